@@ -64,6 +64,8 @@ column_kind <- function(column) {
   }
 }
 
+is_categorical <- function(kinds) kinds %in% c("categorical", "logical")
+
 # Returns list(kinds, levels): the kind of each column, and the levels that the categorical use.
 survey_columns <- function(columns) {
   kinds <- vapply(columns, column_kind, "")

@@ -65,7 +65,10 @@ add_bundle <- function(design, evaluated, survey) {
   place <- match(labels, term_labels(names(evaluated$data)))
   arrangement <- order(c(0, place)[assign + 1])
   design$x <- join_bundle(design$x, coded$x, arrangement)
-  design$terms <- list(labels = labels, order = order, assign = assign[arrangement])
+  design$terms <- list(
+    labels = labels, order = order, assign = assign[arrangement],
+    categorical = c(terms$categorical, is_categorical(survey$kinds[names(columns)]))
+  )
   design$blueprint$bundle <- list(survey = survey, contrasts = contrasts, arrangement = arrangement)
   design
 }

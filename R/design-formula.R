@@ -65,6 +65,12 @@ predictor_positions <- function(terms) {
   }
 }
 
+# Whether each term has any of the variables at these positions.
+terms_using <- function(terms, positions) {
+  factors <- attr(terms, "factors")
+  if (length(factors) > 0) .colSums(factors[positions, ], length(positions), ncol(factors)) > 0
+}
+
 predictor_columns <- function(evaluated) {
   frame <- evaluated$frame
   columns <- .subset(frame, predictor_positions(attr(frame, "terms")))
@@ -89,7 +95,8 @@ design_from_formula <- function(evaluated, contrasts,
   design <- list(
     x = x, intercept = attr(terms, "intercept"),
     terms = list(
-      labels = attr(terms, "term.labels"), order = attr(terms, "order"), assign = attr(x, "assign")
+      labels = attr(terms, "term.labels"), order = attr(terms, "order"), assign = attr(x, "assign"),
+      categorical = terms_using(terms, which(is_categorical(survey$kinds[names(frame)])))
     ),
     blueprint = list(kind = "formula", survey = survey, contrasts = attr(x, "contrasts"))
   )

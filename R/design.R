@@ -4,7 +4,8 @@
 #   x          a double matrix or a dgCMatrix; the caller's own where possible
 #   add_ones   whether a column of ones, not stored, comes first
 #   intercept  the position of the intercept among the coefficients, or 0
-#   terms      NULL, or list(labels, order, assign) as for a formula
+#   terms      NULL, or list(labels, order, assign) as for a formula, and `categorical`: whether
+#              each term has a factor, logical or text variable
 #   blueprint  what R/newdata.R needs to build the same columns from new data
 
 design_from_matrix <- function(x, intercept) {
@@ -34,7 +35,10 @@ design_from_frame <- function(data, wanted) {
   if (.row_names_info(data) > 0) rownames(coded$x) <- row.names(data)
   list(
     x = coded$x, wants_intercept = wanted,
-    terms = list(labels = names(columns), order = rep(1L, length(columns)), assign = coded$assign),
+    terms = list(
+      labels = names(columns), order = rep(1L, length(columns)), assign = coded$assign,
+      categorical = is_categorical(survey$kinds)
+    ),
     blueprint = list(kind = "frame", survey = survey, contrasts = contrasts)
   )
 }
@@ -68,27 +72,6 @@ as_sparse <- function(x, name) {
   methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")
 }
 
-# Weighted moments of the columns and the response, in a form that pools over shards.
-# Stops at a predictor that is not finite.
-summarise_rows <- function(x, response, family, on) {
-  weights <- response$weights
-  if (!is.null(response$trials)) weights <- (weights %||% 1) * response$trials
-  moments_of <- function(values) cpp_column_moments(list(x = values, add_ones = FALSE), weights, on)
-  columns <- moments_of(x)
-  if (!is.finite(sum(columns$squares, columns$mean))) {
-    refuse_not_finite(x, which(!is.finite(columns$squares + columns$mean)))
-  }
-  offset <- finite_offset(response$offset)
-  additive <- !is.null(offset) && families[[family$name]]$link == "identity"
-  list(
-    rows = if (is.null(weights)) nrow(x) else sum(weights > 0),
-    mass = if (is.null(weights)) nrow(x) else sum(weights),
-    columns = columns,
-    y = moments_of(if (additive) response$y - offset else response$y),
-    offset = if (is.null(offset) || additive) list(mean = 0, squares = 0) else moments_of(offset)
-  )
-}
-
 refuse_not_finite <- function(x, columns) {
   names <- repair_names(colnames(x), ncol(x))[columns]
   bad <- lapply(utils::head(columns, 100), function(j) which(!is.finite(x[, j])))
@@ -109,6 +92,7 @@ refuse_column_size <- function(names) {
 }
 
 # Finds or adds the intercept, names the coefficients, and gives each its mean and sd in the data.
+# `step` is the distance between the values of a column that has two, and otherwise NA.
 complete_design <- function(design, summary) {
   if (summary$rows == 0) {
     abort("design", "There are no rows to fit, or none with a positive weight.")
@@ -126,6 +110,9 @@ complete_design <- function(design, summary) {
     extreme <- size > largest_size | (size > 0 & size < 1 / largest_size)
     if (any(extreme)) refuse_column_size(names[extreme])
   }
+  # Values that differ only by rounding, such as 0.3 and 0.1 * 3, are one value.
+  sd[sd < 1e-13 * size] <- 0
+  step <- replace(summary$columns$high - summary$columns$low, sd == 0, NA)
   design$blueprint$columns <- names
   design$blueprint$named <- !is.null(given)
   if (add_ones) {
@@ -137,7 +124,8 @@ complete_design <- function(design, summary) {
   }
   list(
     x = design$x, add_ones = add_ones, intercept = intercept, names = names, terms = design$terms,
-    blueprint = design$blueprint, mean = c(if (add_ones) 1, mean), sd = c(if (add_ones) 0, sd)
+    blueprint = design$blueprint, mean = c(if (add_ones) 1, mean), sd = c(if (add_ones) 0, sd),
+    step = c(if (add_ones) NA, step)
   )
 }
 
@@ -150,19 +138,4 @@ find_ones <- function(design, moments) {
     }
   }
   0L
-}
-
-# Weights count rows, unless they are so small that the rows themselves are more.
-effective_rows <- function(summary) max(summary$mass, summary$rows)
-
-weighted_sd <- function(moments, summary) {
-  count <- effective_rows(summary)
-  sqrt(moments$squares * (count / (summary$mass * max(count - 1, 1))))
-}
-
-# A constant has no spread, so its size gives the unit.
-spread_or_size <- function(sd, mean) {
-  flat <- which(sd == 0)
-  sd[flat] <- ifelse(mean[flat] == 0, 1, abs(mean[flat]))
-  sd
 }

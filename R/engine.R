@@ -87,8 +87,13 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   withCallingHandlers(
     {
       handle <- cpp_engine_open(problem, on)
-      result <- learn_and_fit(engine_runner(handle, model, control, display), space, control)
-      result$posterior <- cpp_engine_posterior(handle)
+      read <- function() {
+        # A search for scales goes on to write into the sites.
+        sites <- problem$sites
+        if (space$groups > 0 && !is.null(sites)) sites <- lapply(sites, `+`, 0)
+        list(posterior = cpp_engine_posterior(handle), sites = sites)
+      }
+      result <- learn_and_fit(engine_runner(handle, model, control, display), read, space, control)
     },
     error = translate_engine_error
   )
@@ -96,7 +101,6 @@ run_engine <- function(model, control, algorithm, start = NULL) {
     refuse_precision("its numbers overflowed")
   }
   result$algorithm <- if (algorithm == "parallel" && !result$parallel) "primal" else algorithm
-  result$sites <- problem$sites
   result$head <- problem$head
   result
 }

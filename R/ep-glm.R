@@ -138,17 +138,31 @@ fit_formula <- function(data, formula, extras, contrasts, family, prior, prior_i
 fit_in_memory <- function(design, response, family, prior, prior_intercept, control) {
   if (nrow(design$x) == 0) abort("design", "There are no rows to fit.")
   if (control$moments == "closed_form") check_closed_form(family, response)
-  summary <- summarise_rows(design$x, response, family, machine(control$threads))
-  model <- list(design = design, response = response, summary = summary, family = family)
-  fit_model(model, prior, prior_intercept, control)
+  on <- machine(control$threads)
+  summary <- summarise_rows(design$x, response, family, on)
+  design <- complete_design(design, summary)
+  probe <- memory_probe(design, row_counts(response), on)
+  model <- list(
+    design = design, response = response, summary = summary, family = family,
+    prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
+  )
+  fit_model(model, control)
 }
 
-fit_model <- function(model, prior, prior_intercept, control) {
-  model$design <- complete_design(model$design, model$summary)
-  model$prior <- resolve_prior(prior, prior_intercept, model$design, model$summary, model$family)
-  result <- run_model(model, control)
+# Fits again for as long as the fit shows that a default sd is too narrow.
+fit_model <- function(model, control) {
+  first <- model$prior$sd
+  review <- NULL
+  repeat {
+    result <- run_model(model, control)
+    fit <- new_fit(model, result, control)
+    review <- review_prior(fit, model$prior, result$posterior$var, review)
+    if (all(review$factor == 1) || !result$converged) break
+    model$prior$sd <- model$prior$sd * review$factor
+  }
   warn_about(result, control)
-  new_fit(model, result, control)
+  fit$prior$notes <- prior_notes(model, review, widened = which(model$prior$sd > first))
+  fit
 }
 
 warn_about <- function(result, control) {

@@ -28,6 +28,7 @@ search_space <- function(model) {
   }
   space$groups <- length(prior$labels)
   space$labels <- prior$labels
+  space$extent <- if (space$groups > 0) scan_extent(model)
   if (!is.null(traits$parameter) && is.null(model$family$parameter)) {
     y <- model$summary$y
     entry <- traits$search(list(mean = y$mean, sd = weighted_sd(y, model$summary)))
@@ -37,11 +38,12 @@ search_space <- function(model) {
   space
 }
 
-# Returns the last run of EP, with the `values` it used, the learned values as reported (`hyper`)
-# and the `trace` of every run.
-learn_and_fit <- function(run, space, control) {
+# Returns the last run of EP and what `read()` gives after it, with the `values` it used, the learned
+# values as reported (`hyper`) and the `trace` of the runs that led there.
+learn_and_fit <- function(run, read, space, control) {
   if (length(space$start) == 0) {
-    return(c(run(numeric(), control$tol, final = TRUE), list(values = numeric(), found = TRUE)))
+    last <- run(numeric(), control$tol, final = TRUE)
+    return(c(last, read(), list(values = numeric(), found = TRUE)))
   }
   trace <- numeric()
   latest <- NULL
@@ -55,18 +57,28 @@ learn_and_fit <- function(run, space, control) {
     point$information <- pmax(c(2 * point$freedom[scales], point$information)[learned], 0)
     c(point, list(theta = theta, tol = tol))
   }
-  best <- climb(evaluate, space, control$tol)
-  result <- best$point
-  theta <- result$theta
-  if (control$moments == "closed_form" || !identical(latest, theta) || result$tol > control$tol) {
-    result <- evaluate(theta, control$tol, final = TRUE)
+  settle <- function(peak) {
+    last <- peak$point
+    theta <- last$theta
+    if (control$moments == "closed_form" || !identical(latest, theta) || last$tol > control$tol) {
+      last <- evaluate(theta, control$tol, final = TRUE)
+    }
+    gone <- is.finite(space$escape) & peak$point$information <= 100 * space$negligible
+    c(replace(last, "trace", list(trace)), read(), list(
+      found = peak$found, values = exp(theta),
+      hyper = setNames(ifelse(gone, ifelse(space$power > 0, 0, Inf), exp(theta)), space$labels),
+      bounded = space$labels[!gone & (theta <= space$lower | theta >= space$upper)]
+    ))
   }
-  result$trace <- trace
-  result$found <- best$found
-  result$values <- exp(theta)
-  gone <- is.finite(space$escape) & best$point$information <= 100 * space$negligible
-  result$hyper <- setNames(ifelse(gone, ifelse(space$power > 0, 0, Inf), exp(theta)), space$labels)
-  result$bounded <- space$labels[!gone & (theta <= space$lower | theta >= space$upper)]
+  best <- climb(evaluate, space, control$tol)
+  result <- settle(best)
+  for (start in other_slopes(evaluate, best$point, space)) {
+    peak <- within_precision(climb(evaluate, replace(space, "start", list(start)), control$tol))
+    if (is_higher(peak, best)) {
+      best <- peak
+      result <- settle(best)
+    }
+  }
   result
 }
 
@@ -101,11 +113,17 @@ climb <- function(evaluate, space, tol, most_steps = 100) {
   list(point = point, found = plan$gain < 1e-3)
 }
 
+# Each quantity's fixed-point step, were the others to stay: see search_entry().
+own_steps <- function(point, space) {
+  information <- point$information
+  ratio <- ifelse(information > 0, point$gradient / (space$power * information), 0)
+  pmin(pmax(space$power * log1p(pmax(ratio, -1)), -longest_step), longest_step)
+}
+
 plan_step <- function(point, space, memory) {
   gradient <- point$gradient
   information <- point$information
-  ratio <- ifelse(information > 0, gradient / (space$power * information), 0)
-  own <- pmin(pmax(space$power * log1p(pmax(ratio, -1)), -longest_step), longest_step)
+  own <- own_steps(point, space)
 
   # Where a quantity hardly matters the evidence is flat, so it is moved in one jump: out to where
   # it is negligible, or back to where it matters.

@@ -65,19 +65,26 @@ ep_normal <- function(mean = 0, sd = NULL, cov = NULL) {
 
 #' @rdname ep_normal
 #' @export
-ep_ridge <- function(groups = NULL, standardize = TRUE) {
+ep_ridge <- function(groups = NULL, standardize = TRUE, keep = NULL) {
   check_argument(
     is.null(groups) || (is.atomic(groups) && length(groups) > 0 && !anyNA(groups)), groups,
     "groups", "\"terms\", \"order\" or a label for each slope", "prior"
   )
   check_flag(standardize, "standardize")
-  structure(list(groups = groups, standardize = standardize), class = c("ep_ridge", "ep_prior"))
+  check_argument(
+    is.null(keep) || (is.character(keep) && !anyNA(keep)), keep, "keep",
+    "the names of terms or columns", "prior"
+  )
+  prior <- list(groups = groups, standardize = standardize)
+  if (length(keep) > 0) prior$keep <- unique(keep)
+  structure(prior, class = c("ep_ridge", "ep_prior"))
 }
 
 #' @export
 print.ep_prior <- function(x, ...) {
   text <- if (inherits(x, "ep_ridge")) {
-    describe_ridge(x$standardize, !is.null(x$groups))
+    kept <- if (!is.null(x$keep)) paste("; the weak default for", list_names(x$keep))
+    paste0(describe_ridge(x), kept)
   } else {
     describe_normal(x$mean, x$sd %||% if (!is.null(x$cov)) sqrt(diag(x$cov)), !is.null(x$cov))
   }
@@ -107,9 +114,9 @@ describe_normal <- function(mean, sd, correlated = FALSE) {
   )
 }
 
-describe_ridge <- function(standardize, grouped) {
+describe_ridge <- function(prior) {
   paste0(
-    "ridge, sd = scale", if (standardize) " / sd(x)", ", with ",
-    if (grouped) "a learned scale for each group" else "a learned scale"
+    "ridge, sd = scale", if (prior$standardize) " / sd(x)", ", with ",
+    if (is.null(prior$groups)) "a learned scale" else "a learned scale for each group"
   )
 }

@@ -16,22 +16,26 @@ shard_steps <- list(
     job$shards <- Filter(function(shard) shard$rows > 0, job$shards)
     each_shard(job, summarise_shard)
   },
-  pass = function(job, request) {
-    total <- NULL
-    each_shard(job, function(job, shard) {
-      sums <- pass_shard(job, shard, request)
-      total <<- if (is.null(total)) sums else add_sums(total, sums)
-      NULL
-    }, reads = !request$sampled)
-    if (is.null(total)) list() else list(total)
-  }
+  cross = function(job, request) sum_over_shards(job, cross_shard, request),
+  digest = function(job, request) each_shard(job, digest_shard, request),
+  pass = function(job, request) sum_over_shards(job, pass_shard, request, reads = !request$sampled)
 )
 
-each_shard <- function(job, action, reads = TRUE) {
+sum_over_shards <- function(job, action, request, reads = TRUE) {
+  total <- NULL
+  each_shard(job, function(job, shard) {
+    sums <- action(job, shard, request)
+    total <<- if (is.null(total)) sums else add_sums(total, sums)
+    NULL
+  }, reads = reads)
+  if (is.null(total)) list() else list(total)
+}
+
+each_shard <- function(job, action, ..., reads = TRUE) {
   lapply(job$shards, function(shard) {
     # R would let several large shards pile up before it collected one.
     if (reads && isTRUE(job$cells > 1e7)) gc()
-    withCallingHandlers(action(job, shard), error = function(error) {
+    withCallingHandlers(action(job, shard, ...), error = function(error) {
       classes <- unique(
         c("epreg_shards_error", grep("^epreg_", class(error), value = TRUE), "epreg_error")
       )
@@ -169,7 +173,6 @@ pass_shard <- function(job, shard, request) {
     response <- shard$sample$response
     sites <- new_sites(nrow(x), c("precision", "shift"))
   } else {
-    shard$sample <- NULL
     loaded <- load_shard(job, shard)
     x <- loaded$design$x
     response <- loaded$response

@@ -84,10 +84,13 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
     },
     pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state))))
   )
+  design <- complete_design(first$design, summary)
+  probe <- shard_probe(crew, machine(control$threads))
   model <- list(
-    design = first$design, response = list(), summary = summary, family = family, remote = remote
+    design = design, response = list(), summary = summary, family = family, remote = remote,
+    prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
   )
-  fit <- fit_model(model, prior, prior_intercept, control)
+  fit <- fit_model(model, control)
   fit$response <- first$response
   fit$has_offset <- first$has_offset
   fit$blueprint <- c(fit$blueprint, first$blueprint)
@@ -108,25 +111,6 @@ check_same_design <- function(parts, labels) {
       )
     }
   }
-}
-
-# Joins two results of summarise_rows().
-pool_summaries <- function(a, b) {
-  if (a$mass == 0 || b$mass == 0) {
-    return(if (a$mass == 0) b else a)
-  }
-  mass <- a$mass + b$mass
-  pool <- function(name) {
-    apart <- b[[name]]$mean - a[[name]]$mean
-    list(
-      mean = a[[name]]$mean + apart * b$mass / mass,
-      squares = a[[name]]$squares + b[[name]]$squares + apart^2 * a$mass * b$mass / mass
-    )
-  }
-  list(
-    rows = a$rows + as.double(b$rows), mass = mass, columns = pool("columns"), y = pool("y"),
-    offset = pool("offset")
-  )
 }
 
 # Joins the sums of two passes.

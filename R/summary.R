@@ -139,6 +139,7 @@ fit_notes <- function(fit) {
   exact <- any(c("sigma", "shape") %in% names(hyper)) && !is.null(fit$rows) &&
     sum((fit$rows$var / fit$rows$cavity_var)[row_weights(fit) > 0], na.rm = TRUE) < 0.01 * fit$n
   c(
+    fit$prior$notes,
     if (length(zero) > 0) paste0(list_some(zero), " ran to zero: the data show no signal there."),
     if (any(hyper == Inf)) "The counts show no overdispersion: the fit is the Poisson limit.",
     if (exact) "The learned noise ran towards zero: the predictors can reproduce the response.",

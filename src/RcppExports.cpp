@@ -11,6 +11,44 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_column_moments
+Rcpp::List cpp_column_moments(const Rcpp::List& design, SEXP weights, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_column_moments(SEXP designSEXP, SEXP weightsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_moments(design, weights, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_column_cross
+Rcpp::List cpp_column_cross(const Rcpp::List& z, SEXP weights, SEXP directions, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_column_cross(SEXP zSEXP, SEXP weightsSEXP, SEXP directionsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_cross(z, weights, directions, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_column_bulk
+SEXP cpp_column_bulk(const Rcpp::List& design, const Rcpp::IntegerVector& columns, SEXP weights, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_column_bulk(SEXP designSEXP, SEXP columnsSEXP, SEXP weightsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_bulk(design, columns, weights, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_engine_open
 SEXP cpp_engine_open(const Rcpp::List& problem, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_engine_open(SEXP problemSEXP, SEXP machineSEXP) {
@@ -106,18 +144,6 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_zeros(size));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_column_moments
-Rcpp::List cpp_column_moments(const Rcpp::List& design, SEXP weights, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_column_moments(SEXP designSEXP, SEXP weightsSEXP, SEXP machineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_column_moments(design, weights, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -251,6 +277,9 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_epreg_cpp_column_moments", (DL_FUNC) &_epreg_cpp_column_moments, 3},
+    {"_epreg_cpp_column_cross", (DL_FUNC) &_epreg_cpp_column_cross, 4},
+    {"_epreg_cpp_column_bulk", (DL_FUNC) &_epreg_cpp_column_bulk, 4},
     {"_epreg_cpp_engine_open", (DL_FUNC) &_epreg_cpp_engine_open, 2},
     {"_epreg_cpp_engine_close", (DL_FUNC) &_epreg_cpp_engine_close, 1},
     {"_epreg_cpp_engine_run", (DL_FUNC) &_epreg_cpp_engine_run, 4},
@@ -260,7 +289,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
     {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},
-    {"_epreg_cpp_column_moments", (DL_FUNC) &_epreg_cpp_column_moments, 3},
     {"_epreg_cpp_row_marginals", (DL_FUNC) &_epreg_cpp_row_marginals, 4},
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},
     {"_epreg_cpp_gather", (DL_FUNC) &_epreg_cpp_gather, 1},

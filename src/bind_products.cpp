@@ -4,38 +4,7 @@
 
 #include "bridge.h"
 #include "design/column_products.h"
-#include "design/moments.h"
 #include "linalg/cholesky.h"
-
-namespace epreg {
-namespace {
-
-// list(x, add_ones, centre, columns, scale)
-struct OwnedColumns {
-  Design design;
-  Columns columns;
-  Vector scale;
-
-  explicit OwnedColumns(const Rcpp::List& z)
-      : design(design_from(z)),
-        columns(columns_from(z["columns"])),
-        scale(vector_from(z["scale"])) {}
-  ScaledColumns get() const { return {design, columns, scale}; }
-};
-
-}  // namespace
-}  // namespace epreg
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_column_moments(const Rcpp::List& design, SEXP weights, const Rcpp::List& machine) {
-  const epreg::Design columns = epreg::design_from(design);
-  epreg::Vector mean(columns.cols);
-  epreg::Vector squares(columns.cols);
-  epreg::column_moments(*epreg::team_from(machine), columns, epreg::readable(weights), mean.data(),
-                        squares.data());
-  return Rcpp::List::create(Rcpp::Named("mean") = epreg::to_r(mean),
-                            Rcpp::Named("squares") = epreg::to_r(squares));
-}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_row_marginals(const Rcpp::List& design, SEXP mean, SEXP root,

@@ -5,7 +5,7 @@
 #include <Rcpp/Lightest>
 #include <memory>
 
-#include "design/design.h"
+#include "design/column_products.h"
 #include "ep/row_pass.h"
 #include "linalg/slab.h"
 
@@ -35,6 +35,19 @@ Likelihood likelihood_from(const Rcpp::List& likelihood);
 // A list of columns named as SiteTable's fields. The engine writes into them.
 SiteTable sites_from(const Rcpp::List& sites);
 Columns columns_from(const Rcpp::IntegerVector& positions);
+
+// list(x, add_ones, centre, columns, scale)
+struct OwnedColumns {
+  Design design;
+  Columns columns;
+  Vector scale;
+
+  explicit OwnedColumns(const Rcpp::List& z)
+      : design(design_from(z)),
+        columns(columns_from(z["columns"])),
+        scale(vector_from(z["scale"])) {}
+  ScaledColumns get() const { return {design, columns, scale}; }
+};
 
 Rcpp::List to_r(const Tally& tally);
 Rcpp::List to_r(const PassRequest& request);

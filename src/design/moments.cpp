@@ -1,6 +1,7 @@
 #include "design/moments.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace epreg {
 namespace {
@@ -10,6 +11,16 @@ struct Deviations {
   double origin = 0;
   double sum = 0;
   double squares = 0;
+  double other = origin;  // a second value
+  bool many = false;      // whether there is a third
+
+  void meet(double value, double weight) {
+    // One test, which a column of two values passes without a jump that depends on the value.
+    if (static_cast<int>(value != origin) + static_cast<int>(value != other) < 2) return;
+    if (weight == 0) return;
+    many = many || other != origin;
+    other = value;
+  }
 };
 
 struct Weights {
@@ -17,6 +28,8 @@ struct Weights {
   double total;
   Index positive;
   Index heaviest;
+
+  double at(Index row) const { return values == nullptr ? 1 : values[row]; }
 };
 
 Deviations dense_deviations(const double* column, Index rows, const Weights& weights) {
@@ -34,6 +47,7 @@ Deviations dense_deviations(const double* column, Index rows, const Weights& wei
       out.sum += (weight.array() * deviation).sum();
       out.squares += (weight.array() * deviation.square()).sum();
     }
+    for (Index i = first; i < first + count && !out.many; ++i) out.meet(column[i], weights.at(i));
   }
   return out;
 }
@@ -45,24 +59,27 @@ Deviations sparse_deviations(const Design& design, Index col, const Weights& wei
   double zeros = weights.total;
   Index positive = 0;
   for (Index e = 0; e < entries.size; ++e) {
-    const double weight = weights.values == nullptr ? 1 : weights.values[entries.row[e]];
+    const double weight = weights.at(entries.row[e]);
     const double deviation = entries.value[e] - out.origin;
     out.sum += weight * deviation;
     out.squares += weight * deviation * deviation;
+    out.meet(entries.value[e], weight);
     zeros -= weight;
     if (weight > 0) ++positive;
   }
   if (positive < weights.positive) {
     out.sum -= zeros * out.origin;
     out.squares += zeros * out.origin * out.origin;
+    out.meet(0, 1);
   }
   return out;
 }
 
 }  // namespace
 
-void column_moments(Team& team, const Design& design, const double* weights, double* mean,
-                    double* squares) {
+Moments column_moments(Team& team, const Design& design, const double* weights) {
+  constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
+  Moments out{Vector(design.cols), Vector(design.cols), Vector(design.cols), Vector(design.cols)};
   Weights summary{weights, static_cast<double>(design.rows), design.rows, 0};
   if (weights != nullptr) {
     const ConstVectorMap all(weights, design.rows);
@@ -80,10 +97,13 @@ void column_moments(Team& team, const Design& design, const double* weights, dou
                           : dense_deviations(design.dense_column(col), design.rows, summary);
       const double shift = summary.total > 0 ? found.sum / summary.total : 0;
       const double centred = found.squares - shift * found.sum;
-      mean[col] = found.origin + shift;
-      squares[col] = centred < 0 ? 0 : centred;
+      out.mean(col) = found.origin + shift;
+      out.squares(col) = centred < 0 ? 0 : centred;
+      out.low(col) = found.many ? kNone : std::min(found.origin, found.other);
+      out.high(col) = found.many ? kNone : std::max(found.origin, found.other);
     }
   });
+  return out;
 }
 
 }  // namespace epreg

@@ -6,11 +6,19 @@
 
 namespace epreg {
 
-// Writes each stored column's weighted mean and weighted sum of squared deviations. The sum is
-// exactly zero for a column that is constant where weights are positive, and is not finite for a
-// column with any value that is not. Null `weights` are all one.
-void column_moments(Team& team, const Design& design, const double* weights, double* mean,
-                    double* squares);
+// An entry for each stored column, from the rows of positive weight.
+struct Moments {
+  Vector mean;
+  // The sum of squared deviations. It is exactly zero for a constant column, and is not finite for
+  // a column with any value that is not.
+  Vector squares;
+  // The values of a column that has one or two. NaN for the others.
+  Vector low;
+  Vector high;
+};
+
+// Null `weights` are all one.
+Moments column_moments(Team& team, const Design& design, const double* weights);
 
 }  // namespace epreg
 

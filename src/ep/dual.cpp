@@ -119,6 +119,10 @@ Vector Dual::solve_head(const Matrix& head, const Vector& data) {
 
 void Dual::rebuild(const Rows& rows) {
   const Index n = design_.rows;
+  if (covariance_.rows() != n) {
+    covariance_ = Slab(n, n);
+    inverse_ = Slab(n, n);
+  }
   factor_tail(rows.sites);
   const ConstVectorMap shift(rows.sites.shift, n);
   const ConstVectorMap precision(rows.sites.precision, n);
@@ -279,9 +283,9 @@ ScaleSlopes Dual::scale_slopes() {
   return slopes;
 }
 
-// Gives up the state's memory, so nothing can follow it.
+// Gives up the state's memory. Only a prior with scales keeps enough to be rebuilt.
 DualPosterior Dual::posterior() {
-  grams_.clear();
+  if (prior_.scales.size() == 1) grams_.clear();
   covariance_ = Slab();
   const Vector sd = prior_.sd();
   DualPosterior out{Vector(sd.size()),

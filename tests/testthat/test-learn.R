@@ -123,3 +123,41 @@ test_that("a dispersion is learned under a correlated prior and under closed for
   closed <- ep_glm(d$X, d$y, "gamma", prior, control = ep_control(moments = "closed_form"))
   expect_equal(ep_hyper(closed), ep_hyper(fits[[1]]), tolerance = 1e-2)
 })
+
+test_that("the search finds the higher of two peaks", {
+  withr::local_seed(1)
+  X <- rnorm(100) + matrix(rnorm(2000, 0, 0.01), 100)
+  y <- 100 * (X[, 1] - X[, 2]) + rnorm(100, 0, 0.3)
+  # The Gaussian evidence in closed form.
+  evidence <- function(theta) {
+    covariance <- exp(2 * theta[1]) * tcrossprod(scale(X)) + diag(exp(2 * theta[2]), 100)
+    root <- chol(covariance + 100 * var(y))
+    sum(dnorm(backsolve(root, y - mean(y), transpose = TRUE), log = TRUE) - log(diag(root)))
+  }
+  top <- optim(c(3, -1), evidence, control = list(fnscale = -1, reltol = 1e-12))
+  expect_gt(top$value, evidence(c(-10, log(sd(y)))) + 90)
+  for (algorithm in c("primal", "dual")) {
+    fit <- ep_glm(X, y, "gaussian", ep_ridge(), control = ep_control(algorithm = algorithm))
+    expect_equal(unname(ep_hyper(fit)), exp(top$par), tolerance = 1e-3)
+    expect_equal(ep_evidence(fit), top$value, tolerance = 1e-6)
+    expect_lt(abs(coef(fit)[["x1"]] - coef(lm(y ~ X))[[2]]), 0.5 * sds(fit)[["x1"]])
+  }
+  shards <- ep_shards(split(data.frame(y, X), 1:2), identity)
+  sharded <- ep_glm(y ~ ., "gaussian", shards, ep_ridge())
+  expect_equal(ep_evidence(sharded), top$value, tolerance = 1e-6)
+  apart <- ep_glm(X[, 1:2], y, "gaussian", ep_ridge(c("a", "b")))
+  expect_equal(unname(coef(apart)[-1]), unname(coef(lm(y ~ X[, 1:2]))[-1]), tolerance = 0.01)
+})
+
+for (name in names(test_families)) {
+  test_that(paste("no scale on a grid beats the learned one, on collinear columns:", name), {
+    withr::local_seed(2)
+    X <- rnorm(120) + matrix(rnorm(1200, 0, 0.03), 120)
+    y <- test_families[[name]]$draw(30 * (X[, 1] - X[, 2]))
+    fixed <- function(scale) {
+      ep_evidence(ep_glm(X, y, name, ep_normal(sd = scale / apply(X, 2, sd))))
+    }
+    fit <- expect_fits(ep_glm(X, y, name, ep_ridge()))
+    expect_gt(ep_evidence(fit), max(vapply(10^seq(-3, 1.5, 0.25), fixed, 0)) - 1e-3)
+  })
+}

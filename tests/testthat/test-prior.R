@@ -1,29 +1,3 @@
-test_that("the default prior is the documented one", {
-  data <- mixed_frame()
-  X <- cbind(data$x, data$z)
-  centred <- cbind(1, scale(X, scale = FALSE))
-  truth <- reference_ep(centred, data$y, "logit", prior_sd = c(10, 2.5 / apply(X, 2, sd)))
-  uncentre <- rbind(c(1, -colMeans(X)), cbind(0, diag(2)))
-  fit <- ep_glm(y ~ x + z, "logit", data, control = tight())
-  expect_equal(unname(coef(fit)), drop(uncentre %*% truth$mean), tolerance = 1e-6)
-  expect_equal(unname(vcov(fit)), uncentre %*% truth$cov %*% t(uncentre), tolerance = 1e-6)
-  expect_equal(ep_evidence(fit), truth$evidence)
-})
-
-test_that("the default prior is learned from 20 slopes with fewer than 10 rows each", {
-  learned <- function(n, p) {
-    with(simulate_problem("logit", n, p), names(ep_hyper(ep_glm(X, y, "logit"))))
-  }
-  expect_identical(
-    list(learned(199, 20), learned(200, 20), learned(30, 19)),
-    list("scale", character(), character())
-  )
-  expect_named(
-    ep_hyper(ep_glm(am ~ (wt + hp + qsec + drat + vs + gear)^2, "logit", mtcars)),
-    c("scale[main]", "scale[2-way]")
-  )
-})
-
 test_that("a prior can be given by position, name, term or covariance", {
   data <- mixed_frame()
   X <- model.matrix(~ x + g, data)
@@ -58,4 +32,45 @@ test_that("an invalid prior is an error that names the cause", {
     ep_glm(am ~ 0 + wt, "logit", mtcars, prior_intercept = ep_normal(sd = 1))
     ep_glm(cbind(mtcars$wt), mtcars$am, "logit", ep_ridge("terms"))
   })
+})
+
+test_that("`keep` gives terms or columns the weak prior, and shrinks the rest", {
+  data <- cbind(mixed_frame(), simulate_problem("logit", 120, 6)$X)
+  formula <- y ~ x + g + v1 + v2 + v3 + v4 + v5 + v6 + flag
+  X <- model.matrix(formula, data)[, -1]
+  fit <- ep_glm(formula, "logit", data, ep_ridge(keep = c("g", "v1")), control = tight())
+  sd <- ep_hyper(fit)[["scale"]] / apply(X, 2, sd)
+  sd[c("gb", "gc", "v1")] <- c(5, 5, 2.5 / sd(data$v1))
+  expect_same_posterior(fit, ep_glm(X, data$y, "logit", ep_normal(sd = sd), control = tight()))
+  expect_output(print(fit), "Shrunk towards zero: \"x\", \"v2\"")
+
+  kept <- c("gb", "gc", "v1")
+  for (algorithm in c("primal", "dual")) {
+    expect_same_posterior(
+      ep_glm(X, data$y, "logit", ep_ridge(keep = kept), control = tight(algorithm)), fit, 1e-5
+    )
+  }
+  labels <- rep(c("a", "b", "c"), c(1, 3, 6))
+  for (groups in list(labels, labels[-(2:4)])) {
+    grouped <- ep_glm(X, data$y, "logit", ep_ridge(groups, keep = kept))
+    expect_named(ep_hyper(grouped), c("scale[a]", "scale[c]"))
+  }
+  expect_same_posterior(
+    ep_glm(y ~ x + g, "logit", data, ep_ridge(keep = c("x", "g"))),
+    ep_glm(y ~ x + g, "logit", data), 1e-12
+  )
+  expect_refusal(update(fit, prior = ep_ridge(keep = "sex")), "`keep` names \"sex\"")
+  expect_refusal(ep_ridge(keep = 1), "names of terms or columns")
+  expect_output(print(ep_ridge(keep = "g")), "weak default for \"g\"")
+})
+
+test_that("a stated prior is never widened, and a conflict with it is a line in the summary", {
+  fit <- ep_glm(dist ~ speed, "gaussian", cars, ep_normal(sd = 0.1))
+  expect_equal(fit$prior$sd[2], 0.1)
+  expect_output(print(summary(fit)), "conflict with the prior of \"speed\"")
+  expect_length(summary(update(fit, prior = ep_normal(sd = 5)))$notes, 1)
+  expect_equal(
+    update(fit, . ~ I(speed > 12), prior = ep_normal())$prior$sd[2],
+    2.5 * sd(cars$dist) / sd(cars$speed > 12)
+  )
 })

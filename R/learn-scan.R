@@ -1,0 +1,90 @@
+# The evidence can have several peaks in a scale. From the peak that a climb found, this walks each
+# scale through its range in long steps, and reports the slopes that may lead to a higher one.
+
+scan_step <- log(5)
+scan_tol <- 0.03
+
+# What limits a walk: the columns of each group, the rows, and the most that any fit can gain.
+scan_extent <- function(model) {
+  discrete <- families[[model$family$name]]$kind %in% c("binary", "count")
+  list(
+    columns = tabulate(model$prior$group), rows = model$summary$rows,
+    most_gain = function(evidence) if (discrete) -evidence else 5 * model$summary$mass
+  )
+}
+
+# Returns up to three points to climb from, the most promising first.
+other_slopes <- function(evaluate, top, space) {
+  if (space$groups == 0 || !top$converged) {
+    return(list())
+  }
+  # A group of one column has one peak, but several may have to move together.
+  groups <- which(top$information[seq_len(space$groups)] > 0)
+  sets <- unique(c(as.list(groups[space$extent$columns[groups] > 1]), list(groups)))
+  found <- list()
+  for (direction in c(-1, 1)) {
+    for (set in sets[lengths(sets) > 0]) {
+      found <- c(found, list(walk_scales(evaluate, top, space, set, direction)))
+    }
+  }
+  promise <- vapply(found, `[[`, 0, "promise")
+  chosen <- utils::head(order(-promise), min(3, sum(promise > top$evidence)))
+  lapply(found[chosen], `[[`, "theta")
+}
+
+# Moves a `set` of scales together. Returns the point from which the evidence may rise the
+# highest, and that `promise`.
+walk_scales <- function(evaluate, top, space, set, direction) {
+  best <- list(promise = -Inf)
+  point <- top
+  while (!walk_is_over(point, top, space, set, direction)) {
+    theta <- point$theta
+    before <- point$evidence
+    # A scale that has run to zero comes back to where it begins to matter.
+    back <- if (direction > 0) log(0.1 / pmax(point$information[set], 1e-300)) / 2 else 0
+    theta[set] <- theta[set] + direction * pmax(back, scan_step)
+    point <- within_precision(at_scales(evaluate, theta, space))
+    if (!isTRUE(point$converged) || anyNA(point$gradient)) break
+    onward <- direction * sum(point$gradient[set])
+    others <- sum((point$gradient * own_steps(point, space))[-set])
+    promise <- point$evidence + abs(onward) * scan_step + others
+    # A peak lies ahead if the evidence is rising, or just behind if it has risen.
+    rises <- onward > 0 || point$evidence > before + 1e-3
+    if (rises && promise > best$promise) best <- list(promise = promise, theta = point$theta)
+  }
+  best
+}
+
+# EP at these scales, with a dispersion brought near its best by its own steps.
+at_scales <- function(evaluate, theta, space) {
+  dispersion <- seq_along(theta) > space$groups
+  for (round in 1:8) {
+    point <- evaluate(pmin(pmax(theta, space$lower), space$upper), scan_tol)
+    step <- dispersion * own_steps(point, space)
+    if (!isTRUE(sum(step * point$gradient) > 0.1)) break
+    theta <- point$theta + step
+  }
+  point
+}
+
+# The evidence is a fit, which grows with a scale, less a penalty, which grows by the `freedom` for
+# each unit of its logarithm. Downwards, only that penalty can be won back. Upwards, the fit stops
+# growing once every column or every row is free.
+walk_is_over <- function(point, top, space, set, direction) {
+  extent <- space$extent
+  freedom <- sum(point$information[set]) / 2
+  fall <- top$evidence - point$evidence
+  if (direction < 0) {
+    return(freedom < 0.05 || fall > 10 * freedom || all(point$theta[set] <= space$lower[set]))
+  }
+  furthest <- pmin(space$upper, space$start + log(1e5))
+  freedom > sum(extent$columns[set]) - 0.5 || sum(point$freedom) > extent$rows - 0.5 ||
+    fall > extent$most_gain(top$evidence) || all((point$theta >= furthest)[set])
+}
+
+# Far from a peak the engine may lose its digits, which says nothing against the fit in hand.
+within_precision <- function(expr) tryCatch(expr, "epreg::PrecisionLoss" = function(error) NULL)
+
+is_higher <- function(peak, best) {
+  isTRUE(peak$found && peak$point$converged && peak$point$evidence > best$point$evidence + 1e-3)
+}

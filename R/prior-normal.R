@@ -1,0 +1,124 @@
+# An ep_normal() as numbers for a design.
+
+resolve_normal <- function(prior, design, slopes, unit) {
+  mean <- spread_entries(prior$mean, "mean", design, slopes, rest = 0)
+  correlation <- NULL
+  if (!is.null(prior$cov)) {
+    placed <- place_covariance(prior$cov, design, slopes)
+    sd <- placed[c("values", "covers")]
+    correlation <- placed$correlation
+  } else if (!is.null(prior$sd)) {
+    sd <- spread_entries(prior$sd, "sd", design, slopes)
+  } else {
+    scaled <- 2.5 * unit$sd / spread_or_size(design$sd, design$mean)
+    sd <- list(values = replace(scaled, design$intercept, NA), covers = FALSE)
+  }
+  covers <- mean$covers || sd$covers
+  if (covers && anyNA(c(mean$values, sd$values))) {
+    abort(
+      "prior", "The prior has a", if (mean$covers) " mean but no sd" else "n sd but no mean",
+      " for the intercept. Give both, or use `prior_intercept`."
+    )
+  }
+  list(
+    mean = mean$values, sd = sd$values, group = integer(length(design$sd)),
+    centre = design$mean, correlation = correlation, covers_intercept = covers,
+    text = if (length(slopes) > 0) {
+      describe_normal(mean$values[slopes], sd$values[slopes], !is.null(correlation))
+    }
+  )
+}
+
+# Returns list(values, covers): a value for each coefficient, NA for an intercept that has none, and
+# whether the intercept had an entry of its own.
+spread_entries <- function(entries, name, design, slopes, rest = NA_real_) {
+  count <- length(design$names)
+  if (any(nzchar(names(entries)))) {
+    return(spread_named(entries, name, design, slopes, rest))
+  }
+  if (!length(entries) %in% c(1, length(slopes), count)) {
+    refuse_length(name, length(entries), design)
+  }
+  values <- rep_len(as.double(entries), count)
+  if (!length(entries) %in% c(1, count)) values <- replace(rep(NA_real_, count), slopes, entries)
+  list(values = values, covers = design$intercept > 0 && length(entries) == count)
+}
+
+refuse_length <- function(name, given, design) {
+  abort(
+    "prior", "The prior's `", name, "` has ", count_of(given, "value"), ", but the model has ",
+    count_of(length(design$names), "coefficient"), if (design$intercept > 0) " with its intercept",
+    ": ", list_names(design$names), "."
+  )
+}
+
+spread_named <- function(entries, name, design, slopes, rest) {
+  labels <- names(entries)
+  if (anyDuplicated(labels)) {
+    abort("prior", "The prior's `", name, "` must not repeat a name or have two unnamed entries.")
+  }
+  if (!all(nzchar(labels))) rest <- entries[[which(!nzchar(labels))]]
+  entries <- entries[nzchar(labels)]
+  chosen <- match_coefficients(names(entries), design, paste0("The prior's `", name, "`"))
+  values <- as.double(ifelse(is.na(chosen), rest, entries[chosen]))
+  if (anyNA(values[slopes])) {
+    abort(
+      "prior", "The prior's `", name, "` has no entry for ",
+      list_names(design$names[slopes][is.na(values[slopes])]),
+      ". Add one unnamed entry for the rest."
+    )
+  }
+  list(values = values, covers = design$intercept > 0 && !is.na(chosen[design$intercept]))
+}
+
+# For each coefficient, which of `labels` names it or else its term; NA if none does.
+match_coefficients <- function(labels, design, subject) {
+  # A name may be written with or without the backticks that a formula gives it.
+  quoted <- term_labels(labels)
+  find <- function(targets) {
+    found <- match(targets, labels)
+    ifelse(is.na(found), match(targets, quoted), found)
+  }
+  by_name <- find(design$names)
+  if (design$intercept > 0 && is.na(by_name[design$intercept])) {
+    by_name[design$intercept] <- match("(Intercept)", labels)
+  }
+  by_term <- if (is.null(design$terms)) {
+    NA
+  } else {
+    c(NA, find(design$terms$labels))[design$terms$assign + 1]
+  }
+  unknown <- labels[-c(length(labels) + 1, na.omit(c(by_name, by_term)))]
+  if (length(unknown) > 0) {
+    abort(
+      "prior", subject, " names ", list_names(unknown), ", which is no coefficient or term. ",
+      "The coefficients are ", list_names(design$names), "."
+    )
+  }
+  ifelse(is.na(by_name), by_term, by_name)
+}
+
+# Returns the sds, whether they cover the intercept, and the correlation of all coefficients (NULL
+# if there is none).
+place_covariance <- function(cov, design, slopes) {
+  count <- length(design$names)
+  if (!nrow(cov) %in% c(length(slopes), count)) refuse_length("cov", nrow(cov), design)
+  positions <- if (nrow(cov) == count) seq_len(count) else slopes
+  labels <- colnames(cov) %||% rownames(cov)
+  if (!is.null(labels)) {
+    order <- match(design$names[positions], repair_names(labels, nrow(cov)))
+    if (anyNA(order)) {
+      abort(
+        "prior", "The names of `cov` lack ", list_names(design$names[positions][is.na(order)]), "."
+      )
+    }
+    cov <- cov[order, order, drop = FALSE]
+  }
+  values <- replace(rep(NA_real_, count), positions, sqrt(diag(cov)))
+  correlation <- NULL
+  if (sum(cov != 0) > nrow(cov)) {
+    correlation <- diag(count)
+    correlation[positions, positions] <- cov / tcrossprod(values[positions])
+  }
+  list(values = values, covers = length(positions) > length(slopes), correlation = correlation)
+}

@@ -1,0 +1,85 @@
+# What a fit shows of its prior: where the two conflict, and where the data leave the prior to speak.
+
+most_widenings <- 4
+
+# `var` holds the posterior variances in centred coordinates, as the prior is stated, and `last` the
+# review that led to this fit. Returns the positions that are in `conflict` and that are `leaning`
+# on a default, and a `factor` for each sd. A factor is a power of two, so that `tol` and rounding
+# do not show in the prior.
+review_prior <- function(fit, prior, var, last = NULL) {
+  sd <- fit$prior$sd
+  away <- (fit$posterior$mean - prior$mean) / sd
+  own <- pmax.int(var / sd^2, 1e-300)
+  # Were the prior true, `away` would have the variance `learned`. A tight prior lets the mean move
+  # little, so a small move can show a large conflict.
+  learned <- pmax.int(1 - own, 1e-4)
+  limit <- qnorm(pnorm(-3) / length(sd), lower.tail = FALSE)
+  conflict <- which(away^2 > pmin.int(9, limit^2 * learned) & prior$group == 0)
+
+  weak <- prior$weak
+  covariance <- scaled_covariance(fit, weak, own[weak])
+  share <- .colSums(covariance^2, length(weak), length(weak)) / own[weak]
+  factor <- firm <- rep(1, length(sd))
+  round <- (last$round %||% 0) + 1
+  if (round <= most_widenings) {
+    wanted <- relief(covariance, away[weak], own[weak], share, first = round == 1)
+    factor[weak] <- wanted$factor
+    firm[weak] <- wanted$firm
+    factor[last$settled] <- 1
+    outgrown <- conflict[conflict %in% weak]
+    firm[outgrown] <- factor[outgrown] <- pmax.int(
+      factor[outgrown], 2^ceiling(log2(abs(away[outgrown]) / learned[outgrown]))
+    )
+  }
+  # A posterior that spread out with its prior is bounded by the data on one side at most. Its
+  # prior goes back to what was `firm`, and stays there.
+  unbounded <- which(last$factor > 1 & var > 2 * last$var & !seq_along(sd) %in% conflict)
+  factor[unbounded] <- (last$firm / last$factor)[unbounded]
+  list(
+    conflict = conflict, leaning = weak[share > undetermined], factor = factor,
+    firm = pmin.int(firm, factor), var = var, round = round, settled = c(last$settled, unbounded)
+  )
+}
+
+# The posterior covariance S in prior sds. The priors then supply the `share` (S^2)_jj / S_jj of a
+# coefficient's variance, and its `own` prior S_jj. The intercept is taken alone.
+scaled_covariance <- function(fit, positions, own) {
+  covariance <- diag(own, length(own))
+  slopes <- positions != fit$intercept
+  if (sum(slopes) > 1) {
+    chosen <- positions[slopes]
+    covariance[slopes, slopes] <-
+      coefficient_covariance(fit, chosen) / tcrossprod(fit$prior$sd[chosen])
+  }
+  covariance
+}
+
+# Where the likelihood bounds a coefficient on one side only, as under separation, the priors' share
+# is about a third however wide they are. Below this one, wider priors lead to glm()'s answer.
+undetermined <- 0.2
+
+# Priors that are each far wider than their posterior can still press on a coefficient together.
+# They move its mean by (S away)_j / sqrt(S_jj) of its sds. Returns the `factor` that relieves
+# it, and the part of that which is `firm`: due even if the data prove not to bound the coefficient.
+relief <- function(covariance, away, own, share, first) {
+  factor <- rep(1, length(own))
+  sd <- sqrt(own)
+  loose <- own < 1 / 16
+  # Column j keeps the loose priors that bear on coefficient j.
+  bearing <- covariance * (loose & abs(covariance) > 0.1 * tcrossprod(sd))
+  pull <- abs(.colSums(bearing * away, length(own), length(own))) / sd
+  squeeze <- .colSums(bearing^2, length(own), length(own)) / own
+  excess <- pmax.int(pull / 0.2, squeeze / 0.1)
+  pressed <- which(loose & excess > 1)
+  if (length(pressed) == 0) {
+    return(list(factor = factor, firm = factor))
+  }
+  for (j in pressed[order(excess[pressed])]) {
+    factor[bearing[, j] != 0] <- 2^ceiling(1 + log2(excess[j]) / 2)
+  }
+  # The columns of a large factor share their baseline, which their priors can leave undetermined.
+  # They are widened once, until together they weigh what one of them did.
+  crowd <- if (first) 2^round(log2(pmax(squeeze / own, 1)) / 2) else 1
+  firm <- pmin(factor, crowd)
+  list(factor = ifelse(share < undetermined, factor, firm), firm = firm)
+}

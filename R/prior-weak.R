@@ -1,0 +1,50 @@
+# The weak default prior, sd = 2.5 unit / spread. ?ep_default_prior states the rules.
+
+# Returns list(sd, centre, text) for these columns.
+weak_prior <- function(columns, design, unit, summary, probe) {
+  check_memory(
+    8 * length(columns)^2, paste("The default prior of", count_of(length(columns), "slope")),
+    "Use fewer columns, or `ep_ridge()`"
+  )
+  size <- spread_or_size(design$sd, design$mean)
+  spread <- size
+  centre <- design$mean
+  paired <- columns[!is.na(design$step[columns])]
+  spread[paired] <- design$step[paired] / 2
+
+  # With no intercept, the slopes must also supply the level of the response.
+  centred <- design$intercept > 0
+  active <- columns[design$sd[columns] > 0 | (!centred & centre[columns] != 0)]
+  if (length(active) > 0) {
+    cross <- probe$cross(active, centre, 1 / size)
+    inflation <- variance_inflation(active, cross$products, size, design, summary, probe)
+    spread[active] <- spread[active] * 3 / sqrt(pmax.int(inflation, 9))
+
+    heavy <- active[may_be_wild(cross, summary$mass) & is.na(design$step[active])]
+    if (length(heavy) > 0) {
+      bulk <- probe$bulk(heavy, size[heavy] / 4)
+      width <- pmax.int(4 * bulk[2, ], 1e-12 * size[heavy])
+      wild <- width < size[heavy]
+      centre[heavy[wild]] <- bulk[1, wild]
+      spread[heavy] <- pmin.int(spread[heavy], width)
+    }
+  }
+  level <- if (centred) unit$sd else sqrt(unit$sd^2 + unit$mean^2)
+  plain <- centred && identical(spread, size)
+  list(
+    sd = 2.5 * level / spread[columns], centre = centre[columns],
+    text = paste0(
+      "normal, mean 0, sd ", if (centred) paste0("2.5", unit$text) else signif(2.5 * level, 3),
+      if (plain) " / sd(x)" else " / spread(x)"
+    )
+  )
+}
+
+# Whether a column's bulk may be much narrower than its sd, so that its medians are worth finding.
+# A few far values give a large kurtosis. A far cluster, such as a code for missing values, brings
+# the kurtosis near 1 + skewness^2, which is its least.
+may_be_wild <- function(cross, mass) {
+  kurtosis <- cross$fourth / mass
+  variance <- diag(cross$products) / mass
+  kurtosis > 10 | kurtosis * variance - (cross$third / mass)^2 < 1.4 * variance^3
+}

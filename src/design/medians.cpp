@@ -1,0 +1,132 @@
+#include "design/medians.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace epreg {
+namespace {
+
+struct Cell {
+  double value;
+  double mass;
+
+  bool operator<(const Cell& other) const { return value < other.value; }
+};
+
+// Some cells that are neighbours in value, and the mass of the others.
+struct Window {
+  std::vector<Cell> cells;
+  double below = 0;
+  double above = 0;
+};
+
+template <class Iterator>
+double mass_of(Iterator first, Iterator last) {
+  return std::accumulate(first, last, 0.0,
+                         [](double sum, const Cell& cell) { return sum + cell.mass; });
+}
+
+// The least value that has `mass` at or below it.
+double select(std::vector<Cell>& cells, double mass) {
+  auto first = cells.begin();
+  auto last = cells.end();
+  while (last - first > 1) {
+    const auto middle = first + (last - first) / 2;
+    std::nth_element(first, middle, last);
+    const double left = mass_of(first, middle);
+    if (left >= mass) {
+      last = middle;
+    } else {
+      mass -= left;
+      first = middle;
+    }
+  }
+  return first->value;
+}
+
+// NaN if the median is not inside. Where the mass splits in two halves between two values, it is
+// their mean, and the margin keeps rounding from hiding such a split.
+double median_inside(Window window) {
+  constexpr double kMargin = 1e-11;
+  const double inside = mass_of(window.cells.begin(), window.cells.end());
+  const double total = window.below + inside + window.above;
+  const double low = (0.5 - kMargin) * total - window.below;
+  const double high = (0.5 + kMargin) * total - window.below;
+  if (low <= 0 || high > inside) return std::numeric_limits<double>::quiet_NaN();
+  return (select(window.cells, low) + select(window.cells, high)) / 2;
+}
+
+template <class Read>
+Window window_of(Index count, Read read, double low, double high) {
+  Window out;
+  double total = 0;
+  double below = 0;
+  for (Index i = 0; i < count; ++i) {
+    const Cell cell = read(i);
+    const auto under = static_cast<int>(cell.value < low);
+    const auto over = static_cast<int>(cell.value > high);
+    total += cell.mass;
+    below += cell.mass * under;
+    if (under + over == 0 && cell.mass > 0) out.cells.push_back(cell);
+  }
+  out.below = below;
+  out.above = total - below - mass_of(out.cells.begin(), out.cells.end());
+  return out;
+}
+
+// A sample says where the median of many cells should lie, so that few need to be put in order.
+template <class Read>
+double median(Index count, Read read) {
+  constexpr Index kSample = 4096;
+  constexpr double kReach = 0.03;  // about four standard errors of the sample's median
+  constexpr double kEnd = std::numeric_limits<double>::infinity();
+  if (count > 8 * kSample) {
+    const auto sampled = [&](Index i) { return read(i * count / kSample); };
+    std::vector<Cell> sample = window_of(kSample, sampled, -kEnd, kEnd).cells;
+    const double mass = mass_of(sample.begin(), sample.end());
+    if (mass > 0) {
+      const double low = select(sample, (0.5 - kReach) * mass);
+      const double high = select(sample, (0.5 + kReach) * mass);
+      const double found = median_inside(window_of(count, read, low, high));
+      if (!std::isnan(found)) return found;
+    }
+  }
+  return median_inside(window_of(count, read, -kEnd, kEnd));
+}
+
+template <class Read>
+Bulk bulk_of(Index count, Read read) {
+  const double middle = median(count, read);
+  return {middle, median(count, [&](Index i) {
+            const Cell cell = read(i);
+            return Cell{std::abs(cell.value - middle), cell.value == middle ? 0 : cell.mass};
+          })};
+}
+
+}  // namespace
+
+Bulk column_bulk(const Design& design, Index col, const double* weights) {
+  const auto weight = [weights](Index row) { return weights == nullptr ? 1 : weights[row]; };
+  if (!design.sparse()) {
+    const double* values = design.dense_column(col);
+    return bulk_of(design.rows, [&](Index i) { return Cell{values[i], weight(i)}; });
+  }
+  // One cell stands for all the rows that have no entry.
+  const Entries entries = design.entries(col);
+  auto zeros = static_cast<double>(design.rows - entries.size);
+  if (weights != nullptr) {
+    zeros = 0;
+    for (Index e = 0, from = 0; e <= entries.size; ++e) {
+      const Index to = e < entries.size ? entries.row[e] : design.rows;
+      zeros += ConstVectorMap(weights + from, to - from).sum();
+      from = to + 1;
+    }
+  }
+  return bulk_of(entries.size + 1, [&](Index e) {
+    return e < entries.size ? Cell{entries.value[e], weight(entries.row[e])} : Cell{0, zeros};
+  });
+}
+
+}  // namespace epreg
