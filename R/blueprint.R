@@ -14,7 +14,11 @@ formula_blueprint <- function(evaluated, offset) {
   used <- c(all.names(attr(terms, "variables")), all.names(offset))
   environment(terms) <- slim_environment(home, setdiff(used, row_variables))
   columns <- c(if (is.list(data)) .subset(data, setdiff(variables, outside)), values[by_row])
-  list(terms = terms, offset = offset, row_variables = row_variables, data = columns)
+  bundled <- if (!is.null(evaluated$bundle)) .subset(data, evaluated$bundle)
+  list(
+    terms = terms, offset = offset, row_variables = row_variables, data = columns,
+    matrices = matrix_names(c(columns, bundled))
+  )
 }
 
 # An environment with only the local objects that `names` refer to, so that a saved fit does not

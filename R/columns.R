@@ -25,9 +25,11 @@ plain_numbers <- function(column) {
   if (is.object(column) && !is.factor(column) && is.atomic(column)) unclass(column) else column
 }
 
+is_tabular <- function(data) is.list(data) || is.matrix(data) || is.table(data)
+
 # A list of unwrapped columns with usable names, as a plain data frame.
 as_plain_frame <- function(data) {
-  if (is.matrix(data)) data <- as.data.frame(data)
+  if (is.matrix(data) || is.table(data)) data <- as.data.frame(data)
   rows <- if (is.data.frame(data)) .row_names_info(data, 0L)
   columns <- lapply(unclass(data), unwrap_column)
   names(columns) <- repair_names(names(columns), length(columns))
@@ -85,36 +87,37 @@ used_levels <- function(column, name) {
   levels <- if (is.factor(column)) {
     levels(column)[tabulate(column, nlevels(column)) > 0]
   } else {
-    sort(unique(column))
+    unique(column)
   }
-  if (length(levels) >= 10) check_numbers_as_text(levels, column, name)
-  levels
+  if (is.factor(column)) {
+    return(levels)
+  }
+  with_context(sort(levels), "design", "Could not sort the text of ", list_names(name))
 }
 
-check_numbers_as_text <- function(levels, column, name) {
-  number_like <- grepl("^\\s*[-+]?[0-9.,]*[0-9]([eE][-+]?[0-9]+)?\\s*$", levels)
-  if (mean(number_like) < 0.7) {
-    return(invisible())
+# The column names of those variables that are matrices, where they tell the columns apart.
+matrix_names <- function(columns) {
+  names <- lapply(.subset(columns, vapply(columns, is.matrix, NA)), colnames)
+  Filter(function(names) length(names) > 1 && all(nzchar(names)) && !anyDuplicated(names), names)
+}
+
+# Puts the columns of each matrix in `data` in the order that the fit had them.
+order_matrices <- function(data, blueprint) {
+  matrices <- blueprint$matrices %||% matrix_names(blueprint$data)
+  for (name in intersect(names(matrices), names(data))) {
+    wanted <- matrices[[name]]
+    given <- colnames(data[[name]])
+    if (is.null(given) || identical(given, wanted)) next
+    if (all(wanted %in% given) && !anyDuplicated(given)) {
+      data[[name]] <- data[[name]][, wanted, drop = FALSE]
+    } else {
+      (if (any(wanted %in% given)) abort else warn)(
+        "newdata", "The matrix ", list_names(name), " has the columns ", list_names(given),
+        " here, but had ", list_names(wanted), " in the fit. Give it the same names."
+      )
+    }
   }
-  unreadable <- levels[is.na(suppressWarnings(as.numeric(levels)))]
-  measured <- is.character(column) &&
-    (any(grepl(".", levels, fixed = TRUE)) || 2 * length(levels) > length(column))
-  if (length(unreadable) == 0 && !measured) {
-    return(invisible())
-  }
-  cause <- if (length(unreadable) == 0) {
-    "it is stored as character"
-  } else {
-    commas <- any(grepl("[0-9],[0-9]", unreadable))
-    paste0(
-      if (commas) "it has decimal commas or other text" else "it holds", ": ",
-      list_names(unreadable)
-    )
-  }
-  warn(
-    "design", "The column ", list_names(name), " looks numeric but became a factor of ",
-    big(length(levels)), " levels, because ", cause, ". Convert it to numbers if that is not meant."
-  )
+  data
 }
 
 # Makes columns what a survey of the training data found them to be.

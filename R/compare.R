@@ -8,6 +8,7 @@
 #' intervals that leave out their uncertainty.
 #'
 #' @param ... Two or more fits from [ep_glm()], or one list of them. Names label the models.
+#' @inheritParams ep_evidence
 #' @return A data frame with a row for each model, in the order given:
 #' * `model`, and its log `evidence`;
 #' * `log_bf`: the log Bayes factor against the model of highest evidence;
@@ -19,7 +20,7 @@
 #' large <- update(small, . ~ . + hp)
 #' ep_compare(small, large)
 #' @export
-ep_compare <- function(...) {
+ep_compare <- function(..., whole_rows = FALSE) {
   fits <- list(...)
   written <- as.list(substitute(list(...)))[-1]
   if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) {
@@ -40,7 +41,7 @@ ep_compare <- function(...) {
   table <- data.frame(
     model = labels, evidence = evidence, log_bf = log_bf,
     probability = exp(log_bf) / sum(exp(log_bf)),
-    elpd_differences(fits), row.names = labels
+    elpd_differences(fits, whole_rows), row.names = labels
   )
   class(table) <- c("ep_compare", "data.frame")
   table
@@ -103,12 +104,24 @@ check_comparable <- function(first, other, labels) {
   }
 }
 
-elpd_differences <- function(fits) {
+elpd_differences <- function(fits, whole_rows) {
   if (!is.null(fits[[1]]$shards)) {
     return(list(elpd_diff = NA_real_, se_diff = NA_real_))
   }
-  used <- row_weights(fits[[1]]) > 0
-  elpd <- do.call(cbind, lapply(fits, function(fit) loo_rows(fit)$log_z[used]))
+  if (length(unique(lapply(fits, row_weights))) > 1) fits <- lapply(fits, trials_as_weights)
+  rows <- lapply(fits, loo_rows, whole_rows)
+  copies <- rows[[1]]$copies
+  elpd <- do.call(cbind, lapply(rows, function(rows) rows$elpd[copies > 0]))
   difference <- elpd - elpd[, c(which.max(colSums(elpd)), 1)[1]]
-  list(elpd_diff = colSums(difference), se_diff = sqrt(sum(used)) * apply(difference, 2, sd))
+  list(elpd_diff = colSums(difference), se_diff = summed_se(difference, copies[copies > 0]))
+}
+
+# So that all fits leave out the same observations.
+trials_as_weights <- function(fit) {
+  response <- fit$response
+  trials <- response$trials
+  if (!is.null(trials) && all(response$y == 0 | response$y == trials)) {
+    fit$response <- list(y = as.double(response$y > 0), weights = row_weights(fit) * trials)
+  }
+  fit
 }

@@ -25,7 +25,7 @@ list_some <- function(values, most = 5) {
   if (length(values) > most) paste0(shown, " and ", big(length(values) - most), " more") else shown
 }
 
-list_names <- function(names) list_some(encodeString(names, quote = "\""))
+list_names <- function(names, most = 5) list_some(encodeString(names, quote = "\""), most)
 
 big <- function(count) formatC(count, format = "f", digits = 0, big.mark = ",")
 
@@ -88,7 +88,7 @@ choose_one <- function(value, choices, name) {
     return(choices[1])
   }
   found <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA
-  check_argument(!is.na(found), value, name, paste("one of", list_names(choices)))
+  check_argument(!is.na(found), value, name, paste("one of", list_names(choices, Inf)))
   choices[found]
 }
 

@@ -3,15 +3,8 @@
 # `extras` holds the unevaluated weights, subset and offset, and the value of na.action.
 # Returns list(frame, rows, data, bundle, total), `rows` being the positions kept of `total`.
 evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
-  if (length(formula) != 3) abort("formula", "The formula needs a response to the left of `~`.")
-  if ("|" %in% all.names(formula[[3]]) && has_bar(formula[[3]])) {
-    abort(
-      "formula", "Terms such as `(1 | g)` are not supported. For a random intercept, add the ",
-      "factor and use `prior = ep_ridge(\"terms\", standardize = FALSE)`."
-    )
-  }
   if (!is.null(data) && !is.environment(data)) {
-    check_argument(is.list(data) || is.matrix(data), data, "data", "a data frame", "design")
+    check_argument(is_tabular(data), data, "data", "a data frame", "design")
     data <- as_plain_frame(data)
   }
   bundle <- find_bundle(formula, data, names(contrasts))
@@ -46,15 +39,6 @@ unless_complete <- function(extras) {
   function(frame) if (anyNA(frame)) action(frame) else frame
 }
 
-has_bar <- function(term) {
-  is.call(term) && is.name(term[[1]]) && switch(as.character(term[[1]]),
-    "|" = TRUE,
-    "+" = ,
-    "(" = any(vapply(as.list(term)[-1], has_bar, NA)),
-    FALSE
-  )
-}
-
 # The positions in a model frame of the variables that some term uses.
 predictor_positions <- function(terms) {
   factors <- attr(terms, "factors")
@@ -63,6 +47,13 @@ predictor_positions <- function(terms) {
   } else {
     which(.rowSums(factors, nrow(factors), ncol(factors)) > 0)
   }
+}
+
+# The positions of those that the formula only takes away, as `y ~ . - id` does.
+unused_positions <- function(terms) {
+  used <- c(attr(terms, "response"), attr(terms, "offset"), predictor_positions(terms))
+  positions <- seq_len(length(attr(terms, "variables")) - 1)
+  positions[!positions %in% used]
 }
 
 # Whether each term has any of the variables at these positions.
@@ -78,8 +69,7 @@ predictor_columns <- function(evaluated) {
 }
 
 # Returns list(design, frame), with the frame's predictors conformed to the survey.
-design_from_formula <- function(evaluated, contrasts,
-                                survey = survey_columns(predictor_columns(evaluated))) {
+design_from_formula <- function(evaluated, contrasts, survey) {
   frame <- evaluated$frame
   terms <- attr(frame, "terms")
   check_contrasts(contrasts, frame)
@@ -89,8 +79,12 @@ design_from_formula <- function(evaluated, contrasts,
   for (name in names(survey$levels)[lengths(survey$levels) == 1]) {
     attr(frame[[name]], "contrasts") <- contrast_matrix(frame[[name]])
   }
+  # model.matrix() would want contrasts for the unused variables too.
+  unused <- names(frame)[unused_positions(terms)]
+  coded <- if (length(unused) > 0) replace(frame, unused, list(numeric(nrow(frame)))) else frame
   x <- with_context(
-    model.matrix.default(terms, frame, contrasts), "formula", "Could not code the formula"
+    model.matrix.default(terms, coded, contrasts[!names(contrasts) %in% unused]),
+    "formula", "Could not code the formula"
   )
   design <- list(
     x = x, intercept = attr(terms, "intercept"),

@@ -18,7 +18,7 @@ summarise_rows <- function(x, response, family, on) {
   list(
     rows = if (is.null(weights)) nrow(x) else sum(weights > 0),
     mass = if (is.null(weights)) nrow(x) else sum(weights),
-    columns = columns,
+    weights = summarise_weights(response, nrow(x)), columns = columns,
     y = moments_of(if (additive) response$y - offset else response$y),
     offset = if (is.null(offset) || additive) list(mean = 0, squares = 0) else moments_of(offset)
   )
@@ -37,7 +37,7 @@ pool_summaries <- function(a, b) {
     )
   }
   list(
-    rows = a$rows + as.double(b$rows), mass = mass,
+    rows = a$rows + as.double(b$rows), mass = mass, weights = a$weights + b$weights,
     columns = c(pool("columns"), pool_two_values(a$columns, b$columns)), y = pool("y"),
     offset = pool("offset")
   )

@@ -24,6 +24,7 @@ design_from_matrix <- function(x, intercept) {
 design_from_frame <- function(data, wanted) {
   data <- as_plain_frame(data)
   survey <- survey_columns(data)
+  check_labels(data, survey)
   columns <- conform_columns(unclass(data), survey)
   contrasts <- lapply(columns[names(survey$levels)], contrast_matrix)
   if (!wanted && length(contrasts) > 0) {
@@ -39,7 +40,9 @@ design_from_frame <- function(data, wanted) {
       labels = names(columns), order = rep(1L, length(columns)), assign = coded$assign,
       categorical = is_categorical(survey$kinds)
     ),
-    blueprint = list(kind = "frame", survey = survey, contrasts = contrasts)
+    blueprint = list(
+      kind = "frame", survey = survey, contrasts = contrasts, matrices = matrix_names(data)
+    )
   )
 }
 

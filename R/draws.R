@@ -101,7 +101,7 @@ linear_draws <- function(fit, rows, ndraws) {
 }
 
 response_draws <- function(fit, rows, ndraws) {
-  theta <- rep(prediction_theta(fit, rows), each = ndraws)
+  theta <- rep(rows$theta, each = ndraws)
   matrix(family_traits(fit)$random(linear_draws(fit, rows, ndraws), theta), ndraws)
 }
 
@@ -119,7 +119,7 @@ simulate.ep_glm <- function(object, nsim = 1, seed = NULL, ...) {
     set.seed(seed)
     state <- structure(seed, kind = as.list(RNGkind()))
   }
-  draws <- as.data.frame(by_row(fit, t(response_draws(fit, prediction_rows(fit, NULL), nsim))))
+  draws <- as.data.frame(by_row(fit, t(response_draws(fit, observation_rows(fit, NULL), nsim))))
   names(draws) <- paste0("sim_", seq_len(nsim))
   levels <- fit$response$levels
   if (!is.null(levels)) draws[] <- lapply(draws, factor, levels = 0:1, labels = levels)

@@ -183,7 +183,7 @@ head_columns <- function(model, space) {
   n <- nrow(model$design$x)
   parameter <- model$family$parameter %||% start[groups + 1]
   data <- model$summary$mass * families[[model$family$name]]$curvature(
-    model$summary$y$mean, parameter
+    model$summary$y$mean, parameter * typical_factor(model$family, model$summary)
   )
   intercept <- model$design$intercept[model$design$intercept > 0]
   rank <- length(power) - n

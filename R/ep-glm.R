@@ -60,14 +60,16 @@ ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, w
                            offset = NULL, intercept = NULL, control = ep_control(), ...) {
   check_no_dots(...)
   if (missing(y)) abort("argument", "`y` is missing. Give the response, or use a formula.")
-  family <- required_family(family)
+  family <- as_family(family)
   control <- as_control(control)
   design <- design_from_matrix(X, intercept)
   n <- nrow(design$x)
   response <- as_response(y, family, weights, offset, n, rownames(design$x))
-  family <- family_for_rows(family, n)
-  fit <- fit_in_memory(design, response, family, prior, prior_intercept, control)
+  fit <- fit_in_memory(
+    design, response, family_for_rows(family, n), prior, prior_intercept, control
+  )
   fit$call <- kept_call(match.call())
+  fit$origin <- new_origin(fit, environment(), parent.frame())
   fit
 }
 
@@ -78,11 +80,12 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
                            ...) {
   check_no_dots(...)
   call <- match.call()
-  family <- required_family(family)
+  family <- as_family(family)
   control <- as_control(control)
   formula <- with_context(
     as.formula(formula, parent.frame()), "formula", "Could not read `formula`"
   )
+  check_formula(formula)
   if (missing(data)) data <- NULL
   extras <- as.list(call)[intersect(c("weights", "subset", "offset"), names(call))]
   if (!missing(na.action)) extras["na.action"] <- list(na.action)
@@ -91,17 +94,12 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
   } else {
     fit_formula(data, formula, extras, contrasts, family, prior, prior_intercept, control)
   }
-  environment(formula) <- environment(fit$blueprint$terms)
-  call$formula <- fit$blueprint$formula <- formula
+  slim <- formula
+  environment(slim) <- environment(fit$blueprint$terms)
+  call$formula <- fit$blueprint$formula <- slim
   fit$call <- kept_call(call)
+  fit$origin <- new_origin(fit, environment(), parent.frame())
   fit
-}
-
-required_family <- function(family) {
-  if (missing(family)) {
-    abort("family", "`family` is missing. Use one of ", list_names(names(families)), ".")
-  }
-  as_family(family)
 }
 
 kept_call <- function(call) {
@@ -123,7 +121,10 @@ fit_formula <- function(data, formula, extras, contrasts, family, prior, prior_i
     abort("design", "There are no rows to fit, once `subset` and `na.action` are applied.")
   }
   response <- response_from_frame(evaluated$frame, family)
-  made <- design_from_formula(evaluated, contrasts)
+  columns <- predictor_columns(evaluated)
+  survey <- survey_columns(columns)
+  check_labels(columns, survey)
+  made <- design_from_formula(evaluated, contrasts, survey)
   family <- family_for_rows(family, evaluated$total, evaluated$rows)
   fit <- fit_in_memory(made$design, response, family, prior, prior_intercept, control)
   fit$blueprint <- c(
@@ -138,9 +139,11 @@ fit_formula <- function(data, formula, extras, contrasts, family, prior, prior_i
 fit_in_memory <- function(design, response, family, prior, prior_intercept, control) {
   if (nrow(design$x) == 0) abort("design", "There are no rows to fit.")
   if (control$moments == "closed_form") check_closed_form(family, response)
+  if (!is.null(response$levels)) check_levels(response$levels, "response", FALSE, nrow(design$x))
   on <- machine(control$threads)
   summary <- summarise_rows(design$x, response, family, on)
   design <- complete_design(design, summary)
+  check_weights(summary, family)
   probe <- memory_probe(design, row_counts(response), on)
   model <- list(
     design = design, response = response, summary = summary, family = family,

@@ -7,13 +7,16 @@
 #' were learned from all rows.
 #'
 #' @param fit A fit from [ep_glm()].
+#' @param whole_rows A weight above 1 counts identical observations. By default one of them is left
+#'   out, as if the row were repeated. `TRUE` leaves them all out together, which suits a row that
+#'   is a cluster. The trials of a binomial row are always left out together.
 #' @return
 #' * `ep_evidence()`: the log marginal likelihood, with every constant.
 #' * `ep_hyper()`: a named vector of what was learned, among `scale` (or `scale[group]`), `shape`,
 #'   `size` and `sigma`. It is empty if nothing was.
-#' * `ep_loo()`: a data frame with a row for each observation. `elpd` is its log predictive density
-#'   given the other rows, and `mean` and `sd` describe its linear predictor given them. A row is
-#'   left out with all its weight, so a row of weight zero has an `elpd` of 0.
+#' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
+#'   density given the other observations, and `mean` and `sd` describe its linear predictor given
+#'   them. `elpd` is summed over the observations that a weight counts, so it is 0 for a weight of 0.
 #' @seealso [ep_compare()]
 #' @examples
 #' fit <- ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge())
@@ -29,23 +32,8 @@ ep_hyper <- function(fit) current_fit(fit)$hyper
 
 #' @rdname ep_evidence
 #' @export
-ep_loo <- function(fit) {
+ep_loo <- function(fit, whole_rows = FALSE) {
   fit <- fit_with_rows(fit, "`ep_loo()`")
-  rows <- loo_rows(fit)
-  table <- by_row(
-    fit, cbind(elpd = rows$log_z, mean = rows$cavity_mean, sd = sqrt(rows$cavity_var))
-  )
-  as.data.frame(table)
-}
-
-loo_rows <- function(fit) {
-  lost <- which(is.na(fit$rows$log_z))
-  if (length(lost) > 0) {
-    warn(
-      "precision", "The leave-one-out values of ", list_rows(lost, rownames(fit$x)), " are NaN: ",
-      "without its own response, such a row's prediction is too wide to compute. ",
-      "Use a narrower prior."
-    )
-  }
-  fit$rows
+  rows <- loo_rows(fit, whole_rows)
+  as.data.frame(by_row(fit, cbind(elpd = rows$elpd, mean = rows$mean, sd = sqrt(rows$var))))
 }

@@ -7,6 +7,7 @@
 #   crossing(y, q, theta)     the eta at which cdf(y) equals q
 #   variance(mean, theta)     of one observation, or of a proportion
 #   curvature(mean, theta)    a typical site precision
+#   weigh(theta, precision)   the parameter of a row with this precision weight
 #   search(moments)           for a learned parameter, its entry in the search: see R/learn.R
 
 binary_family <- function(link, inverse, forward, log_success, log_failure) {
@@ -74,6 +75,7 @@ families <- list(
     random = function(eta, theta) rgamma(length(eta), theta) * exp(eta) / theta,
     variance = function(mean, theta) mean^2 / theta,
     curvature = function(mean, theta) max(theta),
+    weigh = function(theta, precision) theta * precision,
     search = function(moments) {
       search_entry(min(max((moments$mean / moments$sd)^2, 0.1), 1e8), 1e-6, 1e14, power = -1)
     }
@@ -87,6 +89,7 @@ families <- list(
     random = function(eta, theta) rnorm(length(eta), eta, theta),
     variance = function(mean, theta) theta^2,
     curvature = function(mean, theta) 1 / theta^2,
+    weigh = function(theta, precision) theta / sqrt(precision),
     search = function(moments) {
       unit <- spread_or_size(moments$sd, moments$mean)
       floor <- max(1e-8 * unit, 1e-10 * abs(moments$mean))

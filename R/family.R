@@ -9,12 +9,19 @@
 #' @param size The negative binomial size: the variance is `mean + mean^2 / size`. Counts with no
 #'   overdispersion give a learned size of `Inf`, the Poisson limit.
 #' @param sigma The residual standard deviation.
+#' @param weights How the `weights` of [ep_glm()] are read. A `"count"` of 3 is three identical rows.
+#'   A `"precision"` of 3 is one row with a third of the variance, as in [lm()] and [glm()]; `sigma`
+#'   and `shape` are then those of a row of weight 1. Stating `"count"` also turns off the warning
+#'   for weights that do not look like counts.
 #' @return An object of class `ep_family`, for the `family` of [ep_glm()].
 #' @examples
 #' ep_hyper(ep_glm(breaks ~ wool + tension, ep_negbin(), warpbreaks))
 #' ep_glm(mpg ~ wt, ep_gamma(shape = 50), mtcars)
+#' ep_glm(dist ~ speed, ep_gaussian(weights = "precision"), cars, weights = 1 / speed^2)
 #' @export
-ep_gamma <- function(shape = NULL) new_family("gamma", shape)
+ep_gamma <- function(shape = NULL, weights = c("count", "precision")) {
+  new_family("gamma", shape, if (!missing(weights)) weights)
+}
 
 #' @rdname ep_gamma
 #' @export
@@ -22,7 +29,9 @@ ep_negbin <- function(size = NULL) new_family("negbin", size)
 
 #' @rdname ep_gamma
 #' @export
-ep_gaussian <- function(sigma = NULL) new_family("gaussian", sigma)
+ep_gaussian <- function(sigma = NULL, weights = c("count", "precision")) {
+  new_family("gaussian", sigma, if (!missing(weights)) weights)
+}
 
 #' @export
 print.ep_family <- function(x, ...) {
@@ -30,7 +39,7 @@ print.ep_family <- function(x, ...) {
   invisible(x)
 }
 
-new_family <- function(name, parameter = NULL) {
+new_family <- function(name, parameter = NULL, weights = NULL) {
   if (!is.null(parameter)) {
     by_row <- name == "gamma"
     check_argument(
@@ -40,11 +49,13 @@ new_family <- function(name, parameter = NULL) {
     parameter <- as.double(parameter)
   }
   family <- list(name = name, parameter = parameter)
+  if (!is.null(weights)) family$weights <- choose_one(weights, c("count", "precision"), "weights")
   class(family) <- "ep_family"
   family
 }
 
 as_family <- function(family) {
+  if (missing(family)) abort("family", "`family` is missing. ", list_families())
   if (is.function(family)) family <- with_context(family(), "family", "Could not call `family`")
   if (inherits(family, "ep_family")) {
     return(family)
@@ -57,7 +68,7 @@ as_family <- function(family) {
     "a name such as \"logit\", or a family object", "family"
   )
   if (family == "binomial") family <- "logit"
-  if (!family %in% names(families)) refuse_family(paste0("\"", family, "\""), family)
+  if (!family %in% names(families)) refuse_family(list_names(family), family)
   new_family(family)
 }
 
@@ -69,26 +80,11 @@ from_glm_family <- function(family) {
     name
   )
   if (!key %in% names(families) || families[[key]]$link != family$link) {
-    refuse_family(paste0(family$family, " with the ", family$link, " link"), name)
+    refuse_family(paste0(family$family, " with the ", family$link, " link"), name, family$link)
   }
   # The family's name holds the size rounded to four decimals.
   size <- if (key == "negbin") get0(".Theta", environment(family$variance))
   new_family(key, size)
-}
-
-refuse_family <- function(shown, name) {
-  nearest <- c(
-    probit = "\"probit\"", logit = "\"logit\"", logistic = "\"logit\"", cloglog = "\"cloglog\"",
-    binomial = "\"logit\", \"probit\" or \"cloglog\"", bernoulli = "\"logit\"",
-    quasibinomial = "\"logit\"", poisson = "\"poisson\"", quasipoisson = "`ep_negbin()`",
-    negbin = "`ep_negbin()`", negative.binomial = "`ep_negbin()`", gamma = "`Gamma(\"log\")`",
-    inverse.gaussian = "`Gamma(\"log\")`", gaussian = "\"gaussian\"", normal = "\"gaussian\""
-  )
-  distance <- utils::adist(name, names(nearest), ignore.case = TRUE)
-  abort(
-    "family", "The family ", shown, " is not supported. The nearest that is: write ",
-    nearest[[which.min(distance)]], "."
-  )
 }
 
 describe_family <- function(family, learned = FALSE) {
@@ -103,7 +99,8 @@ describe_family <- function(family, learned = FALSE) {
   } else {
     paste0(", ", traits$parameter, " ", format(signif(value, 4)), if (learned) " (learned)")
   }
-  paste0(traits$label, ", ", traits$link, " link", parameter)
+  weights <- if (reads_precisions(family)) ", weights as precisions"
+  paste0(traits$label, ", ", traits$link, " link", parameter, weights)
 }
 
 check_closed_form <- function(family, response) {

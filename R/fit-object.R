@@ -27,6 +27,7 @@ new_fit <- function(model, result, control) {
     family = family, prior = list(text = prior$text, mean = prior$mean, sd = sd),
     posterior = posterior, intercept = design$intercept, add_ones = design$add_ones,
     blueprint = design$blueprint, n = model$summary$rows,
+    copies = model$summary$weights[["copies"]],
     x = design$x, response = response, has_offset = !is.null(response$offset), rows = rows,
     shards = NULL, model = NULL, na.action = NULL
   )
@@ -89,5 +90,6 @@ row_weights <- function(fit) fit$response$weights %||% rep(1, nrow(fit$x))
 
 # The `theta` of the family table, for each training row.
 row_theta <- function(fit) {
-  rep_len(fit$response$trials %||% fit$family$parameter %||% 1, nrow(fit$x))
+  response <- fit$response
+  rep_len(response$trials %||% row_parameter(fit$family, response$precision) %||% 1, nrow(fit$x))
 }

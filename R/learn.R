@@ -32,6 +32,8 @@ search_space <- function(model) {
   if (!is.null(traits$parameter) && is.null(model$family$parameter)) {
     y <- model$summary$y
     entry <- traits$search(list(mean = y$mean, sd = weighted_sd(y, model$summary)))
+    ends <- c("start", "lower", "upper")
+    entry[ends] <- lapply(entry[ends], `-`, log(typical_factor(model$family, model$summary)))
     space[names(entry)] <- Map(c, space[names(entry)], entry)
     space$labels <- c(space$labels, traits$parameter)
   }

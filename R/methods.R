@@ -14,15 +14,13 @@
 #' @param parm Coefficients, by name or position. All by default.
 #' @param level The probability inside an interval.
 #' @param type The kind of residual, as in [residuals.glm()].
-#' @param formula. A change to the formula, as in [update.formula()].
-#' @param evaluate Whether to run the updated call.
 #' @param complete Has no effect, because no coefficient is ever aliased.
-#' @param ... For `update()`, the arguments to change. Otherwise it must be empty.
+#' @param ... Must be empty.
 #' @return As for a fit from [glm()].
+#' @seealso [update.ep_glm()]
 #' @examples
 #' fit <- ep_glm(am ~ wt + hp, "logit", mtcars)
 #' confint(fit, "wt", level = 0.9)
-#' coef(update(fit, . ~ . - hp))
 #' @name ep_glm-methods
 NULL
 
@@ -101,7 +99,7 @@ residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response")
     at <- function(mean) traits$log_density(y, traits$forward(mean), theta)
     2 * pmax(at(observed) - at(mean), 0)
   }
-  weights <- row_weights(fit)
+  weights <- row_weights(fit) * (fit$response$precision %||% 1)
   by_row(
     fit, ifelse(weights == 0 | observed == mean, 0, sign(observed - mean) * sqrt(weights * squared))
   )
@@ -116,7 +114,7 @@ nobs.ep_glm <- function(object, ...) current_fit(object)$n
 weights.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`weights()`")
-  by_row(fit, row_weights(fit) * (fit$response$trials %||% 1))
+  by_row(fit, row_weights(fit) * (fit$response$trials %||% fit$response$precision %||% 1))
 }
 
 #' @rdname ep_glm-methods
@@ -140,6 +138,16 @@ family.ep_glm <- function(object, ...) {
 #' @export
 formula.ep_glm <- function(x, ...) {
   fit <- current_fit(x)
+  formula <- plain_formula(fit)
+  local <- intersect(origin_of(fit)$local, fit$blueprint$row_variables)
+  if (length(local) > 0 && is.null(fit$shards)) {
+    variables <- original_variables(fit, local, parent.frame())
+    environment(formula) <- list2env(variables, parent = environment(formula))
+  }
+  formula
+}
+
+plain_formula <- function(fit) {
   if (!is.null(fit$blueprint$bundle)) {
     return(fit$blueprint$formula)
   }
@@ -165,43 +173,4 @@ model.matrix.ep_glm <- function(object, ...) {
   x <- if (fit$add_ones) cbind(1, fit$x) else fit$x
   colnames(x) <- names(fit$coefficients)
   x
-}
-
-#' @rdname ep_glm-methods
-#' @export
-update.ep_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  fit <- current_fit(object)
-  call <- fit$call
-  if (!missing(formula.)) call$formula <- updated_formula(fit, formula.)
-  changes <- match.call(expand.dots = FALSE)$...
-  if (sum(nzchar(names(changes))) < length(changes)) {
-    abort("argument", "Name each argument that `update()` should change.")
-  }
-  for (name in names(changes)) {
-    if (name %in% names(call) || !is.null(changes[[name]])) call[[name]] <- changes[[name]]
-  }
-  if (!evaluate) {
-    return(call)
-  }
-  if (inherits(call$formula, "formula")) {
-    # The fit kept only the constants of its formula; the data come from the caller.
-    kept <- environment(call$formula)
-    constants <- if (identical(kept, topenv(kept, NULL))) list() else as.list(kept)
-    environment(call$formula) <- list2env(constants, parent = parent.frame())
-  }
-  call[[1]] <- quote(epreg::ep_glm)
-  eval(call, parent.frame())
-}
-
-updated_formula <- function(fit, change) {
-  old <- formula(fit)
-  if (is.null(fit$blueprint$bundle)) {
-    return(update.formula(old, change))
-  }
-  # update.formula() would expand the dot.
-  change <- as.formula(change)
-  put <- function(into, part) do.call(substitute, list(into, list(. = part)))
-  if (length(change) == 3) old[[2]] <- put(change[[2]], old[[2]])
-  old[[3]] <- put(change[[length(change)]], old[[3]])
-  old
 }

@@ -2,7 +2,7 @@
 
 # Returns list(x, offset, complete, names). `x` has only the complete rows and is stored as the
 # fit's own design is.
-new_design <- function(fit, newdata, offset = NULL) {
+new_design <- function(fit, newdata, offset = NULL, known = TRUE) {
   blueprint <- fit$blueprint
   made <- switch(blueprint$kind,
     formula = replay_formula(blueprint, newdata, has_offset = !is.null(offset)),
@@ -12,7 +12,7 @@ new_design <- function(fit, newdata, offset = NULL) {
   x <- made$x
   if (ncol(x) != length(blueprint$columns)) refuse_width(ncol(x), blueprint)
   offset <- new_offset(fit, made, as_row_values(offset, "offset", nrow(x)))
-  complete <- complete_rows(x) & !is.na(offset)
+  complete <- complete_rows(x) & !is.na(offset) & known
   check_rows(
     offset < Inf | !complete, offset, "offset", "The offset must be finite or `log(0)`", rownames(x)
   )
@@ -71,9 +71,9 @@ refuse_width <- function(width, blueprint) {
   )
 }
 
-check_has_columns <- function(needed, present, advice = NULL) {
+check_has_columns <- function(needed, present) {
   absent <- needed[!needed %in% present]
-  if (length(absent) > 0) abort("newdata", "`newdata` lacks ", list_names(absent), ".", advice)
+  if (length(absent) > 0) abort("newdata", "`newdata` lacks ", list_names(absent), ".")
 }
 
 replay_matrix <- function(fit, newdata) {
@@ -107,9 +107,7 @@ as_new_frame <- function(newdata) {
   if (is.atomic(newdata) && is.null(dim(newdata)) && !is.null(names(newdata))) {
     newdata <- as.list(newdata)
   }
-  check_argument(
-    is.list(newdata) || is.matrix(newdata), newdata, "newdata", "a data frame", "newdata"
-  )
+  check_argument(is_tabular(newdata), newdata, "newdata", "a data frame", "newdata")
   data <- as_plain_frame(newdata)
   if (is.data.frame(data)) {
     return(data)
@@ -127,87 +125,8 @@ replay_columns <- function(coding, data) {
 }
 
 replay_frame <- function(blueprint, newdata) {
-  data <- as_new_frame(newdata)
+  data <- order_matrices(as_new_frame(newdata), blueprint)
   x <- replay_columns(blueprint, data)
   rownames(x) <- row.names(data)
   x
-}
-
-replay_formula <- function(blueprint, newdata, has_offset) {
-  data <- as_new_frame(newdata)
-  terms <- delete.response(blueprint$terms)
-  data <- fill_unused(data, blueprint, terms, has_offset && is.null(blueprint$offset))
-  needed <- intersect(all.vars(terms), names(data))
-  frame <- if (nrow(data) > 0 && (length(needed) == 0 || any(complete.cases(data[needed])))) {
-    new_frame(terms, data)
-  } else if (nrow(data) > 0) {
-    tryCatch(suppressWarnings(new_frame(terms, data)), error = function(error) NULL)
-  }
-  if (is.null(frame)) {
-    # Spline bases cannot be computed with no value at all.
-    x <- matrix(NA_real_, nrow(data), length(blueprint$columns), dimnames = list(row.names(data)))
-    return(list(x = x, argument_offset = numeric(nrow(data))))
-  }
-  frame <- conform_frame(frame, blueprint$survey)
-  for (name in intersect(names(blueprint$contrasts), names(blueprint$survey$levels))) {
-    attr(frame[[name]], "contrasts") <- blueprint$contrasts[[name]]
-  }
-  logical <- !names(blueprint$contrasts) %in% names(blueprint$survey$levels)
-  x <- model.matrix.default(terms, frame, if (any(logical)) blueprint$contrasts[logical])
-  bundle <- blueprint$bundle
-  if (!is.null(bundle)) x <- join_bundle(x, replay_columns(bundle, data), bundle$arrangement)
-  list(
-    x = x, formula_offset = model.offset(frame),
-    argument_offset = if (!has_offset) replay_offset(blueprint, data)
-  )
-}
-
-# Checks that `data` has every variable that is needed. One that the formula mentions but the
-# prediction will not use gets a placeholder.
-fill_unused <- function(data, blueprint, terms, offset_is_replaced) {
-  variables <- as.list(attr(terms, "variables"))[-1]
-  named_in <- function(calls) intersect(unlist(lapply(calls, all.vars)), blueprint$row_variables)
-  check_has_columns(named_in(variables[predictor_positions(terms)]), names(data))
-  in_offset <- named_in(variables[attr(terms, "offset")])
-  if (!offset_is_replaced && !all(in_offset %in% names(data))) {
-    abort(
-      "offset", "`newdata` lacks ", list_names(setdiff(in_offset, names(data))),
-      ", which the offset needs. Add it, or pass `offset`."
-    )
-  }
-  for (name in setdiff(named_in(variables), names(data))) data[[name]] <- rep(1, nrow(data))
-  data
-}
-
-new_frame <- function(terms, data) {
-  # poly(x, z) takes a z of length one for its degree.
-  rows <- if (nrow(data) == 1) data[c(1, 1), , drop = FALSE] else data
-  frame <- with_context(
-    model.frame.default(terms, rows, na.action = na.pass),
-    "newdata", "Could not evaluate the formula in `newdata`"
-  )
-  if (nrow(frame) != nrow(rows)) {
-    abort(
-      "newdata", "The formula gives ", count_of(nrow(frame), "row"), ", not those of `newdata`."
-    )
-  }
-  dependent <- data_dependent(as.list(attr(terms, "predvars"))[-1], rows, environment(terms))
-  if (length(dependent) > 0) {
-    warn(
-      "newdata", "The term ", list_names(dependent), " depends on the other rows, so in `newdata` ",
-      "it does not mean what it did in the fit. Compute it as a column before fitting."
-    )
-  }
-  if (nrow(data) == 1) frame[1, , drop = FALSE] else frame
-}
-
-replay_offset <- function(blueprint, data) {
-  needed <- intersect(all.vars(blueprint$offset), blueprint$row_variables)
-  if (length(needed) > 0 && all(needed %in% names(data))) {
-    value <- with_context(
-      eval(blueprint$offset, data, environment(blueprint$terms)),
-      "offset", "Could not evaluate the offset in `newdata`"
-    )
-    as_row_values(value, "offset", nrow(data))
-  }
 }

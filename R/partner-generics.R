@@ -43,7 +43,7 @@ glance.ep_glm <- function(x, ...) {
   fit <- current_fit(x)
   as_tidy(data.frame(
     nobs = fit$n, log_evidence = fit$evidence,
-    elpd_loo = if (is.null(fit$shards)) sum(loo_rows(fit)$log_z) else NA_real_,
+    elpd_loo = if (is.null(fit$shards)) sum(loo_rows(fit)$elpd) else NA_real_,
     converged = fit$converged, sweeps = fit$sweeps
   ))
 }

@@ -7,8 +7,8 @@
 #' independent draws.
 #'
 #' @param object A fit from [ep_glm()].
-#' @param newdata,offset,trials As in [predict.ep_glm()]. For `log_lik()`, `newdata` must hold the
-#'   response, so the fit must be from a formula; its rows have weight one.
+#' @param newdata,offset,trials,weights As in [predict.ep_glm()]. For `log_lik()`, `newdata` must
+#'   hold the response, so the fit must be from a formula; each of its rows counts once.
 #' @param ndraws,draws The number of draws, by either name.
 #' @param transform Whether to apply the inverse link.
 #' @param prob The probability inside the intervals.
@@ -51,25 +51,27 @@ posterior_epred.ep_glm <- function(object, newdata = NULL, draws = 4000, offset 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::posterior_predict
 posterior_predict.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL,
-                                     trials = NULL, ndraws = draws, ...) {
+                                     trials = NULL, ndraws = draws, weights = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  rows <- prediction_rows(fit, newdata, offset, trials)
+  rows <- observation_rows(fit, newdata, offset, trials, weights)
   t(rows$restore(t(response_draws(fit, rows, ndraws))))
 }
 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::log_lik
 log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, ndraws = draws,
-                           ...) {
+                           weights = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  rows <- prediction_rows(fit, newdata, offset)
-  response <- if (rows$training) fit$response else new_response(fit, newdata, rows$complete)
-  rows["trials"] <- list(response$trials)
+  if (!is.null(newdata) && fit$blueprint$kind != "formula") {
+    abort("newdata", "`log_lik()` takes `newdata` only for a fit from a formula.")
+  }
+  rows <- observation_rows(fit, newdata, offset, weights = weights)
+  response <- if (rows$training) fit$response else new_response(fit, newdata, rows)
+  theta <- response$trials %||% rows$theta
   density <- t(linear_draws(fit, rows, ndraws))
-  y <- rep(response$y, ndraws)
-  density[] <- family_traits(fit)$log_density(y, density, rep(prediction_theta(fit, rows), ndraws))
+  density[] <- family_traits(fit)$log_density(rep(response$y, ndraws), density, rep(theta, ndraws))
   if (!is.null(response$weights)) {
     density <- density * response$weights
     density[response$weights == 0, ] <- 0
@@ -78,14 +80,16 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, 
   t(if (rows$training) `rownames<-`(density, rownames(fit$x)) else rows$restore(density))
 }
 
-new_response <- function(fit, newdata, complete) {
+new_response <- function(fit, newdata, rows) {
   terms <- fit$blueprint$terms
-  if (is.null(terms)) abort("newdata", "`log_lik()` takes `newdata` only for a fit from a formula.")
-  data <- as_new_frame(newdata)
+  data <- order_matrices(as_new_frame(newdata), fit$blueprint)
   check_has_columns(intersect(all.vars(terms[[2]]), fit$blueprint$row_variables), names(data))
-  y <- take_rows(eval(terms[[2]], data, environment(terms)), complete)
+  y <- take_rows(eval(terms[[2]], data, environment(terms)), rows$complete)
   if (!is.null(fit$response$levels)) y <- with_levels(y, fit$response$levels, deparse1(terms[[2]]))
-  as_response(y, fit$family, NULL, NULL, sum(complete))
+  if (has_trials(fit$response) && !is_two_columns(fit)) {
+    return(proportion_response(as.double(y), rows$theta, NULL))
+  }
+  as_response(y, fit$family, NULL, NULL, sum(rows$complete))
 }
 
 #' @rdname ep_glm-rstantools
@@ -129,7 +133,8 @@ pp_check.ep_glm <- function(object, plotfun = NULL, ndraws = 50, ...) {
     )
     plotfun <- getExportedValue("bayesplot", name)
   }
-  plotfun(y, response_draws(fit, prediction_rows(fit, NULL), ndraws)[, used, drop = FALSE], ...)
+  draws <- response_draws(fit, observation_rows(fit, NULL), ndraws)
+  plotfun(y, draws[, used, drop = FALSE], ...)
 }
 
 # nolint end

@@ -93,7 +93,8 @@ shorten <- function(labels, inches) {
 }
 
 plot_loo <- function(fit, level) {
-  used <- which(row_weights(fit) > 0 & !is.na(loo_rows(fit)$log_z))
+  rows <- loo_rows(fit)
+  used <- which(rows$copies > 0 & !is.na(rows$elpd))
   if (length(used) == 0) {
     return(graphics::plot.new())
   }
@@ -101,7 +102,7 @@ plot_loo <- function(fit, level) {
   most_points <- 5000
   thinned <- !binary && length(used) > most_points
   if (thinned) used <- used[round(seq(1, length(used), length.out = most_points))]
-  eta <- list(mean = fit$rows$cavity_mean[used], var = fit$rows$cavity_var[used])
+  eta <- list(mean = rows$mean[used], var = rows$var[used])
   mean <- response_mean(fit$family, eta$mean, eta$var)
   y <- fit$response$y[used]
   theta <- row_theta(fit)[used]

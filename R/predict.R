@@ -14,7 +14,10 @@
 #' @param offset A value for each row of `newdata`. It replaces the fit's `offset` argument or, if
 #'   there was none, the offsets in its formula. Without it, those are computed from `newdata`.
 #' @param trials For a binomial family, the trials of each row. The response is then the number of
-#'   successes, rather than their proportion.
+#'   successes, rather than their proportion. Without it, a prediction interval takes the trials
+#'   from `newdata` as the fit took them from its data; the successes need not be there.
+#' @param weights For the prediction interval of a family with `weights = "precision"`, the
+#'   precision of each row. By default it is computed from `newdata`.
 #' @param ... Must be empty.
 #' @return As [predict.lm()]: a vector, or with `interval` a matrix with columns `fit`, `lwr` and
 #'   `upr`. With `se.fit`, a list of that as `fit`, and `se.fit`.
@@ -26,7 +29,7 @@
 #' @export
 predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit = FALSE,
                            interval = c("none", "credible", "prediction"), level = 0.95,
-                           offset = NULL, trials = NULL, ...) {
+                           offset = NULL, trials = NULL, weights = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   interval <- choose_one(interval, c("none", "credible", "prediction"), "interval")
@@ -38,7 +41,13 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
   if (type == "link" && (interval == "prediction" || !is.null(trials))) {
     abort("argument", "A prediction interval, or `trials`, needs `type = \"response\"`.")
   }
-  rows <- prediction_rows(fit, if (!missing(newdata)) newdata, offset, trials)
+  if (missing(newdata)) newdata <- NULL
+  rows <- if (interval == "prediction") {
+    observation_rows(fit, newdata, offset, trials, weights)
+  } else {
+    check_argument(is.null(weights), weights, "weights", "NULL without a prediction interval")
+    prediction_rows(fit, newdata, offset, trials)
+  }
   needs_var <- se.fit || interval != "none" || (type == "response" && fit$family$name != "gaussian")
   eta <- linear_law(fit, rows, needs_var)
   count <- rows$trials %||% 1
@@ -55,8 +64,8 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
 }
 
 # The rows to predict: list(x, offset, trials, training, restore). `restore` turns a result for the
-# complete rows into one for all that were asked about.
-prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL) {
+# complete rows into one for all that were asked about. A new row that is not `known` is incomplete.
+prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, known = TRUE) {
   if (is.null(newdata)) {
     fit <- fit_with_rows(fit, "Prediction without `newdata`")
     if (!is.null(offset)) {
@@ -65,7 +74,7 @@ prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL) {
     rows <- list(x = fit$x, offset = fit$response$offset %||% 0, complete = rep(TRUE, nrow(fit$x)))
     rows$restore <- function(values) by_row(fit, values)
   } else {
-    rows <- new_design(fit, newdata, offset)
+    rows <- new_design(fit, newdata, offset, known)
     rows$restore <- function(values) {
       values <- take_rows(values, match(seq_along(rows$complete), which(rows$complete)))
       if (is.matrix(values)) `rownames<-`(values, rows$names) else setNames(values, rows$names)
@@ -99,27 +108,15 @@ linear_law <- function(fit, rows, needs_var = TRUE) {
   list(mean = linear_mean(fit, rows$x) + rows$offset, var = if (needs_var) linear_var(fit, rows$x))
 }
 
-# The `theta` of the family table, for the rows to predict.
-prediction_theta <- function(fit, rows) {
-  if (rows$training) {
-    return(rows$trials %||% row_theta(fit))
-  }
-  if (length(fit$family$parameter) > 1) {
-    abort("family", "The fit has a shape for each training row, so new rows have none.")
-  }
-  rep_len(rows$trials %||% fit$family$parameter %||% 1, nrow(rows$x))
-}
-
 interval_ends <- function(fit, rows, eta, type, interval, level) {
   end <- function(p) {
     if (interval == "credible") {
       link <- eta$mean + qnorm(p) * sqrt(eta$var)
       return(if (type == "link") link else (rows$trials %||% 1) * family_traits(fit)$inverse(link))
     }
-    theta <- prediction_theta(fit, rows)
-    quantile <- predictive_quantile(fit$family, p, eta$mean, eta$var, theta)
+    quantile <- predictive_quantile(fit$family, p, eta$mean, eta$var, rows$theta)
     proportion <- family_traits(fit)$kind == "binary" && is.null(rows$trials)
-    if (proportion) quantile / pmax(theta, 1) else quantile
+    if (proportion) quantile / pmax(rows$theta, 1) else quantile
   }
   cbind(lwr = end((1 - level) / 2), upr = end((1 + level) / 2))
 }

@@ -1,21 +1,18 @@
 # Any accepted response, with its weights and offset, as plain checked doubles.
 
-# Returns list(y, trials, weights, offset, levels). A binomial `y` counts successes. Each of the
-# others is NULL when it has nothing to say.
+# Returns list(y, trials, weights, precision, offset, levels). A binomial `y` counts successes. Each
+# of the others is NULL when it has nothing to say.
 as_response <- function(y, family, weights, offset, n, row_names = NULL) {
   kind <- families[[family$name]]$kind
-  weights <- as_row_values(weights, "weights", n)
-  if (!is.null(weights)) {
-    check_rows(
-      weights >= 0 & weights <= largest_size, weights, "weights",
-      "`weights` must be finite and not negative", row_names
-    )
-  }
+  weights <- as_weights(weights, n, row_names)
   y <- response_columns(y, kind, n)
   response <- if (kind == "binary") {
     binary_response(y, weights, row_names)
   } else {
     list(y = numeric_response(y, family, row_names), trials = NULL, weights = weights)
+  }
+  if (!is.null(weights) && reads_precisions(family)) {
+    response <- with_precisions(response, row_names)
   }
   add_offset(response, as_row_values(offset, "offset", n), kind, row_names)
 }
@@ -36,6 +33,9 @@ as_row_values <- function(values, name, n) {
 }
 
 response_columns <- function(y, kind, n) {
+  if (inherits(y, "Surv")) {
+    abort("response", "A `Surv()` response is not supported, because no family allows censoring.")
+  }
   if (is.data.frame(y)) y <- if (ncol(y) == 1) y[[1]] else as.matrix(y)
   y <- plain_numbers(y)
   check_argument(is.atomic(y) && !is.null(y), y, "y", "a vector", "response")
@@ -83,7 +83,9 @@ numeric_response <- function(y, family, row_names) {
   y <- as.double(y)
   if (traits$kind == "count") {
     return(as_counts(y, paste(subject, "whole numbers from 0 to 2^53"), row_names,
-      advice = "For a rate, give the count and `offset = log(exposure)`."
+      advice = if (any(y > 0 & y != round(y), na.rm = TRUE)) {
+        "For a rate, give the count and `offset = log(exposure)`."
+      }
     ))
   }
   positive <- traits$kind == "positive"
@@ -104,7 +106,9 @@ binary_response <- function(y, weights, row_names) {
   }
   if (is.character(y) || is.factor(y)) {
     levels <- binary_levels(y, row_names)
-    return(list(y = as.double(y == levels[2]), trials = NULL, weights = weights, levels = levels))
+    # The event may be the level NA.
+    event <- as.double(y %in% levels[2])
+    return(list(y = event, trials = NULL, weights = weights, levels = levels))
   }
   check_argument(is.numeric(y) || is.logical(y), y, "y", "numeric, logical or a factor", "response")
   y <- as.double(y)
@@ -176,6 +180,6 @@ finite_offset <- function(offset) {
 as_likelihood <- function(family, response, ...) {
   list(
     family = family$name, y = response$y, trials = response$trials, weights = response$weights,
-    parameter = family$parameter, ...
+    parameter = row_parameter(family, response$precision), ...
   )
 }

@@ -20,24 +20,26 @@ local_crew <- function() {
 
 cluster_crew <- function(cluster) {
   id <- paste(basename(tempfile("job")), Sys.getpid(), Sys.info()[["nodename"]])
+  session <- session_settings()
   turn <- 0
   workers <- NULL
   ask <- function(step, argument = NULL) {
     turn <<- turn + 1
-    replies <- hear_from_all(cluster, workers, id, turn, step, argument)
-    workers <<- names(replies)
+    request <- list(
+      id = id, turn = turn, step = step, session = session, argument = serialize(argument, NULL)
+    )
+    replies <- hear_from_all(cluster, workers, serve_request, request)
+    replies <- lapply(unname(replies), function(reply) unserialize(reply$content))
     for (reply in replies) {
       for (condition in reply$warnings) warning(condition)
       if (!is.null(reply$error)) stop(reply$error)
     }
-    unlist(lapply(unname(replies), `[[`, "value"), recursive = FALSE)
+    unlist(lapply(replies, `[[`, "value"), recursive = FALSE)
   }
   list(
     assign = function(shards, labels, settings) {
-      if (!all(unlist(broadcast(cluster, requireNamespace, "epreg", quietly = TRUE)))) {
-        abort("cluster", "A worker cannot load epreg. Install it on each.")
-      }
-      ask("open")
+      workers <<- meet_workers(cluster, id)
+      check_sessions(ask("session"))
       formula <- settings$formula
       used <- c(all.names(formula), unlist(lapply(Filter(is.language, settings$extras), all.names)))
       environment(settings$formula) <- slim_environment(environment(formula), used)
@@ -46,98 +48,77 @@ cluster_crew <- function(cluster) {
         settings = c(settings, list(read = slim_object(shards$read, 0)))
       ))
     },
-    ask = ask, close = function() release_workers(cluster, id)
+    ask = ask, close = function() if (!is.null(workers)) tell_live(cluster, close_job, id)
   )
 }
 
-# Some clusters do not tie a node to a process. So every request goes to all nodes, each worker
-# signs its reply, and one that gets a request twice repeats its answer.
-hear_from_all <- function(cluster, workers, ...) {
-  replies <- list()
-  for (attempt in 1:4) {
-    for (reply in broadcast(cluster, serve_request, ...)) replies[[reply$worker]] <- reply
-    heard <- if (is.null(workers)) {
-      length(replies) == length(cluster)
-    } else {
-      all(workers %in% names(replies))
-    }
-    if (heard) {
-      return(replies[workers %||% sort(names(replies))])
+# Returns the workers' names, once each is known to run this epreg.
+meet_workers <- function(cluster, id) {
+  await_workers(cluster)
+  discard_unread(cluster, id)
+  replies <- hear_from_all(cluster, NULL, introduce_worker, list(id = id, turn = 0))
+  ours <- unname(getNamespaceVersion("epreg"))
+  for (reply in replies) {
+    if (is.null(reply$version)) abort("cluster", "A worker cannot load epreg. Install it on each.")
+    if (reply$version != ours) {
+      abort(
+        "cluster", "A worker has epreg ", reply$version, ", and this session has ", ours,
+        ". Install the same version on each, and start a new cluster."
+      )
     }
   }
-  lost_worker("it no longer answers")
+  names(replies)
 }
 
-lost_worker <- function(cause) {
-  abort(
-    "cluster", "A worker has died or been cut off (", cause,
-    "), so there is no fit. Start a new cluster."
+# Runs where epreg may be absent or of another version, so it uses base R alone.
+introduce_worker <- function(request) {
+  list(
+    worker = paste(Sys.info()[["nodename"]], Sys.getpid(), basename(tempdir())),
+    id = request$id, turn = request$turn,
+    version = if (requireNamespace("epreg", quietly = TRUE)) getNamespaceVersion("epreg")
   )
 }
-
-# A mirai cluster would wait for ever for a worker that is gone.
-connected_workers <- function(cluster) {
-  if (inherits(cluster, "miraiCluster")) mirai::status(cluster)$connections else length(cluster)
-}
-
-broadcast <- function(cluster, ...) {
-  if (connected_workers(cluster) < length(cluster)) lost_worker("it is not connected")
-  replies <- tryCatch(parallel::clusterCall(cluster, ...), error = function(error) {
-    lost_worker(conditionMessage(error))
-  })
-  if (any(vapply(replies, inherits, NA, "errorValue"))) lost_worker("its connection was reset")
-  replies
-}
+environment(introduce_worker) <- baseenv()
 
 jobs <- new.env(parent = emptyenv())
 
-serve_request <- function(id, turn, step, argument) {
-  worker <- paste(Sys.info()[["nodename"]], Sys.getpid(), basename(tempdir()))
-  if (step == "open") jobs[[id]] <- list2env(list(worker = worker))
-  job <- jobs[[id]]
-  if (step == "open" || is.null(job)) {
-    return(list(worker = worker))
+serve_request <- function(request) {
+  signature <- introduce_worker(request)
+  if (request$turn == 1 && is.null(jobs[[request$id]])) {
+    # An interrupted fit may have left its job behind.
+    rm(list = names(jobs), envir = jobs)
+    jobs[[request$id]] <- list2env(signature["worker"])
   }
-  if (!identical(job$turn, turn)) {
-    reply <- list(worker = worker)
-    # A condition's call can hold rows, which must stay here.
-    bare <- function(condition) {
-      structure(list(message = conditionMessage(condition)), class = class(condition))
-    }
-    keep_warning <- function(condition) {
-      reply$warnings <<- c(reply$warnings, list(bare(condition)))
-      invokeRestart("muffleWarning")
-    }
-    tryCatch(
-      {
-        value <- withCallingHandlers(shard_steps[[step]](job, argument), warning = keep_warning)
-        reply$value <- value
-      },
-      error = function(error) reply$error <<- bare(error)
-    )
-    job$reply <- reply
-    job$turn <- turn
+  job <- jobs[[request$id]]
+  if (is.null(job)) {
+    return(NULL)
   }
-  job$reply
-}
-
-close_job <- function(id) {
-  rm(list = intersect(id, names(jobs)), envir = jobs)
-  id
-}
-
-release_workers <- function(cluster, id) {
-  quietly <- function(expr) tryCatch(suppressWarnings(expr), error = function(error) NULL)
-  if (!all(vapply(cluster, inherits, NA, c("SOCKnode", "SOCK0node", "forknode")))) {
-    return(
-      quietly(if (connected_workers(cluster) > 0) parallel::clusterCall(cluster, close_job, id))
-    )
-  }
-  for (i in seq_along(cluster)) {
-    quietly({
-      # After a death or an interrupt, a live worker's last reply is still unread.
-      reply <- parallel::clusterCall(cluster[i], close_job, id)[[1]]
-      if (!identical(reply, id)) unserialize(cluster[[i]]$con)
+  if (!identical(job$turn, request$turn)) {
+    # Text is packed and unpacked in the caller's locale too.
+    job$reply <- with_session(request$session, {
+      serialize(run_step(job, request$step, unserialize(request$argument)), NULL)
     })
+    job$turn <- request$turn
   }
+  c(signature, list(content = job$reply))
 }
+
+# Returns list(value, warnings, error).
+run_step <- function(job, step, argument) {
+  # A condition's call can hold rows, which must stay here.
+  bare <- function(condition) {
+    structure(list(message = conditionMessage(condition)), class = class(condition))
+  }
+  warnings <- list()
+  keep_warning <- function(condition) {
+    warnings <<- c(warnings, list(bare(condition)))
+    tryInvokeRestart("muffleWarning")
+  }
+  outcome <- tryCatch(
+    list(value = withCallingHandlers(shard_steps[[step]](job, argument), warning = keep_warning)),
+    error = function(error) list(error = bare(error))
+  )
+  c(outcome, list(warnings = warnings))
+}
+
+close_job <- function(id) rm(list = intersect(id, names(jobs)), envir = jobs)

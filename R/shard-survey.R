@@ -1,17 +1,23 @@
 # One coding for all shards, from what each reported of itself.
 
 # Returns list(columns, survey, response_levels, rows, missing).
-unite_surveys <- function(surveys, labels) {
+unite_surveys <- function(surveys, labels, home) {
   missing <- sum(vapply(surveys, `[[`, 0, "missing"))
   with_columns <- Filter(function(survey) length(survey$columns) > 0, surveys)
   for (survey in with_columns[-1]) check_same_columns(survey, with_columns[[1]], labels)
   surveys <- Filter(function(survey) survey$rows > 0, surveys)
   if (length(surveys) == 0) abort("shards", "No shard has a row to fit.")
   first <- surveys[[1]]
-  for (survey in surveys[-1]) check_same_kinds(survey, first, labels)
+  check_same_kinds(lapply(surveys, `[[`, "source_kinds"), surveys, labels)
+  check_same_kinds(lapply(surveys, `[[`, "kinds"), surveys, labels)
+  for (survey in surveys[-1]) check_same_coding(survey, first, labels)
+  rows <- sum(vapply(surveys, `[[`, 0, "rows"))
 
   levels_of <- function(name) {
-    unite_levels(lapply(surveys, function(survey) survey$levels[[name]]), name)
+    reports <- lapply(surveys, function(survey) survey$levels[[name]])
+    levels <- unite_levels(reports, name, home)
+    check_levels(levels$used, name, text = !reports[[1]]$fixed, rows)
+    levels
   }
   levels <- lapply(setNames(nm = names(first$levels)), levels_of)
   response <- levels[[first$response]]
@@ -22,7 +28,7 @@ unite_surveys <- function(surveys, labels) {
       levels = lapply(levels[names(levels) != first$response], `[[`, "used")
     ),
     response_levels = if (length(response$declared) == 2) response$declared else response$used,
-    rows = sum(vapply(surveys, `[[`, 0, "rows")), missing = missing
+    rows = rows, missing = missing
   )
 }
 
@@ -39,14 +45,26 @@ check_same_columns <- function(survey, first, labels) {
   }
 }
 
-check_same_kinds <- function(survey, first, labels) {
-  shared <- intersect(names(first$kinds), names(survey$kinds))
-  differs <- shared[survey$kinds[shared] != first$kinds[shared]]
-  if (length(differs) > 0) {
-    name <- differs[1]
+# `kinds` has a named vector for each survey. Each is compared with the first of its name.
+check_same_kinds <- function(kinds, surveys, labels) {
+  label <- rep(labels[vapply(surveys, `[[`, 0, "shard")], lengths(kinds))
+  kinds <- unlist(kinds)
+  first <- match(names(kinds), names(kinds))
+  odd <- which(kinds != kinds[first])[1]
+  if (!is.na(odd)) {
     abort(
-      "shards", labels[survey$shard], " holds ", list_names(name), " as ", survey$kinds[[name]],
-      ", but ", labels[first$shard], " as ", first$kinds[[name]], ". Fix the types in `read`."
+      "shards", label[odd], " holds ", list_names(names(kinds)[odd]), " as ", kinds[[odd]],
+      ", but ", label[first[odd]], " as ", kinds[[first[odd]]], ". Fix the types in `read`."
+    )
+  }
+}
+
+check_same_coding <- function(survey, first, labels) {
+  if (!identical(survey$matrices, first$matrices)) {
+    abort(
+      "shards", labels[survey$shard], " names or orders the columns of ",
+      list_names(names(c(first$matrices, survey$matrices))[1]), " otherwise than ",
+      labels[first$shard], ". Store its matrices in the same way."
     )
   }
   if (!identical(survey$coded, first$coded)) {
@@ -58,10 +76,28 @@ check_same_kinds <- function(survey, first, labels) {
   }
 }
 
-# Each shard gives list(declared, used, fixed); `fixed` is FALSE for text, which has no order of its
-# own. The result keeps every shard's order, and sorts where none says which level is first.
-unite_levels <- function(shards, name) {
-  declared <- unique(lapply(shards, `[[`, "declared"))
+# Identical rows are rarely meant. A few may be so by chance, unless they are from one source.
+check_distinct <- function(surveys, sources, labels) {
+  surveys <- Filter(function(survey) survey$rows > 0, surveys)
+  keys <- vapply(surveys, function(survey) {
+    source <- sources[[survey$shard]]
+    where <- if (is_file(source)) normalizePath(source) else survey$shard
+    paste(c(if (survey$rows < 20) where, sprintf("%a", survey$checksum)), collapse = " ")
+  }, "")
+  again <- which(duplicated(keys))
+  if (length(again) > 0) {
+    label <- labels[vapply(surveys, `[[`, 0, "shard")]
+    warn(
+      "shards", list_some(paste(label[again], "repeats", label[match(keys[again], keys)]), 3),
+      ", so the same rows are counted twice."
+    )
+  }
+}
+
+# Takes each shard's report_levels(); `fixed` is FALSE for text, which has no order of its own. The
+# result keeps every shard's order, and sorts where none says which level is first.
+unite_levels <- function(shards, name, home) {
+  declared <- levels_of_examples(shards, home) %||% unique(lapply(shards, `[[`, "declared"))
   all <- unique(unlist(declared))
   fixed <- any(vapply(shards, `[[`, NA, "fixed"))
   numbers <- suppressWarnings(as.numeric(all))
@@ -76,6 +112,19 @@ unite_levels <- function(shards, name) {
   }
   levels <- if (is.null(merged)) all else sorted[merged]
   list(declared = levels, used = levels[levels %in% unlist(lapply(shards, `[[`, "used"))])
+}
+
+# The levels that a call gives for the examples of all shards, in a list, if it gives all that occur.
+levels_of_examples <- function(shards, home) {
+  examples <- lapply(unname(shards), `[[`, "examples")
+  if (any(lengths(examples) == 0)) {
+    return(NULL)
+  }
+  levels <- tryCatch(
+    levels(suppressWarnings(eval(shards[[1]]$call, do.call(Map, c(c, examples)), home))),
+    error = function(error) NULL
+  )
+  if (all(unlist(lapply(shards, `[[`, "used")) %in% levels)) list(levels)
 }
 
 # The least ordering of 1 to `count` that agrees with every sequence, or NULL if they conflict.

@@ -2,6 +2,7 @@
 # returns a list of results, which hold no rows.
 
 shard_steps <- list(
+  session = function(job, argument) list(sorting_sample()),
   assign = function(job, assignment) {
     list2env(assignment$settings, job)
     mine <- which(assignment$owners == job$worker)
@@ -35,84 +36,26 @@ each_shard <- function(job, action, ..., reads = TRUE) {
   lapply(job$shards, function(shard) {
     # R would let several large shards pile up before it collected one.
     if (reads && isTRUE(job$cells > 1e7)) gc()
-    withCallingHandlers(action(job, shard, ...), error = function(error) {
-      classes <- unique(
-        c("epreg_shards_error", grep("^epreg_", class(error), value = TRUE), "epreg_error")
-      )
-      stop(errorCondition(paste0(shard$label, ": ", conditionMessage(error)), class = classes))
-    })
+    withCallingHandlers(
+      action(job, shard, ...),
+      error = function(error) stop(shard_condition(error, shard, "error")),
+      warning = function(condition) {
+        # Every pass would repeat it.
+        if (!conditionMessage(condition) %in% shard$warned) {
+          shard$warned <- c(shard$warned, conditionMessage(condition))
+          warning(shard_condition(condition, shard, "warning"))
+        }
+        tryInvokeRestart("muffleWarning")
+      },
+      message = function(condition) if (!is.null(job$plan)) tryInvokeRestart("muffleMessage")
+    )
   })
 }
 
-read_shard <- function(job, shard) {
-  data <- with_context(job$read(shard$source), "shards", "could not be read")
-  if (!is.data.frame(data)) {
-    abort("shards", "`read` returned ", describe(data), ", not a data frame.")
-  }
-  job$cells <- prod(dim(data))
-  as_plain_frame(data)
-}
-
-survey_shard <- function(job, shard) {
-  data <- read_shard(job, shard)
-  found <- list(shard = shard$number, columns = names(data), rows = 0, missing = 0)
-  shard$rows <- 0
-  if (nrow(data) == 0) {
-    return(replace(found, "columns", list(NULL)))
-  }
-  variables <- c(formula_variables(job$formula), job$extras[names(job$extras) != "na.action"])
-  dependent <- data_dependent(variables, data, environment(job$formula))
-  if (length(dependent) > 0) {
-    abort(
-      "formula", "the term ", list_names(dependent), " depends on the other rows, so it cannot be ",
-      "computed shard by shard. Fix its constants; see `?ep_shards`."
-    )
-  }
-  evaluated <- evaluate_formula(job$formula, data, job$extras, job$contrasts)
-  check_own_variables(variables, data, environment(job$formula))
-  shard$checksum <- frame_checksum(evaluated)
-  found$rows <- shard$rows <- nrow(evaluated$frame)
-  found$missing <- length(attr(evaluated$frame, "na.action"))
-  columns <- c(evaluated$frame[1], predictor_columns(evaluated))
-  survey <- survey_columns(columns)
-  levels <- Map(function(column, used) {
-    list(
-      declared = levels(column) %||% used, used = used, fixed = is.factor(column),
-      ordered = is.ordered(column)
-    )
-  }, columns[names(survey$levels)], survey$levels)
-  numeric_calls <- Filter(
-    function(call) is.call(call) && is.numeric(columns[[deparse1(call)]]), variables
-  )
-  coded <- Filter(
-    is.factor, .subset(data, intersect(unlist(lapply(numeric_calls, code_users)), names(data)))
-  )
-  c(found, list(
-    kinds = survey$kinds, levels = levels, response = names(columns)[1],
-    coded = lapply(coded, levels)
-  ))
-}
-
-# The variables whose factor codes a call reads.
-code_users <- function(call) {
-  if (!is.call(call)) {
-    return(NULL)
-  }
-  reads <- deparse1(call[[1]]) %in% c("as.integer", "as.numeric", "as.double", "unclass")
-  if (reads && is.name(call[[2]])) {
-    as.character(call[[2]])
-  } else {
-    unlist(lapply(as.list(call)[-1], code_users))
-  }
-}
-
-# A vector from outside would serve every shard with the same values.
-check_own_variables <- function(variables, data, home) {
-  outside <- setdiff(unlist(lapply(variables, all.vars)), names(data))
-  by_row <- vapply(outside, function(name) NROW(get0(name, home)) == nrow(data), NA)
-  if (nrow(data) > 10 && any(by_row)) {
-    abort("formula", list_names(outside[by_row]), " is not one of its columns.")
-  }
+shard_condition <- function(condition, shard, kind) {
+  own <- grep("^epreg_", class(condition), value = TRUE)
+  class <- unique(c(paste0("epreg_shards_", kind), own, paste0("epreg_", kind), kind, "condition"))
+  structure(list(message = paste0(shard$label, ": ", conditionMessage(condition))), class = class)
 }
 
 frame_checksum <- function(evaluated) {
@@ -134,8 +77,8 @@ load_shard <- function(job, shard) {
   evaluated <- evaluate_formula(job$formula, data[job$plan$columns], job$extras, job$contrasts)
   if (!identical(frame_checksum(evaluated), shard$checksum)) changed()
   levels <- job$plan$response_levels
-  if (!is.null(levels)) evaluated$frame[[1]] <- factor(evaluated$frame[[1]], levels)
-  if (length(levels) > 2) binary_levels(factor(levels, levels), NULL)
+  if (!is.null(levels)) evaluated$frame[[1]] <- factor(evaluated$frame[[1]], levels, exclude = NULL)
+  if (length(levels) > 2) binary_levels(factor(levels, levels, exclude = NULL), NULL)
   list(
     evaluated = evaluated, response = response_from_frame(evaluated$frame, job$family),
     design = design_from_formula(evaluated, job$contrasts, job$plan$survey)$design
@@ -152,7 +95,7 @@ summarise_shard <- function(job, shard) {
     rows <- seq(1, nrow(x), job$plan$stride)
     shard$sample <- list(
       x = unname(x[rows, , drop = FALSE]),
-      response = lapply(response[c("y", "trials", "weights", "offset")], `[`, rows)
+      response = lapply(response[names(response) != "levels"], `[`, rows)
     )
   }
   design <- loaded$design[c("intercept", "terms", "blueprint")]
@@ -160,8 +103,11 @@ summarise_shard <- function(job, shard) {
   list(
     shard = shard$number, design = c(design, list(names = colnames(x))),
     summary = summarise_rows(x, response, job$family, machine(job$control$threads)),
-    blueprint = blueprint[c("terms", "offset", "row_variables")],
-    response = list(levels = response$levels, trials = if (!is.null(response$trials)) numeric()),
+    blueprint = blueprint[c("terms", "offset", "row_variables", "matrices")],
+    response = list(
+      levels = response$levels, trials = if (!is.null(response$trials)) numeric(),
+      precision = if (!is.null(response$precision)) numeric()
+    ),
     has_offset = !is.null(response$offset),
     observed = vapply(weighted_response(response), cpp_checksum, 0)
   )
@@ -180,6 +126,7 @@ pass_shard <- function(job, shard, request) {
   }
   likelihood <- request$likelihood
   likelihood[c("y", "trials", "weights")] <- list(response$y, response$trials, response$weights)
+  likelihood$parameter <- row_parameter(job$family, response$precision, likelihood$parameter)
   cpp_pass(
     engine_design(x, FALSE, request$centre), likelihood, finite_offset(response$offset), sites,
     request, machine(job$control$threads)

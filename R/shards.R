@@ -66,7 +66,8 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
 
   surveys <- crew$ask("survey")
   surveys <- surveys[order(vapply(surveys, `[[`, 0, "shard"))]
-  plan <- unite_surveys(surveys, labels)
+  plan <- unite_surveys(surveys, labels, environment(formula))
+  check_distinct(surveys, shards$sources, labels)
   plan$stride <- sampling_stride(
     plan$rows, length(plan$survey$kinds) + sum(lengths(plan$survey$levels))
   )
@@ -85,17 +86,20 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
     pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state))))
   )
   design <- complete_design(first$design, summary)
+  check_weights(summary, family)
   probe <- shard_probe(crew, machine(control$threads))
   model <- list(
     design = design, response = list(), summary = summary, family = family, remote = remote,
     prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
   )
   fit <- fit_model(model, control)
-  fit$response <- first$response
+  # The first shard's proportions may happen to be all 0 or 1.
+  grouped <- Find(function(part) !is.null(part$response$trials), parts)
+  fit$response <- (grouped %||% first)$response
   fit$has_offset <- first$has_offset
   fit$blueprint <- c(fit$blueprint, first$blueprint)
   fit$shards <- list(
-    count = length(labels), rows = plan$rows, missing = plan$missing,
+    count = length(labels), rows = plan$rows, missing = plan$missing, columns = plan$columns,
     responses = lapply(parts, `[[`, "observed")
   )
   fit

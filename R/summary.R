@@ -126,6 +126,7 @@ describe_rows <- function(fit) {
   paste0(
     big(fit$n), " used",
     if (!is.null(fit$shards)) paste(" from", count_of(fit$shards$count, "shard")),
+    if (is_weighted(fit)) paste(", weighted to count as", format_copies(fit$copies)),
     if (missing > 0) paste0(", ", big(missing), " dropped for missing values"),
     if (weightless > 0) paste0(", ", big(weightless), " with no weight"),
     "; ", count_of(length(fit$sd), "coefficient")
@@ -140,6 +141,7 @@ fit_notes <- function(fit) {
     sum((fit$rows$var / fit$rows$cavity_var)[row_weights(fit) > 0], na.rm = TRUE) < 0.01 * fit$n
   c(
     fit$prior$notes,
+    weights_note(fit),
     if (length(zero) > 0) paste0(list_some(zero), " ran to zero: the data show no signal there."),
     if (any(hyper == Inf)) "The counts show no overdispersion: the fit is the Poisson limit.",
     if (exact) "The learned noise ran towards zero: the predictors can reproduce the response.",

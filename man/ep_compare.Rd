@@ -4,10 +4,14 @@
 \alias{ep_compare}
 \title{Compare models}
 \usage{
-ep_compare(...)
+ep_compare(..., whole_rows = FALSE)
 }
 \arguments{
 \item{...}{Two or more fits from \code{\link[=ep_glm]{ep_glm()}}, or one list of them. Names label the models.}
+
+\item{whole_rows}{A weight above 1 counts identical observations. By default one of them is left
+out, as if the row were repeated. \code{TRUE} leaves them all out together, which suits a row that
+is a cluster. The trials of a binomial row are always left out together.}
 }
 \value{
 A data frame with a row for each model, in the order given:

@@ -10,19 +10,23 @@ ep_evidence(fit)
 
 ep_hyper(fit)
 
-ep_loo(fit)
+ep_loo(fit, whole_rows = FALSE)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
+
+\item{whole_rows}{A weight above 1 counts identical observations. By default one of them is left
+out, as if the row were repeated. \code{TRUE} leaves them all out together, which suits a row that
+is a cluster. The trials of a binomial row are always left out together.}
 }
 \value{
 \itemize{
 \item \code{ep_evidence()}: the log marginal likelihood, with every constant.
 \item \code{ep_hyper()}: a named vector of what was learned, among \code{scale} (or \code{scale[group]}), \code{shape},
 \code{size} and \code{sigma}. It is empty if nothing was.
-\item \code{ep_loo()}: a data frame with a row for each observation. \code{elpd} is its log predictive density
-given the other rows, and \code{mean} and \code{sd} describe its linear predictor given them. A row is
-left out with all its weight, so a row of weight zero has an \code{elpd} of 0.
+\item \code{ep_loo()}: a data frame with a row for each row of the data. \code{elpd} is its log predictive
+density given the other observations, and \code{mean} and \code{sd} describe its linear predictor given
+them. \code{elpd} is summed over the observations that a weight counts, so it is 0 for a weight of 0.
 }
 }
 \description{

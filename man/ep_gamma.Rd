@@ -6,15 +6,20 @@
 \alias{ep_gaussian}
 \title{Families with a parameter}
 \usage{
-ep_gamma(shape = NULL)
+ep_gamma(shape = NULL, weights = c("count", "precision"))
 
 ep_negbin(size = NULL)
 
-ep_gaussian(sigma = NULL)
+ep_gaussian(sigma = NULL, weights = c("count", "precision"))
 }
 \arguments{
 \item{shape}{The gamma shape: the variance is \code{mean^2 / shape}. One number, or one for each row
 of the data.}
+
+\item{weights}{How the \code{weights} of \code{\link[=ep_glm]{ep_glm()}} are read. A \code{"count"} of 3 is three identical rows.
+A \code{"precision"} of 3 is one row with a third of the variance, as in \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}; \code{sigma}
+and \code{shape} are then those of a row of weight 1. Stating \code{"count"} also turns off the warning
+for weights that do not look like counts.}
 
 \item{size}{The negative binomial size: the variance is \code{mean + mean^2 / size}. Counts with no
 overdispersion give a learned size of \code{Inf}, the Poisson limit.}
@@ -32,4 +37,5 @@ leave out its uncertainty; \code{\link[=ep_hyper]{ep_hyper()}} returns it.
 \examples{
 ep_hyper(ep_glm(breaks ~ wool + tension, ep_negbin(), warpbreaks))
 ep_glm(mpg ~ wt, ep_gamma(shape = 50), mtcars)
+ep_glm(dist ~ speed, ep_gaussian(weights = "precision"), cars, weights = 1 / speed^2)
 }

@@ -5,12 +5,16 @@
 \alias{loo.ep_glm}
 \title{Leave-one-out cross-validation for the loo package}
 \usage{
-loo.ep_glm(x, ...)
+loo.ep_glm(x, ..., whole_rows = FALSE)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
 \item{...}{Must be empty.}
+
+\item{whole_rows}{A weight above 1 counts identical observations. By default one of them is left
+out, as if the row were repeated. \code{TRUE} leaves them all out together, which suits a row that
+is a cluster. The trials of a binomial row are always left out together.}
 }
 \value{
 An object of class \code{loo}, with \code{estimates} and \code{pointwise} values of \code{elpd_loo}, \code{p_loo}
@@ -18,7 +22,8 @@ and \code{looic}.
 }
 \description{
 The values of \code{\link[=ep_loo]{ep_loo()}}, which come from EP's cavities and need no importance sampling, in the
-form that \code{loo::loo_compare()} takes. Rows of weight zero are left out.
+form that \code{loo::loo_compare()} takes. As there, a whole-number weight counts observations, and
+\code{pointwise} has a row for each.
 }
 \examples{
 \dontshow{if (requireNamespace("loo", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -14,7 +14,6 @@
 \alias{terms.ep_glm}
 \alias{model.frame.ep_glm}
 \alias{model.matrix.ep_glm}
-\alias{update.ep_glm}
 \title{Methods for a fit}
 \usage{
 \method{coef}{ep_glm}(object, complete = TRUE, ...)
@@ -40,25 +39,19 @@
 \method{model.frame}{ep_glm}(formula, ...)
 
 \method{model.matrix}{ep_glm}(object, ...)
-
-\method{update}{ep_glm}(object, formula., ..., evaluate = TRUE)
 }
 \arguments{
 \item{object, x, formula}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
 \item{complete}{Has no effect, because no coefficient is ever aliased.}
 
-\item{...}{For \code{update()}, the arguments to change. Otherwise it must be empty.}
+\item{...}{Must be empty.}
 
 \item{parm}{Coefficients, by name or position. All by default.}
 
 \item{level}{The probability inside an interval.}
 
 \item{type}{The kind of residual, as in \code{\link[=residuals.glm]{residuals.glm()}}.}
-
-\item{formula.}{A change to the formula, as in \code{\link[=update.formula]{update.formula()}}.}
-
-\item{evaluate}{Whether to run the updated call.}
 }
 \value{
 As for a fit from \code{\link[=glm]{glm()}}.
@@ -80,5 +73,7 @@ columns.
 \examples{
 fit <- ep_glm(am ~ wt + hp, "logit", mtcars)
 confint(fit, "wt", level = 0.9)
-coef(update(fit, . ~ . - hp))
+}
+\seealso{
+\code{\link[=update.ep_glm]{update.ep_glm()}}
 }

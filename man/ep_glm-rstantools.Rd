@@ -37,6 +37,7 @@ posterior_predict.ep_glm(
   offset = NULL,
   trials = NULL,
   ndraws = draws,
+  weights = NULL,
   ...
 )
 
@@ -46,6 +47,7 @@ log_lik.ep_glm(
   draws = 4000,
   offset = NULL,
   ndraws = draws,
+  weights = NULL,
   ...
 )
 
@@ -60,8 +62,8 @@ pp_check.ep_glm(object, plotfun = NULL, ndraws = 50, ...)
 
 \item{transform}{Whether to apply the inverse link.}
 
-\item{newdata, offset, trials}{As in \code{\link[=predict.ep_glm]{predict.ep_glm()}}. For \code{log_lik()}, \code{newdata} must hold the
-response, so the fit must be from a formula; its rows have weight one.}
+\item{newdata, offset, trials, weights}{As in \code{\link[=predict.ep_glm]{predict.ep_glm()}}. For \code{log_lik()}, \code{newdata} must
+hold the response, so the fit must be from a formula; each of its rows counts once.}
 
 \item{ndraws, draws}{The number of draws, by either name.}
 

@@ -7,7 +7,7 @@
 \usage{
 ep_normal(mean = 0, sd = NULL, cov = NULL)
 
-ep_ridge(groups = NULL, standardize = TRUE)
+ep_ridge(groups = NULL, standardize = TRUE, keep = NULL)
 }
 \arguments{
 \item{mean, sd}{One number, one for each coefficient (or each slope), or values named by

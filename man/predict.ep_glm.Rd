@@ -13,6 +13,7 @@
   level = 0.95,
   offset = NULL,
   trials = NULL,
+  weights = NULL,
   ...
 )
 }
@@ -38,7 +39,11 @@ numbers, so it covers at least \code{level}.}
 there was none, the offsets in its formula. Without it, those are computed from \code{newdata}.}
 
 \item{trials}{For a binomial family, the trials of each row. The response is then the number of
-successes, rather than their proportion.}
+successes, rather than their proportion. Without it, a prediction interval takes the trials
+from \code{newdata} as the fit took them from its data; the successes need not be there.}
+
+\item{weights}{For the prediction interval of a family with \code{weights = "precision"}, the
+precision of each row. By default it is computed from \code{newdata}.}
 
 \item{...}{Must be empty.}
 }

@@ -4,7 +4,7 @@ suggested <- function() {
   trimws(sub("\\(.*", "", strsplit(read.dcf("DESCRIPTION", "Suggests"), ",")[[1]]))
 }
 needed <- switch(commandArgs(TRUE)[1],
-  build = c("Rcpp", "RcppEigen", "BH"),
+  build = c("Rcpp", "RcppEigen", "BH", "utf8"),
   test = c("testthat", "withr", "callr"),
   bench = c("glmnet", "Matrix", "MASS"),
   studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "lme4"),

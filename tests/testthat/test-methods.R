@@ -44,16 +44,6 @@ test_that("vcov() and confint() take coefficients by name or position", {
   expect_refusal(vcov(fit, "v31"), "\"v31\"")
 })
 
-test_that("update() finds the variables of its caller", {
-  refit <- function() {
-    y <- mtcars$am
-    x <- mtcars$wt
-    z <- mtcars$hp
-    update(ep_glm(y ~ x, "logit"), . ~ . + z, family = "probit")
-  }
-  expect_same_posterior(refit(), ep_glm(am ~ wt + hp, "probit", mtcars), 1e-12)
-})
-
 test_that("plots draw every panel and restore the graphical parameters", {
   withr::local_pdf(NULL)
   grDevices::dev.control("enable")

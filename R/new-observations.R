@@ -1,0 +1,112 @@
+# What a new observation needs besides its predictors: its trials, or its precision.
+
+# prediction_rows(), with the `theta` of the family table for each. `weights` are precisions.
+observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights = NULL) {
+  if (!is.null(weights) && !reads_precisions(fit$family)) {
+    abort("argument", "`weights` is only for a family with `weights = \"precision\"`.")
+  }
+  if (!is.null(newdata) && length(fit$family$parameter) > 1) {
+    abort("family", "The fit has a shape for each training row, so new rows have none.")
+  }
+  found <- if (!is.null(newdata) && is.null(trials) && is.null(weights)) sizes_in(fit, newdata)
+  rows <- prediction_rows(fit, newdata, offset, trials, known = !is.na(found %||% 1))
+  size <- rows$trials %||% found[rows$complete] %||% given_precisions(weights, rows$complete)
+  theta <- if (is.null(size) && rows$training) {
+    row_theta(fit)
+  } else if (family_traits(fit)$kind == "binary") {
+    size %||% 1
+  } else {
+    row_parameter(fit$family, size) %||% 1
+  }
+  c(rows, list(theta = rep_len(theta, nrow(rows$x))))
+}
+
+given_precisions <- function(weights, complete) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  if (length(weights) == 1) weights <- rep(weights, length(complete))
+  weights <- as_weights(weights, length(complete))
+  check_rows(weights > 0, weights, "weights", "`weights` must be positive")
+  weights[complete]
+}
+
+# The trials or precisions that `newdata` gives, NA where a row lacks them, or NULL if the fit has
+# no use for them.
+sizes_in <- function(fit, newdata) {
+  if (!is.null(fit$response$precision)) {
+    precision <- weights_in(fit, newdata)
+    if (is.null(precision)) {
+      abort(
+        "weights", "The spread of a new observation depends on its precision, which `newdata` ",
+        "does not give. Pass `weights`, on the scale of the fit's."
+      )
+    }
+    check_rows(is.na(precision) | precision >= 0, precision, "weights", "A weight must be positive")
+    return(replace(precision, precision == 0, NA))
+  }
+  if (!has_trials(fit$response)) {
+    return(NULL)
+  }
+  trials <- if (is_two_columns(fit)) trials_in_response(fit, newdata) else weights_in(fit, newdata)
+  if (is.null(trials)) {
+    warn(
+      "newdata", "`newdata` does not give the number of trials, so each row has one. Add the ",
+      "variables that give it, or pass `trials`."
+    )
+    return(NULL)
+  }
+  trials <- round_near(trials)
+  check_rows(is.na(trials) | is_count(trials), trials, "newdata", "Trials must be whole numbers")
+  trials
+}
+
+# A fit of shards keeps only an empty vector.
+has_trials <- function(response) {
+  !is.null(response$trials) && (length(response$trials) == 0 || any(response$trials > 1))
+}
+
+is_two_columns <- function(fit) {
+  identical(attr(fit$blueprint$terms, "dataClasses")[[1]], "nmatrix.2")
+}
+
+# The fit's `weights` argument, if `newdata` has each of its variables that is not a constant.
+weights_in <- function(fit, newdata) {
+  weights <- fit$call$weights
+  if (fit$blueprint$kind != "formula" || !is.language(weights)) {
+    return(NULL)
+  }
+  data <- as_new_frame(newdata)
+  home <- list2env(as.list(fit$origin$spare), parent = environment(fit$blueprint$terms))
+  variables <- all.vars(weights)
+  outside <- lapply(setdiff(variables, names(data)), get0, envir = home)
+  constant <- vapply(outside, function(value) is.atomic(value) && length(value) == 1, NA)
+  if (length(outside) < length(variables) && all(constant)) {
+    warn_if_dependent(list(weights), data, home)
+    value <- with_context(eval(weights, data, home), "weights", "Could not evaluate the weights")
+    as_row_values(value, "weights", nrow(data))
+  }
+}
+
+# The successes need not be known, as in `cbind(s, n - s)`. So whatever is unknown is tried at two
+# values, and the sum of the columns stands where it is the same for both.
+trials_in_response <- function(fit, newdata) {
+  data <- as_new_frame(newdata)
+  terms <- fit$blueprint$terms
+  variables <- intersect(all.vars(terms[[2]]), fit$blueprint$row_variables)
+  sum_with <- function(unknown) {
+    columns <- lapply(seq_along(variables), function(j) {
+      column <- data[[variables[j]]] %||% rep(NA, nrow(data))
+      replace(column, is.na(column), unknown^j)
+    })
+    tryCatch(
+      rowSums(eval(terms[[2]], setNames(columns, variables), environment(terms))),
+      error = function(error) NULL
+    )
+  }
+  trials <- sum_with(2)
+  settled <- abs(trials - sum_with(5)) < 1e-8
+  if (length(settled) == nrow(data) && (any(settled) || nrow(data) == 0)) {
+    unname(replace(trials, !settled, NA))
+  }
+}

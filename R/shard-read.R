@@ -1,0 +1,70 @@
+# Reads a shard, and says why a file may have been misread.
+
+read_shard <- function(job, shard) {
+  data <- withCallingHandlers(job$read(shard$source), error = function(error) {
+    abort("shards", "could not be read: ", conditionMessage(error), file_hints(shard$source))
+  })
+  if (!is.data.frame(data)) {
+    abort("shards", "`read` returned ", describe(data), ", not a data frame.")
+  }
+  job$cells <- prod(dim(data))
+  as_plain_frame(data)
+}
+
+# For a formula that could not be evaluated in `data`.
+columns_hint <- function(data, variables, source) {
+  if (all(variables %in% c(".", names(data)))) {
+    return(NULL)
+  }
+  paste0(
+    ". It was read as ", count_of(length(data), "column"), ": ", list_names(names(data), 10), ".",
+    file_hints(source, separator = length(data) <= 2, lead = "")
+  )
+}
+
+# What the start of a text file shows that a reader may not expect.
+file_hints <- function(source, separator = TRUE, lead = ".") {
+  bytes <- first_bytes(source)
+  starts <- function(...) identical(bytes[seq_len(...length())], as.raw(c(...)))
+  hints <- if (starts(0xff, 0xfe) || starts(0xfe, 0xff)) {
+    "The file is in UTF-16, which `read` must give as its encoding."
+  } else if (length(bytes) > 0 && !any(bytes < as.raw(9))) {
+    # The last line may be cut inside a character.
+    lines <- strsplit(rawToChar(bytes), "[\r\n]+", useBytes = TRUE)[[1]]
+    if (length(bytes) == peeked_bytes && length(lines) > 1) lines <- lines[-length(lines)]
+    c(
+      if (starts(0xef, 0xbb, 0xbf)) {
+        "The file starts with a byte-order mark, which the encoding \"UTF-8-BOM\" removes."
+      },
+      if (!all(validUTF8(lines))) {
+        "The file is not UTF-8, so `read` must give its code page, such as \"CP1252\"."
+      },
+      if (separator) separator_hint(lines[1])
+    )
+  }
+  if (length(hints) > 0) paste(c(lead, hints), collapse = " ")
+}
+
+peeked_bytes <- 1e5
+
+first_bytes <- function(source) {
+  if (!is_file(source)) {
+    return(raw())
+  }
+  tryCatch(suppressWarnings(readBin(source, "raw", peeked_bytes)), error = function(error) raw())
+}
+
+is_file <- function(source) {
+  is.character(source) && length(source) == 1 && isTRUE(utils::file_test("-f", source))
+}
+
+separator_hint <- function(header) {
+  separators <- c("commas" = ",", "semicolons (\";\")" = ";", tabs = "\t", "bars (\"|\")" = "|")
+  counts <- vapply(separators, function(mark) sum(charToRaw(header) == charToRaw(mark)), 0)
+  if (which.max(counts) > 1) {
+    paste0(
+      "The file's first line, ", list_names(substr(iconv(header, "UTF-8", "UTF-8", "?"), 1, 80)),
+      ", has ", names(which.max(counts)), " as its separator, which `read` must be told."
+    )
+  }
+}
