@@ -64,7 +64,7 @@ separator_hint <- function(header) {
   if (which.max(counts) > 1) {
     paste0(
       "The file's first line, ", list_names(substr(iconv(header, "UTF-8", "UTF-8", "?"), 1, 80)),
-      ", has ", names(which.max(counts)), " as its separator, which `read` must be told."
+      ", has ", names(which.max(counts)), " as its separator. Check that `read` expects that."
     )
   }
 }

@@ -15,17 +15,6 @@ write_shards <- function(pieces, env = parent.frame()) {
   files
 }
 
-local_cluster <- function(kind, env = parent.frame()) {
-  testthat::skip_on_cran()
-  if (kind == "mirai") needs("mirai")
-  cluster <- if (kind == "mirai") mirai::make_cluster(2) else parallel::makeCluster(2)
-  stop_node <- function(i) {
-    tryCatch(parallel::stopCluster(cluster[i]), error = function(error) close(cluster[[i]]$con))
-  }
-  withr::defer(if (kind == "mirai") parallel::stopCluster(cluster) else lapply(1:2, stop_node), env)
-  cluster
-}
-
 for (kind in c("stream", "parallel", "mirai")) {
   test_that(paste("a fit of shards equals the fit in memory:", kind), {
     cluster <- if (kind != "stream") local_cluster(kind)
