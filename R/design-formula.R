@@ -14,10 +14,10 @@ evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
   }
   extras["na.action"] <- list(unless_complete(extras))
   # The position of each row rides along through `subset` and `na.action`.
-  extras$position <- bquote(base::seq_len(base::NROW(.(formula[[2]]))))
+  extras$position <- substitute(base::seq_len(base::NROW(y)), list(y = formula[[2]]))
   call <- as.call(c(quote(model.frame.default), quote(formula), quote(data), extras))
   frame <- with_context(eval(call), "formula", "Could not evaluate the formula")
-  rows <- frame[["(position)"]]
+  rows <- .subset2(frame, "(position)")
   frame[["(position)"]] <- NULL
   if (!is.null(bundle)) frame[["(complete)"]] <- NULL
   for (j in which(vapply(frame, is.object, NA))) frame[[j]] <- unwrap_column(frame[[j]])
@@ -124,5 +124,6 @@ check_contrasts <- function(contrasts, frame) {
 
 response_from_frame <- function(frame, family) {
   offset <- with_context(model.offset(frame), "offset", "Could not read the offset")
-  as_response(frame[[1]], family, frame[["(weights)"]], offset, nrow(frame), row.names(frame))
+  weights <- .subset2(frame, "(weights)")
+  as_response(.subset2(frame, 1), family, weights, offset, nrow(frame), row.names(frame))
 }

@@ -51,6 +51,10 @@ check_spellings <- function(levels, name) {
 }
 
 spelling_keys <- function(levels) {
+  codes <- as.integer(charToRaw(paste(levels, collapse = "")))
+  if (all(codes > 32 & codes < 128)) {
+    return(tolower(levels))
+  }
   other <- which(is_not_ascii(levels))
   if (length(other) > 0) {
     other <- other[utf8::utf8_valid(levels[other])]
@@ -58,7 +62,7 @@ spelling_keys <- function(levels) {
     plain <- utf8::utf8_normalize(levels[other], map_compat = TRUE, remove_ignorable = TRUE)
     levels[other] <- utf8::utf8_normalize(plain, map_case = TRUE)
   }
-  chartr(paste(LETTERS, collapse = ""), paste(letters, collapse = ""), gsub("\\s", "", levels))
+  tolower(gsub("[ \t\r\n]", "", levels))
 }
 
 is_not_ascii <- function(text) grepl("[^\001-\177]", text, useBytes = TRUE)

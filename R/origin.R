@@ -4,8 +4,8 @@
 # that its call used, and leaves a mark on each frame that supplied one. While update() can see a
 # marked frame it takes the current values from there, and afterwards it takes the kept ones.
 
-# `method` is the frame of the ep_glm() method, and `caller` the one that called it. Returns NULL if
-# nothing local was used, and otherwise:
+# `method` is the frame of the ep_glm() method, and `caller` the one that called it. Returns those of
+# these that apply:
 #   arguments  for each that names local objects, list(local, value); see kept_argument()
 #   local      the local objects that the formula, weights, subset and offset name
 #   others     the names of the other local objects there
@@ -15,8 +15,9 @@ new_origin <- function(fit, method, caller) {
   formula <- if (!is.null(call$formula)) method$formula
   homes <- if (!is.null(formula)) local_frames(environment(formula))
   callers <- local_frames(caller)
-  if (length(homes) + length(callers) == 0) {
-    return(NULL)
+  bound <- unlist(lapply(c(homes, callers), names))
+  if (!any(c(all.names(call), "...") %in% bound)) {
+    return(if (length(bound) > 0) list(others = bound))
   }
   in_formula <- if (!is.null(formula)) c("formula", formula_arguments)
   arguments <- list()

@@ -2,6 +2,10 @@
 
 most_widenings <- 4
 
+# How far weak priors may move a mean, in its sds, and what share of its variance they may supply.
+most_pull <- 0.2
+most_squeeze <- 0.1
+
 # `var` holds the posterior variances in centred coordinates, as the prior is stated, and `last` the
 # review that led to this fit. Returns the positions that are in `conflict` and that are `leaning`
 # on a default, and a `factor` for each sd. A factor is a power of two, so that `tol` and rounding
@@ -17,6 +21,11 @@ review_prior <- function(fit, prior, var, last = NULL) {
   conflict <- which(away^2 > pmin.int(9, limit^2 * learned) & prior$group == 0)
 
   weak <- prior$weak
+  # These sums bound every share, squeeze and pull below, and spare most fits the covariance.
+  slight <- sum(own[weak]) < most_squeeze && sum(sqrt(own[weak]) * abs(away[weak])) < most_pull
+  if (slight && is.null(last) && !any(conflict %in% weak)) {
+    return(list(conflict = conflict, factor = 1))
+  }
   covariance <- scaled_covariance(fit, weak, own[weak])
   share <- .colSums(covariance^2, length(weak), length(weak)) / own[weak]
   factor <- firm <- rep(1, length(sd))
@@ -69,7 +78,7 @@ relief <- function(covariance, away, own, share, first) {
   bearing <- covariance * (loose & abs(covariance) > 0.1 * tcrossprod(sd))
   pull <- abs(.colSums(bearing * away, length(own), length(own))) / sd
   squeeze <- .colSums(bearing^2, length(own), length(own)) / own
-  excess <- pmax.int(pull / 0.2, squeeze / 0.1)
+  excess <- pmax.int(pull / most_pull, squeeze / most_squeeze)
   pressed <- which(loose & excess > 1)
   if (length(pressed) == 0) {
     return(list(factor = factor, firm = factor))

@@ -23,6 +23,7 @@ Cross dense_cross(Team& team, const ScaledColumns& z, Range share, const double*
     team.poll();
     const Range rows{first, std::min(first + kBlock, share.end)};
     for (Index j = 0; j < count_of(z); ++j) {
+      if (j + 1 < count_of(z)) z.design.prefetch_column(z.columns[j + 1], rows);
       z.design.read(z.columns[j], rows, z.scale(z.columns[j]), read.col(j).data());
     }
     auto block = (turned ? rotated : read).topRows(rows.size());
