@@ -6,7 +6,7 @@ SOURCES := DESCRIPTION NAMESPACE src/Makevars \
   $(wildcard R/*.R src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/studies/*.R)
 PACKAGE := $(LIBRARY)/epreg/DESCRIPTION
 
-.PHONY: install demo test check lint document bench studies vignettes fuzz sanitize no-avx clean
+.PHONY: install demo test check lint document bench defaults studies vignettes fuzz sanitize no-avx clean
 
 install: $(PACKAGE)
 
@@ -37,6 +37,10 @@ document:
 bench: $(PACKAGE)
 	Rscript tools/setup.R bench
 	Rscript inst/bench/run.R $(CASES)
+
+defaults: $(PACKAGE)
+	Rscript tools/setup.R test
+	Rscript inst/studies/default-prior.R
 
 studies: $(PACKAGE)
 	Rscript tools/setup.R studies

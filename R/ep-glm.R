@@ -15,18 +15,25 @@
 #' A binomial response is 0 or 1, logical, a factor or text with two levels (the second is the
 #' event), `cbind(successes, failures)`, or a proportion with its trials as `weights`.
 #'
+#' @section Text and special terms:
+#' Each distinct label is a level. A warning names labels that are blank, or that differ only by
+#' spaces, case or Unicode form, and text that looks like numbers or dates. Terms of other packages,
+#' such as `strata()` and `cluster()`, are plain columns here and get a warning; `s()`, `(1 | g)`
+#' and `y ~ a | b` are errors.
+#'
 #' @param X A numeric, integer or logical matrix, a data frame, or a sparse `Matrix`. A double
 #'   matrix is not copied, and a sparse one is not made dense.
 #' @param y The response.
 #' @param formula A model formula, as for [glm()].
 #' @param family The family and link; see below.
-#' @param data A data frame, or [ep_shards()].
-#' @param prior [ep_normal()], [ep_ridge()], or `NULL` for the default that their page describes.
+#' @param data A data frame, a table, or [ep_shards()].
+#' @param prior [ep_normal()], [ep_ridge()], or `NULL` for [the default][ep_default_prior].
 #' @param prior_intercept An [ep_normal()] for the intercept as reported, or `NULL` for a weak prior
 #'   on the linear predictor at the predictors' means.
 #' @param weights A power of each row's likelihood: a count of identical rows. With a binomial
-#'   proportion, the number of trials. This differs from [glm()], which reads gamma and Gaussian
-#'   weights as precisions.
+#'   proportion, the number of trials. [glm()] reads gamma and Gaussian weights as precisions; for
+#'   that, use `ep_gaussian(weights = "precision")` or the same of [ep_gamma()]. Fractional weights
+#'   whose mean is far from 1 are unlikely to be counts, and get a warning.
 #' @param offset Added to the linear predictor. A row with an offset of `log(0)` and a count of 0 is
 #'   given the weight zero.
 #' @param intercept `NULL` or `TRUE` takes a column of ones as the intercept, and adds one if there

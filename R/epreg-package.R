@@ -14,6 +14,8 @@
 #'   matrix of draws may take; `8e9` by default. A larger request is refused before anything is
 #'   allocated. A fit needs about `64 * min(n, p)^2` bytes, so the default allows 11,000 for the
 #'   smaller of the numbers of rows and columns.
+#' * `epreg.cluster_timeout`: the seconds to wait for the workers of a mirai cluster to connect; 30
+#'   by default.
 #' * `epreg.instructions`: `"avx512"`, `"avx2"` or `"portable"`. The default is the fastest that the
 #'   CPU has. Windows and ARM machines use the portable code.
 #'

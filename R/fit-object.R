@@ -1,5 +1,5 @@
-# The fit as plain data. Releases must keep reading what is stored here: a change of layout needs a
-# new format version, a migration in current_fit(), and a new fixture in the tests.
+# The fit as plain data. Releases must keep reading what is stored here: any change but an optional
+# field needs a new format version, a migration in current_fit(), and a new fixture in the tests.
 
 format_version <- 1L
 

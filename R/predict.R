@@ -1,9 +1,10 @@
 #' Predict from a fit
 #'
 #' @param object A fit from [ep_glm()].
-#' @param newdata New predictors, in the form that the fit took. The columns of a matrix are matched
-#'   by name where both have names. A row with a missing value gives `NA`. By default, the training
-#'   rows.
+#' @param newdata New predictors, in the form that the fit took. The columns of a matrix, or of a
+#'   matrix variable, are matched by name where both have names. A row with a missing value gives
+#'   `NA`. A term that depends on other rows, such as `I(x - mean(x))`, gets a warning. By default,
+#'   the training rows.
 #' @param type `"link"` is the linear predictor. `"response"` is the posterior predictive mean,
 #'   which is not the inverse link of the mean.
 #' @param se.fit Whether to give the posterior sd of the linear predictor, or of the mean response.

@@ -1,4 +1,70 @@
-# Which slopes the default prior shrinks. ?ep_default_prior states the rule.
+#' The default prior
+#'
+#' With `prior = NULL`, [ep_glm()] gives nearly [glm()]'s answer where the data determine a
+#' coefficient, and a finite one where they do not. Most slopes get a weak normal prior. Where
+#' columns are many and rows are few, they are shrunk by [ep_ridge()]. The summary says which slopes
+#' are shrunk, and which rest partly on their prior.
+#'
+#' The rules are the same for a formula, a matrix, a data frame, a sparse matrix and shards, except
+#' that only a formula says which columns are interactions. Rows, means, sds and medians count
+#' weights and trials, but not precisions.
+#'
+#' @section The weak prior:
+#' Slope j has mean 0 and sd `2.5 / spread(x_j)`, times `sd(y)` for the Gaussian family. The spread
+#' is the column's sd, except here:
+#'
+#' | Column | Spread |
+#' | --- | --- |
+#' | Of two values | Half their distance |
+#' | With far values | At most 4 times the median non-zero distance from its median |
+#' | With a variance inflation above 9 | 3 times its sd given the other weak columns |
+#' | Constant, or so but for rounding | Its size |
+#'
+#' Far values are those that give a kurtosis above 10, or below 1.4 plus the squared skewness, as a
+#' code for missing values does. Inflation is what a raw year has in a power or an interaction;
+#' columns that are exactly aliased have none. With no intercept the slopes must supply the level of
+#' the response, so the columns are not centred, and the sd grows with that level.
+#'
+#' With `prior_intercept = NULL`, the intercept's prior is on the linear predictor at the
+#' predictors' means, or at the median of a column whose far values set its spread. Its sd is 10,
+#' times `sd(y)` for the Gaussian family. It is centred on the link of the mean response (on 0 for a
+#' binomial family), less the mean offset.
+#'
+#' @section What is shrunk:
+#' A column is categorical if it has two values, or if its term has a factor, logical or text
+#' variable. The others are continuous. Each kind is shrunk only if it has at least 20 columns, and
+#' the model has fewer rows for each of its slopes than these:
+#'
+#' | Kind | Rows a slope |
+#' | --- | --- |
+#' | Continuous | 10 |
+#' | Categorical, in a binomial family | 10 |
+#' | Categorical, in any other | 1.5 |
+#'
+#' Within a shrunk kind, main effects of up to five columns are spared if they have fewer than 20
+#' columns together, so a treatment is not shrunk with its strata. Dummy columns that are never 1
+#' together count as one factor. In a model with interactions, each order has its own scale.
+#'
+#' To choose otherwise, name what should not be shrunk in `ep_ridge(keep = )`, or state a prior with
+#' [ep_normal()].
+#'
+#' @section The check after the fit:
+#' No rule on the predictors foresees every effect. So weak sds are widened, and the model is fitted
+#' again, up to four times, where
+#' * a posterior mean is more than 3 prior sds out, or further than a true prior would let it move;
+#' * weak priors together move a mean by more than 0.2 of its sd, or supply over a tenth of its
+#'   variance, as those of a large factor can. If the posterior then spreads out with them, the data
+#'   do not bound it, and this is undone.
+#'
+#' The summary says what was widened. A wider prior lowers the evidence, so state the priors of
+#' models whose Bayes factor matters. A prior that you state is never widened; the summary reports a
+#' conflict with it.
+#'
+#' @examples
+#' # 82 matched sets are shrunk, and the two exposures are not.
+#' ep_glm(case ~ spontaneous + induced + factor(stratum), "logit", infert)
+#' @name ep_default_prior
+NULL
 
 fewest_shrunk <- 20
 largest_spared <- 5

@@ -2,28 +2,19 @@
 #'
 #' `ep_normal()` is a fixed normal prior on the coefficients as they are reported, in the data's own
 #' units. `ep_ridge()` is a normal prior on the slopes whose scale maximises the evidence.
-#'
-#' @section The default prior:
-#' With `prior = NULL`, an additive model with an intercept does not depend on its predictors' units
-#' or origins. With 20 or more slopes and fewer than 10 rows a slope, the prior is `ep_ridge()`,
-#' grouped by `"order"` with a formula. Otherwise slope j has sd `2.5 / sd(x_j)`, times `sd(y)` for
-#' the Gaussian family. Rows, means and sds count weights and trials, and a constant column uses its
-#' size in place of its sd.
-#'
-#' With `prior_intercept = NULL`, the prior is on the linear predictor at the predictors' means. Its
-#' sd is 10, times `sd(y)` for the Gaussian family. It is centred on the link of the mean response
-#' (on 0 for a binomial family), less the mean offset.
+#' For `prior = NULL`, see [the default prior][ep_default_prior].
 #'
 #' @section Learned scales:
 #' A learned scale is plugged in: intervals leave out its uncertainty, and the evidence is a
-#' maximum. A scale of zero is a result, and means that the data show no signal in that group. In a
-#' binomial model the search stops where a group's part of the linear predictor has a prior sd of
-#' 100, which separable data can reach.
+#' maximum. The evidence can have several peaks, so the search walks each scale through its range
+#' and climbs again wherever it may rise higher. A scale of zero is a result, and means that the
+#' data show no signal in that group. In a binomial model the search stops where a group's part of
+#' the linear predictor has a prior sd of 100, which separable data can reach.
 #'
 #' @param mean,sd One number, one for each coefficient (or each slope), or values named by
 #'   coefficient or term with one unnamed entry for the rest. A single number covers the slopes. A
-#'   prior covers the intercept too when it has an entry for it. With neither `sd` nor `cov`, the
-#'   sds are those of the fixed default prior.
+#'   prior covers the intercept too when it has an entry for it. With neither `sd` nor `cov`, slope
+#'   j has sd `2.5 / sd(x_j)`, times `sd(y)` for the Gaussian family.
 #' @param cov In place of `sd`: a positive definite covariance matrix of all coefficients or of the
 #'   slopes, or variances given as `sd` would be.
 #' @param groups Gives each group of slopes its own scale: a label for each slope or, with a formula
@@ -31,9 +22,12 @@
 #'   `"terms"` with `standardize = FALSE` gives the columns of a factor one sd. For a random
 #'   intercept in which no level is the baseline, keep all its levels, as in the example.
 #' @param standardize Whether slope j has sd `scale / sd(x_j)`, rather than `scale`.
+#' @param keep The names of terms or columns that are not shrunk, like `penalty.factor = 0` in
+#'   glmnet. They get the weak [default prior][ep_default_prior].
 #' @return An object of class `ep_prior`, for the `prior` or `prior_intercept` of [ep_glm()].
 #' @examples
 #' ep_glm(am ~ wt + hp, "logit", mtcars, prior = ep_normal(sd = c(wt = 5, 0.1)))
+#' ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge(keep = "wt"))
 #'
 #' every_level <- list(spray = contrasts(InsectSprays$spray, contrasts = FALSE))
 #' fit <- ep_glm(count ~ spray, "poisson", InsectSprays,

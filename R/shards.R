@@ -3,21 +3,26 @@
 #' Describes data that are too large for memory, or for one machine, as the `data` of [ep_glm()].
 #' The posterior is the same as that of the pieces bound together. See `vignette("shards")`.
 #'
-#' Each shard is read once for each pass, and a fit takes about six. A process holds one shard at a
+#' Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at a
 #' time, and 16 bytes for each of its rows.
 #'
 #' Factor levels are united, and default priors are scaled from the whole data. A term that depends
 #' on other rows, such as `poly(x, 2)`, `scale(x)` or `ns(x, df = 3)`, is refused. Fix its
-#' constants, as in `poly(x, 2, raw = TRUE)` or `ns(x, knots = 0, Boundary.knots = c(-3, 3))`.
+#' constants, as in `poly(x, 2, raw = TRUE)` or `ns(x, knots = 0, Boundary.knots = c(-3, 3))`. So is
+#' a `subset` by position, and a column whose type differs between shards. A warning names a shard
+#' that loses all its rows to missing values or repeats another, and gives each of `read`'s own
+#' warnings once.
 #'
 #' The fit does not keep the rows, so `fitted()`, `residuals()`, `simulate()` and [ep_loo()] refuse.
 #'
 #' @param sources A vector or list with an element for each shard, such as file names.
 #' @param read A function that takes one source and returns its data frame, the same each time.
 #' @param cluster `NULL` streams the shards through this process. With a cluster, such as from
-#'   [parallel::makeCluster()] or `mirai::make_cluster()`, each worker reads its own shards and only
-#'   sums come back. The workers need epreg, and any package or global object that `read` or the
-#'   formula uses. The cluster is left running.
+#'   [parallel::makeCluster()] or `mirai::make_cluster()`, each worker reads its own shards, and only
+#'   sums and summaries of columns come back. The workers need this version of epreg, and any
+#'   package or global object that `read` or the formula uses. During the fit they take on this
+#'   session's locale, time zone, and options such as `contrasts` and `na.action`. The cluster is
+#'   left running.
 #' @return An object of class `ep_shards`.
 #' @examples
 #' files <- replicate(3, tempfile(fileext = ".rds"))

@@ -46,14 +46,15 @@ matrix is not copied, and a sparse one is not made dense.}
 
 \item{family}{The family and link; see below.}
 
-\item{prior}{\code{\link[=ep_normal]{ep_normal()}}, \code{\link[=ep_ridge]{ep_ridge()}}, or \code{NULL} for the default that their page describes.}
+\item{prior}{\code{\link[=ep_normal]{ep_normal()}}, \code{\link[=ep_ridge]{ep_ridge()}}, or \code{NULL} for \link[=ep_default_prior]{the default}.}
 
 \item{prior_intercept}{An \code{\link[=ep_normal]{ep_normal()}} for the intercept as reported, or \code{NULL} for a weak prior
 on the linear predictor at the predictors' means.}
 
 \item{weights}{A power of each row's likelihood: a count of identical rows. With a binomial
-proportion, the number of trials. This differs from \code{\link[=glm]{glm()}}, which reads gamma and Gaussian
-weights as precisions.}
+proportion, the number of trials. \code{\link[=glm]{glm()}} reads gamma and Gaussian weights as precisions; for
+that, use \code{ep_gaussian(weights = "precision")} or the same of \code{\link[=ep_gamma]{ep_gamma()}}. Fractional weights
+whose mean is far from 1 are unlikely to be counts, and get a warning.}
 
 \item{offset}{Added to the linear predictor. A row with an offset of \code{log(0)} and a count of 0 is
 given the weight zero.}
@@ -65,7 +66,7 @@ is none. \code{FALSE} uses \code{X} as it stands and treats all columns alike.}
 
 \item{formula}{A model formula, as for \code{\link[=glm]{glm()}}.}
 
-\item{data}{A data frame, or \code{\link[=ep_shards]{ep_shards()}}.}
+\item{data}{A data frame, a table, or \code{\link[=ep_shards]{ep_shards()}}.}
 
 \item{subset, na.action, contrasts}{As for \code{\link[=glm]{glm()}}.}
 }
@@ -91,6 +92,14 @@ propagation (EP). The result is a multivariate normal law of the coefficients.
 
 A binomial response is 0 or 1, logical, a factor or text with two levels (the second is the
 event), \code{cbind(successes, failures)}, or a proportion with its trials as \code{weights}.
+}
+
+\section{Text and special terms}{
+
+Each distinct label is a level. A warning names labels that are blank, or that differ only by
+spaces, case or Unicode form, and text that looks like numbers or dates. Terms of other packages,
+such as \code{strata()} and \code{cluster()}, are plain columns here and get a warning; \code{s()}, \code{(1 | g)}
+and \code{y ~ a | b} are errors.
 }
 
 \examples{

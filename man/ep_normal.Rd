@@ -12,8 +12,8 @@ ep_ridge(groups = NULL, standardize = TRUE, keep = NULL)
 \arguments{
 \item{mean, sd}{One number, one for each coefficient (or each slope), or values named by
 coefficient or term with one unnamed entry for the rest. A single number covers the slopes. A
-prior covers the intercept too when it has an entry for it. With neither \code{sd} nor \code{cov}, the
-sds are those of the fixed default prior.}
+prior covers the intercept too when it has an entry for it. With neither \code{sd} nor \code{cov}, slope
+j has sd \code{2.5 / sd(x_j)}, times \code{sd(y)} for the Gaussian family.}
 
 \item{cov}{In place of \code{sd}: a positive definite covariance matrix of all coefficients or of the
 slopes, or variances given as \code{sd} would be.}
@@ -24,6 +24,9 @@ or data frame, \code{"terms"} or \code{"order"} (main effects, two-way interacti
 intercept in which no level is the baseline, keep all its levels, as in the example.}
 
 \item{standardize}{Whether slope j has sd \code{scale / sd(x_j)}, rather than \code{scale}.}
+
+\item{keep}{The names of terms or columns that are not shrunk, like \code{penalty.factor = 0} in
+glmnet. They get the weak \link[=ep_default_prior]{default prior}.}
 }
 \value{
 An object of class \code{ep_prior}, for the \code{prior} or \code{prior_intercept} of \code{\link[=ep_glm]{ep_glm()}}.
@@ -31,30 +34,20 @@ An object of class \code{ep_prior}, for the \code{prior} or \code{prior_intercep
 \description{
 \code{ep_normal()} is a fixed normal prior on the coefficients as they are reported, in the data's own
 units. \code{ep_ridge()} is a normal prior on the slopes whose scale maximises the evidence.
+For \code{prior = NULL}, see \link[=ep_default_prior]{the default prior}.
 }
-\section{The default prior}{
-
-With \code{prior = NULL}, an additive model with an intercept does not depend on its predictors' units
-or origins. With 20 or more slopes and fewer than 10 rows a slope, the prior is \code{ep_ridge()},
-grouped by \code{"order"} with a formula. Otherwise slope j has sd \code{2.5 / sd(x_j)}, times \code{sd(y)} for
-the Gaussian family. Rows, means and sds count weights and trials, and a constant column uses its
-size in place of its sd.
-
-With \code{prior_intercept = NULL}, the prior is on the linear predictor at the predictors' means. Its
-sd is 10, times \code{sd(y)} for the Gaussian family. It is centred on the link of the mean response
-(on 0 for a binomial family), less the mean offset.
-}
-
 \section{Learned scales}{
 
 A learned scale is plugged in: intervals leave out its uncertainty, and the evidence is a
-maximum. A scale of zero is a result, and means that the data show no signal in that group. In a
-binomial model the search stops where a group's part of the linear predictor has a prior sd of
-100, which separable data can reach.
+maximum. The evidence can have several peaks, so the search walks each scale through its range
+and climbs again wherever it may rise higher. A scale of zero is a result, and means that the
+data show no signal in that group. In a binomial model the search stops where a group's part of
+the linear predictor has a prior sd of 100, which separable data can reach.
 }
 
 \examples{
 ep_glm(am ~ wt + hp, "logit", mtcars, prior = ep_normal(sd = c(wt = 5, 0.1)))
+ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge(keep = "wt"))
 
 every_level <- list(spray = contrasts(InsectSprays$spray, contrasts = FALSE))
 fit <- ep_glm(count ~ spray, "poisson", InsectSprays,

@@ -12,9 +12,11 @@ ep_shards(sources, read = readRDS, cluster = NULL)
 \item{read}{A function that takes one source and returns its data frame, the same each time.}
 
 \item{cluster}{\code{NULL} streams the shards through this process. With a cluster, such as from
-\code{\link[parallel:makeCluster]{parallel::makeCluster()}} or \code{mirai::make_cluster()}, each worker reads its own shards and only
-sums come back. The workers need epreg, and any package or global object that \code{read} or the
-formula uses. The cluster is left running.}
+\code{\link[parallel:makeCluster]{parallel::makeCluster()}} or \code{mirai::make_cluster()}, each worker reads its own shards, and only
+sums and summaries of columns come back. The workers need this version of epreg, and any
+package or global object that \code{read} or the formula uses. During the fit they take on this
+session's locale, time zone, and options such as \code{contrasts} and \code{na.action}. The cluster is
+left running.}
 }
 \value{
 An object of class \code{ep_shards}.
@@ -24,12 +26,15 @@ Describes data that are too large for memory, or for one machine, as the \code{d
 The posterior is the same as that of the pieces bound together. See \code{vignette("shards")}.
 }
 \details{
-Each shard is read once for each pass, and a fit takes about six. A process holds one shard at a
+Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at a
 time, and 16 bytes for each of its rows.
 
 Factor levels are united, and default priors are scaled from the whole data. A term that depends
 on other rows, such as \code{poly(x, 2)}, \code{scale(x)} or \code{ns(x, df = 3)}, is refused. Fix its
-constants, as in \code{poly(x, 2, raw = TRUE)} or \code{ns(x, knots = 0, Boundary.knots = c(-3, 3))}.
+constants, as in \code{poly(x, 2, raw = TRUE)} or \code{ns(x, knots = 0, Boundary.knots = c(-3, 3))}. So is
+a \code{subset} by position, and a column whose type differs between shards. A warning names a shard
+that loses all its rows to missing values or repeats another, and gives each of \code{read}'s own
+warnings once.
 
 The fit does not keep the rows, so \code{fitted()}, \code{residuals()}, \code{simulate()} and \code{\link[=ep_loo]{ep_loo()}} refuse.
 }

@@ -24,6 +24,8 @@ cores, and a forked child uses one.
 matrix of draws may take; \code{8e9} by default. A larger request is refused before anything is
 allocated. A fit needs about \code{64 * min(n, p)^2} bytes, so the default allows 11,000 for the
 smaller of the numbers of rows and columns.
+\item \code{epreg.cluster_timeout}: the seconds to wait for the workers of a mirai cluster to connect; 30
+by default.
 \item \code{epreg.instructions}: \code{"avx512"}, \code{"avx2"} or \code{"portable"}. The default is the fastest that the
 CPU has. Windows and ARM machines use the portable code.
 }

@@ -20,9 +20,10 @@
 \arguments{
 \item{object}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
-\item{newdata}{New predictors, in the form that the fit took. The columns of a matrix are matched
-by name where both have names. A row with a missing value gives \code{NA}. By default, the training
-rows.}
+\item{newdata}{New predictors, in the form that the fit took. The columns of a matrix, or of a
+matrix variable, are matched by name where both have names. A row with a missing value gives
+\code{NA}. A term that depends on other rows, such as \code{I(x - mean(x))}, gets a warning. By default,
+the training rows.}
 
 \item{type}{\code{"link"} is the linear predictor. \code{"response"} is the posterior predictive mean,
 which is not the inverse link of the mean.}
