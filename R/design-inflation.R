@@ -24,10 +24,11 @@ variance_inflation <- function(columns, products, size, design, summary, probe) 
 # The diagonal of the pseudo-inverse of C = Z'Z, whose own diagonal is one. Directions in which Z is
 # no longer than its `noise` are left out, so aliased columns are not inflated.
 #
-# Forming C loses half the digits, and a cube of years needs them all. So the columns that the others
-# nearly determine go last, and `measure` gives their part of R C R' from the rows, where R'R is a
-# rough inverse. That yields a root with R'R = (C + E)^-1, for E = diag(noise^2). Then S = I - R E R'
-# has eigenvalues near 1 where Z is real and near 0 where it is noise, and R' S^8 R is the result.
+# Forming C loses half the digits, and a cube of years needs them all. So the columns that the
+# others nearly determine go last, and `measure` gives their part of R C R' from the rows, where R'R
+# is a rough inverse. That yields a root with R'R = (C + E)^-1, for E = diag(noise^2). Then
+# S = I - R E R' has eigenvalues near 1 where Z is real and near 0 where it is noise, and R' S^8 R
+# is the result.
 inverse_diagonal <- function(correlation, measure, noise, on) {
   count <- nrow(correlation)
   identity <- diag(count)

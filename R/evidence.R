@@ -16,7 +16,7 @@
 #'   `size` and `sigma`. It is empty if nothing was.
 #' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
 #'   density given the other observations, and `mean` and `sd` describe its linear predictor given
-#'   them. `elpd` is summed over the observations that a weight counts, so it is 0 for a weight of 0.
+#'   them. `elpd` is summed over the observations that a weight counts, so a weight of 0 gives 0.
 #' @seealso [ep_compare()]
 #' @examples
 #' fit <- ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge())

@@ -9,10 +9,10 @@
 #' @param size The negative binomial size: the variance is `mean + mean^2 / size`. Counts with no
 #'   overdispersion give a learned size of `Inf`, the Poisson limit.
 #' @param sigma The residual standard deviation.
-#' @param weights How the `weights` of [ep_glm()] are read. A `"count"` of 3 is three identical rows.
-#'   A `"precision"` of 3 is one row with a third of the variance, as in [lm()] and [glm()]; `sigma`
-#'   and `shape` are then those of a row of weight 1. Stating `"count"` also turns off the warning
-#'   for weights that do not look like counts.
+#' @param weights How the `weights` of [ep_glm()] are read. A `"count"` of 3 is three identical
+#'   rows. A `"precision"` of 3 is one row with a third of the variance, as in [lm()] and [glm()];
+#'   `sigma` and `shape` are then those of a row of weight 1. Stating `"count"` also turns off the
+#'   warning for weights that do not look like counts.
 #' @return An object of class `ep_family`, for the `family` of [ep_glm()].
 #' @examples
 #' ep_hyper(ep_glm(breaks ~ wool + tension, ep_negbin(), warpbreaks))

@@ -32,7 +32,7 @@ check_formula <- function(formula) {
   if (is_bar(formula[[3]])) {
     abort(
       "formula", "A formula in two parts, `y ~ a | b`, is not supported: there is no model for ",
-      "zero inflation or instruments. Add fixed effects with `+`, and write an \"or\" as `I(a | b)`."
+      "zero inflation or instruments. Add fixed effects with `+`, and write \"or\" as `I(a | b)`."
     )
   }
   if (adds_bar(formula[[3]])) {

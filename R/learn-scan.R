@@ -86,5 +86,6 @@ walk_is_over <- function(point, top, space, set, direction) {
 within_precision <- function(expr) tryCatch(expr, "epreg::PrecisionLoss" = function(error) NULL)
 
 is_higher <- function(peak, best) {
-  isTRUE(peak$found && peak$point$converged && peak$point$evidence > best$point$evidence + 1e-3)
+  !is.null(peak) &&
+    isTRUE(peak$found && peak$point$converged && peak$point$evidence > best$point$evidence + 1e-3)
 }

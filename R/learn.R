@@ -40,8 +40,8 @@ search_space <- function(model) {
   space
 }
 
-# Returns the last run of EP and what `read()` gives after it, with the `values` it used, the learned
-# values as reported (`hyper`) and the `trace` of the runs that led there.
+# Returns the last run of EP and what `read()` gives after it, with the `values` it used, the
+# learned values as reported (`hyper`) and the `trace` of the runs that led there.
 learn_and_fit <- function(run, read, space, control) {
   if (length(space$start) == 0) {
     last <- run(numeric(), control$tol, final = TRUE)

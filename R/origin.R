@@ -4,8 +4,8 @@
 # that its call used, and leaves a mark on each frame that supplied one. While update() can see a
 # marked frame it takes the current values from there, and afterwards it takes the kept ones.
 
-# `method` is the frame of the ep_glm() method, and `caller` the one that called it. Returns those of
-# these that apply:
+# `method` is the frame of the ep_glm() method, and `caller` the one that called it. Returns those
+# of these that apply:
 #   arguments  for each that names local objects, list(local, value); see kept_argument()
 #   local      the local objects that the formula, weights, subset and offset name
 #   others     the names of the other local objects there

@@ -61,13 +61,16 @@ posterior_predict.ep_glm <- function(object, newdata = NULL, draws = 4000, offse
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::log_lik
 log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, ndraws = draws,
-                           weights = NULL, ...) {
+                           trials = NULL, weights = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   if (!is.null(newdata) && fit$blueprint$kind != "formula") {
     abort("newdata", "`log_lik()` takes `newdata` only for a fit from a formula.")
   }
-  rows <- observation_rows(fit, newdata, offset, weights = weights)
+  if (!is.null(trials) && (is.null(newdata) || is_two_columns(fit))) {
+    abort("argument", "`trials` is only for the proportions in `newdata`. These rows have theirs.")
+  }
+  rows <- observation_rows(fit, newdata, offset, trials, weights)
   response <- if (rows$training) fit$response else new_response(fit, newdata, rows)
   theta <- response$trials %||% rows$theta
   density <- t(linear_draws(fit, rows, ndraws))
@@ -86,7 +89,8 @@ new_response <- function(fit, newdata, rows) {
   check_has_columns(intersect(all.vars(terms[[2]]), fit$blueprint$row_variables), names(data))
   y <- take_rows(eval(terms[[2]], data, environment(terms)), rows$complete)
   if (!is.null(fit$response$levels)) y <- with_levels(y, fit$response$levels, deparse1(terms[[2]]))
-  if (has_trials(fit$response) && !is_two_columns(fit)) {
+  if (!is.null(rows$trials) || (has_trials(fit$response) && !is_two_columns(fit))) {
+    check_argument(is.numeric(y), y, deparse1(terms[[2]]), "proportions", "response")
     return(proportion_response(as.double(y), rows$theta, NULL))
   }
   as_response(y, fit$family, NULL, NULL, sum(rows$complete))

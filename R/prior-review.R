@@ -1,4 +1,4 @@
-# What a fit shows of its prior: where the two conflict, and where the data leave the prior to speak.
+# What a fit shows of its prior: where the two conflict, and where the data leave it to speak.
 
 most_widenings <- 4
 

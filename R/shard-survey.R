@@ -114,7 +114,7 @@ unite_levels <- function(shards, name, home) {
   list(declared = levels, used = levels[levels %in% unlist(lapply(shards, `[[`, "used"))])
 }
 
-# The levels that a call gives for the examples of all shards, in a list, if it gives all that occur.
+# The levels that a call gives for the examples of all shards, in a list, if none is lacking.
 levels_of_examples <- function(shards, home) {
   examples <- lapply(unname(shards), `[[`, "examples")
   if (any(lengths(examples) == 0)) {

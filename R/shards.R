@@ -3,8 +3,8 @@
 #' Describes data that are too large for memory, or for one machine, as the `data` of [ep_glm()].
 #' The posterior is the same as that of the pieces bound together. See `vignette("shards")`.
 #'
-#' Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at a
-#' time, and 16 bytes for each of its rows.
+#' Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at
+#' a time, and 16 bytes for each of its rows.
 #'
 #' Factor levels are united, and default priors are scaled from the whole data. A term that depends
 #' on other rows, such as `poly(x, 2)`, `scale(x)` or `ns(x, df = 3)`, is refused. Fix its
@@ -18,8 +18,8 @@
 #' @param sources A vector or list with an element for each shard, such as file names.
 #' @param read A function that takes one source and returns its data frame, the same each time.
 #' @param cluster `NULL` streams the shards through this process. With a cluster, such as from
-#'   [parallel::makeCluster()] or `mirai::make_cluster()`, each worker reads its own shards, and only
-#'   sums and summaries of columns come back. The workers need this version of epreg, and any
+#'   [parallel::makeCluster()] or `mirai::make_cluster()`, each worker reads its own shards, and
+#'   only sums and summaries of columns come back. The workers need this version of epreg, and any
 #'   package or global object that `read` or the formula uses. During the fit they take on this
 #'   session's locale, time zone, and options such as `contrasts` and `na.action`. The cluster is
 #'   left running.

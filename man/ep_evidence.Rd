@@ -26,7 +26,7 @@ is a cluster. The trials of a binomial row are always left out together.}
 \code{size} and \code{sigma}. It is empty if nothing was.
 \item \code{ep_loo()}: a data frame with a row for each row of the data. \code{elpd} is its log predictive
 density given the other observations, and \code{mean} and \code{sd} describe its linear predictor given
-them. \code{elpd} is summed over the observations that a weight counts, so it is 0 for a weight of 0.
+them. \code{elpd} is summed over the observations that a weight counts, so a weight of 0 gives 0.
 }
 }
 \description{

@@ -16,10 +16,10 @@ ep_gaussian(sigma = NULL, weights = c("count", "precision"))
 \item{shape}{The gamma shape: the variance is \code{mean^2 / shape}. One number, or one for each row
 of the data.}
 
-\item{weights}{How the \code{weights} of \code{\link[=ep_glm]{ep_glm()}} are read. A \code{"count"} of 3 is three identical rows.
-A \code{"precision"} of 3 is one row with a third of the variance, as in \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}; \code{sigma}
-and \code{shape} are then those of a row of weight 1. Stating \code{"count"} also turns off the warning
-for weights that do not look like counts.}
+\item{weights}{How the \code{weights} of \code{\link[=ep_glm]{ep_glm()}} are read. A \code{"count"} of 3 is three identical
+rows. A \code{"precision"} of 3 is one row with a third of the variance, as in \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}};
+\code{sigma} and \code{shape} are then those of a row of weight 1. Stating \code{"count"} also turns off the
+warning for weights that do not look like counts.}
 
 \item{size}{The negative binomial size: the variance is \code{mean + mean^2 / size}. Counts with no
 overdispersion give a learned size of \code{Inf}, the Poisson limit.}

@@ -47,6 +47,7 @@ log_lik.ep_glm(
   draws = 4000,
   offset = NULL,
   ndraws = draws,
+  trials = NULL,
   weights = NULL,
   ...
 )

@@ -12,8 +12,8 @@ ep_shards(sources, read = readRDS, cluster = NULL)
 \item{read}{A function that takes one source and returns its data frame, the same each time.}
 
 \item{cluster}{\code{NULL} streams the shards through this process. With a cluster, such as from
-\code{\link[parallel:makeCluster]{parallel::makeCluster()}} or \code{mirai::make_cluster()}, each worker reads its own shards, and only
-sums and summaries of columns come back. The workers need this version of epreg, and any
+\code{\link[parallel:makeCluster]{parallel::makeCluster()}} or \code{mirai::make_cluster()}, each worker reads its own shards, and
+only sums and summaries of columns come back. The workers need this version of epreg, and any
 package or global object that \code{read} or the formula uses. During the fit they take on this
 session's locale, time zone, and options such as \code{contrasts} and \code{na.action}. The cluster is
 left running.}
@@ -26,8 +26,8 @@ Describes data that are too large for memory, or for one machine, as the \code{d
 The posterior is the same as that of the pieces bound together. See \code{vignette("shards")}.
 }
 \details{
-Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at a
-time, and 16 bytes for each of its rows.
+Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at
+a time, and 16 bytes for each of its rows.
 
 Factor levels are united, and default priors are scaled from the whole data. A term that depends
 on other rows, such as \code{poly(x, 2)}, \code{scale(x)} or \code{ns(x, df = 3)}, is refused. Fix its

@@ -144,6 +144,7 @@ cases <- list(
       "Alzheimer logit, `ep_ridge()` and `ep_loo()`", function() loo_loss(NULL), "`cv.glmnet()`",
       peer, 100
     )
+    one_scale <- fold_loss(NULL)
     rbind(
       speed,
       result(
@@ -152,8 +153,8 @@ cases <- list(
       ),
       result("With two scales, leave-one-out", "", loo_loss(d$groups), "", 0.37, TRUE),
       result(
-        "With two scales, 10 real folds", "the target is one scale, on the same folds",
-        fold_loss(d$groups), "", fold_loss(NULL), TRUE
+        "With two scales, 10 real folds", paste("one scale", figure(one_scale)),
+        fold_loss(d$groups), "", one_scale, TRUE
       )
     )
   },

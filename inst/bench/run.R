@@ -22,5 +22,10 @@ rows <- lapply(if (length(chosen) > 0) chosen else names(cases), function(name) 
   message(paste(markdown_table(readRDS(file))[-(1:2)], collapse = "\n"))
   readRDS(file)
 })
-report <- c(describe_machine(), "", markdown_table(do.call(rbind, rows)))
-if (length(chosen) > 0) writeLines(report) else write_section("docs/benchmarks.md", "table", report)
+table <- do.call(rbind, rows)
+report <- function(columns) c(describe_machine(), "", markdown_table(table[columns]))
+if (length(chosen) > 0) {
+  writeLines(report(names(table)))
+} else {
+  write_section("docs/benchmarks.md", "table", report(c("Case", "Measured", "Result", "Peak MB")))
+}

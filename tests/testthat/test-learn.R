@@ -161,3 +161,8 @@ for (name in names(test_families)) {
     expect_gt(ep_evidence(fit), max(vapply(10^seq(-3, 1.5, 0.25), fixed, 0)) - 1e-3)
   })
 }
+
+test_that("a second climb that runs out of precision leaves the first peak standing", {
+  lose_digits <- function() stop(errorCondition("lost", class = "epreg::PrecisionLoss"))
+  expect_false(is_higher(within_precision(lose_digits()), list(point = list(evidence = -Inf))))
+})

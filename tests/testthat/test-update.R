@@ -2,8 +2,8 @@ make_fits <- function() {
   withr::local_seed(1)
   x <- rnorm(50)
   z <- rnorm(50)
-  y <- 2 * x + rnorm(50)
-  unused <- rnorm(50)
+  y <- 2 * x + rnorm(50) # nolint: object_usage_linter.
+  unused <- rnorm(50) # nolint: object_usage_linter.
   copies <- rep(1:2, 25)
   least <- -1
   family <- "gaussian"

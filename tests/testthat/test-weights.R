@@ -157,6 +157,9 @@ test_that("new binomial rows have the trials that newdata gives", {
       expect_equal(means, c(900, NA), tolerance = 0.02)
     }
   }
+  given <- rstantools::log_lik(fits[[3]], data[c("x", "p")], trials = 50)
+  expect_equal(colMeans(given), density, tolerance = 0.02)
+  expect_refusal(rstantools::log_lik(fits[[1]], data, trials = 50), "have theirs")
   expect_silent(predict(fits[[1]], data["x"], "response", interval = "credible"))
   from_matrix <- ep_glm(data["x"], data[c("s", "f")], "logit")
   expect_warning(predict(from_matrix, data, interval = "prediction"), "pass `trials`")
