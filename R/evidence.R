@@ -9,7 +9,8 @@
 #' @param fit A fit from [ep_glm()].
 #' @param whole_rows A weight above 1 counts identical observations. By default one of them is left
 #'   out, as if the row were repeated. `TRUE` leaves them all out together, which suits a row that
-#'   is a cluster. The trials of a binomial row are always left out together.
+#'   is a cluster. The trials of a binomial row are always left out together, and so is a row among
+#'   fractional weights whose mean is at most 2, such as scaled survey weights.
 #' @return
 #' * `ep_evidence()`: the log marginal likelihood, with every constant.
 #' * `ep_hyper()`: a named vector of what was learned, among `scale` (or `scale[group]`), `shape`,

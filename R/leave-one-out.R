@@ -6,7 +6,8 @@ loo_rows <- function(fit, whole_rows = FALSE) {
   check_flag(whole_rows, "whole_rows")
   sites <- fit$rows
   weights <- row_weights(fit)
-  copies <- if (whole_rows) as.double(weights > 0) else pmax(weights, weights > 0)
+  counted <- !whole_rows && counts_observations(weights)
+  copies <- if (counted) pmax(weights, weights > 0) else as.double(weights > 0)
   rows <- list(mean = sites$cavity_mean, var = sites$cavity_var, elpd = sites$log_z)
   many <- which(copies > 1)
   if (length(many) > 0) {

@@ -36,13 +36,20 @@ summarise_weights <- function(response, rows) {
   weights <- response$weights
   c(
     copies = if (is.null(weights)) rows else sum(weights),
-    fractional = if (is.null(weights)) 0 else sum(abs(weights - round(weights)) > 1e-8 * weights),
+    fractional = if (is.null(weights)) 0 else count_fractions(weights),
     log_precision = if (is.null(response$precision)) {
       0
     } else {
       sum((weights %||% 1) * log(response$precision))
     }
   )
+}
+
+count_fractions <- function(weights) sum(abs(weights - round(weights)) > 1e-8 * weights)
+
+# Fractions that average about 1 are the relative weights of single observations.
+counts_observations <- function(weights) {
+  count_fractions(weights) == 0 || mean(weights[weights > 0]) > 2
 }
 
 # The parameter of a row of typical precision, over that of a row of precision 1.

@@ -17,7 +17,8 @@ ep_loo(fit, whole_rows = FALSE)
 
 \item{whole_rows}{A weight above 1 counts identical observations. By default one of them is left
 out, as if the row were repeated. \code{TRUE} leaves them all out together, which suits a row that
-is a cluster. The trials of a binomial row are always left out together.}
+is a cluster. The trials of a binomial row are always left out together, and so is a row among
+fractional weights whose mean is at most 2, such as scaled survey weights.}
 }
 \value{
 \itemize{

@@ -112,7 +112,10 @@ test_that("leave-one-out with frequency weights is that of the repeated rows", {
 
   trials <- update(full, Freq * cbind(Survived == "Yes", Survived == "No") ~ ., weights = NULL)
   expect_equal(ep_compare(null, full = trials)[5:6], compared[5:6], tolerance = 1e-4)
-  expect_warning(loo::loo(update(null, weights = Freq / mean(Freq))), "Use `ep_compare")
+  expect_warning(padded <- update(null, weights = Freq + 0.5), "read as counts")
+  expect_warning(loo::loo(padded), "Use `ep_compare")
+  relative <- update(null, weights = Freq / mean(Freq))
+  expect_identical(ep_loo(relative), ep_loo(relative, whole_rows = TRUE))
 })
 
 test_that("leaving out one copy is exact for a Gaussian, with an offset and by every algorithm", {
