@@ -79,7 +79,7 @@ std::unique_ptr<Team> team_from(const Rcpp::List& machine) {
         return R_NilValue;
       });
     };
-    return std::make_unique<Team>(Rcpp::as<int>(machine["threads"]), set.kernel, poll);
+    return std::make_unique<Team>(Rcpp::as<int>(machine["threads"]), set.kernels, poll);
   }
   throw std::invalid_argument("this CPU lacks the instruction set " + wanted);
 }

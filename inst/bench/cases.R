@@ -73,7 +73,8 @@ cases <- list(
     do.call(rbind, lapply(c("logit", "probit"), function(link) {
       times <- median_times(
         function() ep_glm(type ~ ., binomial(link), MASS::Pima.tr),
-        function() glm(type ~ ., binomial(link), MASS::Pima.tr)
+        function() glm(type ~ ., binomial(link), MASS::Pima.tr),
+        turns = 20
       )
       measured <- paste0(as_time(times[1]), "; `glm()` ", as_time(times[2]))
       result(

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "linalg/panel.h"
+
 namespace epreg {
 namespace {
 
@@ -11,10 +13,52 @@ Cross zero_cross(Index size) {
   return {Matrix::Zero(size, size), Vector::Zero(size), Vector::Zero(size)};
 }
 
+// Adds a block's third and fourth powers. Null `weights` are all one.
+void add_powers(Cross& out, const ConstMatrixRef& block, const double* weights) {
+  for (Index j = 0; j < block.cols(); ++j) {
+    const auto column = block.col(j).array();
+    if (weights == nullptr) {
+      out.third(j) += column.cube().sum();
+      out.fourth(j) += column.square().square().sum();
+    } else {
+      const auto weighted = ConstVectorMap(weights, block.rows()).array() * column * column;
+      out.third(j) += (weighted * column).sum();
+      out.fourth(j) += (weighted * column * column).sum();
+    }
+  }
+}
+
+void read_block(const ScaledColumns& z, Range rows, MatrixRef out) {
+  for (Index j = 0; j < count_of(z); ++j) {
+    z.design.read(z.columns[j], rows, z.scale(z.columns[j]), out.col(j).data());
+  }
+}
+
+Cross narrow_cross(Team& team, const ScaledColumns& z, Range share, const double* weights) {
+  Cross out = zero_cross(count_of(z));
+  Panel panel(std::min(kBlockRows, share.size()), count_of(z));
+  PanelTotals totals(count_of(z));
+  Lookahead ahead(z.design.dense_columns(z.columns));
+  const Vector ones = Vector::Ones(kBlockRows);
+  for (Index first = share.begin; first < share.end; first += kBlockRows) {
+    team.poll();
+    const Range rows{first, std::min(first + kBlockRows, share.end)};
+    const double* weight = weights == nullptr ? nullptr : weights + first;
+    const MatrixRef block = panel.resize(rows.size());
+    read_block(z, rows, block);
+    add_powers(out, block, weight);
+    ahead.aim({rows.end, std::min(rows.end + kBlockRows, share.end)});
+    totals.add(team, panel, weight == nullptr ? ones.data() : weight, nullptr, ahead);
+  }
+  out.products = totals.outer();
+  return out;
+}
+
 Cross dense_cross(Team& team, const ScaledColumns& z, Range share, const double* weights,
                   const ConstMatrixRef& directions) {
   constexpr Index kBlock = 512;
   const bool turned = directions.size() > 0;
+  if (!turned && count_of(z) <= kMostPanelCols) return narrow_cross(team, z, share, weights);
   Cross out = zero_cross(turned ? directions.cols() : count_of(z));
   const Index height = std::min(kBlock, share.size());
   Slab read(height, count_of(z));
@@ -22,23 +66,13 @@ Cross dense_cross(Team& team, const ScaledColumns& z, Range share, const double*
   for (Index first = share.begin; first < share.end; first += kBlock) {
     team.poll();
     const Range rows{first, std::min(first + kBlock, share.end)};
-    for (Index j = 0; j < count_of(z); ++j) {
-      if (j + 1 < count_of(z)) z.design.prefetch_column(z.columns[j + 1], rows);
-      z.design.read(z.columns[j], rows, z.scale(z.columns[j]), read.col(j).data());
-    }
+    read_block(z, rows, read);
     auto block = (turned ? rotated : read).topRows(rows.size());
     if (turned) multiply(team, block, view(read.topRows(rows.size())), view(directions));
-    if (weights == nullptr) {
-      out.third += block.array().cube().colwise().sum().matrix().transpose();
-      out.fourth += block.array().square().square().colwise().sum().matrix().transpose();
-    } else {
+    add_powers(out, block, weights == nullptr ? nullptr : weights + first);
+    if (weights != nullptr) {
       const Vector root = ConstVectorMap(weights + first, rows.size()).cwiseSqrt();
-      for (Index j = 0; j < block.cols(); ++j) {
-        auto column = block.col(j).array();
-        out.third(j) += ((root.array() * column).square() * column).sum();
-        out.fourth(j) += (root.array() * column * column).square().sum();
-        column *= root.array();
-      }
+      block.array().colwise() *= root.array();
     }
     add_product(team, out.products, view(block).t(), view(block), 1, Shape::lower);
   }

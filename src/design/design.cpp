@@ -28,9 +28,23 @@ void Design::read(Index col, Range range, double scale, double* out) const {
       target(found.row[e] - range.begin) = (found.value[e] - shift) * scale;
     }
   } else {
-    target =
-        (ConstVectorMap(dense_column(col) + range.begin, range.size()).array() - shift) * scale;
+    // A cache line a step, since compilers do not unroll the plain loop.
+    using Line = Eigen::Array<double, 8, 1>;
+    const double* from = dense_column(col) + range.begin;
+    Index i = 0;
+    for (; i + 8 <= range.size(); i += 8) {
+      Line::Map(out + i) = (Line::Map(from + i) - shift) * scale;
+    }
+    for (; i < range.size(); ++i) out[i] = (from[i] - shift) * scale;
   }
+}
+
+std::vector<const double*> Design::dense_columns(const Columns& chosen) const {
+  std::vector<const double*> found;
+  for (const Index col : chosen) {
+    if (!sparse() && stored(col)) found.push_back(dense_column(col));
+  }
+  return found;
 }
 
 void Design::read_rows(Range range, MatrixRef out) const {

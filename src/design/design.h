@@ -38,20 +38,8 @@ struct Design {
 
   // Writes scale * (x - centre) for the given rows of one column.
   void read(Index col, Range range, double scale, double* out) const;
-  // Starts to fetch the `part`-th of `range.size()` parts of some rows. Calls spread through other
-  // work hide the wait for memory. GCC deletes a call that only prefetches, unless it is inlined.
-  [[gnu::always_inline]] void prefetch(Range range, Index part) const {
-    if (sparse() || range.end > rows) return;
-    const double* line = values + range.begin + part / 8 * 8;
-    for (Index col = part % 8; col < cols - 1; col += 8) {
-      __builtin_prefetch(line + col * rows, 0, 2);
-    }
-  }
-  // A stretch of one column is too short for the processor to read ahead by itself.
-  [[gnu::always_inline]] void prefetch_column(Index col, Range range) const {
-    if (sparse() || !stored(col)) return;
-    for (Index i = range.begin; i < range.end; i += 8) __builtin_prefetch(dense_column(col) + i);
-  }
+  // Where those of these columns lie that are stored densely.
+  std::vector<const double*> dense_columns(const Columns& chosen) const;
   // Writes the centred rows into the top of `out`, which has a column for each of the design's.
   void read_rows(Range range, MatrixRef out) const;
 };

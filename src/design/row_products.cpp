@@ -4,10 +4,49 @@
 #include <cmath>
 #include <numeric>
 
-#include "linalg/slab.h"
+#include "linalg/panel.h"
 
 namespace epreg {
 namespace {
+
+Columns all_columns(const Design& design) {
+  Columns columns(design.cols);
+  std::iota(columns.begin(), columns.end(), 0);
+  return columns;
+}
+
+class NarrowWalker : public RowWalker {
+ public:
+  NarrowWalker(Team& team, const Design& design, const Whitening& law, Index block_rows)
+      : team_(team),
+        design_(design),
+        whitening_(law.root, law.mean),
+        rows_(std::min(block_rows, design.rows), design.cols),
+        whitened_(std::min(block_rows, design.rows), design.cols),
+        totals_(design.cols),
+        ahead_(design.dense_columns(all_columns(design))) {}
+
+  void read(Range rows, Index next, VectorRef mean, VectorRef var) override {
+    design_.read_rows(rows, rows_.resize(rows.size()));
+    ahead_.aim({next, std::min(next + rows.size(), design_.rows)});
+    whitening_.apply(team_, rows_, whitened_, mean, var, ahead_);
+  }
+
+  void add(const double* weight, const double* slope) override {
+    totals_.add(team_, whitened_, weight, slope, ahead_);
+  }
+
+  RowSums sums() override { return {totals_.outer(), totals_.linear()}; }
+
+ private:
+  Team& team_;
+  const Design& design_;
+  TriangularMap whitening_;
+  Panel rows_;
+  Panel whitened_;
+  PanelTotals totals_;
+  Lookahead ahead_;
+};
 
 class DenseWalker : public RowWalker {
  public:
@@ -25,7 +64,7 @@ class DenseWalker : public RowWalker {
     outer_.setZero();
   }
 
-  void read(Range rows, VectorRef mean, VectorRef var) override {
+  void read(Range rows, Index /*next*/, VectorRef mean, VectorRef var) override {
     count_ = rows.size();
     design_.read_rows(rows, rows_);
     const auto centred = rows_.topRows(count_);
@@ -67,7 +106,7 @@ class EntryWalker : public RowWalker {
 
   RowSums sums() override { return std::move(sums_); }
 
-  void read(Range rows, VectorRef mean, VectorRef var) override {
+  void read(Range rows, Index /*next*/, VectorRef mean, VectorRef var) override {
     transpose(rows);
     for (Index i = 0; i < rows.size(); ++i) {
       double first = 0;
@@ -177,6 +216,9 @@ bool RowProducts::prepare_entries(Team& team) {
 
 std::unique_ptr<RowWalker> RowProducts::walker(Team& member) const {
   if (by_entries_) return std::make_unique<EntryWalker>(design_, raw_mean_, raw_covariance_);
+  if (design_.cols <= kMostPanelCols) {
+    return std::make_unique<NarrowWalker>(member, design_, law_, block_rows());
+  }
   return std::make_unique<DenseWalker>(member, design_, law_, block_rows());
 }
 
@@ -200,7 +242,8 @@ void row_marginals(Team& team, const Design& design, const Whitening& law, Vecto
     for (Index first = share.begin; first < share.end; first += products.block_rows()) {
       member.poll();
       const Index count = std::min(products.block_rows(), share.end - first);
-      walker->read({first, first + count}, mean.segment(first, count), var.segment(first, count));
+      walker->read({first, first + count}, first + count, mean.segment(first, count),
+                   var.segment(first, count));
     }
   });
 }

@@ -29,7 +29,8 @@ class RowWalker {
   RowWalker& operator=(const RowWalker&) = delete;
   virtual ~RowWalker() = default;
 
-  virtual void read(Range rows, VectorRef mean, VectorRef var) = 0;
+  // The block that will be read next begins at row `next`.
+  virtual void read(Range rows, Index next, VectorRef mean, VectorRef var) = 0;
   // Adds the block that was last read. Null `weight` leaves the outer products out.
   virtual void add(const double* weight, const double* slope) = 0;
   // Ends the walk.
@@ -43,7 +44,7 @@ class RowProducts {
   // collinear or badly scaled columns would lose.
   RowProducts(Team& team, const Design& design, const Whitening& law);
 
-  Index block_rows() const { return by_entries_ ? 4096 : 192; }
+  Index block_rows() const { return by_entries_ ? 4096 : kBlockRows; }
   std::unique_ptr<RowWalker> walker(Team& member) const;
   // Completes the total of all walkers' sums.
   void finish(Team& team, RowSums& sums) const;

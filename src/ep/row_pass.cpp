@@ -52,11 +52,10 @@ PassSums pass_over_rows(Team& team, const Design& design, const Rows& rows,
       member.poll();
       const Index first = block * request.stride * height;
       const Index count = std::min(height, design.rows - first);
-      walker->read({first, first + count}, mean.head(count), var.head(count));
       const Index next = first + request.stride * height;
+      walker->read({first, first + count}, next, mean.head(count), var.head(count));
       Tally tally;
       for (Index i = 0; i < count; ++i) {
-        design.prefetch({next, next + height}, i);
         const Normal law{mean(i) + rows.offset(first + i), var(i)};
         const Term term = visit(rows, first + i, law, request, tally);
         precision(i) = term.precision;

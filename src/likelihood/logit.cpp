@@ -67,20 +67,23 @@ Tilted success(Normal cavity) {
           image.precision};
 }
 
-}  // namespace
-
-Tilted tilt_logit(const Observation& row, Normal cavity) {
-  const double sign = 2 * row.y - 1;
-  if (row.closed_form) return mackay(sign, cavity);
-  if (row.trials == 1 && row.weight == 1) {
-    const Tilted out = success({sign * cavity.mean, cavity.var});
-    return {out.log_z, sign * out.mean, sign * out.slope, out.precision};
-  }
+// Inlined, it would load the row's fields in pairs, which stalls on the stores that just made them.
+[[gnu::noinline]] Tilted successes(const Observation& row, Normal cavity) {
   const double failures = row.trials - row.y;
   Tilted out =
       expand_or_integrate(LogisticCurve(row.weight * row.y, row.weight * failures, 0), cavity);
   out.log_z += row.weight * log_binomial_peak(row.y, failures);
   return out;
+}
+
+}  // namespace
+
+Tilted tilt_logit(const Observation& row, Normal cavity) {
+  const double sign = 2 * row.y - 1;
+  if (row.closed_form) return mackay(sign, cavity);
+  if (row.trials != 1 || row.weight != 1) return successes(row, cavity);
+  const Tilted out = success({sign * cavity.mean, cavity.var});
+  return {out.log_z, sign * out.mean, sign * out.slope, out.precision};
 }
 
 }  // namespace epreg

@@ -1,10 +1,11 @@
-// The product kernel, compiled once for each instruction set and chosen at run time.
+// The product kernels, compiled once for each instruction set and chosen at run time.
 #ifndef EPREG_LINALG_KERNEL_H
 #define EPREG_LINALG_KERNEL_H
 
 #include <string>
 #include <vector>
 
+#include "linalg/lookahead.h"
 #include "linalg/operand.h"
 
 namespace epreg {
@@ -17,12 +18,45 @@ constexpr Index kTileRows = 24;
 constexpr Index kTileCols = 8;
 constexpr Index kScratchSize = (kBlockRows + kTileCols) * kBlockDepth;
 
-// Computes up to kBlockRows rows of a product, in the given columns.
-using Kernel = void (*)(const Product& product, Range rows, Range cols, double* scratch);
+// Up to kBlockRows rows, a multiple of kTileRows. kTileCols more columns are stored after `cols`.
+struct PanelView {
+  const double* data;
+  Index rows;
+  Index cols;
+  Index step;
+};
+
+// out = panel * matrix', laid out as the panel is. `matrix` is a lower triangle, then one full row,
+// then zeros. `squares` gets each row's squared length in the triangle's columns.
+struct PanelMap {
+  PanelView panel;
+  const double* matrix;
+  Index matrix_step;
+  double* out;
+  double* squares;
+};
+
+// linear += panel' slope and, unless it is null, outer += panel' diag(weight) panel in its lower
+// triangle. Both have room for the panel's spare columns.
+struct PanelSums {
+  PanelView panel;
+  const double* weight;
+  const double* slope;
+  double* outer;
+  Index outer_step;
+  double* linear;
+};
+
+struct Kernels {
+  // Computes up to kBlockRows rows of a product, in the given columns.
+  void (*product)(const Product& product, Range rows, Range cols, double* scratch);
+  void (*map)(const PanelMap& job, Lookahead& ahead);
+  void (*sums)(const PanelSums& job, Lookahead& ahead, double* scratch);
+};
 
 struct InstructionSet {
   std::string name;
-  Kernel kernel;
+  Kernels kernels;
 };
 
 // What this CPU can run, fastest first. The last is always the portable code.

@@ -36,8 +36,8 @@ void compute(Team& team, const Product& product) {
     if (rank / 2 % 2 == 1 && (rank ^ 1) < row_blocks) rank ^= 1;
     const Index top = (from_top ? rank : row_blocks - 1 - rank) * height;
     const Index left = task % col_blocks * width;
-    member.kernel()(product, {top, std::min(top + height, rows)},
-                    {left, std::min(left + width, cols)}, member.scratch());
+    member.kernels().product(product, {top, std::min(top + height, rows)},
+                             {left, std::min(left + width, cols)}, member.scratch());
   };
   if (flops > kThreadedFlops) {
     team.run(row_blocks * col_blocks, block);

@@ -55,7 +55,7 @@ class Team::Pool {
  public:
   explicit Pool(Team& owner) : unclaimed_(owner.size()) {
     for (int i = 0; i < owner.size(); ++i) {
-      members_.push_back(std::make_unique<Team>(1, owner.kernel(), [this, i, &owner] {
+      members_.push_back(std::make_unique<Team>(1, owner.kernels(), [this, i, &owner] {
         if (failed_) throw Cancelled();
         if (i == 0) owner.poll();
       }));
@@ -155,8 +155,8 @@ class Team::Pool {
   std::atomic<bool> closing_{false};
 };
 
-Team::Team(int threads, Kernel product_kernel, std::function<void()> interrupt)
-    : threads_(threads), kernel_(product_kernel), interrupt_(std::move(interrupt)) {}
+Team::Team(int threads, const Kernels& chosen, std::function<void()> interrupt)
+    : threads_(threads), kernels_(chosen), interrupt_(std::move(interrupt)) {}
 
 Team::~Team() = default;
 

@@ -16,7 +16,7 @@ class Team {
   using Task = std::function<void(Index, Team&)>;
 
   // `interrupt` is called now and then on the calling thread, and throws to stop the work.
-  Team(int threads, Kernel product_kernel, std::function<void()> interrupt);
+  Team(int threads, const Kernels& chosen, std::function<void()> interrupt);
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
   ~Team();
@@ -29,14 +29,14 @@ class Team {
   void poll() { interrupt_(); }
 
   int size() const { return threads_; }
-  Kernel kernel() const { return kernel_; }
+  const Kernels& kernels() const { return kernels_; }
   double* scratch();
 
  private:
   class Pool;
 
   int threads_;
-  Kernel kernel_;
+  Kernels kernels_;
   std::function<void()> interrupt_;
   std::unique_ptr<double[]> storage_;
   double* scratch_ = nullptr;

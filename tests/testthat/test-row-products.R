@@ -1,0 +1,68 @@
+# The sizes lie on both sides of each tile, of a block of rows, and of the widest panel.
+for_awkward_sizes <- function(check) {
+  withr::local_seed(1)
+  sizes <- cbind(
+    n = c(1, 5, 23, 24, 25, 191, 192, 193, 1000, 3000, 530, 530),
+    p = c(1, 30, 2, 3, 4, 7, 8, 9, 15, 51, 400, 401)
+  )
+  for (instructions in cpp_instruction_sets()) {
+    for (i in seq_len(nrow(sizes))) {
+      x <- matrix(rexp(prod(sizes[i, ])), sizes[i, "n"])
+      centre <- rnorm(ncol(x))
+      check(x, centre, sweep(x, 2, centre), list(threads = 2, instructions = instructions))
+    }
+  }
+}
+
+test_that("a pass over the rows gives base R's marginals and sums", {
+  for_awkward_sizes(function(x, centre, centred, on) {
+    n <- nrow(x)
+    root <- matrix(rnorm(ncol(x)^2), ncol(x))
+    root[upper.tri(root)] <- 0
+    mean <- rnorm(ncol(x))
+    whitened <- centred %*% t(root)
+    eta <- drop(centred %*% mean)
+    design <- engine_design(x, FALSE, centre)
+    expect_equal(
+      cpp_row_marginals(design, mean, root, on), list(mean = eta, var = rowSums(whitened^2)),
+      tolerance = 1e-12
+    )
+
+    sites <- list(precision = rpois(n, 2) / 3, shift = rnorm(n))
+    likelihood <- as_likelihood(
+      ep_gaussian(1), list(y = numeric(n)),
+      closed_form = FALSE, learning = FALSE
+    )
+    collect <- list(task = 0, mean = mean, root = root, damping = 1)
+    sums <- cpp_pass(design, likelihood, NULL, sites, collect, on)
+    lower <- lower.tri(root, diag = TRUE)
+    expect_equal(
+      sums$outer[lower], crossprod(whitened * sqrt(sites$precision))[lower],
+      tolerance = 1e-12
+    )
+    expect_equal(
+      sums$linear, colSums(whitened * (sites$shift - sites$precision * eta)),
+      tolerance = 1e-12
+    )
+  })
+})
+
+test_that("the columns' products and powers are base R's, with and without weights", {
+  for_awkward_sizes(function(x, centre, centred, on) {
+    scale <- runif(ncol(x))
+    columns <- sample.int(ncol(x))
+    z <- list(x = x, add_ones = FALSE, centre = centre, columns = columns, scale = scale)
+    scaled <- sweep(centred, 2, scale, "*")[, columns, drop = FALSE]
+    for (weights in list(NULL, rpois(nrow(x), 2) / 3)) {
+      weighted <- scaled * (weights %||% 1)
+      expect_equal(
+        cpp_column_cross(z, weights, NULL, on),
+        list(
+          products = crossprod(weighted, scaled), third = colSums(weighted * scaled^2),
+          fourth = colSums(weighted * scaled^3)
+        ),
+        tolerance = 1e-12
+      )
+    }
+  })
+})
