@@ -24,6 +24,10 @@ run_model <- function(model, control) {
     return(run_engine(model, control, "primal"))
   }
   if (failed) stop(result)
+  as_imprecise(result, rounding)
+}
+
+as_imprecise <- function(result, rounding) {
   result$converged <- FALSE
   result$imprecise <- TRUE
   result$gap <- max(result$gap, rounding)
@@ -102,7 +106,10 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   }
   result$algorithm <- if (algorithm == "parallel" && !result$parallel) "primal" else algorithm
   result$head <- problem$head
-  result
+  result$imprecise <- FALSE
+  # The dual has the primal to fall back on.
+  rounding <- if (algorithm != "dual" && result$converged) result$posterior$rounding else 0
+  if (rounding > max(control$tol, 1e-7)) as_imprecise(result, rounding) else result
 }
 
 translate_engine_error <- function(error) {
@@ -124,13 +131,9 @@ engine_problem <- function(model, algorithm, space, start, on) {
   if (!is.null(model$prior$correlation)) {
     prior$whitener <- sweep(prior_factor(model$prior, on)$inverse, 2, prior$sd, "/")
   }
+  common <- list(algorithm = algorithm, prior = prior, sizes = sqrt(mean_squares(model)))
   if (!is.null(model$remote)) {
-    return(
-      list(
-        algorithm = algorithm, prior = prior, stride = model$remote$stride,
-        remote = model$remote$pass
-      )
-    )
+    return(c(common, list(stride = model$remote$stride, remote = model$remote$pass)))
   }
   design <- model$design
   n <- nrow(design$x)
@@ -138,12 +141,12 @@ engine_problem <- function(model, algorithm, space, start, on) {
     n, c("precision", "shift", "mean", "var", "cavity_mean", "cavity_var", "log_z")
   )
   if (!is.null(start)) sites[c("precision", "shift")] <- start[c("precision", "shift")]
-  list(
-    algorithm = algorithm, prior = prior, stride = sampling_stride(n, length(prior$sd)),
+  c(common, list(
+    stride = sampling_stride(n, length(prior$sd)),
     design = engine_design(design$x, design$add_ones, model$prior$centre),
     offset = finite_offset(model$response$offset), sites = sites, warm = !is.null(start),
     head = if (algorithm == "dual") head_columns(model, space) else integer()
-  )
+  ))
 }
 
 # Returns function(values, tol, final), which runs EP with the learned quantities at `values`.
@@ -167,11 +170,11 @@ engine_runner <- function(handle, model, control, display) {
   }
 }
 
-# The mean square, over the rows, of each centred column in prior sds at scale one.
-column_power <- function(model) {
-  design <- model$design
-  (design$sd^2 + (design$mean - model$prior$centre)^2) * model$prior$sd^2
-}
+# Of each centred column, over the rows.
+mean_squares <- function(model) model$design$sd^2 + (model$design$mean - model$prior$centre)^2
+
+# The same in prior sds at scale one.
+column_power <- function(model) mean_squares(model) * model$prior$sd^2
 
 # The columns that the dual keeps out of its Gram matrix: the intercept, and any whose prior dwarfs
 # both the precision of the data and the first column that the rows cannot pin down.
@@ -227,7 +230,7 @@ run_correlated_dual <- function(model, control) {
   if (length(dual$values) > 0) model$family$parameter <- dual$values[[1]]
   control$max_sweeps <- 0
   primal <- run_engine(model, control, "primal", start = dual$sites)
-  taken <- c("posterior", "sites", "head", "evidence", "gap", "converged")
+  taken <- c("posterior", "sites", "head", "evidence", "gap", "converged", "imprecise")
   dual[taken] <- primal[taken]
   dual
 }

@@ -179,8 +179,8 @@ warn_about <- function(result, control) {
   if (isTRUE(result$imprecise)) {
     warn(
       "convergence", "EP cannot confirm convergence: rounding may have moved the result by ",
-      signif(result$gap, 2), " posterior sds. Use a narrower prior, or merge identical rows with ",
-      "weights."
+      signif(result$gap, 2), " posterior sds. Use a narrower prior, drop duplicated columns, or ",
+      "merge identical rows with weights."
     )
   } else if (!result$converged) {
     warn(

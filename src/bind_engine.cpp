@@ -31,6 +31,7 @@ Problem problem_from(const Rcpp::List& problem) {
   Problem out{};
   out.algorithm = algorithm_from(Rcpp::as<std::string>(problem["algorithm"]));
   out.prior = prior_from(problem["prior"]);
+  out.sizes = vector_from(problem["sizes"]);
   out.stride = Rcpp::as<int>(problem["stride"]);
   if (problem.containsElementNamed("remote")) {
     out.remote = [pass = Rcpp::Function(problem["remote"])](const PassRequest& request) {
@@ -98,7 +99,8 @@ Rcpp::List cpp_engine_posterior(SEXP handle) {
     const epreg::Whitening& law = engine.law();
     const epreg::Vector var = law.root.colwise().squaredNorm();
     return Rcpp::List::create(Rcpp::Named("mean") = to_r(law.mean), Rcpp::Named("var") = to_r(var),
-                              Rcpp::Named("root") = to_r(law.root), Rcpp::Named("rounding") = 0);
+                              Rcpp::Named("root") = to_r(law.root),
+                              Rcpp::Named("rounding") = engine.rounding_error());
   }
   const epreg::DualPosterior found = engine.dual().posterior();
   return Rcpp::List::create(
@@ -106,7 +108,7 @@ Rcpp::List cpp_engine_posterior(SEXP handle) {
       Rcpp::Named("root") = to_r(found.root),
       Rcpp::Named("solver") = epreg::pack_lower(found.solver),
       Rcpp::Named("link") = to_r(found.link), Rcpp::Named("site_sd") = to_r(found.site_sd),
-      Rcpp::Named("rounding") = engine.dual().rounding_error());
+      Rcpp::Named("rounding") = engine.rounding_error());
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -130,11 +130,11 @@ Columns columns_from(const Rcpp::IntegerVector& positions) {
 }
 
 Rcpp::List to_r(const Tally& tally) {
-  return Rcpp::List::create(Rcpp::Named("evidence") = tally.evidence,
-                            Rcpp::Named("score") = tally.score,
-                            Rcpp::Named("information") = tally.information,
-                            Rcpp::Named("substituted") = tally.substituted,
-                            Rcpp::Named("gap") = tally.gap, Rcpp::Named("widest") = tally.widest);
+  return Rcpp::List::create(
+      Rcpp::Named("evidence") = tally.evidence, Rcpp::Named("score") = tally.score,
+      Rcpp::Named("information") = tally.information,
+      Rcpp::Named("substituted") = tally.substituted, Rcpp::Named("gap") = tally.gap,
+      Rcpp::Named("widest") = tally.widest, Rcpp::Named("strain") = tally.strain);
 }
 
 Rcpp::List to_r(const PassRequest& request) {
@@ -148,7 +148,7 @@ PassSums sums_from(const Rcpp::List& sums) {
   const auto number = [&](const char* name) { return Rcpp::as<double>(sums[name]); };
   return {{matrix_from(sums["outer"]), vector_from(sums["linear"])},
           {number("evidence"), number("score"), number("information"), number("substituted"),
-           number("gap"), number("widest")}};
+           number("gap"), number("widest"), number("strain")}};
 }
 
 }  // namespace epreg

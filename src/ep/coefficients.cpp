@@ -62,6 +62,23 @@ Tally Coefficients::check(const RowSource& source) const {
   return tally;
 }
 
+double Coefficients::rounding_bound(const Vector& sizes, double strain) const {
+  const double reach = law.root.colwise().norm().transpose().cwiseProduct(sizes).maxCoeff();
+  return std::numeric_limits<double>::epsilon() * std::sqrt(strain) * reach;
+}
+
+// A multiple of the root gives that multiple of the whitened gradient, but rounds differently.
+double Coefficients::measure_rounding(const RowSource& source) const {
+  const Vector gradient = source({PassTask::collect, law}).sites.linear;
+  double widest = 0;
+  for (const double factor : {0.7, 0.9, 1.1}) {
+    const Whitening scaled{law.mean, factor * law.root};
+    const Vector again = source({PassTask::collect, scaled}).sites.linear / factor;
+    widest = std::max(widest, (again - gradient).cwiseAbs().maxCoeff());
+  }
+  return widest;
+}
+
 double Coefficients::log_ratio() const {
   const Vector inverse_sd =
       prior_.correlated() ? Vector(prior_.whitener.diagonal()) : prior_.sd().cwiseInverse();

@@ -32,6 +32,12 @@ class Coefficients {
   // A check pass, with the whole evidence. Its gap covers the step of all sites together.
   Tally check(const RowSource& source) const;
 
+  // The rows' slopes cancel along each column, and what rounding leaves of them moves a coefficient
+  // that only its prior holds. These give that move in posterior sds: first as if no two rows
+  // rounded alike, from the columns' `sizes` and a tally's `strain`, then by passes over the rows.
+  double rounding_bound(const Vector& sizes, double strain) const;
+  double measure_rounding(const RowSource& source) const;
+
   // The log prior density at the mean, up to a constant.
   double log_prior() const { return -0.5 * standardised().squaredNorm(); }
   // The log of the prior over the posterior density at the mean: the evidence less the sites' part.

@@ -22,6 +22,16 @@ Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Co
     if (warm) dual_->rebuild(rows);
     return run_sequential(*dual_, rows, control);
   }
+  Outcome outcome = run_primal(rows, control, warm);
+  rounding_error_ = coefficients_->rounding_bound(problem_.sizes, outcome.tally.strain);
+  if (outcome.converged && rounding_error_ > control.tol) {
+    rounding_error_ =
+        coefficients_->measure_rounding(problem_.remote ? problem_.remote : primal_->source(rows));
+  }
+  return outcome;
+}
+
+Outcome Engine::run_primal(const Rows& rows, const Control& control, bool warm) {
   if (!warm) coefficients_->reset();
   if (problem_.remote) return parallel_->run(problem_.remote, control, true);
 

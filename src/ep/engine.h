@@ -19,6 +19,7 @@ struct Problem {
   const double* offsets;
   SiteTable sites;
   Prior prior;
+  Vector sizes;      // the root mean square of each centred column
   Columns head;      // for the dual
   Index stride;      // for parallel EP
   bool warm;         // the sites are not zero
@@ -32,13 +33,18 @@ class Engine {
   // `scales` has an entry for each group, the fixed one included.
   Outcome run(const Likelihood& likelihood, const Vector& scales, const Control& control);
   ScaleSlopes scale_slopes();
+  // An estimate of the error that rounding left in the last run, in posterior sds.
+  double rounding_error() const { return dual_ ? dual_->rounding_error() : rounding_error_; }
 
   Algorithm algorithm() const { return problem_.algorithm; }
   Dual& dual() { return dual_.value(); }
   const Whitening& law() const { return coefficients_.value().law; }
 
  private:
+  Outcome run_primal(const Rows& rows, const Control& control, bool warm);
+
   Problem problem_;
+  double rounding_error_ = 0;
   std::optional<Dual> dual_;
   std::optional<Coefficients> coefficients_;
   std::optional<Primal> primal_;

@@ -110,6 +110,7 @@ struct Tally {
   double substituted = 0;
   double gap = 0;
   double widest = 0;  // the largest marginal variance
+  double strain = 0;  // the sum of the sites' squared slopes
 
   void record(const SiteTable& sites, Index row, const Marginal& marginal, const Proposal& next) {
     const double own = 1 - marginal.share;
@@ -121,6 +122,7 @@ struct Tally {
     score += next.tilted.score;
     information += next.tilted.information;
     substituted += next.tilted.substituted ? 1 : 0;
+    strain += marginal.slope * marginal.slope;
     gap = std::max(gap, next.gap);
     if (sites.mean == nullptr) return;
     const double unknown = marginal.resolved ? 0 : std::numeric_limits<double>::quiet_NaN();
@@ -136,6 +138,7 @@ struct Tally {
     score += other.score;
     information += other.information;
     substituted += other.substituted;
+    strain += other.strain;
     gap = std::max(gap, other.gap);
     widest = std::max(widest, other.widest);
   }
