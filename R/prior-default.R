@@ -39,6 +39,7 @@
 #' | --- | --- |
 #' | Continuous | 10 |
 #' | Categorical, in a binomial family | 10 |
+#' | Categorical, in a Poisson model with at least 10 events a slope | 1 |
 #' | Categorical, in any other | 1.5 |
 #'
 #' Within a shrunk kind, main effects of up to five columns are spared if they have fewer than 20
@@ -85,9 +86,16 @@ shrunk_by_default <- function(design, slopes, summary, family, probe) {
     columns <- slopes[kind]
     columns[!spared(columns, term[kind], main[kind], design, summary, probe)]
   }
-  # A fixed effect for each level is sound with few rows, unless each row is one binary outcome.
-  few_for_levels <- rows_each < 1.5 || families[[family$name]]$kind == "binary"
-  sort(c(unspared(!categorical), if (few_for_levels) unspared(categorical)))
+  fixed_effects <- enough_for_levels(rows_each, summary, families[[family$name]])
+  sort(c(unspared(!categorical), if (!fixed_effects) unspared(categorical)))
+}
+
+# A fixed effect for each level is sound with few rows, unless each row is one binary outcome. A
+# table of counts with no dispersion needs no spare row, since its events are the observations.
+enough_for_levels <- function(rows_each, summary, traits) {
+  is_table <- traits$kind == "count" && is.null(traits$parameter)
+  full_table <- is_table && rows_each >= 1 && rows_each * summary$y$mean >= 10
+  traits$kind != "binary" && (rows_each >= 1.5 || full_table)
 }
 
 # Small main effects are what people read, so a few of them are not shrunk with the rest.

@@ -45,6 +45,7 @@ the model has fewer rows for each of its slopes than these:\tabular{ll}{
    Kind \tab Rows a slope \cr
    Continuous \tab 10 \cr
    Categorical, in a binomial family \tab 10 \cr
+   Categorical, in a Poisson model with at least 10 events a slope \tab 1 \cr
    Categorical, in any other \tab 1.5 \cr
 }
 

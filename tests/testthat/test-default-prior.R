@@ -108,6 +108,17 @@ test_that("shards find the medians that the rows have in memory", {
   }
 })
 
+test_that("a saturated table of large counts is not shrunk", {
+  for (table in list(UCBAdmissions, HairEyeColor)) {
+    data <- setNames(as.data.frame(table), c("a", "b", "c", "count"))
+    fit <- ep_glm(count ~ a * b * c, "poisson", data)
+    peer <- coef(summary(glm(count ~ a * b * c, poisson, data)))
+    expect_length(ep_hyper(fit), 0)
+    expect_lt(max(abs(coef(fit) - peer[, 1]) / peer[, 2]), 0.5)
+    expect_lt(max(abs(fit$sd / peer[, 2] - 1)), 0.15)
+  }
+})
+
 test_that("a kind of column is shrunk only if it has 20 columns and the rows are few", {
   learned <- function(n, p) {
     with(simulate_problem("logit", n, p), names(ep_hyper(ep_glm(X, y, "logit"))))
