@@ -10,10 +10,11 @@ formula_blueprint <- function(evaluated, offset) {
   values <- lapply(outside, get0, envir = home)
   names(values) <- outside
   by_row <- vapply(values, function(v) !is.function(v) && NROW(v) == evaluated$total, NA)
-  row_variables <- setdiff(variables, outside[!by_row])
+  row_variables <- variables[!variables %in% outside[!by_row]]
   used <- c(all.names(attr(terms, "variables")), all.names(offset))
   environment(terms) <- slim_environment(home, setdiff(used, row_variables))
-  columns <- c(if (is.list(data)) .subset(data, setdiff(variables, outside)), values[by_row])
+  inside <- variables[!variables %in% outside]
+  columns <- c(if (is.list(data)) .subset(data, inside), values[by_row])
   bundled <- if (!is.null(evaluated$bundle)) .subset(data, evaluated$bundle)
   list(
     terms = terms, offset = offset, row_variables = row_variables, data = columns,

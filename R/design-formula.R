@@ -79,13 +79,7 @@ design_from_formula <- function(evaluated, contrasts, survey) {
   for (name in names(survey$levels)[lengths(survey$levels) == 1]) {
     attr(frame[[name]], "contrasts") <- contrast_matrix(frame[[name]])
   }
-  # model.matrix() would want contrasts for the unused variables too.
-  unused <- names(frame)[unused_positions(terms)]
-  coded <- if (length(unused) > 0) replace(frame, unused, list(numeric(nrow(frame)))) else frame
-  x <- with_context(
-    model.matrix.default(terms, coded, contrasts[!names(contrasts) %in% unused]),
-    "formula", "Could not code the formula"
-  )
+  x <- code_frame(frame, contrasts)
   design <- list(
     x = x, intercept = attr(terms, "intercept"),
     terms = list(

@@ -94,7 +94,7 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
   )
   check_formula(formula)
   if (missing(data)) data <- NULL
-  extras <- as.list(call)[intersect(c("weights", "subset", "offset"), names(call))]
+  extras <- as.list(call)[match(c("weights", "subset", "offset"), names(call), 0L)]
   if (!missing(na.action)) extras["na.action"] <- list(na.action)
   fit <- if (inherits(data, "ep_shards")) {
     fit_shards(data, formula, extras, contrasts, family, prior, prior_intercept, control)

@@ -11,7 +11,7 @@ new_fit <- function(model, result, control) {
   groups <- length(prior$labels)
   sd <- if (groups > 0) prior$sd * c(1, result$values)[prior$group + 1] else prior$sd
   if (length(result$values) > groups) family$parameter <- result$values[[groups + 1]]
-  posterior <- result$posterior[setdiff(names(result$posterior), c("var", "rounding"))]
+  posterior <- result$posterior[!names(result$posterior) %in% c("var", "rounding")]
   posterior$centre <- prior$centre
   posterior$head <- if (is.null(posterior$solver)) seq_along(sd) else result$head
   rows <- result$sites

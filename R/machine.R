@@ -4,7 +4,7 @@ process <- new.env(parent = emptyenv())
 
 machine <- function(threads = getOption("epreg.threads", 2)) {
   check_count(threads, "threads")
-  instructions <- getOption("epreg.instructions", process$instructions[1])
+  instructions <- getOption("epreg.instructions") %||% process$instructions
   list(
     threads = if (Sys.getpid() == process$id) min(threads, cpp_cores()) else 1,
     instructions = choose_one(instructions, process$instructions, "options(epreg.instructions)")

@@ -152,3 +152,23 @@ test_that("a family that is not supported gets advice that points the right way"
     expect_match(advice(family), "The families are .*\"gaussian\"")
   }
 })
+
+test_that("numeric main effects are coded exactly as model.matrix() codes them", {
+  data <- data.frame(
+    y = c(2, 1, 4, 3, 6), count = 5:1, `a b` = c(1, 4, NA, 2, 8), root = sqrt(1:5), flag = 1:5 > 2,
+    day = as.Date("2020-01-01") + 1:5, check.names = FALSE
+  )
+  formulas <- list(
+    y ~ count, y ~ 0 + count, y ~ root + `a b` + log(count) + offset(root), y ~ . - flag - day,
+    y ~ count - count + root + count, y ~ count + flag, y ~ day, y ~ I(count^2), y ~ count:root,
+    y ~ 1
+  )
+  for (rows in list(1:5, letters[1:5])) {
+    for (formula in formulas) {
+      frame <- model.frame(formula, `row.names<-`(data, rows))
+      coded <- list(code_frame(frame, NULL), model.matrix(attr(frame, "terms"), frame))
+      coded <- lapply(coded, `attr<-`, "contrasts", NULL)
+      expect_identical(coded[[1]], coded[[2]])
+    }
+  }
+})

@@ -1,0 +1,41 @@
+# A model frame as a model matrix.
+
+code_frame <- function(frame, contrasts) {
+  terms <- attr(frame, "terms")
+  plain <- if (is.null(contrasts)) plain_columns(frame, terms)
+  if (!is.null(plain)) {
+    return(bind_plain(plain, frame, terms))
+  }
+  # model.matrix() would want contrasts for the unused variables too.
+  unused <- names(frame)[unused_positions(terms)]
+  if (length(unused) > 0) frame <- replace(frame, unused, list(numeric(nrow(frame))))
+  with_context(
+    model.matrix.default(terms, frame, contrasts[!names(contrasts) %in% unused]),
+    "formula", "Could not code the formula"
+  )
+}
+
+# The terms' columns if each term is one bare numeric vector, and so needs no coding; else NULL.
+plain_columns <- function(frame, terms) {
+  factors <- attr(terms, "factors")
+  if (length(factors) == 0 || any(attr(terms, "order") > 1)) {
+    return(NULL)
+  }
+  positions <- row(factors)[factors > 0]
+  columns <- .subset(frame, positions)
+  bare <- vapply(columns, is.vector, NA, "numeric")
+  if (all(bare) && !any(positions == attr(terms, "response"))) columns
+}
+
+# What model.matrix() gives, without the time it takes to deparse every variable.
+bind_plain <- function(columns, frame, terms) {
+  rows <- attr(frame, "row.names")
+  intercept <- attr(terms, "intercept") == 1
+  x <- unlist(c(list(rep(1, intercept * length(rows))), columns), use.names = FALSE)
+  attributes(x) <- list(
+    dim = c(length(rows), intercept + length(columns)),
+    dimnames = list(rows, c(if (intercept) "(Intercept)", attr(terms, "term.labels"))),
+    assign = c(if (intercept) 0L, seq_along(columns))
+  )
+  x
+}
