@@ -106,7 +106,6 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   }
   result$algorithm <- if (algorithm == "parallel" && !result$parallel) "primal" else algorithm
   result$head <- problem$head
-  result$imprecise <- FALSE
   # The dual has the primal to fall back on.
   rounding <- if (algorithm != "dual" && result$converged) result$posterior$rounding else 0
   if (rounding > max(control$tol, 1e-7)) as_imprecise(result, rounding) else result
