@@ -42,7 +42,8 @@
 #' @param control See [ep_control()].
 #' @param ... Must be empty: an argument that nothing uses is an error.
 #' @return An object of class `ep_glm`, which is plain R data. `$converged` says whether the moments
-#'   match at every row, and `$sweeps` counts the sweeps. Read the rest with [summary.ep_glm()],
+#'   match at every row; it is `FALSE` too, with a warning, if rounding may have moved the result by
+#'   more than `tol`. `$sweeps` counts the sweeps. Read the rest with [summary.ep_glm()],
 #'   [predict.ep_glm()], [ep_evidence()], [ep_draws()] and the other [methods][ep_glm-methods].
 #' @examples
 #' fit <- ep_glm(am ~ wt + hp, binomial("probit"), mtcars)

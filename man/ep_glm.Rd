@@ -72,7 +72,8 @@ is none. \code{FALSE} uses \code{X} as it stands and treats all columns alike.}
 }
 \value{
 An object of class \code{ep_glm}, which is plain R data. \verb{$converged} says whether the moments
-match at every row, and \verb{$sweeps} counts the sweeps. Read the rest with \code{\link[=summary.ep_glm]{summary.ep_glm()}},
+match at every row; it is \code{FALSE} too, with a warning, if rounding may have moved the result by
+more than \code{tol}. \verb{$sweeps} counts the sweeps. Read the rest with \code{\link[=summary.ep_glm]{summary.ep_glm()}},
 \code{\link[=predict.ep_glm]{predict.ep_glm()}}, \code{\link[=ep_evidence]{ep_evidence()}}, \code{\link[=ep_draws]{ep_draws()}} and the other \link[=ep_glm-methods]{methods}.
 }
 \description{
