@@ -8,7 +8,7 @@
 
 namespace epreg {
 
-// Beyond this a panel outgrows the caches, and the general product is as fast.
+// Beyond this a panel outgrows the caches, and gains little on the general product.
 constexpr Index kMostPanelCols = 400;
 
 class Panel {
