@@ -8,17 +8,25 @@ namespace epreg {
 void Parallel::approach_mode(const RowSource& source, Index stride, const Control& control,
                              Outcome& outcome) {
   constexpr int kMostSteps = 60;
+  // Each step has its own allowance, since a pass writes the sites: to end on a rejected point
+  // would hand EP the sites of an overshoot.
+  constexpr int kMostRetreats = 60;
   const auto weight = static_cast<double>(stride);
   Whitening& law = coefficients_.law;
   Vector accepted = law.mean;
   double best = -kInfinity;
-  for (int step = 0; step < kMostSteps && outcome.sweeps() < control.max_sweeps; ++step) {
+  int steps = 0;
+  int retreats = 0;
+  while (steps < kMostSteps && retreats < kMostRetreats && outcome.sweeps() < control.max_sweeps) {
     PassSums sums = source({PassTask::newton, law, 1, stride});
     const double objective = weight * sums.tally.evidence + coefficients_.log_prior();
     if (!(objective >= best - 1e-10 * std::abs(best))) {
       law.mean = accepted + 0.3 * (law.mean - accepted);
+      ++retreats;
       continue;
     }
+    ++steps;
+    retreats = 0;
     best = objective;
     accepted = law.mean;
     sums.sites.outer *= weight;

@@ -43,6 +43,14 @@ mixed_frame <- function(n = 120, seed = 1) {
   data
 }
 
+# A cubic in a long-tailed predictor. Its few far rows are fitted at the ends of the link.
+skewed_cubic <- function(name, seed, raw = FALSE, n = 2000) {
+  withr::local_seed(seed)
+  x <- rlnorm(n, 0, 2)
+  y <- test_families[[name]]$draw(0.5 - 0.7 * log(x))
+  data.frame(y = y, unclass(poly(x, 3, raw = raw))[, 1:3])
+}
+
 # 200 groups of 30 rows.
 grouped_frame <- function() {
   withr::local_seed(1)

@@ -170,3 +170,9 @@ test_that("a duplicated column under huge residuals is near the truth, or has no
     expect_true(!wide$converged || error(wide) < 5e-4)
   }
 })
+
+test_that("the search for the mode recovers from many overshoots at far rows", {
+  for (seed in c(54, 169, 175)) {
+    expect_fits(ep_glm(y ~ ., "poisson", skewed_cubic("poisson", seed, TRUE), ep_normal(sd = 1)))
+  }
+})
