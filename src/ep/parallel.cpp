@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "ep/damping.h"
+
 namespace epreg {
 
 // Newton's method with backtracking, until a step is short enough for EP to take over.
@@ -48,16 +50,17 @@ Outcome Parallel::run(const RowSource& source, const Control& control, bool pati
     approach_mode(source, 1, control, outcome);
   }
 
-  double damping = control.damping > 0 ? control.damping : 1;
+  Damping damping(control.damping);
   double previous = kInfinity;
   int setbacks = 0;
   while (outcome.sweeps() < control.max_sweeps) {
-    PassSums sums = source({PassTask::update, coefficients_.law, damping});
+    PassSums sums = source({PassTask::update, coefficients_.law, damping.value()});
     Whitening measured = coefficients_.law;
     sums.tally.evidence += coefficients_.log_ratio();
     const Movement moved = coefficients_.absorb(sums.sites);
     // Small gaps at many sites can add up to a large step, so both must be small.
-    const double gap = std::max(sums.tally.gap, std::max(moved.mean, moved.covariance) / damping);
+    const double gap =
+        std::max(sums.tally.gap, std::max(moved.mean, moved.covariance) / damping.value());
     outcome.note_sweep(control, gap);
     if (gap < control.tol && std::isfinite(sums.tally.evidence)) {
       coefficients_.law = std::move(measured);
@@ -68,9 +71,7 @@ Outcome Parallel::run(const RowSource& source, const Control& control, bool pati
       return outcome;
     }
     if (!(gap < 0.8 * previous) && ++setbacks > 2 && !patient) return outcome;
-    if (control.damping == 0) {
-      damping = gap < previous ? std::min(1.0, damping * 1.15) : std::max(0.02, damping * 0.6);
-    }
+    damping.adapt(gap, coefficients_.law.mean - measured.mean, coefficients_.law);
     previous = gap;
   }
   coefficients_.rebuild(source);
