@@ -17,9 +17,9 @@
 #'
 #' @section Text and special terms:
 #' Each distinct label is a level. A warning names labels that are blank, or that differ only by
-#' spaces, case or Unicode form, and text that looks like numbers or dates. Terms of other packages,
-#' such as `strata()` and `cluster()`, are plain columns here and get a warning; `s()`, `(1 | g)`
-#' and `y ~ a | b` are errors.
+#' spaces, case, a final period or Unicode form, and text that looks like numbers or dates. Terms of
+#' other packages, such as `strata()` and `cluster()`, are plain columns here and get a warning;
+#' `s()`, `(1 | g)` and `y ~ a | b` are errors.
 #'
 #' @param X A numeric, integer or logical matrix, a data frame, or a sparse `Matrix`. A double
 #'   matrix is not copied, and a sparse one is not made dense.

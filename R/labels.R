@@ -43,8 +43,9 @@ check_spellings <- function(levels, name) {
       paste(show_invisible(levels[keys == key]), collapse = " and ")
     }, "")
     warn(
-      "design", "The column ", list_names(name), " has labels that differ only by spaces, case or ",
-      "Unicode form, and each is a level of its own: ", paste(sets, collapse = "; "),
+      "design", "The column ", list_names(name), " has labels that differ only by spaces, case, a ",
+      "final period or Unicode form, and each is a level of its own: ",
+      paste(sets, collapse = "; "),
       if (length(repeated) > 5) "; and others", ". If they mean the same, spell them alike."
     )
   }
@@ -52,7 +53,7 @@ check_spellings <- function(levels, name) {
 
 spelling_keys <- function(levels) {
   codes <- as.integer(charToRaw(paste(levels, collapse = "")))
-  if (all(codes > 32 & codes < 128)) {
+  if (all(codes > 32 & codes < 128) && !any(endsWith(levels, "."))) {
     return(tolower(levels))
   }
   other <- which(is_not_ascii(levels))
@@ -62,7 +63,7 @@ spelling_keys <- function(levels) {
     plain <- utf8::utf8_normalize(levels[other], map_compat = TRUE, remove_ignorable = TRUE)
     levels[other] <- utf8::utf8_normalize(plain, map_case = TRUE)
   }
-  tolower(gsub("[ \t\r\n]", "", levels))
+  tolower(sub("([^.])[.]$", "\\1", gsub("[ \t\r\n]", "", levels)))
 }
 
 is_not_ascii <- function(text) grepl("[^\001-\177]", text, useBytes = TRUE)

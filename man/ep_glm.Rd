@@ -98,9 +98,9 @@ event), \code{cbind(successes, failures)}, or a proportion with its trials as \c
 \section{Text and special terms}{
 
 Each distinct label is a level. A warning names labels that are blank, or that differ only by
-spaces, case or Unicode form, and text that looks like numbers or dates. Terms of other packages,
-such as \code{strata()} and \code{cluster()}, are plain columns here and get a warning; \code{s()}, \code{(1 | g)}
-and \code{y ~ a | b} are errors.
+spaces, case, a final period or Unicode form, and text that looks like numbers or dates. Terms of
+other packages, such as \code{strata()} and \code{cluster()}, are plain columns here and get a warning;
+\code{s()}, \code{(1 | g)} and \code{y ~ a | b} are errors.
 }
 
 \examples{

@@ -121,7 +121,8 @@ test_that("labels that are one label in several spellings get a warning that sho
     list(c("east", "East ", "west"), "\"east\".*\"East \"|\"East \".*\"east\""),
     list(c("a b", "a  b", "c"), "\"a  b\""), list(c("east", "", "west"), "blank label \"\""),
     list(c("caf\u00e9", "cafe\u0301", "bar"), "cafe<U\\+0301>"),
-    list(c("a", "a\u00a0", "b"), "a<U\\+00A0>"), list(c("\u00c9", "\u00e9", "e"), "differ only")
+    list(c("a", "a\u00a0", "b"), "a<U\\+00A0>"), list(c("\u00c9", "\u00e9", "e"), "differ only"),
+    list(c("east", "east.", "west"), "\"east[.]\"")
   )
   for (fit in fits) {
     for (case in cases) {
