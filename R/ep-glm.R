@@ -160,9 +160,22 @@ fit_in_memory <- function(design, response, family, prior, prior_intercept, cont
   fit_model(model, control)
 }
 
-# Fits again for as long as the fit shows that a default sd is too narrow.
 fit_model <- function(model, control) {
-  first <- model$prior$sd
+  last <- fit_and_widen(model, control)
+  sd <- if (last$result$converged) sds_after_trial(last$model, last$fit, last$review$held, control)
+  if (!is.null(sd)) {
+    last$model$prior$sd <- sd
+    last <- fit_and_widen(last$model, control)
+  }
+  warn_about(last$result, control)
+  fit <- last$fit
+  widened <- which(last$model$prior$sd > model$prior$sd)
+  fit$prior$notes <- prior_notes(last$model, last$review, widened)
+  fit
+}
+
+# Fits again for as long as the fit shows that a default sd is too narrow.
+fit_and_widen <- function(model, control) {
   review <- NULL
   repeat {
     result <- run_model(model, control)
@@ -171,9 +184,7 @@ fit_model <- function(model, control) {
     if (all(review$factor == 1) || !result$converged) break
     model$prior$sd <- model$prior$sd * review$factor
   }
-  warn_about(result, control)
-  fit$prior$notes <- prior_notes(model, review, widened = which(model$prior$sd > first))
-  fit
+  list(model = model, result = result, fit = fit, review = review)
 }
 
 warn_about <- function(result, control) {

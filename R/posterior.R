@@ -92,6 +92,12 @@ coefficient_covariance <- function(fit, positions) {
   covariance
 }
 
+# The same in centred coordinates, where the intercept is a coefficient like any other.
+centred_covariance <- function(fit, positions) {
+  fit$intercept <- 0L
+  coefficient_covariance(fit, positions)
+}
+
 coefficient_positions <- function(fit, parm) {
   names <- names(fit$coefficients)
   if (missing(parm) || is.null(parm)) {

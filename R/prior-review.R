@@ -7,9 +7,9 @@ most_pull <- 0.2
 most_squeeze <- 0.1
 
 # `var` holds the posterior variances in centred coordinates, as the prior is stated, and `last` the
-# review that led to this fit. Returns the positions that are in `conflict` and that are `leaning`
-# on a default, and a `factor` for each sd. A factor is a power of two, so that `tol` and rounding
-# do not show in the prior.
+# review that led to this fit. Returns the positions that are in `conflict`, that are `leaning` on a
+# default and that are `held` far back by it, and a `factor` for each sd. A factor is a power of
+# two, so that `tol` and rounding do not show in the prior.
 review_prior <- function(fit, prior, var, last = NULL) {
   sd <- fit$prior$sd
   away <- (fit$posterior$mean - prior$mean) / sd
@@ -26,7 +26,13 @@ review_prior <- function(fit, prior, var, last = NULL) {
   if (slight && is.null(last) && !any(conflict %in% weak)) {
     return(list(conflict = conflict, factor = 1))
   }
-  covariance <- scaled_covariance(fit, weak, own[weak])
+  covariance <- centred_covariance(fit, weak) / tcrossprod(sd[weak])
+  alone <- data_alone(covariance, away[weak], fit_machine(fit))
+  # With this covariance S in prior sds, the priors supply the `share` (S^2)_jj / S_jj of a
+  # coefficient's variance, and its `own` prior S_jj. The intercept is taken alone: were it widened
+  # with the slopes, a baseline level with no events would only move further out.
+  slope <- weak != fit$intercept
+  covariance[!slope, slope] <- covariance[slope, !slope] <- 0
   share <- .colSums(covariance^2, length(weak), length(weak)) / own[weak]
   factor <- firm <- rep(1, length(sd))
   round <- (last$round %||% 0) + 1
@@ -45,22 +51,10 @@ review_prior <- function(fit, prior, var, last = NULL) {
   unbounded <- which(last$factor > 1 & var > 2 * last$var & !seq_along(sd) %in% conflict)
   factor[unbounded] <- (last$firm / last$factor)[unbounded]
   list(
-    conflict = conflict, leaning = weak[share > undetermined], factor = factor,
+    conflict = conflict, leaning = weak[share > undetermined | (slope & alone$back > 0.5)],
+    held = held_back(alone, weak), factor = factor,
     firm = pmin.int(firm, factor), var = var, round = round, settled = c(last$settled, unbounded)
   )
-}
-
-# The posterior covariance S in prior sds. The priors then supply the `share` (S^2)_jj / S_jj of a
-# coefficient's variance, and its `own` prior S_jj. The intercept is taken alone.
-scaled_covariance <- function(fit, positions, own) {
-  covariance <- diag(own, length(own))
-  slopes <- positions != fit$intercept
-  if (sum(slopes) > 1) {
-    chosen <- positions[slopes]
-    covariance[slopes, slopes] <-
-      coefficient_covariance(fit, chosen) / tcrossprod(fit$prior$sd[chosen])
-  }
-  covariance
 }
 
 # Where the likelihood bounds a coefficient on one side only, as under separation, the priors' share

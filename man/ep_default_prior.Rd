@@ -69,6 +69,11 @@ variance, as those of a large factor can. If the posterior then spreads out with
 do not bound it, and this is undone.
 }
 
+Some priors hold a mean back by more than one sd and yet look like separation, as those of
+\code{poly(x, 3)} can when \code{x} is skewed. They are widened if the likelihood proves to have a finite
+maximum, unless the fit as a whole is near to separation: for binary data, with fewer than about
+20 rows a coefficient whose outcome is in doubt. There the weak prior stays.
+
 The summary says what was widened. A wider prior lowers the evidence, so state the priors of
 models whose Bayes factor matters. A prior that you state is never widened; the summary reports a
 conflict with it.

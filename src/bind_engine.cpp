@@ -14,6 +14,7 @@ struct Session {
 
 Algorithm algorithm_from(const std::string& name) {
   if (name == "dual") return Algorithm::dual;
+  if (name == "mode") return Algorithm::mode;
   return name == "parallel" ? Algorithm::parallel : Algorithm::primal;
 }
 

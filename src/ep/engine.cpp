@@ -22,6 +22,10 @@ Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Co
     if (warm) dual_->rebuild(rows);
     return run_sequential(*dual_, rows, control);
   }
+  if (problem_.algorithm == Algorithm::mode) {
+    coefficients_->reset();
+    return parallel_->find_mode(problem_.remote ? problem_.remote : primal_->source(rows), control);
+  }
   Outcome outcome = run_primal(rows, control, warm);
   rounding_error_ = coefficients_->rounding_bound(problem_.sizes, outcome.tally.strain);
   if (outcome.converged && rounding_error_ > control.tol) {

@@ -11,7 +11,8 @@
 
 namespace epreg {
 
-enum class Algorithm { primal, dual, parallel };
+// `mode` is no EP: it gives the normal law at the posterior's mode, and no evidence.
+enum class Algorithm { primal, dual, parallel, mode };
 
 struct Problem {
   Algorithm algorithm;

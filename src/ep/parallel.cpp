@@ -6,9 +6,9 @@
 
 namespace epreg {
 
-// Newton's method with backtracking, until a step is short enough for EP to take over.
-void Parallel::approach_mode(const RowSource& source, Index stride, const Control& control,
-                             Outcome& outcome) {
+// Newton's method with backtracking. Returns whether a step was short enough.
+bool Parallel::newton(const RowSource& source, Index stride, const Control& control,
+                      Outcome& outcome, const ShortEnough& short_enough) {
   constexpr int kMostSteps = 60;
   // Each step has its own allowance, since a pass writes the sites: to end on a rejected point
   // would hand EP the sites of an overshoot.
@@ -35,10 +35,26 @@ void Parallel::approach_mode(const RowSource& source, Index stride, const Contro
     sums.sites.linear *= weight;
     const Movement moved = coefficients_.absorb(sums.sites);
     if (stride == 1) outcome.note_sweep(control, moved.mean);
-    // No linear predictor has moved by more than `reach`.
-    const double reach = moved.length * std::sqrt(sums.tally.widest);
-    if (moved.covariance < 1e3 && (reach < (stride == 1 ? 2 : 0.5) || moved.mean < 0.5)) return;
+    if (short_enough(moved, moved.length * std::sqrt(sums.tally.widest))) return true;
   }
+  return false;
+}
+
+// Stops where EP can take over.
+void Parallel::approach_mode(const RowSource& source, Index stride, const Control& control,
+                             Outcome& outcome) {
+  newton(source, stride, control, outcome, [stride](const Movement& moved, double reach) {
+    return moved.covariance < 1e3 && (reach < (stride == 1 ? 2 : 0.5) || moved.mean < 0.5);
+  });
+}
+
+// Under separation the steps soon look short, but the covariance goes on growing.
+Outcome Parallel::find_mode(const RowSource& source, const Control& control) {
+  Outcome outcome;
+  outcome.converged = newton(source, 1, control, outcome, [](const Movement& moved, double) {
+    return moved.mean < 0.01 && moved.covariance < 0.05;
+  });
+  return outcome;
 }
 
 Outcome Parallel::run(const RowSource& source, const Control& control, bool patient) {

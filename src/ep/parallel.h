@@ -16,8 +16,15 @@ class Parallel {
   // With `patient` false, gives up as soon as the passes stop contracting: the result then has
   // neither converged nor used all its sweeps, and the sites are a start for sequential sweeps.
   Outcome run(const RowSource& source, const Control& control, bool patient);
+  // Leaves the posterior's mode and the curvature there in the law, with no EP.
+  Outcome find_mode(const RowSource& source, const Control& control);
 
  private:
+  // Judges a step that has moved no linear predictor by more than `reach`.
+  using ShortEnough = std::function<bool(const Movement& moved, double reach)>;
+
+  bool newton(const RowSource& source, Index stride, const Control& control, Outcome& outcome,
+              const ShortEnough& short_enough);
   void approach_mode(const RowSource& source, Index stride, const Control& control,
                      Outcome& outcome);
 

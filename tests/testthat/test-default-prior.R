@@ -224,6 +224,38 @@ test_that("a default sd that the fit outgrows is widened, and the summary says s
   expect_same_posterior(update(fit, prior = ep_normal(sd = slope_sds(fit))), fit, 1e-12)
 })
 
+test_that("an orthogonal basis of a skewed predictor gives the curve that its powers give", {
+  data <- skewed_cubic("probit", 1)
+  fit <- expect_near_peer(y ~ ., "probit", data)
+  expect_match(summary(fit)$notes, "widened for")
+  expect_same_posterior(update(fit, y ~ ., data = ep_shards(split(data, 1:2), identity)), fit, 1e-3)
+
+  # glm() diverges on these.
+  for (case in list(list("logit", 1), list("logit", 2), list("negbin", 5))) {
+    fit <- ep_glm(y ~ ., case[[1]], skewed_cubic(case[[1]], case[[2]]))
+    powers <- ep_glm(y ~ ., case[[1]], skewed_cubic(case[[1]], case[[2]], raw = TRUE))
+    curve <- predict(powers, se.fit = TRUE)
+    expect_lt(max(abs(predict(fit) - curve$fit) / curve$se.fit), 0.5)
+  }
+})
+
+test_that("the trial of a flat prior leaves separated data alone, and the summary names them", {
+  withr::local_seed(1)
+  data <- data.frame(g = gl(2, 1000), x = rnorm(2000))
+  data$y <- ifelse(data$g == 1, rbinom(2000, 1, plogis(data$x)), data$x > 0.3)
+  fit <- ep_glm(y ~ g * x, "logit", data)
+  expect_lt(max(abs(coef(fit))), 500)
+  expect_match(summary(fit)$notes, "pin them down: \"g2\", \"g2:x\"", all = FALSE, fixed = TRUE)
+
+  for (fit in list(
+    ep_glm(Species == "setosa" ~ Petal.Length, "logit", iris),
+    ep_glm(Species == "virginica" ~ Petal.Width, "logit", iris), ep_glm(am ~ wt, "logit", mtcars)
+  )) {
+    expect_equal(unname(slope_sds(fit)), 2.5 / sd(model.matrix(fit)[, 2]))
+    expect_match(summary(fit)$notes, "^Resting partly")
+  }
+})
+
 test_that("a small group with no events gets a finite, sensible answer", {
   data <- data.frame(g = rep(c("a", "b"), c(497, 3)), y = c(rep_len(1:3, 497), 0, 0, 0))
   fit <- ep_glm(y ~ g, "poisson", data)

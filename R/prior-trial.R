@@ -1,0 +1,57 @@
+# A trial of a nearly flat prior, which tells a weak prior that overrules the data from separation.
+#
+# Where many rows are fitted at the ends of the link, the others see a small part of each column's
+# range. The terms of poly() in a skewed predictor are then nearly collinear, and their coefficients
+# hundreds of prior sds out. The posterior looks as it does under separation, so review_prior() does
+# not widen them.
+
+trial_factor <- 2^20
+
+# What the data alone say of the weak coefficients, from their posterior's mean `away` and
+# covariance S, both in prior sds. They give the precision S^-1 - I, so the covariance
+# F = S (I - S)^-1, and without the priors the mean would move by F away.
+#   back     that move, in the sds of F. For one separated coefficient it stays below one
+#   signal   away' (S^-1 - I) away over the number of coefficients. For binary data it is about the
+#            rows, a coefficient, whose outcome the fit leaves in doubt
+data_alone <- function(covariance, away, on) {
+  identity <- diag(length(away))
+  rest <- inverse_root(identity - covariance, 1e-8 * identity, on)$root
+  flat <- multiply(covariance, multiply(rest, rest, t_left = TRUE, on = on), on = on)
+  ridge <- 1e-14 * pmax.int(abs(diag(covariance)), 1e-30) * identity
+  root <- inverse_root(covariance, ridge, on)$root
+  list(
+    back = abs(drop(flat %*% away)) / sqrt(pmax.int(diag(flat), 1e-300)),
+    signal = (sum((root %*% away)^2) - sum(away^2)) / length(away)
+  )
+}
+
+# With less signal the whole fit is near to separation, and a flat prior would overshoot.
+least_signal <- 20
+
+# The positions whose prior is worth a trial.
+held_back <- function(alone, weak) if (alone$signal >= least_signal) weak[alone$back > 1]
+
+# Looks for the mode with the `held` priors nearly flat. Returns the sds that would reach it, or
+# NULL if the data do not bound it.
+sds_after_trial <- function(model, fit, held, control) {
+  if (length(held) == 0 || model$summary$rows <= length(fit$sd)) {
+    return(NULL)
+  }
+  prior <- model$prior
+  # A separated slope can hang on the intercept's prior.
+  tried <- union(held, intersect(fit$intercept, prior$weak))
+  trial <- model
+  trial$family <- fit$family
+  trial$prior <- list(
+    mean = prior$mean, sd = replace(fit$prior$sd, tried, trial_factor * prior$sd[tried]),
+    group = 0L * prior$group, centre = prior$centre
+  )
+  mode <- tryCatch(run_engine(trial, control, "mode"), epreg_precision_error = function(error) NULL)
+  if (!isTRUE(mode$converged)) {
+    return(NULL)
+  }
+  reach <- (sqrt((mode$posterior$mean - prior$mean)^2 + mode$posterior$var) / prior$sd)[tried]
+  if (max(reach) < trial_factor / 64) {
+    replace(prior$sd, tried, prior$sd[tried] * 2^pmax(ceiling(log2(reach)), 0))
+  }
+}
