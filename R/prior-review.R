@@ -27,7 +27,9 @@ review_prior <- function(fit, prior, var, last = NULL) {
     return(list(conflict = conflict, factor = 1))
   }
   covariance <- centred_covariance(fit, weak) / tcrossprod(sd[weak])
-  alone <- data_alone(covariance, away[weak], fit_machine(fit))
+  on <- fit_machine(fit)
+  back <- held_back(covariance, away[weak], on)
+  held <- if (any(back > 1) && far_from_separation(covariance, away[weak], on)) weak[back > 1]
   # With this covariance S in prior sds, the priors supply the `share` (S^2)_jj / S_jj of a
   # coefficient's variance, and its `own` prior S_jj. The intercept is taken alone: were it widened
   # with the slopes, a baseline level with no events would only move further out.
@@ -51,9 +53,9 @@ review_prior <- function(fit, prior, var, last = NULL) {
   unbounded <- which(last$factor > 1 & var > 2 * last$var & !seq_along(sd) %in% conflict)
   factor[unbounded] <- (last$firm / last$factor)[unbounded]
   list(
-    conflict = conflict, leaning = weak[share > undetermined | (slope & alone$back > 0.5)],
-    held = held_back(alone, weak), factor = factor,
-    firm = pmin.int(firm, factor), var = var, round = round, settled = c(last$settled, unbounded)
+    conflict = conflict, leaning = weak[share > undetermined | (slope & back > 0.5)],
+    held = held, factor = factor, firm = pmin.int(firm, factor), var = var, round = round,
+    settled = c(last$settled, unbounded)
   )
 }
 

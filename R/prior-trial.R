@@ -7,29 +7,24 @@
 
 trial_factor <- 2^20
 
-# What the data alone say of the weak coefficients, from their posterior's mean `away` and
-# covariance S, both in prior sds. They give the precision S^-1 - I, so the covariance
-# F = S (I - S)^-1, and without the priors the mean would move by F away.
-#   back     that move, in the sds of F. For one separated coefficient it stays below one
-#   signal   away' (S^-1 - I) away over the number of coefficients. For binary data it is about the
-#            rows, a coefficient, whose outcome the fit leaves in doubt
-data_alone <- function(covariance, away, on) {
+# How far the weak priors hold each mean back, from the posterior's mean `away` and covariance S,
+# both in prior sds. The data alone give the precision S^-1 - I, so the covariance F = S (I - S)^-1,
+# and without the priors the mean would move by F away. Returns that move in the sds of F. For one
+# separated coefficient it stays below one.
+held_back <- function(covariance, away, on) {
   identity <- diag(length(away))
   rest <- inverse_root(identity - covariance, 1e-8 * identity, on)$root
   flat <- multiply(covariance, multiply(rest, rest, t_left = TRUE, on = on), on = on)
-  ridge <- 1e-14 * pmax.int(abs(diag(covariance)), 1e-30) * identity
-  root <- inverse_root(covariance, ridge, on)$root
-  list(
-    back = abs(drop(flat %*% away)) / sqrt(pmax.int(diag(flat), 1e-300)),
-    signal = (sum((root %*% away)^2) - sum(away^2)) / length(away)
-  )
+  abs(drop(flat %*% away)) / sqrt(pmax.int(diag(flat), 1e-300))
 }
 
-# With less signal the whole fit is near to separation, and a flat prior would overshoot.
-least_signal <- 20
-
-# The positions whose prior is worth a trial.
-held_back <- function(alone, weak) if (alone$signal >= least_signal) weak[alone$back > 1]
+# For binary data, away' (S^-1 - I) away is about the number of rows whose outcome the fit leaves in
+# doubt. With fewer than 20 a coefficient, a flat prior would overshoot.
+far_from_separation <- function(covariance, away, on) {
+  ridge <- diag(1e-14 * pmax.int(abs(diag(covariance)), 1e-30), length(away))
+  root <- inverse_root(covariance, ridge, on)$root
+  sum((root %*% away)^2) - sum(away^2) >= 20 * length(away)
+}
 
 # Looks for the mode with the `held` priors nearly flat. Returns the sds that would reach it, or
 # NULL if the data do not bound it.
