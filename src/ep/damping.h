@@ -17,8 +17,9 @@ class Damping {
 
   double value() const { return value_; }
 
-  // After a pass that met this `gap` and moved the mean by `step`, to `law`.
-  void adapt(double gap, Vector step, const Whitening& law) {
+  // After a pass that met this `gap`, after a `previous` one, and moved the mean by `step`, to
+  // `law`.
+  void adapt(double gap, double previous, Vector step, const Whitening& law) {
     if (!adapts_) return;
     if (gap < 0.9 * best_ && !stalled()) {
       best_ = gap;
@@ -27,9 +28,8 @@ class Damping {
     ++idle_;
     // The gap also grows while the posterior spreads towards a distant fixed point. So where
     // damping has not helped, only a step that turns from the last one counts as an overshoot.
-    const bool calm = gap < last_gap_ || (stalled() && keeps_direction(step, law));
+    const bool calm = gap < previous || (stalled() && keeps_direction(step, law));
     value_ = calm ? std::min(1.0, value_ * 1.15) : std::max(0.02, value_ * 0.6);
-    last_gap_ = gap;
     last_step_ = std::move(step);
   }
 
@@ -47,7 +47,6 @@ class Damping {
   double value_;
   double best_ = kInfinity;
   int idle_ = 0;  // passes since the gap last fell well below its best
-  double last_gap_ = kInfinity;
   Vector last_step_;
 };
 

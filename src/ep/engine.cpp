@@ -24,15 +24,18 @@ Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Co
   }
   if (problem_.algorithm == Algorithm::mode) {
     coefficients_->reset();
-    return parallel_->find_mode(problem_.remote ? problem_.remote : primal_->source(rows), control);
+    return parallel_->find_mode(source(rows), control);
   }
   Outcome outcome = run_primal(rows, control, warm);
   rounding_error_ = coefficients_->rounding_bound(problem_.sizes, outcome.tally.strain);
   if (outcome.converged && rounding_error_ > control.tol) {
-    rounding_error_ =
-        coefficients_->measure_rounding(problem_.remote ? problem_.remote : primal_->source(rows));
+    rounding_error_ = coefficients_->measure_rounding(source(rows));
   }
   return outcome;
+}
+
+RowSource Engine::source(const Rows& rows) const {
+  return problem_.remote ? problem_.remote : primal_->source(rows);
 }
 
 Outcome Engine::run_primal(const Rows& rows, const Control& control, bool warm) {

@@ -42,6 +42,7 @@ class Engine {
   const Whitening& law() const { return coefficients_.value().law; }
 
  private:
+  RowSource source(const Rows& rows) const;
   Outcome run_primal(const Rows& rows, const Control& control, bool warm);
 
   Problem problem_;

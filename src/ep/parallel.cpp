@@ -87,7 +87,7 @@ Outcome Parallel::run(const RowSource& source, const Control& control, bool pati
       return outcome;
     }
     if (!(gap < 0.8 * previous) && ++setbacks > 2 && !patient) return outcome;
-    damping.adapt(gap, coefficients_.law.mean - measured.mean, coefficients_.law);
+    damping.adapt(gap, previous, coefficients_.law.mean - measured.mean, coefficients_.law);
     previous = gap;
   }
   coefficients_.rebuild(source);
