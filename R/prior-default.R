@@ -51,7 +51,7 @@
 #'
 #' @section The check after the fit:
 #' No rule on the predictors foresees every effect. So weak sds are widened, and the model is fitted
-#' again, up to four times, where
+#' again, in up to four rounds, where
 #' * a posterior mean is more than 3 prior sds out, or further than a true prior would let it move;
 #' * weak priors together move a mean by more than 0.2 of its sd, or supply over a tenth of its
 #'   variance, as those of a large factor can. If the posterior then spreads out with them, the data
@@ -59,8 +59,9 @@
 #'
 #' Some priors hold a mean back by more than one sd and yet look like separation, as those of
 #' `poly(x, 3)` can when `x` is skewed. They are widened if the likelihood proves to have a finite
-#' maximum, unless the fit as a whole is near to separation: for binary data, with fewer than about
-#' 20 rows a coefficient whose outcome is in doubt. There the weak prior stays.
+#' maximum, and the rounds then start again. The weak prior stays if the fit as a whole is near to
+#' separation: for binary data, with fewer than about 20 rows a coefficient whose outcome is in
+#' doubt. Large slopes are then held back, and the summary says that they rest on the prior.
 #'
 #' The summary says what was widened. A wider prior lowers the evidence, so state the priors of
 #' models whose Bayes factor matters. A prior that you state is never widened; the summary reports a

@@ -61,7 +61,7 @@ To choose otherwise, name what should not be shrunk in \code{ep_ridge(keep = )},
 \section{The check after the fit}{
 
 No rule on the predictors foresees every effect. So weak sds are widened, and the model is fitted
-again, up to four times, where
+again, in up to four rounds, where
 \itemize{
 \item a posterior mean is more than 3 prior sds out, or further than a true prior would let it move;
 \item weak priors together move a mean by more than 0.2 of its sd, or supply over a tenth of its
@@ -71,8 +71,9 @@ do not bound it, and this is undone.
 
 Some priors hold a mean back by more than one sd and yet look like separation, as those of
 \code{poly(x, 3)} can when \code{x} is skewed. They are widened if the likelihood proves to have a finite
-maximum, unless the fit as a whole is near to separation: for binary data, with fewer than about
-20 rows a coefficient whose outcome is in doubt. There the weak prior stays.
+maximum, and the rounds then start again. The weak prior stays if the fit as a whole is near to
+separation: for binary data, with fewer than about 20 rows a coefficient whose outcome is in
+doubt. Large slopes are then held back, and the summary says that they rest on the prior.
 
 The summary says what was widened. A wider prior lowers the evidence, so state the priors of
 models whose Bayes factor matters. A prior that you state is never widened; the summary reports a
