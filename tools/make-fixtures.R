@@ -1,25 +1,34 @@
-# Saves small fits in the current format, for later releases to open. Run once for each new format
-# version, from the package's root; never rewrite the file of an earlier one.
+# Saves a small fit of every kind, with what its methods gave, for later releases to open. Run once
+# for each new format version, from the package's root, with the release that writes that format.
 library(epreg)
 
+set.seed(1)
 X <- as.matrix(mtcars[c("wt", "hp", "qsec")])
-cases <- list()
-for (algorithm in c("primal", "dual")) {
-  control <- ep_control(algorithm = algorithm)
-  cases[[paste(algorithm, "formula")]] <- list(
-    fit = ep_glm(
-      carb ~ poly(wt, 2) + factor(cyl) + offset(log(gear)), "negbin", mtcars,
-      control = control
-    ),
-    newdata = mtcars[1:5, ]
-  )
-  cases[[paste(algorithm, "matrix")]] <- list(
-    fit = ep_glm(X, mtcars$am, "logit", ep_ridge(), control = control), newdata = X[1:5, 3:1]
-  )
-}
+sparse <- Matrix::rsparsematrix(15, 40, 0.2)
+wide <- data.frame(y = rep(0:1, 4), matrix(round(rnorm(8 * 510), 1), 8))
+dual <- ep_control(algorithm = "dual")
+counts <- carb ~ poly(wt, 2) + factor(cyl) + offset(log(gear))
+correlated <- ep_normal(cov = diag(3) + 0.5)
+shards <- ep_shards(split(warpbreaks, warpbreaks$tension), identity)
+
+cases <- list(
+  primal = list(ep_glm(counts, "negbin", mtcars), mtcars[1:5, ]),
+  skewed = list(ep_glm(am ~ wt + hp, "logit", mtcars), mtcars[1:5, ]),
+  dual = list(ep_glm(X, mtcars$am, "logit", ep_ridge(), control = dual), X[1:5, 3:1]),
+  sparse = list(ep_glm(sparse, rpois(15, 2), "poisson"), sparse[1:5, ]),
+  correlated = list(ep_glm(X, mtcars$mpg, "gamma", correlated, control = dual), X[1:5, ]),
+  shards = list(ep_glm(breaks ~ wool + tension, "negbin", shards), warpbreaks[c(1, 20, 50), ]),
+  "wide formula" = list(ep_glm(y ~ ., "probit", wide, ep_normal(sd = 0.1)), wide[1:2, ])
+)
 cases <- lapply(cases, function(case) {
-  prediction <- predict(case$fit, case$newdata, "response", se.fit = TRUE)
-  c(case, list(prediction = prediction, vcov = vcov(case$fit), loo = ep_loo(case$fit)))
+  fit <- case[[1]]
+  list(
+    fit = fit, newdata = case[[2]], prediction = predict(fit, case[[2]], "response", se.fit = TRUE),
+    interval = predict(fit, case[[2]], interval = "prediction"), vcov = vcov(fit, 1:3),
+    table = summary(fit)$coefficients, evidence = ep_evidence(fit), hyper = ep_hyper(fit),
+    loo = if (is.null(fit$shards)) ep_loo(fit), fitted = if (is.null(fit$shards)) fitted(fit)
+  )
 })
-version <- cases[[1]]$fit$format_version
-saveRDS(cases, sprintf("tests/testthat/fixtures/format-%d.rds", version), compress = "xz")
+file <- sprintf("tests/testthat/fixtures/format-%d-kinds.rds", cases[[1]]$fit$format_version)
+if (file.exists(file)) stop("A fixture is never rewritten: ", file)
+saveRDS(cases, file, compress = "xz")

@@ -1,16 +1,22 @@
-test_that("fits saved in every format version still open and predict", {
+test_that("fits saved in every format version still open, and give what they gave", {
+  needs("Matrix")
   files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
-  expect_true(paste0("format-", format_version, ".rds") %in% basename(files))
+  expect_true(paste0("format-", format_version, "-kinds.rds") %in% basename(files))
+  methods <- list(
+    prediction = function(case) predict(case$fit, case$newdata, "response", se.fit = TRUE),
+    interval = function(case) predict(case$fit, case$newdata, interval = "prediction"),
+    vcov = function(case) vcov(case$fit, seq_len(nrow(case$vcov))),
+    table = function(case) summary(case$fit)$coefficients,
+    evidence = function(case) ep_evidence(case$fit), hyper = function(case) ep_hyper(case$fit),
+    loo = function(case) ep_loo(case$fit), fitted = function(case) fitted(case$fit)
+  )
   for (case in unlist(lapply(files, readRDS), recursive = FALSE)) {
-    fit <- case$fit
-    expect_equal(
-      predict(fit, case$newdata, "response", se.fit = TRUE), case$prediction,
-      tolerance = 1e-7
-    )
-    expect_equal(vcov(fit), case$vcov, tolerance = 1e-9)
-    expect_equal(ep_loo(fit), case$loo)
-    expect_identical(dim(ep_draws(fit, 2)), c(2L, nrow(case$vcov)))
-    expect_output(print(summary(fit)), "converged in")
+    for (name in intersect(names(methods), names(Filter(Negate(is.null), case)))) {
+      tolerance <- if (name %in% c("prediction", "interval")) 1e-7 else 1e-9
+      expect_equal(methods[[name]](case), case[[name]], tolerance = tolerance)
+    }
+    expect_identical(dim(ep_draws(case$fit, 2)), c(2L, length(coef(case$fit))))
+    expect_output(print(summary(case$fit)), "converged in")
   }
 })
 
