@@ -98,8 +98,7 @@ check_comparable <- function(first, other, labels) {
       "missing values may have dropped different rows."
     )
   }
-  discrete <- function(fit) family_traits(fit)$kind %in% c("binary", "count")
-  if (discrete(first) != discrete(other)) {
+  if (family_traits(first)$discrete != family_traits(other)$discrete) {
     warn("compare", "Of ", list_names(labels), ", one gives probabilities and the other densities.")
   }
 }

@@ -14,7 +14,7 @@ summarise_rows <- function(x, response, family, on) {
     refuse_not_finite(x, which(!is.finite(columns$squares + columns$mean)))
   }
   offset <- finite_offset(response$offset)
-  additive <- !is.null(offset) && families[[family$name]]$link == "identity"
+  additive <- !is.null(offset) && traits_of(family)$additive
   list(
     rows = if (is.null(weights)) nrow(x) else sum(weights > 0),
     mass = if (is.null(weights)) nrow(x) else sum(weights),

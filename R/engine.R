@@ -184,7 +184,7 @@ head_columns <- function(model, space) {
   if (groups > 0) power <- power * c(1, start)[model$prior$group + 1]^2
   n <- nrow(model$design$x)
   parameter <- model$family$parameter %||% start[groups + 1]
-  data <- model$summary$mass * families[[model$family$name]]$curvature(
+  data <- model$summary$mass * traits_of(model$family)$curvature(
     model$summary$y$mean, parameter * typical_factor(model$family, model$summary)
   )
   intercept <- model$design$intercept[model$design$intercept > 0]

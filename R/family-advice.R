@@ -39,3 +39,10 @@ family_advice <- function(name, link) {
   advice <- rep(names(family_synonyms), lengths(family_synonyms))[which.min(distance)]
   paste0("The nearest that is: write ", advice, ".")
 }
+
+precision_advice <- function(family) {
+  paste0(
+    "For `glm()`'s reading, as inverse variances, use `family = ep_", family$name,
+    "(weights = \"precision\")`."
+  )
+}

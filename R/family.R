@@ -41,7 +41,7 @@ print.ep_family <- function(x, ...) {
 
 new_family <- function(name, parameter = NULL, weights = NULL) {
   if (!is.null(parameter)) {
-    by_row <- name == "gamma"
+    by_row <- families[[name]]$by_row
     check_argument(
       is_positive(parameter) && (by_row || length(parameter) == 1), parameter,
       families[[name]]$parameter, if (by_row) "positive" else "one positive number", "family"
@@ -73,22 +73,21 @@ as_family <- function(family) {
 }
 
 from_glm_family <- function(family) {
-  name <- if (startsWith(family$family, "Negative Binomial")) "negbin" else family$family
-  key <- switch(name,
-    binomial = family$link,
-    Gamma = "gamma",
-    name
-  )
-  if (!key %in% names(families) || families[[key]]$link != family$link) {
-    refuse_family(paste0(family$family, " with the ", family$link, " link"), name, family$link)
+  for (name in names(families)) {
+    traits <- families[[name]]
+    # The name may be followed by a parameter in brackets.
+    named <- family$family == traits$glm_name ||
+      startsWith(family$family, paste0(traits$glm_name, "("))
+    if (named && family$link == traits$link) {
+      return(new_family(name, traits$from_glm(family)))
+    }
   }
-  # The family's name holds the size rounded to four decimals.
-  size <- if (key == "negbin") get0(".Theta", environment(family$variance))
-  new_family(key, size)
+  shown <- paste0(family$family, " with the ", family$link, " link")
+  refuse_family(shown, family$family, family$link)
 }
 
 describe_family <- function(family, learned = FALSE) {
-  traits <- families[[family$name]]
+  traits <- traits_of(family)
   value <- family$parameter
   parameter <- if (is.null(traits$parameter)) {
     NULL
@@ -104,14 +103,11 @@ describe_family <- function(family, learned = FALSE) {
 }
 
 check_closed_form <- function(family, response) {
-  traits <- families[[family$name]]
-  weights <- response$weights
-  grouped <- traits$kind == "binary" &&
-    (any(response$trials != 1) || any(weights != 1 & weights != 0))
-  if (!traits$closed_form || grouped) {
+  covers <- traits_of(family)$closed_form
+  if (is.null(covers) || !covers(response)) {
     abort(
       "family", "The paper has no closed form for the ", family$name, " family",
-      if (traits$closed_form) " with trials or weights", ". Use `moments = \"exact\"`."
+      if (!is.null(covers)) " with trials or weights", ". Use `moments = \"exact\"`."
     )
   }
 }

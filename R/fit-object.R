@@ -78,7 +78,7 @@ fit_with_formula <- function(fit, what) {
   fit
 }
 
-family_traits <- function(fit) families[[fit$family$name]]
+family_traits <- function(fit) traits_of(fit$family)
 
 # A value for each training row, named, and padded where `na.exclude` dropped a row.
 by_row <- function(fit, values) {

@@ -6,7 +6,7 @@ scan_tol <- 0.03
 
 # What limits a walk: the columns of each group, the rows, and the most that any fit can gain.
 scan_extent <- function(model) {
-  discrete <- families[[model$family$name]]$kind %in% c("binary", "count")
+  discrete <- traits_of(model$family)$discrete
   list(
     columns = tabulate(model$prior$group), rows = model$summary$rows,
     most_gain = function(evidence) if (discrete) -evidence else 5 * model$summary$mass

@@ -17,13 +17,13 @@ search_entry <- function(start, lower, upper, power, escape = Inf, negligible = 
 
 search_space <- function(model) {
   prior <- model$prior
-  traits <- families[[model$family$name]]
+  traits <- traits_of(model$family)
   space <- search_entry(numeric(), numeric(), numeric(), 0)
   if (!is.null(prior$labels)) {
     power <- as.vector(rowsum(column_power(model)[prior$group > 0], prior$group[prior$group > 0]))
     # At this scale a group's part of the linear predictor has a prior sd of one unit.
     unit <- prior$unit / sqrt(ifelse(power > 0, power, 1))
-    widest <- if (traits$kind == "binary") 100 else 1e12
+    widest <- traits$widest_scale
     space <- search_entry(unit, 1e-30 * unit, widest * unit, 0.5, escape = 0.01, negligible = 1e-8)
   }
   space$groups <- length(prior$labels)
@@ -31,7 +31,7 @@ search_space <- function(model) {
   space$extent <- if (space$groups > 0) scan_extent(model)
   if (!is.null(traits$parameter) && is.null(model$family$parameter)) {
     y <- model$summary$y
-    entry <- traits$search(list(mean = y$mean, sd = weighted_sd(y, model$summary)))
+    entry <- traits$unknown(list(mean = y$mean, sd = weighted_sd(y, model$summary)))
     ends <- c("start", "lower", "upper")
     entry[ends] <- lapply(entry[ends], `-`, log(typical_factor(model$family, model$summary)))
     space[names(entry)] <- Map(c, space[names(entry)], entry)

@@ -74,7 +74,7 @@ coefficient_table <- function(fit, level, positions = seq_along(fit$sd)) {
 fitted.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`fitted()`", " Use `predict()` on each shard.")
-  by_row(fit, response_mean(fit$family, fit$rows$mean, fit$rows$var))
+  by_row(fit, family_traits(fit)$mean(fit$rows$mean, fit$rows$var))
 }
 
 #' @rdname ep_glm-methods
@@ -87,12 +87,12 @@ residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response")
   y <- fit$response$y
   theta <- row_theta(fit)
   observed <- y / pmax(fit$response$trials %||% 1, 1)
-  mean <- response_mean(fit$family, fit$rows$mean, fit$rows$var)
+  mean <- family_traits(fit)$mean(fit$rows$mean, fit$rows$var)
   if (type == "response") {
     return(by_row(fit, observed - mean))
   }
-  # As in glm(), these leave out the dispersion of the gamma and Gaussian families.
-  if (traits$kind %in% c("positive", "real")) theta <- 1
+  # As in glm(), these leave out a dispersion.
+  if (!is.null(traits$weigh)) theta <- 1
   squared <- if (type == "pearson") {
     (observed - mean)^2 / traits$variance(mean, theta)
   } else {
@@ -121,17 +121,7 @@ weights.ep_glm <- function(object, ...) {
 #' @export
 family.ep_glm <- function(object, ...) {
   fit <- current_fit(object)
-  traits <- family_traits(fit)
-  if (fit$family$name == "negbin") {
-    check_installed("MASS", "make a negative binomial family object")
-    return(MASS::negative.binomial(fit$family$parameter))
-  }
-  switch(traits$kind,
-    binary = binomial(make.link(traits$link)),
-    count = poisson(),
-    positive = Gamma("log"),
-    real = gaussian()
-  )
+  family_traits(fit)$as_glm(fit$family$parameter)
 }
 
 #' @rdname ep_glm-methods

@@ -13,7 +13,7 @@ observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights
   size <- rows$trials %||% found[rows$complete] %||% given_precisions(weights, rows$complete)
   theta <- if (is.null(size) && rows$training) {
     row_theta(fit)
-  } else if (family_traits(fit)$kind == "binary") {
+  } else if (family_traits(fit)$has_trials) {
     size %||% 1
   } else {
     row_parameter(fit$family, size) %||% 1

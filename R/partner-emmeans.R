@@ -48,11 +48,11 @@ recover_data.ep_glm <- function(object, data = NULL, ...) {
 #' @exportS3Method emmeans::emm_basis
 emm_basis.ep_glm <- function(object, trms, xlev, grid, ...) {
   fit <- fit_with_formula(object, "emmeans")
-  link <- family_traits(fit)$link
+  additive <- family_traits(fit)$additive
   list(
     X = replay_formula(fit$blueprint, grid, has_offset = TRUE)$x, bhat = unname(fit$coefficients),
     nbasis = matrix(NA), V = vcov(fit), dffun = function(k, dfargs) Inf, dfargs = list(),
-    misc = if (link == "identity") list() else emmeans::.std.link.labels(family(fit), list())
+    misc = if (additive) list() else emmeans::.std.link.labels(family(fit), list())
   )
 }
 

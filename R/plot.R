@@ -98,12 +98,12 @@ plot_loo <- function(fit, level) {
   if (length(used) == 0) {
     return(graphics::plot.new())
   }
-  binary <- family_traits(fit)$kind == "binary"
+  binary <- family_traits(fit)$has_trials
   most_points <- 5000
   thinned <- !binary && length(used) > most_points
   if (thinned) used <- used[round(seq(1, length(used), length.out = most_points))]
   eta <- list(mean = rows$mean[used], var = rows$var[used])
-  mean <- response_mean(fit$family, eta$mean, eta$var)
+  mean <- family_traits(fit)$mean(eta$mean, eta$var)
   y <- fit$response$y[used]
   theta <- row_theta(fit)[used]
   if (binary) {
@@ -111,9 +111,8 @@ plot_loo <- function(fit, level) {
       plot_calibration(mean, y * row_weights(fit)[used], theta * row_weights(fit)[used], level)
     )
   }
-  variance <- family_traits(fit)$variance(mean, theta) + response_sd(
-    fit$family, eta$mean, eta$var
-  )^2
+  variance <- family_traits(fit)$variance(mean, theta) +
+    family_traits(fit)$sd(eta$mean, eta$var)^2
   residual <- (y - mean) / sqrt(variance)
   graphics::plot(eta$mean, residual,
     ylim = range(-2, 2, residual, finite = TRUE), pch = if (length(y) > 500) "." else 1,

@@ -38,7 +38,7 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
   type <- choose_one(type, c("link", "response"), "type")
   check_flag(se.fit, "se.fit")
   check_level(level)
-  if (family_traits(fit)$link == "identity") type <- "response"
+  if (family_traits(fit)$additive) type <- "response"
   if (type == "link" && (interval == "prediction" || !is.null(trials))) {
     abort("argument", "A prediction interval, or `trials`, needs `type = \"response\"`.")
   }
@@ -49,18 +49,18 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
     check_argument(is.null(weights), weights, "weights", "NULL without a prediction interval")
     prediction_rows(fit, newdata, offset, trials)
   }
-  needs_var <- se.fit || interval != "none" || (type == "response" && fit$family$name != "gaussian")
+  needs_var <- se.fit || interval != "none" || (type == "response" && !family_traits(fit)$additive)
   eta <- linear_law(fit, rows, needs_var)
   count <- rows$trials %||% 1
 
-  value <- if (type == "link") eta$mean else count * response_mean(fit$family, eta$mean, eta$var)
+  value <- if (type == "link") eta$mean else count * family_traits(fit)$mean(eta$mean, eta$var)
   if (interval != "none") {
     value <- cbind(fit = value, interval_ends(fit, rows, eta, type, interval, level))
   }
   if (!se.fit) {
     return(rows$restore(value))
   }
-  sd <- if (type == "link") sqrt(eta$var) else count * response_sd(fit$family, eta$mean, eta$var)
+  sd <- if (type == "link") sqrt(eta$var) else count * family_traits(fit)$sd(eta$mean, eta$var)
   list(fit = rows$restore(value), se.fit = rows$restore(sd))
 }
 
@@ -90,7 +90,7 @@ prediction_trials <- function(fit, trials, complete) {
   if (is.null(trials)) {
     return(NULL)
   }
-  if (family_traits(fit)$kind != "binary") {
+  if (!family_traits(fit)$has_trials) {
     abort("argument", "`trials` is only for a binomial family.")
   }
   if (length(trials) == 1) trials <- rep(trials, length(complete))
@@ -116,7 +116,7 @@ interval_ends <- function(fit, rows, eta, type, interval, level) {
       return(if (type == "link") link else (rows$trials %||% 1) * family_traits(fit)$inverse(link))
     }
     quantile <- predictive_quantile(fit$family, p, eta$mean, eta$var, rows$theta)
-    proportion <- family_traits(fit)$kind == "binary" && is.null(rows$trials)
+    proportion <- family_traits(fit)$has_trials && is.null(rows$trials)
     if (proportion) quantile / pmax(rows$theta, 1) else quantile
   }
   cbind(lwr = end((1 - level) / 2), upr = end((1 + level) / 2))

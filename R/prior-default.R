@@ -92,16 +92,8 @@ shrunk_by_default <- function(design, slopes, summary, family, probe) {
     columns <- slopes[kind]
     columns[!spared(columns, term[kind], main[kind], design, summary, probe)]
   }
-  fixed_effects <- enough_for_levels(rows_each, summary, families[[family$name]])
+  fixed_effects <- traits_of(family)$fixed_effects(rows_each, summary)
   sort(c(unspared(!categorical), if (!fixed_effects) unspared(categorical)))
-}
-
-# A fixed effect for each level is sound with few rows, unless each row is one binary outcome. A
-# table of counts with no dispersion needs no spare row, since its events are the observations.
-enough_for_levels <- function(rows_each, summary, traits) {
-  is_table <- traits$kind == "count" && is.null(traits$parameter)
-  full_table <- is_table && rows_each >= 1 && rows_each * summary$y$mean >= 10
-  traits$kind != "binary" && (rows_each >= 1.5 || full_table)
 }
 
 # Small main effects are what people read, so a few of them are not shrunk with the rest.

@@ -42,19 +42,8 @@ resolve_prior <- function(prior, prior_intercept, design, summary, family, probe
 
 # Where the linear predictor lies, and in what units.
 response_unit <- function(summary, family) {
-  y <- summary$y$mean
-  location <- switch(families[[family$name]]$kind,
-    binary = 0,
-    count = log(y + 0.5 / effective_rows(summary)),
-    positive = log(y),
-    real = y
-  )
-  scaled <- family$name == "gaussian"
-  list(
-    mean = location - summary$offset$mean,
-    sd = if (scaled) spread_or_size(weighted_sd(summary$y, summary), y) else 1,
-    text = if (scaled) " sd(y)"
-  )
+  unit <- traits_of(family)$unit(summary)
+  list(mean = unit$mean - summary$offset$mean, sd = unit$sd, text = unit$text)
 }
 
 # Returns list(mean, sd, centred, text), or NULL if there is no intercept.

@@ -115,7 +115,7 @@ describe_event <- function(fit) {
   levels <- fit$response$levels
   if (!is.null(levels)) {
     paste("; the event is", list_names(levels[2]))
-  } else if (family_traits(fit)$kind == "binary") {
+  } else if (family_traits(fit)$has_trials) {
     if (is.null(fit$response$trials)) "; the event is 1 (TRUE)" else "; the event is a success"
   }
 }

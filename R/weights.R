@@ -28,7 +28,7 @@ with_precisions <- function(response, row_names) {
 }
 
 row_parameter <- function(family, precision, parameter = family$parameter) {
-  if (is.null(precision)) parameter else families[[family$name]]$weigh(parameter, precision)
+  if (is.null(precision)) parameter else traits_of(family)$weigh(parameter, precision)
 }
 
 # Sums that pool over shards.
@@ -66,7 +66,7 @@ check_weights <- function(summary, family) {
   if (!is.null(family$weights) || summary$weights[["fractional"]] == 0) {
     return(invisible())
   }
-  dispersed <- !is.null(families[[family$name]]$weigh)
+  dispersed <- !is.null(traits_of(family)$weigh)
   copies <- summary$weights[["copies"]]
   allowed <- if (dispersed && is.null(family$parameter)) 1.1 else 2
   if (abs(log(copies / summary$rows)) <= log(allowed)) {
@@ -88,12 +88,5 @@ weights_note <- function(fit) {
 }
 
 is_weighted <- function(fit) isTRUE(abs(fit$copies - fit$n) > 1e-6)
-
-precision_advice <- function(family) {
-  paste0(
-    "For `glm()`'s reading, as inverse variances, use `family = ep_", family$name,
-    "(weights = \"precision\")`."
-  )
-}
 
 format_copies <- function(copies) format(copies, digits = 2, big.mark = ",", scientific = 8)

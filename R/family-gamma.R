@@ -1,0 +1,27 @@
+families$gamma <- log_link_family(
+  label = "gamma",
+  log_density = function(y, eta, theta) dgamma(y, theta, theta * exp(-eta), log = TRUE),
+  cdf = function(y, eta, theta) pgamma(y * theta * exp(-eta), theta),
+  random = function(eta, theta) rgamma(length(eta), theta) * exp(eta) / theta,
+  crossing = function(y, q, theta) log(y * theta) - log(qgamma(q, theta)),
+  variance = function(mean, theta) mean^2 / theta,
+  bracket = function(p, mean, var, theta) {
+    low <- mean - 7 * sqrt(var) - 30 + log(p) / theta
+    list(low = pmax(low, -700), high = markov_bound(p, mean, var))
+  },
+  read = function(y, weights, row_names) {
+    y <- numeric_response(y, "gamma")
+    requirement <- "A gamma response must be positive and finite"
+    check_rows(y > 0 & y <= largest_size, y, "response", requirement, row_names)
+    list(y = y, trials = NULL, weights = weights)
+  },
+  unit = function(summary) list(mean = log(summary$y$mean), sd = 1),
+  curvature = function(mean, theta) max(theta),
+  closed_form = function(response) TRUE,
+  parameter = "shape", by_row = TRUE,
+  weigh = function(theta, precision) theta * precision,
+  unknown = function(moments) {
+    search_entry(min(max((moments$mean / moments$sd)^2, 0.1), 1e8), 1e-6, 1e14, power = -1)
+  },
+  glm_name = "Gamma", as_glm = function(parameter) Gamma("log")
+)

@@ -1,0 +1,27 @@
+families$gaussian <- family_entry(
+  label = "Gaussian", link = "identity", additive = TRUE, inverse = identity, forward = identity,
+  log_density = function(y, eta, theta) dnorm(y, eta, theta, log = TRUE),
+  random = function(eta, theta) rnorm(length(eta), eta, theta),
+  variance = function(mean, theta) theta^2,
+  mean = function(mean, var) mean, sd = function(mean, var) sqrt(var),
+  noise = function(theta) theta^2,
+  read = function(y, weights, row_names) {
+    y <- numeric_response(y, "Gaussian")
+    requirement <- "A Gaussian response must be finite"
+    check_rows(abs(y) <= largest_size, y, "response", requirement, row_names)
+    list(y = y, trials = NULL, weights = weights)
+  },
+  unit = function(summary) {
+    y <- summary$y
+    list(mean = y$mean, sd = spread_or_size(weighted_sd(y, summary), y$mean), text = " sd(y)")
+  },
+  curvature = function(mean, theta) 1 / theta^2,
+  parameter = "sigma",
+  weigh = function(theta, precision) theta / sqrt(precision),
+  unknown = function(moments) {
+    unit <- spread_or_size(moments$sd, moments$mean)
+    floor <- max(1e-8 * unit, 1e-10 * abs(moments$mean))
+    search_entry(max(0.7 * unit, floor), floor, largest_size, power = 0.5)
+  },
+  glm_name = "gaussian", as_glm = function(parameter) gaussian()
+)
