@@ -21,7 +21,8 @@ families$gamma <- log_link_family(
   parameter = "shape", by_row = TRUE,
   weigh = function(theta, precision) theta * precision,
   unknown = function(moments) {
-    search_entry(min(max((moments$mean / moments$sd)^2, 0.1), 1e8), 1e-6, 1e14, power = -1)
+    start <- min(max((moments$mean / moments$sd)^2, 0.1), 1e8)
+    new_unknowns("shape", start, 1e-6, 1e14, power = -1)
   },
   glm_name = "Gamma", as_glm = function(parameter) Gamma("log")
 )

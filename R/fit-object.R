@@ -8,13 +8,13 @@ new_fit <- function(model, result, control) {
   prior <- model$prior
   response <- model$response
   family <- model$family
-  groups <- length(prior$labels)
-  sd <- if (groups > 0) prior$sd * c(1, result$values)[prior$group + 1] else prior$sd
-  if (length(result$values) > groups) family$parameter <- result$values[[groups + 1]]
-  posterior <- result$posterior[!names(result$posterior) %in% c("var", "rounding")]
+  sd <- prior$sd * result$values$scales[prior$group + 1]
+  if (!is.null(result$values$parameter)) family$parameter <- result$values$parameter
+  node <- result$components[[1]]
+  posterior <- node$posterior[!names(node$posterior) %in% c("var", "rounding")]
   posterior$centre <- prior$centre
-  posterior$head <- if (is.null(posterior$solver)) seq_along(sd) else result$head
-  rows <- result$sites
+  posterior$head <- if (is.null(posterior$solver)) seq_along(sd) else node$head
+  rows <- node$sites
   unexposed <- which(response$offset == -Inf)
   if (length(unexposed) > 0) rows$mean[unexposed] <- rows$cavity_mean[unexposed] <- -Inf
 
@@ -23,7 +23,7 @@ new_fit <- function(model, result, control) {
     converged = result$converged && result$found,
     sweeps = length(result$trace), gap = result$gap, trace = result$trace,
     algorithm = result$algorithm, control = control, evidence = result$evidence,
-    hyper = result$hyper %||% setNames(numeric(), character()), bounded = result$bounded,
+    hyper = result$hyper, bounded = result$bounded,
     family = family, prior = list(text = prior$text, mean = prior$mean, sd = sd),
     posterior = posterior, intercept = design$intercept, add_ones = design$add_ones,
     blueprint = design$blueprint, n = model$summary$rows,
@@ -32,7 +32,7 @@ new_fit <- function(model, result, control) {
     shards = NULL, model = NULL, na.action = NULL
   )
   mean <- posterior$mean
-  var <- result$posterior$var
+  var <- node$posterior$var
   if (is_centred(fit)) {
     mean[fit$intercept] <- mean[fit$intercept] - sum(prior$centre * mean)
     var[fit$intercept] <- coefficient_covariance(fit, fit$intercept)

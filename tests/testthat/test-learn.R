@@ -17,12 +17,12 @@ engine_gradient <- function(d, groups, theta, algorithm) {
   model <- list(
     design = design, response = response, summary = summary, family = family, prior = prior
   )
-  handle <- cpp_engine_open(
-    engine_problem(model, algorithm, search_space(model), NULL, machine()), machine()
-  )
+  unknowns <- model_unknowns(model)
+  problem <- engine_problem(model, algorithm, unknowns, NULL, machine())
+  handle <- cpp_engine_open(problem, machine())
   on.exit(cpp_engine_close(handle))
-  run <- engine_runner(handle, model, tight(), NULL)(exp(theta), 1e-9, FALSE)
-  c((run$signal - run$freedom)[-1], run$score)[seq_along(theta)]
+  engine <- open_engine(handle, problem, model, tight(), NULL)
+  evidence_slopes(unknowns, engine$run(values_at(unknowns, theta), 1e-9, FALSE))$gradient
 }
 
 for (name in names(test_families)) {
@@ -101,9 +101,9 @@ test_that("counts with no overdispersion go to the Poisson limit", {
 
 test_that("a search that finds no maximum says so", {
   rising <- function(theta, tol) {
-    list(theta = theta, tol = tol, evidence = theta, gradient = 1, information = 100)
+    list(theta = theta, tol = tol, height = theta, gradient = 1, information = 100)
   }
-  found <- climb(rising, search_entry(1, 1e-300, 1e300, 0.5), 1e-4, most_steps = 5)$found
+  found <- climb(rising, new_unknowns("a", 1, 1e-300, 1e300, 0.5), 1e-4, most_steps = 5)$found
   expect_false(found)
   result <- list(converged = TRUE, found = found, hyper = c(scale = 1), substituted = 0)
   expect_warning(
@@ -164,5 +164,5 @@ for (name in names(test_families)) {
 
 test_that("a second climb that runs out of precision leaves the first peak standing", {
   lose_digits <- function() stop(errorCondition("lost", class = "epreg::PrecisionLoss"))
-  expect_false(is_higher(within_precision(lose_digits()), list(point = list(evidence = -Inf))))
+  expect_false(is_higher(within_precision(lose_digits()), list(point = list(height = -Inf))))
 })

@@ -14,53 +14,53 @@ scan_extent <- function(model) {
 }
 
 # Returns up to three points to climb from, the most promising first.
-other_slopes <- function(evaluate, top, space) {
-  if (space$groups == 0 || !top$converged) {
+other_slopes <- function(evaluate, top, unknowns, extent) {
+  if (all(unknowns$group == 0) || !top$outcome$converged) {
     return(list())
   }
   # A group of one column has one peak, but several may have to move together.
-  groups <- which(top$information[seq_len(space$groups)] > 0)
-  sets <- unique(c(as.list(groups[space$extent$columns[groups] > 1]), list(groups)))
+  groups <- which(top$freedom > 0)
+  sets <- unique(c(as.list(groups[extent$columns[unknowns$group[groups]] > 1]), list(groups)))
   found <- list()
   for (direction in c(-1, 1)) {
     for (set in sets[lengths(sets) > 0]) {
-      found <- c(found, list(walk_scales(evaluate, top, space, set, direction)))
+      found <- c(found, list(walk_scales(evaluate, top, unknowns, extent, set, direction)))
     }
   }
   promise <- vapply(found, `[[`, 0, "promise")
-  chosen <- utils::head(order(-promise), min(3, sum(promise > top$evidence)))
+  chosen <- utils::head(order(-promise), min(3, sum(promise > top$height)))
   lapply(found[chosen], `[[`, "theta")
 }
 
 # Moves a `set` of scales together. Returns the point from which the evidence may rise the
 # highest, and that `promise`.
-walk_scales <- function(evaluate, top, space, set, direction) {
+walk_scales <- function(evaluate, top, unknowns, extent, set, direction) {
   best <- list(promise = -Inf)
   point <- top
-  while (!walk_is_over(point, top, space, set, direction)) {
+  while (!walk_is_over(point, top, unknowns, extent, set, direction)) {
     theta <- point$theta
-    before <- point$evidence
+    before <- point$height
     # A scale that has run to zero comes back to where it begins to matter.
-    back <- if (direction > 0) log(0.1 / pmax(point$information[set], 1e-300)) / 2 else 0
+    back <- if (direction > 0) log(0.05 / pmax(point$freedom[set], 1e-300)) / 2 else 0
     theta[set] <- theta[set] + direction * pmax(back, scan_step)
-    point <- within_precision(at_scales(evaluate, theta, space))
-    if (!isTRUE(point$converged) || anyNA(point$gradient)) break
+    point <- within_precision(at_scales(evaluate, theta, unknowns))
+    if (!isTRUE(point$outcome$converged) || anyNA(point$gradient)) break
     onward <- direction * sum(point$gradient[set])
-    others <- sum((point$gradient * own_steps(point, space))[-set])
-    promise <- point$evidence + abs(onward) * scan_step + others
+    others <- sum((point$gradient * own_steps(point, unknowns))[-set])
+    promise <- point$height + abs(onward) * scan_step + others
     # A peak lies ahead if the evidence is rising, or just behind if it has risen.
-    rises <- onward > 0 || point$evidence > before + 1e-3
+    rises <- onward > 0 || point$height > before + 1e-3
     if (rises && promise > best$promise) best <- list(promise = promise, theta = point$theta)
   }
   best
 }
 
 # EP at these scales, with a dispersion brought near its best by its own steps.
-at_scales <- function(evaluate, theta, space) {
-  dispersion <- seq_along(theta) > space$groups
+at_scales <- function(evaluate, theta, unknowns) {
+  dispersion <- unknowns$group == 0
   for (round in 1:8) {
-    point <- evaluate(pmin(pmax(theta, space$lower), space$upper), scan_tol)
-    step <- dispersion * own_steps(point, space)
+    point <- evaluate(pmin(pmax(theta, unknowns$lower), unknowns$upper), scan_tol)
+    step <- dispersion * own_steps(point, unknowns)
     if (!isTRUE(sum(step * point$gradient) > 0.1)) break
     theta <- point$theta + step
   }
@@ -70,22 +70,22 @@ at_scales <- function(evaluate, theta, space) {
 # The evidence is a fit, which grows with a scale, less a penalty, which grows by the `freedom` for
 # each unit of its logarithm. Downwards, only that penalty can be won back. Upwards, the fit stops
 # growing once every column or every row is free.
-walk_is_over <- function(point, top, space, set, direction) {
-  extent <- space$extent
-  freedom <- sum(point$information[set]) / 2
-  fall <- top$evidence - point$evidence
+walk_is_over <- function(point, top, unknowns, extent, set, direction) {
+  freedom <- sum(point$freedom[set])
+  fall <- top$height - point$height
   if (direction < 0) {
-    return(freedom < 0.05 || fall > 10 * freedom || all(point$theta[set] <= space$lower[set]))
+    return(freedom < 0.05 || fall > 10 * freedom || all(point$theta[set] <= unknowns$lower[set]))
   }
-  furthest <- pmin(space$upper, space$start + log(1e5))
-  freedom > sum(extent$columns[set]) - 0.5 || sum(point$freedom) > extent$rows - 0.5 ||
-    fall > extent$most_gain(top$evidence) || all((point$theta >= furthest)[set])
+  furthest <- pmin(unknowns$upper, unknowns$start + log(1e5))
+  freedom > sum(extent$columns[unknowns$group[set]]) - 0.5 ||
+    sum(point$outcome$freedom) > extent$rows - 0.5 ||
+    fall > extent$most_gain(top$outcome$evidence) || all((point$theta >= furthest)[set])
 }
 
 # Far from a peak the engine may lose its digits, which says nothing against the fit in hand.
 within_precision <- function(expr) tryCatch(expr, "epreg::PrecisionLoss" = function(error) NULL)
 
 is_higher <- function(peak, best) {
-  !is.null(peak) &&
-    isTRUE(peak$found && peak$point$converged && peak$point$evidence > best$point$evidence + 1e-3)
+  !is.null(peak) && peak$found && peak$point$outcome$converged &&
+    isTRUE(peak$point$height > best$point$height + 1e-3)
 }

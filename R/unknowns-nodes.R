@@ -1,0 +1,72 @@
+# The nodes of a posterior: the values of the unknowns at which EP is run, and their weights.
+#
+# `engine` is list(run, read): run(values, tol, final) takes values_at() and runs EP from where it
+# last stopped, and read(last) gives the component that this left.
+
+# Returns list(components, weight, outcomes, evidence, values, hyper, bounded, found, trace).
+find_nodes <- function(engine, model, unknowns, control) {
+  if (length(unknowns$name) == 0) {
+    values <- list(scales = 1)
+    outcome <- engine$run(values, control$tol, final = TRUE)
+    node <- list(outcome = outcome, component = engine$read(last = TRUE))
+    return(new_nodes(list(node), 1, outcome$evidence, values, outcome$trace))
+  }
+  maximise_unknowns(new_search(engine, unknowns, control), unknowns, scan_extent(model), control)
+}
+
+new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
+                      hyper = setNames(numeric(), character()), bounded = NULL) {
+  list(
+    components = lapply(nodes, `[[`, "component"), weight = weight,
+    outcomes = lapply(nodes, `[[`, "outcome"), evidence = evidence, values = values, hyper = hyper,
+    bounded = bounded, found = found, trace = trace
+  )
+}
+
+# Returns three functions:
+#   evaluate(theta, tol)   a point: its `theta`, the `height` that the search maximises, that
+#                          height's `gradient` and `information`, and EP's `outcome`
+#   visit(theta)           a node: a point at the fit's own tolerance, with its `component`
+#   trace()                the gap of every sweep so far
+new_search <- function(engine, unknowns, control) {
+  trace <- numeric()
+  latest <- NULL
+  evaluate <- function(theta, tol, final = FALSE) {
+    latest <<- NULL
+    outcome <- engine$run(values_at(unknowns, theta), tol, final)
+    trace <<- c(trace, outcome$trace)
+    latest <<- c(
+      list(theta = theta, tol = tol, height = outcome$evidence, outcome = outcome),
+      evidence_slopes(unknowns, outcome)
+    )
+    latest
+  }
+  visit <- function(theta) {
+    ready <- identical(latest$theta, theta) && latest$tol <= control$tol
+    if (!ready || control$moments == "closed_form") evaluate(theta, control$tol, final = TRUE)
+    c(latest, list(component = engine$read(last = FALSE)))
+  }
+  list(evaluate = evaluate, visit = visit, trace = function() trace)
+}
+
+# One node, where the evidence is highest.
+maximise_unknowns <- function(search, unknowns, extent, control) {
+  best <- climb(search$evaluate, unknowns, control$tol)
+  node <- search$visit(best$point$theta)
+  trace <- search$trace()
+  for (start in other_slopes(search$evaluate, best$point, unknowns, extent)) {
+    peak <- within_precision(climb(search$evaluate, unknowns, control$tol, start))
+    if (is_higher(peak, best)) {
+      best <- peak
+      node <- search$visit(best$point$theta)
+      trace <- search$trace()
+    }
+  }
+  theta <- node$theta
+  gone <- is.finite(unknowns$escape) & best$point$information <= 100 * unknowns$negligible
+  new_nodes(
+    list(node), 1, node$height, values_at(unknowns, theta), trace, best$found,
+    hyper = setNames(ifelse(gone, ifelse(unknowns$power > 0, 0, Inf), exp(theta)), unknowns$name),
+    bounded = unknowns$name[!gone & (theta <= unknowns$lower | theta >= unknowns$upper)]
+  )
+}
