@@ -25,8 +25,8 @@ cpp_engine_run <- function(handle, likelihood, scales, control) {
     .Call(`_epreg_cpp_engine_run`, handle, likelihood, scales, control)
 }
 
-cpp_engine_posterior <- function(handle) {
-    .Call(`_epreg_cpp_engine_posterior`, handle)
+cpp_engine_posterior <- function(handle, last) {
+    .Call(`_epreg_cpp_engine_posterior`, handle, last)
 }
 
 cpp_pass <- function(design, likelihood, offset, sites, request, machine) {
@@ -35,6 +35,14 @@ cpp_pass <- function(design, likelihood, offset, sites, request, machine) {
 
 cpp_tilt <- function(likelihood, mean, var) {
     .Call(`_epreg_cpp_tilt`, likelihood, mean, var)
+}
+
+cpp_law_quantiles <- function(law, scores) {
+    .Call(`_epreg_cpp_law_quantiles`, law, scores)
+}
+
+cpp_law_parts <- function(law) {
+    .Call(`_epreg_cpp_law_parts`, law)
 }
 
 cpp_instruction_sets <- function() {

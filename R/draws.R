@@ -22,87 +22,41 @@ ep_draws <- function(fit, ndraws = 4000, parm) {
   check_count(ndraws, "ndraws")
   positions <- coefficient_positions(fit, parm)
   count <- length(fit$sd)
-  few <- length(positions) < min(count / 2, 500)
   check_memory(
-    ndraws * as.double(if (few) length(positions) else count), paste(big(ndraws), "draws"),
-    "Take fewer, choose under 500 coefficients with `parm`"
+    ndraws * as.double(if (are_few(positions, count)) length(positions) else count),
+    paste(big(ndraws), "draws"), "Take fewer, choose under 500 coefficients with `parm`"
   )
-  draws <- if (few) {
-    normal_draws(ndraws, covariance_root(fit, positions), fit$coefficients[positions], fit)
-  } else if (!is_dual(fit)) {
-    normal_draws(ndraws, head_root(fit, positions), fit$coefficients[positions], fit)
-  } else if (identical(positions, seq_len(count))) {
-    dual_draws(fit, ndraws)
-  } else {
-    dual_draws(fit, ndraws)[, positions, drop = FALSE]
-  }
-  dimnames(draws) <- list(NULL, names(fit$coefficients)[positions])
-  draws
+  draws <- coefficient_draws(fit, ndraws, positions)
+  dimnames(draws$values) <- list(NULL, names(fit$coefficients)[positions])
+  draws$values
 }
 
-standard_normals <- function(rows, cols) {
-  values <- rnorm(as.double(rows) * cols)
-  dim(values) <- c(rows, cols)
-  values
-}
-
-normal_draws <- function(ndraws, root, mean, fit) {
-  draws <- multiply(standard_normals(ndraws, nrow(root)), root, on = fit_machine(fit))
-  cpp_rescale_columns(draws, rep(1, length(mean)), mean)
-  draws
-}
-
-covariance_root <- function(fit, positions) {
-  if (length(positions) == 0) {
-    return(matrix(0, 0, 0))
-  }
-  sd <- fit$sd[positions]
-  found <- eigen(vcov(fit, positions) / tcrossprod(sd), symmetric = TRUE)
-  t(found$vectors * sd) * sqrt(pmax(found$values, 0))
-}
-
-# Draws the head from its root, and the tail from its prior corrected by the sites (Bhattacharya,
-# Chakraborty and Mallick 2016).
-dual_draws <- function(fit, ndraws) {
-  posterior <- fit$posterior
-  on <- fit_machine(fit)
-  sd <- fit$prior$sd
-  draws <- standard_normals(ndraws, length(sd))
-  solver <- solver_times(fit)
-  head <- draws[, posterior$head, drop = FALSE]
-  site_noise <- standard_normals(ndraws, nrow(fit$x)) * rep(posterior$site_sd, each = ndraws)
-  noise <- multiply(cbind(site_noise, head), cbind(solver, posterior$link), t_right = TRUE, on = on)
-  draws[, posterior$head] <- multiply(head, posterior$root, on = on)
-  cpp_condition_draws(draws, scaled_columns(fit, tail_columns(fit), sd), solver, noise, on)
-  cpp_rescale_columns(draws, replace(sd, posterior$head, 1), posterior$mean)
-  if (is_centred(fit)) {
-    draws[, fit$intercept] <- draws[, fit$intercept] - multiply(draws, posterior$centre, on = on)
-  }
-  draws
-}
-
-# Joint draws of the linear predictors of prediction_rows(), a row for each draw.
+# Joint draws of the linear predictors of prediction_rows(), in the form of coefficient_draws().
 linear_draws <- function(fit, rows, ndraws) {
   check_count(ndraws, "ndraws")
   x <- rows$x
   check_memory(as.double(ndraws) * nrow(x), paste(big(ndraws), "draws of each row"), "Take fewer")
-  at_once <- max(1, floor(2e7 / length(fit$sd)))
-  batches <- lapply(diff(unique(c(seq(0, ndraws, at_once), ndraws))), function(size) {
-    draws <- ep_draws(fit, size)
-    slopes <- if (fit$add_ones) draws[, -1, drop = FALSE] else draws
+  batches <- in_chunks(ndraws, max(1, floor(2e7 / length(fit$sd))), function(batch) {
+    draws <- coefficient_draws(fit, length(batch), seq_along(fit$sd))
+    slopes <- if (fit$add_ones) draws$values[, -1, drop = FALSE] else draws$values
     eta <- if (isS4(x)) {
       as.matrix(Matrix::tcrossprod(slopes, x))
     } else {
       multiply(slopes, x, t_right = TRUE, on = fit_machine(fit))
     }
-    if (fit$add_ones) eta + draws[, 1] else eta
+    list(list(eta = if (fit$add_ones) eta + draws$values[, 1] else eta, component = draws$component))
   })
-  unname(do.call(rbind, batches)) + rep(rep_len(rows$offset, nrow(x)), each = ndraws)
+  eta <- unname(do.call(rbind, lapply(batches, `[[`, "eta")))
+  list(
+    values = eta + rep(rep_len(rows$offset, nrow(x)), each = ndraws),
+    component = unlist(lapply(batches, `[[`, "component"))
+  )
 }
 
 response_draws <- function(fit, rows, ndraws) {
-  theta <- rep(rows$theta, each = ndraws)
-  matrix(family_traits(fit)$random(linear_draws(fit, rows, ndraws), theta), ndraws)
+  draws <- linear_draws(fit, rows, ndraws)
+  theta <- t(rows$theta)[draws$component, , drop = FALSE]
+  matrix(family_traits(fit)$random(draws$values, theta), ndraws)
 }
 
 #' @rdname ep_draws

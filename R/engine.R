@@ -95,7 +95,7 @@ run_engine <- function(model, control, algorithm, start = NULL) {
 new_result <- function(nodes, algorithm) {
   worst <- function(records, name) max(vapply(records, `[[`, 0, name))
   outcomes <- nodes$outcomes
-  if (!is.finite(nodes$evidence + worst(nodes$components, "size"))) {
+  if (!is.finite(nodes$evidence) || !all(vapply(nodes$components, is_finite_component, NA))) {
     refuse_precision("its numbers overflowed")
   }
   fell_back <- algorithm == "parallel" && !outcomes[[length(outcomes)]]$parallel
@@ -142,11 +142,7 @@ open_engine <- function(handle, problem, model, control, display) {
   read <- function(last) {
     # Later runs write into the sites.
     sites <- if (last || is.null(problem$sites)) problem$sites else lapply(problem$sites, `+`, 0)
-    posterior <- cpp_engine_posterior(handle)
-    list(
-      posterior = posterior, sites = sites, head = problem$head, values = values,
-      rounding = posterior$rounding, size = abs(sum(posterior$mean, posterior$var))
-    )
+    new_component(cpp_engine_posterior(handle, last), problem$head, values, sites)
   }
   list(run = run, read = read)
 }
@@ -175,8 +171,9 @@ run_correlated_dual <- function(model, control) {
 
   control$max_sweeps <- 0
   primals <- lapply(dual$components, function(component) {
-    if (!is.null(component$values$parameter)) model$family$parameter <- component$values$parameter
-    run_engine(model, control, "primal", start = component$sites)
+    start <- component_start(component)
+    if (!is.null(start$parameter)) model$family$parameter <- start$parameter
+    run_engine(model, control, "primal", start = start$sites)
   })
   taken <- c("components", "evidence", "gap", "converged", "imprecise")
   dual[taken] <- primals[[1]][taken]

@@ -180,7 +180,7 @@ fit_and_widen <- function(model, control) {
   repeat {
     result <- run_model(model, control)
     fit <- new_fit(model, result, control)
-    review <- review_prior(fit, model$prior, result$components[[1]]$posterior$var, review)
+    review <- review_prior(fit, model$prior, review)
     if (all(review$factor == 1) || !result$converged) break
     model$prior$sd <- model$prior$sd * review$factor
   }

@@ -36,5 +36,6 @@ ep_hyper <- function(fit) current_fit(fit)$hyper
 ep_loo <- function(fit, whole_rows = FALSE) {
   fit <- fit_with_rows(fit, "`ep_loo()`")
   rows <- loo_rows(fit, whole_rows)
-  as.data.frame(by_row(fit, cbind(elpd = rows$elpd, mean = rows$mean, sd = sqrt(rows$var))))
+  eta <- loo_moments(rows$eta)
+  as.data.frame(by_row(fit, cbind(elpd = rows$elpd, mean = eta$mean, sd = sqrt(eta$var))))
 }

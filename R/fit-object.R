@@ -1,58 +1,38 @@
-# The fit as plain data. Releases must keep reading what is stored here: any change but an optional
-# field needs a new format version, a migration in current_fit(), and a new fixture in the tests.
-
-format_version <- 1L
+# The fit as plain data, and what methods ask of it. R/fit-format.R says when it may change.
 
 new_fit <- function(model, result, control) {
   design <- model$design
   prior <- model$prior
   response <- model$response
   family <- model$family
-  sd <- prior$sd * result$values$scales[prior$group + 1]
   if (!is.null(result$values$parameter)) family$parameter <- result$values$parameter
-  node <- result$components[[1]]
-  posterior <- node$posterior[!names(node$posterior) %in% c("var", "rounding")]
-  posterior$centre <- prior$centre
-  posterior$head <- if (is.null(posterior$solver)) seq_along(sd) else node$head
-  rows <- node$sites
-  unexposed <- which(response$offset == -Inf)
-  if (length(unexposed) > 0) rows$mean[unexposed] <- rows$cavity_mean[unexposed] <- -Inf
-
-  fit <- list(
+  owner <- list(
+    x = design$x, intercept = design$intercept, add_ones = design$add_ones, control = control
+  )
+  fit <- c(owner, list(
     format_version = format_version,
     converged = result$converged && result$found,
     sweeps = length(result$trace), gap = result$gap, trace = result$trace,
-    algorithm = result$algorithm, control = control, evidence = result$evidence,
-    hyper = result$hyper, bounded = result$bounded,
-    family = family, prior = list(text = prior$text, mean = prior$mean, sd = sd),
-    posterior = posterior, intercept = design$intercept, add_ones = design$add_ones,
+    algorithm = result$algorithm, evidence = result$evidence,
+    hyper = result$hyper, bounded = result$bounded, family = family,
+    prior = list(
+      text = prior$text, mean = prior$mean, sd = prior$sd * result$values$scales[prior$group + 1]
+    ),
+    posterior = new_posterior(result$components, result$weight, prior, owner, response$offset),
     blueprint = design$blueprint, n = model$summary$rows,
     copies = model$summary$weights[["copies"]],
-    x = design$x, response = response, has_offset = !is.null(response$offset), rows = rows,
+    response = response, has_offset = !is.null(response$offset),
     shards = NULL, model = NULL, na.action = NULL
-  )
-  mean <- posterior$mean
-  var <- node$posterior$var
-  if (is_centred(fit)) {
-    mean[fit$intercept] <- mean[fit$intercept] - sum(prior$centre * mean)
-    var[fit$intercept] <- coefficient_covariance(fit, fit$intercept)
-  }
-  fit$coefficients <- setNames(mean, design$names)
-  fit$sd <- sqrt(var)
+  ))
+  fit <- with_coefficients(fit, design$names)
   class(fit) <- "ep_glm"
   fit
 }
 
-# Every method reads a fit through this.
-current_fit <- function(fit, name = "fit") {
-  check_argument(inherits(fit, "ep_glm"), fit, name, "a fit from `ep_glm()`")
-  if (!identical(fit$format_version, format_version)) {
-    abort(
-      "format", "This fit has format version ", describe(fit$format_version), ", and this epreg ",
-      "reads version ", format_version, ". Install a newer epreg."
-    )
-  }
-  if (isS4(fit$x)) check_installed("Matrix", "use a fit of sparse data")
+with_coefficients <- function(fit, names) {
+  law <- coefficient_law(fit)
+  fit$coefficients <- setNames(law_mean(law), names)
+  fit$sd <- sqrt(law_var(law))
   fit
 }
 
@@ -88,8 +68,35 @@ by_row <- function(fit, values) {
 
 row_weights <- function(fit) fit$response$weights %||% rep(1, nrow(fit$x))
 
-# The `theta` of the family table, for each training row.
-row_theta <- function(fit) {
+# The `theta` of R/family-base.R, for each training row.
+row_theta <- function(fit, parameter = fit$family$parameter) {
   response <- fit$response
-  rep_len(response$trials %||% row_parameter(fit$family, response$precision) %||% 1, nrow(fit$x))
+  theta <- response$trials %||% row_parameter(fit$family, response$precision, parameter)
+  rep_len(theta %||% 1, nrow(fit$x))
+}
+
+coefficient_positions <- function(fit, parm) {
+  names <- names(fit$coefficients)
+  if (missing(parm) || is.null(parm)) {
+    return(seq_along(names))
+  }
+  positions <- if (is.character(parm)) {
+    match(parm, names)
+  } else if (is.logical(parm) && length(parm) == length(names)) {
+    seq_along(names)[parm]
+  } else if (is.numeric(parm) && length(parm) > 0 && all(-parm %in% seq_along(names))) {
+    seq_along(names)[parm]
+  } else if (is.numeric(parm)) {
+    match(parm, seq_along(names))
+  } else {
+    NA
+  }
+  if (anyNA(positions)) {
+    abort(
+      "argument", "`parm` must give coefficients by name or position, but has ",
+      describe(if (length(positions) == length(parm)) parm[is.na(positions)] else parm),
+      ". The coefficients are ", list_names(names), "."
+    )
+  }
+  positions
 }

@@ -65,8 +65,8 @@ coefficient_table <- function(fit, level, positions = seq_along(fit$sd)) {
   check_level(level)
   mean <- fit$coefficients[positions]
   sd <- fit$sd[positions]
-  reach <- qnorm((1 + level) / 2) * sd
-  cbind(mean = mean, sd = sd, lower = mean - reach, upper = mean + reach)
+  ends <- law_interval(coefficient_law(fit, positions), level)
+  cbind(mean = mean, sd = sd, lower = ends[, 1], upper = ends[, 2])
 }
 
 #' @rdname ep_glm-methods
@@ -74,7 +74,7 @@ coefficient_table <- function(fit, level, positions = seq_along(fit$sd)) {
 fitted.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`fitted()`", " Use `predict()` on each shard.")
-  by_row(fit, family_traits(fit)$mean(fit$rows$mean, fit$rows$var))
+  by_row(fit, fitted_means(fit))
 }
 
 #' @rdname ep_glm-methods
@@ -87,7 +87,7 @@ residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response")
   y <- fit$response$y
   theta <- row_theta(fit)
   observed <- y / pmax(fit$response$trials %||% 1, 1)
-  mean <- family_traits(fit)$mean(fit$rows$mean, fit$rows$var)
+  mean <- fitted_means(fit)
   if (type == "response") {
     return(by_row(fit, observed - mean))
   }

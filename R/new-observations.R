@@ -1,6 +1,7 @@
 # What a new observation needs besides its predictors: its trials, or its precision.
 
-# prediction_rows(), with the `theta` of the family table for each. `weights` are precisions.
+# prediction_rows(), with the `theta` of R/family-base.R for each, in a column for each component of
+# the posterior. `weights` are precisions.
 observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights = NULL) {
   if (!is.null(weights) && !reads_precisions(fit$family)) {
     abort("argument", "`weights` is only for a family with `weights = \"precision\"`.")
@@ -11,14 +12,18 @@ observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights
   found <- if (!is.null(newdata) && is.null(trials) && is.null(weights)) sizes_in(fit, newdata)
   rows <- prediction_rows(fit, newdata, offset, trials, known = !is.na(found %||% 1))
   size <- rows$trials %||% found[rows$complete] %||% given_precisions(weights, rows$complete)
-  theta <- if (is.null(size) && rows$training) {
-    row_theta(fit)
-  } else if (family_traits(fit)$has_trials) {
-    size %||% 1
-  } else {
-    row_parameter(fit$family, size) %||% 1
+  theta_at <- function(parameter) {
+    theta <- if (is.null(size) && rows$training) {
+      row_theta(fit, parameter)
+    } else if (family_traits(fit)$has_trials) {
+      size
+    } else {
+      row_parameter(fit$family, size, parameter)
+    }
+    rep_len(theta %||% 1, nrow(rows$x))
   }
-  c(rows, list(theta = rep_len(theta, nrow(rows$x))))
+  theta <- lapply(component_parameters(fit), theta_at)
+  c(rows, list(theta = matrix(unlist(theta), nrow(rows$x), length(theta))))
 }
 
 given_precisions <- function(weights, complete) {

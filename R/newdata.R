@@ -22,9 +22,6 @@ new_design <- function(fit, newdata, offset = NULL, known = TRUE) {
     ones <- x[, fit$intercept]
     check_rows(ones == 1, ones, "newdata", "The intercept column of `newdata` must be 1")
   }
-  if (!is.null(fit$posterior$solver) && isS4(x) != isS4(fit$x)) {
-    x <- if (isS4(x)) as.matrix(x) else as_sparse(Matrix::Matrix(x, sparse = TRUE), "newdata")
-  }
   list(x = x, offset = offset[complete], complete = complete, names = names)
 }
 

@@ -22,7 +22,7 @@ loo.ep_glm <- function(x, ..., whole_rows = FALSE) {
   fit <- fit_with_rows(x, "`loo()`")
   rows <- loo_rows(fit, whole_rows)
   used <- which(rows$copies > 0)
-  within <- summed_density(fit, used, fit$rows$mean[used], fit$rows$var[used], rows$copies)
+  within <- within_density(fit, used, rows$copies)
   elpd <- rows$elpd[used]
   totals <- cbind(elpd_loo = elpd, p_loo = within - elpd, looic = -2 * elpd)
   structure(

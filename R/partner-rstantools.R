@@ -36,7 +36,7 @@ posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, 
   check_flag(transform, "transform")
   fit <- current_fit(object)
   rows <- prediction_rows(fit, newdata, offset)
-  eta <- linear_draws(fit, rows, ndraws)
+  eta <- linear_draws(fit, rows, ndraws)$values
   if (transform) eta[] <- family_traits(fit)$inverse(eta)
   t(rows$restore(t(eta)))
 }
@@ -72,9 +72,10 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, 
   }
   rows <- observation_rows(fit, newdata, offset, trials, weights)
   response <- if (rows$training) fit$response else new_response(fit, newdata, rows)
-  theta <- response$trials %||% rows$theta
-  density <- t(linear_draws(fit, rows, ndraws))
-  density[] <- family_traits(fit)$log_density(rep(response$y, ndraws), density, rep(theta, ndraws))
+  draws <- linear_draws(fit, rows, ndraws)
+  theta <- rep_len(response$trials %||% rows$theta[, draws$component], length(draws$values))
+  density <- t(draws$values)
+  density[] <- family_traits(fit)$log_density(rep(response$y, ndraws), density, theta)
   if (!is.null(response$weights)) {
     density <- density * response$weights
     density[response$weights == 0, ] <- 0
@@ -91,7 +92,7 @@ new_response <- function(fit, newdata, rows) {
   if (!is.null(fit$response$levels)) y <- with_levels(y, fit$response$levels, deparse1(terms[[2]]))
   if (!is.null(rows$trials) || (has_trials(fit$response) && !is_two_columns(fit))) {
     check_argument(is.numeric(y), y, deparse1(terms[[2]]), "proportions", "response")
-    return(proportion_response(as.double(y), rows$theta, NULL))
+    return(proportion_response(as.double(y), rows$theta[, 1], NULL))
   }
   as_response(y, fit$family, NULL, NULL, sum(rows$complete))
 }
@@ -109,7 +110,7 @@ posterior_interval.ep_glm <- function(object, prob = 0.9, pars = NULL, ...) {
 prior_summary.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  values <- list(mean = fit$prior$mean, sd = fit$prior$sd, centre = fit$posterior$centre)
+  values <- list(mean = fit$prior$mean, sd = fit$prior$sd, centre = posterior_centre(fit))
   structure(
     c(list(description = fit$prior$text), lapply(values, setNames, names(fit$coefficients))),
     class = "ep_prior_summary"

@@ -98,12 +98,14 @@ plot_loo <- function(fit, level) {
   if (length(used) == 0) {
     return(graphics::plot.new())
   }
-  binary <- family_traits(fit)$has_trials
+  traits <- family_traits(fit)
+  binary <- traits$has_trials
   most_points <- 5000
   thinned <- !binary && length(used) > most_points
   if (thinned) used <- used[round(seq(1, length(used), length.out = most_points))]
-  eta <- list(mean = rows$mean[used], var = rows$var[used])
-  mean <- family_traits(fit)$mean(eta$mean, eta$var)
+  eta <- lapply(rows$eta, take_rows, used)
+  expected <- loo_moments(eta, traits$mean, function(mean, var) traits$sd(mean, var)^2)
+  mean <- expected$mean
   y <- fit$response$y[used]
   theta <- row_theta(fit)[used]
   if (binary) {
@@ -111,10 +113,8 @@ plot_loo <- function(fit, level) {
       plot_calibration(mean, y * row_weights(fit)[used], theta * row_weights(fit)[used], level)
     )
   }
-  variance <- family_traits(fit)$variance(mean, theta) +
-    family_traits(fit)$sd(eta$mean, eta$var)^2
-  residual <- (y - mean) / sqrt(variance)
-  graphics::plot(eta$mean, residual,
+  residual <- (y - mean) / sqrt(traits$variance(mean, theta) + expected$var)
+  graphics::plot(loo_moments(eta)$mean, residual,
     ylim = range(-2, 2, residual, finite = TRUE), pch = if (length(y) > 500) "." else 1,
     col = plot_colour,
     xlab = "Leave-one-out linear predictor", ylab = "Pearson residual"

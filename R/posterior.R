@@ -1,125 +1,168 @@
-# Linear functions of the coefficients under a fit's posterior.
+# A fit's posterior: a weighted list of components, each from EP at one value of the unknowns. Only
+# the posterior*.R files read how they are stored.
 #
-# fit$posterior is in centred coordinates. The `head` coefficients have the covariance root `root`.
-# A dual fit also has a tail, known through its prior and the design: see src/ep/dual.h.
+# A component is in centred coordinates, and has
+#   geometry           its entry in geometry_of(), which reads `root` and any other storage
+#   mean, var          of each coefficient
+#   intercept_var      that of the intercept as reported, if the predictors are centred
+#   scales, parameter  the values of the unknowns: see values_at()
+#   rows               each training row's site, marginal and cavity; NULL for shards
 
-is_centred <- function(fit) any(fit$posterior$centre != 0)
-
-is_dual <- function(fit) !is.null(fit$posterior$solver)
-
-centred <- function(fit, x = fit$x) engine_design(x, fit$add_ones, fit$posterior$centre)
-
-scaled_columns <- function(fit, columns, scale, x = fit$x) {
-  c(centred(fit, x), list(columns = columns, scale = scale))
+# `found` is what the engine gives.
+new_component <- function(found, head, values, sites) {
+  dual <- !is.null(found$solver)
+  c(found, list(
+    geometry = if (dual) "dual" else "primal", head = if (dual) head else seq_along(found$mean),
+    scales = values$scales, parameter = values$parameter, rows = sites
+  ))
 }
 
-tail_columns <- function(fit) setdiff(seq_along(fit$prior$sd), fit$posterior$head)
+is_finite_component <- function(component) is.finite(sum(component$mean, component$var))
+
+# The sites, to start another run from, and the family's parameter there.
+component_start <- function(component) {
+  list(sites = component$rows[c("precision", "shift")], parameter = component$parameter)
+}
+
+# The mean and variance of each coefficient, in centred coordinates.
+component_moments <- function(component) component[c("mean", "var")]
+
+# `owner` has the fields of a fit that view_of() reads.
+new_posterior <- function(components, weight, prior, owner, offset) {
+  shared <- list(weight = weight, centre = prior$centre, sd = prior$sd, group = prior$group)
+  unexposed <- which(offset == -Inf)
+  complete <- function(component) {
+    if (length(unexposed) > 0) {
+      component$rows$mean[unexposed] <- component$rows$cavity_mean[unexposed] <- -Inf
+    }
+    if (any(prior$centre != 0)) {
+      view <- view_of(component, shared, owner)
+      component$intercept_var <- c(geometry_of(view)$covariance(view, owner$intercept))
+    }
+    component
+  }
+  c(shared, list(components = lapply(components, complete)))
+}
+
+# The one normal component of a fit in format 1.
+posterior_of_format_1 <- function(fit) {
+  old <- fit$posterior
+  centred <- any(old$centre != 0)
+  var <- fit$sd^2
+  found <- old[!names(old) %in% c("centre", "head")]
+  if (centred) {
+    found$intercept_var <- var[fit$intercept]
+    var[fit$intercept] <- sum(old$root[, old$head == fit$intercept]^2)
+  }
+  component <- new_component(c(found, list(var = var)), old$head, list(scales = 1), fit$rows)
+  list(
+    weight = 1, centre = old$centre, sd = fit$prior$sd, group = integer(length(var)),
+    components = list(component)
+  )
+}
+
+# A component, with all else that its geometry needs.
+view_of <- function(component, posterior, fit) {
+  c(component, list(
+    centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = fit$x,
+    add_ones = fit$add_ones, intercept = fit$intercept, on = fit_machine(fit)
+  ))
+}
+
+views <- function(fit) lapply(fit$posterior$components, view_of, fit$posterior, fit)
+
+# The component that has the most weight.
+central_view <- function(fit) {
+  posterior <- fit$posterior
+  view_of(posterior$components[[which.max(posterior$weight)]], posterior, fit)
+}
+
+# A geometry is a list of functions of a view:
+#   linear_var(view, x)           of the linear predictor of each row of x
+#   covariance(view, positions)   of these coefficients, as reported
+#   draws(view, ndraws)           of all coefficients, as reported
+geometry_of <- function(view) switch(view$geometry, primal = primal_geometry, dual = dual_geometry)
 
 fit_machine <- function(fit) machine(fit$control$threads)
 
-# The dual's n x n solver is stored as its lower triangle.
-solver_times <- function(fit, right = NULL) {
-  cpp_unpack_lower(fit$posterior$solver, nrow(fit$x), right, fit_machine(fit))
+centred <- function(view, x = view$x) engine_design(x, view$add_ones, view$centre)
+
+prior_sds <- function(view) view$unit_sd * view$scales[view$group + 1]
+
+posterior_centre <- function(fit) fit$posterior$centre
+
+# The family's parameter in each component.
+component_parameters <- function(fit) {
+  lapply(fit$posterior$components, function(component) {
+    component$parameter %||% fit$family$parameter
+  })
 }
 
-linear_mean <- function(fit, x) cpp_linear_predictor(centred(fit, x), fit$posterior$mean)
-
-linear_var <- function(fit, x) {
-  posterior <- fit$posterior
-  on <- fit_machine(fit)
-  if (!is_dual(fit)) {
-    return(cpp_row_marginals(centred(fit, x), posterior$mean, posterior$root, on)$var)
-  }
-  sd <- fit$prior$sd
-  tail <- tail_columns(fit)
-  var_of <- function(x) {
-    cross <- cpp_gram(scaled_columns(fit, tail, sd), centred(fit, x), on)
-    explained <- solver_times(fit, cross)
-    head <- cpp_gather(scaled_columns(fit, posterior$head, rep(1, length(sd)), x))
-    spread <- multiply(posterior$root, head, t_right = TRUE, on = on) -
-      multiply(posterior$link, explained, t_left = TRUE, on = on)
-    pmax(
-      cpp_row_squares(scaled_columns(fit, tail, sd, x)) - colSums(explained^2), 0
-    ) + colSums(spread^2)
-  }
-  chunk <- max(nrow(fit$x), 1000)
-  if (nrow(x) <= chunk) {
-    return(var_of(x))
-  }
-  chunks <- split(seq_len(nrow(x)), (seq_len(nrow(x)) - 1) %/% chunk)
-  unlist(lapply(chunks, function(rows) var_of(x[rows, , drop = FALSE])), use.names = FALSE)
+component_likelihood <- function(fit, component) {
+  family <- fit$family
+  if (!is.null(component$parameter)) family$parameter <- component$parameter
+  as_likelihood(family, fit$response)
 }
 
-# The head's covariance root for the reported coefficients at these positions, a column for each.
-head_root <- function(fit, positions) {
+reported_mean <- function(component, centre, intercept) {
+  mean <- component$mean
+  if (intercept > 0) mean[intercept] <- mean[intercept] - sum(centre * mean)
+  mean
+}
+
+# `fit` needs only its posterior and the place of its intercept.
+coefficient_law <- function(fit, positions = TRUE) {
   posterior <- fit$posterior
-  place <- match(positions, posterior$head)
-  root <- posterior$root[, place, drop = FALSE]
-  root[, is.na(place)] <- 0
-  intercept <- which(positions == fit$intercept)
-  if (length(intercept) > 0) {
-    root[, intercept] <- root[, intercept] - drop(
-      posterior$root %*% posterior$centre[posterior$head]
-    )
-  }
-  root
+  bind_laws(posterior$weight, lapply(posterior$components, function(component) {
+    var <- component$var
+    if (!is.null(component$intercept_var)) var[fit$intercept] <- component$intercept_var
+    mean <- reported_mean(component, posterior$centre, fit$intercept)
+    list(mean = mean[positions], var = var[positions])
+  }))
 }
 
 coefficient_covariance <- function(fit, positions) {
-  on <- fit_machine(fit)
-  root <- head_root(fit, positions)
-  if (!is_dual(fit)) {
-    return(multiply(root, root, t_left = TRUE, on = on))
+  weight <- fit$posterior$weight
+  all <- views(fit)
+  within <- function(k) geometry_of(all[[k]])$covariance(all[[k]], positions)
+  if (length(weight) == 1) {
+    return(within(1))
   }
-  posterior <- fit$posterior
-  tail_var <- replace(fit$prior$sd^2, posterior$head, 0)
-  # The prior covariance of each coefficient with the rows' linear predictors, through the tail.
-  cross <- cpp_gather(scaled_columns(fit, positions, tail_var))
-  intercept <- which(positions == fit$intercept)
-  with_intercept <- -tail_var * posterior$centre
-  if (length(intercept) > 0) {
-    cross[, intercept] <- cpp_linear_predictor(centred(fit), with_intercept)
-  }
-  explained <- solver_times(fit, cross)
-  root <- root - multiply(posterior$link, explained, t_left = TRUE, on = on)
-  covariance <- multiply(rbind(root, explained), rbind(root, -explained), t_left = TRUE, on = on)
-  diagonal <- cbind(seq_along(positions), seq_along(positions))
-  covariance[diagonal] <- covariance[diagonal] + tail_var[positions]
-  if (length(intercept) > 0) {
-    prior <- replace(with_intercept[positions], intercept, -sum(with_intercept * posterior$centre))
-    covariance[, intercept] <- covariance[intercept, ] <- covariance[, intercept] + prior
-  }
-  covariance
+  law <- coefficient_law(fit, positions)
+  apart <- (law$mean - law_mean(law)) * rep(sqrt(weight), each = length(positions))
+  total <- multiply(apart, apart, t_right = TRUE, on = fit_machine(fit))
+  for (k in seq_along(weight)) total <- total + weight[k] * within(k)
+  total
 }
 
-# The same in centred coordinates, where the intercept is a coefficient like any other.
-centred_covariance <- function(fit, positions) {
-  fit$intercept <- 0L
-  coefficient_covariance(fit, positions)
+# The law of the linear predictors of prediction_rows().
+linear_law <- function(fit, rows, needs_var = TRUE) {
+  bind_laws(fit$posterior$weight, lapply(views(fit), function(view) {
+    if (rows$training) {
+      view$rows[c("mean", "var")]
+    } else if (nrow(rows$x) == 0) {
+      list(mean = numeric(), var = numeric())
+    } else {
+      mean <- cpp_linear_predictor(centred(view, rows$x), view$mean) + rows$offset
+      var <- if (needs_var) geometry_of(view)$linear_var(view, rows$x) else numeric(length(mean))
+      list(mean = mean, var = var)
+    }
+  }))
 }
 
-coefficient_positions <- function(fit, parm) {
-  names <- names(fit$coefficients)
-  if (missing(parm) || is.null(parm)) {
-    return(seq_along(names))
-  }
-  positions <- if (is.character(parm)) {
-    match(parm, names)
-  } else if (is.logical(parm) && length(parm) == length(names)) {
-    seq_along(names)[parm]
-  } else if (is.numeric(parm) && length(parm) > 0 && all(-parm %in% seq_along(names))) {
-    seq_along(names)[parm]
-  } else if (is.numeric(parm)) {
-    match(parm, seq_along(names))
-  } else {
-    NA
-  }
-  if (anyNA(positions)) {
-    abort(
-      "argument", "`parm` must give coefficients by name or position, but has ",
-      describe(if (length(positions) == length(parm)) parm[is.na(positions)] else parm),
-      ". The coefficients are ", list_names(names), "."
-    )
-  }
-  positions
+# The central component beside its prior, in centred coordinates: list(mean, var, prior_sd,
+# covariance), the last a function of positions.
+beside_prior <- function(fit) {
+  view <- central_view(fit)
+  view$intercept <- 0L
+  list(
+    mean = view$mean, var = view$var, prior_sd = prior_sds(view),
+    covariance = function(positions) geometry_of(view)$covariance(view, positions)
+  )
+}
+
+# The training rows' residual degrees of freedom: the cavities' shares of their precision.
+residual_freedom <- function(fit) {
+  rows <- central_view(fit)$rows
+  sum((rows$var / rows$cavity_var)[row_weights(fit) > 0], na.rm = TRUE)
 }

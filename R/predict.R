@@ -53,16 +53,18 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
   eta <- linear_law(fit, rows, needs_var)
   count <- rows$trials %||% 1
 
-  value <- if (type == "link") eta$mean else count * family_traits(fit)$mean(eta$mean, eta$var)
+  value <- if (type == "link") law_mean(eta) else count * response_mean(fit$family, eta)
   if (interval != "none") {
     value <- cbind(fit = value, interval_ends(fit, rows, eta, type, interval, level))
   }
   if (!se.fit) {
     return(rows$restore(value))
   }
-  sd <- if (type == "link") sqrt(eta$var) else count * family_traits(fit)$sd(eta$mean, eta$var)
+  sd <- if (type == "link") sqrt(law_var(eta)) else count * response_sd(fit$family, eta)
   list(fit = rows$restore(value), se.fit = rows$restore(sd))
 }
+
+fitted_means <- function(fit) response_mean(fit$family, linear_law(fit, prediction_rows(fit, NULL)))
 
 # The rows to predict: list(x, offset, trials, training, restore). `restore` turns a result for the
 # complete rows into one for all that were asked about. A new row that is not `known` is incomplete.
@@ -99,25 +101,14 @@ prediction_trials <- function(fit, trials, complete) {
   trials[complete]
 }
 
-linear_law <- function(fit, rows, needs_var = TRUE) {
-  if (rows$training) {
-    return(fit$rows[c("mean", "var")])
-  }
-  if (nrow(rows$x) == 0) {
-    return(list(mean = numeric(), var = numeric()))
-  }
-  list(mean = linear_mean(fit, rows$x) + rows$offset, var = if (needs_var) linear_var(fit, rows$x))
-}
-
 interval_ends <- function(fit, rows, eta, type, interval, level) {
-  end <- function(p) {
-    if (interval == "credible") {
-      link <- eta$mean + qnorm(p) * sqrt(eta$var)
-      return(if (type == "link") link else (rows$trials %||% 1) * family_traits(fit)$inverse(link))
-    }
-    quantile <- predictive_quantile(fit$family, p, eta$mean, eta$var, rows$theta)
-    proportion <- family_traits(fit)$has_trials && is.null(rows$trials)
-    if (proportion) quantile / pmax(rows$theta, 1) else quantile
+  traits <- family_traits(fit)
+  if (interval == "credible") {
+    ends <- law_interval(eta, level)
+    if (type == "response") ends[] <- (rows$trials %||% 1) * traits$inverse(ends)
+  } else {
+    ends <- predictive_interval(fit$family, eta, rows$theta, level)
+    if (traits$has_trials && is.null(rows$trials)) ends <- ends / pmax(rows$theta[, 1], 1)
   }
-  cbind(lwr = end((1 - level) / 2), upr = end((1 + level) / 2))
+  cbind(lwr = ends[, 1], upr = ends[, 2])
 }

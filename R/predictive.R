@@ -1,13 +1,48 @@
-# The law of a response whose linear predictor is normal, with this `mean` and `var`.
+# The law of a response whose linear predictor has the law `eta` of R/law.R.
 
-# P(Y <= y). The family's cdf falls from one to zero over a stretch of eta, which may be much
-# shorter or much longer than the normal's; Gauss-Legendre covers where they overlap.
+response_mean <- function(family, eta) {
+  parts <- law_parts(eta)
+  over_parts(parts, traits_of(family)$mean(parts$mean, parts$var))
+}
+
+# The sd of the mean response.
+response_sd <- function(family, eta) {
+  parts <- law_parts(eta)
+  within <- traits_of(family)$sd(parts$mean, parts$var)
+  if (is_normal(eta)) {
+    return(within)
+  }
+  means <- traits_of(family)$mean(parts$mean, parts$var)
+  mean <- over_parts(parts, means)
+  ifelse(mean == Inf, Inf, sqrt(over_parts(parts, within^2 + (means - mean[parts$row])^2)))
+}
+
+# `theta` has the rows and columns of the law.
+predictive_interval <- function(family, eta, theta, level) {
+  noise <- traits_of(family)$noise
+  if (!is.null(noise)) {
+    return(law_interval(new_law(eta$weight, eta$mean, eta$var + noise(theta)), level))
+  }
+  in_chunks(nrow(theta), ceiling(1e4 / ncol(theta)), join = rbind, function(rows) {
+    parts <- law_parts(law_rows(eta, rows))
+    parts$theta <- theta[cbind(rows[parts$row], parts$component)]
+    cbind(
+      predictive_quantile(family, (1 - level) / 2, parts),
+      predictive_quantile(family, (1 + level) / 2, parts)
+    )
+  })
+}
+
+# P(Y <= y) under a normal eta. The family's cdf falls from one to zero over a stretch of eta, which
+# may be much shorter or much longer than the normal's; Gauss-Legendre covers where they overlap.
 predictive_cdf <- function(family, y, mean, var, theta) {
   traits <- traits_of(family)
   sd <- pmax(sqrt(var), 1e-9 * pmax(abs(mean), 1))
   certain <- mean == -Inf | y >= traits$largest(theta)
   out <- as.double(y >= 0)
-  i <- which(y >= 0 & !certain)
+  point <- which(y >= 0 & !certain & var == 0)
+  out[point] <- traits$cdf(y[point], mean[point], theta[point])
+  i <- which(y >= 0 & !certain & var > 0)
   if (length(i) == 0) {
     return(out)
   }
@@ -33,28 +68,32 @@ legendre_rule <- local({
 })
 
 # The least y with P(Y <= y) >= p, by bisection on the log scale.
-predictive_quantile <- function(family, p, mean, var, theta) {
+predictive_quantile <- function(family, p, parts) {
   traits <- traits_of(family)
-  if (!is.null(traits$noise)) {
-    return(qnorm(p, mean, sqrt(var + traits$noise(theta))))
-  }
   discrete <- traits$discrete
   value <- if (discrete) function(position) floor(exp(position)) else exp
-  ends <- traits$bracket(p, mean, var, theta)
-  low <- ends$low
-  high <- ends$high
+  reaches <- function(y, rows) {
+    place <- match(parts$row, rows)
+    some <- lapply(parts, `[`, !is.na(place))
+    cdf <- predictive_cdf(family, y[place[!is.na(place)]], some$mean, some$var, some$theta)
+    over_parts(some, cdf) >= p
+  }
+  highest <- function(values) {
+    order <- order(parts$row, -values)
+    values[order][!duplicated(parts$row)]
+  }
+  ends <- traits$bracket(p, parts$mean, parts$var, parts$theta)
+  low <- -highest(-ends$low)
+  high <- highest(ends$high)
   repeat {
     open <- which(high - low > 1e-10 & (!discrete | value(high) - value(low) > 1))
     if (length(open) == 0) break
     middle <- (low[open] + high[open]) / 2
-    enough <- predictive_cdf(family, value(middle), mean[open], var[open], theta[open]) >= p
+    enough <- reaches(value(middle), open)
     high[open[enough]] <- middle[enough]
     low[open[!enough]] <- middle[!enough]
   }
   quantile <- ifelse(high < 700, value(high), Inf)
-  if (discrete) {
-    below <- value(low)
-    quantile <- ifelse(predictive_cdf(family, below, mean, var, theta) >= p, below, quantile)
-  }
-  pmin(quantile, traits$largest(theta))
+  if (discrete) quantile <- ifelse(reaches(value(low), seq_along(low)), value(low), quantile)
+  pmin(quantile, traits$largest(highest(parts$theta)))
 }

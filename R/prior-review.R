@@ -6,13 +6,14 @@ most_widenings <- 4
 most_pull <- 0.2
 most_squeeze <- 0.1
 
-# `var` holds the posterior variances in centred coordinates, as the prior is stated, and `last` the
-# review that led to this fit. Returns the positions that are in `conflict`, that are `leaning` on a
-# default and that are `held` far back by it, and a `factor` for each sd. A factor is a power of
-# two, so that `tol` and rounding do not show in the prior.
-review_prior <- function(fit, prior, var, last = NULL) {
-  sd <- fit$prior$sd
-  away <- (fit$posterior$mean - prior$mean) / sd
+# `last` is the review that led to this fit. Returns the positions that are in `conflict`, that are
+# `leaning` on a default and that are `held` far back by it, and a `factor` for each sd. A factor is
+# a power of two, so that `tol` and rounding do not show in the prior.
+review_prior <- function(fit, prior, last = NULL) {
+  posterior <- beside_prior(fit)
+  sd <- posterior$prior_sd
+  var <- posterior$var
+  away <- (posterior$mean - prior$mean) / sd
   own <- pmax.int(var / sd^2, 1e-300)
   # Were the prior true, `away` would have the variance `learned`. A tight prior lets the mean move
   # little, so a small move can show a large conflict.
@@ -26,7 +27,7 @@ review_prior <- function(fit, prior, var, last = NULL) {
   if (slight && is.null(last) && !any(conflict %in% weak)) {
     return(list(conflict = conflict, factor = 1))
   }
-  covariance <- centred_covariance(fit, weak) / tcrossprod(sd[weak])
+  covariance <- posterior$covariance(weak) / tcrossprod(sd[weak])
   on <- fit_machine(fit)
   back <- held_back(covariance, away[weak], on)
   held <- if (any(back > 1) && far_from_separation(covariance, away[weak], on)) weak[back > 1]

@@ -45,7 +45,7 @@ sds_after_trial <- function(model, fit, held, control) {
   if (!isTRUE(mode$converged)) {
     return(NULL)
   }
-  mode <- mode$components[[1]]$posterior
+  mode <- component_moments(mode$components[[1]])
   reach <- (sqrt((mode$mean - prior$mean)^2 + mode$var) / prior$sd)[tried]
   if (max(reach) < trial_factor / 64) {
     replace(prior$sd, tried, prior$sd[tried] * 2^pmax(ceiling(log2(reach)), 0))

@@ -104,3 +104,9 @@ as_likelihood <- function(family, response, ...) {
     parameter = row_parameter(family, response$precision), ...
   )
 }
+
+likelihood_rows <- function(likelihood, rows) {
+  by_row <- lengths(likelihood) > 1
+  likelihood[by_row] <- lapply(likelihood[by_row], `[`, rows)
+  likelihood
+}

@@ -136,9 +136,9 @@ describe_rows <- function(fit) {
 fit_notes <- function(fit) {
   hyper <- fit$hyper
   zero <- names(hyper)[hyper == 0]
-  # The rows' residual degrees of freedom are the cavities' shares of their precision.
-  exact <- any(c("sigma", "shape") %in% names(hyper)) && !is.null(fit$rows) &&
-    sum((fit$rows$var / fit$rows$cavity_var)[row_weights(fit) > 0], na.rm = TRUE) < 0.01 * fit$n
+  traits <- family_traits(fit)
+  exact <- !is.null(traits$weigh) && traits$parameter %in% names(hyper) && is.null(fit$shards) &&
+    residual_freedom(fit) < 0.01 * fit$n
   c(
     fit$prior$notes,
     weights_note(fit),

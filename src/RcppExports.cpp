@@ -83,12 +83,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_engine_posterior
-Rcpp::List cpp_engine_posterior(SEXP handle);
-RcppExport SEXP _epreg_cpp_engine_posterior(SEXP handleSEXP) {
+Rcpp::List cpp_engine_posterior(SEXP handle, bool last);
+RcppExport SEXP _epreg_cpp_engine_posterior(SEXP handleSEXP, SEXP lastSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_engine_posterior(handle));
+    Rcpp::traits::input_parameter< bool >::type last(lastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_engine_posterior(handle, last));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -116,6 +117,27 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
     Rcpp::traits::input_parameter< SEXP >::type var(varSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_tilt(likelihood, mean, var));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_law_quantiles
+SEXP cpp_law_quantiles(const Rcpp::List& law, SEXP scores);
+RcppExport SEXP _epreg_cpp_law_quantiles(SEXP lawSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_quantiles(law, scores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_law_parts
+Rcpp::List cpp_law_parts(const Rcpp::List& law);
+RcppExport SEXP _epreg_cpp_law_parts(SEXP lawSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_parts(law));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -283,9 +305,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_engine_open", (DL_FUNC) &_epreg_cpp_engine_open, 2},
     {"_epreg_cpp_engine_close", (DL_FUNC) &_epreg_cpp_engine_close, 1},
     {"_epreg_cpp_engine_run", (DL_FUNC) &_epreg_cpp_engine_run, 4},
-    {"_epreg_cpp_engine_posterior", (DL_FUNC) &_epreg_cpp_engine_posterior, 1},
+    {"_epreg_cpp_engine_posterior", (DL_FUNC) &_epreg_cpp_engine_posterior, 2},
     {"_epreg_cpp_pass", (DL_FUNC) &_epreg_cpp_pass, 6},
     {"_epreg_cpp_tilt", (DL_FUNC) &_epreg_cpp_tilt, 3},
+    {"_epreg_cpp_law_quantiles", (DL_FUNC) &_epreg_cpp_law_quantiles, 2},
+    {"_epreg_cpp_law_parts", (DL_FUNC) &_epreg_cpp_law_parts, 1},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
     {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},

@@ -92,8 +92,9 @@ Rcpp::List cpp_engine_run(SEXP handle, const Rcpp::List& likelihood, SEXP scales
   return out;
 }
 
+// After the `last` reading the engine may not be run again.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_engine_posterior(SEXP handle) {
+Rcpp::List cpp_engine_posterior(SEXP handle, bool last) {
   using epreg::to_r;
   epreg::Engine& engine = epreg::engine_of(handle);
   if (engine.algorithm() != epreg::Algorithm::dual) {
@@ -103,7 +104,7 @@ Rcpp::List cpp_engine_posterior(SEXP handle) {
                               Rcpp::Named("root") = to_r(law.root),
                               Rcpp::Named("rounding") = engine.rounding_error());
   }
-  const epreg::DualPosterior found = engine.dual().posterior();
+  const epreg::DualPosterior found = engine.dual().posterior(last);
   return Rcpp::List::create(
       Rcpp::Named("mean") = to_r(found.mean), Rcpp::Named("var") = to_r(found.var),
       Rcpp::Named("root") = to_r(found.root),

@@ -58,6 +58,9 @@ Vector Dual::gram_times(const Vector& vector) const {
 
 Matrix Dual::scaled_head() const { return gather({design_, head_, prior_.sd()}); }
 
+// Factors L L' = I + K^1/2 G K^1/2. With s the diagonal of its inverse, the tail alone gives row i
+// the variance (1 - s_i) / K_i.
+//
 // Every entry of row i of L, off the diagonal, carries the factor K_i^1/2 exactly. Dividing it out
 // again is therefore accurate at any positive precision, and a floor can stand in for zero.
 void Dual::factor_tail(const SiteTable& sites) {
@@ -283,9 +286,8 @@ ScaleSlopes Dual::scale_slopes() {
   return slopes;
 }
 
-// Gives up the state's memory. Only a prior with scales keeps enough to be rebuilt.
-DualPosterior Dual::posterior() {
-  if (prior_.scales.size() == 1) grams_.clear();
+DualPosterior Dual::posterior(bool last) {
+  if (last) grams_.clear();
   covariance_ = Slab();
   const Vector sd = prior_.sd();
   DualPosterior out{Vector(sd.size()),

@@ -34,7 +34,8 @@ class Dual : public Geometry {
 
   // An estimate of the relative error that rounding left in the last rebuild.
   double rounding_error() const { return rounding_error_; }
-  DualPosterior posterior();
+  // Gives up the memory of the state, and at `last` that of the Gram matrices too.
+  DualPosterior posterior(bool last);
 
  private:
   void sum_grams(Slab& out) const;

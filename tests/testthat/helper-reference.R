@@ -169,20 +169,26 @@ reference_ep <- function(X, y, family, theta = 1, prior_mean = 0, prior_sd = 1, 
   )
 }
 
-# Rebuilds a fit's posterior from its sites alone. Returns the worst mismatch, in sds, of a site's
-# moments (`fixed_point`) and of the coefficients that the fit reports (`reported`).
+# Rebuilds each component of a fit's posterior from its sites alone. Returns the worst mismatch, in
+# sds, of a site's moments (`fixed_point`) and of the coefficients that EP reports (`reported`).
 audit_fit <- function(fit) {
+  apply(vapply(fit$posterior$components, audit_component, numeric(2), fit), 1, max)
+}
+
+audit_component <- function(component, fit) {
   X <- as.matrix(model.matrix(fit))
   centre <- fit$posterior$centre
-  rows <- fit$rows
+  rows <- component$rows
+  prior_sd <- fit$posterior$sd * component$scales[fit$posterior$group + 1]
   offset <- if (fit$has_offset) pmax(fit$response$offset, -1e3) else 0
   posterior <- reference_posterior(
-    sweep(X, 2, centre), offset, fit$prior$mean, diag(fit$prior$sd, ncol(X)), rows$precision,
+    sweep(X, 2, centre), offset, fit$prior$mean, diag(prior_sd, ncol(X)), rows$precision,
     rows$shift
   )
   or_ones <- function(values) rep_len(if (is.null(values)) 1 else values, nrow(X))
   weight <- or_ones(fit$response$weights)
-  theta <- or_ones(c(fit$response$trials, fit$family$parameter))
+  parameter <- if (is.null(component$parameter)) fit$family$parameter else component$parameter
+  theta <- or_ones(c(fit$response$trials, parameter))
   # Quadrature cannot resolve a marginal that is narrower than the rounding of its mean.
   i <- which(weight > 0 & posterior$var > (1e-9 * (1 + abs(posterior$eta)))^2)
   gaps <- if (length(i) > 0) {
@@ -195,7 +201,9 @@ audit_fit <- function(fit) {
   uncentre <- diag(ncol(X))
   if (fit$intercept > 0) uncentre[fit$intercept, ] <- uncentre[fit$intercept, ] - centre
   sd <- sqrt(rowSums((uncentre %*% posterior$root)^2))
-  reported <- c(abs(drop(uncentre %*% posterior$mean) - coef(fit)) / sd, abs(fit$sd / sd - 1))
+  ours <- if (is.null(component$plain)) component else component$plain
+  var <- if (is.null(ours$intercept_var)) ours$var else replace(ours$var, fit$intercept, ours$intercept_var)
+  reported <- c(abs(drop(uncentre %*% (posterior$mean - ours$mean))) / sd, abs(sqrt(var) / sd - 1))
   c(fixed_point = max(0, gaps), reported = max(reported))
 }
 

@@ -1,0 +1,79 @@
+# The marginal laws of some linear functions, such as coefficients or predictions.
+#
+# A law has a row for each function and a column for each component of the posterior, whose shares
+# are `weight`. An entry is normal with its `mean` and `var`, unless it has a `skewness` or a table.
+# A table has a row for each cell of a density: its middle, its width and its mass.
+
+new_law <- function(weight, mean, var, skewness = NULL, tables = NULL) {
+  list(weight = weight, mean = mean, var = var, skewness = skewness, tables = tables)
+}
+
+# From a list(mean, var, skewness, tables) for each component. All or none must have a field.
+bind_laws <- function(weight, pieces) {
+  bind <- function(name) {
+    values <- if (length(pieces) == 1) pieces[[1]][[name]] else do.call(c, lapply(pieces, `[[`, name))
+    if (!is.null(values)) dim(values) <- c(length(values) / length(weight), length(weight))
+    values
+  }
+  new_law(weight, bind("mean"), bind("var"), bind("skewness"), bind("tables"))
+}
+
+table_law <- function(table) new_law(1, matrix(0), matrix(0), tables = list(table))
+
+law_rows <- function(law, rows) {
+  take <- function(values) values[rows, , drop = FALSE]
+  new_law(law$weight, take(law$mean), take(law$var), take(law$skewness), take(law$tables))
+}
+
+law_mean <- function(law) {
+  if (length(law$weight) == 1) c(law$mean) else c(law$mean %*% law$weight)
+}
+
+law_var <- function(law) {
+  if (length(law$weight) == 1) {
+    return(c(law$var))
+  }
+  apart <- law$mean - law_mean(law)
+  # A row with no exposure has the mean -Inf in every component.
+  apart[is.nan(apart)] <- 0
+  c((law$var + apart^2) %*% law$weight)
+}
+
+is_normal <- function(law) length(law$weight) == 1 && is.null(law$skewness) && is.null(law$tables)
+
+# A column for each standard normal score.
+law_quantiles <- function(law, scores) {
+  if (is_normal(law)) {
+    return(c(law$mean) + sqrt(law$var) %*% t(scores))
+  }
+  cpp_law_quantiles(law, scores)
+}
+
+law_interval <- function(law, level) law_quantiles(law, c(-1, 1) * qnorm((1 + level) / 2))
+
+# The law as normal parts, in the order of its rows: list(row, component, weight, mean, var).
+law_parts <- function(law) {
+  if (!is_normal(law)) {
+    return(cpp_law_parts(law))
+  }
+  ones <- rep(1L, nrow(law$mean))
+  list(row = seq_along(ones), component = ones, weight = ones, mean = c(law$mean), var = c(law$var))
+}
+
+# The mean, in each row, of a value for each of its parts.
+over_parts <- function(parts, values) {
+  if (is.unsorted(parts$row, strictly = TRUE)) {
+    c(rowsum(parts$weight * values, parts$row, reorder = FALSE))
+  } else {
+    values
+  }
+}
+
+# Joins what `action` gives for each piece of 1 to `count`.
+in_chunks <- function(count, size, action, join = c) {
+  if (count <= size) {
+    return(action(seq_len(count)))
+  }
+  starts <- seq(1, count, size)
+  do.call(join, lapply(starts, function(first) action(first:min(first + size - 1, count))))
+}

@@ -1,0 +1,97 @@
+# The dual geometry. The `head` coefficients have the covariance root `root`. The others, the tail,
+# are known through their prior, the design, `solver`, `link` and `site_sd`: see src/ep/dual.h.
+
+scaled_columns <- function(view, columns, scale, x = view$x) {
+  c(centred(view, x), list(columns = columns, scale = scale))
+}
+
+tail_columns <- function(view) setdiff(seq_along(view$mean), view$head)
+
+# The n x n solver is stored as its lower triangle.
+solver_times <- function(view, right = NULL) {
+  cpp_unpack_lower(view$solver, nrow(view$x), right, view$on)
+}
+
+# Linear functions have the covariance of their tail's prior, less explained' explained, plus
+# spread' spread. `cross` is their prior covariance with the training rows through the tail, and
+# `head` the root of their head.
+dual_factors <- function(view, cross, head) {
+  explained <- solver_times(view, cross)
+  spread <- head - multiply(view$link, explained, t_left = TRUE, on = view$on)
+  list(explained = explained, spread = spread)
+}
+
+row_factors <- function(view, x) {
+  # A Gram matrix takes two designs that are stored alike.
+  if (isS4(x) != isS4(view$x)) {
+    x <- if (isS4(x)) as.matrix(x) else as_sparse(Matrix::Matrix(x, sparse = TRUE), "newdata")
+  }
+  tail <- scaled_columns(view, tail_columns(view), prior_sds(view))
+  head <- cpp_gather(scaled_columns(view, view$head, rep(1, length(view$mean)), x))
+  dual_factors(
+    view, cpp_gram(tail, centred(view, x), view$on),
+    multiply(view$root, head, t_right = TRUE, on = view$on)
+  )
+}
+
+tail_variances <- function(view) replace(prior_sds(view)^2, view$head, 0)
+
+coefficient_factors <- function(view, positions) {
+  tail_var <- tail_variances(view)
+  cross <- cpp_gather(scaled_columns(view, positions, tail_var))
+  intercept <- which(positions == view$intercept)
+  if (length(intercept) > 0) {
+    cross[, intercept] <- cpp_linear_predictor(centred(view), -tail_var * view$centre)
+  }
+  dual_factors(view, cross, head_root(view, positions))
+}
+
+dual_linear_var <- function(view, x) {
+  in_chunks(nrow(x), max(nrow(view$x), 1000), function(rows) {
+    if (length(rows) < nrow(x)) x <- x[rows, , drop = FALSE]
+    factors <- row_factors(view, x)
+    prior <- cpp_row_squares(scaled_columns(view, tail_columns(view), prior_sds(view), x))
+    pmax(prior - colSums(factors$explained^2), 0) + colSums(factors$spread^2)
+  })
+}
+
+dual_covariance <- function(view, positions) {
+  factors <- coefficient_factors(view, positions)
+  covariance <- multiply(
+    rbind(factors$spread, factors$explained), rbind(factors$spread, -factors$explained),
+    t_left = TRUE, on = view$on
+  )
+  tail_var <- tail_variances(view)
+  diagonal <- cbind(seq_along(positions), seq_along(positions))
+  covariance[diagonal] <- covariance[diagonal] + tail_var[positions]
+  intercept <- which(positions == view$intercept)
+  if (length(intercept) > 0) {
+    with_intercept <- -tail_var * view$centre
+    prior <- replace(with_intercept[positions], intercept, -sum(with_intercept * view$centre))
+    covariance[, intercept] <- covariance[intercept, ] <- covariance[, intercept] + prior
+  }
+  covariance
+}
+
+# Draws the head from its root, and the tail from its prior corrected by the sites (Bhattacharya,
+# Chakraborty and Mallick 2016).
+dual_draws <- function(view, ndraws) {
+  on <- view$on
+  sd <- prior_sds(view)
+  draws <- standard_normals(ndraws, length(sd))
+  solver <- solver_times(view)
+  head <- draws[, view$head, drop = FALSE]
+  site_noise <- standard_normals(ndraws, nrow(view$x)) * rep(view$site_sd, each = ndraws)
+  noise <- multiply(cbind(site_noise, head), cbind(solver, view$link), t_right = TRUE, on = on)
+  draws[, view$head] <- multiply(head, view$root, on = on)
+  cpp_condition_draws(draws, scaled_columns(view, tail_columns(view), sd), solver, noise, on)
+  cpp_rescale_columns(draws, replace(sd, view$head, 1), view$mean)
+  if (any(view$centre != 0)) {
+    draws[, view$intercept] <- draws[, view$intercept] - multiply(draws, view$centre, on = on)
+  }
+  draws
+}
+
+dual_geometry <- list(
+  linear_var = dual_linear_var, covariance = dual_covariance, draws = dual_draws
+)

@@ -1,0 +1,86 @@
+// The laws of R/law.R.
+#include "bridge.h"
+#include "marginal/mixture.h"
+
+namespace epreg {
+namespace {
+
+// list(weight, mean, var, skewness, tables)
+class Laws {
+ public:
+  explicit Laws(const Rcpp::List& law)
+      : weight_(vector_from(law["weight"])),
+        mean_(matrix_from(law["mean"])),
+        var_(matrix_from(law["var"])),
+        skewness_(readable(law["skewness"])),
+        tables_(law["tables"]) {}
+
+  Index rows() const { return mean_.rows(); }
+  Index components() const { return weight_.size(); }
+
+  void add(Mixture& mixture, Index row, Index k) const {
+    const Index at = row + k * rows();
+    SEXP table = tables_ == R_NilValue ? R_NilValue : VECTOR_ELT(tables_, at);
+    if (table == R_NilValue) {
+      mixture.add(weight_(k), mean_(row, k), var_(row, k), skewness_ == nullptr ? 0 : skewness_[at]);
+      return;
+    }
+    const auto cells = matrix_from(table);
+    for (Index i = 0; i < cells.rows(); ++i) {
+      mixture.add_cell(weight_(k) * cells(i, 2), cells(i, 0), cells(i, 1));
+    }
+  }
+
+ private:
+  ConstVectorMap weight_;
+  Eigen::Map<const Matrix> mean_;
+  Eigen::Map<const Matrix> var_;
+  const double* skewness_;
+  SEXP tables_;
+};
+
+}  // namespace
+}  // namespace epreg
+
+// A column for each standard normal score.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_law_quantiles(const Rcpp::List& law, SEXP scores) {
+  const epreg::Laws laws(law);
+  const auto wanted = epreg::vector_from(scores);
+  epreg::Matrix out(laws.rows(), wanted.size());
+  epreg::Mixture mixture;
+  for (epreg::Index i = 0; i < laws.rows(); ++i) {
+    if (i % 4096 == 4095) Rcpp::checkUserInterrupt();
+    mixture.clear();
+    for (epreg::Index k = 0; k < laws.components(); ++k) laws.add(mixture, i, k);
+    for (epreg::Index j = 0; j < wanted.size(); ++j) out(i, j) = mixture.quantile(wanted(j));
+  }
+  return epreg::to_r(out);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_law_parts(const Rcpp::List& law) {
+  const epreg::Laws laws(law);
+  std::vector<int> row;
+  std::vector<int> component;
+  std::vector<double> weight;
+  std::vector<double> mean;
+  std::vector<double> var;
+  epreg::Mixture mixture;
+  for (int i = 0; i < laws.rows(); ++i) {
+    for (int k = 0; k < laws.components(); ++k) {
+      mixture.clear();
+      laws.add(mixture, i, k);
+      for (const epreg::Part& part : mixture.parts()) {
+        row.push_back(i + 1);
+        component.push_back(k + 1);
+        weight.push_back(part.weight);
+        mean.push_back(part.mean);
+        var.push_back(part.cell ? 0 : part.sd * part.sd);
+      }
+    }
+  }
+  return Rcpp::List::create(Rcpp::Named("row") = row, Rcpp::Named("component") = component,
+                            Rcpp::Named("weight") = weight, Rcpp::Named("mean") = mean,
+                            Rcpp::Named("var") = var);
+}

@@ -1,0 +1,35 @@
+// The law of one linear function of the coefficients, as a mixture of normals.
+#ifndef EPREG_MARGINAL_MIXTURE_H
+#define EPREG_MARGINAL_MIXTURE_H
+
+#include <vector>
+
+namespace epreg {
+
+struct Part {
+  double weight;
+  double mean;
+  double sd;
+  bool cell;  // of a table: the sd only smooths the quantiles, and a mean should leave it out
+};
+
+class Mixture {
+ public:
+  void clear() { parts_.clear(); }
+  // Parts with these three moments between them. A skewness beyond 0.85 is taken as that.
+  void add(double weight, double mean, double var, double skewness);
+  void add_cell(double weight, double middle, double width) {
+    parts_.push_back({weight, middle, 0.35 * width, true});
+  }
+
+  const std::vector<Part>& parts() const { return parts_; }
+  // The value that a standard normal `score` has in this law, whose weights must sum to one.
+  double quantile(double score) const;
+
+ private:
+  std::vector<Part> parts_;
+};
+
+}  // namespace epreg
+
+#endif
