@@ -57,6 +57,26 @@ cpp_zeros <- function(size) {
     .Call(`_epreg_cpp_zeros`, size)
 }
 
+cpp_profile <- function(evaluate, seeds, width, longest_step, ends) {
+    .Call(`_epreg_cpp_profile`, evaluate, seeds, width, longest_step, ends)
+}
+
+cpp_third_derivatives <- function(likelihood, sites, rows) {
+    .Call(`_epreg_cpp_third_derivatives`, likelihood, sites, rows)
+}
+
+cpp_cubed_sums <- function(matrix, weights, scale) {
+    .Call(`_epreg_cpp_cubed_sums`, matrix, weights, scale)
+}
+
+cpp_conditioning_costs <- function(whitened, directions) {
+    .Call(`_epreg_cpp_conditioning_costs`, whitened, directions)
+}
+
+cpp_condition <- function(likelihood, sites, whitened, directions, tol, machine) {
+    .Call(`_epreg_cpp_condition`, likelihood, sites, whitened, directions, tol, machine)
+}
+
 cpp_row_marginals <- function(design, mean, root, machine) {
     .Call(`_epreg_cpp_row_marginals`, design, mean, root, machine)
 }

@@ -14,6 +14,12 @@
 #'   rows with 25 rows a coefficient, and the primal otherwise. All reach the same posterior.
 #' @param threads The number of threads; see [epreg-package].
 #' @param progress Whether to show the sweeps of a fit that has run for two seconds.
+#' @param hyper `"integrate"` averages the posterior over learned scales and dispersions.
+#'   `"maximise"` plugs in the values of highest evidence, which is faster, but gives intervals that
+#'   are too short where the data say little about them. See [ep_hyper()].
+#' @param marginals `"corrected"` gives skewed coefficients and predictions their own shape.
+#'   `"normal"` is plain EP, as in the paper, and is implied by `moments = "closed_form"`. See
+#'   [summary.ep_glm()].
 #' @return A list of class `ep_control`.
 #' @examples
 #' ep_glm(am ~ wt, "probit", mtcars, control = ep_control(tol = 1e-8, algorithm = "dual"))
@@ -21,18 +27,25 @@
 ep_control <- function(tol = 1e-4, max_sweeps = 200, damping = NULL,
                        moments = c("exact", "closed_form"),
                        algorithm = c("auto", "primal", "dual"),
-                       threads = getOption("epreg.threads", 2), progress = interactive()) {
+                       threads = getOption("epreg.threads", 2), progress = interactive(),
+                       hyper = c("integrate", "maximise"), marginals = c("corrected", "normal")) {
   check_argument(is_number(tol) && tol > 0, tol, "tol", "a positive number")
   check_count(max_sweeps, "max_sweeps")
   fixed <- is_number(damping) && damping > 0 && damping <= 1
   check_argument(is.null(damping) || fixed, damping, "damping", "NULL or a number in (0, 1]")
   check_count(threads, "threads")
   check_flag(progress, "progress")
+  moments <- choose_one(moments, c("exact", "closed_form"), "moments")
+  if (moments == "closed_form" && missing(marginals)) marginals <- "normal"
+  marginals <- choose_one(marginals, c("corrected", "normal"), "marginals")
+  if (moments == "closed_form" && marginals == "corrected") {
+    abort("argument", "Corrected marginals need `moments = \"exact\"`.")
+  }
   control <- list(
-    tol = tol, max_sweeps = max_sweeps, damping = damping,
-    moments = choose_one(moments, c("exact", "closed_form"), "moments"),
+    tol = tol, max_sweeps = max_sweeps, damping = damping, moments = moments,
     algorithm = choose_one(algorithm, c("auto", "primal", "dual"), "algorithm"),
-    threads = threads, progress = progress
+    threads = threads, progress = progress,
+    hyper = choose_one(hyper, c("integrate", "maximise"), "hyper"), marginals = marginals
   )
   class(control) <- "ep_control"
   control
@@ -40,7 +53,8 @@ ep_control <- function(tol = 1e-4, max_sweeps = 200, damping = NULL,
 
 as_control <- function(control) {
   if (inherits(control, "ep_control")) {
-    return(control)
+    # One that was saved by an earlier release lacks the later settings.
+    return(if (is.null(control$marginals)) do.call(ep_control, unclass(control)) else control)
   }
   known <- is.list(control) && sum(
     names(control) %in% names(formals(ep_control))

@@ -122,7 +122,7 @@ refuse_precision <- function(cause) {
 
 # The `engine` of R/unknowns-nodes.R.
 open_engine <- function(handle, problem, model, control, display) {
-  values <- NULL
+  values <- outcome <- NULL
   run <- function(at, tol, final) {
     values <<- at
     family <- model$family
@@ -137,12 +137,19 @@ open_engine <- function(handle, problem, model, control, display) {
       tol = tol, max_sweeps = control$max_sweeps, damping = control$damping %||% 0,
       progress = display$show
     )
-    cpp_engine_run(handle, likelihood, at$scales, settings)
+    outcome <<- cpp_engine_run(handle, likelihood, at$scales, settings)
+    outcome
   }
   read <- function(last) {
     # Later runs write into the sites.
     sites <- if (last || is.null(problem$sites)) problem$sites else lapply(problem$sites, `+`, 0)
-    new_component(cpp_engine_posterior(handle, last), problem$head, values, sites)
+    component <- new_component(cpp_engine_posterior(handle, last), problem$head, values, sites)
+    if (is.null(model$remote) || !corrects(control, model$family)) {
+      return(component)
+    }
+    with_remote_skewness(
+      component, outcome$widest, model$prior$centre, model$design$intercept, model$remote$skewness
+    )
   }
   list(run = run, read = read)
 }
@@ -175,7 +182,11 @@ run_correlated_dual <- function(model, control) {
     if (!is.null(start$parameter)) model$family$parameter <- start$parameter
     run_engine(model, control, "primal", start = start$sites)
   })
-  taken <- c("components", "evidence", "gap", "converged", "imprecise")
-  dual[taken] <- primals[[1]][taken]
+  each <- function(name, type) vapply(primals, `[[`, type, name)
+  if (is.null(dual$learned)) dual$evidence <- primals[[1]]$evidence
+  dual[c("components", "gap", "converged", "imprecise")] <- list(
+    Map(with_values_of, lapply(primals, function(primal) primal$components[[1]]), dual$components),
+    max(each("gap", 0)), all(each("converged", NA)), any(each("imprecise", NA))
+  )
   dual
 }

@@ -168,7 +168,7 @@ fit_model <- function(model, control) {
     last <- fit_and_widen(last$model, control)
   }
   warn_about(last$result, control)
-  fit <- last$fit
+  fit <- correct_fit(last$fit)
   widened <- which(last$model$prior$sd > model$prior$sd)
   fit$prior$notes <- prior_notes(last$model, last$review, widened)
   fit
@@ -203,8 +203,9 @@ warn_about <- function(result, control) {
     )
   } else if (!result$found) {
     warn(
-      "search", "The search for ", list_names(names(result$hyper)), " did not reach a maximum of ",
-      "the evidence. Fix these values with `ep_normal()` or the family's parameter."
+      "search", "The search for ", list_names(names(result$hyper)), " did not reach ",
+      if (control$hyper == "integrate") "all of the posterior" else "a maximum of the evidence",
+      ". Fix these values with `ep_normal()` or the family's parameter."
     )
   }
   if (result$substituted > 0) {

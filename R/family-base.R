@@ -6,6 +6,8 @@
 #
 # The law of a response
 #   inverse(eta), forward(mean)   the link, for the mean of one trial or observation
+#   discrete, has_trials          flags, as are the next two
+#   additive, steep               the inverse link is the identity; it grows exponentially
 #   log_density(y, eta, theta), cdf(y, eta, theta) and random(eta, theta)
 #   crossing(y, q, theta)         the eta at which cdf(y) equals q
 #   variance(mean, theta)         of one observation, or of a proportion
@@ -33,7 +35,8 @@ families <- list()
 
 family_entry <- function(...) {
   defaults <- list(
-    discrete = FALSE, has_trials = FALSE, by_row = FALSE, additive = FALSE, widest_scale = 1e12,
+    discrete = FALSE, has_trials = FALSE, by_row = FALSE, additive = FALSE, steep = FALSE,
+    widest_scale = 1e12,
     largest = function(theta) Inf, from_glm = function(family) NULL,
     fixed_effects = function(rows_each, summary) rows_each >= 1.5
   )
@@ -44,7 +47,8 @@ traits_of <- function(family) families[[family$name]]
 
 log_link_family <- function(...) {
   family_entry(
-    link = "log", inverse = exp, forward = log, mean = function(mean, var) exp(mean + var / 2),
+    link = "log", steep = TRUE, inverse = exp, forward = log,
+    mean = function(mean, var) exp(mean + var / 2),
     sd = function(mean, var) exp(mean + var / 2) * sqrt(expm1(var)), ...
   )
 }

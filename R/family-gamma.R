@@ -22,7 +22,7 @@ families$gamma <- log_link_family(
   weigh = function(theta, precision) theta * precision,
   unknown = function(moments) {
     start <- min(max((moments$mean / moments$sd)^2, 0.1), 1e8)
-    new_unknowns("shape", start, 1e-6, 1e14, power = -1)
+    new_unknowns("shape", start, 1e-6, 1e14, power = -1, exponent = -0.5)
   },
   glm_name = "Gamma", as_glm = function(parameter) Gamma("log")
 )

@@ -21,7 +21,7 @@ families$gaussian <- family_entry(
   unknown = function(moments) {
     unit <- spread_or_size(moments$sd, moments$mean)
     floor <- max(1e-8 * unit, 1e-10 * abs(moments$mean))
-    new_unknowns("sigma", max(0.7 * unit, floor), floor, largest_size, power = 0.5)
+    new_unknowns("sigma", max(0.7 * unit, floor), floor, largest_size, power = 0.5, unit = unit)
   },
   glm_name = "gaussian", as_glm = function(parameter) gaussian()
 )

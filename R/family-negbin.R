@@ -13,7 +13,11 @@ families$negbin <- count_family(
   unknown = function(moments) {
     excess <- max(moments$sd^2 - moments$mean, 1e-12)
     start <- min(max(moments$mean^2 / excess, 0.1), 100)
-    new_unknowns("size", start, 1e-6, 1e40, power = -1, escape = longest_step, negligible = 1e-16)
+    new_unknowns(
+      "size", start, 1e-6, 1e40,
+      power = -1, escape = longest_step, negligible = 1e-16, exponent = -0.5, df = 1,
+      floor = 1 / sqrt(moments$mean + 3 * moments$sd + 1)
+    )
   },
   glm_name = "Negative Binomial",
   as_glm = function(parameter) {

@@ -14,7 +14,7 @@ new_fit <- function(model, result, control) {
     converged = result$converged && result$found,
     sweeps = length(result$trace), gap = result$gap, trace = result$trace,
     algorithm = result$algorithm, evidence = result$evidence,
-    hyper = result$hyper, bounded = result$bounded, family = family,
+    hyper = result$hyper, learned = result$learned, bounded = result$bounded, family = family,
     prior = list(
       text = prior$text, mean = prior$mean, sd = prior$sd * result$values$scales[prior$group + 1]
     ),

@@ -8,14 +8,21 @@ new_law <- function(weight, mean, var, skewness = NULL, tables = NULL) {
   list(weight = weight, mean = mean, var = var, skewness = skewness, tables = tables)
 }
 
-# From a list(mean, var, skewness, tables) for each component. All or none must have a field.
+# From a list(mean, var, skewness, tables) for each component; the last two may be absent.
 bind_laws <- function(weight, pieces) {
-  bind <- function(name) {
-    values <- if (length(pieces) == 1) pieces[[1]][[name]] else do.call(c, lapply(pieces, `[[`, name))
-    if (!is.null(values)) dim(values) <- c(length(values) / length(weight), length(weight))
+  count <- length(pieces[[1]]$mean)
+  bind <- function(name, absent) {
+    values <- lapply(pieces, `[[`, name)
+    lacking <- lengths(values) < count
+    if (!missing(absent) && (all(lacking) || count == 0)) {
+      return(NULL)
+    }
+    if (any(lacking)) values[lacking] <- list(rep(absent, count))
+    values <- if (length(values) == 1) values[[1]] else do.call(c, values)
+    dim(values) <- c(count, length(weight))
     values
   }
-  new_law(weight, bind("mean"), bind("var"), bind("skewness"), bind("tables"))
+  new_law(weight, bind("mean"), bind("var"), bind("skewness", 0), bind("tables", list(NULL)))
 }
 
 table_law <- function(table) new_law(1, matrix(0), matrix(0), tables = list(table))
@@ -23,6 +30,15 @@ table_law <- function(table) new_law(1, matrix(0), matrix(0), tables = list(tabl
 law_rows <- function(law, rows) {
   take <- function(values) values[rows, , drop = FALSE]
   new_law(law$weight, take(law$mean), take(law$var), take(law$skewness), take(law$tables))
+}
+
+# The law with only its rows of more than this variance shaped.
+shaped_above <- function(law, least) {
+  narrow <- law$var <= least
+  new_law(
+    law$weight, law$mean, law$var, if (!is.null(law$skewness)) replace(law$skewness, narrow, 0),
+    if (!is.null(law$tables)) replace(law$tables, narrow, list(NULL))
+  )
 }
 
 law_mean <- function(law) {

@@ -2,6 +2,12 @@
 
 # Returns list(values, component): a row for each draw, and the component that it is from.
 coefficient_draws <- function(fit, ndraws, positions) {
+  draws <- mixture_draws(fit, ndraws, positions)
+  list(values = reshape_draws(draws$values, fit, positions), component = draws$component)
+}
+
+# The same, with each component normal.
+mixture_draws <- function(fit, ndraws, positions) {
   all <- views(fit)
   if (length(all) == 1) {
     return(list(values = component_draws(all[[1]], ndraws, positions), component = rep(1L, ndraws)))

@@ -73,6 +73,43 @@ dual_covariance <- function(view, positions) {
   covariance
 }
 
+# Each row's site precision times its covariance with the functions that have these factors.
+row_pulls <- function(view, factors) {
+  whitened <- factors$explained + multiply(view$link, factors$spread, on = view$on)
+  multiply(solver_times(view), whitened, t_left = TRUE, on = view$on)
+}
+
+dual_rows_with <- function(view, rows, positions = NULL, x = NULL) {
+  factors <- if (is.null(x)) coefficient_factors(view, positions) else row_factors(view, x)
+  row_pulls(view, factors)[rows, , drop = FALSE] * view$site_sd[rows]^2
+}
+
+# For the tail this is D (a - Z' pulls), with D its prior covariance and a the function.
+dual_cross <- function(view, positions) {
+  factors <- coefficient_factors(view, positions)
+  pulls <- row_pulls(view, factors)
+  total <- colSums(pulls)
+  seen <- if (isS4(view$x)) {
+    as.matrix(Matrix::crossprod(view$x, pulls))
+  } else {
+    multiply(view$x, pulls, t_left = TRUE, on = view$on)
+  }
+  cross <- view$centre %o% total - rbind(if (view$add_ones) total, seen)
+  own <- cbind(positions, seq_along(positions))
+  cross[own] <- cross[own] + 1
+  cross[, positions == view$intercept] <- cross[, positions == view$intercept] - view$centre
+  cross <- cross * tail_variances(view)
+  cross[view$head, ] <- crossprod(view$root, factors$spread)
+  cross[view$intercept, ] <- cross[view$intercept, ] - crossprod(view$centre, cross)
+  unname(cross)
+}
+
+dual_root <- function(view) {
+  back <- rev(seq_along(view$mean))
+  factor <- cpp_cholesky(dual_covariance(replace(view, "intercept", 0L), back), view$on)
+  if (!is.null(factor)) t(factor$lower)[back, back, drop = FALSE]
+}
+
 # Draws the head from its root, and the tail from its prior corrected by the sites (Bhattacharya,
 # Chakraborty and Mallick 2016).
 dual_draws <- function(view, ndraws) {
@@ -93,5 +130,6 @@ dual_draws <- function(view, ndraws) {
 }
 
 dual_geometry <- list(
-  linear_var = dual_linear_var, covariance = dual_covariance, draws = dual_draws
+  linear_var = dual_linear_var, covariance = dual_covariance, cross = dual_cross,
+  rows_with = dual_rows_with, root = dual_root, draws = dual_draws
 )

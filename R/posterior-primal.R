@@ -8,6 +8,20 @@ primal_geometry <- list(
     root <- head_root(view, positions)
     multiply(root, root, t_left = TRUE, on = view$on)
   },
+  cross = function(view, positions) {
+    multiply(head_root(view, view$head), head_root(view, positions), t_left = TRUE, on = view$on)
+  },
+  rows_with = function(view, rows, positions = NULL, x = NULL) {
+    on <- view$on
+    spread <- if (is.null(x)) {
+      head_root(view, positions)
+    } else {
+      multiply(view$root, centred_rows(view, x), t_right = TRUE, on = on)
+    }
+    z <- centred_rows(view, if (length(rows) < nrow(view$x)) view$x[rows, , drop = FALSE] else view$x)
+    multiply(z, multiply(view$root, spread, t_left = TRUE, on = on), on = on)
+  },
+  root = function(view) view$root,
   draws = function(view, ndraws) {
     mean <- reported_mean(view, view$centre, view$intercept)
     normal_draws(ndraws, head_root(view, seq_along(mean)), mean, view$on)

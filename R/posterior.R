@@ -7,6 +7,7 @@
 #   intercept_var      that of the intercept as reported, if the predictors are centred
 #   scales, parameter  the values of the unknowns: see values_at()
 #   rows               each training row's site, marginal and cavity; NULL for shards
+# and, if it is corrected, the `skewed`, `skewness`, `tables` and `plain` of R/posterior-correct.R.
 
 # `found` is what the engine gives.
 new_component <- function(found, head, values, sites) {
@@ -22,6 +23,10 @@ is_finite_component <- function(component) is.finite(sum(component$mean, compone
 # The sites, to start another run from, and the family's parameter there.
 component_start <- function(component) {
   list(sites = component$rows[c("precision", "shift")], parameter = component$parameter)
+}
+
+with_values_of <- function(component, other) {
+  replace(component, c("scales", "parameter"), other[c("scales", "parameter")])
 }
 
 # The mean and variance of each coefficient, in centred coordinates.
@@ -80,12 +85,22 @@ central_view <- function(fit) {
 # A geometry is a list of functions of a view:
 #   linear_var(view, x)           of the linear predictor of each row of x
 #   covariance(view, positions)   of these coefficients, as reported
+#   cross(view, positions)        the covariance of all coefficients with these
+#   rows_with(view, rows, positions, x)   that of the linear predictors of these training rows with
+#                                 some coefficients, or with the linear predictors of x
+#   root(view)                    a lower triangular R with R'R the centred covariance, or NULL
 #   draws(view, ndraws)           of all coefficients, as reported
 geometry_of <- function(view) switch(view$geometry, primal = primal_geometry, dual = dual_geometry)
 
 fit_machine <- function(fit) machine(fit$control$threads)
 
 centred <- function(view, x = view$x) engine_design(x, view$add_ones, view$centre)
+
+# As a dense matrix. `view` needs only its `centre` and `add_ones`.
+centred_rows <- function(view, x) {
+  every <- seq_along(view$centre)
+  cpp_gather(c(centred(view, x), list(columns = every, scale = rep(1, length(every)))))
+}
 
 prior_sds <- function(view) view$unit_sd * view$scales[view$group + 1]
 
@@ -110,44 +125,72 @@ reported_mean <- function(component, centre, intercept) {
   mean
 }
 
-# `fit` needs only its posterior and the place of its intercept.
+reported_var <- function(component, intercept) {
+  var <- component$var
+  if (!is.null(component$intercept_var)) var[intercept] <- component$intercept_var
+  var
+}
+
 coefficient_law <- function(fit, positions = TRUE) {
   posterior <- fit$posterior
   bind_laws(posterior$weight, lapply(posterior$components, function(component) {
-    var <- component$var
-    if (!is.null(component$intercept_var)) var[fit$intercept] <- component$intercept_var
-    mean <- reported_mean(component, posterior$centre, fit$intercept)
-    list(mean = mean[positions], var = var[positions])
+    list(
+      mean = reported_mean(component, posterior$centre, fit$intercept)[positions],
+      var = reported_var(component, fit$intercept)[positions],
+      skewness = component$skewness[positions], tables = component$tables[positions]
+    )
   }))
 }
 
 coefficient_covariance <- function(fit, positions) {
+  total_covariance(fit, positions, positions, function(view) {
+    geometry_of(view)$covariance(view, positions)
+  })
+}
+
+# Of all coefficients with these.
+cross_covariance <- function(fit, positions) {
+  total_covariance(fit, TRUE, positions, function(view) geometry_of(view)$cross(view, positions))
+}
+
+# The mean of the covariances `within` the components, plus the covariance of their means.
+total_covariance <- function(fit, rows, columns, within) {
   weight <- fit$posterior$weight
   all <- views(fit)
-  within <- function(k) geometry_of(all[[k]])$covariance(all[[k]], positions)
   if (length(weight) == 1) {
-    return(within(1))
+    return(within(all[[1]]))
   }
-  law <- coefficient_law(fit, positions)
-  apart <- (law$mean - law_mean(law)) * rep(sqrt(weight), each = length(positions))
-  total <- multiply(apart, apart, t_right = TRUE, on = fit_machine(fit))
-  for (k in seq_along(weight)) total <- total + weight[k] * within(k)
+  law <- coefficient_law(fit)
+  apart <- (law$mean - law_mean(law)) * rep(sqrt(weight), each = nrow(law$mean))
+  total <- multiply(
+    apart[rows, , drop = FALSE], apart[columns, , drop = FALSE],
+    t_right = TRUE, on = fit_machine(fit)
+  )
+  for (k in seq_along(weight)) total <- total + weight[k] * within(all[[k]])
   total
 }
 
-# The law of the linear predictors of prediction_rows().
-linear_law <- function(fit, rows, needs_var = TRUE) {
-  bind_laws(fit$posterior$weight, lapply(views(fit), function(view) {
-    if (rows$training) {
-      view$rows[c("mean", "var")]
-    } else if (nrow(rows$x) == 0) {
-      list(mean = numeric(), var = numeric())
-    } else {
-      mean <- cpp_linear_predictor(centred(view, rows$x), view$mean) + rows$offset
-      var <- if (needs_var) geometry_of(view)$linear_var(view, rows$x) else numeric(length(mean))
-      list(mean = mean, var = var)
-    }
-  }))
+# The law of the linear predictors of prediction_rows(), as far as it is `needed`: for its "mean",
+# its "sd", the mean "response" or its "quantiles".
+linear_law <- function(fit, rows, needed) {
+  weight <- fit$posterior$weight
+  bind_laws(weight, Map(function(view, weight) {
+    piece <- normal_piece(view, rows, needed != "mean")
+    least <- switch(needed, response = slight_var, quantiles = 0, return(piece))
+    with_shapes(piece, view, fit, rows, least, weight)
+  }, views(fit), weight))
+}
+
+normal_piece <- function(view, rows, needs_var = TRUE) {
+  if (rows$training && is.null(view$plain)) {
+    return(view$rows[c("mean", "var")])
+  }
+  if (nrow(rows$x) == 0) {
+    return(list(mean = numeric(), var = numeric()))
+  }
+  mean <- cpp_linear_predictor(centred(view, rows$x), view$mean) + rows$offset
+  var <- if (needs_var) geometry_of(view)$linear_var(view, rows$x) else numeric(length(mean))
+  list(mean = mean, var = var)
 }
 
 # The central component beside its prior, in centred coordinates: list(mean, var, prior_sd,

@@ -49,13 +49,17 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
     check_argument(is.null(weights), weights, "weights", "NULL without a prediction interval")
     prediction_rows(fit, newdata, offset, trials)
   }
-  needs_var <- se.fit || interval != "none" || (type == "response" && !family_traits(fit)$additive)
-  eta <- linear_law(fit, rows, needs_var)
+  curved <- type == "response" && !family_traits(fit)$additive
+  needed <- c("quantiles", "response", "sd", "mean")[c(interval == "credible", curved, se.fit, TRUE)]
+  whole <- linear_law(fit, rows, if (interval == "prediction" && !curved) "sd" else needed[1])
+  # So that a mean is the same with and without an interval.
+  eta <- shaped_above(whole, slight_var)
+  if (curved) check_tails(fit, eta)
   count <- rows$trials %||% 1
 
   value <- if (type == "link") law_mean(eta) else count * response_mean(fit$family, eta)
   if (interval != "none") {
-    value <- cbind(fit = value, interval_ends(fit, rows, eta, type, interval, level))
+    value <- cbind(fit = value, interval_ends(fit, rows, whole, type, interval, level))
   }
   if (!se.fit) {
     return(rows$restore(value))
@@ -64,7 +68,11 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
   list(fit = rows$restore(value), se.fit = rows$restore(sd))
 }
 
-fitted_means <- function(fit) response_mean(fit$family, linear_law(fit, prediction_rows(fit, NULL)))
+fitted_means <- function(fit) {
+  eta <- linear_law(fit, prediction_rows(fit, NULL), "response")
+  check_tails(fit, eta)
+  response_mean(fit$family, eta)
+}
 
 # The rows to predict: list(x, offset, trials, training, restore). `restore` turns a result for the
 # complete rows into one for all that were asked about. A new row that is not `known` is incomplete.

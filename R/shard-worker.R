@@ -19,6 +19,7 @@ shard_steps <- list(
   },
   cross = function(job, request) sum_over_shards(job, cross_shard, request),
   digest = function(job, request) each_shard(job, digest_shard, request),
+  skewness = function(job, request) sum_over_shards(job, skewness_shard, request),
   pass = function(job, request) sum_over_shards(job, pass_shard, request, reads = !request$sampled)
 )
 
@@ -124,11 +125,24 @@ pass_shard <- function(job, shard, request) {
     response <- loaded$response
     sites <- shard$sites
   }
+  cpp_pass(
+    engine_design(x, FALSE, request$centre), shard_likelihood(job, request, response),
+    finite_offset(response$offset), sites, request, machine(job$control$threads)
+  )
+}
+
+skewness_shard <- function(job, shard, request) {
+  loaded <- load_shard(job, shard)
+  list(skewness = shard_skewness(
+    request, engine_design(loaded$design$x, FALSE, request$centre),
+    shard_likelihood(job, request, loaded$response), finite_offset(loaded$response$offset) %||% 0,
+    shard$sites, machine(job$control$threads)
+  ))
+}
+
+shard_likelihood <- function(job, request, response) {
   likelihood <- request$likelihood
   likelihood[c("y", "trials", "weights")] <- list(response$y, response$trials, response$weights)
   likelihood$parameter <- row_parameter(job$family, response$precision, likelihood$parameter)
-  cpp_pass(
-    engine_design(x, FALSE, request$centre), likelihood, finite_offset(response$offset), sites,
-    request, machine(job$control$threads)
-  )
+  likelihood
 }

@@ -88,7 +88,10 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
     prepare = function(likelihood, centre) {
       list2env(list(likelihood = likelihood, centre = centre), state)
     },
-    pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state))))
+    pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state)))),
+    skewness = function(request) {
+      Reduce(add_sums, crew$ask("skewness", c(request, as.list(state))))$skewness
+    }
   )
   design <- complete_design(first$design, summary)
   check_weights(summary, family)

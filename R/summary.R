@@ -19,7 +19,8 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
   structure(
     list(
       coefficients = coefficient_table(fit, level), level = level, call = fit$call,
-      facts = fit_facts(fit), notes = fit_notes(fit), intercept = fit$intercept
+      facts = fit_facts(fit), notes = fit_notes(fit), intercept = fit$intercept,
+      hyper = hyper_table(fit, level)
     ),
     class = "summary.ep_glm"
   )

@@ -90,7 +90,7 @@ quasi_newton <- function(gradient, inverse_curvature, pairs, free) {
 line_search <- function(evaluate, point, step, unknowns, tol) {
   noise <- 1e-10 + 1e-11 * abs(point$height) + 30 * point$tol^2
   for (fraction in 0.3^(0:4)) {
-    theta <- pmin(pmax(point$theta + fraction * step, unknowns$lower), unknowns$upper)
+    theta <- within_bounds(unknowns, point$theta + fraction * step)
     trial <- evaluate(theta, tol)
     if (isTRUE(trial$height >= point$height - noise) && !anyNA(trial$gradient)) {
       return(trial)

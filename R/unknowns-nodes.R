@@ -3,7 +3,8 @@
 # `engine` is list(run, read): run(values, tol, final) takes values_at() and runs EP from where it
 # last stopped, and read(last) gives the component that this left.
 
-# Returns list(components, weight, outcomes, evidence, values, hyper, bounded, found, trace).
+# Returns list(components, weight, outcomes, evidence, values, hyper, learned, bounded, found,
+# trace). `values` and `hyper` are the medians, and `learned` has a table of each logarithm's law.
 find_nodes <- function(engine, model, unknowns, control) {
   if (length(unknowns$name) == 0) {
     values <- list(scales = 1)
@@ -11,21 +12,23 @@ find_nodes <- function(engine, model, unknowns, control) {
     node <- list(outcome = outcome, component = engine$read(last = TRUE))
     return(new_nodes(list(node), 1, outcome$evidence, values, outcome$trace))
   }
-  maximise_unknowns(new_search(engine, unknowns, control), unknowns, scan_extent(model), control)
+  learn <- if (control$hyper == "integrate") integrate_unknowns else maximise_unknowns
+  learn(new_search(engine, unknowns, control), unknowns, scan_extent(model), control)
 }
 
 new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
-                      hyper = setNames(numeric(), character()), bounded = NULL) {
+                      hyper = setNames(numeric(), character()), bounded = NULL, learned = NULL) {
   list(
     components = lapply(nodes, `[[`, "component"), weight = weight,
     outcomes = lapply(nodes, `[[`, "outcome"), evidence = evidence, values = values, hyper = hyper,
-    bounded = bounded, found = found, trace = trace
+    learned = learned, bounded = bounded, found = found, trace = trace
   )
 }
 
 # Returns three functions:
-#   evaluate(theta, tol)   a point: its `theta`, the `height` that the search maximises, that
-#                          height's `gradient` and `information`, and EP's `outcome`
+#   evaluate(theta, tol)   a point: its `theta`, its `height` (the log evidence, plus the log prior
+#                          if that is integrated), the height's `gradient` and `information`, and
+#                          EP's `outcome`
 #   visit(theta)           a node: a point at the fit's own tolerance, with its `component`
 #   trace()                the gap of every sweep so far
 new_search <- function(engine, unknowns, control) {
@@ -35,10 +38,12 @@ new_search <- function(engine, unknowns, control) {
     latest <<- NULL
     outcome <- engine$run(values_at(unknowns, theta), tol, final)
     trace <<- c(trace, outcome$trace)
-    latest <<- c(
-      list(theta = theta, tol = tol, height = outcome$evidence, outcome = outcome),
-      evidence_slopes(unknowns, outcome)
-    )
+    point <- c(list(height = outcome$evidence), evidence_slopes(unknowns, outcome))
+    if (control$hyper == "integrate") {
+      prior <- unknowns_prior(unknowns, theta)
+      for (name in names(prior)) point[[name]] <- point[[name]] + prior[[name]]
+    }
+    latest <<- c(point, list(theta = theta, tol = tol, outcome = outcome))
     latest
   }
   visit <- function(theta) {
@@ -56,7 +61,7 @@ maximise_unknowns <- function(search, unknowns, extent, control) {
   trace <- search$trace()
   for (start in other_slopes(search$evaluate, best$point, unknowns, extent)) {
     peak <- within_precision(climb(search$evaluate, unknowns, control$tol, start))
-    if (is_higher(peak, best)) {
+    if (is_peak(peak) && peak$point$height > best$point$height + 1e-3) {
       best <- peak
       node <- search$visit(best$point$theta)
       trace <- search$trace()
@@ -67,6 +72,6 @@ maximise_unknowns <- function(search, unknowns, extent, control) {
   new_nodes(
     list(node), 1, node$height, values_at(unknowns, theta), trace, best$found,
     hyper = setNames(ifelse(gone, ifelse(unknowns$power > 0, 0, Inf), exp(theta)), unknowns$name),
-    bounded = unknowns$name[!gone & (theta <= unknowns$lower | theta >= unknowns$upper)]
+    bounded = unknowns$name[!gone & at_bound(unknowns, theta)]
   )
 }

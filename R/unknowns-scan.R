@@ -4,17 +4,20 @@
 scan_step <- log(5)
 scan_tol <- 0.03
 
-# What limits a walk: the columns of each group, the rows, and the most that any fit can gain.
+# What limits a walk: the columns of each group, the rows, and the most that any fit can gain. A
+# `costly` model gets fewer nodes.
 scan_extent <- function(model) {
   discrete <- traits_of(model$family)$discrete
+  sizes <- as.double(c(model$summary$rows, length(model$prior$group)))
   list(
-    columns = tabulate(model$prior$group), rows = model$summary$rows,
+    columns = tabulate(model$prior$group), rows = sizes[1], costly = prod(sizes, min(sizes)) > 2e8,
     most_gain = function(evidence) if (discrete) -evidence else 5 * model$summary$mass
   )
 }
 
-# Returns up to three points to climb from, the most promising first.
-other_slopes <- function(evaluate, top, unknowns, extent) {
+# Returns up to three points to climb from, the most promising first. A peak counts if it may come
+# within `margin` of the top.
+other_slopes <- function(evaluate, top, unknowns, extent, margin = 0) {
   if (all(unknowns$group == 0) || !top$outcome$converged) {
     return(list())
   }
@@ -28,7 +31,7 @@ other_slopes <- function(evaluate, top, unknowns, extent) {
     }
   }
   promise <- vapply(found, `[[`, 0, "promise")
-  chosen <- utils::head(order(-promise), min(3, sum(promise > top$height)))
+  chosen <- utils::head(order(-promise), min(3, sum(promise > top$height - margin)))
   lapply(found[chosen], `[[`, "theta")
 }
 
@@ -59,7 +62,7 @@ walk_scales <- function(evaluate, top, unknowns, extent, set, direction) {
 at_scales <- function(evaluate, theta, unknowns) {
   dispersion <- unknowns$group == 0
   for (round in 1:8) {
-    point <- evaluate(pmin(pmax(theta, unknowns$lower), unknowns$upper), scan_tol)
+    point <- evaluate(within_bounds(unknowns, theta), scan_tol)
     step <- dispersion * own_steps(point, unknowns)
     if (!isTRUE(sum(step * point$gradient) > 0.1)) break
     theta <- point$theta + step
@@ -85,7 +88,6 @@ walk_is_over <- function(point, top, unknowns, extent, set, direction) {
 # Far from a peak the engine may lose its digits, which says nothing against the fit in hand.
 within_precision <- function(expr) tryCatch(expr, "epreg::PrecisionLoss" = function(error) NULL)
 
-is_higher <- function(peak, best) {
-  !is.null(peak) && peak$found && peak$point$outcome$converged &&
-    isTRUE(peak$point$height > best$point$height + 1e-3)
+is_peak <- function(peak) {
+  !is.null(peak) && peak$found && peak$point$outcome$converged && is.finite(peak$point$height)
 }

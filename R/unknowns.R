@@ -8,11 +8,16 @@
 #   escape      for a quantity that may run off to where it no longer matters (a scale to zero, a
 #               size to infinity): the length of own step that shows it is on its way
 #   negligible  the information at which such a quantity is left
+#   exponent, unit, df   its prior. The `spread`, (value / unit)^exponent, is an sd or stands for
+#               one. It is half-t with `df` degrees of freedom or, if that is NA, nearly flat in its
+#               logarithm.
+#   floor       the spread below which the posterior no longer changes
 new_unknowns <- function(name, start, lower, upper, power, escape = Inf, negligible = 0,
-                         group = 0L) {
+                         group = 0L, exponent = 1, unit = 1, df = NA_real_, floor = 0) {
   fields <- list(
     name = name, start = log(start), lower = log(lower), upper = log(upper), power = power,
-    escape = escape, negligible = negligible, group = group
+    escape = escape, negligible = negligible, group = group, exponent = exponent, unit = log(unit),
+    df = df, floor = floor
   )
   lapply(fields, rep_len, length(name))
 }
@@ -34,14 +39,18 @@ unknown_scales <- function(model) {
   unit <- prior$unit / sqrt(ifelse(power > 0, power, 1))
   new_unknowns(
     prior$labels, unit, 1e-30 * unit, traits_of(model$family)$widest_scale * unit,
-    power = 0.5, escape = 0.01, negligible = 1e-8, group = seq_along(unit)
+    power = 0.5, escape = 0.01, negligible = 1e-8, group = seq_along(unit), unit = unit, df = 3
   )
 }
 
 unknown_parameter <- function(model) {
   y <- model$summary$y
-  unknown <- traits_of(model$family)$unknown(list(mean = y$mean, sd = weighted_sd(y, model$summary)))
-  places <- c("start", "lower", "upper")
+  moments <- list(mean = y$mean, sd = weighted_sd(y, model$summary))
+  unknown <- traits_of(model$family)$unknown(moments)
+  # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
+  # nearly all of the mass would lie there.
+  if (is.na(unknown$df) && length(model$design$names) >= model$summary$rows) unknown$df <- 3
+  places <- c("start", "lower", "upper", "unit")
   unknown[places] <- lapply(unknown[places], `-`, log(typical_factor(model$family, model$summary)))
   unknown
 }
@@ -63,4 +72,50 @@ evidence_slopes <- function(unknowns, outcome) {
     information = pmax.int(ifelse(is_scale, 2 * freedom, outcome$information), 0),
     freedom = pmax.int(freedom, 0)
   )
+}
+
+within_bounds <- function(unknowns, theta, j = TRUE) {
+  pmin.int(pmax.int(theta, unknowns$lower[j]), unknowns$upper[j])
+}
+
+at_bound <- function(unknowns, theta) theta <= unknowns$lower | theta >= unknowns$upper
+
+log_spread <- function(unknowns, theta, j = TRUE) unknowns$exponent[j] * (theta - unknowns$unit[j])
+
+flat_sd <- 15
+
+# The log prior density of `theta`, with its gradient and what it adds to the information.
+unknowns_prior <- function(unknowns, theta) {
+  spread <- log_spread(unknowns, theta)
+  exponent <- unknowns$exponent
+  df <- unknowns$df
+  pull <- (df + 1) * plogis(2 * spread - log(df))
+  density <- log(2) + spread + dt(exp(spread), df, log = TRUE)
+  gradient <- 1 - pull
+  information <- pull * exponent / unknowns$power
+  flat <- is.na(df)
+  density[flat] <- dnorm(spread[flat], 0, flat_sd, log = TRUE)
+  gradient[flat] <- -spread[flat] / flat_sd^2
+  information[flat] <- 1 / flat_sd^2
+  list(
+    height = sum(density + log(abs(exponent))), gradient = exponent * gradient,
+    information = information
+  )
+}
+
+# The two ends of unknown j, as src/marginal/profile.h takes them. Variances grow with the square of
+# a spread. Towards zero the evidence can level off, and leave only the fall of a half-t prior.
+profile_ends <- function(unknowns, j) {
+  rate <- abs(unknowns$exponent[j])
+  small <- c(0, if (is.na(unknowns$df[j])) 0 else rate)
+  large <- c(if (unknowns$floor[j] == 0) 2 * rate else 0, 0)
+  tails <- if (unknowns$exponent[j] > 0) cbind(small, large) else cbind(large, small)
+  rbind(c(unknowns$lower[j], unknowns$upper[j]), tails)
+}
+
+# The sd, under a table of unknown j, of the change that it makes in the logs of the posterior sds.
+sway <- function(unknowns, table, j) {
+  spread <- log_spread(unknowns, table[, 1], j)
+  change <- unknowns$grip[j] * log(exp(2 * spread) + unknowns$floor[j]^2) / 2
+  sqrt(sum(table[, 3] * (change - sum(table[, 3] * change))^2))
 }

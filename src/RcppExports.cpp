@@ -169,6 +169,70 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_profile
+Rcpp::List cpp_profile(const Rcpp::Function& evaluate, const std::vector<double>& seeds, double width, double longest_step, SEXP ends);
+RcppExport SEXP _epreg_cpp_profile(SEXP evaluateSEXP, SEXP seedsSEXP, SEXP widthSEXP, SEXP longest_stepSEXP, SEXP endsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type evaluate(evaluateSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< double >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< double >::type longest_step(longest_stepSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ends(endsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_profile(evaluate, seeds, width, longest_step, ends));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_third_derivatives
+SEXP cpp_third_derivatives(const Rcpp::List& likelihood, const Rcpp::List& sites, const Rcpp::IntegerVector& rows);
+RcppExport SEXP _epreg_cpp_third_derivatives(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_third_derivatives(likelihood, sites, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cubed_sums
+SEXP cpp_cubed_sums(SEXP matrix, SEXP weights, SEXP scale);
+RcppExport SEXP _epreg_cpp_cubed_sums(SEXP matrixSEXP, SEXP weightsSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cubed_sums(matrix, weights, scale));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_conditioning_costs
+SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions);
+RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP directionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, directions));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_condition
+Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened, SEXP directions, double tol, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_condition(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP whitenedSEXP, SEXP directionsSEXP, SEXP tolSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_condition(likelihood, sites, whitened, directions, tol, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_row_marginals
 Rcpp::List cpp_row_marginals(const Rcpp::List& design, SEXP mean, SEXP root, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_row_marginals(SEXP designSEXP, SEXP meanSEXP, SEXP rootSEXP, SEXP machineSEXP) {
@@ -313,6 +377,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
     {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},
+    {"_epreg_cpp_profile", (DL_FUNC) &_epreg_cpp_profile, 5},
+    {"_epreg_cpp_third_derivatives", (DL_FUNC) &_epreg_cpp_third_derivatives, 3},
+    {"_epreg_cpp_cubed_sums", (DL_FUNC) &_epreg_cpp_cubed_sums, 3},
+    {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 2},
+    {"_epreg_cpp_condition", (DL_FUNC) &_epreg_cpp_condition, 6},
     {"_epreg_cpp_row_marginals", (DL_FUNC) &_epreg_cpp_row_marginals, 4},
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},
     {"_epreg_cpp_gather", (DL_FUNC) &_epreg_cpp_gather, 1},

@@ -124,6 +124,7 @@ struct Tally {
     substituted += next.tilted.substituted ? 1 : 0;
     strain += marginal.slope * marginal.slope;
     gap = std::max(gap, next.gap);
+    widest = std::max(widest, marginal.var);
     if (sites.mean == nullptr) return;
     const double unknown = marginal.resolved ? 0 : std::numeric_limits<double>::quiet_NaN();
     sites.mean[row] = marginal.mean;

@@ -164,5 +164,5 @@ for (name in names(test_families)) {
 
 test_that("a second climb that runs out of precision leaves the first peak standing", {
   lose_digits <- function() stop(errorCondition("lost", class = "epreg::PrecisionLoss"))
-  expect_false(is_higher(within_precision(lose_digits()), list(point = list(height = -Inf))))
+  expect_false(is_peak(within_precision(lose_digits())))
 })

@@ -1,0 +1,138 @@
+# The law of a strongly skewed linear function, by running EP with it held at each of several values:
+# see src/marginal/conditioning.h. The work is bounded by counts of operations, of which a machine
+# does some billions a second.
+
+# For the coefficients that need it; for those that may gain by it; and for predictions.
+budgets <- c(needed = 4e9, optional = 2e8, row = 6e7, urgent_row = 1e9, rows = 1e11)
+
+# The rows that conditioning may move, in the coordinates where the component is standard normal.
+# Returns list(root, y, sites, likelihood, cost), or NULL if that alone is beyond the `budget`.
+whitened_rows <- function(view, fit, budget) {
+  sites <- view$rows
+  rows <- which(sites$var > narrow_var & sites$mean > -Inf & row_weights(fit) > 0)
+  count <- length(view$mean)
+  # These products run on the fast kernels.
+  cost <- (length(rows) + 4 * count) * count^2 / 4
+  root <- if (cost < budget && length(rows) * count <= 1e7) geometry_of(view)$root(view)
+  if (!is.null(root)) {
+    z <- centred_rows(view, view$x[rows, , drop = FALSE])
+    list(
+      root = root, y = multiply(root, z, t_right = TRUE, on = view$on), cost = cost,
+      sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
+      likelihood = likelihood_rows(component_likelihood(fit, view), rows)
+    )
+  }
+}
+
+unit_columns <- function(matrix) matrix / rep(sqrt(colSums(matrix^2)), each = nrow(matrix))
+
+condition <- function(basis, directions, fit) {
+  tol <- min(max(30 * fit$control$tol, 1e-7), 0.01)
+  cpp_condition(basis$likelihood, basis$sites, basis$y, directions, tol, fit_machine(fit))
+}
+
+# A table of a standardised function, in the function's own units.
+scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * table[, 2], table[, 3])
+
+# Returns the component with `tables` for its skewed coefficients, as far as its `share` of the
+# budget goes. Its mean and covariance are then moved to agree with them, and EP's own are kept as
+# `plain`.
+with_tables <- function(component, fit, share) {
+  needed <- which(abs(component$skewness) > mild_skewness)
+  view <- view_of(component, fit$posterior, fit)
+  basis <- if (length(needed) > 0 && !is.null(view$rows)) {
+    whitened_rows(view, fit, share * budgets[["needed"]])
+  }
+  if (is.null(basis)) {
+    return(component)
+  }
+  count <- length(view$mean)
+  whole <- list(root = basis$root, head = seq_len(count), centre = view$centre)
+  reported <- head_root(c(whole, list(intercept = view$intercept)), seq_len(count))
+  # The reported intercept may be nearly a multiple of a slope, so the centred one is taken too.
+  directions <- unit_columns(cbind(reported, if (any(view$centre != 0)) basis$root[, view$intercept]))
+  cost <- cpp_conditioning_costs(basis$y, directions)
+  needed <- needed[order(-abs(component$skewness[needed]))]
+  chosen <- needed[cumsum(cost[needed]) <= share * budgets[["needed"]] - basis$cost]
+  # A marginal can be symmetric and still far from normal.
+  if (sum(cost[-needed]) <= share * budgets[["optional"]]) {
+    chosen <- c(chosen, seq_along(cost)[-needed])
+  }
+  found <- condition(basis, directions[, chosen, drop = FALSE], fit)
+  chosen <- chosen[lengths(found) > 0]
+  found <- found[lengths(found) > 0]
+  if (length(found) == 0) {
+    return(component)
+  }
+  mean <- reported_mean(view, view$centre, view$intercept)
+  tables <- vector("list", count)
+  for (i in which(chosen <= count)) {
+    j <- chosen[i]
+    tables[[j]] <- scaled_table(found[[i]]$table, mean[j], sqrt(sum(reported[, j]^2)))
+  }
+  moved <- joint_moments(directions[, chosen, drop = FALSE], found, view$on)
+  root <- multiply(moved$root, basis$root, on = view$on)
+  corrected_component(
+    component, view, view$mean + drop(crossprod(basis$root, moved$mean)), root, tables
+  )
+}
+
+# One mean and covariance for the whitened coefficients, from what conditioning `found` along the
+# columns of U. Rescaling each coefficient alone would wreck the combinations of them that the data
+# fix closely, such as a prediction from a raw year.
+#
+# With C the covariances found, I + D is the symmetric matrix for which (I + D) U is nearest to C.
+# On the span V of U, whose squared singular values are l, that is
+# D = (B + B') / (l_a + l_b), for B = V' (C - U) U' V. The other directions follow by regression.
+# The ridge leaves EP's own answer where U hardly reaches.
+joint_moments <- function(directions, found, on) {
+  ridge <- 0.002
+  count <- nrow(directions)
+  parts <- svd(directions)
+  span <- parts$u
+  reach <- parts$d^2
+  excess <- vapply(found, `[[`, numeric(count), "covariance") - directions
+  seen <- excess %*% (parts$v * rep(parts$d, each = nrow(parts$v)))
+  inner <- crossprod(span, seen)
+  within <- eigen((inner + t(inner)) / (outer(reach, reach, "+") + ridge), symmetric = TRUE)
+  scale <- rep(sqrt(pmax(1 + within$values, 0.1)), each = count)
+  axes <- span %*% within$vectors
+  beyond <- ((seen - span %*% inner) / rep(reach + 10 * ridge, each = count)) %*% within$vectors
+  map <- diag(count) + multiply(axes * (scale - 1) + beyond / scale, axes, t_right = TRUE, on = on)
+  # In reverse order, so that the root is lower triangular.
+  back <- count:1
+  factor <- cpp_cholesky(multiply(map, map, t_right = TRUE, on = on)[back, back, drop = FALSE], on)
+  shifts <- crossprod(parts$v, vapply(found, `[[`, 0, "mean"))
+  list(
+    mean = span %*% (shifts * parts$d / (reach + ridge)),
+    root = t(factor$lower)[back, back, drop = FALSE]
+  )
+}
+
+# Tables for the linear predictors of the rows `x`, NULL where that is too costly or fails. `mean`
+# and `var` are EP's own, and `urgent` rows are worth more work.
+linear_tables <- function(view, fit, x, mean, var, urgent, share) {
+  tables <- vector("list", nrow(x))
+  allowed <- share * ifelse(urgent, budgets[["urgent_row"]], budgets[["row"]])
+  basis <- whitened_rows(view, fit, share * budgets[[if (any(urgent)) "needed" else "row"]])
+  if (is.null(basis)) {
+    return(tables)
+  }
+  z <- centred_rows(view, x)
+  # Rows that are alike but for their offsets have one shape.
+  keys <- apply(z, 1, cpp_checksum)
+  first <- which(!duplicated(keys))
+  directions <- multiply(basis$root, z[first, , drop = FALSE], t_right = TRUE, on = view$on)
+  directions <- unit_columns(directions)
+  cost <- pmax(cpp_conditioning_costs(basis$y, directions), 2e6)
+  chosen <- which(cost <= allowed[first])
+  if (sum(cost[chosen]) > share * budgets[["rows"]]) {
+    warn_uncorrected("There are too many of them at once; predict fewer rows at a time")
+    return(tables)
+  }
+  found <- condition(basis, directions[, chosen, drop = FALSE], fit)[match(keys, keys[first[chosen]])]
+  for (i in which(lengths(found) > 0)) {
+    tables[[i]] <- scaled_table(found[[i]]$table, mean[i], sqrt(var[i]))
+  }
+  tables
+}

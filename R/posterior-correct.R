@@ -1,0 +1,100 @@
+# Corrected marginals. A mildly skewed one takes its third moment (R/posterior-skewness.R), and a
+# strongly skewed one a table (R/posterior-condition.R), each within one component.
+
+# EP is exact where the error is normal.
+corrects <- function(control, family) {
+  control$marginals == "corrected" && is.null(traits_of(family)$noise)
+}
+
+correct_fit <- function(fit) {
+  if (!corrects(fit$control, fit$family)) {
+    return(fit)
+  }
+  weight <- fit$posterior$weight
+  left <- 0
+  for (k in seq_along(weight)) {
+    component <- with_skewness(fit$posterior$components[[k]], fit)
+    strong <- abs(component$skewness %||% 0) > mild_skewness
+    if (any(strong)) {
+      if (weight[k] > light_weight) component <- with_tables(component, fit, 1 / length(weight))
+      left <- left + weight[k] * (strong & lengths(component$tables %||% list(NULL)) == 0)
+    }
+    fit$posterior$components[[k]] <- component
+  }
+  fit$posterior$uncorrected <- which(left > 0.25)
+  moved <- any(vapply(fit$posterior$components, function(one) !is.null(one$plain), NA))
+  if (moved) with_coefficients(fit, names(fit$coefficients)) else fit
+}
+
+# A component of less weight makes do with three moments.
+light_weight <- 0.01
+
+# The positions of the coefficients that needed a table and have none.
+uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer()
+
+# `mean` and `root` are the corrected ones, in the primal geometry.
+corrected_component <- function(component, view, mean, root, tables) {
+  shared <- names(component) %in% c("scales", "parameter", "rows", "skewed", "skewness")
+  corrected <- list(
+    geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
+  )
+  if (!is.null(component$intercept_var)) {
+    reported <- head_root(c(corrected, view[c("centre", "intercept")]), view$intercept)
+    corrected$intercept_var <- sum(reported^2)
+  }
+  c(corrected, component[shared], list(tables = tables, plain = component[!shared]))
+}
+
+# The view as EP left it.
+plain_view <- function(view) replace(view, c(names(view$plain), "plain"), c(view$plain, list(NULL)))
+
+# Shape moves a mean response by about skewness * sd^3 / 6, which is slight below this variance.
+slight_var <- 0.05
+
+# Under a steep inverse link, a normal tail of more than this variance ruins the mean.
+ruinous_var <- 4
+
+# Adds to the `piece` of linear_law() for one view the shapes of the rows wider than `least`.
+with_shapes <- function(piece, view, fit, rows, least, weight) {
+  wide <- if (!is.null(view$skewed)) which(piece$var > least & piece$mean > -Inf)
+  if (length(wide) == 0) {
+    return(piece)
+  }
+  plain <- plain_view(view)
+  own <- if (is.null(view$plain)) piece else normal_piece(plain, rows)
+  x <- if (length(wide) < nrow(rows$x)) rows$x[wide, , drop = FALSE] else rows$x
+  skewness <- linear_skewness(plain, x, own$var[wide])
+  piece$skewness <- replace(0 * piece$var, wide, skewness)
+  urgent <- family_traits(fit)$steep & own$var[wide] > ruinous_var
+  # Where a coefficient is strongly skewed, a wide prediction can be symmetric and far from normal.
+  strong <- abs(skewness) > mild_skewness | (!is.null(view$plain) & own$var[wide] > 1)
+  wanted <- which(strong & (urgent | weight > light_weight))
+  if (length(wanted) > 0) {
+    at <- wide[wanted]
+    piece$tables <- vector("list", length(piece$var))
+    piece$tables[at] <- linear_tables(
+      plain, fit, x[wanted, , drop = FALSE], own$mean[at], own$var[at], urgent[wanted],
+      1 / length(fit$posterior$weight)
+    )
+  }
+  piece
+}
+
+# Warns if the mean response of a law from linear_law() rests on a tail that was not corrected.
+check_tails <- function(fit, eta) {
+  if (!family_traits(fit)$steep || !corrects(fit$control, fit$family)) {
+    return(invisible())
+  }
+  strong <- if (is.null(fit$shards)) {
+    abs(eta$skewness %||% 0) > mild_skewness & lengths(eta$tables %||% list(NULL)) == 0
+  } else {
+    length(uncorrected_coefficients(fit)) > 0
+  }
+  if (any((strong & eta$var > ruinous_var & eta$mean > -Inf) %*% eta$weight > 0.25)) {
+    warn_uncorrected("Their mean response may be far too large; use the link's scale or intervals")
+  }
+}
+
+warn_uncorrected <- function(advice) {
+  warn("skewness", "Some predictions are skewed, and too costly to correct. ", advice, ".")
+}

@@ -1,0 +1,47 @@
+# Gives normal draws the corrected marginals.
+#
+# Each skewed coefficient in turn is moved, by its rank, to a sample of its own marginal, and all the
+# others move with it by their regression on it. So a combination that the data fix closely stays
+# fixed, which it would not if each coefficient were transformed alone.
+
+most_reshaped <- 200
+fewest_ranked <- 500
+
+# `values` are draws of the coefficients at `positions` from the normal components.
+reshape_draws <- function(values, fit, positions) {
+  law <- coefficient_law(fit, positions)
+  if (is.null(law$skewness)) {
+    return(values)
+  }
+  size <- c((abs(law$skewness) + (lengths(law$tables %||% list(NULL)) > 0)) %*% law$weight)
+  chosen <- which(size > 0.05 & !duplicated(positions))
+  chosen <- rev(utils::head(chosen[order(-size[chosen])], most_reshaped))
+  if (length(chosen) == 0) {
+    return(values)
+  }
+  slopes <- cross_covariance(fit, positions[chosen])[positions, , drop = FALSE]
+  slopes <- t(slopes) / fit$sd[positions[chosen]]^2
+  pool <- values[, chosen, drop = FALSE]
+  if (nrow(pool) < fewest_ranked) {
+    pool <- rbind(pool, mixture_draws(fit, fewest_ranked - nrow(pool), positions[chosen])$values)
+  }
+  targets <- marginal_samples(pool, law_rows(law, chosen))
+  moves <- 0 * pool
+  for (j in rep(seq_along(chosen), if (is.null(law$tables)) 2 else 6)) {
+    now <- pool[, j] + drop(moves %*% slopes[, chosen[j]])
+    ranked <- order(now)
+    moves[ranked, j] <- moves[ranked, j] + targets[, j] - now[ranked]
+  }
+  values + multiply(moves[seq_len(nrow(values)), , drop = FALSE], slopes, on = fit_machine(fit))
+}
+
+# Each column of `pool`, sorted, and taken from the quantiles of the normal components to those of
+# the corrected `law`.
+marginal_samples <- function(pool, law) {
+  scores <- seq(-4, 4, 0.2)
+  from <- law_quantiles(new_law(law$weight, law$mean, law$var), scores)
+  to <- law_quantiles(law, scores)
+  vapply(seq_len(ncol(pool)), function(j) {
+    splinefun(from[j, ], to[j, ], "monoH.FC", ties = mean)(sort(pool[, j]))
+  }, pool[, 1])
+}

@@ -1,0 +1,85 @@
+// Profiles of densities, and the corrections of R/posterior-skewness.R and posterior-condition.R.
+#include "bridge.h"
+#include "marginal/conditioning.h"
+#include "marginal/skewness.h"
+
+// `evaluate` takes a point and returns the log density and its slope. `ends` has a ProfileEnd in
+// each column.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_profile(const Rcpp::Function& evaluate, const std::vector<double>& seeds,
+                       double width, double longest_step, SEXP ends) {
+  const auto end = epreg::matrix_from(ends);
+  const epreg::Profile found = epreg::tabulate_density(
+      [&](double x) {
+        const Rcpp::NumericVector point = evaluate(x);
+        return epreg::ProfilePoint{x, point[0], point[1]};
+      },
+      {seeds, width, longest_step, {end(0, 0), end(1, 0), end(2, 0)}, {end(0, 1), end(1, 1), end(2, 1)}});
+  return Rcpp::List::create(Rcpp::Named("table") = epreg::to_r(found.cells),
+                            Rcpp::Named("log_mass") = found.log_mass,
+                            Rcpp::Named("complete") = found.complete);
+}
+
+// For these rows of `sites`, which has their means and variances.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_third_derivatives(const Rcpp::List& likelihood, const Rcpp::List& sites,
+                           const Rcpp::IntegerVector& rows) {
+  const epreg::Likelihood family = epreg::likelihood_from(likelihood);
+  const epreg::SiteTable table = epreg::sites_from(sites);
+  epreg::Vector out(rows.size());
+  for (epreg::Index i = 0; i < out.size(); ++i) {
+    if (i % 65536 == 65535) Rcpp::checkUserInterrupt();
+    const epreg::Index row = rows[i] - 1;
+    out(i) = epreg::third_derivative(family, table, row, {table.mean[row], table.var[row]});
+  }
+  return epreg::to_r(out);
+}
+
+// For each column, the weighted sum of the cubes of its entries over `scale`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_cubed_sums(SEXP matrix, SEXP weights, SEXP scale) {
+  const auto values = epreg::matrix_from(matrix);
+  const auto weight = epreg::vector_from(weights).array();
+  const auto scales = epreg::vector_from(scale);
+  epreg::Vector out(values.cols());
+  for (epreg::Index j = 0; j < out.size(); ++j) {
+    out(j) = scales(j) > 0 ? (weight * (values.col(j).array() * (1 / scales(j))).cube()).sum() : 0;
+  }
+  return epreg::to_r(out);
+}
+
+// The operations that cpp_condition() would take for each column of `directions`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions) {
+  const auto y = epreg::matrix_from(whitened);
+  const auto all = epreg::matrix_from(directions);
+  epreg::Vector out(all.cols());
+  for (epreg::Index j = 0; j < out.size(); ++j) {
+    if (j % 64 == 63) Rcpp::checkUserInterrupt();
+    const auto moving = static_cast<epreg::Index>(epreg::moving_rows(y, all.col(j)).size());
+    out(j) = epreg::conditioning_cost(moving, y.rows());
+  }
+  return epreg::to_r(out);
+}
+
+// Returns list(table, mean, covariance) for each column of `directions`, or NULL where EP failed.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened,
+                         SEXP directions, double tol, const Rcpp::List& machine) {
+  const epreg::Likelihood family = epreg::likelihood_from(likelihood);
+  const epreg::SiteTable table = epreg::sites_from(sites);
+  const epreg::WhitenedRows rows{family, table, epreg::matrix_from(whitened)};
+  const auto all = epreg::matrix_from(directions);
+  std::vector<epreg::Conditioned> found(all.cols());
+  epreg::team_from(machine)->run(all.cols(), [&](epreg::Index j, epreg::Team& member) {
+    found[j] = epreg::condition_on(member, rows, all.col(j), tol);
+  });
+  Rcpp::List out(all.cols());
+  for (epreg::Index j = 0; j < all.cols(); ++j) {
+    if (found[j].cells.size() == 0) continue;
+    out[j] = Rcpp::List::create(Rcpp::Named("table") = epreg::to_r(found[j].cells),
+                                Rcpp::Named("mean") = found[j].mean,
+                                Rcpp::Named("covariance") = epreg::to_r(found[j].covariance));
+  }
+  return out;
+}

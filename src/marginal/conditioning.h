@@ -1,0 +1,39 @@
+// The marginal law of a linear function, from EP's evidence with that function held at each of
+// several values.
+//
+// Under the fit the coefficients are a standard normal vector z, and row i has the linear predictor
+// mean_i + y_i' z. The posterior is that normal times each likelihood over its site. The function
+// is t = u' z, for a direction u of length one. Rows that t hardly moves keep their sites.
+#ifndef EPREG_MARGINAL_CONDITIONING_H
+#define EPREG_MARGINAL_CONDITIONING_H
+
+#include <vector>
+
+#include "ep/site.h"
+#include "linalg/team.h"
+#include "marginal/profile.h"
+
+namespace epreg {
+
+struct WhitenedRows {
+  const Likelihood& likelihood;
+  const SiteTable& sites;      // with their means; they are not changed
+  Eigen::Map<const Matrix> y;  // a column for each row
+};
+
+struct Conditioned {
+  Matrix cells;  // of the density of t; empty if it was not found
+  double mean = 0;
+  Vector covariance;  // of z with t
+};
+
+std::vector<Index> moving_rows(const ConstMatrixRef& y, const Vector& direction);
+
+// About the number of operations that condition_on() takes.
+double conditioning_cost(Index moving, Index dimension);
+
+Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction, double tol);
+
+}  // namespace epreg
+
+#endif
