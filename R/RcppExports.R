@@ -65,6 +65,14 @@ cpp_third_derivatives <- function(likelihood, sites, rows) {
     .Call(`_epreg_cpp_third_derivatives`, likelihood, sites, rows)
 }
 
+cpp_cubic_sums <- function(z, root, third, weights) {
+    .Call(`_epreg_cpp_cubic_sums`, z, root, third, weights)
+}
+
+cpp_cubic_shapes <- function(tensor, stretch, directions) {
+    .Call(`_epreg_cpp_cubic_shapes`, tensor, stretch, directions)
+}
+
 cpp_cubed_sums <- function(matrix, weights, scale) {
     .Call(`_epreg_cpp_cubed_sums`, matrix, weights, scale)
 }

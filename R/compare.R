@@ -3,9 +3,9 @@
 #' Compares fits of the same response on the same rows, by their evidence and by their leave-one-out
 #' predictions.
 #'
-#' The evidence depends on the priors, however weak they are. Learned scales and dispersions are
-#' plugged in, so a model that learns them has an evidence that is a maximum, which favours it, and
-#' intervals that leave out their uncertainty.
+#' The evidence depends on the priors, however weak they are, and so on those of
+#' [learned values][ep_hyper]. Under `hyper = "maximise"` it is a maximum over these, which favours
+#' the model that learns more.
 #'
 #' @param ... Two or more fits from [ep_glm()], or one list of them. Names label the models.
 #' @inheritParams ep_evidence
@@ -43,8 +43,8 @@ ep_compare <- function(..., whole_rows = FALSE) {
     probability = exp(log_bf) / sum(exp(log_bf)),
     elpd_differences(fits, whole_rows), row.names = labels
   )
-  class(table) <- c("ep_compare", "data.frame")
-  table
+  plugged_in <- vapply(fits, is_plugged_in, NA)
+  structure(table, class = c("ep_compare", "data.frame"), plugged_in = labels[plugged_in])
 }
 
 #' @export
@@ -54,10 +54,12 @@ print.ep_compare <- function(x, digits = 2, ...) {
     shown, function(column) if (is.numeric(column)) round(column, digits) else column
   )
   print(shown, row.names = !"model" %in% names(shown), ...)
-  cat(strwrap(paste(
-    "Any learned scales and dispersions are plugged in: their model's evidence is a maximum, and",
-    "its intervals leave out their uncertainty."
-  )), sep = "\n")
+  if (length(attr(x, "plugged_in")) > 0) {
+    print_notes(paste0(
+      "The learned values of ", list_names(attr(x, "plugged_in")), " are plugged in: such an ",
+      "evidence is a maximum, and the intervals leave out their uncertainty."
+    ))
+  }
   invisible(x)
 }
 

@@ -36,7 +36,10 @@ linear_draws <- function(fit, rows, ndraws) {
   check_count(ndraws, "ndraws")
   x <- rows$x
   check_memory(as.double(ndraws) * nrow(x), paste(big(ndraws), "draws of each row"), "Take fewer")
-  batches <- in_chunks(ndraws, max(1, floor(2e7 / length(fit$sd))), function(batch) {
+  law <- if (is_conditioned(fit)) linear_law(fit, rows, "response")
+  tabled <- any(has_table(law))
+  size <- if (tabled) max(ndraws, fewest_ranked) else ndraws
+  batches <- in_chunks(size, max(1, floor(2e7 / length(fit$sd))), function(batch) {
     draws <- coefficient_draws(fit, length(batch), seq_along(fit$sd))
     slopes <- if (fit$add_ones) draws$values[, -1, drop = FALSE] else draws$values
     eta <- if (isS4(x)) {
@@ -47,10 +50,9 @@ linear_draws <- function(fit, rows, ndraws) {
     list(list(eta = if (fit$add_ones) eta + draws$values[, 1] else eta, component = draws$component))
   })
   eta <- unname(do.call(rbind, lapply(batches, `[[`, "eta")))
-  list(
-    values = eta + rep(rep_len(rows$offset, nrow(x)), each = ndraws),
-    component = unlist(lapply(batches, `[[`, "component"))
-  )
+  eta <- eta + rep(rep_len(rows$offset, nrow(x)), each = nrow(eta))
+  if (tabled) eta <- reshape_predictions(eta, law)[seq_len(ndraws), , drop = FALSE]
+  list(values = eta, component = unlist(lapply(batches, `[[`, "component"))[seq_len(ndraws)])
 }
 
 response_draws <- function(fit, rows, ndraws) {

@@ -147,9 +147,8 @@ open_engine <- function(handle, problem, model, control, display) {
     if (is.null(model$remote) || !corrects(control, model$family)) {
       return(component)
     }
-    with_remote_skewness(
-      component, outcome$widest, model$prior$centre, model$design$intercept, model$remote$skewness
-    )
+    place <- list(centre = model$prior$centre, intercept = model$design$intercept)
+    with_remote_shape(component, outcome$widest, place, model$remote$shape)
   }
   list(run = run, read = read)
 }

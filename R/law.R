@@ -1,14 +1,18 @@
 # The marginal laws of some linear functions, such as coefficients or predictions.
 #
 # A law has a row for each function and a column for each component of the posterior, whose shares
-# are `weight`. An entry is normal with its `mean` and `var`, unless it has a `skewness` or a table.
+# are `weight`. An entry is normal with its `mean` and `var`, unless it has a table, or else a
+# `skewness` and a `stretch` (see R/posterior-skewness.R). These change its quantiles and parts only.
 # A table has a row for each cell of a density: its middle, its width and its mass.
 
-new_law <- function(weight, mean, var, skewness = NULL, tables = NULL) {
-  list(weight = weight, mean = mean, var = var, skewness = skewness, tables = tables)
+new_law <- function(weight, mean, var, skewness = NULL, stretch = NULL, tables = NULL) {
+  list(
+    weight = weight, mean = mean, var = var, skewness = skewness, stretch = stretch,
+    tables = tables
+  )
 }
 
-# From a list(mean, var, skewness, tables) for each component; the last two may be absent.
+# From a list of those fields for each component; all but the first two may be absent.
 bind_laws <- function(weight, pieces) {
   count <- length(pieces[[1]]$mean)
   bind <- function(name, absent) {
@@ -22,24 +26,19 @@ bind_laws <- function(weight, pieces) {
     dim(values) <- c(count, length(weight))
     values
   }
-  new_law(weight, bind("mean"), bind("var"), bind("skewness", 0), bind("tables", list(NULL)))
+  new_law(
+    weight, bind("mean"), bind("var"), bind("skewness", 0), bind("stretch", 0),
+    bind("tables", list(NULL))
+  )
 }
 
 table_law <- function(table) new_law(1, matrix(0), matrix(0), tables = list(table))
 
 law_rows <- function(law, rows) {
-  take <- function(values) values[rows, , drop = FALSE]
-  new_law(law$weight, take(law$mean), take(law$var), take(law$skewness), take(law$tables))
+  c(law["weight"], lapply(law[names(law) != "weight"], function(values) values[rows, , drop = FALSE]))
 }
 
-# The law with only its rows of more than this variance shaped.
-shaped_above <- function(law, least) {
-  narrow <- law$var <= least
-  new_law(
-    law$weight, law$mean, law$var, if (!is.null(law$skewness)) replace(law$skewness, narrow, 0),
-    if (!is.null(law$tables)) replace(law$tables, narrow, list(NULL))
-  )
-}
+has_table <- function(law) if (is.null(law$tables)) FALSE else lengths(law$tables) > 0
 
 law_mean <- function(law) {
   if (length(law$weight) == 1) c(law$mean) else c(law$mean %*% law$weight)

@@ -38,23 +38,21 @@ scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * tab
 # budget goes. Its mean and covariance are then moved to agree with them, and EP's own are kept as
 # `plain`.
 with_tables <- function(component, fit, share) {
-  needed <- which(abs(component$skewness) > mild_skewness)
+  strength <- strength(component$shape)
+  needed <- which(strength > 1)
   view <- view_of(component, fit$posterior, fit)
-  basis <- if (length(needed) > 0 && !is.null(view$rows)) {
-    whitened_rows(view, fit, share * budgets[["needed"]])
-  }
+  basis <- if (!is.null(view$rows)) whitened_rows(view, fit, share * budgets[["needed"]])
   if (is.null(basis)) {
     return(component)
   }
   count <- length(view$mean)
-  whole <- list(root = basis$root, head = seq_len(count), centre = view$centre)
-  reported <- head_root(c(whole, list(intercept = view$intercept)), seq_len(count))
+  reported <- reported_root(basis$root, view)
   # The reported intercept may be nearly a multiple of a slope, so the centred one is taken too.
   directions <- unit_columns(cbind(reported, if (any(view$centre != 0)) basis$root[, view$intercept]))
   cost <- cpp_conditioning_costs(basis$y, directions)
-  needed <- needed[order(-abs(component$skewness[needed]))]
+  needed <- needed[order(-strength[needed])]
   chosen <- needed[cumsum(cost[needed]) <= share * budgets[["needed"]] - basis$cost]
-  # A marginal can be symmetric and still far from normal.
+  # The others make the covariance right in every direction.
   if (sum(cost[-needed]) <= share * budgets[["optional"]]) {
     chosen <- c(chosen, seq_along(cost)[-needed])
   }
@@ -84,7 +82,7 @@ with_tables <- function(component, fit, share) {
 # With C the covariances found, I + D is the symmetric matrix for which (I + D) U is nearest to C.
 # On the span V of U, whose squared singular values are l, that is
 # D = (B + B') / (l_a + l_b), for B = V' (C - U) U' V. The other directions follow by regression.
-# The ridge leaves EP's own answer where U hardly reaches.
+# Ridges leave EP's own answer where U hardly reaches; its mean is good already, so that has more.
 joint_moments <- function(directions, found, on) {
   ridge <- 0.002
   count <- nrow(directions)
@@ -104,7 +102,7 @@ joint_moments <- function(directions, found, on) {
   factor <- cpp_cholesky(multiply(map, map, t_right = TRUE, on = on)[back, back, drop = FALSE], on)
   shifts <- crossprod(parts$v, vapply(found, `[[`, 0, "mean"))
   list(
-    mean = span %*% (shifts * parts$d / (reach + ridge)),
+    mean = span %*% (shifts * parts$d / (reach + 0.1)),
     root = t(factor$lower)[back, back, drop = FALSE]
   )
 }

@@ -1,4 +1,4 @@
-# Corrected marginals. A mildly skewed one takes its third moment (R/posterior-skewness.R), and a
+# Corrected marginals. A mildly skewed one takes a shape (R/posterior-skewness.R), and a
 # strongly skewed one a table (R/posterior-condition.R), each within one component.
 
 # EP is exact where the error is normal.
@@ -13,20 +13,23 @@ correct_fit <- function(fit) {
   weight <- fit$posterior$weight
   left <- 0
   for (k in seq_along(weight)) {
-    component <- with_skewness(fit$posterior$components[[k]], fit)
-    strong <- abs(component$skewness %||% 0) > mild_skewness
+    component <- with_shape(fit$posterior$components[[k]], fit)
+    strong <- if (!is.null(component$shape)) strength(component$shape) > 1
     if (any(strong)) {
       if (weight[k] > light_weight) component <- with_tables(component, fit, 1 / length(weight))
-      left <- left + weight[k] * (strong & lengths(component$tables %||% list(NULL)) == 0)
+      left <- left + weight[k] * (strong & !has_table(component))
     }
     fit$posterior$components[[k]] <- component
   }
   fit$posterior$uncorrected <- which(left > 0.25)
-  moved <- any(vapply(fit$posterior$components, function(one) !is.null(one$plain), NA))
-  if (moved) with_coefficients(fit, names(fit$coefficients)) else fit
+  if (is_conditioned(fit)) with_coefficients(fit, names(fit$coefficients)) else fit
 }
 
-# A component of less weight makes do with three moments.
+is_conditioned <- function(fit) {
+  any(vapply(fit$posterior$components, function(component) !is.null(component$plain), NA))
+}
+
+# A component of less weight makes do with shapes.
 light_weight <- 0.01
 
 # The positions of the coefficients that needed a table and have none.
@@ -34,14 +37,15 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer
 
 # `mean` and `root` are the corrected ones, in the primal geometry.
 corrected_component <- function(component, view, mean, root, tables) {
-  shared <- names(component) %in% c("scales", "parameter", "rows", "skewed", "skewness")
+  shared <- names(component) %in% c("scales", "parameter", "rows", "cubic", "skewed", "shape")
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
   )
   if (!is.null(component$intercept_var)) {
-    reported <- head_root(c(corrected, view[c("centre", "intercept")]), view$intercept)
-    corrected$intercept_var <- sum(reported^2)
+    corrected$intercept_var <- sum(reported_root(root, view)[, view$intercept]^2)
   }
+  # The new covariance has the stretch in it.
+  component$shape$stretch[] <- 0
   c(corrected, component[shared], list(tables = tables, plain = component[!shared]))
 }
 
@@ -49,25 +53,29 @@ corrected_component <- function(component, view, mean, root, tables) {
 plain_view <- function(view) replace(view, c(names(view$plain), "plain"), c(view$plain, list(NULL)))
 
 # Shape moves a mean response by about skewness * sd^3 / 6, which is slight below this variance.
-slight_var <- 0.05
+slight_var <- 0.1
 
 # Under a steep inverse link, a normal tail of more than this variance ruins the mean.
 ruinous_var <- 4
 
-# Adds to the `piece` of linear_law() for one view the shapes of the rows wider than `least`.
-with_shapes <- function(piece, view, fit, rows, least, weight) {
-  wide <- if (!is.null(view$skewed)) which(piece$var > least & piece$mean > -Inf)
+# Adds shapes and tables to the `piece` of linear_law() for one view. A mean response is less
+# sensitive to them than a quantile is.
+shaped_piece <- function(piece, view, fit, rows, needed, weight) {
+  for_mean <- needed == "response"
+  wide <- if (!is.null(view$cubic %||% view$skewed)) {
+    which(piece$var > for_mean * slight_var & piece$mean > -Inf)
+  }
   if (length(wide) == 0) {
     return(piece)
   }
   plain <- plain_view(view)
   own <- if (is.null(view$plain)) piece else normal_piece(plain, rows)
-  x <- if (length(wide) < nrow(rows$x)) rows$x[wide, , drop = FALSE] else rows$x
-  skewness <- linear_skewness(plain, x, own$var[wide])
-  piece$skewness <- replace(0 * piece$var, wide, skewness)
+  x <- some_rows(rows$x, wide)
+  shape <- linear_shape(plain, x, own$var[wide])
+  piece$skewness <- replace(0 * piece$var, wide, shape$skewness)
+  piece$stretch <- replace(0 * piece$var, wide, is.null(view$plain) * shape$stretch)
   urgent <- family_traits(fit)$steep & own$var[wide] > ruinous_var
-  # Where a coefficient is strongly skewed, a wide prediction can be symmetric and far from normal.
-  strong <- abs(skewness) > mild_skewness | (!is.null(view$plain) & own$var[wide] > 1)
+  strong <- !is.null(view$rows) & strength(shape) > 1 + (for_mean & !urgent)
   wanted <- which(strong & (urgent | weight > light_weight))
   if (length(wanted) > 0) {
     at <- wide[wanted]
@@ -85,8 +93,8 @@ check_tails <- function(fit, eta) {
   if (!family_traits(fit)$steep || !corrects(fit$control, fit$family)) {
     return(invisible())
   }
-  strong <- if (is.null(fit$shards)) {
-    abs(eta$skewness %||% 0) > mild_skewness & lengths(eta$tables %||% list(NULL)) == 0
+  strong <- if (!is.null(eta$skewness)) {
+    strength(eta) > 1 & !has_table(eta)
   } else {
     length(uncorrected_coefficients(fit)) > 0
   }

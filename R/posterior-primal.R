@@ -9,7 +9,7 @@ primal_geometry <- list(
     multiply(root, root, t_left = TRUE, on = view$on)
   },
   cross = function(view, positions) {
-    multiply(head_root(view, view$head), head_root(view, positions), t_left = TRUE, on = view$on)
+    multiply(reported_root(view$root, view), head_root(view, positions), t_left = TRUE, on = view$on)
   },
   rows_with = function(view, rows, positions = NULL, x = NULL) {
     on <- view$on
@@ -18,13 +18,13 @@ primal_geometry <- list(
     } else {
       multiply(view$root, centred_rows(view, x), t_right = TRUE, on = on)
     }
-    z <- centred_rows(view, if (length(rows) < nrow(view$x)) view$x[rows, , drop = FALSE] else view$x)
+    z <- centred_rows(view, some_rows(view$x, rows))
     multiply(z, multiply(view$root, spread, t_left = TRUE, on = on), on = on)
   },
   root = function(view) view$root,
   draws = function(view, ndraws) {
     mean <- reported_mean(view, view$centre, view$intercept)
-    normal_draws(ndraws, head_root(view, seq_along(mean)), mean, view$on)
+    normal_draws(ndraws, reported_root(view$root, view), mean, view$on)
   }
 )
 
@@ -38,5 +38,11 @@ head_root <- function(view, positions) {
   if (length(intercept) > 0) {
     root[, intercept] <- root[, intercept] - drop(view$root %*% view$centre[view$head])
   }
+  root
+}
+
+# The same from a root of all coefficients. `place` has the centre and the intercept.
+reported_root <- function(root, place) {
+  root[, place$intercept] <- root[, place$intercept] - root %*% place$centre
   root
 }

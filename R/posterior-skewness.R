@@ -1,40 +1,66 @@
-# The skewness of linear functions, to first order in how far each row is from its normal site.
+# The shape of a linear function's marginal, to the lowest order in how far each row is from its
+# normal site: see src/marginal/skewness.h. A shape is list(skewness, stretch), the second being the
+# share by which the variance exceeds EP's.
 #
-# A component keeps `skewed`, list(rows, third): the rows that stand for all, and their weighted
-# third derivatives (see src/marginal/skewness.h). It has none if every row is narrow.
+# A component keeps the `shape` of its coefficients, and for other functions one of
+#   cubic    list(root, tensor, stretch), if the coefficients are few
+#   skewed   list(rows, third): rows that stand for all, and their weighted third derivatives. These
+#            give no stretch.
+# It has none of them if every row is narrow.
 
 # No linear function is more skewed than about the largest sd of a row's linear predictor. Below
 # this variance, that moves an interval's end by at most 0.025 sd.
 narrow_var <- 0.0025
 
-# Up to this skewness, three moments describe a marginal well enough.
-mild_skewness <- 0.3
+most_in_cubic <- 25
 
-# Returns the component with `skewed`, and the `skewness` of each coefficient.
-with_skewness <- function(component, fit) {
+# Above 1, a shape no longer describes the marginal to 0.05 sd.
+strength <- function(shape) pmax(abs(shape$skewness) / 0.2, shape$stretch / 0.05)
+
+with_shape <- function(component, fit) {
   sites <- component$rows
   if (is.null(sites) || !(max(sites$var) > narrow_var)) {
     return(component)
   }
   view <- view_of(component, fit$posterior, fit)
-  n <- length(sites$var)
-  most <- max(2000, n / 20, 5e7 / (length(view$mean)^2 + 2000))
+  count <- length(view$mean)
+  most <- max(2000, length(sites$var) / 50, 2e7 / (count^3 / 6 + 2000))
   sample <- thin(sites$precision * sites$var * sqrt(sites$var), most)
   third <- cpp_third_derivatives(component_likelihood(fit, component), sites, sample$rows)
-  view$skewed <- component$skewed <- list(rows = sample$rows, third = sample$weight * third)
-  component$skewness <- coefficient_skewness(view)
-  component
+  root <- if (count <= most_in_cubic) geometry_of(view)$root(view)
+  if (!is.null(root)) {
+    z <- centred_rows(view, some_rows(view$x, sample$rows))
+    return(with_cubic(component, cpp_cubic_sums(z, root, third, sample$weight), root, view))
+  }
+  view$skewed <- list(rows = sample$rows, third = sample$weight * third)
+  shape <- list(skewness = coefficient_skewness(view), stretch = numeric(count))
+  c(component, list(skewed = view$skewed, shape = shape))
 }
+
+some_rows <- function(x, rows) if (length(rows) < nrow(x)) x[rows, , drop = FALSE] else x
 
 # At most about `most` entries, each taken with a chance that goes with its size, and the weights
 # that make up for the others.
 thin <- function(size, most) {
   if (length(size) <= most || !(sum(size) > 0)) {
-    return(list(rows = which(size > 0), weight = 1))
+    rows <- which(size > 0)
+    return(list(rows = rows, weight = rep(1, length(rows))))
   }
   chance <- pmin.int(size * (most / sum(size)), 1)
   rows <- which(chance == 1 | diff(floor(cumsum(c(0.5, chance)))) > 0)
   list(rows = rows, weight = 1 / chance[rows])
+}
+
+# `place` has the centre and the intercept.
+with_cubic <- function(component, sums, root, place) {
+  cubic <- list(root = root, tensor = sums$tensor, stretch = crossprod(sums$tensor) / 2 - sums$own)
+  c(component, list(cubic = cubic, shape = cubic_shape(cubic, reported_root(root, place))))
+}
+
+cubic_shape <- function(cubic, directions) {
+  shape <- cpp_cubic_shapes(cubic$tensor, cubic$stretch, directions)
+  # The series is of no use beyond this.
+  list(skewness = shape$skewness, stretch = pmin.int(shape$stretch, 0.3))
 }
 
 coefficient_skewness <- function(view) {
@@ -45,11 +71,11 @@ coefficient_skewness <- function(view) {
     cpp_cubed_sums(covariance, skewed$third, sd[positions])
   }
   count <- length(sd)
-  if (count < nrow(view$x) || count * nrow(view$x)^2 < 5e7) {
+  if (count < nrow(view$x) || count * nrow(view$x)^2 < 2e7) {
     return(of(seq_len(count)))
   }
-  # Of very many coefficients, only those that the data move far from their prior can be skewed. They
-  # are taken in that order, for as long as any is.
+  # Of very many coefficients, only those that the data move far from their prior can be skewed.
+  # They are taken in that order, for as long as any is.
   skewness <- numeric(count)
   own <- replace(view$var / prior_sds(view)^2, view$intercept, 0)
   waiting <- which(own < 0.8)
@@ -66,38 +92,51 @@ coefficient_skewness <- function(view) {
 }
 
 # Of the linear predictors of the rows `x`, whose variances are `var`.
-linear_skewness <- function(view, x, var) {
+linear_shape <- function(view, x, var) {
+  cubic <- view$cubic
+  if (!is.null(cubic)) {
+    directions <- multiply(cubic$root, centred_rows(view, x), t_right = TRUE, on = view$on)
+    return(cubic_shape(cubic, directions))
+  }
   skewed <- view$skewed
   sample <- thin(abs(skewed$third) * view$rows$var[skewed$rows]^1.5, 2000)
   rows <- skewed$rows[sample$rows]
   third <- skewed$third[sample$rows] * sample$weight
-  if (length(rows) == 0) {
-    return(0 * var)
-  }
-  in_chunks(nrow(x), 1000, function(some) {
-    covariance <- geometry_of(view)$rows_with(view, rows, x = x[some, , drop = FALSE])
+  skewness <- in_chunks(nrow(x), 1000, function(some) {
+    covariance <- geometry_of(view)$rows_with(view, rows, x = some_rows(x, some))
     cpp_cubed_sums(covariance, third, sqrt(var[some]))
   })
+  list(skewness = skewness, stretch = 0 * var)
 }
 
-# Shards add their parts of each coefficient's skewness while they hold the component's sites. `ask`
-# takes a request for shard_skewness() and returns the sum of the answers.
-with_remote_skewness <- function(component, widest, centre, intercept, ask) {
-  if (widest > narrow_var) {
-    root <- head_root(c(component, list(centre = centre, intercept = intercept)), component$head)
-    component$skewness <- ask(list(mean = component$mean, root = component$root, reported = root))
+# Shards add up their parts while they hold the component's sites. `ask` takes a request for
+# shard_shape_sums(), and returns the sum of the answers.
+with_remote_shape <- function(component, widest, place, ask) {
+  if (!(widest > narrow_var)) {
+    return(component)
   }
-  component
+  sums <- ask(list(mean = component$mean, root = component$root, intercept = place$intercept))
+  if (is.null(sums$tensor)) {
+    c(component, list(shape = list(skewness = sums$skewness, stretch = 0 * sums$skewness)))
+  } else {
+    with_cubic(component, sums, component$root, place)
+  }
 }
 
-shard_skewness <- function(request, design, likelihood, offset, sites, on) {
-  law <- cpp_row_marginals(design, request$mean, request$root, on)
+shard_shape_sums <- function(request, design, likelihood, offset, sites, on) {
+  root <- request$root
+  law <- cpp_row_marginals(design, request$mean, root, on)
   sites <- c(sites, list(mean = law$mean + offset, var = law$var))
   third <- cpp_third_derivatives(likelihood, sites, seq_along(law$var))
-  across <- multiply(request$root, request$reported, t_left = TRUE, on = on)
-  sums <- in_chunks(length(third), 1e4, join = cbind, function(rows) {
-    z <- centred_rows(design, design$x[rows, , drop = FALSE])
-    cpp_cubed_sums(multiply(z, across, on = on), third[rows], sqrt(colSums(request$reported^2)))
-  })
-  rowSums(as.matrix(sums))
+  reported <- reported_root(root, request)
+  across <- multiply(root, reported, t_left = TRUE, on = on)
+  Reduce(add_sums, in_chunks(length(third), 1e4, function(rows) {
+    z <- centred_rows(design, some_rows(design$x, rows))
+    list(if (nrow(root) <= most_in_cubic) {
+      cpp_cubic_sums(z, root, third[rows], rep(1, length(rows)))
+    } else {
+      covariance <- multiply(z, across, on = on)
+      list(skewness = cpp_cubed_sums(covariance, third[rows], sqrt(colSums(reported^2))))
+    })
+  }))
 }

@@ -13,7 +13,7 @@ reshape_draws <- function(values, fit, positions) {
   if (is.null(law$skewness)) {
     return(values)
   }
-  size <- c((abs(law$skewness) + (lengths(law$tables %||% list(NULL)) > 0)) %*% law$weight)
+  size <- c((abs(law$skewness) + has_table(law)) %*% law$weight)
   chosen <- which(size > 0.05 & !duplicated(positions))
   chosen <- rev(utils::head(chosen[order(-size[chosen])], most_reshaped))
   if (length(chosen) == 0) {
@@ -44,4 +44,18 @@ marginal_samples <- function(pool, law) {
   vapply(seq_len(ncol(pool)), function(j) {
     splinefun(from[j, ], to[j, ], "monoH.FC", ties = mean)(sort(pool[, j]))
   }, pool[, 1])
+}
+
+# Draws of linear predictors get most of their shape from the coefficients. Those of a row with a
+# table then take the rest by a smooth map, which keeps the differences between similar rows.
+reshape_predictions <- function(values, eta) {
+  tabled <- which(rowSums(has_table(eta)) > 0)
+  scores <- qnorm(2 / nrow(values)) * seq(1, -1, length.out = 11)
+  to <- law_quantiles(law_rows(eta, tabled), scores)
+  for (i in seq_along(tabled)) {
+    draws <- values[, tabled[i]]
+    from <- quantile(draws, pnorm(scores), names = FALSE)
+    values[, tabled[i]] <- splinefun(from, to[i, ], "monoH.FC", ties = mean)(draws)
+  }
+  values
 }

@@ -7,7 +7,7 @@
 #   intercept_var      that of the intercept as reported, if the predictors are centred
 #   scales, parameter  the values of the unknowns: see values_at()
 #   rows               each training row's site, marginal and cavity; NULL for shards
-# and, if it is corrected, the `skewed`, `skewness`, `tables` and `plain` of R/posterior-correct.R.
+# and, if it is corrected, the fields of R/posterior-skewness.R and R/posterior-condition.R.
 
 # `found` is what the engine gives.
 new_component <- function(found, head, values, sites) {
@@ -137,7 +137,8 @@ coefficient_law <- function(fit, positions = TRUE) {
     list(
       mean = reported_mean(component, posterior$centre, fit$intercept)[positions],
       var = reported_var(component, fit$intercept)[positions],
-      skewness = component$skewness[positions], tables = component$tables[positions]
+      skewness = component$shape$skewness[positions], stretch = component$shape$stretch[positions],
+      tables = component$tables[positions]
     )
   }))
 }
@@ -176,8 +177,7 @@ linear_law <- function(fit, rows, needed) {
   weight <- fit$posterior$weight
   bind_laws(weight, Map(function(view, weight) {
     piece <- normal_piece(view, rows, needed != "mean")
-    least <- switch(needed, response = slight_var, quantiles = 0, return(piece))
-    with_shapes(piece, view, fit, rows, least, weight)
+    if (needed %in% c("mean", "sd")) piece else shaped_piece(piece, view, fit, rows, needed, weight)
   }, views(fit), weight))
 }
 

@@ -50,16 +50,13 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
     prediction_rows(fit, newdata, offset, trials)
   }
   curved <- type == "response" && !family_traits(fit)$additive
-  needed <- c("quantiles", "response", "sd", "mean")[c(interval == "credible", curved, se.fit, TRUE)]
-  whole <- linear_law(fit, rows, if (interval == "prediction" && !curved) "sd" else needed[1])
-  # So that a mean is the same with and without an interval.
-  eta <- shaped_above(whole, slight_var)
+  eta <- linear_law(fit, rows, if (curved) "response" else if (se.fit) "sd" else "mean")
   if (curved) check_tails(fit, eta)
   count <- rows$trials %||% 1
 
   value <- if (type == "link") law_mean(eta) else count * response_mean(fit$family, eta)
   if (interval != "none") {
-    value <- cbind(fit = value, interval_ends(fit, rows, whole, type, interval, level))
+    value <- cbind(fit = value, interval_ends(fit, rows, type, interval, level))
   }
   if (!se.fit) {
     return(rows$restore(value))
@@ -109,8 +106,9 @@ prediction_trials <- function(fit, trials, complete) {
   trials[complete]
 }
 
-interval_ends <- function(fit, rows, eta, type, interval, level) {
+interval_ends <- function(fit, rows, type, interval, level) {
   traits <- family_traits(fit)
+  eta <- linear_law(fit, rows, if (interval == "credible") "quantiles" else "response")
   if (interval == "credible") {
     ends <- law_interval(eta, level)
     if (type == "response") ends[] <- (rows$trials %||% 1) * traits$inverse(ends)

@@ -22,6 +22,11 @@ review_prior <- function(fit, prior, last = NULL) {
   conflict <- which(away^2 > pmin.int(9, limit^2 * learned) & prior$group == 0)
 
   weak <- prior$weak
+  round <- (last$round %||% 0) + 1
+  tails <- if (round <= 2) tail_relief(fit, posterior, weak)
+  if (any(tails > 1)) {
+    return(list(conflict = conflict, factor = tails, firm = tails, var = var, round = round))
+  }
   # These sums bound every share, squeeze and pull below, and spare most fits the covariance.
   slight <- sum(own[weak]) < most_squeeze && sum(sqrt(own[weak]) * abs(away[weak])) < most_pull
   if (slight && is.null(last) && !any(conflict %in% weak)) {
@@ -38,7 +43,6 @@ review_prior <- function(fit, prior, last = NULL) {
   covariance[!slope, slope] <- covariance[slope, !slope] <- 0
   share <- .colSums(covariance^2, length(weak), length(weak)) / own[weak]
   factor <- firm <- rep(1, length(sd))
-  round <- (last$round %||% 0) + 1
   if (round <= most_widenings) {
     wanted <- relief(covariance, away[weak], own[weak], share, first = round == 1)
     factor[weak] <- wanted$factor

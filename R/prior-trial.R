@@ -7,14 +7,19 @@
 
 trial_factor <- 2^20
 
-# How far the weak priors hold each mean back, from the posterior's mean `away` and covariance S,
-# both in prior sds. The data alone give the precision S^-1 - I, so the covariance F = S (I - S)^-1,
-# and without the priors the mean would move by F away. Returns that move in the sds of F. For one
-# separated coefficient it stays below one.
-held_back <- function(covariance, away, on) {
-  identity <- diag(length(away))
+# From the posterior covariance S in prior sds, that of the data alone. They give the precision
+# S^-1 - I, so it is F = S (I - S)^-1.
+flat_covariance <- function(covariance, on) {
+  identity <- diag(nrow(covariance))
   rest <- inverse_root(identity - covariance, 1e-8 * identity, on)$root
-  flat <- multiply(covariance, multiply(rest, rest, t_left = TRUE, on = on), on = on)
+  multiply(covariance, multiply(rest, rest, t_left = TRUE, on = on), on = on)
+}
+
+# How far the weak priors hold each mean back. Without them the posterior's mean, `away` in prior
+# sds, would move by F away. Returns that move in the sds of F. For one separated coefficient it
+# stays below one.
+held_back <- function(covariance, away, on) {
+  flat <- flat_covariance(covariance, on)
   abs(drop(flat %*% away)) / sqrt(pmax.int(diag(flat), 1e-300))
 }
 

@@ -19,7 +19,7 @@ shard_steps <- list(
   },
   cross = function(job, request) sum_over_shards(job, cross_shard, request),
   digest = function(job, request) each_shard(job, digest_shard, request),
-  skewness = function(job, request) sum_over_shards(job, skewness_shard, request),
+  shape = function(job, request) sum_over_shards(job, shape_shard, request),
   pass = function(job, request) sum_over_shards(job, pass_shard, request, reads = !request$sampled)
 )
 
@@ -131,13 +131,13 @@ pass_shard <- function(job, shard, request) {
   )
 }
 
-skewness_shard <- function(job, shard, request) {
+shape_shard <- function(job, shard, request) {
   loaded <- load_shard(job, shard)
-  list(skewness = shard_skewness(
+  shard_shape_sums(
     request, engine_design(loaded$design$x, FALSE, request$centre),
     shard_likelihood(job, request, loaded$response), finite_offset(loaded$response$offset) %||% 0,
     shard$sites, machine(job$control$threads)
-  ))
+  )
 }
 
 shard_likelihood <- function(job, request, response) {

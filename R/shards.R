@@ -89,9 +89,7 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
       list2env(list(likelihood = likelihood, centre = centre), state)
     },
     pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state)))),
-    skewness = function(request) {
-      Reduce(add_sums, crew$ask("skewness", c(request, as.list(state))))$skewness
-    }
+    shape = function(request) Reduce(add_sums, crew$ask("shape", c(request, as.list(state))))
   )
   design <- complete_design(first$design, summary)
   check_weights(summary, family)

@@ -3,6 +3,19 @@
 #' Shows the family, the priors, the rows used, convergence, the evidence and the coefficients. A
 #' wide fit prints the coefficients whose means are the most sds from zero, and counts the rest.
 #'
+#' @section Skewed marginals:
+#' With few events, or near to separation, a posterior is far from normal. By default each
+#' coefficient, and each prediction, gets its own shape.
+#'
+#' * A mild skewness, up to 0.2, moves the ends of its intervals, and leaves its mean and sd.
+#' * Otherwise EP is run with it held at several values, which gives its whole law. The mean and sd
+#'   are then corrected too, and `vcov()` with them.
+#'
+#' The second step is bounded by a count of operations, a second or so, and is not taken on shards.
+#' A coefficient that needed it and did not get it is marked `~`: its sd is too small, by up to a
+#' fifth, and its interval is only partly corrected. `ep_control(marginals = "normal")` turns all of
+#' this off.
+#'
 #' @param object,x A fit from [ep_glm()], or its summary.
 #' @param level The probability inside the credible intervals.
 #' @param digits The significant digits to print.
@@ -10,6 +23,8 @@
 #' @param ... Must be empty for `summary()`.
 #' @return `summary()` gives a list of class `summary.ep_glm`, whose `$coefficients` is a matrix
 #'   with a row for every coefficient and the columns `mean`, `sd`, `lower` and `upper`.
+#'   `$hyper` has the same for each [learned value][ep_hyper]; under `hyper = "maximise"`, `mean` is
+#'   the value used and the rest are `NA`. `$uncorrected` names the marked coefficients.
 #' @examples
 #' summary(ep_glm(am ~ wt + hp, "logit", mtcars), level = 0.9)
 #' @export
@@ -20,7 +35,8 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
     list(
       coefficients = coefficient_table(fit, level), level = level, call = fit$call,
       facts = fit_facts(fit), notes = fit_notes(fit), intercept = fit$intercept,
-      hyper = hyper_table(fit, level)
+      hyper = hyper_table(fit, level),
+      uncorrected = names(fit$coefficients)[uncorrected_coefficients(fit)]
     ),
     class = "summary.ep_glm"
   )
@@ -33,8 +49,13 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
   table <- x$coefficients
   shown <- strongest(table[, "mean"], table[, "sd"], max_rows, x$intercept)
   cat("\nPosterior, with ", format(100 * x$level), "% credible intervals:\n", sep = "")
-  print(format_by_row(table[shown, , drop = FALSE], digits), quote = FALSE, right = TRUE)
-  print_ending(nrow(table) - length(shown), x$notes)
+  text <- format_by_row(table[shown, , drop = FALSE], digits)
+  marked <- rownames(text) %in% x$uncorrected
+  if (any(marked)) text <- cbind(text, " " = ifelse(marked, "~", ""))
+  print(text, quote = FALSE, right = TRUE)
+  print_hidden(nrow(table) - length(shown))
+  print_learned(x$hyper, digits, max_rows)
+  print_notes(x$notes)
   invisible(x)
 }
 
@@ -46,7 +67,8 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
   shown <- strongest(fit$coefficients, fit$sd, max_rows, fit$intercept)
   cat("\nPosterior means:\n")
   print(vapply(fit$coefficients[shown], format, "", digits = digits), quote = FALSE, right = TRUE)
-  print_ending(length(fit$sd) - length(shown), fit_notes(fit))
+  print_hidden(length(fit$sd) - length(shown))
+  print_notes(fit_notes(fit))
   invisible(x)
 }
 
@@ -86,8 +108,22 @@ print_heading <- function(call, facts) {
   }
 }
 
-print_ending <- function(hidden, notes) {
+print_hidden <- function(hidden) {
   if (hidden > 0) cat("... and ", big(hidden), " more, each fewer sds from zero.\n", sep = "")
+}
+
+# Their medians are in the heading. A mean and an sd say little of so skewed a law.
+print_learned <- function(hyper, digits, most) {
+  if (length(hyper) > 0 && !anyNA(hyper)) {
+    cat("\nIntervals of the learned values:\n")
+    ends <- utils::head(hyper[, c("lower", "upper"), drop = FALSE], most)
+    ends[] <- vapply(ends, format, "", digits = digits)
+    print(ends, quote = FALSE, right = TRUE)
+    if (nrow(hyper) > most) cat("... and", big(nrow(hyper) - most), "more.\n")
+  }
+}
+
+print_notes <- function(notes) {
   if (length(notes) > 0) cat("", strwrap(notes, getOption("width")), sep = "\n")
 }
 
@@ -96,7 +132,7 @@ fit_facts <- function(fit) {
   family <- fit$family
   learned <- isTRUE(traits$parameter %in% names(fit$hyper))
   if (learned) family$parameter <- fit$hyper[[traits$parameter]]
-  scales <- fit$hyper[startsWith(names(fit$hyper), "scale")]
+  scales <- fit$hyper[!names(fit$hyper) %in% traits$parameter]
   text <- fit$prior$text
   c(
     Family = paste0(describe_family(family, learned), describe_event(fit)),
@@ -140,6 +176,7 @@ fit_notes <- function(fit) {
   traits <- family_traits(fit)
   exact <- !is.null(traits$weigh) && traits$parameter %in% names(hyper) && is.null(fit$shards) &&
     residual_freedom(fit) < 0.01 * fit$n
+  uncorrected <- names(fit$coefficients)[uncorrected_coefficients(fit)]
   c(
     fit$prior$notes,
     weights_note(fit),
@@ -151,6 +188,14 @@ fit_notes <- function(fit) {
         list_some(fit$bounded), "stopped at the end of its range, with the evidence still rising."
       )
     },
-    if (length(hyper) > 0) "Learned values are plugged in: intervals leave out their uncertainty."
+    if (is_plugged_in(fit)) "Learned values are plugged in: intervals leave out their uncertainty.",
+    if (length(uncorrected) > 0) {
+      paste0(
+        "Skewed, and too costly to correct in full (~): ", list_names(uncorrected),
+        ". Such an sd is too small, and its interval is approximate."
+      )
+    }
   )
 }
+
+is_plugged_in <- function(fit) length(fit$hyper) > 0 && is.null(fit$learned)

@@ -82,7 +82,7 @@ at_bound <- function(unknowns, theta) theta <= unknowns$lower | theta >= unknown
 
 log_spread <- function(unknowns, theta, j = TRUE) unknowns$exponent[j] * (theta - unknowns$unit[j])
 
-flat_sd <- 15
+flat_sd <- 30
 
 # The log prior density of `theta`, with its gradient and what it adds to the information.
 unknowns_prior <- function(unknowns, theta) {

@@ -195,6 +195,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_cubic_sums
+Rcpp::List cpp_cubic_sums(SEXP z, SEXP root, SEXP third, SEXP weights);
+RcppExport SEXP _epreg_cpp_cubic_sums(SEXP zSEXP, SEXP rootSEXP, SEXP thirdSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type root(rootSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type third(thirdSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cubic_sums(z, root, third, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cubic_shapes
+Rcpp::List cpp_cubic_shapes(SEXP tensor, SEXP stretch, SEXP directions);
+RcppExport SEXP _epreg_cpp_cubic_shapes(SEXP tensorSEXP, SEXP stretchSEXP, SEXP directionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type tensor(tensorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stretch(stretchSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cubic_shapes(tensor, stretch, directions));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_cubed_sums
 SEXP cpp_cubed_sums(SEXP matrix, SEXP weights, SEXP scale);
 RcppExport SEXP _epreg_cpp_cubed_sums(SEXP matrixSEXP, SEXP weightsSEXP, SEXP scaleSEXP) {
@@ -379,6 +404,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},
     {"_epreg_cpp_profile", (DL_FUNC) &_epreg_cpp_profile, 5},
     {"_epreg_cpp_third_derivatives", (DL_FUNC) &_epreg_cpp_third_derivatives, 3},
+    {"_epreg_cpp_cubic_sums", (DL_FUNC) &_epreg_cpp_cubic_sums, 4},
+    {"_epreg_cpp_cubic_shapes", (DL_FUNC) &_epreg_cpp_cubic_shapes, 3},
     {"_epreg_cpp_cubed_sums", (DL_FUNC) &_epreg_cpp_cubed_sums, 3},
     {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 2},
     {"_epreg_cpp_condition", (DL_FUNC) &_epreg_cpp_condition, 6},

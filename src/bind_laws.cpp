@@ -5,7 +5,7 @@
 namespace epreg {
 namespace {
 
-// list(weight, mean, var, skewness, tables)
+// list(weight, mean, var, skewness, stretch, tables)
 class Laws {
  public:
   explicit Laws(const Rcpp::List& law)
@@ -13,6 +13,7 @@ class Laws {
         mean_(matrix_from(law["mean"])),
         var_(matrix_from(law["var"])),
         skewness_(readable(law["skewness"])),
+        stretch_(readable(law["stretch"])),
         tables_(law["tables"]) {}
 
   Index rows() const { return mean_.rows(); }
@@ -22,7 +23,9 @@ class Laws {
     const Index at = row + k * rows();
     SEXP table = tables_ == R_NilValue ? R_NilValue : VECTOR_ELT(tables_, at);
     if (table == R_NilValue) {
-      mixture.add(weight_(k), mean_(row, k), var_(row, k), skewness_ == nullptr ? 0 : skewness_[at]);
+      const bool shaped = skewness_ != nullptr;
+      mixture.add(weight_(k), mean_(row, k), var_(row, k) * (shaped ? 1 + stretch_[at] : 1),
+                  shaped ? skewness_[at] : 0);
       return;
     }
     const auto cells = matrix_from(table);
@@ -36,6 +39,7 @@ class Laws {
   Eigen::Map<const Matrix> mean_;
   Eigen::Map<const Matrix> var_;
   const double* skewness_;
+  const double* stretch_;
   SEXP tables_;
 };
 

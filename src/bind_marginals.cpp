@@ -14,7 +14,11 @@ Rcpp::List cpp_profile(const Rcpp::Function& evaluate, const std::vector<double>
         const Rcpp::NumericVector point = evaluate(x);
         return epreg::ProfilePoint{x, point[0], point[1]};
       },
-      {seeds, width, longest_step, {end(0, 0), end(1, 0), end(2, 0)}, {end(0, 1), end(1, 1), end(2, 1)}});
+      {seeds,
+       width,
+       longest_step,
+       {end(0, 0), end(1, 0), end(2, 0)},
+       {end(0, 1), end(1, 1), end(2, 1)}});
   return Rcpp::List::create(Rcpp::Named("table") = epreg::to_r(found.cells),
                             Rcpp::Named("log_mass") = found.log_mass,
                             Rcpp::Named("complete") = found.complete);
@@ -33,6 +37,35 @@ SEXP cpp_third_derivatives(const Rcpp::List& likelihood, const Rcpp::List& sites
     out(i) = epreg::third_derivative(family, table, row, {table.mean[row], table.var[row]});
   }
   return epreg::to_r(out);
+}
+
+// `z` has the centred rows, and `root` whitens them.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_cubic_sums(SEXP z, SEXP root, SEXP third, SEXP weights) {
+  const epreg::CubicSums sums =
+      epreg::cubic_sums(epreg::matrix_from(z) * epreg::matrix_from(root).transpose(),
+                        epreg::vector_from(third), epreg::vector_from(weights));
+  return Rcpp::List::create(Rcpp::Named("tensor") = epreg::to_r(sums.tensor),
+                            Rcpp::Named("own") = epreg::to_r(sums.own));
+}
+
+// The skewness and stretch along each column of `directions`, whatever its length.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_cubic_shapes(SEXP tensor, SEXP stretch, SEXP directions) {
+  const auto all = epreg::matrix_from(directions);
+  const auto cubic = epreg::matrix_from(tensor);
+  const auto quadratic = epreg::matrix_from(stretch);
+  epreg::Vector skewness(all.cols());
+  epreg::Vector stretches(all.cols());
+  for (epreg::Index j = 0; j < all.cols(); ++j) {
+    if (j % 65536 == 65535) Rcpp::checkUserInterrupt();
+    const epreg::Vector u = all.col(j).normalized();
+    const epreg::Vector slice = cubic * u;
+    skewness(j) = u.dot(Eigen::Map<const epreg::Matrix>(slice.data(), u.size(), u.size()) * u);
+    stretches(j) = std::max(u.dot(quadratic * u), 0.0);
+  }
+  return Rcpp::List::create(Rcpp::Named("skewness") = epreg::to_r(skewness),
+                            Rcpp::Named("stretch") = epreg::to_r(stretches));
 }
 
 // For each column, the weighted sum of the cubes of its entries over `scale`.

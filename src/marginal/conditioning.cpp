@@ -3,16 +3,22 @@
 #include <Eigen/Cholesky>
 #include <Eigen/QR>
 #include <map>
+#include <tuple>
+
+#include "marginal/skewness.h"
 
 namespace epreg {
 namespace {
+
+constexpr Index kMostPairedRows = 400;
 
 // EP with t held at one value.
 struct Slice {
   Vector precision;  // the sites of the moving rows
   Vector shift;
-  Vector mean;   // of z, less its part along u
-  Vector drift;  // the slope of that in t
+  Vector mean;        // of z, less its part along u
+  Vector drift;       // the slope of that in t
+  double missed = 0;  // of the log evidence, by EP
 };
 
 class Conditioner {
@@ -61,6 +67,18 @@ class Conditioner {
       return point;
     }
     return {t, -kInfinity, 0};
+  }
+
+  // Corrects the mass of each cell by what EP missed, on a line between the slices.
+  void refine(Matrix& cells) const {
+    for (Index i = 0; i < cells.rows(); ++i) {
+      const auto above = slices_.upper_bound(cells(i, 0));
+      const auto& [from, left] = above == slices_.begin() ? *above : *std::prev(above);
+      const auto& [to, right] = above == slices_.end() ? *std::prev(above) : *above;
+      const double place = to > from ? (cells(i, 0) - from) / (to - from) : 0;
+      cells(i, 2) *= std::exp(left.missed + place * (right.missed - left.missed));
+    }
+    cells.col(2) /= cells.col(2).sum();
   }
 
   // The covariance of z, less its part along u, with t under these cells.
@@ -154,6 +172,33 @@ class Conditioner {
     return {point, tally.gap};
   }
 
+  // To second order, EP's log evidence misses the sum over pairs of rows of
+  // s_i s_j r^3 / 6 + k_i k_j r^4 / 24, for s and k the skewness and kurtosis of their tilted laws
+  // and r their correlation (Opper, Paquet and Winther 2013). Many rows leave little to miss.
+  double missed_evidence(double t) {
+    if (count() > kMostPairedRows) return 0;
+    Matrix unit(across_.rows(), count());
+    Vector skewness(count());
+    Vector kurtosis(count());
+    double missed = 0;
+    for (Index i = 0; i < count(); ++i) {
+      const Marginal now = marginal(i, t);
+      const double var = now.var / now.share;
+      const Normal cavity{now.mean - var * now.slope, var};
+      const double precision = fit_.likelihood.tilt(moving_[i], cavity).precision;
+      std::tie(skewness(i), kurtosis(i)) =
+          tilted_shape(fit_.likelihood, moving_[i], cavity, precision);
+      const double scale = now.var > 0 ? 1 / std::sqrt(now.var) : 0;
+      unit.col(i) = scale * across_.col(i);
+      const Eigen::ArrayXd r = scale * (unit.leftCols(i).transpose() * seen_);
+      missed += (r.cube() * (skewness(i) / 6 * skewness.head(i).array() +
+                             kurtosis(i) / 24 * kurtosis.head(i).array() * r))
+                    .sum();
+    }
+    // Triples of rows at one wall take back part of what their pairs add.
+    return missed / (1 + std::abs(missed));
+  }
+
   void keep(double t) {
     Slice slice{Vector(count()), Vector(count()), mean_, Vector::Zero(mean_.size())};
     for (Index i = 0; i < count(); ++i) {
@@ -162,6 +207,7 @@ class Conditioner {
       slice.drift -= (added_precision(i) * along_(i)) * across_.col(i);
     }
     slice.drift = covariance_ * slice.drift;
+    slice.missed = missed_evidence(t);
     slices_[t] = std::move(slice);
   }
 
@@ -209,6 +255,7 @@ Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& dir
   Profile profile = tabulate_density([&](double t) { return conditioner.evaluate(t); },
                                      {{0}, 1, 2.5, {-kInfinity}, {kInfinity}});
   if (!profile.complete) return {};
+  conditioner.refine(profile.cells);
   const auto t = profile.cells.col(0).array();
   const auto mass = profile.cells.col(2).array();
   const double mean = (mass * t).sum();

@@ -158,8 +158,10 @@ class Walk {
     if (!(below < kFallThatMatters)) return false;
     if (!part.valid()) return part.length() > 0.1 * plan_.width;
     if (part.length() < 1e-4 * plan_.width) return false;
-    if (std::abs(part.bend()) > 16 || std::abs(part.right.value - part.left.value) > 12) return true;
-    return part.error() * std::exp(-std::min(fall(part.middle(), part.at(0.5)), below + 2)) > 0.001;
+    if (std::abs(part.bend()) > 16 || std::abs(part.right.value - part.left.value) > 12)
+      return true;
+    const double typical = std::min(fall(part.middle(), part.at(0.5)), below + 2);
+    return part.error() * std::exp(-std::max(typical, 0.0)) > 0.001;
   }
 
   std::optional<double> split() const {

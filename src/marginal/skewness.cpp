@@ -2,18 +2,63 @@
 
 namespace epreg {
 
-// The tilted laws are an exponential family in cavity.mean / cavity.var, so the third cumulant is
-// the slope of the variance in that. The step moves the tilted mean by a fiftieth of its sd.
+namespace {
+
+// The tilted laws are an exponential family in cavity.mean / cavity.var, so their cumulants are the
+// derivatives of the variance in that. These are the site precisions where the tilted mean is this
+// many of its sds lower, and higher.
+constexpr double kStep = 0.05;
+
+std::pair<double, double> precisions_beside(const Likelihood& likelihood, Index row, Normal cavity,
+                                            double var) {
+  const double step = kStep * cavity.var / std::sqrt(var);
+  return {likelihood.tilt(row, {cavity.mean - step, cavity.var}).precision,
+          likelihood.tilt(row, {cavity.mean + step, cavity.var}).precision};
+}
+
+}  // namespace
+
+std::pair<double, double> tilted_shape(const Likelihood& likelihood, Index row, Normal cavity,
+                                       double precision) {
+  const double var = cavity.var / (1 + precision * cavity.var);
+  const auto [below, above] = precisions_beside(likelihood, row, cavity, var);
+  const double skewness = var * (below - above) / (2 * kStep);
+  const double kurtosis =
+      2 * skewness * skewness - var * (below - 2 * precision + above) / (kStep * kStep);
+  if (!std::isfinite(kurtosis)) return {0, 0};
+  return {skewness, kurtosis};
+}
+
 double third_derivative(const Likelihood& likelihood, const SiteTable& sites, Index row,
                         Normal law) {
   const Marginal marginal = Marginal::of(sites, row, law.mean, law.var);
   const double var = marginal.var / marginal.share;
-  const double mean = marginal.mean - var * marginal.slope;
-  const double step = 0.02 * var / std::sqrt(law.var);
-  const double change = likelihood.tilt(row, {mean + step, var}).precision -
-                        likelihood.tilt(row, {mean - step, var}).precision;
-  const double found = -change / (2 * step * marginal.share);
+  const auto [below, above] =
+      precisions_beside(likelihood, row, {marginal.mean - var * marginal.slope, var}, law.var);
+  const double found = (below - above) / (2 * kStep * std::sqrt(law.var));
   return std::isfinite(found) ? found : 0;
+}
+
+CubicSums cubic_sums(const Matrix& y, const Vector& third, const Vector& weights) {
+  const Index size = y.cols();
+  CubicSums sums{Matrix(size * size, size), Matrix(size, size)};
+  const Vector weighted = third.cwiseProduct(weights);
+  const Vector own =
+      0.5 * weighted.cwiseProduct(third).cwiseProduct(y.rowwise().squaredNorm().cwiseAbs2());
+  Vector pair(y.rows());
+  for (Index a = 0; a < size; ++a) {
+    for (Index b = 0; b <= a; ++b) {
+      pair = y.col(a).cwiseProduct(y.col(b));
+      sums.own(a, b) = sums.own(b, a) = pair.dot(own);
+      pair.array() *= weighted.array();
+      for (Index c = 0; c <= b; ++c) {
+        Matrix& t = sums.tensor;
+        t(a * size + b, c) = t(b * size + a, c) = t(a * size + c, b) = t(c * size + a, b) =
+            t(b * size + c, a) = t(c * size + b, a) = pair.dot(y.col(c));
+      }
+    }
+  }
+  return sums;
 }
 
 }  // namespace epreg

@@ -5,7 +5,7 @@ half_t <- function(spread, df) log(2 * spread) + dt(spread, df, log = TRUE)
 # The log prior density of the log of each kind of learned value, as ?ep_hyper states it.
 reference_hyperprior <- function(kind, value, d, columns) {
   wide <- ncol(d$X) + 1 >= nrow(d$X)
-  noise <- function(spread) if (wide) half_t(spread, 3) else dnorm(log(spread), 0, 15, log = TRUE)
+  noise <- function(spread) if (wide) half_t(spread, 3) else dnorm(log(spread), 0, 30, log = TRUE)
   unit <- if (d$name == "gaussian") sd(d$y) else 1
   switch(kind,
     scale = half_t(value * sqrt(columns) / unit, 3),
