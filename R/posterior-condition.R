@@ -36,43 +36,50 @@ scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * tab
 
 # Returns the component with `tables` for its skewed coefficients, as far as its `share` of the
 # budget goes. Its mean and covariance are then moved to agree with them, and EP's own are kept as
-# `plain`.
+# `plain`. Only the centred coefficients move those, so that no prediction depends on the origin of
+# a predictor; the intercept as reported comes last, for its table alone.
 with_tables <- function(component, fit, share) {
-  strength <- strength(component$shape)
-  needed <- which(strength > 1)
   view <- view_of(component, fit$posterior, fit)
-  basis <- if (!is.null(view$rows)) whitened_rows(view, fit, share * budgets[["needed"]])
+  count <- length(view$mean)
+  strength <- strength(view$shape)
+  extra <- if (any(view$centre != 0)) view$intercept
+  if (!is.null(extra)) strength <- c(replace(strength, extra, centre_strength(view)), strength[extra])
+  basis <- if (any(strength > 1)) whitened_rows(view, fit, share * budgets[["needed"]])
   if (is.null(basis)) {
     return(component)
   }
-  count <- length(view$mean)
-  reported <- reported_root(basis$root, view)
-  # The reported intercept may be nearly a multiple of a slope, so the centred one is taken too.
-  directions <- unit_columns(cbind(reported, if (any(view$centre != 0)) basis$root[, view$intercept]))
-  cost <- cpp_conditioning_costs(basis$y, directions)
-  needed <- needed[order(-strength[needed])]
-  chosen <- needed[cumsum(cost[needed]) <= share * budgets[["needed"]] - basis$cost]
-  # The others make the covariance right in every direction.
-  if (sum(cost[-needed]) <= share * budgets[["optional"]]) {
-    chosen <- c(chosen, seq_along(cost)[-needed])
-  }
+  roots <- cbind(basis$root, reported_root(basis$root, view)[, extra])
+  directions <- unit_columns(roots)
+  chosen <- affordable(cpp_conditioning_costs(basis$y, directions), strength, count, basis, share)
   found <- condition(basis, directions[, chosen, drop = FALSE], fit)
   chosen <- chosen[lengths(found) > 0]
   found <- found[lengths(found) > 0]
-  if (length(found) == 0) {
+  mean <- c(view$mean, reported_mean(view, view$centre, view$intercept)[extra])
+  tables <- vector("list", ncol(roots))
+  tables[chosen] <- Map(
+    scaled_table, lapply(found, `[[`, "table"), mean[chosen], sqrt(colSums(roots^2))[chosen]
+  )
+  component$tables <- tables[replace(seq_len(count), extra, count + 1)]
+  joint <- chosen <= count
+  if (!any(joint)) {
     return(component)
   }
-  mean <- reported_mean(view, view$centre, view$intercept)
-  tables <- vector("list", count)
-  for (i in which(chosen <= count)) {
-    j <- chosen[i]
-    tables[[j]] <- scaled_table(found[[i]]$table, mean[j], sqrt(sum(reported[, j]^2)))
+  moved <- joint_moments(directions[, chosen[joint], drop = FALSE], found[joint], view$on)
+  mean <- view$mean + drop(crossprod(basis$root, moved$mean))
+  corrected_component(component, view, mean, multiply(moved$root, basis$root, on = view$on))
+}
+
+# The directions to condition on: the strongest that the budget allows. Once one of the first
+# `count` is taken, so are the rest if they are cheap, which makes the whole covariance right.
+affordable <- function(cost, strength, count, basis, share) {
+  first <- seq_len(count)
+  needed <- order(-strength[first])[seq_len(sum(strength[first] > 1))]
+  allowed <- share * budgets[["needed"]] - basis$cost
+  chosen <- needed[cumsum(cost[needed]) <= allowed]
+  if (length(needed) > 0 && sum(cost[first][-needed]) <= share * budgets[["optional"]]) {
+    return(c(chosen, seq_along(cost)[-needed]))
   }
-  moved <- joint_moments(directions[, chosen, drop = FALSE], found, view$on)
-  root <- multiply(moved$root, basis$root, on = view$on)
-  corrected_component(
-    component, view, view$mean + drop(crossprod(basis$root, moved$mean)), root, tables
-  )
+  c(chosen, which(seq_along(cost) > count & strength > 1 & cost <= allowed))
 }
 
 # One mean and covariance for the whitened coefficients, from what conditioning `found` along the

@@ -14,9 +14,11 @@ correct_fit <- function(fit) {
   left <- 0
   for (k in seq_along(weight)) {
     component <- with_shape(fit$posterior$components[[k]], fit)
-    strong <- if (!is.null(component$shape)) strength(component$shape) > 1
-    if (any(strong)) {
-      if (weight[k] > light_weight) component <- with_tables(component, fit, 1 / length(weight))
+    if (!is.null(component$shape)) {
+      strong <- strength(component$shape) > 1
+      if (!is.null(component$rows) && weight[k] > light_weight) {
+        component <- with_tables(component, fit, 1 / length(weight))
+      }
       left <- left + weight[k] * (strong & !has_table(component))
     }
     fit$posterior$components[[k]] <- component
@@ -36,8 +38,8 @@ light_weight <- 0.01
 uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer()
 
 # `mean` and `root` are the corrected ones, in the primal geometry.
-corrected_component <- function(component, view, mean, root, tables) {
-  shared <- names(component) %in% c("scales", "parameter", "rows", "cubic", "skewed", "shape")
+corrected_component <- function(component, view, mean, root) {
+  shared <- names(component) %in% c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables")
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
   )
@@ -46,7 +48,7 @@ corrected_component <- function(component, view, mean, root, tables) {
   }
   # The new covariance has the stretch in it.
   component$shape$stretch[] <- 0
-  c(corrected, component[shared], list(tables = tables, plain = component[!shared]))
+  c(corrected, component[shared], list(plain = component[!shared]))
 }
 
 # The view as EP left it.

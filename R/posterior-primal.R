@@ -43,6 +43,7 @@ head_root <- function(view, positions) {
 
 # The same from a root of all coefficients. `place` has the centre and the intercept.
 reported_root <- function(root, place) {
-  root[, place$intercept] <- root[, place$intercept] - root %*% place$centre
+  j <- place$intercept
+  if (j > 0) root[, j] <- root[, j] - root %*% place$centre
   root
 }

@@ -91,6 +91,20 @@ coefficient_skewness <- function(view) {
   skewness
 }
 
+# Of the intercept in centred coordinates; or, if that is more, of the most stretched direction of
+# all, which the intercept as reported may lie near.
+centre_strength <- function(view) {
+  j <- view$intercept
+  if (!is.null(view$cubic)) {
+    most <- eigen(view$cubic$stretch, symmetric = TRUE, only.values = TRUE)$values[1]
+    return(max(strength(cubic_shape(view$cubic, view$cubic$root[, j, drop = FALSE])), most / 0.06))
+  }
+  view$intercept <- 0L
+  covariance <- geometry_of(view)$rows_with(view, view$skewed$rows, positions = j)
+  skewness <- cpp_cubed_sums(covariance, view$skewed$third, sqrt(view$var[j]))
+  strength(list(skewness = skewness, stretch = 0))
+}
+
 # Of the linear predictors of the rows `x`, whose variances are `var`.
 linear_shape <- function(view, x, var) {
   cubic <- view$cubic

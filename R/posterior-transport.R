@@ -15,7 +15,7 @@ reshape_draws <- function(values, fit, positions) {
   }
   size <- c((abs(law$skewness) + has_table(law)) %*% law$weight)
   chosen <- which(size > 0.05 & !duplicated(positions))
-  chosen <- rev(utils::head(chosen[order(-size[chosen])], most_reshaped))
+  chosen <- rev(utils::head(chosen[order(-round(size[chosen], 4))], most_reshaped))
   if (length(chosen) == 0) {
     return(values)
   }

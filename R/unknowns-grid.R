@@ -17,7 +17,8 @@ line_rule <- function(survey, peaks) {
 plane_rule <- function(survey, peaks) {
   lines <- list()
   line_at <- function(first) {
-    near <- lines[which.min(abs(vapply(lines, `[[`, 0, "first") - first))]
+    # Rounding must not decide between two lines that are equally near.
+    near <- lines[which.min(abs(vapply(lines, `[[`, 0, "first") - first + 1e-9))]
     seeds <- c(vapply(near, `[[`, 0, "peak"), if (length(near) == 0 || length(peaks) > 1) {
       peak_places(peaks, 2)
     })

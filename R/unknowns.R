@@ -49,7 +49,8 @@ unknown_parameter <- function(model) {
   unknown <- traits_of(model$family)$unknown(moments)
   # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
   # nearly all of the mass would lie there.
-  if (is.na(unknown$df) && length(model$design$names) >= model$summary$rows) unknown$df <- 3
+  observations <- min(model$summary$rows, model$summary$mass)
+  if (is.na(unknown$df) && length(model$design$names) >= observations) unknown$df <- 3
   places <- c("start", "lower", "upper", "unit")
   unknown[places] <- lapply(unknown[places], `-`, log(typical_factor(model$family, model$summary)))
   unknown

@@ -57,8 +57,10 @@ simulated_design <- function(family, p, n = 500, n_test = 100, seed = p) {
   split_design(X, y, seq_len(n), -seq_len(n), family = family, nu2 = if (counts) 250 / p else 25)
 }
 
-# The paper's model: X as it stands, and every coefficient N(0, nu2).
+# The paper's model: X as it stands, and every coefficient N(0, nu2), and plain EP. `...` goes to
+# ep_control().
 fit_as_paper <- function(design, ...) {
   prior <- epreg::ep_normal(sd = sqrt(design$nu2))
-  epreg::ep_glm(design$X, design$y, design$family, prior = prior, intercept = FALSE, ...)
+  control <- epreg::ep_control(..., hyper = "maximise", marginals = "normal")
+  epreg::ep_glm(design$X, design$y, design$family, prior, intercept = FALSE, control = control)
 }

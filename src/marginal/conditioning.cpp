@@ -251,6 +251,7 @@ double conditioning_cost(Index moving, Index dimension) {
 
 Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction,
                          double tol) {
+  if (moving_rows(rows.y, direction).empty()) return {};
   Conditioner conditioner(team, rows, direction, tol);
   Profile profile = tabulate_density([&](double t) { return conditioner.evaluate(t); },
                                      {{0}, 1, 2.5, {-kInfinity}, {kInfinity}});

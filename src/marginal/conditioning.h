@@ -22,7 +22,7 @@ struct WhitenedRows {
 };
 
 struct Conditioned {
-  Matrix cells;  // of the density of t; empty if it was not found
+  Matrix cells;  // of the density of t; empty if it was not found, or if t moves no row
   double mean = 0;
   Vector covariance;  // of z with t
 };

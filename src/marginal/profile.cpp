@@ -153,7 +153,22 @@ class Walk {
     return std::clamp(beyond.from.x + direction * step, plan_.low.bound, plan_.high.bound);
   }
 
-  bool in_doubt(const Interval& part) const {
+  // A defect can vanish by chance, but the cubic then bends otherwise than its neighbours do where
+  // they meet. The error that this suggests, if the interval is the longer one.
+  double kink(std::size_t i) const {
+    const Interval part = interval(i);
+    double jump = 0;
+    for (const int side : {-1, 1}) {
+      if (i == (side < 0 ? 0 : intervals() - 1)) continue;
+      const Interval other = interval(side < 0 ? i - 1 : i + 1);
+      if (!other.valid() || other.length() > 1.5 * part.length()) continue;
+      jump = std::max(jump, std::abs(part.curvature(side) - other.curvature(-side)));
+    }
+    return jump * part.length() * part.length() / 64;
+  }
+
+  bool in_doubt(std::size_t i) const {
+    const Interval part = interval(i);
     const double below = fall(part.middle(), part.ceiling());
     if (!(below < kFallThatMatters)) return false;
     if (!part.valid()) return part.length() > 0.1 * plan_.width;
@@ -161,12 +176,12 @@ class Walk {
     if (std::abs(part.bend()) > 16 || std::abs(part.right.value - part.left.value) > 12)
       return true;
     const double typical = std::min(fall(part.middle(), part.at(0.5)), below + 2);
-    return part.error() * std::exp(-std::max(typical, 0.0)) > 0.001;
+    return std::max(part.error(), kink(i) / 10) * std::exp(-std::max(typical, 0.0)) > 0.001;
   }
 
   std::optional<double> split() const {
     for (std::size_t i = 0; i < intervals(); ++i) {
-      if (in_doubt(interval(i))) return interval(i).middle();
+      if (in_doubt(i)) return interval(i).middle();
     }
     return {};
   }

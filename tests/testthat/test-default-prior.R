@@ -1,7 +1,7 @@
 slope_sds <- function(fit) setNames(fit$prior$sd, names(coef(fit)))[-1]
 
-expect_near_peer <- function(formula, name, data, mean = 0.5, sd = 0.15) {
-  fit <- testthat::expect_silent(ep_glm(formula, name, data))
+expect_near_peer <- function(formula, name, data, mean = 0.5, sd = 0.15, ...) {
+  fit <- testthat::expect_silent(ep_glm(formula, name, data, ...))
   distance <- distance_from(fit, peer_fit(formula, data, name))
   testthat::expect_lt(distance[["mean"]], mean)
   testthat::expect_lt(distance[["sd"]], sd)
@@ -183,7 +183,7 @@ test_that("a factorial model gives glm.nb()'s answer", {
 
 test_that("cell means far from zero, raw years, Dates and their powers give glm()'s answer", {
   lake <- data.frame(y = LakeHuron[1:40], era = gl(2, 20), year = 1875:1914)
-  expect_near_peer(y ~ 0 + era, "gaussian", lake, 0.01, 0.01)
+  expect_near_peer(y ~ 0 + era, "gaussian", lake, 0.01, 0.01, control = plain_ep())
   expect_near_peer(y ~ 0 + era + year, "gaussian", lake, 0.2, 0.05)
   expect_near_peer(round(1e4 * y) ~ 0 + era, "poisson", lake, 0.01, 0.01)
 

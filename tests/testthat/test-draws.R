@@ -24,7 +24,7 @@ test_that("a sparse fit draws what its dense twin draws, under R's seed", {
   withr::local_seed(1)
   X <- Matrix::rsparsematrix(40, 90, 0.05)
   draws <- lapply(list(X, as.matrix(X)), function(X) {
-    withr::with_seed(2, ep_draws(ep_glm(X, rep(0:3, 10), "poisson", ep_normal(sd = 1)), 5))
+    withr::with_seed(2, ep_draws(ep_glm(X, rep(0:3, 10), "poisson", ep_normal(sd = 1)), 500))
   })
   expect_equal(draws[[1]], draws[[2]], tolerance = 1e-8)
 })

@@ -12,7 +12,8 @@ for (name in names(test_families)) {
         truth <- reference_ep(d$X, d$y, name, d$theta, mean, sd, if (full) cov, weights, offset)
         prior <- if (full) ep_normal(mean, cov = cov) else ep_normal(mean, sd)
         for (algorithm in c("primal", "dual")) {
-          fit <- ep_glm(d$X, d$y, d$family, prior, NULL, weights, offset, FALSE, tight(algorithm))
+          control <- tight_plain(algorithm)
+          fit <- ep_glm(d$X, d$y, d$family, prior, NULL, weights, offset, FALSE, control)
           expect_identical(fit$algorithm, algorithm)
           expect_same_posterior(fit, truth)
           expect_equal(unname(vcov(fit)), truth$cov, tolerance = 1e-6)

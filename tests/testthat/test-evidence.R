@@ -26,7 +26,9 @@ test_that("ep_compare() gives Bayes factors, probabilities and elpd differences"
   expect_equal(table$probability, plogis(c(log_bf, -log_bf)))
   expect_equal(table$elpd_diff, c(sum(difference), 0))
   expect_equal(table$se_diff, c(sqrt(32) * sd(difference), 0))
-  expect_output(print(table), "plugged in")
+  expect_no_match(capture_output(print(table)), "plugged in")
+  plugged <- update(small, prior = ep_ridge(), control = plain_ep())
+  expect_output(print(ep_compare(small, plugged)), "\"plugged\" are plugged in")
   expect_identical(ep_compare(list(small = small, other = large)), table)
 })
 

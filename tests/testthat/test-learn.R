@@ -4,7 +4,7 @@ evidence_surface <- function(d, groups) {
     values <- exp(unname(theta))
     family <- if (length(theta) > 2) new_family(d$name, values[3]) else d$family
     prior <- ep_normal(sd = values[groups] / apply(d$X, 2, sd))
-    ep_evidence(ep_glm(d$X, d$y, family, prior, control = tight()))
+    ep_evidence(ep_glm(d$X, d$y, family, prior, control = tight_plain()))
   }
 }
 
@@ -21,7 +21,7 @@ engine_gradient <- function(d, groups, theta, algorithm) {
   problem <- engine_problem(model, algorithm, unknowns, NULL, machine())
   handle <- cpp_engine_open(problem, machine())
   on.exit(cpp_engine_close(handle))
-  engine <- open_engine(handle, problem, model, tight(), NULL)
+  engine <- open_engine(handle, problem, model, tight_plain(), NULL)
   evidence_slopes(unknowns, engine$run(values_at(unknowns, theta), 1e-9, FALSE))$gradient
 }
 
@@ -38,7 +38,7 @@ for (name in names(test_families)) {
     )
     for (algorithm in c("primal", "dual")) {
       expect_equal(engine_gradient(d, groups, theta, algorithm), differences, tolerance = 1e-6)
-      fit <- ep_glm(d$X, d$y, name, ep_ridge(groups), control = ep_control(algorithm = algorithm))
+      fit <- ep_glm(d$X, d$y, name, ep_ridge(groups), control = plain_ep(algorithm = algorithm))
       best <- log(unname(ep_hyper(fit)))
       expect_equal(surface(best), ep_evidence(fit), tolerance = 1e-8)
       grid <- as.matrix(expand.grid(rep(list(c(-0.02, 0, 0.02)), count)))
@@ -76,14 +76,14 @@ test_that("a scale that runs to zero is a result", {
   d <- simulate_problem("gaussian", 80, 10)
   X <- cbind(d$X, residuals(lm(simulate_problem("gaussian", 80, 5, seed = 2)$X ~ d$X + d$y)))
   for (algorithm in c("primal", "dual")) {
-    control <- ep_control(algorithm = algorithm)
+    control <- plain_ep(algorithm = algorithm)
     fit <- expect_silent(
       ep_glm(X, d$y, "gaussian", ep_ridge(rep(c("a", "b"), c(10, 5))), control = control)
     )
     expect_identical(ep_hyper(fit)[["scale[b]"]], 0)
     expect_output(print(fit), "scale[b] ran to zero", fixed = TRUE)
     expect_equal(
-      ep_evidence(fit), ep_evidence(ep_glm(d$X, d$y, "gaussian", ep_ridge())),
+      ep_evidence(fit), ep_evidence(ep_glm(d$X, d$y, "gaussian", ep_ridge(), control = control)),
       tolerance = 1e-6
     )
   }
@@ -93,10 +93,10 @@ test_that("counts with no overdispersion go to the Poisson limit", {
   withr::local_seed(1)
   x <- rnorm(200)
   y <- rbinom(200, 8, plogis(0.3 * x))
-  fit <- expect_silent(ep_glm(x, y, "negbin"))
+  fit <- expect_silent(ep_glm(x, y, "negbin", control = plain_ep()))
   expect_identical(ep_hyper(fit), c(size = Inf))
   expect_output(print(fit), "Poisson limit")
-  expect_same_posterior(fit, ep_glm(x, y, "poisson"), 1e-4)
+  expect_same_posterior(fit, ep_glm(x, y, "poisson", control = plain_ep()), 1e-4)
 })
 
 test_that("a search that finds no maximum says so", {
@@ -117,10 +117,10 @@ test_that("a dispersion is learned under a correlated prior and under closed for
   prior <- ep_normal(cov = diag(5) + 0.5)
   fits <- lapply(
     c("primal", "dual"),
-    function(algorithm) ep_glm(d$X, d$y, "gamma", prior, control = tight(algorithm))
+    function(algorithm) ep_glm(d$X, d$y, "gamma", prior, control = tight_plain(algorithm))
   )
   expect_same_posterior(fits[[2]], fits[[1]], 1e-5)
-  closed <- ep_glm(d$X, d$y, "gamma", prior, control = ep_control(moments = "closed_form"))
+  closed <- ep_glm(d$X, d$y, "gamma", prior, control = plain_ep(moments = "closed_form"))
   expect_equal(ep_hyper(closed), ep_hyper(fits[[1]]), tolerance = 1e-2)
 })
 
@@ -137,13 +137,13 @@ test_that("the search finds the higher of two peaks", {
   top <- optim(c(3, -1), evidence, control = list(fnscale = -1, reltol = 1e-12))
   expect_gt(top$value, evidence(c(-10, log(sd(y)))) + 90)
   for (algorithm in c("primal", "dual")) {
-    fit <- ep_glm(X, y, "gaussian", ep_ridge(), control = ep_control(algorithm = algorithm))
+    fit <- ep_glm(X, y, "gaussian", ep_ridge(), control = plain_ep(algorithm = algorithm))
     expect_equal(unname(ep_hyper(fit)), exp(top$par), tolerance = 1e-3)
     expect_equal(ep_evidence(fit), top$value, tolerance = 1e-6)
     expect_lt(abs(coef(fit)[["x1"]] - coef(lm(y ~ X))[[2]]), 0.5 * sds(fit)[["x1"]])
   }
   shards <- ep_shards(split(data.frame(y, X), 1:2), identity)
-  sharded <- ep_glm(y ~ ., "gaussian", shards, ep_ridge())
+  sharded <- ep_glm(y ~ ., "gaussian", shards, ep_ridge(), control = plain_ep())
   expect_equal(ep_evidence(sharded), top$value, tolerance = 1e-6)
   apart <- ep_glm(X[, 1:2], y, "gaussian", ep_ridge(c("a", "b")))
   expect_equal(unname(coef(apart)[-1]), unname(coef(lm(y ~ X[, 1:2]))[-1]), tolerance = 0.01)
@@ -155,9 +155,9 @@ for (name in names(test_families)) {
     X <- rnorm(120) + matrix(rnorm(1200, 0, 0.03), 120)
     y <- test_families[[name]]$draw(30 * (X[, 1] - X[, 2]))
     fixed <- function(scale) {
-      ep_evidence(ep_glm(X, y, name, ep_normal(sd = scale / apply(X, 2, sd))))
+      ep_evidence(ep_glm(X, y, name, ep_normal(sd = scale / apply(X, 2, sd)), control = plain_ep()))
     }
-    fit <- expect_fits(ep_glm(X, y, name, ep_ridge()))
+    fit <- expect_fits(ep_glm(X, y, name, ep_ridge(), control = plain_ep()))
     expect_gt(ep_evidence(fit), max(vapply(10^seq(-3, 1.5, 0.25), fixed, 0)) - 1e-3)
   })
 }

@@ -31,7 +31,7 @@ test_that("a fit of one row gives each of the 600 reference moments", {
       binary <- row$family %in% c("probit", "logit", "cloglog")
       fit <- ep_glm(matrix(1), if (binary) cbind(row$y, row$parameter - row$y) else row$y, family,
         prior = ep_normal(row$cavity_mean, sqrt(row$cavity_var)), intercept = FALSE,
-        control = ep_control(algorithm = algorithm)
+        control = plain_ep(algorithm = algorithm)
       )
       c(log_z = ep_evidence(fit), mean = coef(fit)[[1]], var = vcov(fit)[[1]])
     }, numeric(3))
@@ -126,7 +126,7 @@ test_that("a closed form that gives no valid site is replaced, with a warning", 
     fit <- one_row(control = ep_control(moments = "closed_form")),
     class = "epreg_closed_form_warning"
   )
-  expect_same_posterior(fit, one_row())
+  expect_same_posterior(fit, one_row(control = plain_ep()))
 })
 
 test_that("asking for a closed form that the paper lacks is an error", {

@@ -34,6 +34,7 @@ test_that("posterior's formats hold ep_draws()", {
 
 test_that("rstantools' generics follow from the draws", {
   needs("rstantools")
+  counts <- update(counts, control = plain_ep())
   seeded <- function(generic, ...) unname(withr::with_seed(1, generic(counts, ..., ndraws = 30)))
   eta <- unname(
     t(model.matrix(counts) %*% t(withr::with_seed(1, ep_draws(counts, 30))) + log(data$time))

@@ -87,7 +87,7 @@ test_that("matrix columns are matched by name, and a vector is one row", {
 test_that("the response is the predictive mean, with the sd of the mean response", {
   for (name in names(test_families)) {
     d <- simulate_problem(name, 15, 2)
-    fit <- ep_glm(d$X, d$y, d$family)
+    fit <- ep_glm(d$X, d$y, d$family, control = plain_ep())
     x <- c(1, 1.5, -2)
     mean <- sum(x * coef(fit))
     sd <- sqrt(drop(x %*% vcov(fit) %*% x))
@@ -114,7 +114,7 @@ test_that("prediction intervals are the quantiles of simulated responses", {
   withr::local_seed(1)
   for (name in names(test_families)) {
     d <- simulate_problem(name, 25, 2)
-    fit <- ep_glm(d$X, d$y, d$family)
+    fit <- ep_glm(d$X, d$y, d$family, control = plain_ep())
     binary <- name %in% c("probit", "logit", "cloglog")
     for (offset in c(0, if (binary) -2 else 9)) {
       eta <- predict(fit, c(1, 1), se.fit = TRUE, offset = offset)

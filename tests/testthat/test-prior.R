@@ -38,10 +38,11 @@ test_that("`keep` gives terms or columns the weak prior, and shrinks the rest", 
   data <- cbind(mixed_frame(), simulate_problem("logit", 120, 6)$X)
   formula <- y ~ x + g + v1 + v2 + v3 + v4 + v5 + v6 + flag
   X <- model.matrix(formula, data)[, -1]
-  fit <- ep_glm(formula, "logit", data, ep_ridge(keep = c("g", "v1")), control = tight())
+  fit <- ep_glm(formula, "logit", data, ep_ridge(keep = c("g", "v1")), control = tight_plain())
   sd <- ep_hyper(fit)[["scale"]] / apply(X, 2, sd)
   sd[c("gb", "gc", "v1")] <- c(5, 5, 2.5 / sd(data$v1))
-  expect_same_posterior(fit, ep_glm(X, data$y, "logit", ep_normal(sd = sd), control = tight()))
+  stated <- ep_glm(X, data$y, "logit", ep_normal(sd = sd), control = tight_plain())
+  expect_same_posterior(fit, stated)
   expect_output(print(fit), "Shrunk towards zero: \"x\", \"v2\"")
 
   kept <- c("gb", "gc", "v1")
@@ -68,7 +69,7 @@ test_that("a stated prior is never widened, and a conflict with it is a line in 
   fit <- ep_glm(dist ~ speed, "gaussian", cars, ep_normal(sd = 0.1))
   expect_equal(fit$prior$sd[2], 0.1)
   expect_output(print(summary(fit)), "conflict with the prior of \"speed\"")
-  expect_length(summary(update(fit, prior = ep_normal(sd = 5)))$notes, 1)
+  expect_length(summary(update(fit, prior = ep_normal(sd = 5)))$notes, 0)
   expect_equal(
     update(fit, . ~ I(speed > 12), prior = ep_normal())$prior$sd[2],
     2.5 * sd(cars$dist) / sd(cars$speed > 12)

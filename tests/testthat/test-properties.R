@@ -25,7 +25,8 @@ for (seed in 1:21) {
     shuffled <- refit(d$X[rows, columns, drop = FALSE], d$y[rows])
     expect_equal(coef(shuffled)[names(coef(d$fit))], coef(d$fit), tolerance = 1e-6)
     expect_equal(fitted(shuffled), fitted(d$fit)[rows], tolerance = 1e-6)
-    expect_true(all(sds(dual)[-1] <= d$prior$sd * (1 + 1e-12)))
+    plain <- refit(d$X, d$y, "dual", marginals = "normal")
+    expect_true(all(sds(plain)[-1] <= d$prior$sd * (1 + 1e-12)))
 
     needs("Matrix")
     sparse <- Matrix::Matrix(d$X, sparse = TRUE)

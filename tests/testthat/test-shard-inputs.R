@@ -40,7 +40,8 @@ test_that("levels that the formula makes have the order that they would in memor
   shards <- ep_shards(split(data, data$code), identity)
   for (formula in c(y ~ factor(code), y ~ factor(n), y ~ interaction(n, g, drop = TRUE))) {
     expect_equal(
-      coef(ep_glm(formula, "poisson", shards)), coef(ep_glm(formula, "poisson", data)),
+      coef(ep_glm(formula, "poisson", shards)),
+      coef(ep_glm(formula, "poisson", data, control = plain_ep())),
       tolerance = 1e-3
     )
   }

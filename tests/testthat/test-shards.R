@@ -156,7 +156,7 @@ test_that("tall shards take few passes, and a method that needs their rows says 
 test_that("shards converge where the posterior has far to spread from its mode", {
   for (case in list(list("logit", 10), list("probit", 2), list("cloglog", 11))) {
     data <- skewed_cubic(case[[1]], case[[2]], raw = TRUE)
-    fit <- function(data) ep_glm(y ~ ., case[[1]], data, ep_normal(sd = 1))
+    fit <- function(data) ep_glm(y ~ ., case[[1]], data, ep_normal(sd = 1), control = plain_ep())
     sharded <- expect_silent(fit(ep_shards(split(data, 1:2), identity)))
     expect_same_posterior(sharded, fit(data), 1e-3)
   }

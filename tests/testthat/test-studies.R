@@ -19,7 +19,7 @@ test_that("Pima agrees with importance sampling", {
     })
     draws <- do.call(cbind, batches)
     weight <- exp(draws[1, ] - max(draws[1, ]))
-    fit <- ep_glm(X, pima$type, link, ep_normal(sd = 5), intercept = FALSE)
+    fit <- ep_glm(X, pima$type, link, ep_normal(sd = 5), intercept = FALSE, control = plain_ep())
     expect_lt(max(abs(coef(fit) - draws[-1, ] %*% weight / sum(weight)) / sds(fit)), 0.01)
     expect_lt(abs(ep_evidence(fit) - max(draws[1, ]) - log(mean(weight))), 0.02)
   }

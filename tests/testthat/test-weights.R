@@ -9,6 +9,8 @@ test_that("inverse variances read as counts get a warning, and as precisions lm(
   expect_silent(ep_glm(dist ~ speed, ep_gaussian(weights = "count"), cars, weights = 1 / speed^2))
   theirs <- lm(dist ~ speed, cars, weights = 1 / speed^2)
   fit <- expect_silent(ep_glm(dist ~ speed, precision, cars, weights = 1 / speed^2))
+  expect_equal(confint(fit), confint(theirs), tolerance = 0.005)
+  fit <- update(fit, control = plain_ep())
   expect_lt(max(distance_from(fit, theirs)), 0.01)
   expect_equal(ep_hyper(fit), c(sigma = sigma(theirs)), tolerance = 1e-3)
   expect_equal(unname(weights(fit)), weights(theirs))
@@ -72,7 +74,7 @@ for (name in c("gaussian", "gamma")) {
 
 test_that("a new observation takes its precision from newdata or from `weights`", {
   needs("rstantools")
-  fit <- ep_glm(dist ~ speed, precision, cars, weights = 1 / speed^2)
+  fit <- ep_glm(dist ~ speed, precision, cars, weights = 1 / speed^2, control = plain_ep())
   new <- data.frame(speed = c(5, 25), dist = c(5, 90))
   law <- predict(fit, new, se.fit = TRUE)
   sd <- sqrt(law$se.fit^2 + (ep_hyper(fit) * new$speed)^2)
