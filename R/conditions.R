@@ -21,13 +21,16 @@ with_context <- function(expr, kind, ...) {
 largest_size <- 1e100
 
 list_some <- function(values, most = 5) {
-  shown <- paste(utils::head(values, most), collapse = ", ")
+  shown <- paste(values[seq_len(min(length(values), most))], collapse = ", ")
   if (length(values) > most) paste0(shown, " and ", big(length(values) - most), " more") else shown
 }
 
 list_names <- function(names, most = 5) list_some(encodeString(names, quote = "\""), most)
 
-big <- function(count) formatC(count, format = "f", digits = 0, big.mark = ",")
+big <- function(count) {
+  digits <- sprintf("%.0f", count)
+  if (all(nchar(digits) <= 3)) digits else gsub("(?<=\\d)(?=(\\d{3})+$)", ",", digits, perl = TRUE)
+}
 
 count_of <- function(count, noun) paste0(big(count), " ", noun, if (count != 1) "s")
 

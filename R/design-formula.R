@@ -8,6 +8,13 @@ evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
     data <- as_plain_frame(data)
   }
   bundle <- find_bundle(formula, data, names(contrasts))
+  if (is.null(bundle) && length(extras) == 0 && is.data.frame(data)) {
+    formula <- with_context(terms(formula, data = data), "formula", "Could not evaluate the formula")
+    frame <- plain_model_frame(formula, data)
+    if (!is.null(frame)) {
+      return(list(frame = frame, rows = seq_len(nrow(data)), data = data, total = nrow(data)))
+    }
+  }
   if (!is.null(bundle)) {
     formula <- terms(formula, data = data[-bundle])
     extras$complete <- ifelse(complete.cases(data[bundle]), 1, NA)
@@ -27,6 +34,34 @@ evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
     NROW(eval(formula[[2]], data, environment(formula)))
   }
   list(frame = frame, rows = rows, data = data, bundle = bundle, total = total)
+}
+
+# What model.frame() gives, far sooner, if each variable is a column of numbers or a factor with
+# nothing missing. Otherwise NULL.
+plain_model_frame <- function(terms, data) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  if (!identical(getOption("na.action"), "na.omit") || !all(vapply(variables, is.symbol, NA))) {
+    return(NULL)
+  }
+  names <- vapply(variables, as.character, "")
+  frame <- .subset(data, match(names, names(data)))
+  classes <- vapply(frame, function(column) {
+    if (is.null(attributes(column)) && is.numeric(column)) {
+      "numeric"
+    } else if (identical(oldClass(column), "factor") && length(attributes(column)) == 2) {
+      "factor"
+    } else {
+      NA_character_
+    }
+  }, "")
+  if (anyNA(classes) || anyNA(frame, TRUE) || any(lengths(frame) != .row_names_info(data, 2L))) {
+    return(NULL)
+  }
+  attributes(terms)[c("predvars", "dataClasses")] <- list(attr(terms, "variables"), classes)
+  attributes(frame) <- list(
+    names = names, terms = terms, row.names = .row_names_info(data, 0L), class = "data.frame"
+  )
+  frame
 }
 
 # The standard actions copy the whole frame even when nothing is missing.

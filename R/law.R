@@ -15,6 +15,11 @@ new_law <- function(weight, mean, var, skewness = NULL, stretch = NULL, tables =
 # From a list of those fields for each component; all but the first two may be absent.
 bind_laws <- function(weight, pieces) {
   count <- length(pieces[[1]]$mean)
+  if (length(weight) == 1) {
+    one <- pieces[[1]]
+    for (name in names(one)) if (!is.null(one[[name]])) dim(one[[name]]) <- c(count, 1L)
+    return(new_law(weight, one$mean, one$var, one$skewness, one$stretch, one$tables))
+  }
   bind <- function(name, absent) {
     values <- lapply(pieces, `[[`, name)
     lacking <- lengths(values) < count
@@ -22,7 +27,7 @@ bind_laws <- function(weight, pieces) {
       return(NULL)
     }
     if (any(lacking)) values[lacking] <- list(rep(absent, count))
-    values <- if (length(values) == 1) values[[1]] else do.call(c, values)
+    values <- do.call(c, values)
     dim(values) <- c(count, length(weight))
     values
   }

@@ -3,11 +3,15 @@
 process <- new.env(parent = emptyenv())
 
 machine <- function(threads = getOption("epreg.threads", 2)) {
-  check_count(threads, "threads")
-  instructions <- getOption("epreg.instructions") %||% process$instructions
+  if (missing(threads)) check_count(threads, "threads")
+  wanted <- getOption("epreg.instructions")
   list(
     threads = if (Sys.getpid() == process$id) min(threads, cpp_cores()) else 1,
-    instructions = choose_one(instructions, process$instructions, "options(epreg.instructions)")
+    instructions = if (is.null(wanted)) {
+      process$instructions[1]
+    } else {
+      choose_one(wanted, process$instructions, "options(epreg.instructions)")
+    }
   )
 }
 

@@ -38,8 +38,7 @@ scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * tab
 # budget goes. Its mean and covariance are then moved to agree with them, and EP's own are kept as
 # `plain`. Only the centred coefficients move those, so that no prediction depends on the origin of
 # a predictor; the intercept as reported comes last, for its table alone.
-with_tables <- function(component, fit, share) {
-  view <- view_of(component, fit$posterior, fit)
+with_tables <- function(component, view, fit, share) {
   count <- length(view$mean)
   strength <- strength(view$shape)
   extra <- if (any(view$centre != 0)) view$intercept

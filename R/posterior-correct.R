@@ -10,20 +10,22 @@ correct_fit <- function(fit) {
   if (!corrects(fit$control, fit$family)) {
     return(fit)
   }
-  weight <- fit$posterior$weight
+  posterior <- fit$posterior
+  weight <- posterior$weight
   left <- 0
   for (k in seq_along(weight)) {
-    component <- with_shape(fit$posterior$components[[k]], fit)
-    if (!is.null(component$shape)) {
-      strong <- strength(component$shape) > 1
-      if (!is.null(component$rows) && weight[k] > light_weight) {
-        component <- with_tables(component, fit, 1 / length(weight))
-      }
-      left <- left + weight[k] * (strong & !has_table(component))
+    view <- view_of(posterior$components[[k]], posterior, fit)
+    fields <- shape_fields(view, fit)
+    component <- c(posterior$components[[k]], fields)
+    if (is.null(component$shape)) next
+    strong <- strength(component$shape) > 1
+    if (!is.null(fields) && weight[k] > light_weight) {
+      component <- with_tables(component, c(view, fields), fit, 1 / length(weight))
     }
-    fit$posterior$components[[k]] <- component
+    left <- left + weight[k] * (strong & !has_table(component))
+    posterior$components[[k]] <- component
   }
-  fit$posterior$uncorrected <- which(left > 0.25)
+  fit$posterior <- c(posterior, list(uncorrected = which(left > 0.25)))
   if (is_conditioned(fit)) with_coefficients(fit, names(fit$coefficients)) else fit
 }
 

@@ -15,26 +15,26 @@ narrow_var <- 0.0025
 most_in_cubic <- 25
 
 # Above 1, a shape no longer describes the marginal to 0.05 sd.
-strength <- function(shape) pmax(abs(shape$skewness) / 0.2, shape$stretch / 0.05)
+strength <- function(shape) pmax.int(abs(shape$skewness) / 0.2, shape$stretch / 0.05)
 
-with_shape <- function(component, fit) {
-  sites <- component$rows
+# Returns those fields, or NULL.
+shape_fields <- function(view, fit) {
+  sites <- view$rows
   if (is.null(sites) || !(max(sites$var) > narrow_var)) {
-    return(component)
+    return(NULL)
   }
-  view <- view_of(component, fit$posterior, fit)
   count <- length(view$mean)
   most <- max(2000, length(sites$var) / 50, 2e7 / (count^3 / 6 + 2000))
   sample <- thin(sites$precision * sites$var * sqrt(sites$var), most)
-  third <- cpp_third_derivatives(component_likelihood(fit, component), sites, sample$rows)
+  third <- cpp_third_derivatives(component_likelihood(fit, view), sites, sample$rows)
   root <- if (count <= most_in_cubic) geometry_of(view)$root(view)
   if (!is.null(root)) {
     z <- centred_rows(view, some_rows(view$x, sample$rows))
-    return(with_cubic(component, cpp_cubic_sums(z, root, third, sample$weight), root, view))
+    return(cubic_fields(cpp_cubic_sums(z, root, third, sample$weight), root, view))
   }
   view$skewed <- list(rows = sample$rows, third = sample$weight * third)
   shape <- list(skewness = coefficient_skewness(view), stretch = numeric(count))
-  c(component, list(skewed = view$skewed, shape = shape))
+  list(skewed = view$skewed, shape = shape)
 }
 
 some_rows <- function(x, rows) if (length(rows) < nrow(x)) x[rows, , drop = FALSE] else x
@@ -52,9 +52,9 @@ thin <- function(size, most) {
 }
 
 # `place` has the centre and the intercept.
-with_cubic <- function(component, sums, root, place) {
+cubic_fields <- function(sums, root, place) {
   cubic <- list(root = root, tensor = sums$tensor, stretch = crossprod(sums$tensor) / 2 - sums$own)
-  c(component, list(cubic = cubic, shape = cubic_shape(cubic, reported_root(root, place))))
+  list(cubic = cubic, shape = cubic_shape(cubic, reported_root(root, place)))
 }
 
 cubic_shape <- function(cubic, directions) {
@@ -96,7 +96,8 @@ coefficient_skewness <- function(view) {
 centre_strength <- function(view) {
   j <- view$intercept
   if (!is.null(view$cubic)) {
-    most <- eigen(view$cubic$stretch, symmetric = TRUE, only.values = TRUE)$values[1]
+    most <- sqrt(sum(view$cubic$stretch^2))
+    if (most > 0.06) most <- eigen(view$cubic$stretch, TRUE, only.values = TRUE)$values[1]
     return(max(strength(cubic_shape(view$cubic, view$cubic$root[, j, drop = FALSE])), most / 0.06))
   }
   view$intercept <- 0L
@@ -133,7 +134,7 @@ with_remote_shape <- function(component, widest, place, ask) {
   if (is.null(sums$tensor)) {
     c(component, list(shape = list(skewness = sums$skewness, stretch = 0 * sums$skewness)))
   } else {
-    with_cubic(component, sums, component$root, place)
+    c(component, cubic_fields(sums, component$root, place))
   }
 }
 

@@ -144,7 +144,7 @@ fit_facts <- function(fit) {
       if (fit$converged) "converged in " else "NOT CONVERGED after ", count_of(fit$sweeps, "sweep"),
       " (", fit$algorithm, if (fit$control$moments == "closed_form") ", closed forms", ")"
     ),
-    "Log evidence" = formatC(fit$evidence, format = "f", digits = 2)
+    "Log evidence" = sub(".", getOption("OutDec"), sprintf("%.2f", fit$evidence), fixed = TRUE)
   )
 }
 

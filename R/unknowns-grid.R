@@ -104,9 +104,15 @@ pooled_table <- function(lines, outer) {
   })
   edges <- tcrossprod(edges, basis)
   mass <- diff(pnorm(table_scores)) %o% outer[, 3]
-  width <- diff(edges)
-  cells <- cbind(c(edges[-1, ] - width / 2), c(width), c(mass) / sum(mass))
-  score_table(c(law_quantiles(table_law(cells), table_scores)))
+  # The density steps up at the start of each cell, and down at its end.
+  starts <- edges[-nrow(edges), ]
+  width <- pmax(diff(edges), 1e-9)
+  places <- c(starts, starts + width)
+  order <- order(places)
+  density <- pmax(cumsum(c(mass / width, -mass / width)[order]), 0)
+  below <- c(0, cumsum(density[-length(density)] * diff(places[order])))
+  wanted <- pnorm(table_scores) * max(below)
+  score_table(approx(below, places[order], wanted, ties = "ordered")$y)
 }
 
 # Returns list(at, weight) for unknown j, whose `share` of the posterior this table has.

@@ -103,11 +103,9 @@ score_table <- function(edges) {
 
 # The mean, sd and interval of each value that a fit learned.
 hyper_table <- function(fit, level) {
-  table <- matrix(
-    NA_real_, length(fit$hyper), 4,
-    dimnames = list(names(fit$hyper), c("mean", "sd", "lower", "upper"))
-  )
-  table[, "mean"] <- fit$hyper
+  table <- c(fit$hyper, rep(NA_real_, 3 * length(fit$hyper)))
+  dim(table) <- c(length(fit$hyper), 4)
+  dimnames(table) <- list(names(fit$hyper), c("mean", "sd", "lower", "upper"))
   for (name in names(fit$learned)) {
     cells <- fit$learned[[name]]
     ratio <- exp(cells[, 1]) / fit$hyper[[name]]

@@ -68,9 +68,10 @@ values_at <- function(unknowns, theta) {
 evidence_slopes <- function(unknowns, outcome) {
   is_scale <- unknowns$group > 0
   freedom <- outcome$freedom[unknowns$group + 1] * is_scale
+  gradient <- outcome$signal[unknowns$group + 1] - freedom
   list(
-    gradient = ifelse(is_scale, outcome$signal[unknowns$group + 1] - freedom, outcome$score),
-    information = pmax.int(ifelse(is_scale, 2 * freedom, outcome$information), 0),
+    gradient = replace(gradient, !is_scale, outcome$score),
+    information = pmax.int(replace(2 * freedom, !is_scale, outcome$information), 0),
     freedom = pmax.int(freedom, 0)
   )
 }

@@ -49,12 +49,15 @@ random_problem <- function(seed) {
   problem <- c(list(X = X * rep(scales, each = n)), random_response(name, eta))
   if (runif(1) < 0.2) problem$weights <- log_uniform(n, 0.1, 10)
   if (runif(1) < 0.2) problem$offset <- rnorm(n)
-  if (runif(1) < 0.8) {
+  kind <- sample(c("stated", "default", "ridge"), 1, prob = c(0.5, 0.2, 0.3))
+  if (kind == "stated") {
     problem$prior <- ep_normal(sd = log_uniform(sample(c(1, p), 1), 1e-3, 1e3))
-    if (runif(1) < 0.5 || n == 1) problem$intercept <- FALSE
-  } else if (!is.character(problem$family) && runif(1) < 0.5) {
-    problem$family <- name # learn its parameter
+  } else if (kind == "ridge") {
+    groups <- sample(1:3, 1, prob = c(0.8, 0.15, 0.05))
+    problem$prior <- ep_ridge(if (groups > 1) rep_len(1:groups, p), runif(1) < 0.7)
   }
+  if (kind != "default" && (runif(1) < 0.5 || n == 1)) problem$intercept <- FALSE
+  if (runif(1) < 0.5) problem$family <- name # learn its parameter
   problem
 }
 
@@ -70,20 +73,33 @@ try_problem <- function(seed) {
   if (inherits(fit, "error")) {
     return(paste("error:", conditionMessage(fit)))
   }
-  if (!all(is.finite(c(summary(fit)$coefficients, ep_evidence(fit))))) {
+  summary <- summary(fit)
+  table <- rbind(summary$coefficients, summary$hyper)
+  rows <- suppressWarnings(predict(fit, fit$x[1, , drop = FALSE], "link", TRUE, "credible", offset = 0))
+  if (!all(is.finite(c(table, ep_evidence(fit), unlist(rows), ep_draws(fit, 2))))) {
     return("not finite")
+  }
+  if (!all(table[, "upper"] > table[, "lower"] & table[, "sd"] > 0)) {
+    return("an interval without width")
   }
   if (!fit$converged) {
     return(if (warned) "not converged, warned" else "not converged, silent")
   }
+  # The first, the last and the heaviest of its components.
+  weight <- fit$posterior$weight
+  fit$posterior$components <- fit$posterior$components[unique(c(1, which.max(weight), length(weight)))]
   # Twice `tol`, which leaves the audit room for its own rounding.
   if (isTRUE(all(audit_fit(fit) < 2e-4))) "converged, audit passed" else "converged, audit FAILED"
 }
 
 if (sys.nframe() == 0) {
-  limits <- as.integer(c(commandArgs(TRUE), c(5000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
+  limits <- as.integer(c(commandArgs(TRUE), c(20000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
   seeds <- limits[2]:limits[1]
-  outcomes <- vapply(seeds, try_problem, "")
+  attempt <- function(seed) {
+    tryCatch(try_problem(seed), error = function(error) paste("a method failed:", conditionMessage(error)))
+  }
+  found <- parallel::mclapply(seeds, attempt, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
+  outcomes <- vapply(found, function(outcome) if (is.null(outcome)) "crashed" else outcome, "")
   print(table(outcomes))
   good <- outcomes == "converged, audit passed"
   print(split(seeds[!good], outcomes[!good]))

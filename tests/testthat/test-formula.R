@@ -173,3 +173,21 @@ test_that("numeric main effects are coded exactly as model.matrix() codes them",
     }
   }
 })
+
+test_that("the quick model frame is model.frame()'s, and gives way on anything but plain columns", {
+  data <- cbind(mixed_frame(20), "a b" = 1:20)
+  row.names(data)[3] <- "third"
+  for (data in list(data, data[5:9, ], `row.names<-`(data, NULL), data[0, ])) {
+    for (formula in c(y ~ . - flag, count ~ x * g + `a b`, y ~ 1)) {
+      formula <- terms(formula, data = data)
+      frame <- plain_model_frame(formula, data)
+      if ("flag" %in% all.vars(formula)) expect_null(frame)
+      if (!is.null(frame)) expect_identical(frame, model.frame(formula, data, na.action = na.pass))
+    }
+  }
+  expect_s3_class(plain_model_frame(terms(y ~ x + g), mixed_frame()), "data.frame")
+  data <- data.frame(y = 1:3, gap = c(1, NA, 2), day = Sys.Date() + 1:3, m = I(diag(3)))
+  for (formula in c(y ~ gap, y ~ day, y ~ m, y ~ log(y), y ~ elsewhere)) {
+    expect_null(plain_model_frame(terms(formula), data))
+  }
+})
