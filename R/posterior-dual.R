@@ -100,7 +100,8 @@ dual_cross <- function(view, positions) {
   cross[, positions == view$intercept] <- cross[, positions == view$intercept] - view$centre
   cross <- cross * tail_variances(view)
   cross[view$head, ] <- crossprod(view$root, factors$spread)
-  cross[view$intercept, ] <- cross[view$intercept, ] - crossprod(view$centre, cross)
+  j <- view$intercept
+  if (j > 0) cross[j, ] <- cross[j, ] - crossprod(view$centre, cross)
   unname(cross)
 }
 

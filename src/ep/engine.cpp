@@ -18,6 +18,28 @@ Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Co
   const Rows rows{likelihood, problem_.sites, problem_.offsets};
   problem_.prior.scales = scales;
   const bool warm = std::exchange(problem_.warm, true);
+  if (!warm || control.max_sweeps == 0) return attempt(rows, control, warm);
+  try {
+    Outcome outcome = attempt(rows, control, true);
+    if (std::isfinite(outcome.tally.evidence + outcome.tally.gap)) return outcome;
+  } catch (const PrecisionLoss&) {
+    // The same remedy.
+  }
+  forget(rows);
+  return attempt(rows, control, true);
+}
+
+// Remote sites are written afresh by the search for the mode.
+void Engine::forget(const Rows& rows) {
+  std::fill_n(rows.sites.precision, problem_.design.rows, 0.0);
+  std::fill_n(rows.sites.shift, problem_.design.rows, 0.0);
+  if (dual_) return;
+  coefficients_->reset();
+  primal_->forget();
+  parallel_->forget();
+}
+
+Outcome Engine::attempt(const Rows& rows, const Control& control, bool warm) {
   if (dual_) {
     if (warm) dual_->rebuild(rows);
     return run_sequential(*dual_, rows, control);

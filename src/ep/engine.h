@@ -31,7 +31,8 @@ class Engine {
  public:
   Engine(Team& team, Problem problem);
 
-  // `scales` has an entry for each group, the fixed one included.
+  // `scales` has an entry for each group, the fixed one included. If the last run's sites lead to
+  // no finite result, this one starts again without them.
   Outcome run(const Likelihood& likelihood, const Vector& scales, const Control& control);
   ScaleSlopes scale_slopes();
   // An estimate of the error that rounding left in the last run, in posterior sds.
@@ -42,6 +43,8 @@ class Engine {
   const Whitening& law() const { return coefficients_.value().law; }
 
  private:
+  Outcome attempt(const Rows& rows, const Control& control, bool warm);
+  void forget(const Rows& rows);
   RowSource source(const Rows& rows) const;
   Outcome run_primal(const Rows& rows, const Control& control, bool warm);
 

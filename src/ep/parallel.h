@@ -18,6 +18,7 @@ class Parallel {
   Outcome run(const RowSource& source, const Control& control, bool patient);
   // Leaves the posterior's mode and the curvature there in the law, with no EP.
   Outcome find_mode(const RowSource& source, const Control& control);
+  void forget() { last_ = {}; }
 
  private:
   // Judges a step that has moved no linear predictor by more than `reach`.

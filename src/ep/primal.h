@@ -19,6 +19,7 @@ class Primal : public Geometry {
   Tally check(const Rows& rows) override { return coefficients_.check(source(rows)); }
 
   RowSource source(const Rows& rows) const;
+  void forget() { running_ = false; }
 
  private:
   Index state_size() const { return ceil_div(design_.cols, 8) * 8; }

@@ -9,6 +9,8 @@ Tilted tilt_negbin(const Observation& row, Normal cavity) {
   const double size = row.parameter;
   const LogisticCurve curve(row.weight * y, row.weight * size, std::log(size));
   const auto score = [&](double eta, const Point& /*point*/) {
+    // A tiny size lets a wide cavity reach past the range of exp().
+    if (eta > 200) return row.weight * size * (1 - eta + std::log(y + size));
     const double mean = bounded_exp(eta);
     const double excess = (mean - y) / (y + size);
     const double log_ratio =
