@@ -27,7 +27,7 @@ reshape_draws <- function(values, fit, positions) {
   }
   targets <- marginal_samples(pool, law_rows(law, chosen))
   moves <- 0 * pool
-  for (j in rep(seq_along(chosen), if (is.null(law$tables)) 2 else 6)) {
+  for (j in rep(seq_along(chosen), if (is.null(law$tables) || length(chosen) > 30) 2 else 6)) {
     now <- pool[, j] + drop(moves %*% slopes[, chosen[j]])
     ranked <- order(now)
     moves[ranked, j] <- moves[ranked, j] + targets[, j] - now[ranked]

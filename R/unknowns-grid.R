@@ -7,9 +7,11 @@ line_rule <- function(survey, peaks) {
     return(NULL)
   }
   rule <- gauss_rule(line$table, survey, 1)
+  ready <- length(rule$at) == 1 && !is.null(survey$at_peak)
   list(
-    nodes = lapply(rule$at, survey$visit), weight = rule$weight, log_mass = line$log_mass,
-    tables = list(line$table), complete = line$complete
+    nodes = if (ready) list(survey$at_peak) else lapply(rule$at, survey$visit),
+    weight = rule$weight, log_mass = line$log_mass, tables = list(line$table),
+    complete = line$complete
   )
 }
 

@@ -24,7 +24,10 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   points <- lapply(peaks, `[[`, "point")
   top <- points[[1]]
   unknowns$grip <- if (length(points) == 1) grip(unknowns, top, extent) else 1 + 0 * top$theta
-  survey <- new_survey(search, unknowns, tol, extent)
+  # Where the coefficients hardly feel the unknowns, further runs serve only the unknowns' own laws.
+  calm <- length(points) == 1 && all(local_sway(unknowns, top) < 0.02) && control$moments == "exact"
+  survey <- new_survey(search, unknowns, if (calm) max(min(30 * tol, 0.03), tol) else tol, extent)
+  if (calm && length(top$theta) == 1) survey$at_peak <- search$visit(top$theta)
   rule <- if (top$outcome$converged) choose_rule(points, unknowns)(survey, points)
   if (is.null(rule)) rule <- replace(normal_rule(survey, points), "complete", FALSE)
   median <- vapply(rule$tables, function(table) law_quantiles(table_law(table), 0), 0)
@@ -56,7 +59,7 @@ grip <- function(unknowns, top, extent) {
 # What the rules use of a search. `look(theta)` gives a point, or NULL where EP fails.
 new_survey <- function(search, unknowns, tol, extent) {
   look <- function(theta) {
-    point <- within_precision(search$evaluate(theta, tol))
+    point <- within_precision(search$recall(theta, tol))
     if (isTRUE(point$outcome$gap < 0.1 && is.finite(point$height + sum(point$gradient)))) point
   }
   list(look = look, visit = search$visit, unknowns = unknowns, costly = extent$costly)
@@ -79,7 +82,7 @@ curvature_at <- function(survey, top) {
 # For unknowns that the data all but fix: one node, and a normal law around it.
 normal_rule <- function(survey, peaks) {
   top <- peaks[[1]]
-  node <- survey$visit(top$theta)
+  node <- survey$at_peak %||% survey$visit(top$theta)
   curvature <- curvature_at(survey, node)
   covariance <- chol2inv(chol(curvature))
   centre <- within_bounds(survey$unknowns, top$theta + drop(covariance %*% node$gradient))

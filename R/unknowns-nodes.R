@@ -25,10 +25,11 @@ new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
   )
 }
 
-# Returns three functions:
+# Returns these functions:
 #   evaluate(theta, tol)   a point: its `theta`, its `height` (the log evidence, plus the log prior
 #                          if that is integrated), the height's `gradient` and `information`, and
 #                          EP's `outcome`
+#   recall(theta, tol)     the same, with no run if EP is there already
 #   visit(theta)           a node: a point at the fit's own tolerance, with its `component`
 #   trace()                the gap of every sweep so far
 new_search <- function(engine, unknowns, control) {
@@ -51,7 +52,10 @@ new_search <- function(engine, unknowns, control) {
     if (!ready || control$moments == "closed_form") evaluate(theta, control$tol, final = TRUE)
     c(latest, list(component = engine$read(last = FALSE)))
   }
-  list(evaluate = evaluate, visit = visit, trace = function() trace)
+  recall <- function(theta, tol) {
+    if (identical(latest$theta, theta) && latest$tol <= tol) latest else evaluate(theta, tol)
+  }
+  list(evaluate = evaluate, recall = recall, visit = visit, trace = function() trace)
 }
 
 # One node, where the evidence is highest.

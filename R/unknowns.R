@@ -121,3 +121,9 @@ sway <- function(unknowns, table, j) {
   change <- unknowns$grip[j] * log(exp(2 * spread) + unknowns$floor[j]^2) / 2
   sqrt(sum(table[, 3] * (change - sum(table[, 3] * change))^2))
 }
+
+# The same for each unknown, as far as a peak shows it.
+local_sway <- function(unknowns, top) {
+  above_floor <- plogis(2 * (log_spread(unknowns, top$theta) - log(unknowns$floor)))
+  unknowns$grip * above_floor * abs(unknowns$exponent) / sqrt(top$information)
+}

@@ -72,16 +72,39 @@ cases <- list(
   pima = function() {
     do.call(rbind, lapply(c("logit", "probit"), function(link) {
       times <- median_times(
-        function() ep_glm(type ~ ., binomial(link), MASS::Pima.tr),
-        function() glm(type ~ ., binomial(link), MASS::Pima.tr),
+        function() summary(ep_glm(type ~ ., binomial(link), MASS::Pima.tr)),
+        function() summary(glm(type ~ ., binomial(link), MASS::Pima.tr)),
         turns = 20
       )
       measured <- paste0(as_time(times[1]), "; `glm()` ", as_time(times[2]))
-      result(
-        paste("Pima through the formula,", link), measured, times[1] / times[2], " x its time", 1.5,
-        TRUE
-      )
+      case <- paste("Pima with its `summary()`,", link)
+      result(case, measured, times[1] / times[2], " x its time", 1.5, TRUE)
     }))
+  },
+  skewed = function() {
+    formula <- HG ~ NV + PI + EH
+    theirs <- suppressWarnings(glm(formula, binomial, brglm2::endometrial))
+    race(
+      "Endometrial, with its corrected `summary()`",
+      function() summary(ep_glm(formula, binomial, brglm2::endometrial)), "`confint()` of a `glm()`",
+      function() suppressMessages(suppressWarnings(confint(theirs))), 1
+    )
+  },
+  learned = function() {
+    cost <- function(case, X, y, family) {
+      fit <- function(hyper) function() ep_glm(X, y, family, control = ep_control(hyper = hyper))
+      times <- median_times(fit("integrate"), fit("maximise"))
+      measured <- paste0(as_time(times[1]), "; plugged in ", as_time(times[2]))
+      result(case, measured, times[1] / times[2], " x its time", Inf, TRUE)
+    }
+    tall <- random_matrix(1e6, 20)
+    wide <- random_matrix(500, 5000)
+    eta <- function(X) drop(X %*% rnorm(ncol(X), sd = 1 / sqrt(ncol(X))))
+    rbind(
+      cost("Integrating sigma, 1,000,000 x 20", tall, rnorm(1e6, eta(tall)), "gaussian"),
+      cost("Integrating a scale, logit 500 x 5,000", wide, logit_response(wide), "logit"),
+      cost("Integrating both, 500 x 5,000", wide, rnorm(500, eta(wide)), "gaussian")
+    )
   },
   tall = function() {
     X <- random_matrix(1e6, 50)

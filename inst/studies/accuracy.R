@@ -1,32 +1,8 @@
-# The tables of docs/accuracy.md. Run from the package's root by `make studies`.
+# The tables of leave-one-out and learned values in docs/accuracy.md. Run from the package's root by `make studies`.
 library(epreg)
 source("inst/studies/report.R")
-source("inst/studies/designs.R")
 source("tests/testthat/helper-reference.R")
 source("tests/testthat/helper-data.R")
-
-# The share of slopes inside their 95% intervals, when they are drawn from the prior.
-coverage <- function(family, n, p, learned, datasets = 1000) {
-  sd <- 1 / sqrt(p)
-  100 * mean(replicate(datasets, {
-    X <- matrix(rnorm(n * p), n)
-    beta <- rnorm(p, sd = sd)
-    prior <- if (learned) ep_ridge(standardize = FALSE) else ep_normal(sd = sd)
-    bounds <- confint(
-      ep_glm(X, family$draw(drop(X %*% beta)), family$family, prior, intercept = FALSE)
-    )
-    mean(bounds[, 1] < beta & beta < bounds[, 2])
-  }))
-}
-
-set.seed(1)
-column <- function(...) sprintf("%.1f", vapply(test_families, coverage, 0, ...))
-write_section("docs/accuracy.md", "coverage", markdown_table(data.frame(
-  Family = names(test_families),
-  "Fixed, 200 x 20" = column(200, 20, FALSE), "Fixed, 100 x 200" = column(100, 200, FALSE),
-  "Learned, 200 x 20" = column(200, 20, TRUE), "Learned, 100 x 200" = column(100, 200, TRUE),
-  check.names = FALSE
-)))
 
 gaps <- vapply(loo_cases(), function(case) {
   fit <- ep_glm(case$X, case$y, case$family, ep_normal(sd = case$sd), intercept = FALSE)

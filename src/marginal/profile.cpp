@@ -13,6 +13,7 @@ constexpr std::size_t kMostPoints = 80;
 constexpr double kFallOfAStep = 3;
 constexpr double kFallThatMatters = 9;
 constexpr double kFallThatIsKept = 14;
+constexpr double kMostLift = 16;  // a moment that needs more is as good as infinite
 constexpr int kCells = 16;
 
 bool known(const ProfilePoint& point) { return std::isfinite(point.value); }
@@ -111,7 +112,7 @@ class Walk {
 
   // How far a value at x lies below the top, under the lift there.
   double fall(double x, double value) const {
-    return top_.value - value - end(x - top_.x).lift * std::abs(x - top_.x);
+    return top_.value - value - std::min(end(x - top_.x).lift * std::abs(x - top_.x), kMostLift);
   }
 
   Tail tail(double direction) const {
@@ -161,7 +162,8 @@ class Walk {
     for (const int side : {-1, 1}) {
       if (i == (side < 0 ? 0 : intervals() - 1)) continue;
       const Interval other = interval(side < 0 ? i - 1 : i + 1);
-      if (!other.valid() || other.length() > 1.5 * part.length()) continue;
+      const double ratio = other.length() / part.length();
+      if (!other.valid() || ratio > 1.5 || ratio < 0.1) continue;
       jump = std::max(jump, std::abs(part.curvature(side) - other.curvature(-side)));
     }
     return jump * part.length() * part.length() / 64;
@@ -173,6 +175,8 @@ class Walk {
     if (!(below < kFallThatMatters)) return false;
     if (!part.valid()) return part.length() > 0.1 * plan_.width;
     if (part.length() < 1e-4 * plan_.width) return false;
+    // The evaluations have errors of their own, which halving cannot remove.
+    if (std::abs(part.defect()) < 0.02 && std::abs(part.bend()) < 0.1) return false;
     if (std::abs(part.bend()) > 16 || std::abs(part.right.value - part.left.value) > 12)
       return true;
     const double typical = std::min(fall(part.middle(), part.at(0.5)), below + 2);

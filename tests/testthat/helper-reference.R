@@ -117,9 +117,14 @@ reference_posterior <- function(X, offset, prior_mean, root, precision, shift) {
   base <- drop(X %*% prior_mean) + offset
   Z <- X %*% root
   stacked <- rbind(sqrt(precision) * Z, diag(p))
-  found <- qr(stacked[order(-rowSums(stacked^2)), , drop = FALSE], LAPACK = TRUE)
+  sorted <- order(-rowSums(stacked^2))
+  found <- qr(stacked[sorted, , drop = FALSE], LAPACK = TRUE)
   spread <- backsolve(qr.R(found), diag(p))[order(found$pivot), , drop = FALSE]
   rows <- Z %*% spread
+  # That product cancels in a row that its own site pins down, whereas Q holds it exactly.
+  own <- qr.Q(found)[order(sorted)[seq_along(precision)], , drop = FALSE]
+  pinned <- rowSums(own^2) > 0.5
+  rows[pinned, ] <- own[pinned, ] / sqrt(precision[pinned])
   w <- numeric(p)
   for (step in 1:4) {
     slope <- shift - precision * (base + drop(Z %*% w))
