@@ -41,7 +41,8 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer
 
 # `mean` and `root` are the corrected ones, in the primal geometry.
 corrected_component <- function(component, view, mean, root) {
-  shared <- names(component) %in% c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables")
+  shared <- names(component) %in%
+    c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables")
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
   )
@@ -79,7 +80,9 @@ shaped_piece <- function(piece, view, fit, rows, needed, weight) {
   piece$skewness <- replace(0 * piece$var, wide, shape$skewness)
   piece$stretch <- replace(0 * piece$var, wide, is.null(view$plain) * shape$stretch)
   urgent <- family_traits(fit)$steep & own$var[wide] > ruinous_var
-  strong <- !is.null(view$rows) & strength(shape) > 1 + (for_mean & !urgent)
+  # Beside a strongly skewed coefficient, the lowest order understates a quantile's shift.
+  limit <- if (for_mean) 2 - urgent else if (is.null(view$plain)) 1 else 0.5
+  strong <- !is.null(view$rows) & strength(shape) > limit
   wanted <- which(strong & (urgent | weight > light_weight))
   if (length(wanted) > 0) {
     at <- wide[wanted]

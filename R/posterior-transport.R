@@ -1,6 +1,6 @@
 # Gives normal draws the corrected marginals.
 #
-# Each skewed coefficient in turn is moved, by its rank, to a sample of its own marginal, and all the
+# Each skewed coefficient in turn is moved, by its rank, to a sample of its own marginal, and the
 # others move with it by their regression on it. So a combination that the data fix closely stays
 # fixed, which it would not if each coefficient were transformed alone.
 
@@ -47,15 +47,19 @@ marginal_samples <- function(pool, law) {
 }
 
 # Draws of linear predictors get most of their shape from the coefficients. Those of a row with a
-# table then take the rest by a smooth map, which keeps the differences between similar rows.
+# table then take the rest by a smooth map. Its knots are means over bands of ranks: the noise of
+# single quantiles would swamp the differences between similar rows.
 reshape_predictions <- function(values, eta) {
   tabled <- which(rowSums(has_table(eta)) > 0)
-  scores <- qnorm(2 / nrow(values)) * seq(1, -1, length.out = 11)
-  to <- law_quantiles(law_rows(eta, tabled), scores)
+  ranks <- qnorm(ppoints(nrow(values)))
+  band <- cut(ranks, 11, labels = FALSE)
+  band_means <- function(sorted) c(rowsum(sorted, band)) / tabulate(band)
+  scores <- seq(ranks[1], -ranks[1], length.out = 21)
+  quantiles <- law_quantiles(law_rows(eta, tabled), scores)
   for (i in seq_along(tabled)) {
     draws <- values[, tabled[i]]
-    from <- quantile(draws, pnorm(scores), names = FALSE)
-    values[, tabled[i]] <- splinefun(from, to[i, ], "monoH.FC", ties = mean)(draws)
+    to <- band_means(splinefun(scores, quantiles[i, ], "monoH.FC")(ranks))
+    values[, tabled[i]] <- splinefun(band_means(sort(draws)), to, "monoH.FC", ties = mean)(draws)
   }
   values
 }

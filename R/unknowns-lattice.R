@@ -29,6 +29,8 @@ lattice_rule <- function(survey, peaks) {
     if (sample$effective > 0.8 * nrow(points)) break
   }
   visit <- function(theta) within_precision(survey$visit(theta))
+  # An interval's end rests on the few points that are far out.
+  if (!survey$costly) points <- even_scores(128, count)
   sample <- weigh_points(points, scores, maps, survey$unknowns, visit)
   if (is.null(sample)) {
     return(NULL)
