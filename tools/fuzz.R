@@ -75,7 +75,8 @@ try_problem <- function(seed) {
   }
   summary <- summary(fit)
   table <- rbind(summary$coefficients, summary$hyper)
-  rows <- suppressWarnings(predict(fit, fit$x[1, , drop = FALSE], "link", TRUE, "credible", offset = 0))
+  first <- fit$x[1, , drop = FALSE]
+  rows <- suppressWarnings(predict(fit, first, "link", TRUE, "credible", offset = 0))
   if (!all(is.finite(c(table, ep_evidence(fit), unlist(rows), ep_draws(fit, 2))))) {
     return("not finite")
   }
@@ -87,7 +88,8 @@ try_problem <- function(seed) {
   }
   # The first, the last and the heaviest of its components.
   weight <- fit$posterior$weight
-  fit$posterior$components <- fit$posterior$components[unique(c(1, which.max(weight), length(weight)))]
+  audited <- unique(c(1, which.max(weight), length(weight)))
+  fit$posterior$components <- fit$posterior$components[audited]
   # Twice `tol`, which leaves the audit room for its own rounding.
   if (isTRUE(all(audit_fit(fit) < 2e-4))) "converged, audit passed" else "converged, audit FAILED"
 }
@@ -96,7 +98,9 @@ if (sys.nframe() == 0) {
   limits <- as.integer(c(commandArgs(TRUE), c(20000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
   seeds <- limits[2]:limits[1]
   attempt <- function(seed) {
-    tryCatch(try_problem(seed), error = function(error) paste("a method failed:", conditionMessage(error)))
+    tryCatch(try_problem(seed), error = function(error) {
+      paste("a method failed:", conditionMessage(error))
+    })
   }
   found <- parallel::mclapply(seeds, attempt, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
   outcomes <- vapply(found, function(outcome) if (is.null(outcome)) "crashed" else outcome, "")

@@ -86,7 +86,8 @@ cases <- list(
     theirs <- suppressWarnings(glm(formula, binomial, brglm2::endometrial))
     race(
       "Endometrial, with its corrected `summary()`",
-      function() summary(ep_glm(formula, binomial, brglm2::endometrial)), "`confint()` of a `glm()`",
+      function() summary(ep_glm(formula, binomial, brglm2::endometrial)),
+      "`confint()` of a `glm()`",
       function() suppressMessages(suppressWarnings(confint(theirs))), 1
     )
   },

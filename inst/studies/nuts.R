@@ -51,7 +51,9 @@ nuts_reference <- function(design, model, chains = 4, draws = 1000, warmup = 200
 # probit model they are the linear predictors themselves, in which its sharp walls are axis-aligned.
 sampling_coordinates <- function(design, reduced) {
   prior <- epreg::ep_normal(sd = 1)
-  guide <- epreg::ep_glm(reduced, design$y, design$family, prior = prior, intercept = FALSE)
+  guide <- epreg::ep_glm(reduced, design$y, design$family, prior,
+    intercept = FALSE, control = epreg::ep_control(marginals = "normal")
+  )
   mean <- unname(coef(guide))
   by_row <- design$family == "probit" && ncol(design$X) >= 2 * nrow(reduced)
   if (by_row) {

@@ -30,6 +30,15 @@ simulate_problem <- function(name, n, p, seed = 1, signal = 1) {
   c(list(X = X, y = test_families[[name]]$draw(eta), name = name), test_families[[name]])
 }
 
+# A simulated problem as the engine takes it.
+engine_model <- function(d, prior, family) {
+  response <- as_response(d$y, family, NULL, NULL, length(d$y))
+  summary <- summarise_rows(d$X, response, family, machine())
+  design <- complete_design(design_from_matrix(d$X, NULL), summary)
+  prior <- resolve_prior(prior, NULL, design, summary, family)
+  list(design = design, response = response, summary = summary, family = family, prior = prior)
+}
+
 mixed_frame <- function(n = 120, seed = 1) {
   withr::local_seed(seed)
   data <- data.frame(

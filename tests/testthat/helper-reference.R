@@ -207,7 +207,8 @@ audit_component <- function(component, fit) {
   if (fit$intercept > 0) uncentre[fit$intercept, ] <- uncentre[fit$intercept, ] - centre
   sd <- sqrt(rowSums((uncentre %*% posterior$root)^2))
   ours <- if (is.null(component$plain)) component else component$plain
-  var <- if (is.null(ours$intercept_var)) ours$var else replace(ours$var, fit$intercept, ours$intercept_var)
+  var <- ours$var
+  if (!is.null(ours$intercept_var)) var[fit$intercept] <- ours$intercept_var
   reported <- c(abs(drop(uncentre %*% (posterior$mean - ours$mean))) / sd, abs(sqrt(var) / sd - 1))
   c(fixed_point = max(0, gaps), reported = max(reported))
 }

@@ -228,6 +228,8 @@ test_that("an orthogonal basis of a skewed predictor gives the curve that its po
   data <- skewed_cubic("probit", 1)
   fit <- expect_near_peer(y ~ ., "probit", data)
   expect_match(summary(fit)$notes, "widened for")
+  # Shards do not correct strong skewness.
+  fit <- ep_glm(y ~ ., "probit", data, control = ep_control(marginals = "normal"))
   expect_same_posterior(update(fit, y ~ ., data = ep_shards(split(data, 1:2), identity)), fit, 1e-3)
 
   # glm() diverges on these.
@@ -259,7 +261,15 @@ test_that("the trial of a flat prior leaves separated data alone, and the summar
 test_that("a small group with no events gets a finite, sensible answer", {
   data <- data.frame(g = rep(c("a", "b"), c(497, 3)), y = c(rep_len(1:3, 497), 0, 0, 0))
   fit <- ep_glm(y ~ g, "poisson", data)
-  expect_lt(fitted(fit)[[500]], 0.5)
+  # Quadrature over the two groups' log rates.
+  a <- log(2) + seq(-0.2, 0.2, 0.005)
+  b <- seq(-40, 4, 0.05)
+  logs <- outer(a, b, function(a, b) {
+    sum(data$y) * a - 497 * exp(a) - 3 * exp(b) + dnorm(b - a, 0, 5, log = TRUE) +
+      dnorm(a + 0.006 * (b - a), log(mean(data$y) + 0.001), 10, log = TRUE)
+  })
+  exact <- weighted.mean(exp(b), colSums(exp(logs - max(logs))))
+  expect_equal(fitted(fit)[[500]] / exact, 1, tolerance = 0.01)
   expect_output(print(fit), "Resting partly on the default prior.*\"gb\"")
 
   data <- data.frame(g = rep(0:1, c(1990, 10)), y = c(rep(rep(1:0, c(1, 9)), 199), rep(0, 10)))

@@ -9,14 +9,7 @@ evidence_surface <- function(d, groups) {
 }
 
 engine_gradient <- function(d, groups, theta, algorithm) {
-  family <- new_family(d$name)
-  response <- as_response(d$y, family, NULL, NULL, length(d$y))
-  summary <- summarise_rows(d$X, response, family, machine())
-  design <- complete_design(design_from_matrix(d$X, NULL), summary)
-  prior <- resolve_prior(ep_ridge(groups), NULL, design, summary, family)
-  model <- list(
-    design = design, response = response, summary = summary, family = family, prior = prior
-  )
+  model <- engine_model(d, ep_ridge(groups), new_family(d$name))
   unknowns <- model_unknowns(model)
   problem <- engine_problem(model, algorithm, unknowns, NULL, machine())
   handle <- cpp_engine_open(problem, machine())

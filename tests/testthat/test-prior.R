@@ -48,7 +48,7 @@ test_that("`keep` gives terms or columns the weak prior, and shrinks the rest", 
   kept <- c("gb", "gc", "v1")
   for (algorithm in c("primal", "dual")) {
     expect_same_posterior(
-      ep_glm(X, data$y, "logit", ep_ridge(keep = kept), control = tight(algorithm)), fit, 1e-5
+      ep_glm(X, data$y, "logit", ep_ridge(keep = kept), control = tight_plain(algorithm)), fit, 1e-5
     )
   }
   labels <- rep(c("a", "b", "c"), c(1, 3, 6))
