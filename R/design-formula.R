@@ -9,7 +9,9 @@ evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
   }
   bundle <- find_bundle(formula, data, names(contrasts))
   if (is.null(bundle) && length(extras) == 0 && is.data.frame(data)) {
-    formula <- with_context(terms(formula, data = data), "formula", "Could not evaluate the formula")
+    formula <- with_context(
+      terms(formula, data = data), "formula", "Could not evaluate the formula"
+    )
     frame <- plain_model_frame(formula, data)
     if (!is.null(frame)) {
       return(list(frame = frame, rows = seq_len(nrow(data)), data = data, total = nrow(data)))

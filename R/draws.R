@@ -1,6 +1,6 @@
 #' Draw from the posterior
 #'
-#' `ep_draws()` gives independent draws of the coefficients from the normal approximation. A wide
+#' `ep_draws()` gives draws of the coefficients, which follow their corrected marginals. A wide
 #' fit takes O(np) a draw and forms no p x p matrix. `simulate()` gives posterior predictive draws
 #' of the training responses, each from a new draw of the coefficients. Both use R's random numbers.
 #'
@@ -47,7 +47,8 @@ linear_draws <- function(fit, rows, ndraws) {
     } else {
       multiply(slopes, x, t_right = TRUE, on = fit_machine(fit))
     }
-    list(list(eta = if (fit$add_ones) eta + draws$values[, 1] else eta, component = draws$component))
+    if (fit$add_ones) eta <- eta + draws$values[, 1]
+    list(list(eta = eta, component = draws$component))
   })
   eta <- unname(do.call(rbind, lapply(batches, `[[`, "eta")))
   eta <- eta + rep(rep_len(rows$offset, nrow(x)), each = nrow(eta))

@@ -81,7 +81,9 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   withCallingHandlers(
     {
       handle <- cpp_engine_open(problem, on)
-      nodes <- find_nodes(open_engine(handle, problem, model, control, display), model, unknowns, control)
+      nodes <- find_nodes(
+        open_engine(handle, problem, model, control, display), model, unknowns, control
+      )
     },
     error = translate_engine_error
   )
@@ -102,7 +104,8 @@ new_result <- function(nodes, algorithm) {
   c(nodes[names(nodes) != "outcomes"], list(
     converged = all(vapply(outcomes, `[[`, NA, "converged")), imprecise = FALSE,
     gap = worst(outcomes, "gap"), substituted = worst(outcomes, "substituted"),
-    rounding = worst(nodes$components, "rounding"), algorithm = if (fell_back) "primal" else algorithm
+    rounding = worst(nodes$components, "rounding"),
+    algorithm = if (fell_back) "primal" else algorithm
   ))
 }
 

@@ -1,7 +1,8 @@
 #' Fit a Bayesian generalized linear model
 #'
 #' Approximates the posterior of a generalized linear model with a normal prior by expectation
-#' propagation (EP). The result is a multivariate normal law of the coefficients.
+#' propagation (EP). It is averaged over [what is learned][ep_hyper], and
+#' [skewed marginals][summary.ep_glm] are corrected.
 #'
 #' @section Families:
 #' | `family` | Also accepted | Response |

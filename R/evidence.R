@@ -2,9 +2,30 @@
 #'
 #' These come with the fit and need no refitting.
 #'
-#' Learned scales and dispersions are plugged in. Intervals therefore leave out their uncertainty,
-#' the evidence is a maximum over them rather than an average, and `ep_loo()` keeps the values that
-#' were learned from all rows.
+#' @section Learned values:
+#' The posterior is averaged over learned scales and dispersions, so intervals, predictions, draws,
+#' the evidence and leave-one-out all allow for their uncertainty. They have these priors:
+#'
+#' | Value | Prior |
+#' | --- | --- |
+#' | `scale` | Half-t with 3 degrees of freedom on the sd of the group's part of the predictor |
+#' | `sigma` | Log-normal, with a log sd of 30, on `sigma / sd(y)` |
+#' | `shape` | The same on `1 / sqrt(shape)` |
+#' | `size` | Half-Cauchy on `1 / sqrt(size)` |
+#'
+#' The half-t has scale 1, times `sd(y)` for the Gaussian family, and ends at 100 for a binomial
+#' family. The prior of `sigma` is nearly flat in its logarithm, which gives [lm()]'s t intervals.
+#' With as many coefficients as observations the data cannot rule out a perfect fit, so `sigma` and
+#' `shape` then get the half-t too. A size or a shape can have a very long right tail: read its
+#' median and interval, rather than its mean and sd.
+#'
+#' One or two values are integrated by quadrature. Three or more are integrated on a fixed set of
+#' points around the highest peak, which can misplace an interval's end by up to about 0.15 sd.
+#' With under about 15 rows, leaving one out can move a dispersion beyond the points used, and that
+#' row's `elpd` is then too high.
+#'
+#' `ep_control(hyper = "maximise")` plugs in the values of highest evidence instead. The evidence is
+#' then a maximum, and `ep_loo()` keeps the values that were learned from all rows.
 #'
 #' @param fit A fit from [ep_glm()].
 #' @param whole_rows A weight above 1 counts identical observations. By default one of them is left
@@ -13,8 +34,9 @@
 #'   fractional weights whose mean is at most 2, such as scaled survey weights.
 #' @return
 #' * `ep_evidence()`: the log marginal likelihood, with every constant.
-#' * `ep_hyper()`: a named vector of what was learned, among `scale` (or `scale[group]`), `shape`,
-#'   `size` and `sigma`. It is empty if nothing was.
+#' * `ep_hyper()`: the posterior medians of what was learned, named among `scale` (or
+#'   `scale[group]`), `shape`, `size` and `sigma`. It is empty if nothing was. Their intervals are
+#'   in `summary(fit)$hyper`.
 #' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
 #'   density given the other observations, and `mean` and `sd` describe its linear predictor given
 #'   them. `elpd` is summed over the observations that a weight counts, so a weight of 0 gives 0.

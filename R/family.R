@@ -1,13 +1,12 @@
 #' Families with a parameter
 #'
 #' The gamma and negative binomial families have the log link, and the Gaussian the identity. A
-#' parameter left `NULL` is learned by maximising the evidence and then plugged in, so intervals
-#' leave out its uncertainty; [ep_hyper()] returns it.
+#' parameter left `NULL` is learned, and intervals allow for its uncertainty; see [ep_hyper()].
 #'
 #' @param shape The gamma shape: the variance is `mean^2 / shape`. One number, or one for each row
 #'   of the data.
 #' @param size The negative binomial size: the variance is `mean + mean^2 / size`. Counts with no
-#'   overdispersion give a learned size of `Inf`, the Poisson limit.
+#'   overdispersion give a large size, or under `hyper = "maximise"` `Inf`, the Poisson limit.
 #' @param sigma The residual standard deviation.
 #' @param weights How the `weights` of [ep_glm()] are read. A `"count"` of 3 is three identical
 #'   rows. A `"precision"` of 3 is one row with a third of the variance, as in [lm()] and [glm()];

@@ -2,7 +2,7 @@
 #
 # A law has a row for each function and a column for each component of the posterior, whose shares
 # are `weight`. An entry is normal with its `mean` and `var`, unless it has a table, or else a
-# `skewness` and a `stretch` (see R/posterior-skewness.R). These change its quantiles and parts only.
+# `skewness` and a `stretch` (see R/posterior-skewness.R). These change only quantiles and parts.
 # A table has a row for each cell of a density: its middle, its width and its mass.
 
 new_law <- function(weight, mean, var, skewness = NULL, stretch = NULL, tables = NULL) {
@@ -40,7 +40,8 @@ bind_laws <- function(weight, pieces) {
 table_law <- function(table) new_law(1, matrix(0), matrix(0), tables = list(table))
 
 law_rows <- function(law, rows) {
-  c(law["weight"], lapply(law[names(law) != "weight"], function(values) values[rows, , drop = FALSE]))
+  matrices <- law[names(law) != "weight"]
+  c(law["weight"], lapply(matrices, function(values) values[rows, , drop = FALSE]))
 }
 
 has_table <- function(law) if (is.null(law$tables)) FALSE else lengths(law$tables) > 0

@@ -6,9 +6,9 @@
 #' These packages work with a fit once both are loaded.
 #'
 #' * **emmeans** and **marginaleffects** take a fit from a formula. They use its posterior mean and
-#'   covariance as they would an estimate and its covariance, so on the scale of the link their
-#'   intervals are credible intervals. On the scale of the response they apply the inverse link to
-#'   the posterior mean, which is the posterior median; [predict.ep_glm()] gives the mean.
+#'   covariance as they would an estimate and its covariance, so their intervals are normal
+#'   ones. [confint()] and [predict.ep_glm()] also allow for skewness and long tails. On the scale
+#'   of the response they apply the inverse link to the posterior mean; `predict()` gives the mean.
 #'   marginaleffects needs epreg's class in `options(marginaleffects_model_classes)`, and loading
 #'   both packages adds it.
 #' * **parsnip** gains the engine `"epreg"` for `logistic_reg()`, `poisson_reg()` and

@@ -1,4 +1,4 @@
-# The law of a strongly skewed linear function, by running EP with it held at each of several values:
+# The law of a strongly skewed linear function, by running EP with it held at several values:
 # see src/marginal/conditioning.h. The work is bounded by counts of operations, of which a machine
 # does some billions a second.
 
@@ -42,7 +42,9 @@ with_tables <- function(component, view, fit, share) {
   count <- length(view$mean)
   strength <- strength(view$shape)
   extra <- if (any(view$centre != 0)) view$intercept
-  if (!is.null(extra)) strength <- c(replace(strength, extra, centre_strength(view)), strength[extra])
+  if (!is.null(extra)) {
+    strength <- c(replace(strength, extra, centre_strength(view)), strength[extra])
+  }
   basis <- if (any(strength > 1)) whitened_rows(view, fit, share * budgets[["needed"]])
   if (is.null(basis)) {
     return(component)
@@ -134,7 +136,8 @@ linear_tables <- function(view, fit, x, mean, var, urgent, share) {
     warn_uncorrected("There are too many of them at once; predict fewer rows at a time")
     return(tables)
   }
-  found <- condition(basis, directions[, chosen, drop = FALSE], fit)[match(keys, keys[first[chosen]])]
+  found <- condition(basis, directions[, chosen, drop = FALSE], fit)
+  found <- found[match(keys, keys[first[chosen]])]
   for (i in which(lengths(found) > 0)) {
     tables[[i]] <- scaled_table(found[[i]]$table, mean[i], sqrt(var[i]))
   }

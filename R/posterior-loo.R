@@ -65,7 +65,8 @@ loo_moments <- function(eta, mean_of = function(mean, var) mean, var_of = functi
 # The summed log density of these training rows under the posterior that has seen them.
 within_density <- function(fit, rows, copies) {
   logs <- lapply(fit$posterior$components, function(component) {
-    summed_density(fit, component, rows, component$rows$mean[rows], component$rows$var[rows], copies)
+    eta <- component$rows
+    summed_density(fit, component, rows, eta$mean[rows], eta$var[rows], copies)
   })
   mix_densities(do.call(cbind, logs), fit$posterior$weight, copies[rows])$log
 }

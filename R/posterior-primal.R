@@ -9,7 +9,8 @@ primal_geometry <- list(
     multiply(root, root, t_left = TRUE, on = view$on)
   },
   cross = function(view, positions) {
-    multiply(reported_root(view$root, view), head_root(view, positions), t_left = TRUE, on = view$on)
+    root <- reported_root(view$root, view)
+    multiply(root, head_root(view, positions), t_left = TRUE, on = view$on)
   },
   rows_with = function(view, rows, positions = NULL, x = NULL) {
     on <- view$on

@@ -1,5 +1,9 @@
 #' Predict from a fit
 #'
+#' Predictions are averaged over what was learned, and [corrected for skewness][summary.ep_glm].
+#' Under a log link, a mean response rests on the far right tail of the linear predictor. Where that
+#' needed a correction and did not get it, there is a warning of class `epreg_skewness_warning`.
+#'
 #' @param object A fit from [ep_glm()].
 #' @param newdata New predictors, in the form that the fit took. The columns of a matrix, or of a
 #'   matrix variable, are matched by name where both have names. A row with a missing value gives

@@ -1,7 +1,7 @@
 # With a normal error of unknown size and few rows, the data alone give a t law, whose tails a weak
 # prior would cut. If it supplies a `share` of the variance, it takes about
-# share (t / z)^(4 + 2.5 / freedom) / 2 off a 95% interval, for t and z the quantiles of that law and
-# of the normal.
+# share (t / z)^(4 + 2.5 / freedom) / 2 off a 95% interval, for t and z the quantiles of that law
+# and of the normal.
 
 # Returns a factor for each sd that brings this loss down to 1%, if it is over 1.5%. `posterior` is
 # from beside_prior().

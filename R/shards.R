@@ -1,10 +1,11 @@
 #' Data in pieces
 #'
 #' Describes data that are too large for memory, or for one machine, as the `data` of [ep_glm()].
-#' The posterior is the same as that of the pieces bound together. See `vignette("shards")`.
+#' The posterior is that of the pieces bound together, except that strongly skewed coefficients are
+#' [marked][summary.ep_glm] rather than corrected in full. See `vignette("shards")`.
 #'
-#' Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at
-#' a time, and 16 bytes for each of its rows.
+#' Each shard is read once for each pass, and a fit that learns nothing takes about seven. A process
+#' holds one shard at a time, and 16 bytes for each of its rows.
 #'
 #' Factor levels are united, and default priors are scaled from the whole data. A term that depends
 #' on other rows, such as `poly(x, 2)`, `scale(x)` or `ns(x, df = 3)`, is refused. Fix its

@@ -1,5 +1,5 @@
-# The climb to a peak of the unknowns' `height`. It knows each one's own fixed-point step and runs EP
-# loosely while far from the top, which saves about two fifths of the sweeps that nlminb() takes.
+# The climb to a peak of the unknowns' `height`. It knows each one's own fixed-point step and runs
+# EP loosely while far from the top, which saves about two fifths of nlminb()'s sweeps.
 
 longest_step <- 3
 

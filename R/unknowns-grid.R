@@ -99,7 +99,9 @@ mean_gradient <- function(line, j) {
 # the `outer` table.
 pooled_table <- function(lines, outer) {
   first <- vapply(lines, `[[`, 0, "first")
-  edges <- vapply(lines, function(line) law_quantiles(table_law(line$table), table_scores), table_scores)
+  edges <- vapply(lines, function(line) {
+    law_quantiles(table_law(line$table), table_scores)
+  }, table_scores)
   # Column k has the weight of line k in each cell.
   basis <- apply(diag(length(first)), 2, function(unit) {
     approx(first, unit, outer[, 1], rule = 2, ties = mean)$y
@@ -119,8 +121,9 @@ pooled_table <- function(lines, outer) {
 
 # Returns list(at, weight) for unknown j, whose `share` of the posterior this table has.
 #
-# The rule is Gauss's in log(spread + a fifth of its typical value): the posterior is smooth in that, whereas in the
-# log alone the nodes would crowd into the long tail where the spread no longer matters.
+# The rule is Gauss's in log(spread + a fifth of its typical value): the posterior is smooth in
+# that, whereas in the log alone the nodes would crowd into the long tail where the spread no longer
+# matters.
 gauss_rule <- function(table, survey, j, share = 1) {
   unknowns <- survey$unknowns
   mass <- table[, 3]

@@ -29,9 +29,9 @@ Compares fits of the same response on the same rows, by their evidence and by th
 predictions.
 }
 \details{
-The evidence depends on the priors, however weak they are. Learned scales and dispersions are
-plugged in, so a model that learns them has an evidence that is a maximum, which favours it, and
-intervals that leave out their uncertainty.
+The evidence depends on the priors, however weak they are, and so on those of
+\link[=ep_hyper]{learned values}. Under \code{hyper = "maximise"} it is a maximum over these, which favours
+the model that learns more.
 }
 \examples{
 small <- ep_glm(am ~ wt, "logit", mtcars)

@@ -11,7 +11,9 @@ ep_control(
   moments = c("exact", "closed_form"),
   algorithm = c("auto", "primal", "dual"),
   threads = getOption("epreg.threads", 2),
-  progress = interactive()
+  progress = interactive(),
+  hyper = c("integrate", "maximise"),
+  marginals = c("corrected", "normal")
 )
 }
 \arguments{
@@ -35,6 +37,14 @@ rows with 25 rows a coefficient, and the primal otherwise. All reach the same po
 \item{threads}{The number of threads; see \link{epreg-package}.}
 
 \item{progress}{Whether to show the sweeps of a fit that has run for two seconds.}
+
+\item{hyper}{\code{"integrate"} averages the posterior over learned scales and dispersions.
+\code{"maximise"} plugs in the values of highest evidence, which is faster, but gives intervals that
+are too short where the data say little about them. See \code{\link[=ep_hyper]{ep_hyper()}}.}
+
+\item{marginals}{\code{"corrected"} gives skewed coefficients and predictions their own shape.
+\code{"normal"} is plain EP, as in the paper, and is implied by \code{moments = "closed_form"}. See
+\code{\link[=summary.ep_glm]{summary.ep_glm()}}.}
 }
 \value{
 A list of class \code{ep_control}.

@@ -75,6 +75,9 @@ maximum, and the rounds then start again. The weak prior stays if the fit as a w
 separation: for binary data, with fewer than about 20 rows a coefficient whose outcome is in
 doubt. Large slopes are then held back, and the summary says that they rest on the prior.
 
+With a learned \code{sigma} and up to 30 residual degrees of freedom, weak priors are also widened if
+they would cut the tails of the t law that \code{\link[=lm]{lm()}} gives.
+
 The summary says what was widened. A wider prior lowers the evidence, so state the priors of
 models whose Bayes factor matters. A prior that you state is never widened; the summary reports a
 conflict with it.

@@ -25,7 +25,7 @@ ep_draws(fit, ndraws = 4000, parm)
 with a column for each: a factor if the response was one, and successes if it had trials.
 }
 \description{
-\code{ep_draws()} gives independent draws of the coefficients from the normal approximation. A wide
+\code{ep_draws()} gives draws of the coefficients, which follow their corrected marginals. A wide
 fit takes O(np) a draw and forms no p x p matrix. \code{simulate()} gives posterior predictive draws
 of the training responses, each from a new draw of the coefficients. Both use R's random numbers.
 }

@@ -23,8 +23,9 @@ fractional weights whose mean is at most 2, such as scaled survey weights.}
 \value{
 \itemize{
 \item \code{ep_evidence()}: the log marginal likelihood, with every constant.
-\item \code{ep_hyper()}: a named vector of what was learned, among \code{scale} (or \code{scale[group]}), \code{shape},
-\code{size} and \code{sigma}. It is empty if nothing was.
+\item \code{ep_hyper()}: the posterior medians of what was learned, named among \code{scale} (or
+\code{scale[group]}), \code{shape}, \code{size} and \code{sigma}. It is empty if nothing was. Their intervals are
+in \code{summary(fit)$hyper}.
 \item \code{ep_loo()}: a data frame with a row for each row of the data. \code{elpd} is its log predictive
 density given the other observations, and \code{mean} and \code{sd} describe its linear predictor given
 them. \code{elpd} is summed over the observations that a weight counts, so a weight of 0 gives 0.
@@ -33,11 +34,33 @@ them. \code{elpd} is summed over the observations that a weight counts, so a wei
 \description{
 These come with the fit and need no refitting.
 }
-\details{
-Learned scales and dispersions are plugged in. Intervals therefore leave out their uncertainty,
-the evidence is a maximum over them rather than an average, and \code{ep_loo()} keeps the values that
-were learned from all rows.
+\section{Learned values}{
+
+The posterior is averaged over learned scales and dispersions, so intervals, predictions, draws,
+the evidence and leave-one-out all allow for their uncertainty. They have these priors:\tabular{ll}{
+   Value \tab Prior \cr
+   \code{scale} \tab Half-t with 3 degrees of freedom on the sd of the group's part of the predictor \cr
+   \code{sigma} \tab Log-normal, with a log sd of 30, on \code{sigma / sd(y)} \cr
+   \code{shape} \tab The same on \code{1 / sqrt(shape)} \cr
+   \code{size} \tab Half-Cauchy on \code{1 / sqrt(size)} \cr
 }
+
+
+The half-t has scale 1, times \code{sd(y)} for the Gaussian family, and ends at 100 for a binomial
+family. The prior of \code{sigma} is nearly flat in its logarithm, which gives \code{\link[=lm]{lm()}}'s t intervals.
+With as many coefficients as observations the data cannot rule out a perfect fit, so \code{sigma} and
+\code{shape} then get the half-t too. A size or a shape can have a very long right tail: read its
+median and interval, rather than its mean and sd.
+
+One or two values are integrated by quadrature. Three or more are integrated on a fixed set of
+points around the highest peak, which can misplace an interval's end by up to about 0.15 sd.
+With under about 15 rows, leaving one out can move a dispersion beyond the points used, and that
+row's \code{elpd} is then too high.
+
+\code{ep_control(hyper = "maximise")} plugs in the values of highest evidence instead. The evidence is
+then a maximum, and \code{ep_loo()} keeps the values that were learned from all rows.
+}
+
 \examples{
 fit <- ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge())
 ep_evidence(fit)

@@ -22,7 +22,7 @@ rows. A \code{"precision"} of 3 is one row with a third of the variance, as in \
 warning for weights that do not look like counts.}
 
 \item{size}{The negative binomial size: the variance is \code{mean + mean^2 / size}. Counts with no
-overdispersion give a learned size of \code{Inf}, the Poisson limit.}
+overdispersion give a large size, or under \code{hyper = "maximise"} \code{Inf}, the Poisson limit.}
 
 \item{sigma}{The residual standard deviation.}
 }
@@ -31,8 +31,7 @@ An object of class \code{ep_family}, for the \code{family} of \code{\link[=ep_gl
 }
 \description{
 The gamma and negative binomial families have the log link, and the Gaussian the identity. A
-parameter left \code{NULL} is learned by maximising the evidence and then plugged in, so intervals
-leave out its uncertainty; \code{\link[=ep_hyper]{ep_hyper()}} returns it.
+parameter left \code{NULL} is learned, and intervals allow for its uncertainty; see \code{\link[=ep_hyper]{ep_hyper()}}.
 }
 \examples{
 ep_hyper(ep_glm(breaks ~ wool + tension, ep_negbin(), warpbreaks))

@@ -78,7 +78,8 @@ more than \code{tol}. \verb{$sweeps} counts the sweeps. Read the rest with \code
 }
 \description{
 Approximates the posterior of a generalized linear model with a normal prior by expectation
-propagation (EP). The result is a multivariate normal law of the coefficients.
+propagation (EP). It is averaged over \link[=ep_hyper]{what is learned}, and
+\link[=summary.ep_glm]{skewed marginals} are corrected.
 }
 \section{Families}{
 \tabular{lll}{

@@ -33,16 +33,16 @@ An object of class \code{ep_prior}, for the \code{prior} or \code{prior_intercep
 }
 \description{
 \code{ep_normal()} is a fixed normal prior on the coefficients as they are reported, in the data's own
-units. \code{ep_ridge()} is a normal prior on the slopes whose scale maximises the evidence.
+units. \code{ep_ridge()} is a normal prior on the slopes whose scale is learned from the data.
 For \code{prior = NULL}, see \link[=ep_default_prior]{the default prior}.
 }
 \section{Learned scales}{
 
-A learned scale is plugged in: intervals leave out its uncertainty, and the evidence is a
-maximum. The evidence can have several peaks, so the search walks each scale through its range
-and climbs again wherever it may rise higher. A scale of zero is a result, and means that the
-data show no signal in that group. In a binomial model the search stops where a group's part of
-the linear predictor has a prior sd of 100, which separable data can reach.
+The posterior is averaged over each scale; \code{\link[=ep_hyper]{ep_hyper()}} gives its prior. The evidence can have
+several peaks, so the search walks each scale through its range and climbs again wherever it may
+rise higher. Under \code{ep_control(hyper = "maximise")} the highest peak is plugged in. A scale of
+zero is then a result, and means that the data show no signal in that group; separable binomial
+data can reach the other bound, where a group's part of the linear predictor has an sd of 100.
 }
 
 \examples{

@@ -23,11 +23,12 @@ An object of class \code{ep_shards}.
 }
 \description{
 Describes data that are too large for memory, or for one machine, as the \code{data} of \code{\link[=ep_glm]{ep_glm()}}.
-The posterior is the same as that of the pieces bound together. See \code{vignette("shards")}.
+The posterior is that of the pieces bound together, except that strongly skewed coefficients are
+\link[=summary.ep_glm]{marked} rather than corrected in full. See \code{vignette("shards")}.
 }
 \details{
-Each shard is read once for each pass, and a fit takes about seven. A process holds one shard at
-a time, and 16 bytes for each of its rows.
+Each shard is read once for each pass, and a fit that learns nothing takes about seven. A process
+holds one shard at a time, and 16 bytes for each of its rows.
 
 Factor levels are united, and default priors are scaled from the whole data. A term that depends
 on other rows, such as \code{poly(x, 2)}, \code{scale(x)} or \code{ns(x, df = 3)}, is refused. Fix its

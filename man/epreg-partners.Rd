@@ -9,9 +9,9 @@ These packages work with a fit once both are loaded.
 \details{
 \itemize{
 \item \strong{emmeans} and \strong{marginaleffects} take a fit from a formula. They use its posterior mean and
-covariance as they would an estimate and its covariance, so on the scale of the link their
-intervals are credible intervals. On the scale of the response they apply the inverse link to
-the posterior mean, which is the posterior median; \code{\link[=predict.ep_glm]{predict.ep_glm()}} gives the mean.
+covariance as they would an estimate and its covariance, so their intervals are normal
+ones. \code{\link[=confint]{confint()}} and \code{\link[=predict.ep_glm]{predict.ep_glm()}} also allow for skewness and long tails. On the scale
+of the response they apply the inverse link to the posterior mean; \code{predict()} gives the mean.
 marginaleffects needs epreg's class in \code{options(marginaleffects_model_classes)}, and loading
 both packages adds it.
 \item \strong{parsnip} gains the engine \code{"epreg"} for \code{logistic_reg()}, \code{poisson_reg()} and

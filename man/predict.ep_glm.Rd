@@ -53,7 +53,9 @@ As \code{\link[=predict.lm]{predict.lm()}}: a vector, or with \code{interval} a 
 \code{upr}. With \code{se.fit}, a list of that as \code{fit}, and \code{se.fit}.
 }
 \description{
-Predict from a fit
+Predictions are averaged over what was learned, and \link[=summary.ep_glm]{corrected for skewness}.
+Under a log link, a mean response rests on the far right tail of the linear predictor. Where that
+needed a correction and did not get it, there is a warning of class \code{epreg_skewness_warning}.
 }
 \examples{
 fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)

@@ -26,11 +26,29 @@
 \value{
 \code{summary()} gives a list of class \code{summary.ep_glm}, whose \verb{$coefficients} is a matrix
 with a row for every coefficient and the columns \code{mean}, \code{sd}, \code{lower} and \code{upper}.
+\verb{$hyper} has the same for each \link[=ep_hyper]{learned value}; under \code{hyper = "maximise"}, \code{mean} is
+the value used and the rest are \code{NA}. \verb{$uncorrected} names the marked coefficients.
 }
 \description{
 Shows the family, the priors, the rows used, convergence, the evidence and the coefficients. A
 wide fit prints the coefficients whose means are the most sds from zero, and counts the rest.
 }
+\section{Skewed marginals}{
+
+With few events, or near to separation, a posterior is far from normal. By default each
+coefficient, and each prediction, gets its own shape.
+\itemize{
+\item A mild skewness, up to 0.2, moves the ends of its intervals, and leaves its mean and sd.
+\item Otherwise EP is run with it held at several values, which gives its whole law. The mean and sd
+are then corrected too, and \code{vcov()} with them.
+}
+
+The second step is bounded by a count of operations, a second or so, and is not taken on shards.
+A coefficient that needed it and did not get it is marked \code{~}: its sd is too small, by up to a
+fifth, and its interval is only partly corrected. \code{ep_control(marginals = "normal")} turns all of
+this off.
+}
+
 \examples{
 summary(ep_glm(am ~ wt + hp, "logit", mtcars), level = 0.9)
 }
