@@ -177,8 +177,9 @@ class Walk {
     if (part.length() < 1e-4 * plan_.width) return false;
     // The evaluations have errors of their own, which halving cannot remove.
     if (std::abs(part.defect()) < 0.02 && std::abs(part.bend()) < 0.1) return false;
-    if (std::abs(part.bend()) > 16 || std::abs(part.right.value - part.left.value) > 12)
+    if (std::abs(part.bend()) > 16 || std::abs(part.right.value - part.left.value) > 12) {
       return true;
+    }
     const double typical = std::min(fall(part.middle(), part.at(0.5)), below + 2);
     return std::max(part.error(), kink(i) / 10) * std::exp(-std::max(typical, 0.0)) > 0.001;
   }
