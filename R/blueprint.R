@@ -12,7 +12,7 @@ formula_blueprint <- function(evaluated, offset) {
   by_row <- vapply(values, function(v) !is.function(v) && NROW(v) == evaluated$total, NA)
   row_variables <- variables[!variables %in% outside[!by_row]]
   used <- c(all.names(attr(terms, "variables")), all.names(offset))
-  environment(terms) <- slim_environment(home, setdiff(used, row_variables))
+  environment(terms) <- slim_environment(home, used[!used %in% row_variables])
   inside <- variables[!variables %in% outside]
   columns <- c(if (is.list(data)) .subset(data, inside), values[by_row])
   bundled <- if (!is.null(evaluated$bundle)) .subset(data, evaluated$bundle)
@@ -31,13 +31,13 @@ slim_environment <- function(home, names, depth = 0) {
   }
   slim <- new.env(parent = top)
   while (!identical(home, top) && !identical(home, emptyenv())) {
-    found <- intersect(names, names(home))
-    for (name in found) {
+    found <- names %in% names(home)
+    for (name in if (any(found)) unique(names[found])) {
       # An argument that was never given has no value to keep.
       value <- tryCatch(get(name, home), error = function(error) NULL)
       if (!is.null(value)) slim[[name]] <- slim_object(value, depth)
     }
-    names <- setdiff(names, found)
+    names <- names[!found]
     home <- parent.env(home)
   }
   slim

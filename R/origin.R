@@ -22,7 +22,8 @@ new_origin <- function(fit, method, caller) {
   in_formula <- if (!is.null(formula)) c("formula", formula_arguments)
   arguments <- list()
   for (name in names(call)[-1]) {
-    local <- if (!name %in% in_formula) mark_frames(callers, all.names(call[[name]]), fit)
+    named <- if (!name %in% in_formula) all.names(call[[name]])
+    local <- if (any(c(named, "...") %in% bound)) mark_frames(callers, named, fit)
     if (length(local) > 0) {
       arguments[[name]] <- list(local = local, value = kept_argument(name, method[[name]], fit))
     }
@@ -31,12 +32,13 @@ new_origin <- function(fit, method, caller) {
     return(list(arguments = arguments))
   }
   columns <- column_names(method$data, fit)
-  named <- names_in(call, in_formula)
-  local <- mark_frames(homes, named[!named %in% columns], fit)
-  wanted <- names_in(call, formula_arguments)
+  wanted <- if (any(names(call) %in% formula_arguments)) names_in(call, formula_arguments)
+  named <- c(all.names(call$formula), wanted)
+  named <- named[!named %in% columns]
+  local <- if (any(c(named, "...") %in% bound)) mark_frames(homes, unique(named), fit)
   wanted <- wanted[wanted %in% c(local, columns) & !wanted %in% names(fit$blueprint$data)]
   list(
-    arguments = arguments, local = local, others = unlist(lapply(homes, names)),
+    arguments = arguments, local = local %||% character(), others = unlist(lapply(homes, names)),
     spare = if (length(wanted) > 0) spare_values(wanted, method$data, environment(formula), fit)
   )
 }

@@ -63,8 +63,12 @@ slight_var <- 0.1
 # Under a steep inverse link, a normal tail of more than this variance ruins the mean.
 ruinous_var <- 4
 
-# Adds shapes and tables to the `piece` of linear_law() for one view. A mean response is less
-# sensitive to them than a quantile is.
+# The strength above which a prediction takes a table. A mean response is less sensitive than a
+# quantile, unless its tail is ruinous. Beside a coefficient that has a table, the lowest order
+# understates a quantile's shift.
+table_limits <- c(mean = 2, ruinous_mean = 1, quantile = 1, quantile_beside_table = 0.5)
+
+# Adds shapes and tables to the `piece` of linear_law() for one view.
 shaped_piece <- function(piece, view, fit, rows, needed, weight) {
   for_mean <- needed == "response"
   wide <- if (!is.null(view$cubic %||% view$skewed)) {
@@ -80,8 +84,11 @@ shaped_piece <- function(piece, view, fit, rows, needed, weight) {
   piece$skewness <- replace(0 * piece$var, wide, shape$skewness)
   piece$stretch <- replace(0 * piece$var, wide, is.null(view$plain) * shape$stretch)
   urgent <- family_traits(fit)$steep & own$var[wide] > ruinous_var
-  # Beside a strongly skewed coefficient, the lowest order understates a quantile's shift.
-  limit <- if (for_mean) 2 - urgent else if (is.null(view$plain)) 1 else 0.5
+  limit <- if (for_mean) {
+    ifelse(urgent, table_limits[["ruinous_mean"]], table_limits[["mean"]])
+  } else {
+    table_limits[[if (is.null(view$plain)) "quantile" else "quantile_beside_table"]]
+  }
   strong <- !is.null(view$rows) & strength(shape) > limit
   wanted <- which(strong & (urgent | weight > light_weight))
   if (length(wanted) > 0) {

@@ -1,6 +1,7 @@
 # Fits seeded, hostile problems and audits each against an independent calculation.
 # Usage, from the package's root: Rscript tools/fuzz.R [last seed] [first seed]
 library(epreg)
+source("inst/studies/report.R")
 source("tests/testthat/helper-reference.R")
 
 log_uniform <- function(count, low, high) exp(runif(count, log(low), log(high)))
@@ -102,7 +103,7 @@ if (sys.nframe() == 0) {
       paste("a method failed:", conditionMessage(error))
     })
   }
-  found <- parallel::mclapply(seeds, attempt, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
+  found <- on_cores(seeds, attempt)
   outcomes <- vapply(found, function(outcome) if (is.null(outcome)) "crashed" else outcome, "")
   print(table(outcomes))
   good <- outcomes == "converged, audit passed"

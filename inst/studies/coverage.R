@@ -19,9 +19,10 @@ coverage <- function(family, n, p, spread, prior, datasets = 1000) {
     bounds <- confint(fit)
     c(100 * mean(bounds[, 1] < beta & beta < bounds[, 2]), sum((coef(fit) - beta)^2), fit$converged)
   }
-  cores <- if (.Platform$OS.type == "unix") 2 else 1
-  runs <- vapply(parallel::mclapply(seq_len(datasets), one, mc.cores = cores), identity, numeric(3))
-  if (!all(runs[3, ] == 1)) message(sum(runs[3, ] == 0), " fits did not converge.")
+  runs <- vapply(on_cores(seq_len(datasets), one), identity, numeric(3))
+  message(sprintf(
+    "%d x %d: %.1f%% covered; %d fits did not converge", n, p, mean(runs[1, ]), sum(runs[3, ] == 0)
+  ))
   rowMeans(runs)
 }
 

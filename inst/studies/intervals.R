@@ -6,9 +6,8 @@ for (name in c("data", "reference", "integration", "skewed")) {
   source(sprintf("tests/testthat/helper-%s.R", name))
 }
 
-cores <- if (.Platform$OS.type == "unix") 2 else 1
 table_of <- function(cases, label, columns, measure) {
-  rows <- parallel::mclapply(cases, measure, mc.cores = cores, mc.preschedule = FALSE)
+  rows <- on_cores(cases, measure, mc.preschedule = FALSE)
   table <- data.frame(names(cases), do.call(rbind, rows))
   markdown_table(setNames(table, c(label, columns)))
 }

@@ -1,4 +1,8 @@
-# Writes measured tables into the pages under docs/.
+# Runs the cases of a study, and writes its measured tables into the pages under docs/.
+
+on_cores <- function(cases, action, ...) {
+  parallel::mclapply(cases, action, ..., mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
+}
 
 markdown_table <- function(table) {
   line <- function(cells) paste("|", paste(cells, collapse = " | "), "|")

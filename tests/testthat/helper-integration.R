@@ -20,7 +20,7 @@ reference_hyperprior <- function(kind, value, d, columns) {
 grid_posterior <- function(d, axes, groups, prior, newdata) {
   grid <- exp(as.matrix(expand.grid(axes)))
   kinds <- names(axes)
-  plain <- ep_control(hyper = "maximise", marginals = "normal", tol = 1e-5)
+  plain <- plain_ep(tol = 1e-5)
   fits <- apply(grid, 1, function(values) {
     family <- d$family
     if (any(kinds != "scale")) family <- get(paste0("ep_", d$name))(values[[length(values)]])
