@@ -77,8 +77,8 @@ cpp_cubed_sums <- function(matrix, weights, scale) {
     .Call(`_epreg_cpp_cubed_sums`, matrix, weights, scale)
 }
 
-cpp_conditioning_costs <- function(whitened, directions) {
-    .Call(`_epreg_cpp_conditioning_costs`, whitened, directions)
+cpp_conditioning_costs <- function(whitened, directions, most, machine) {
+    .Call(`_epreg_cpp_conditioning_costs`, whitened, directions, most, machine)
 }
 
 cpp_condition <- function(likelihood, sites, whitened, directions, tol, machine) {

@@ -51,7 +51,9 @@ with_tables <- function(component, view, fit, share) {
   }
   roots <- cbind(basis$root, reported_root(basis$root, view)[, extra])
   directions <- unit_columns(roots)
-  chosen <- affordable(cpp_conditioning_costs(basis$y, directions), strength, count, basis, share)
+  most <- rep(share * budgets[["needed"]], ncol(roots))
+  cost <- cpp_conditioning_costs(basis$y, directions, most, view$on)
+  chosen <- affordable(cost, strength, count, basis, share)
   found <- condition(basis, directions[, chosen, drop = FALSE], fit)
   chosen <- chosen[lengths(found) > 0]
   found <- found[lengths(found) > 0]
@@ -130,7 +132,7 @@ linear_tables <- function(view, fit, x, mean, var, urgent, share) {
   first <- which(!duplicated(keys))
   directions <- multiply(basis$root, z[first, , drop = FALSE], t_right = TRUE, on = view$on)
   directions <- unit_columns(directions)
-  cost <- pmax(cpp_conditioning_costs(basis$y, directions), 2e6)
+  cost <- pmax(cpp_conditioning_costs(basis$y, directions, allowed[first], view$on), 2e6)
   chosen <- which(cost <= allowed[first])
   if (sum(cost[chosen]) > share * budgets[["rows"]]) {
     warn_uncorrected("There are too many of them at once; predict fewer rows at a time")

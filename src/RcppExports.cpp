@@ -233,13 +233,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_conditioning_costs
-SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions);
-RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP directionsSEXP) {
+SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions, SEXP most, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP directionsSEXP, SEXP mostSEXP, SEXP machineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
     Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, directions));
+    Rcpp::traits::input_parameter< SEXP >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, directions, most, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -407,7 +409,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_cubic_sums", (DL_FUNC) &_epreg_cpp_cubic_sums, 4},
     {"_epreg_cpp_cubic_shapes", (DL_FUNC) &_epreg_cpp_cubic_shapes, 3},
     {"_epreg_cpp_cubed_sums", (DL_FUNC) &_epreg_cpp_cubed_sums, 3},
-    {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 2},
+    {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 4},
     {"_epreg_cpp_condition", (DL_FUNC) &_epreg_cpp_condition, 6},
     {"_epreg_cpp_row_marginals", (DL_FUNC) &_epreg_cpp_row_marginals, 4},
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},

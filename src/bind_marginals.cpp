@@ -81,18 +81,13 @@ SEXP cpp_cubed_sums(SEXP matrix, SEXP weights, SEXP scale) {
   return epreg::to_r(out);
 }
 
-// The operations that cpp_condition() would take for each column of `directions`.
+// The operations that cpp_condition() would take for each column of `directions`: Inf for
+// one that would take more than its entry of `most`.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions) {
-  const auto y = epreg::matrix_from(whitened);
-  const auto all = epreg::matrix_from(directions);
-  epreg::Vector out(all.cols());
-  for (epreg::Index j = 0; j < out.size(); ++j) {
-    if (j % 64 == 63) Rcpp::checkUserInterrupt();
-    const auto moving = static_cast<epreg::Index>(epreg::moving_rows(y, all.col(j)).size());
-    out(j) = epreg::conditioning_cost(moving, y.rows());
-  }
-  return epreg::to_r(out);
+SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions, SEXP most, const Rcpp::List& machine) {
+  return epreg::to_r(
+      epreg::conditioning_costs(*epreg::team_from(machine), epreg::matrix_from(whitened),
+                                epreg::matrix_from(directions), epreg::vector_from(most)));
 }
 
 // Returns list(table, mean, covariance) for each column of `directions`, or NULL where EP failed.

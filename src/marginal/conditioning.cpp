@@ -5,12 +5,35 @@
 #include <map>
 #include <tuple>
 
+#include "linalg/product.h"
 #include "marginal/skewness.h"
 
 namespace epreg {
 namespace {
 
 constexpr Index kMostPairedRows = 400;
+
+// A row moves with t if its part along u is above this.
+Eigen::ArrayXd least_reach(const ConstMatrixRef& y) {
+  return 0.01 * y.colwise().norm().transpose().array().max(1.0);
+}
+
+std::vector<Index> moving_rows(const ConstMatrixRef& y, const Vector& direction) {
+  const Eigen::ArrayXd least = least_reach(y);
+  std::vector<Index> moving;
+  for (Index i = 0; i < y.cols(); ++i) {
+    if (std::abs(y.col(i).dot(direction)) > least(i)) moving.push_back(i);
+  }
+  return moving;
+}
+
+// About 30 passes, in which a tilt costs what 2,500 operations of the algebra do.
+double cost_of_moving(Index moving, Index dimension) {
+  const auto rows = static_cast<double>(moving);
+  const auto size = static_cast<double>(std::min(moving, dimension));
+  return 30 * (rows * (6 * size * size + 2500) + 2 * size * size * size) +
+         6 * static_cast<double>(dimension) * size * size;
+}
 
 // EP with t held at one value.
 struct Slice {
@@ -232,21 +255,34 @@ class Conditioner {
 
 }  // namespace
 
-std::vector<Index> moving_rows(const ConstMatrixRef& y, const Vector& direction) {
-  std::vector<Index> moving;
-  for (Index i = 0; i < y.cols(); ++i) {
-    const double reach = std::abs(y.col(i).dot(direction));
-    if (reach > 0.01 && reach > 0.01 * y.col(i).norm()) moving.push_back(i);
-  }
-  return moving;
-}
-
-// About 30 passes, in which a tilt costs what 2,500 operations of the algebra do.
-double conditioning_cost(Index moving, Index dimension) {
-  const auto rows = static_cast<double>(moving);
-  const auto size = static_cast<double>(std::min(moving, dimension));
-  return 30 * (rows * (6 * size * size + 2500) + 2 * size * size * size) +
-         6 * static_cast<double>(dimension) * size * size;
+// The moving rows are counted in rounds that each span all the rows, so that a count which is too
+// high shows early in any order of them.
+Vector conditioning_costs(Team& team, const ConstMatrixRef& y, const ConstMatrixRef& directions,
+                          const Vector& most) {
+  constexpr Index kBatch = 48;
+  constexpr Index kRound = 512;
+  const Index rounds = ceil_div(y.cols(), kRound);
+  const Eigen::ArrayXd least = least_reach(y);
+  Vector cost = Vector::Zero(directions.cols());
+  team.run(ceil_div(cost.size(), kBatch), [&](Index batch, Team& member) {
+    const Index first = batch * kBatch;
+    const Index size = std::min(kBatch, cost.size() - first);
+    std::vector<Index> moving(size);
+    Matrix reach(size, kRound);
+    for (Index round = 0, open = size; round < rounds && open > 0; ++round) {
+      const Index count = ceil_div(y.cols() - round, rounds);
+      const Operand rows{y.col(round).data(),      y.rows(),   count, 1,
+                         rounds * y.outerStride(), Shape::full};
+      multiply(member, reach.leftCols(count), view(directions.middleCols(first, size)).t(), rows);
+      for (Index i = 0; i < count; ++i) {
+        const double limit = least(round + i * rounds);
+        for (Index j = 0; j < size; ++j) moving[j] += std::abs(reach(j, i)) > limit ? 1 : 0;
+      }
+      for (Index j = 0; j < size; ++j) cost(first + j) = cost_of_moving(moving[j], y.rows());
+      open = (cost.segment(first, size).array() <= most.segment(first, size).array()).count();
+    }
+  });
+  return (cost.array() > most.array()).select(kInfinity, cost);
 }
 
 Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction,

@@ -27,10 +27,10 @@ struct Conditioned {
   Vector covariance;  // of z with t
 };
 
-std::vector<Index> moving_rows(const ConstMatrixRef& y, const Vector& direction);
-
-// About the number of operations that condition_on() takes.
-double conditioning_cost(Index moving, Index dimension);
+// About the number of operations that condition_on() takes for each of the `directions`, or
+// infinity where that is above its entry of `most`.
+Vector conditioning_costs(Team& team, const ConstMatrixRef& y, const ConstMatrixRef& directions,
+                          const Vector& most);
 
 Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction, double tol);
 

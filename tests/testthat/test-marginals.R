@@ -110,6 +110,21 @@ test_that("a rare level is corrected in tall data, and a kept column in wide dat
   expect_lt(max(abs(summary(wide)$coefficients[1, ] - exact)) / exact[2], 0.02)
 })
 
+test_that("the cost of conditioning goes by the rows that move, and stops at its limit", {
+  withr::local_seed(1)
+  for (rows in c(1, 512, 1301)) {
+    y <- matrix(rnorm(5 * rows) * rbinom(5 * rows, 1, 0.3), 5)
+    directions <- unit_columns(matrix(rnorm(500) * rbinom(500, 1, 0.5) + 1e-3, 5))
+    moving <- colSums(abs(crossprod(y, directions)) > 0.01 * pmax(sqrt(colSums(y^2)), 1))
+    size <- pmin(moving, 5)
+    expected <- 30 * (moving * (6 * size^2 + 2500) + 2 * size^3) + 30 * size^2
+    for (most in list(rep(Inf, 100), rep(1e6, 100), expected + c(-1, 1))) {
+      found <- cpp_conditioning_costs(y, directions, most, machine())
+      expect_equal(found, ifelse(expected > most, Inf, expected))
+    }
+  }
+})
+
 test_that("what cannot be corrected is marked, and a ruined mean warns", {
   data <- data.frame(g = rep(c("a", "b"), c(497, 3)), y = c(rep_len(1:3, 497), 0, 0, 0))
   fit <- ep_glm(y ~ g, "poisson", ep_shards(split(data, 1:2), identity))
