@@ -28,7 +28,7 @@ cluster_crew <- function(cluster) {
     request <- list(
       id = id, turn = turn, step = step, session = session, argument = serialize(argument, NULL)
     )
-    replies <- hear_from_all(cluster, workers, serve_request, request)
+    replies <- hear_from_all(cluster, workers, relay_request, request)
     replies <- lapply(unname(replies), function(reply) unserialize(reply$content))
     for (reply in replies) {
       for (condition in reply$warnings) warning(condition)
@@ -81,6 +81,10 @@ introduce_worker <- function(request) {
 environment(introduce_worker) <- baseenv()
 
 jobs <- new.env(parent = emptyenv())
+
+# This travels with every request, in place of the code that it calls. R writes to a socket 4 KB at
+# a time, and TCP holds a second piece back for some 40 ms.
+relay_request <- function(request) serve_request(request)
 
 serve_request <- function(request) {
   signature <- introduce_worker(request)
