@@ -310,5 +310,5 @@ test_that("ordinary models give glm()'s answer", {
 })
 
 test_that("intervals cover a treatment effect beside a nuisance factor", {
-  for (trial in nuisance_trials) expect_gte(trial_coverage(trial, site_sd = 1), 0.9)
+  for (trial in nuisance_trials) expect_gte(trial_coverage(trial, site_sd = 1, runs = 100), 0.9)
 })
