@@ -66,7 +66,7 @@ try_problem <- function(seed) {
   warned <- FALSE
   fit <- tryCatch(
     withCallingHandlers(do.call(ep_glm, random_problem(seed)), epreg_warning = function(warning) {
-      warned <<- TRUE
+      warned <<- warned || inherits(warning, "epreg_convergence_warning")
       invokeRestart("muffleWarning")
     }),
     error = identity
