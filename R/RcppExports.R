@@ -97,6 +97,10 @@ cpp_gather <- function(z) {
     .Call(`_epreg_cpp_gather`, z)
 }
 
+cpp_design_product <- function(z, right, machine) {
+    .Call(`_epreg_cpp_design_product`, z, right, machine)
+}
+
 cpp_row_squares <- function(z) {
     .Call(`_epreg_cpp_row_squares`, z)
 }
@@ -109,8 +113,8 @@ cpp_condition_draws <- function(draws, z, solver, noise, machine) {
     invisible(.Call(`_epreg_cpp_condition_draws`, draws, z, solver, noise, machine))
 }
 
-cpp_unpack_lower <- function(packed, size, right, machine) {
-    .Call(`_epreg_cpp_unpack_lower`, packed, size, right, machine)
+cpp_unpack_lower <- function(packed, size, right, transpose, machine) {
+    .Call(`_epreg_cpp_unpack_lower`, packed, size, right, transpose, machine)
 }
 
 cpp_rescale_columns <- function(matrix, scale, shift) {

@@ -65,7 +65,9 @@ coefficient_table <- function(fit, level, positions = seq_along(fit$sd)) {
   check_level(level)
   mean <- fit$coefficients[positions]
   sd <- fit$sd[positions]
-  ends <- law_interval(coefficient_law(fit, positions), level)
+  ends <- in_chunks(length(positions), 5e4, function(some) {
+    law_interval(coefficient_law(fit, positions[some]), level)
+  }, rbind)
   cbind(mean = mean, sd = sd, lower = ends[, 1], upper = ends[, 2])
 }
 

@@ -43,7 +43,8 @@ with_tables <- function(component, view, fit, share) {
   strength <- strength(view$shape)
   extra <- if (any(view$centre != 0)) view$intercept
   if (!is.null(extra)) {
-    strength <- c(replace(strength, extra, centre_strength(view)), strength[extra])
+    strength <- c(strength, strength[extra])
+    strength[extra] <- centre_strength(view)
   }
   basis <- if (any(strength > 1)) whitened_rows(view, fit, share * budgets[["needed"]])
   if (is.null(basis)) {

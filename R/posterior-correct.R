@@ -12,17 +12,18 @@ correct_fit <- function(fit) {
   }
   posterior <- fit$posterior
   weight <- posterior$weight
-  left <- 0
+  left <- numeric(length(fit$sd))
   for (k in seq_along(weight)) {
     view <- view_of(posterior$components[[k]], posterior, fit)
     fields <- shape_fields(view, fit)
     component <- c(posterior$components[[k]], fields)
     if (is.null(component$shape)) next
-    strong <- strength(component$shape) > 1
+    strong <- which(strength(component$shape) > 1)
     if (!is.null(fields) && weight[k] > light_weight) {
       component <- with_tables(component, c(view, fields), fit, 1 / length(weight))
     }
-    left <- left + weight[k] * (strong & !has_table(component))
+    lacking <- setdiff(strong, which(has_table(component)))
+    left[lacking] <- left[lacking] + weight[k]
     posterior$components[[k]] <- component
   }
   fit$posterior <- c(posterior, list(uncorrected = which(left > 0.25)))
@@ -50,7 +51,7 @@ corrected_component <- function(component, view, mean, root) {
     corrected$intercept_var <- sum(reported_root(root, view)[, view$intercept]^2)
   }
   # The new covariance has the stretch in it.
-  component$shape$stretch[] <- 0
+  component$shape$stretch <- NULL
   c(corrected, component[shared], list(plain = component[!shared]))
 }
 

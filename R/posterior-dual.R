@@ -8,8 +8,8 @@ scaled_columns <- function(view, columns, scale, x = view$x) {
 tail_columns <- function(view) setdiff(seq_along(view$mean), view$head)
 
 # The n x n solver is stored as its lower triangle.
-solver_times <- function(view, right = NULL) {
-  cpp_unpack_lower(view$solver, nrow(view$x), right, view$on)
+solver_times <- function(view, right = NULL, transpose = FALSE) {
+  cpp_unpack_lower(view$solver, nrow(view$x), right, transpose, view$on)
 }
 
 # Linear functions have the covariance of their tail's prior, less explained' explained, plus
@@ -34,14 +34,32 @@ row_factors <- function(view, x) {
   )
 }
 
-tail_variances <- function(view) replace(prior_sds(view)^2, view$head, 0)
+tail_variances <- function(view, positions = seq_along(view$mean)) {
+  replace(prior_sds(view, positions)^2, positions %in% view$head, 0)
+}
+
+# What the tail's prior gives the reported intercept, for each prior group at a scale of one: its
+# `var`, and a column of covariances with the training rows, `cross`. That takes a pass over the
+# design, so the components of a posterior share it.
+intercept_prior <- function(view) {
+  if (!is.null(view$intercept_prior)) {
+    return(view$intercept_prior)
+  }
+  whole <- replace(-view$unit_sd^2 * view$centre, view$head, 0)
+  found <- vapply(seq_along(view$scales) - 1, function(group) {
+    pull <- whole * (view$group == group)
+    c(-sum(pull * view$centre), cpp_linear_predictor(centred(view), pull))
+  }, numeric(nrow(view$x) + 1))
+  list(var = found[1, ], cross = found[-1, , drop = FALSE])
+}
 
 coefficient_factors <- function(view, positions) {
-  tail_var <- tail_variances(view)
-  cross <- cpp_gather(scaled_columns(view, positions, tail_var))
+  scale <- numeric(length(view$mean))
+  scale[positions] <- tail_variances(view, positions)
+  cross <- cpp_gather(scaled_columns(view, positions, scale))
   intercept <- which(positions == view$intercept)
   if (length(intercept) > 0) {
-    cross[, intercept] <- cpp_linear_predictor(centred(view), -tail_var * view$centre)
+    cross[, intercept] <- multiply(intercept_prior(view)$cross, view$scales^2, on = view$on)
   }
   dual_factors(view, cross, head_root(view, positions))
 }
@@ -61,13 +79,13 @@ dual_covariance <- function(view, positions) {
     rbind(factors$spread, factors$explained), rbind(factors$spread, -factors$explained),
     t_left = TRUE, on = view$on
   )
-  tail_var <- tail_variances(view)
+  tail_var <- tail_variances(view, positions)
   diagonal <- cbind(seq_along(positions), seq_along(positions))
-  covariance[diagonal] <- covariance[diagonal] + tail_var[positions]
+  covariance[diagonal] <- covariance[diagonal] + tail_var
   intercept <- which(positions == view$intercept)
   if (length(intercept) > 0) {
-    with_intercept <- -tail_var * view$centre
-    prior <- replace(with_intercept[positions], intercept, -sum(with_intercept * view$centre))
+    own <- sum(intercept_prior(view)$var * view$scales^2)
+    prior <- replace(-tail_var * view$centre[positions], intercept, own)
     covariance[, intercept] <- covariance[intercept, ] <- covariance[, intercept] + prior
   }
   covariance
@@ -76,7 +94,7 @@ dual_covariance <- function(view, positions) {
 # Each row's site precision times its covariance with the functions that have these factors.
 row_pulls <- function(view, factors) {
   whitened <- factors$explained + multiply(view$link, factors$spread, on = view$on)
-  multiply(solver_times(view), whitened, t_left = TRUE, on = view$on)
+  solver_times(view, whitened, transpose = TRUE)
 }
 
 dual_rows_with <- function(view, rows, positions = NULL, x = NULL) {

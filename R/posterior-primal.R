@@ -19,8 +19,8 @@ primal_geometry <- list(
     } else {
       multiply(view$root, centred_rows(view, x), t_right = TRUE, on = on)
     }
-    z <- centred_rows(view, some_rows(view$x, rows))
-    multiply(z, multiply(view$root, spread, t_left = TRUE, on = on), on = on)
+    z <- all_columns(view, some_rows(view$x, rows))
+    cpp_design_product(z, multiply(view$root, spread, t_left = TRUE, on = on), on)
   },
   root = function(view) view$root,
   draws = function(view, ndraws) {

@@ -1,6 +1,6 @@
 # The shape of a linear function's marginal, to the lowest order in how far each row is from its
 # normal site: see src/marginal/skewness.h. A shape is list(skewness, stretch), the second being the
-# share by which the variance exceeds EP's.
+# share by which the variance exceeds EP's, if that is known.
 #
 # A component keeps the `shape` of its coefficients, and for other functions one of
 #   cubic    list(root, tensor, stretch), if the coefficients are few
@@ -15,7 +15,10 @@ narrow_var <- 0.0025
 most_in_cubic <- 25
 
 # Above 1, a shape no longer describes the marginal to 0.05 sd.
-strength <- function(shape) pmax.int(abs(shape$skewness) / 0.2, shape$stretch / 0.05)
+strength <- function(shape) {
+  skewed <- abs(shape$skewness) / 0.2
+  if (is.null(shape$stretch)) skewed else pmax.int(skewed, shape$stretch / 0.05)
+}
 
 # Returns those fields, or NULL.
 shape_fields <- function(view, fit) {
@@ -33,8 +36,7 @@ shape_fields <- function(view, fit) {
     return(cubic_fields(cpp_cubic_sums(z, root, third, sample$weight), root, view))
   }
   view$skewed <- list(rows = sample$rows, third = sample$weight * third)
-  shape <- list(skewness = coefficient_skewness(view), stretch = numeric(count))
-  list(skewed = view$skewed, shape = shape)
+  list(skewed = view$skewed, shape = list(skewness = coefficient_skewness(view)))
 }
 
 some_rows <- function(x, rows) if (length(rows) < nrow(x)) x[rows, , drop = FALSE] else x
@@ -64,20 +66,21 @@ cubic_shape <- function(cubic, directions) {
 }
 
 coefficient_skewness <- function(view) {
-  sd <- sqrt(reported_var(view, view$intercept))
+  var <- reported_var(view, view$intercept)
   skewed <- view$skewed
   of <- function(positions) {
     covariance <- geometry_of(view)$rows_with(view, skewed$rows, positions = positions)
-    cpp_cubed_sums(covariance, skewed$third, sd[positions])
+    cpp_cubed_sums(covariance, skewed$third, sqrt(var[positions]))
   }
-  count <- length(sd)
+  count <- length(var)
   if (count < nrow(view$x) || count * nrow(view$x)^2 < 2e7) {
-    return(of(seq_len(count)))
+    return(in_chunks(count, ceiling(4e6 / max(length(skewed$rows), 1)), of))
   }
   # Of very many coefficients, only those that the data move far from their prior can be skewed.
   # They are taken in that order, for as long as any is.
   skewness <- numeric(count)
-  own <- replace(view$var / prior_sds(view)^2, view$intercept, 0)
+  own <- view$var / prior_sds(view)^2
+  own[view$intercept] <- 0
   waiting <- which(own < 0.8)
   waiting <- waiting[order(own[waiting])]
   size <- 16
@@ -103,7 +106,7 @@ centre_strength <- function(view) {
   view$intercept <- 0L
   covariance <- geometry_of(view)$rows_with(view, view$skewed$rows, positions = j)
   skewness <- cpp_cubed_sums(covariance, view$skewed$third, sqrt(view$var[j]))
-  strength(list(skewness = skewness, stretch = 0))
+  strength(list(skewness = skewness))
 }
 
 # Of the linear predictors of the rows `x`, whose variances are `var`.
@@ -132,7 +135,7 @@ with_remote_shape <- function(component, widest, place, ask) {
   }
   sums <- ask(list(mean = component$mean, root = component$root, intercept = place$intercept))
   if (is.null(sums$tensor)) {
-    c(component, list(shape = list(skewness = sums$skewness, stretch = 0 * sums$skewness)))
+    c(component, list(shape = list(skewness = sums$skewness)))
   } else {
     c(component, cubic_fields(sums, component$root, place))
   }

@@ -35,12 +35,16 @@ component_moments <- function(component) component[c("mean", "var")]
 # `owner` has the fields of a fit that view_of() reads.
 new_posterior <- function(components, weight, prior, owner, offset) {
   shared <- list(weight = weight, centre = prior$centre, sd = prior$sd, group = prior$group)
+  centres <- any(prior$centre != 0)
+  if (centres && components[[1]]$geometry == "dual") {
+    shared$intercept_prior <- intercept_prior(view_of(components[[1]], shared, owner))
+  }
   unexposed <- which(offset == -Inf)
   complete <- function(component) {
     if (length(unexposed) > 0) {
       component$rows$mean[unexposed] <- component$rows$cavity_mean[unexposed] <- -Inf
     }
-    if (any(prior$centre != 0)) {
+    if (centres) {
       view <- view_of(component, shared, owner)
       component$intercept_var <- c(geometry_of(view)$covariance(view, owner$intercept))
     }
@@ -70,7 +74,8 @@ posterior_of_format_1 <- function(fit) {
 view_of <- function(component, posterior, fit) {
   c(component, list(
     centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = fit$x,
-    add_ones = fit$add_ones, intercept = fit$intercept, on = fit_machine(fit)
+    add_ones = fit$add_ones, intercept = fit$intercept, on = fit_machine(fit),
+    intercept_prior = posterior$intercept_prior
   ))
 }
 
@@ -96,13 +101,21 @@ fit_machine <- function(fit) machine(fit$control$threads)
 
 centred <- function(view, x = view$x) engine_design(x, view$add_ones, view$centre)
 
-# As a dense matrix. `view` needs only its `centre` and `add_ones`.
-centred_rows <- function(view, x) {
+# The centred rows `x`, as the products take them. `view` needs only its `centre` and `add_ones`.
+all_columns <- function(view, x) {
   every <- seq_along(view$centre)
-  cpp_gather(c(centred(view, x), list(columns = every, scale = rep(1, length(every)))))
+  c(centred(view, x), list(columns = every, scale = rep(1, length(every))))
 }
 
-prior_sds <- function(view) view$unit_sd * view$scales[view$group + 1]
+# As a dense matrix.
+centred_rows <- function(view, x) cpp_gather(all_columns(view, x))
+
+prior_sds <- function(view, positions = NULL) {
+  entries(view$unit_sd, positions) * view$scales[entries(view$group, positions) + 1L]
+}
+
+# All of them, and no copy, if `positions` is NULL.
+entries <- function(values, positions) if (is.null(positions)) values else values[positions]
 
 posterior_centre <- function(fit) fit$posterior$centre
 
@@ -119,10 +132,12 @@ component_likelihood <- function(fit, component) {
   as_likelihood(family, fit$response)
 }
 
+reported_intercept <- function(component, centre, intercept) {
+  component$mean[intercept] - sum(centre * component$mean)
+}
+
 reported_mean <- function(component, centre, intercept) {
-  mean <- component$mean
-  if (intercept > 0) mean[intercept] <- mean[intercept] - sum(centre * mean)
-  mean
+  replace(component$mean, intercept, reported_intercept(component, centre, intercept))
 }
 
 reported_var <- function(component, intercept) {
@@ -131,16 +146,24 @@ reported_var <- function(component, intercept) {
   var
 }
 
-coefficient_law <- function(fit, positions = TRUE) {
+# Of the coefficients at these `positions`, or of all.
+coefficient_law <- function(fit, positions = NULL) {
   posterior <- fit$posterior
-  bind_laws(posterior$weight, lapply(posterior$components, function(component) {
-    list(
-      mean = reported_mean(component, posterior$centre, fit$intercept)[positions],
-      var = reported_var(component, fit$intercept)[positions],
-      skewness = component$shape$skewness[positions], stretch = component$shape$stretch[positions],
-      tables = component$tables[positions]
+  components <- posterior$components
+  law <- bind_laws(posterior$weight, lapply(components, function(component) {
+    fields <- list(
+      mean = component$mean, var = component$var, skewness = component$shape$skewness,
+      stretch = component$shape$stretch, tables = component$tables
     )
+    if (is.null(positions)) fields else lapply(fields, `[`, positions)
   }))
+  j <- fit$intercept
+  at <- if (is.null(positions)) j[j > 0] else which(positions == j)
+  for (k in seq_along(components)[length(at) > 0]) {
+    law$mean[at, k] <- reported_intercept(components[[k]], posterior$centre, j)
+    law$var[at, k] <- components[[k]]$intercept_var %||% components[[k]]$var[j]
+  }
+  law
 }
 
 coefficient_covariance <- function(fit, positions) {

@@ -294,6 +294,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_design_product
+SEXP cpp_design_product(const Rcpp::List& z, SEXP right, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_design_product(SEXP zSEXP, SEXP rightSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type right(rightSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_design_product(z, right, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_row_squares
 SEXP cpp_row_squares(const Rcpp::List& z);
 RcppExport SEXP _epreg_cpp_row_squares(SEXP zSEXP) {
@@ -330,15 +342,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_unpack_lower
-SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_unpack_lower(SEXP packedSEXP, SEXP sizeSEXP, SEXP rightSEXP, SEXP machineSEXP) {
+SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, bool transpose, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_unpack_lower(SEXP packedSEXP, SEXP sizeSEXP, SEXP rightSEXP, SEXP transposeSEXP, SEXP machineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type packed(packedSEXP);
     Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
     Rcpp::traits::input_parameter< SEXP >::type right(rightSEXP);
+    Rcpp::traits::input_parameter< bool >::type transpose(transposeSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_unpack_lower(packed, size, right, machine));
+    rcpp_result_gen = Rcpp::wrap(cpp_unpack_lower(packed, size, right, transpose, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -414,10 +427,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_row_marginals", (DL_FUNC) &_epreg_cpp_row_marginals, 4},
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},
     {"_epreg_cpp_gather", (DL_FUNC) &_epreg_cpp_gather, 1},
+    {"_epreg_cpp_design_product", (DL_FUNC) &_epreg_cpp_design_product, 3},
     {"_epreg_cpp_row_squares", (DL_FUNC) &_epreg_cpp_row_squares, 1},
     {"_epreg_cpp_gram", (DL_FUNC) &_epreg_cpp_gram, 3},
     {"_epreg_cpp_condition_draws", (DL_FUNC) &_epreg_cpp_condition_draws, 5},
-    {"_epreg_cpp_unpack_lower", (DL_FUNC) &_epreg_cpp_unpack_lower, 4},
+    {"_epreg_cpp_unpack_lower", (DL_FUNC) &_epreg_cpp_unpack_lower, 5},
     {"_epreg_cpp_rescale_columns", (DL_FUNC) &_epreg_cpp_rescale_columns, 3},
     {"_epreg_cpp_product", (DL_FUNC) &_epreg_cpp_product, 5},
     {"_epreg_cpp_cholesky", (DL_FUNC) &_epreg_cpp_cholesky, 2},

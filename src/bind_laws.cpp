@@ -23,9 +23,9 @@ class Laws {
     const Index at = row + k * rows();
     SEXP table = tables_ == R_NilValue ? R_NilValue : VECTOR_ELT(tables_, at);
     if (table == R_NilValue) {
-      const bool shaped = skewness_ != nullptr;
-      mixture.add(weight_(k), mean_(row, k), var_(row, k) * (shaped ? 1 + stretch_[at] : 1),
-                  shaped ? skewness_[at] : 0);
+      const double stretch = stretch_ == nullptr ? 0 : stretch_[at];
+      const double skewness = skewness_ == nullptr ? 0 : skewness_[at];
+      mixture.add(weight_(k), mean_(row, k), var_(row, k) * (1 + stretch), skewness);
       return;
     }
     const auto cells = matrix_from(table);

@@ -27,6 +27,17 @@ SEXP cpp_linear_predictor(const Rcpp::List& design, SEXP coefficients) {
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_gather(const Rcpp::List& z) { return epreg::to_r(gather(epreg::OwnedColumns(z).get())); }
 
+// Z times a matrix that has a row for each column of the design. A sparse Z stays sparse.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_design_product(const Rcpp::List& z, SEXP right, const Rcpp::List& machine) {
+  const epreg::OwnedColumns owned(z);
+  epreg::Matrix wide = epreg::matrix_from(right).transpose();
+  const epreg::Matrix found = times_transpose(*epreg::team_from(machine), wide, owned.get());
+  const Rcpp::RObject result = epreg::new_matrix(found.cols(), found.rows());
+  Eigen::Map<epreg::Matrix>(REAL(result), found.cols(), found.rows()) = found.transpose();
+  return result;
+}
+
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_row_squares(const Rcpp::List& z) {
   return epreg::to_r(row_squares(epreg::OwnedColumns(z).get()));
@@ -59,9 +70,10 @@ void cpp_condition_draws(SEXP draws, const Rcpp::List& z, SEXP solver, SEXP nois
   add_times(*team, wide, predictors, owned.get());
 }
 
-// The inverse of pack_lower(), times `right` if that is not NULL.
+// The inverse of pack_lower(); or, with a `right`, that or its transpose times `right`.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, const Rcpp::List& machine) {
+SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, bool transpose,
+                      const Rcpp::List& machine) {
   if (Rf_xlength(packed) != size * (size + epreg::Index{1}) / 2) Rcpp::stop("not a triangle");
   epreg::Slab lower(size, size);
   const double* next = epreg::readable(packed);
@@ -70,7 +82,8 @@ SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, const Rcpp::List& machi
     lower.col(j).tail(size - j) = epreg::ConstVectorMap(next, size - j);
   }
   if (right == R_NilValue) return epreg::to_r(lower);
-  return epreg::to_r(product(*epreg::team_from(machine), view(lower, epreg::Shape::lower),
+  const epreg::Operand left = view(lower, epreg::Shape::lower);
+  return epreg::to_r(product(*epreg::team_from(machine), transpose ? left.t() : left,
                              epreg::view(epreg::matrix_from(right))));
 }
 

@@ -74,7 +74,6 @@ test_that("draws follow the corrected marginals, however few are taken at once",
 })
 
 test_that("many coefficients get the same shapes in every geometry, and on shards", {
-  needs("Matrix")
   d <- simulate_problem("poisson", 400, 30)
   data <- data.frame(y = d$y, d$X + 1)
   fit <- function(data, ...) {
@@ -90,6 +89,26 @@ test_that("many coefficients get the same shapes in every geometry, and on shard
   ends <- function(fit) predict(fit, data[1:3, ], interval = "credible")
   expect_equal(ends(dual), ends(primal), tolerance = 1e-5)
   expect_equal(cross_covariance(dual, c(3, 1)), unname(vcov(primal)[, c(3, 1)]), tolerance = 1e-5)
+})
+
+test_that("a sparse design gets the shapes of its dense copy", {
+  needs("Matrix")
+  withr::local_seed(1)
+  X <- matrix(rnorm(2000 * 30) * (runif(2000 * 30) < 0.02), 2000)
+  y <- rpois(2000, exp(X[, 1] / 2))
+  fit <- function(X, ...) ep_glm(X, y, "poisson", control = ep_control(tol = 1e-7, ...))
+  dense <- fit(X)
+  expect_gt(max(abs(confint(dense) - confint(fit(X, marginals = "normal"))) / sds(dense)), 0.02)
+  expect_equal(confint(fit(Matrix::Matrix(X, sparse = TRUE))), confint(dense), tolerance = 1e-5)
+})
+
+test_that("the summary of very many coefficients has each one's own interval", {
+  withr::local_seed(1)
+  fit <- ep_glm(matrix(rnorm(10 * 50010, 1), 10), rpois(10, 2), "poisson")
+  some <- c(50011, 1, 50000, 50001)
+  ends <- summary(fit)$coefficients[some, c("lower", "upper")]
+  expect_equal(unname(ends), unname(confint(fit, some)))
+  expect_equal(unname(sqrt(diag(vcov(fit, parm = some)))), unname(sds(fit)[some]))
 })
 
 test_that("a rare level is corrected in tall data, and a kept column in wide data", {
