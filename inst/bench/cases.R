@@ -152,8 +152,8 @@ cases <- list(
   },
   ridge = function() {
     d <- alzheimer_design()
-    fit <- function(groups, rows = TRUE) ep_glm(d$X[rows, ], d$y[rows], "logit", ep_ridge(groups))
-    loo_loss <- function(groups) -mean(ep_loo(fit(groups))$elpd)
+    fit <- function(groups, rows) ep_glm(d$X[rows, ], d$y[rows], "logit", ep_ridge(groups))
+    loo_loss <- function(groups) -mean(ep_loo(ep_glm(d$X, d$y, "logit", ep_ridge(groups)))$elpd)
     folds <- sample(rep_len(1:10, nrow(d$X)))
     fold_loss <- function(groups) {
       chance <- lapply(
@@ -162,8 +162,9 @@ cases <- list(
       log_loss(d$y, unsplit(chance, folds))
     }
     theirs <- NULL
+    slopes <- d$X[, -1]
     peer <- function() {
-      theirs <<- glmnet::cv.glmnet(d$X[, -1], d$y, family = "binomial", alpha = 0, foldid = folds)
+      theirs <<- glmnet::cv.glmnet(slopes, d$y, family = "binomial", alpha = 0, foldid = folds)
     }
     speed <- race(
       "Alzheimer logit, `ep_ridge()` and `ep_loo()`", function() loo_loss(NULL), "`cv.glmnet()`",
