@@ -3,7 +3,8 @@
 # Returns list(values, component): a row for each draw, and the component that it is from.
 coefficient_draws <- function(fit, ndraws, positions) {
   draws <- mixture_draws(fit, ndraws, positions)
-  list(values = reshape_draws(draws$values, fit, positions), component = draws$component)
+  draws$values <- reshape_draws(draws$values, fit, positions)
+  draws
 }
 
 # The same, with each component normal.
