@@ -13,7 +13,10 @@
 #' * `epreg.memory_limit`: the most bytes that a fit's working state, a covariance matrix or a
 #'   matrix of draws may take; `8e9` by default. A larger request is refused before anything is
 #'   allocated. A fit needs about `64 * min(n, p)^2` bytes, so the default allows 11,000 for the
-#'   smaller of the numbers of rows and columns.
+#'   smaller of the numbers of rows and columns. The same limit holds for the fits that are kept to
+#'   average over learned values, which are checked as they are made. Each takes up to
+#'   `8 * min(n, p)^2` bytes, and a large model keeps up to 5 for one value, 25 for two and 32 or
+#'   more beyond that.
 #' * `epreg.cluster_timeout`: the seconds to wait for the workers of a mirai cluster to connect; 30
 #'   by default.
 #' * `epreg.instructions`: `"avx512"`, `"avx2"` or `"portable"`. The default is the fastest that the

@@ -20,6 +20,9 @@ new_component <- function(found, head, values, sites) {
 
 is_finite_component <- function(component) is.finite(sum(component$mean, component$var))
 
+# The count of the numbers in it.
+component_size <- function(component) sum(rapply(component, length), 0)
+
 # The sites, to start another run from, and the family's parameter there.
 component_start <- function(component) {
   list(sites = component$rows[c("precision", "shift")], parameter = component$parameter)

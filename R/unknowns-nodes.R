@@ -35,6 +35,7 @@ new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
 new_search <- function(engine, unknowns, control) {
   trace <- numeric()
   latest <- NULL
+  kept <- numeric()
   evaluate <- function(theta, tol, final = FALSE) {
     latest <<- NULL
     outcome <- engine$run(values_at(unknowns, theta), tol, final)
@@ -50,12 +51,27 @@ new_search <- function(engine, unknowns, control) {
   visit <- function(theta) {
     ready <- identical(latest$theta, theta) && latest$tol <= control$tol
     if (!ready || control$moments == "closed_form") evaluate(theta, control$tol, final = TRUE)
-    c(latest, list(component = engine$read(last = FALSE)))
+    component <- engine$read(last = FALSE)
+    if (control$hyper == "integrate") {
+      kept <<- c(kept, component_size(component))
+      check_nodes(kept)
+    }
+    c(latest, list(component = component))
   }
   recall <- function(theta, tol) {
     if (identical(latest$theta, theta) && latest$tol <= tol) latest else evaluate(theta, tol)
   }
   list(evaluate = evaluate, recall = recall, visit = visit, trace = function() trace)
+}
+
+# How many nodes a rule takes is known only as it goes, so their `sizes` are checked as they come.
+check_nodes <- function(sizes) {
+  if (length(sizes) > 1) {
+    check_memory(
+      sum(sizes), paste("Keeping even", length(sizes), "fits, to average over the learned values,"),
+      "Use `ep_control(hyper = \"maximise\")` or learn fewer values"
+    )
+  }
 }
 
 # One node, where the evidence is highest.

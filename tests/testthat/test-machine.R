@@ -49,6 +49,17 @@ test_that("threads never outnumber cores, and a forked child fits on one", {
   }
 })
 
+test_that("the nodes of an integral count towards the memory limit", {
+  d <- simulate_problem("gaussian", 60, 80)
+  fit <- function(...) ep_glm(d$X, d$y, "gaussian", ep_ridge(), control = ep_control(...))
+  size <- as.double(object.size(fit()$posterior))
+  withr::local_options(epreg.memory_limit = size)
+  expect_true(fit()$converged)
+  withr::local_options(epreg.memory_limit = size / 2)
+  expect_error(fit(), "average over the learned values.*maximise", class = "epreg_memory_error")
+  expect_true(fit(hyper = "maximise")$converged)
+})
+
 test_that("a request past the memory limit is refused with its size and a way out", {
   d <- simulate_problem("probit", 10, 2000)
   fit <- ep_glm(d$X, d$y, "probit", ep_normal(sd = 1))
