@@ -64,9 +64,10 @@ random_problem <- function(seed) {
 
 try_problem <- function(seed) {
   warned <- FALSE
+  unsettled <- c("epreg_convergence_warning", "epreg_search_warning")
   fit <- tryCatch(
     withCallingHandlers(do.call(ep_glm, random_problem(seed)), epreg_warning = function(warning) {
-      warned <<- warned || inherits(warning, "epreg_convergence_warning")
+      warned <<- warned || inherits(warning, unsettled)
       invokeRestart("muffleWarning")
     }),
     error = identity
