@@ -133,3 +133,23 @@ cpp_checksum <- function(values) {
     .Call(`_epreg_cpp_checksum`, values)
 }
 
+cpp_sites_open <- function(handle, mixture, scales) {
+    invisible(.Call(`_epreg_cpp_sites_open`, handle, mixture, scales))
+}
+
+cpp_sites_run <- function(handle, likelihood, control) {
+    .Call(`_epreg_cpp_sites_run`, handle, likelihood, control)
+}
+
+cpp_sites_marginals <- function(handle) {
+    .Call(`_epreg_cpp_sites_marginals`, handle)
+}
+
+cpp_layers_resume <- function(handle, state) {
+    invisible(.Call(`_epreg_cpp_layers_resume`, handle, state))
+}
+
+cpp_layers_step <- function(handle, likelihood, state, scales, slab, damping) {
+    .Call(`_epreg_cpp_layers_step`, handle, likelihood, state, scales, slab, damping)
+}
+

@@ -27,8 +27,9 @@ ep_draws <- function(fit, ndraws = 4000, parm) {
     paste(big(ndraws), "draws"), "Take fewer, choose under 500 coefficients with `parm`"
   )
   draws <- coefficient_draws(fit, ndraws, positions)
-  dimnames(draws$values) <- list(NULL, names(fit$coefficients)[positions])
-  draws$values
+  values <- if (has_mixture(fit)) draws_of_mixture(draws, fit, positions) else draws$values
+  dimnames(values) <- list(NULL, names(fit$coefficients)[positions])
+  values
 }
 
 # Joint draws of the linear predictors of prediction_rows(), in the form of coefficient_draws().

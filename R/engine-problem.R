@@ -39,16 +39,22 @@ mean_squares <- function(model) model$design$sd^2 + (model$design$mean - model$p
 # The same in prior sds at scale one.
 column_power <- function(model) mean_squares(model) * model$prior$sd^2
 
+# Roughly that of the mean linear predictor, where the search for a family's parameter starts.
+data_precision <- function(summary, family) {
+  traits <- traits_of(family)
+  parameter <- family$parameter %||%
+    if (is.null(traits$parameter)) 1 else exp(unknown_parameter(summary, family)$start)
+  summary$mass * traits$curvature(summary$y$mean, parameter * typical_factor(family, summary))
+}
+
 # The columns that the dual keeps out of its Gram matrix: the intercept, and any whose prior dwarfs
 # both the precision of the data and the first column that the rows cannot pin down.
 head_columns <- function(model, unknowns) {
   start <- values_at(unknowns, unknowns$start)
-  power <- column_power(model) * start$scales[model$prior$group + 1]^2
+  scales <- c(start$scales, model$prior$mixture$start)
+  power <- column_power(model) * scales[model$prior$group + 1]^2
   n <- nrow(model$design$x)
-  parameter <- model$family$parameter %||% start$parameter %||% 1
-  data <- model$summary$mass * traits_of(model$family)$curvature(
-    model$summary$y$mean, parameter * typical_factor(model$family, model$summary)
-  )
+  data <- data_precision(model$summary, model$family)
   intercept <- model$design$intercept[model$design$intercept > 0]
   rank <- length(power) - n
   if (max(power) <= 1e4 * max(1 / data, if (rank > 0) min(power))) {

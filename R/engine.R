@@ -1,4 +1,5 @@
-# Runs the C++ engine on a checked model: list(design, response, summary, family, prior, remote).
+# Runs the C++ engine on a checked model: list(design, response, summary, family, prior, probe,
+# remote), and for a scale mixture its `method`.
 
 run_model <- function(model, control) {
   algorithm <- choose_algorithm(model, control$algorithm)
@@ -44,7 +45,7 @@ choose_algorithm <- function(model, wanted) {
     wanted
   } else if (p >= n) {
     "dual"
-  } else if (n >= max(2000, 25 * p)) {
+  } else if (n >= max(2000, 25 * p) && !identical(model$method, "layers")) {
     "parallel"
   } else {
     "primal"
@@ -53,9 +54,9 @@ choose_algorithm <- function(model, wanted) {
 
 state_size <- function(model, algorithm) {
   if (algorithm == "dual") {
-    (7 + max(model$prior$group)) * nrow(model$design$x)^2
+    (7 + max(model$prior$group) + 3 * !is.null(model$method)) * nrow(model$design$x)^2
   } else {
-    8 * length(model$design$names)^2
+    (8 + 4 * !is.null(model$method)) * length(model$design$names)^2
   }
 }
 
@@ -81,13 +82,12 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   withCallingHandlers(
     {
       handle <- cpp_engine_open(problem, on)
-      nodes <- find_nodes(
-        open_engine(handle, problem, model, control, display), model, unknowns, control
-      )
+      session <- new_session(handle, problem, model, control, display)
+      nodes <- nodes_by(model$method)(session, model, unknowns, control)
     },
     error = translate_engine_error
   )
-  result <- new_result(nodes, algorithm)
+  result <- c(new_result(nodes, algorithm), list(method = model$method))
   # The dual has the primal to fall back on.
   rounding <- if (algorithm != "dual" && result$converged) result$rounding else 0
   if (rounding > max(control$tol, 1e-7)) as_imprecise(result, rounding) else result
@@ -123,37 +123,60 @@ refuse_precision <- function(cause) {
   )
 }
 
-# The `engine` of R/unknowns-nodes.R.
-open_engine <- function(handle, problem, model, control, display) {
-  values <- outcome <- NULL
-  run <- function(at, tol, final) {
-    values <<- at
+nodes_by <- function(method) {
+  switch(method %||% "normal",
+    normal = normal_nodes,
+    sites = site_nodes,
+    layers = layer_nodes
+  )
+}
+
+# What every method needs of an open engine. `values` are from values_at().
+new_session <- function(handle, problem, model, control, display) {
+  likelihood <- function(values, final) {
     family <- model$family
-    if (!is.null(at$parameter)) family$parameter <- at$parameter
+    if (!is.null(values$parameter)) family$parameter <- values$parameter
     closed_form <- final && control$moments == "closed_form"
     likelihood <- as_likelihood(
       family, model$response,
-      closed_form = closed_form, learning = !is.null(at$parameter) && !closed_form
+      closed_form = closed_form, learning = !is.null(values$parameter) && !closed_form
     )
     if (!is.null(model$remote)) model$remote$prepare(likelihood, model$prior$centre)
-    settings <- list(
+    likelihood
+  }
+  settings <- function(tol) {
+    list(
       tol = tol, max_sweeps = control$max_sweeps, damping = control$damping %||% 0,
       progress = display$show
     )
-    outcome <<- cpp_engine_run(handle, likelihood, at$scales, settings)
-    outcome
   }
-  read <- function(last) {
-    # Later runs write into the sites.
-    sites <- if (last || is.null(problem$sites)) problem$sites else lapply(problem$sites, `+`, 0)
-    component <- new_component(cpp_engine_posterior(handle, last), problem$head, values, sites)
+  # A copy, since later runs write into them.
+  sites <- function() if (!is.null(problem$sites)) lapply(problem$sites, `+`, 0)
+  component <- function(values, outcome, last) {
+    found <- cpp_engine_posterior(handle, last)
+    component <- new_component(found, problem$head, values, if (last) problem$sites else sites())
     if (is.null(model$remote) || !corrects(control, model$family)) {
       return(component)
     }
     place <- list(centre = model$prior$centre, intercept = model$design$intercept)
     with_remote_shape(component, outcome$widest, place, model$remote$shape)
   }
-  list(run = run, read = read)
+  list(
+    handle = handle, algorithm = problem$algorithm, likelihood = likelihood, settings = settings,
+    sites = sites, component = component
+  )
+}
+
+normal_nodes <- function(session, model, unknowns, control) {
+  values <- outcome <- NULL
+  run <- function(at, tol, final) {
+    values <<- at
+    likelihood <- session$likelihood(at, final)
+    outcome <<- cpp_engine_run(session$handle, likelihood, at$scales, session$settings(tol))
+    outcome
+  }
+  read <- function(last) session$component(values, outcome, last)
+  find_nodes(list(run = run, read = read), model, unknowns, control)
 }
 
 # The dual sweeps on the design times the prior's Cholesky factor. Such a prior is a p x p matrix

@@ -1,8 +1,7 @@
 #' Fit a Bayesian generalized linear model
 #'
-#' Approximates the posterior of a generalized linear model with a normal prior by expectation
-#' propagation (EP). It is averaged over [what is learned][ep_hyper], and
-#' [skewed marginals][summary.ep_glm] are corrected.
+#' Approximates the posterior of a generalized linear model by expectation propagation (EP). It is
+#' averaged over [what is learned][ep_hyper], and [skewed marginals][summary.ep_glm] are corrected.
 #'
 #' @section Families:
 #' | `family` | Also accepted | Response |
@@ -28,7 +27,8 @@
 #' @param formula A model formula, as for [glm()].
 #' @param family The family and link; see below.
 #' @param data A data frame, a table, or [ep_shards()].
-#' @param prior [ep_normal()], [ep_ridge()], or `NULL` for [the default][ep_default_prior].
+#' @param prior [ep_normal()], [ep_ridge()], one of [the priors for a few large effects][ep_adaptive],
+#'   or `NULL` for [the default][ep_default_prior].
 #' @param prior_intercept An [ep_normal()] for the intercept as reported, or `NULL` for a weak prior
 #'   on the linear predictor at the predictors' means.
 #' @param weights A power of each row's likelihood: a count of identical rows. With a binomial
@@ -155,7 +155,7 @@ fit_in_memory <- function(design, response, family, prior, prior_intercept, cont
   check_weights(summary, family)
   probe <- memory_probe(design, row_counts(response), on)
   model <- list(
-    design = design, response = response, summary = summary, family = family,
+    design = design, response = response, summary = summary, family = family, probe = probe,
     prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
   )
   fit_model(model, control)
@@ -168,10 +168,12 @@ fit_model <- function(model, control) {
     last$model$prior$sd <- sd
     last <- fit_and_widen(last$model, control)
   }
-  warn_about(last$result, control)
+  warn_about(last$result, last$model, control)
   fit <- correct_fit(last$fit)
   widened <- which(last$model$prior$sd > model$prior$sd)
-  fit$prior$notes <- prior_notes(last$model, last$review, widened)
+  fit$prior$notes <- c(prior_notes(last$model, last$review, widened), method_notes(last$result))
+  inclusion <- inclusion_of(fit)
+  if (!is.null(inclusion)) fit$sets <- correlated_sets(inclusion, last$model)
   fit
 }
 
@@ -179,7 +181,9 @@ fit_model <- function(model, control) {
 fit_and_widen <- function(model, control) {
   review <- NULL
   repeat {
-    result <- run_model(model, control)
+    found <- run_or_fall_back(model, control)
+    model <- found$model
+    result <- found$result
     fit <- new_fit(model, result, control)
     review <- review_prior(fit, model$prior, review)
     if (all(review$factor == 1) || !result$converged) break
@@ -188,13 +192,15 @@ fit_and_widen <- function(model, control) {
   list(model = model, result = result, fit = fit, review = review)
 }
 
-warn_about <- function(result, control) {
+warn_about <- function(result, model, control) {
   if (isTRUE(result$imprecise)) {
     warn(
       "convergence", "EP cannot confirm convergence: rounding may have moved the result by ",
       signif(result$gap, 2), " posterior sds. Use a narrower prior, drop duplicated columns, or ",
       "merge identical rows with weights."
     )
+  } else if (!result$converged && length(result$unsettled) > 0) {
+    warn_unsettled(result, model)
   } else if (!result$converged) {
     warn(
       "convergence", "EP has not converged after ", count_of(length(result$trace), "sweep"),

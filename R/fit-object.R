@@ -24,6 +24,7 @@ new_fit <- function(model, result, control) {
     response = response, has_offset = !is.null(response$offset),
     shards = NULL, model = NULL, na.action = NULL
   ))
+  fit$method <- result$method
   fit <- with_coefficients(fit, design$names)
   class(fit) <- "ep_glm"
   fit

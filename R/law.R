@@ -3,12 +3,13 @@
 # A law has a row for each function and a column for each component of the posterior, whose shares
 # are `weight`. An entry is normal with its `mean` and `var`, unless it has a table, or else a
 # `skewness` and a `stretch` (see R/posterior-skewness.R). These change only quantiles and parts.
-# A table has a row for each cell of a density: its middle, its width and its mass.
+# A table has a row for each cell of a density: its middle, its width and its mass. An entry with
+# no table may have `parts`: those of R/posterior-mixture.R, for one component after another.
 
 new_law <- function(weight, mean, var, skewness = NULL, stretch = NULL, tables = NULL) {
   list(
     weight = weight, mean = mean, var = var, skewness = skewness, stretch = stretch,
-    tables = tables
+    tables = tables, parts = NULL
   )
 }
 
@@ -60,7 +61,9 @@ law_var <- function(law) {
   c((law$var + apart^2) %*% law$weight)
 }
 
-is_normal <- function(law) length(law$weight) == 1 && is.null(law$skewness) && is.null(law$tables)
+is_normal <- function(law) {
+  length(law$weight) == 1 && is.null(law$skewness) && is.null(law$tables) && is.null(law$parts)
+}
 
 # A column for each standard normal score.
 law_quantiles <- function(law, scores) {

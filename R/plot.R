@@ -1,7 +1,7 @@
 #' Plot a fit
 #'
 #' * `"coefficients"`: posterior means with 50% and `level` intervals. A wide fit shows the slopes
-#'   that are the most sds from zero.
+#'   that are the most sds from zero. [Inclusion probabilities][ep_inclusion] stand at the right.
 #' * `"loo"`: for a binomial family, observed against leave-one-out probabilities, in bins with
 #'   `level` intervals. Otherwise, leave-one-out Pearson residuals against the predictions.
 #' * `"trace"`: the distance from a fixed point that each sweep met. When something is learned, it
@@ -61,7 +61,10 @@ plot_coefficients <- function(fit, positions, max_rows, level) {
   inner <- coefficient_table(fit, 0.5, shown)
   labels <- shorten(rownames(outer), 0.45 * graphics::par("fin")[1])
   margins <- graphics::par("mai")
-  graphics::par(mai = replace(margins, 2, max(graphics::strwidth(labels, "inches")) + 0.25))
+  inclusion <- inclusion_of(fit)[shown]
+  margins[2] <- max(graphics::strwidth(labels, "inches")) + 0.25
+  if (!is.null(inclusion)) margins[4] <- graphics::strwidth("Inclusion", "inches") + 0.15
+  graphics::par(mai = margins)
   at <- rev(seq_along(shown))
   graphics::plot(NULL,
     xlim = range(0, outer[, c("lower", "upper")]), ylim = c(0.5, length(at) + 0.5), yaxt = "n",
@@ -73,6 +76,11 @@ plot_coefficients <- function(fit, positions, max_rows, level) {
   graphics::segments(outer[, "lower"], at, outer[, "upper"], at, col = plot_colour)
   graphics::segments(inner[, "lower"], at, inner[, "upper"], at, col = plot_colour, lwd = 3)
   graphics::points(outer[, "mean"], at, pch = 21, col = plot_colour, bg = "white")
+  if (!is.null(inclusion)) {
+    graphics::mtext(c("Inclusion", format_chance(inclusion)), 4,
+      line = 0.4, at = c(graphics::par("usr")[4], at), las = 1, cex = graphics::par("cex")
+    )
+  }
   all <- length(shown) == length(positions)
   plot_title(
     if (all) "Coefficients" else paste("Strongest", length(shown), "of", big(length(positions)))

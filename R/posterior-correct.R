@@ -24,7 +24,7 @@ correct_fit <- function(fit) {
     }
     lacking <- setdiff(strong, which(has_table(component)))
     left[lacking] <- left[lacking] + weight[k]
-    posterior$components[[k]] <- component
+    posterior$components[[k]] <- with_mixture_tables(component)
   }
   fit$posterior <- c(posterior, list(uncorrected = which(left > 0.25)))
   if (is_conditioned(fit)) with_coefficients(fit, names(fit$coefficients)) else fit
@@ -43,7 +43,7 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer
 # `mean` and `root` are the corrected ones, in the primal geometry.
 corrected_component <- function(component, view, mean, root) {
   shared <- names(component) %in%
-    c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables")
+    c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "extra", "mixture")
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
   )

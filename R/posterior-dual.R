@@ -45,12 +45,23 @@ intercept_prior <- function(view) {
   if (!is.null(view$intercept_prior)) {
     return(view$intercept_prior)
   }
-  whole <- replace(-view$unit_sd^2 * view$centre, view$head, 0)
   found <- vapply(seq_along(view$scales) - 1, function(group) {
-    pull <- whole * (view$group == group)
-    c(-sum(pull * view$centre), cpp_linear_predictor(centred(view), pull))
+    intercept_share(view, view$unit_sd^2 * (view$group == group))
   }, numeric(nrow(view$x) + 1))
   list(var = found[1, ], cross = found[-1, , drop = FALSE])
+}
+
+# That variance and then those covariances, from these prior variances.
+intercept_share <- function(view, var) {
+  pull <- replace(-var * view$centre, view$head, 0)
+  c(-sum(pull * view$centre), cpp_linear_predictor(centred(view), pull))
+}
+
+# The same under the view's own prior.
+own_intercept_share <- function(view) {
+  prior <- intercept_prior(view)
+  share <- c(multiply(rbind(prior$var, prior$cross), view$scales^2, on = view$on))
+  if (is.null(view$extra)) share else share + intercept_share(view, view$extra)
 }
 
 coefficient_factors <- function(view, positions) {
@@ -58,10 +69,9 @@ coefficient_factors <- function(view, positions) {
   scale[positions] <- tail_variances(view, positions)
   cross <- cpp_gather(scaled_columns(view, positions, scale))
   intercept <- which(positions == view$intercept)
-  if (length(intercept) > 0) {
-    cross[, intercept] <- multiply(intercept_prior(view)$cross, view$scales^2, on = view$on)
-  }
-  dual_factors(view, cross, head_root(view, positions))
+  share <- if (length(intercept) > 0) own_intercept_share(view)
+  if (length(intercept) > 0) cross[, intercept] <- share[-1]
+  c(dual_factors(view, cross, head_root(view, positions)), list(intercept_var = share[1]))
 }
 
 dual_linear_var <- function(view, x) {
@@ -84,8 +94,7 @@ dual_covariance <- function(view, positions) {
   covariance[diagonal] <- covariance[diagonal] + tail_var
   intercept <- which(positions == view$intercept)
   if (length(intercept) > 0) {
-    own <- sum(intercept_prior(view)$var * view$scales^2)
-    prior <- replace(-tail_var * view$centre[positions], intercept, own)
+    prior <- replace(-tail_var * view$centre[positions], intercept, factors$intercept_var)
     covariance[, intercept] <- covariance[intercept, ] <- covariance[, intercept] + prior
   }
   covariance

@@ -9,7 +9,7 @@ fewest_ranked <- 500
 
 # `values` are draws of the coefficients at `positions` from the normal components.
 reshape_draws <- function(values, fit, positions) {
-  law <- coefficient_law(fit, positions)
+  law <- normal_prior_law(fit, positions)
   if (is.null(law$skewness)) {
     return(values)
   }
@@ -20,7 +20,7 @@ reshape_draws <- function(values, fit, positions) {
     return(values)
   }
   slopes <- cross_covariance(fit, positions[chosen])[positions, , drop = FALSE]
-  slopes <- t(slopes) / fit$sd[positions[chosen]]^2
+  slopes <- t(slopes) / law_var(law)[chosen]
   pool <- values[, chosen, drop = FALSE]
   if (nrow(pool) < fewest_ranked) {
     pool <- rbind(pool, mixture_draws(fit, fewest_ranked - nrow(pool), positions[chosen])$values)

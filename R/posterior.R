@@ -7,7 +7,8 @@
 #   intercept_var      that of the intercept as reported, if the predictors are centred
 #   scales, parameter  the values of the unknowns: see values_at()
 #   rows               each training row's site, marginal and cavity; NULL for shards
-# and, if it is corrected, the fields of R/posterior-skewness.R and R/posterior-condition.R.
+# and, if it is corrected, the fields of R/posterior-skewness.R and R/posterior-condition.R. Under
+# a scale mixture it has those of R/posterior-mixture.R.
 
 # `found` is what the engine gives.
 new_component <- function(found, head, values, sites) {
@@ -106,15 +107,15 @@ centred <- function(view, x = view$x) engine_design(x, view$add_ones, view$centr
 
 # The centred rows `x`, as the products take them. `view` needs only its `centre` and `add_ones`.
 all_columns <- function(view, x) {
-  every <- seq_along(view$centre)
-  c(centred(view, x), list(columns = every, scale = rep(1, length(every))))
+  scaled_columns(view, seq_along(view$centre), rep(1, length(view$centre)), x)
 }
 
 # As a dense matrix.
 centred_rows <- function(view, x) cpp_gather(all_columns(view, x))
 
 prior_sds <- function(view, positions = NULL) {
-  entries(view$unit_sd, positions) * view$scales[entries(view$group, positions) + 1L]
+  sd <- entries(view$unit_sd, positions) * view$scales[entries(view$group, positions) + 1L]
+  if (is.null(view$extra)) sd else sqrt(sd^2 + entries(view$extra, positions))
 }
 
 # All of them, and no copy, if `positions` is NULL.
@@ -151,6 +152,12 @@ reported_var <- function(component, intercept) {
 
 # Of the coefficients at these `positions`, or of all.
 coefficient_law <- function(fit, positions = NULL) {
+  law <- normal_prior_law(fit, positions)
+  if (has_mixture(fit)) mixture_law(law, fit, positions) else law
+}
+
+# The same under the normal prior that stands in for a mixture.
+normal_prior_law <- function(fit, positions = NULL) {
   posterior <- fit$posterior
   components <- posterior$components
   law <- bind_laws(posterior$weight, lapply(components, function(component) {
@@ -170,9 +177,10 @@ coefficient_law <- function(fit, positions = NULL) {
 }
 
 coefficient_covariance <- function(fit, positions) {
-  total_covariance(fit, positions, positions, function(view) {
+  covariance <- total_covariance(fit, positions, positions, function(view) {
     geometry_of(view)$covariance(view, positions)
   })
+  if (has_mixture(fit)) covariance + excess_covariance(fit, positions) else covariance
 }
 
 # Of all coefficients with these.
@@ -187,7 +195,7 @@ total_covariance <- function(fit, rows, columns, within) {
   if (length(weight) == 1) {
     return(within(all[[1]]))
   }
-  law <- coefficient_law(fit)
+  law <- normal_prior_law(fit)
   apart <- (law$mean - law_mean(law)) * rep(sqrt(weight), each = nrow(law$mean))
   total <- multiply(
     apart[rows, , drop = FALSE], apart[columns, , drop = FALSE],

@@ -1,6 +1,6 @@
-# An ep_normal() as numbers for a design.
+# A prior in the data's own units, as numbers for a design.
 
-resolve_normal <- function(prior, design, slopes, unit) {
+resolve_normal <- function(prior, design, slopes, unit, summary, probe) {
   mean <- spread_entries(prior$mean, "mean", design, slopes, rest = 0)
   correlation <- NULL
   if (!is.null(prior$cov)) {
@@ -10,8 +10,7 @@ resolve_normal <- function(prior, design, slopes, unit) {
   } else if (!is.null(prior$sd)) {
     sd <- spread_entries(prior$sd, "sd", design, slopes)
   } else {
-    scaled <- 2.5 * unit$sd / spread_or_size(design$sd, design$mean)
-    sd <- list(values = replace(scaled, design$intercept, NA), covers = FALSE)
+    sd <- plain_weak_sds(design, unit)
   }
   covers <- mean$covers || sd$covers
   if (covers && anyNA(c(mean$values, sd$values))) {
@@ -26,6 +25,35 @@ resolve_normal <- function(prior, design, slopes, unit) {
     text = if (length(slopes) > 0) {
       describe_normal(mean$values[slopes], sd$values[slopes], !is.null(correlation))
     }
+  )
+}
+
+plain_weak_sds <- function(design, unit) {
+  scaled <- 2.5 * unit$sd / spread_or_size(design$sd, design$mean)
+  list(values = replace(scaled, design$intercept, NA), covers = FALSE)
+}
+
+resolve_long_tailed <- function(prior, design, slopes, unit, summary, probe) {
+  centre <- design$mean
+  if (!is.null(prior$scale)) {
+    scale <- spread_entries(prior$scale, "scale", design, slopes)
+  } else {
+    scale <- plain_weak_sds(design, unit)
+    if (length(slopes) > 0 && length(slopes) < summary$rows) {
+      weak <- weak_prior(slopes, design, unit, summary, probe)
+      scale$values[slopes] <- weak$sd
+      centre[slopes] <- weak$centre
+    }
+  }
+  covered <- c(slopes, if (scale$covers) design$intercept)
+  text <- function(positions) {
+    if (length(positions) > 0) kind_of(prior)$text(replace(prior, "scale", list(scale$values[positions])))
+  }
+  list(
+    mean = numeric(length(centre)), sd = scale$values,
+    group = replace(integer(length(centre)), covered, 1L), centre = centre,
+    covers_intercept = scale$covers, text = text(slopes),
+    intercept_text = text(setdiff(covered, slopes))
   )
 }
 

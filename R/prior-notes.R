@@ -5,11 +5,14 @@ prior_notes <- function(model, review, widened) {
   named <- function(positions) name_coefficients(positions, model$design)
   shrunk <- which(prior$group > 0)
   c(
-    if (length(shrunk) > 0) {
+    if (length(shrunk) > 0 && !is.null(prior$constructor)) {
       all <- length(shrunk) == length(prior$sd) - (model$design$intercept > 0)
       paste0(
         "Shrunk towards zero: ", if (all) "all slopes" else named(shrunk), ". To choose what is ",
-        "not shrunk, name it in `prior = ep_ridge(keep = )`."
+        "not shrunk, name it in `prior = ", prior$constructor, "(keep = )`.",
+        if (prior$default && is.null(prior$mixture)) {
+          " If a few effects may be large, use `prior = ep_adaptive()`."
+        }
       )
     },
     if (length(widened) > 0) {

@@ -2,7 +2,8 @@
 #'
 #' `ep_normal()` is a fixed normal prior on the coefficients as they are reported, in the data's own
 #' units. `ep_ridge()` is a normal prior on the slopes whose scale is learned from the data.
-#' For `prior = NULL`, see [the default prior][ep_default_prior].
+#' For `prior = NULL`, see [the default prior][ep_default_prior]; for a few large effects among many
+#' small ones, and for long tails, see [ep_adaptive()].
 #'
 #' @section Learned scales:
 #' The posterior is averaged over each scale; [ep_hyper()] gives its prior. The evidence can have
@@ -60,29 +61,32 @@ ep_normal <- function(mean = 0, sd = NULL, cov = NULL) {
 #' @rdname ep_normal
 #' @export
 ep_ridge <- function(groups = NULL, standardize = TRUE, keep = NULL) {
+  shrinking_prior("ridge", list(groups = checked_groups(groups)), standardize, keep)
+}
+
+checked_groups <- function(groups) {
   check_argument(
     is.null(groups) || (is.atomic(groups) && length(groups) > 0 && !anyNA(groups)), groups,
     "groups", "\"terms\", \"order\" or a label for each slope", "prior"
   )
+  groups
+}
+
+shrinking_prior <- function(kind, fields, standardize, keep) {
   check_flag(standardize, "standardize")
   check_argument(
     is.null(keep) || (is.character(keep) && !anyNA(keep)), keep, "keep",
     "the names of terms or columns", "prior"
   )
-  prior <- list(groups = groups, standardize = standardize)
+  prior <- c(fields, list(standardize = standardize))
   if (length(keep) > 0) prior$keep <- unique(keep)
-  structure(prior, class = c("ep_ridge", "ep_prior"))
+  structure(prior, class = c(paste0("ep_", kind), "ep_prior"))
 }
 
 #' @export
 print.ep_prior <- function(x, ...) {
-  text <- if (inherits(x, "ep_ridge")) {
-    kept <- if (!is.null(x$keep)) paste("; the weak default for", list_names(x$keep))
-    paste0(describe_ridge(x), kept)
-  } else {
-    describe_normal(x$mean, x$sd %||% if (!is.null(x$cov)) sqrt(diag(x$cov)), !is.null(x$cov))
-  }
-  cat("Prior: ", text, "\n", sep = "")
+  kept <- if (!is.null(x$keep)) paste("; the weak default for", list_names(x$keep))
+  cat("Prior: ", kind_of(x)$text(x), kept, "\n", sep = "")
   invisible(x)
 }
 
@@ -95,22 +99,4 @@ check_covariance <- function(cov) {
   if (max(abs(cov - t(cov)) / tcrossprod(sqrt(diag(cov)))) > 1e-8) {
     abort("prior", "`cov` must be symmetric.")
   }
-}
-
-describe_normal <- function(mean, sd, correlated = FALSE) {
-  span <- function(values) {
-    ends <- as.character(signif(c(min(values), max(values)), 3))
-    if (ends[1] == ends[2]) ends[1] else paste(ends[1], "to", ends[2])
-  }
-  paste0(
-    "normal, mean ", span(mean), ", ", if (is.null(sd)) "default sd" else paste("sd", span(sd)),
-    if (correlated) ", correlated"
-  )
-}
-
-describe_ridge <- function(prior) {
-  paste0(
-    "ridge, sd = scale", if (prior$standardize) " / sd(x)", ", with ",
-    if (is.null(prior$groups)) "a learned scale" else "a learned scale for each group"
-  )
 }

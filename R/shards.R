@@ -97,7 +97,7 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
   probe <- shard_probe(crew, machine(control$threads))
   model <- list(
     design = design, response = list(), summary = summary, family = family, remote = remote,
-    prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
+    probe = probe, prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
   )
   fit <- fit_model(model, control)
   # The first shard's proportions may happen to be all 0 or 1.

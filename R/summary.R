@@ -22,9 +22,11 @@
 #' @param max_rows The most coefficients to print.
 #' @param ... Must be empty for `summary()`.
 #' @return `summary()` gives a list of class `summary.ep_glm`, whose `$coefficients` is a matrix
-#'   with a row for every coefficient and the columns `mean`, `sd`, `lower` and `upper`.
-#'   `$hyper` has the same for each [learned value][ep_hyper]; under `hyper = "maximise"`, `mean` is
-#'   the value used and the rest are `NA`. `$uncorrected` names the marked coefficients.
+#'   with a row for every coefficient and the columns `mean`, `sd`, `lower` and `upper`; under a
+#'   prior with a slab it also has [`inclusion`][ep_inclusion], and `$sets` lists the inclusion of
+#'   columns that share an effect. `$hyper` has the first four for each [learned value][ep_hyper];
+#'   where one is plugged in, `mean` is the value used and the rest are `NA`.
+#'   `$uncorrected` names the marked coefficients.
 #' @examples
 #' summary(ep_glm(am ~ wt + hp, "logit", mtcars), level = 0.9)
 #' @export
@@ -33,10 +35,11 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
   fit <- current_fit(object)
   structure(
     list(
-      coefficients = coefficient_table(fit, level), level = level, call = fit$call,
+      coefficients = cbind(coefficient_table(fit, level), inclusion = inclusion_of(fit)),
+      level = level, call = fit$call,
       facts = fit_facts(fit), notes = fit_notes(fit), intercept = fit$intercept,
       hyper = hyper_table(fit, level),
-      uncorrected = names(fit$coefficients)[uncorrected_coefficients(fit)]
+      uncorrected = names(fit$coefficients)[uncorrected_coefficients(fit)], sets = named_sets(fit)
     ),
     class = "summary.ep_glm"
   )
@@ -49,11 +52,13 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
   table <- x$coefficients
   shown <- strongest(table[, "mean"], table[, "sd"], max_rows, x$intercept)
   cat("\nPosterior, with ", format(100 * x$level), "% credible intervals:\n", sep = "")
-  text <- format_by_row(table[shown, , drop = FALSE], digits)
+  text <- format_by_row(table[shown, 1:4, drop = FALSE], digits)
+  if (ncol(table) > 4) text <- cbind(text, inclusion = format_chance(table[shown, "inclusion"]))
   marked <- rownames(text) %in% x$uncorrected
   if (any(marked)) text <- cbind(text, " " = ifelse(marked, "~", ""))
   print(text, quote = FALSE, right = TRUE)
   print_hidden(nrow(table) - length(shown))
+  print_sets(x$sets, max_rows)
   print_learned(x$hyper, digits, max_rows)
   print_notes(x$notes)
   invisible(x)
@@ -114,7 +119,8 @@ print_hidden <- function(hidden) {
 
 # Their medians are in the heading. A mean and an sd say little of so skewed a law.
 print_learned <- function(hyper, digits, most) {
-  if (length(hyper) > 0 && !anyNA(hyper)) {
+  hyper <- hyper[!is.na(hyper[, "sd"]), , drop = FALSE]
+  if (length(hyper) > 0) {
     cat("\nIntervals of the learned values:\n")
     ends <- utils::head(hyper[, c("lower", "upper"), drop = FALSE], most)
     ends[] <- vapply(ends, format, "", digits = digits)
@@ -142,7 +148,8 @@ fit_facts <- function(fit) {
     Learned = if (length(scales) > 0) list_some(paste(names(scales), "=", signif(scales, 3)), 8),
     EP = paste0(
       if (fit$converged) "converged in " else "NOT CONVERGED after ", count_of(fit$sweeps, "sweep"),
-      " (", fit$algorithm, if (fit$control$moments == "closed_form") ", closed forms", ")"
+      " (", fit$algorithm, if (fit$control$moments == "closed_form") ", closed forms",
+      c(sites = ", coefficient sites", layers = ", layers")[fit$method], ")"
     ),
     "Log evidence" = sub(".", getOption("OutDec"), sprintf("%.2f", fit$evidence), fixed = TRUE)
   )
@@ -198,4 +205,4 @@ fit_notes <- function(fit) {
   )
 }
 
-is_plugged_in <- function(fit) length(fit$hyper) > 0 && is.null(fit$learned)
+is_plugged_in <- function(fit) !all(names(fit$hyper) %in% names(fit$learned))

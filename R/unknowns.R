@@ -29,7 +29,12 @@ model_unknowns <- function(model) {
   if (is.null(traits_of(model$family)$parameter) || !is.null(model$family$parameter)) {
     return(scales)
   }
-  Map(c, scales, unknown_parameter(model))
+  parameter <- unknown_parameter(model$summary, model$family)
+  # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
+  # nearly all of the mass would lie there.
+  observations <- min(model$summary$rows, model$summary$mass)
+  if (is.na(parameter$df) && length(model$design$names) >= observations) parameter$df <- 3
+  Map(c, scales, parameter)
 }
 
 unknown_scales <- function(model) {
@@ -37,22 +42,21 @@ unknown_scales <- function(model) {
   power <- as.vector(rowsum(column_power(model)[prior$group > 0], prior$group[prior$group > 0]))
   # At this scale a group's part of the linear predictor has a prior sd of one unit.
   unit <- prior$unit / sqrt(ifelse(power > 0, power, 1))
+  half_t_scales(prior$labels, unit, traits_of(model$family)$widest_scale)
+}
+
+half_t_scales <- function(name, unit, widest) {
   new_unknowns(
-    prior$labels, unit, 1e-30 * unit, traits_of(model$family)$widest_scale * unit,
+    name, unit, 1e-30 * unit, widest * unit,
     power = 0.5, escape = 0.01, negligible = 1e-8, group = seq_along(unit), unit = unit, df = 3
   )
 }
 
-unknown_parameter <- function(model) {
-  y <- model$summary$y
-  moments <- list(mean = y$mean, sd = weighted_sd(y, model$summary))
-  unknown <- traits_of(model$family)$unknown(moments)
-  # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
-  # nearly all of the mass would lie there.
-  observations <- min(model$summary$rows, model$summary$mass)
-  if (is.na(unknown$df) && length(model$design$names) >= observations) unknown$df <- 3
+unknown_parameter <- function(summary, family) {
+  moments <- list(mean = summary$y$mean, sd = weighted_sd(summary$y, summary))
+  unknown <- traits_of(family)$unknown(moments)
   places <- c("start", "lower", "upper", "unit")
-  unknown[places] <- lapply(unknown[places], `-`, log(typical_factor(model$family, model$summary)))
+  unknown[places] <- lapply(unknown[places], `-`, log(typical_factor(family, summary)))
   unknown
 }
 

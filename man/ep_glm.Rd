@@ -46,7 +46,8 @@ matrix is not copied, and a sparse one is not made dense.}
 
 \item{family}{The family and link; see below.}
 
-\item{prior}{\code{\link[=ep_normal]{ep_normal()}}, \code{\link[=ep_ridge]{ep_ridge()}}, or \code{NULL} for \link[=ep_default_prior]{the default}.}
+\item{prior}{\code{\link[=ep_normal]{ep_normal()}}, \code{\link[=ep_ridge]{ep_ridge()}}, one of \link[=ep_adaptive]{the priors for a few large effects},
+or \code{NULL} for \link[=ep_default_prior]{the default}.}
 
 \item{prior_intercept}{An \code{\link[=ep_normal]{ep_normal()}} for the intercept as reported, or \code{NULL} for a weak prior
 on the linear predictor at the predictors' means.}
@@ -77,9 +78,8 @@ more than \code{tol}. \verb{$sweeps} counts the sweeps. Read the rest with \code
 \code{\link[=predict.ep_glm]{predict.ep_glm()}}, \code{\link[=ep_evidence]{ep_evidence()}}, \code{\link[=ep_draws]{ep_draws()}} and the other \link[=ep_glm-methods]{methods}.
 }
 \description{
-Approximates the posterior of a generalized linear model with a normal prior by expectation
-propagation (EP). It is averaged over \link[=ep_hyper]{what is learned}, and
-\link[=summary.ep_glm]{skewed marginals} are corrected.
+Approximates the posterior of a generalized linear model by expectation propagation (EP). It is
+averaged over \link[=ep_hyper]{what is learned}, and \link[=summary.ep_glm]{skewed marginals} are corrected.
 }
 \section{Families}{
 \tabular{lll}{

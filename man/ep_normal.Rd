@@ -34,7 +34,8 @@ An object of class \code{ep_prior}, for the \code{prior} or \code{prior_intercep
 \description{
 \code{ep_normal()} is a fixed normal prior on the coefficients as they are reported, in the data's own
 units. \code{ep_ridge()} is a normal prior on the slopes whose scale is learned from the data.
-For \code{prior = NULL}, see \link[=ep_default_prior]{the default prior}.
+For \code{prior = NULL}, see \link[=ep_default_prior]{the default prior}; for a few large effects among many
+small ones, and for long tails, see \code{\link[=ep_adaptive]{ep_adaptive()}}.
 }
 \section{Learned scales}{
 

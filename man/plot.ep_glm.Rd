@@ -32,7 +32,7 @@
 \description{
 \itemize{
 \item \code{"coefficients"}: posterior means with 50\% and \code{level} intervals. A wide fit shows the slopes
-that are the most sds from zero.
+that are the most sds from zero. \link[=ep_inclusion]{Inclusion probabilities} stand at the right.
 \item \code{"loo"}: for a binomial family, observed against leave-one-out probabilities, in bins with
 \code{level} intervals. Otherwise, leave-one-out Pearson residuals against the predictions.
 \item \code{"trace"}: the distance from a fixed point that each sweep met. When something is learned, it

@@ -25,9 +25,11 @@
 }
 \value{
 \code{summary()} gives a list of class \code{summary.ep_glm}, whose \verb{$coefficients} is a matrix
-with a row for every coefficient and the columns \code{mean}, \code{sd}, \code{lower} and \code{upper}.
-\verb{$hyper} has the same for each \link[=ep_hyper]{learned value}; under \code{hyper = "maximise"}, \code{mean} is
-the value used and the rest are \code{NA}. \verb{$uncorrected} names the marked coefficients.
+with a row for every coefficient and the columns \code{mean}, \code{sd}, \code{lower} and \code{upper}; under a
+prior with a slab it also has \code{\link[=ep_inclusion]{inclusion}}, and \verb{$sets} lists the inclusion of
+columns that share an effect. \verb{$hyper} has the first four for each \link[=ep_hyper]{learned value};
+where one is plugged in, \code{mean} is the value used and the rest are \code{NA}.
+\verb{$uncorrected} names the marked coefficients.
 }
 \description{
 Shows the family, the priors, the rows used, convergence, the evidence and the coefficients. A

@@ -401,6 +401,64 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_sites_open
+void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales);
+RcppExport SEXP _epreg_cpp_sites_open(SEXP handleSEXP, SEXP mixtureSEXP, SEXP scalesSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scales(scalesSEXP);
+    cpp_sites_open(handle, mixture, scales);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_sites_run
+Rcpp::List cpp_sites_run(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& control);
+RcppExport SEXP _epreg_cpp_sites_run(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sites_run(handle, likelihood, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sites_marginals
+Rcpp::List cpp_sites_marginals(SEXP handle);
+RcppExport SEXP _epreg_cpp_sites_marginals(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sites_marginals(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_layers_resume
+void cpp_layers_resume(SEXP handle, const Rcpp::List& state);
+RcppExport SEXP _epreg_cpp_layers_resume(SEXP handleSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    cpp_layers_resume(handle, state);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_layers_step
+Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state, SEXP scales, const Rcpp::List& slab, double damping);
+RcppExport SEXP _epreg_cpp_layers_step(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP stateSEXP, SEXP scalesSEXP, SEXP slabSEXP, SEXP dampingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scales(scalesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type slab(slabSEXP);
+    Rcpp::traits::input_parameter< double >::type damping(dampingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_layers_step(handle, likelihood, state, scales, slab, damping));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_column_moments", (DL_FUNC) &_epreg_cpp_column_moments, 3},
@@ -436,6 +494,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_product", (DL_FUNC) &_epreg_cpp_product, 5},
     {"_epreg_cpp_cholesky", (DL_FUNC) &_epreg_cpp_cholesky, 2},
     {"_epreg_cpp_checksum", (DL_FUNC) &_epreg_cpp_checksum, 1},
+    {"_epreg_cpp_sites_open", (DL_FUNC) &_epreg_cpp_sites_open, 3},
+    {"_epreg_cpp_sites_run", (DL_FUNC) &_epreg_cpp_sites_run, 3},
+    {"_epreg_cpp_sites_marginals", (DL_FUNC) &_epreg_cpp_sites_marginals, 1},
+    {"_epreg_cpp_layers_resume", (DL_FUNC) &_epreg_cpp_layers_resume, 2},
+    {"_epreg_cpp_layers_step", (DL_FUNC) &_epreg_cpp_layers_step, 6},
     {NULL, NULL, 0}
 };
 

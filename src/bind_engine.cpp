@@ -1,16 +1,8 @@
 // The engine, as R/engine.R and R/shard-worker.R call it.
-#include "bridge.h"
-#include "ep/engine.h"
+#include "bind_engine.h"
 
 namespace epreg {
 namespace {
-
-// Holds the R values whose memory the engine borrows.
-struct Session {
-  Rcpp::List borrowed;
-  std::unique_ptr<Team> team;
-  std::unique_ptr<Engine> engine;
-};
 
 Algorithm algorithm_from(const std::string& name) {
   if (name == "dual") return Algorithm::dual;
@@ -48,6 +40,8 @@ Problem problem_from(const Rcpp::List& problem) {
   return out;
 }
 
+}  // namespace
+
 Control control_from(const Rcpp::List& control) {
   Control out{Rcpp::as<double>(control["tol"]), Rcpp::as<int>(control["max_sweeps"]),
               Rcpp::as<double>(control["damping"]), nullptr};
@@ -59,9 +53,14 @@ Control control_from(const Rcpp::List& control) {
   return out;
 }
 
-Engine& engine_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->engine; }
+Rcpp::List to_r(const Outcome& outcome, const Engine& engine) {
+  Rcpp::List out = to_r(outcome.tally);
+  out["converged"] = outcome.converged;
+  out["trace"] = outcome.trace;
+  out["parallel"] = engine.algorithm() == Algorithm::parallel;
+  return out;
+}
 
-}  // namespace
 }  // namespace epreg
 
 // [[Rcpp::export(rng = false)]]
@@ -83,12 +82,9 @@ Rcpp::List cpp_engine_run(SEXP handle, const Rcpp::List& likelihood, SEXP scales
   const epreg::Outcome outcome = engine.run(
       epreg::likelihood_from(likelihood), epreg::vector_from(scales), epreg::control_from(control));
   const epreg::ScaleSlopes slopes = engine.scale_slopes();
-  Rcpp::List out = epreg::to_r(outcome.tally);
-  out["converged"] = outcome.converged;
-  out["trace"] = outcome.trace;
+  Rcpp::List out = epreg::to_r(outcome, engine);
   out["signal"] = epreg::to_r(slopes.signal);
   out["freedom"] = epreg::to_r(slopes.freedom);
-  out["parallel"] = engine.algorithm() == epreg::Algorithm::parallel;
   return out;
 }
 

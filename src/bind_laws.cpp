@@ -5,7 +5,7 @@
 namespace epreg {
 namespace {
 
-// list(weight, mean, var, skewness, stretch, tables)
+// list(weight, mean, var, skewness, stretch, tables, parts)
 class Laws {
  public:
   explicit Laws(const Rcpp::List& law)
@@ -14,7 +14,8 @@ class Laws {
         var_(matrix_from(law["var"])),
         skewness_(readable(law["skewness"])),
         stretch_(readable(law["stretch"])),
-        tables_(law["tables"]) {}
+        tables_(law["tables"]),
+        parts_(law["parts"]) {}
 
   Index rows() const { return mean_.rows(); }
   Index components() const { return weight_.size(); }
@@ -25,6 +26,7 @@ class Laws {
     if (table == R_NilValue) {
       const double stretch = stretch_ == nullptr ? 0 : stretch_[at];
       const double skewness = skewness_ == nullptr ? 0 : skewness_[at];
+      if (add_parts(mixture, row, k, skewness)) return;
       mixture.add(weight_(k), mean_(row, k), var_(row, k) * (1 + stretch), skewness);
       return;
     }
@@ -35,12 +37,30 @@ class Laws {
   }
 
  private:
+  // Returns false if the entry has none. The rows' third derivative is the same in every part, so
+  // a part's skewness goes with the cube of its sd.
+  bool add_parts(Mixture& mixture, Index row, Index k, double skewness) const {
+    if (parts_ == R_NilValue) return false;
+    const auto all = matrix_from(parts_);
+    const Index count = all.cols() / (3 * components());
+    const auto own = all.row(row).segment(3 * count * k, 3 * count);
+    for (Index i = 0; i < count; ++i) {
+      const double var = own(2 * count + i);
+      const double share = std::min(var / var_(row, k), 1.0);
+      if (own(i) == 0) continue;
+      const double shape = skewness * share * std::sqrt(share);
+      mixture.add(weight_(k) * own(i), own(count + i), var, std::abs(shape) > 0.01 ? shape : 0);
+    }
+    return own.head(count).sum() > 0;
+  }
+
   ConstVectorMap weight_;
   Eigen::Map<const Matrix> mean_;
   Eigen::Map<const Matrix> var_;
   const double* skewness_;
   const double* stretch_;
   SEXP tables_;
+  SEXP parts_;
 };
 
 }  // namespace

@@ -10,6 +10,12 @@ namespace epreg {
 
 using Columns = std::vector<Index>;
 
+inline Vector entries_at(const Vector& values, const Columns& columns) {
+  Vector out(static_cast<Index>(columns.size()));
+  for (Index j = 0; j < out.size(); ++j) out(j) = values(columns[j]);
+  return out;
+}
+
 // The stored entries of one sparse column.
 struct Entries {
   const int* row;

@@ -20,16 +20,24 @@ Vector Coefficients::prior_gradient() const {
   return -law.root * standardised().cwiseQuotient(prior_.sd());
 }
 
+void Coefficients::add_prior_precision(Matrix& whitened, double factor) const {
+  const bool full = prior_.correlated();
+  const Matrix root =
+      full ? product(team_, view(law.root, Shape::lower), view(prior_.whitener, Shape::lower).t())
+           : law.root * prior_.sd().cwiseInverse().asDiagonal();
+  const Operand half = view(root, full ? Shape::full : Shape::lower);
+  add_product(team_, whitened, half, half.t(), factor, Shape::lower);
+}
+
+RowSums Coefficients::implied_sums() const {
+  RowSums sums{Matrix::Identity(law.mean.size(), law.mean.size()), -prior_gradient()};
+  add_prior_precision(sums.outer, -1);
+  return sums;
+}
+
 Movement Coefficients::absorb(const RowSums& sums) {
   Matrix precision = sums.outer;
-  {
-    const bool full = prior_.correlated();
-    const Matrix whitened =
-        full ? product(team_, view(law.root, Shape::lower), view(prior_.whitener, Shape::lower).t())
-             : law.root * prior_.sd().cwiseInverse().asDiagonal();
-    const Operand half = view(whitened, full ? Shape::full : Shape::lower);
-    add_product(team_, precision, half, half.t(), 1, Shape::lower);
-  }
+  add_prior_precision(precision, 1);
   Movement moved{};
   for (Index j = 0; j < precision.cols(); ++j) {
     moved.covariance = std::max(moved.covariance, std::abs(precision(j, j) - 1));
@@ -79,10 +87,10 @@ double Coefficients::measure_rounding(const RowSource& source) const {
   return widest;
 }
 
-double Coefficients::log_ratio() const {
+double Coefficients::log_volume() const {
   const Vector inverse_sd =
       prior_.correlated() ? Vector(prior_.whitener.diagonal()) : prior_.sd().cwiseInverse();
-  return log_prior() + (law.root.diagonal().array() * inverse_sd.array()).log().sum();
+  return (law.root.diagonal().array() * inverse_sd.array()).log().sum();
 }
 
 ScaleSlopes Coefficients::scale_slopes() const {

@@ -28,6 +28,8 @@ class Coefficients {
   void reset();
   // Moves to the posterior of the prior and the sites whose sums, under the current law, these are.
   Movement absorb(const RowSums& sums);
+  // The sums that, with the prior, give the current law.
+  RowSums implied_sums() const;
   void rebuild(const RowSource& source);
   // A check pass, with the whole evidence. Its gap covers the step of all sites together.
   Tally check(const RowSource& source) const;
@@ -41,7 +43,10 @@ class Coefficients {
   // The log prior density at the mean, up to a constant.
   double log_prior() const { return -0.5 * standardised().squaredNorm(); }
   // The log of the prior over the posterior density at the mean: the evidence less the sites' part.
-  double log_ratio() const;
+  double log_ratio() const { return log_prior() + log_volume(); }
+  // The log of the posterior's volume over the prior's.
+  double log_volume() const;
+  Moments moments() const { return {law.mean, law.root.colwise().squaredNorm()}; }
   ScaleSlopes scale_slopes() const;
 
   Whitening law;
@@ -49,6 +54,7 @@ class Coefficients {
  private:
   Vector standardised() const;
   Vector prior_gradient() const;
+  void add_prior_precision(Matrix& whitened, double factor) const;
 
   Team& team_;
   const Prior& prior_;

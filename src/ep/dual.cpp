@@ -1,7 +1,9 @@
 #include "ep/dual.h"
 
+#include <numeric>
 #include <utility>
 
+#include "design/vector_products.h"
 #include "ep/block_sweep.h"
 #include "ep/root_update.h"
 #include "linalg/cholesky.h"
@@ -15,12 +17,11 @@ Dual::Dual(Team& team, const Design& design, const Prior& prior, Columns head,
     : team_(team),
       design_(design),
       prior_(prior),
+      offsets_(offsets),
       head_(std::move(head)),
       grams_(prior.scales.size()),
-      prior_mean_(linear_predictor(design, prior.mean)),
       inverse_(design.rows, design.rows),
       covariance_(design.rows, design.rows) {
-  if (offsets != nullptr) prior_mean_ += ConstVectorMap(offsets, design.rows);
   std::vector<bool> in_head(design.cols);
   for (const Index col : head_) in_head[col] = true;
   std::vector<Columns> members(grams_.size());
@@ -32,6 +33,20 @@ Dual::Dual(Team& team, const Design& design, const Prior& prior, Columns head,
   for (std::size_t g = 0; g < grams_.size(); ++g) {
     if (!members[g].empty()) grams_[g] = gram(team, {design, members[g], prior.unit_sd});
   }
+  read_prior();
+}
+
+void Dual::read_prior() {
+  Columns columns(design_.cols);
+  std::iota(columns.begin(), columns.end(), 0);
+  prior_mean_ = times(team_, {design_, columns, Vector::Ones(design_.cols)}, prior_.mean);
+  if (offsets_ != nullptr) prior_mean_ += ConstVectorMap(offsets_, design_.rows);
+  columns.clear();
+  for (const Index col : tail_) {
+    if (prior_.extra.size() > 0 && prior_.extra(col) > 0) columns.push_back(col);
+  }
+  extra_gram_ =
+      columns.empty() ? Slab() : gram(team_, {design_, columns, prior_.extra.cwiseSqrt()});
 }
 
 void Dual::sum_grams(Slab& out) const {
@@ -39,6 +54,7 @@ void Dual::sum_grams(Slab& out) const {
 
   for (Index j = 0; j < n; ++j) {
     out.col(j).setZero();
+    if (extra_gram_.size() > 0) out.col(j).tail(n - j) = extra_gram_.col(j).tail(n - j);
     for (Index g = 0; g < prior_.scales.size(); ++g) {
       if (grams_[g].size() == 0) continue;
       out.col(j).tail(n - j) += std::pow(prior_.scales(g), 2) * grams_[g].col(j).tail(n - j);
@@ -48,6 +64,7 @@ void Dual::sum_grams(Slab& out) const {
 
 Vector Dual::gram_times(const Vector& vector) const {
   Vector out = Vector::Zero(vector.size());
+  if (extra_gram_.size() > 0) out = extra_gram_.selfadjointView<Eigen::Lower>() * vector;
   for (Index g = 0; g < prior_.scales.size(); ++g) {
     if (grams_[g].size() == 0) continue;
     out +=
@@ -78,7 +95,7 @@ void Dual::factor_tail(const SiteTable& sites) {
   for (Index j = 0; j < n; ++j) {
     excess.tail(n - j - 1) -= inverse_.col(j).tail(n - j - 1).cwiseAbs2();
   }
-  log_ratio_ = -inverse_.diagonal().array().log().sum();
+  log_volume_ = -inverse_.diagonal().array().log().sum();
   invert_lower(team_, inverse_);
 
   tail_share_.resize(n);
@@ -114,7 +131,7 @@ Vector Dual::solve_head(const Matrix& head, const Vector& data) {
     multiply(team_, link_, view(whitened), view(head_root_, Shape::lower).t());
     if (inflation * std::max(gradient.norm(), 1.0) < kMostInflation) break;
   }
-  log_ratio_ += head_root_.diagonal().array().log().sum() - 0.5 * head_mean_.squaredNorm();
+  log_volume_ += head_root_.diagonal().array().log().sum();
   head_spread_ = root_precision_.cwiseInverse().asDiagonal() *
                  product(team_, view(inverse_, Shape::lower).t(), view(link_));
   return residual;
@@ -142,7 +159,7 @@ void Dual::rebuild(const Rows& rows) {
     // A strong site gives its own mean with less cancellation than the Gram matrix does.
     if (precision(i) * var_(i) > 1e-2) mean_(i) = (shift(i) - slope_(i)) / precision(i);
   }
-  log_ratio_ -= 0.5 * slope_.dot(mean_ - without_tail);
+  log_ratio_ = log_volume_ - 0.5 * (head_mean_.squaredNorm() + slope_.dot(mean_ - without_tail));
   // Rows that pull hard against each other leave a mean that is a small difference of large terms.
   const Vector head_sd = head_root_.colwise().norm();
   const double pull = (head.cwiseAbs() * head_sd + tail_sd_).cwiseProduct(slope_).norm();
@@ -286,21 +303,23 @@ ScaleSlopes Dual::scale_slopes() {
   return slopes;
 }
 
-DualPosterior Dual::posterior(bool last) {
-  if (last) grams_.clear();
-  covariance_ = Slab();
-  const Vector sd = prior_.sd();
-  DualPosterior out{Vector(sd.size()),
-                    Vector(sd.size()),
-                    head_root_,
-                    std::move(inverse_),
-                    link_,
-                    root_precision_.cwiseInverse()};
+RowForm Dual::form_from(Slab inverse) const {
   for (Index j = 0; j < design_.rows; ++j) {
-    out.solver.col(j).tail(design_.rows - j) *= root_precision_(j);
+    inverse.col(j).tail(design_.rows - j) *= root_precision_(j);
   }
-  const Matrix extra = root_precision_.cwiseAbs2().asDiagonal() * head_spread_;
-  column_forms(team_, {design_, tail_, sd}, slope_, out.solver, extra, out.mean, out.var);
+  return {std::move(inverse), root_precision_.cwiseAbs2().asDiagonal() * head_spread_, slope_};
+}
+
+RowForm Dual::row_form() const {
+  Slab copy(design_.rows, design_.rows);
+  copy.leftCols(design_.rows) = inverse_;
+  return form_from(std::move(copy));
+}
+
+Moments Dual::moments_under(const RowForm& form) {
+  const Vector sd = prior_.sd();
+  Moments out{Vector(sd.size()), Vector(sd.size())};
+  column_forms(team_, {design_, tail_, sd}, form.slope, form.solver, form.extra, out.mean, out.var);
   double least = 1;
   for (const Index col : tail_) {
     out.var(col) = std::max(1 - out.var(col), 0.0);
@@ -310,11 +329,24 @@ DualPosterior Dual::posterior(bool last) {
   for (Index h = 0; h < head_mean_.size(); ++h) {
     out.mean(head_[h]) = head_mean_(h);
     out.var(head_[h]) = head_root_.col(h).squaredNorm();
-    out.root.col(h) *= sd(head_[h]);
   }
   out.mean = prior_.mean + sd.cwiseProduct(out.mean);
   out.var.array() *= sd.array().square();
   return out;
+}
+
+DualPosterior Dual::posterior(bool last) {
+  if (last) grams_.clear();
+  covariance_ = Slab();
+  RowForm form = form_from(std::move(inverse_));
+  Moments moments = moments_under(form);
+  const Vector head_sd = entries_at(prior_.sd(), head_);
+  return {std::move(moments.mean),
+          std::move(moments.var),
+          head_root_ * head_sd.asDiagonal(),
+          std::move(form.solver),
+          link_,
+          root_precision_.cwiseInverse()};
 }
 
 }  // namespace epreg

@@ -22,6 +22,14 @@ struct DualPosterior {
   Vector site_sd;  // K^-1/2
 };
 
+// The sites' means have the precision solver' solver - extra extra' under the prior, and `slope` is
+// that times their distance from the prior's mean. `solver` is L^-1 K^1/2.
+struct RowForm {
+  Slab solver;
+  Matrix extra;
+  Vector slope;
+};
+
 class Dual : public Geometry {
  public:
   // Until the first rebuild, the sites must be zero.
@@ -30,6 +38,13 @@ class Dual : public Geometry {
   double sweep(const Rows& rows, double damping, double tol) override;
   void rebuild(const Rows& rows) override;
   Tally check(const Rows& rows) override;
+  // Takes up a change in the prior's mean or its further variances.
+  void read_prior();
+
+  // These describe the last rebuild.
+  double log_volume() const { return log_volume_; }
+  RowForm row_form() const;
+  Moments moments() { return moments_under(row_form()); }
   ScaleSlopes scale_slopes();
 
   // An estimate of the relative error that rounding left in the last rebuild.
@@ -38,6 +53,8 @@ class Dual : public Geometry {
   DualPosterior posterior(bool last);
 
  private:
+  RowForm form_from(Slab inverse) const;
+  Moments moments_under(const RowForm& form);
   void sum_grams(Slab& out) const;
   Vector gram_times(const Vector& vector) const;
   Matrix scaled_head() const;
@@ -51,9 +68,11 @@ class Dual : public Geometry {
   Team& team_;
   const Design& design_;
   const Prior& prior_;
+  const double* offsets_;
   Columns head_;
   Columns tail_;
   std::vector<Slab> grams_;  // of each group's tail at scale one; empty if it has none
+  Slab extra_gram_;          // the same of the further variances
   Vector prior_mean_;        // of the linear predictors
 
   // From the last rebuild.
@@ -68,6 +87,7 @@ class Dual : public Geometry {
   Matrix head_spread_;  // its square is what the head adds to the predictors' covariance
   Vector slope_;
   Vector var_;
+  double log_volume_ = 0;
   double log_ratio_ = 0;
   double rounding_error_ = 0;
 

@@ -4,7 +4,7 @@
 
 namespace epreg {
 
-Engine::Engine(Team& team, Problem problem) : problem_(std::move(problem)) {
+Engine::Engine(Team& team, Problem problem) : team_(team), problem_(std::move(problem)) {
   if (problem_.algorithm == Algorithm::dual) {
     dual_.emplace(team, problem_.design, problem_.prior, problem_.head, problem_.offsets);
     return;
@@ -15,7 +15,7 @@ Engine::Engine(Team& team, Problem problem) : problem_(std::move(problem)) {
 }
 
 Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Control& control) {
-  const Rows rows{likelihood, problem_.sites, problem_.offsets};
+  const Rows rows = this->rows(likelihood);
   problem_.prior.scales = scales;
   const bool warm = std::exchange(problem_.warm, true);
   if (!warm || control.max_sweeps == 0) return attempt(rows, control, warm);
@@ -28,6 +28,23 @@ Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Co
   forget(rows);
   return attempt(rows, control, true);
 }
+
+void Engine::set_prior(const Vector& mean, const Vector& extra) {
+  problem_.prior.mean = mean;
+  problem_.prior.extra = extra;
+  if (dual_) dual_->read_prior();
+}
+
+void Engine::rebuild(const Rows& rows, const Vector& scales) {
+  problem_.prior.scales = scales;
+  if (dual_) {
+    dual_->rebuild(rows);
+  } else {
+    primal_->rebuild(rows);
+  }
+}
+
+Moments Engine::moments() { return dual_ ? dual_->moments() : coefficients_->moments(); }
 
 // Remote sites are written afresh by the search for the mode.
 void Engine::forget(const Rows& rows) {

@@ -34,20 +34,35 @@ class Engine {
   // `scales` has an entry for each group, the fixed one included. If the last run's sites lead to
   // no finite result, this one starts again without them.
   Outcome run(const Likelihood& likelihood, const Vector& scales, const Control& control);
+  // Changes those parts of the prior for the next run. An empty `extra` is none.
+  void set_prior(const Vector& mean, const Vector& extra);
+  // The posterior of the sites as they are, in memory, with no run.
+  void rebuild(const Rows& rows, const Vector& scales);
+
+  Moments moments();
+  double log_volume() const { return dual_ ? dual_->log_volume() : coefficients_->log_volume(); }
   ScaleSlopes scale_slopes();
   // An estimate of the error that rounding left in the last run, in posterior sds.
   double rounding_error() const { return dual_ ? dual_->rounding_error() : rounding_error_; }
 
   Algorithm algorithm() const { return problem_.algorithm; }
+  Team& team() const { return team_; }
+  const Design& design() const { return problem_.design; }
+  const Prior& prior() const { return problem_.prior; }
+  const SiteTable& sites() const { return problem_.sites; }
+  Rows rows(const Likelihood& likelihood) const {
+    return {likelihood, problem_.sites, problem_.offsets};
+  }
+  RowSource source(const Rows& rows) const;
   Dual& dual() { return dual_.value(); }
   const Whitening& law() const { return coefficients_.value().law; }
 
  private:
   Outcome attempt(const Rows& rows, const Control& control, bool warm);
   void forget(const Rows& rows);
-  RowSource source(const Rows& rows) const;
   Outcome run_primal(const Rows& rows, const Control& control, bool warm);
 
+  Team& team_;
   Problem problem_;
   double rounding_error_ = 0;
   std::optional<Dual> dual_;

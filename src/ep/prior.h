@@ -13,6 +13,7 @@ struct Prior {
   Vector unit_sd;
   std::vector<int> group;  // a coefficient's sd is its unit sd times its group's scale
   Vector scales;           // group 0 is fixed, at scale one
+  Vector extra;            // a further variance for each coefficient, or empty
   // For correlated coefficients, a lower triangular R with precision R'R. Otherwise empty.
   Matrix whitener;
 
@@ -21,8 +22,15 @@ struct Prior {
   Vector sd() const {
     Vector out(unit_sd.size());
     for (Index j = 0; j < out.size(); ++j) out(j) = unit_sd(j) * scales(group[j]);
+    if (extra.size() > 0) out = (out.cwiseAbs2() + extra).cwiseSqrt();
     return out;
   }
+};
+
+// Of each coefficient.
+struct Moments {
+  Vector mean;
+  Vector var;
 };
 
 // For each group, the slope of the log evidence in the log scale is signal - freedom.

@@ -40,12 +40,28 @@ void Mixture::add(double weight, double mean, double var, double skewness) {
   }
 }
 
+// For a point that has a mass of its own.
+bool Mixture::is_quantile(double point, double score) const {
+  double below = 0;
+  double at = 0;
+  for (const Part& part : parts_) {
+    if (part.sd == 0 && part.mean == point) {
+      at += part.weight;
+    } else {
+      below += part.weight * 0.5 * std::erfc((part.mean - point) / part.sd * kRootHalf);
+    }
+  }
+  const double wanted = 0.5 * std::erfc(-score * kRootHalf);
+  return below <= wanted && wanted <= below + at;
+}
+
 // Newton's method on the log of the nearer tail, within the range of the parts' own quantiles.
 double Mixture::quantile(double score) const {
   double low = std::numeric_limits<double>::infinity();
   double high = -low;
   double x = 0;
   for (const Part& part : parts_) {
+    if (part.sd == 0 && part.mean == 0 && is_quantile(0, score)) return 0;
     const double own = part.mean + score * part.sd;
     low = std::min(low, own);
     high = std::max(high, own);

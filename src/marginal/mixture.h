@@ -27,6 +27,8 @@ class Mixture {
   double quantile(double score) const;
 
  private:
+  bool is_quantile(double point, double score) const;
+
   std::vector<Part> parts_;
 };
 

@@ -1,8 +1,8 @@
-# A ridge on some slopes and the weak prior on the others, as numbers for a design.
+# A prior that shrinks some slopes, and the weak prior on the others, as numbers for a design.
 
 shrunk_by_choice <- function(prior, design, slopes) {
   if (length(slopes) == 0) {
-    abort("prior", "`ep_ridge()` is a prior on slopes, and the model has none.")
+    abort("prior", "`", constructor_of(prior), "()` is a prior on slopes, and the model has none.")
   }
   if (is.null(prior$keep)) {
     return(slopes)
@@ -10,20 +10,20 @@ shrunk_by_choice <- function(prior, design, slopes) {
   slopes[is.na(match_coefficients(prior$keep, design, "`keep`")[slopes])]
 }
 
-resolve_ridge <- function(ridge, design, slopes, shrunk, unit, summary, probe) {
+resolve_shrinking <- function(prior, design, slopes, unit, summary, probe,
+                              shrunk = shrunk_by_choice(prior, design, slopes)) {
   count <- length(design$names)
   sd <- rep(1, count)
   centre <- design$mean
   group <- integer(count)
-  labels <- text <- NULL
+  labels <- weak_text <- NULL
   if (length(shrunk) > 0) {
-    if (ridge$standardize) sd <- 1 / spread_or_size(design$sd, design$mean)
+    if (prior$standardize) sd <- 1 / spread_or_size(design$sd, design$mean)
     group[shrunk] <- 1L
     labels <- "scale"
-    text <- describe_ridge(ridge)
   }
-  if (length(shrunk) > 0 && !is.null(ridge$groups)) {
-    members <- ridge_groups(ridge$groups, design, slopes, shrunk)
+  if (length(shrunk) > 0 && !is.null(prior$groups)) {
+    members <- ridge_groups(prior$groups, design, slopes, shrunk)
     levels <- if (is.factor(members)) levels(droplevels(members)) else unique(members)
     group[shrunk] <- match(members, levels)
     labels <- paste0("scale[", levels, "]")
@@ -33,11 +33,12 @@ resolve_ridge <- function(ridge, design, slopes, shrunk, unit, summary, probe) {
     found <- weak_prior(weak, design, unit, summary, probe)
     sd[weak] <- found$sd
     centre[weak] <- found$centre
-    text <- paste0(text, if (!is.null(text)) "; where not shrunk, ", found$text)
+    weak_text <- paste0(if (length(shrunk) > 0) "; where not shrunk, ", found$text)
   }
   list(
     mean = numeric(count), sd = sd, group = group, labels = labels, centre = centre, weak = weak,
-    text = text
+    text = paste0(if (length(shrunk) > 0) kind_of(prior)$text(prior), weak_text),
+    constructor = constructor_of(prior)
   )
 }
 

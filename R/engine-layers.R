@@ -1,0 +1,175 @@
+# A prior with a slab by single-effect layers: see src/sparsity/layered_step.h.
+#
+# A mixture's `layers` has
+#   unknowns       the scales that are learned, with the `first` size to try, in their units
+#   sds(scales)    list(background, slab): each group's sds at those scales
+#   visible(sds, information, group)   below one, the data cannot tell smaller scales apart
+#
+# A `state` is what cpp_layers_step() returns, and holds all that a step starts from.
+
+most_layers <- 100
+
+layer_nodes <- function(session, model, unknowns, control) {
+  mixture <- model$prior$mixture
+  unknowns <- Map(c, mixture$layers$unknowns, unknowns)
+  stepper <- layer_stepper(session, model, unknowns, control)
+  walked <- walk_unknowns(stepper, unknowns, mixture$layers$first, control)
+  nodes <- lapply(walked$nodes, function(node) {
+    values <- replace(values_at(unknowns, node$theta), "scales", node$state["scales"])
+    cpp_layers_resume(session$handle, node$state)
+    outcome <- cpp_engine_run(
+      session$handle, session$likelihood(values, TRUE), values$scales, session$settings(control$tol)
+    )
+    component <- session$component(values, outcome, last = FALSE)
+    outcome$converged <- outcome$converged && walked$settled
+    if (!walked$settled) outcome$gap <- max(outcome$gap, walked$gap)
+    list(outcome = outcome, component = with_layers(component, node$state, model$prior))
+  })
+  own <- vapply(walked$nodes, function(node) {
+    count_mass(node$state$count, mixture, nrow(node$state$chance))
+  }, mixture$shared$log_prior)
+  shared <- if (!is.null(mixture$shared$name)) {
+    setNames(list(cell_table(mixture$shared, c(own %*% walked$weight))), mixture$shared$name)
+  }
+  is_scale <- unknowns$group > 0
+  tables <- c(walked$tables[is_scale], shared, walked$tables[!is_scale])
+  hyper <- table_medians(tables)
+  values <- values_at(unknowns, log(unname(hyper[unknowns$name])))
+  if (!any(is_scale)) values$scales <- c(1, mixture$own[[1]]$value)
+  plugged_in <- if (control$hyper == "maximise") unknowns$name[!is_scale]
+  on <- vapply(walked$nodes, function(node) sum(node$state$chance), 0)
+  c(
+    new_nodes(
+      nodes, walked$weight, walked$log_mass, values, walked$trace,
+      hyper = hyper, learned = tables[!names(tables) %in% plugged_in]
+    ),
+    list(crowded = sum(on * walked$weight) > 0.8 * most_layers)
+  )
+}
+
+# The log prior of one set of each size up to `most`, jointly with each shared cell: a column a size.
+log_set_priors <- function(mixture, most, columns) {
+  sizes <- 0:most
+  mixture$shared$log_prior + outer(log(mixture$weights[, 2]), sizes) +
+    outer(log(mixture$weights[, 1]), columns - sizes)
+}
+
+# The posterior of the shared cells, from the law of the number of effects.
+count_mass <- function(count, mixture, columns) {
+  joint <- log_set_priors(mixture, length(count) - 1, columns)
+  c(exp(sweep(joint, 2, apply(joint, 2, log_sum_exp))) %*% count)
+}
+
+log_sum_exp <- function(logs) max(logs) + log(sum(exp(logs - max(logs))))
+
+# Returns the functions that R/unknowns-walk.R takes.
+layer_stepper <- function(session, model, unknowns, control) {
+  mixture <- model$prior$mixture
+  group <- model$prior$group[model$prior$group > 0]
+  most <- min(most_layers, length(group), max(model$summary$rows, 8))
+  log_set <- apply(log_set_priors(mixture, most, length(group)), 2, log_sum_exp)
+  start <- function(theta) {
+    values <- values_at(unknowns, theta)
+    scales <- c(1, mixture$start)
+    cpp_engine_run(session$handle, session$likelihood(values, FALSE), scales, session$settings(0.1))
+    none <- matrix(0, length(group), min(8, most))
+    images <- if (session$algorithm == "dual") nrow(model$design$x) else length(group)
+    c(session$sites()[c("precision", "shift")], list(
+      mean = model$prior$mean, extra = numeric(), scales = scales, chance = none, effect = none,
+      image = matrix(0, images, ncol(none)), damping = control$damping %||% 1
+    ))
+  }
+  step <- function(state, theta) {
+    values <- values_at(unknowns, theta)
+    sds <- mixture$layers$sds(values$scales[-1])
+    state <- with_spare_layers(state, most)
+    found <- cpp_layers_step(
+      session$handle, session$likelihood(values, FALSE), state,
+      c(1, pmax(sds$background, 1e-8 * sds$slab)),
+      list(var = sds$slab[group]^2, log_set = log_set[seq_len(ncol(state$chance) + 1)]),
+      state$damping
+    )
+    after_step(found, state, sds, group, mixture$layers$visible, is.null(control$damping))
+  }
+  list(start = start, step = step, progress = session$settings(0)$progress)
+}
+
+with_spare_layers <- function(state, most) {
+  count <- ncol(state$chance)
+  if (count == most || sum(state$chance) <= 0.6 * count) {
+    return(state)
+  }
+  for (name in c("chance", "effect", "image")) {
+    spare <- matrix(0, nrow(state[[name]]), min(max(4, count %/% 3), most - count))
+    state[[name]] <- cbind(state[[name]], spare)
+  }
+  state
+}
+
+# The state that a step `found`, with its `gap` from the one before and its `outcome` as
+# evidence_slopes() takes it. The rows' sites are damped while the steps reverse.
+after_step <- function(found, before, sds, group, visible, adapts) {
+  background <- sds$background[group]^2
+  marginal <- layer_marginal(found, background, sds$slab[group]^2)
+  moved <- if (is.null(before$marginal)) {
+    1
+  } else {
+    (marginal$mean - before$marginal$mean) / sqrt(marginal$spread)
+  }
+  gap <- max(abs(moved), abs(marginal$on - before$marginal$on), found$outcome$gap)
+  damping <- before$damping
+  if (adapts) {
+    reverses <- length(before$moved) > 1 && sum(moved * before$moved) < -sum(before$moved^2) / 2
+    damping <- if (reverses) max(0.1, 0.6 * damping) else min(1, 1.1 * damping)
+  }
+  by_group <- function(values) c(0, rowsum(background * values, group))
+  found$outcome[c("signal", "freedom")] <- list(by_group(found$score^2), by_group(found$information))
+  c(found, list(
+    marginal = marginal, moved = moved, gap = gap, damping = damping,
+    visible = visible(sds, found$information, group)
+  ))
+}
+
+# Each coefficient, in its unit sd: the chance that it is `on` in a layer, its `mean`, and its
+# `spread`, the variance that it would have if it surely were. With b the background's variance, a
+# layer's effect e leaves the background the mean e b / slab and the variance b (1 - b information).
+layer_marginal <- function(state, background, slab) {
+  total <- .rowSums(state$chance, length(slab), ncol(state$chance))
+  effect <- .rowSums(state$effect, length(slab), ncol(state$chance))
+  keep <- pmax.int(1 - background * state$information, 1e-8)
+  size <- effect / pmax.int(total, 1e-300)
+  own <- 1 / (state$information + 1 / slab)
+  list(
+    on = pmin.int(total, 1), mean = effect + background * state$score,
+    mean_on = size * (1 + background / slab), var_off = background * keep,
+    spread = background * keep + keep^2 * own
+  )
+}
+
+# Layers are independent, which understates the variance of correlated effects. The component's
+# normal law does not, so the parts take what it has beyond theirs.
+with_layers <- function(component, state, prior) {
+  columns <- which(prior$group > 0)
+  unit <- prior$sd[columns]
+  found <- state$marginal
+  on <- found$on
+  normal <- lapply(component_moments(component), `[`, columns)
+  spiked <- found$var_off == 0
+  mean_on <- found$mean_on * unit
+  mean_off <- ifelse(spiked, 0, (found$mean * unit - on * mean_on) / pmax.int(1 - on, 0.01))
+  var_on <- found$spread * unit^2
+  var_off <- found$var_off * unit^2
+  var <- on * var_on + (1 - on) * var_off + on * (1 - on) * (mean_on - mean_off)^2
+  lacking <- pmax.int(normal$var - var, 0)
+  shift <- normal$mean - on * mean_on - (1 - on) * mean_off
+  parts <- matrix(0, length(prior$sd), 6)
+  parts[columns, ] <- c(
+    1 - on, on, mean_off + shift * !spiked, mean_on + shift, var_off + lacking * !spiked,
+    var_on + lacking
+  )
+  picks <- which(state$chance > 1e-3, arr.ind = TRUE)
+  with_mixture(
+    component, state$extra, parts, replace(numeric(length(prior$sd)), columns, on),
+    picks = list(column = columns[picks[, 1]], layer = picks[, 2], chance = state$chance[picks])
+  )
+}

@@ -1,0 +1,77 @@
+# A scale mixture by a site for each coefficient: see src/sparsity/coefficient_sites.h. The prior's
+# own learned values are summed out there, so only a family's parameter has nodes.
+
+site_nodes <- function(session, model, unknowns, control) {
+  mixture <- model$prior$mixture
+  groups <- lapply(seq_along(mixture$var), function(g) {
+    list(
+      columns = which(model$prior$group == g), var = mixture$var[[g]],
+      log_prior = mixture$own[[g]]$log_prior
+    )
+  })
+  cpp_sites_open(session$handle, list(
+    groups = groups, weights = mixture$weights, log_base = mixture$log_base,
+    log_shared = mixture$shared$log_prior, has_slab = !is.null(mixture$layers)
+  ), c(1, mixture$start))
+  engine <- site_engine(session, model, patience = if (can_use_layers(model)) 1 else 3)
+  nodes <- tryCatch(
+    find_nodes(engine, model, unknowns, control),
+    epreg_unsettled = function(stop) unsettled_nodes(engine, stop$outcome, stop$values, unknowns)
+  )
+  with_cell_tables(nodes, model$prior$mixture, control)
+}
+
+# The `engine` of R/unknowns-nodes.R. It gives up a search at the run that exhausts its `patience`.
+site_engine <- function(session, model, patience) {
+  values <- outcome <- NULL
+  run <- function(at, tol, final) {
+    values <<- at
+    found <- cpp_sites_run(session$handle, session$likelihood(at, final), session$settings(tol))
+    outcome <<- c(found, list(signal = 0, freedom = 0))
+    patience <<- patience - !found$converged
+    if (patience == 0) {
+      stop(errorCondition("", outcome = outcome, values = at, class = "epreg_unsettled"))
+    }
+    outcome
+  }
+  read <- function(last) {
+    found <- cpp_sites_marginals(session$handle)
+    component <- session$component(replace(values, "scales", found["scales"]), outcome, last)
+    inclusion <- if (!is.null(model$prior$mixture$layers)) found$inclusion
+    with_mixture(
+      component, found$extra, found$parts, inclusion,
+      cells = c(found$own, list(found$shared))
+    )
+  }
+  list(run = run, read = read)
+}
+
+unsettled_nodes <- function(engine, outcome, values, unknowns) {
+  node <- list(outcome = outcome, component = engine$read(last = TRUE))
+  new_nodes(
+    list(node), 1, outcome$evidence, values, outcome$trace,
+    hyper = setNames(as.double(values$parameter), unknowns$name)
+  )
+}
+
+# Adds the prior's learned values, and the columns whose sites had not settled.
+with_cell_tables <- function(nodes, mixture, control) {
+  axes <- c(mixture$own, list(mixture$shared))
+  tables <- Map(function(cells, mass) {
+    if (!is.null(cells$name)) cell_table(cells, mass)
+  }, axes, pooled_cells(nodes$components, nodes$weight))
+  learned <- lengths(tables) > 0
+  tables <- setNames(tables[learned], vapply(axes[learned], `[[`, "", "name"))
+  medians <- table_medians(tables)
+  typical <- vapply(mixture$own, function(cells) {
+    if (is.null(cells$name)) cells$value else medians[[cells$name]]
+  }, 0)
+  if (is.null(mixture$layers) && any(learned)) typical <- medians[[1]]
+  gaps <- do.call(pmax, lapply(nodes$outcomes, function(outcome) outcome$gaps * !outcome$converged))
+  nodes[c("hyper", "learned", "unsettled")] <- list(
+    c(medians, nodes$hyper), c(tables, nodes$learned),
+    order(-gaps)[seq_len(sum(gaps > max(control$tol, max(gaps) / 5)))]
+  )
+  nodes$values$scales <- c(1, unname(typical))
+  nodes
+}

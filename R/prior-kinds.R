@@ -1,0 +1,85 @@
+# The kinds of prior, by class.
+#
+#   resolve(prior, design, slopes, unit, summary, probe)   its sds, groups and centres
+#   text(prior)                 what it is, in a line
+#   mixture(prior, setting)     for a scale mixture: see R/prior-mixture.R
+
+kind_of <- function(prior) {
+  switch(class(prior)[1],
+    ep_normal = list(resolve = resolve_normal, text = describe_given_normal),
+    ep_ridge = list(resolve = resolve_shrinking, text = describe_ridge),
+    ep_adaptive = list(
+      resolve = resolve_shrinking, text = describe_adaptive, mixture = adaptive_mixture
+    ),
+    ep_spike_slab = list(
+      resolve = resolve_shrinking, text = describe_spike_slab, mixture = spike_slab_mixture
+    ),
+    ep_horseshoe = list(
+      resolve = resolve_shrinking, text = describe_horseshoe, mixture = horseshoe_mixture
+    ),
+    ep_student = list(
+      resolve = resolve_long_tailed, text = describe_student, mixture = student_mixture
+    ),
+    ep_laplace = list(
+      resolve = resolve_long_tailed, text = describe_laplace, mixture = laplace_mixture
+    )
+  )
+}
+
+constructor_of <- function(prior) class(prior)[1]
+
+describe_span <- function(values) {
+  ends <- as.character(signif(c(min(values), max(values)), 3))
+  if (ends[1] == ends[2]) ends[1] else paste(ends[1], "to", ends[2])
+}
+
+describe_normal <- function(mean, sd, correlated = FALSE) {
+  paste0(
+    "normal, mean ", describe_span(mean), ", ",
+    if (is.null(sd)) "default sd" else paste("sd", describe_span(sd)),
+    if (correlated) ", correlated"
+  )
+}
+
+describe_given_normal <- function(prior) {
+  correlated <- !is.null(prior$cov)
+  describe_normal(prior$mean, if (correlated) sqrt(diag(prior$cov)) else prior$sd, correlated)
+}
+
+describe_ridge <- function(prior) {
+  paste0(
+    "ridge, sd = scale", if (prior$standardize) " / sd(x)", ", with ",
+    if (is.null(prior$groups)) "a learned scale" else "a learned scale for each group"
+  )
+}
+
+describe_adaptive <- function(prior) {
+  paste0("adaptive: a ", describe_ridge(prior), ", and a learned number of large effects")
+}
+
+describe_spike_slab <- function(prior) {
+  paste0(
+    "spike and slab, with ",
+    if (is.null(prior$expected)) "a learned number of" else paste("about", prior$expected),
+    " effects of ", if (is.null(prior$sd)) "learned sd" else paste("sd", signif(prior$sd, 3)),
+    if (prior$standardize) " / sd(x)"
+  )
+}
+
+describe_horseshoe <- function(prior) {
+  paste0(
+    "regularised horseshoe, with a learned scale",
+    if (!is.null(prior$expected)) paste(" for about", prior$expected, "effects"),
+    " and a slab of ", signif(prior$slab, 3), if (prior$standardize) " / sd(x)"
+  )
+}
+
+describe_scale <- function(prior) {
+  if (is.null(prior$scale)) "default scale" else paste("scale", describe_span(prior$scale))
+}
+
+describe_student <- function(prior) {
+  paste0(if (prior$df == 1) "Cauchy" else paste0("t(", prior$df, ")"), ", ", describe_scale(prior))
+}
+
+describe_laplace <- function(prior) paste0("Laplace, ", describe_scale(prior))

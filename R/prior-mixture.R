@@ -1,0 +1,155 @@
+# Priors as finite mixtures of centred normals, in the form of src/sparsity/scale_mixture.h. Sizes
+# are in each coefficient's unit sd.
+#
+#   var          for each group, a row for each component and a column for each of its `own` cells
+#   own          for each group, the cells of its own learned value
+#   shared       the cells of the value that sets the `weights`, which have a row for each
+#   log_base     a further log weight for each component
+#   start        each group's typical sd
+#   layers       for a prior with a slab: see R/engine-layers.R
+#
+# A `setting` has, for each group, its `label`, its `count` of columns, and the root mean square
+# `size` of one of them. It also has the `rows`, the `unit` of the linear predictor, the `widest`
+# sd of a group's part of it in units, and the standard `error` of its mean.
+
+new_mixture <- function(var, start, own = list(fixed_cell), shared = fixed_cell,
+                        weights = matrix(1, 1, nrow(var[[1]])), log_base = numeric(ncol(weights)),
+                        layers = NULL) {
+  list(
+    var = var, own = own, shared = shared, weights = pmax(weights, 1e-18), log_base = log_base,
+    start = start, layers = layers
+  )
+}
+
+mixture_setting <- function(on_slopes, design, summary, family, unit) {
+  group <- on_slopes$group
+  power <- on_slopes$sd^2 * (design$sd^2 + (design$intercept == 0) * design$mean^2)
+  count <- tabulate(group)
+  size <- sqrt(c(rowsum(power[group > 0], group[group > 0])) / count)
+  list(
+    label = on_slopes$labels, count = count, size = replace(size, size == 0, 1),
+    rows = effective_rows(summary), unit = unit$sd, widest = traits_of(family)$widest_scale,
+    error = 1 / sqrt(data_precision(summary, family))
+  )
+}
+
+# The cells of a learned value: each has a `value`, a `width` in its logarithm, and a prior mass.
+new_cells <- function(name, edges, value, mass) {
+  list(
+    name = name, value = value, width = pmin(diff(log(edges)), 2),
+    log_prior = log(pmax(mass / sum(mass), 1e-300))
+  )
+}
+
+fixed_cell <- list(value = 1, log_prior = 0)
+
+# Of a half-t scale. They are even up to the `knee`, below which the data see little, and even in
+# the logarithm above it.
+half_t_cells <- function(name, unit, df, knee, top, step) {
+  end <- asinh(top / knee)
+  places <- seq(0, end, length.out = ceiling(end / step) + 1)
+  edges <- knee * sinh(places)
+  value <- knee * sinh(places[-1] - places[2] / 2)
+  new_cells(name, edges, value, -diff(pt(edges / unit, df, lower.tail = FALSE)))
+}
+
+# The scale of this many coefficients is known to no better than 1 / sqrt(2 count) in its logarithm.
+scale_cells <- function(name, unit, g, setting) {
+  step <- min(0.3, 1.5 / sqrt(2 * min(setting$count[g], setting$rows)))
+  knee <- min(0.3 * setting$error / setting$size[g], unit)
+  half_t_cells(name, unit, 3, knee, unit * min(setting$widest, 1e4), step)
+}
+
+# Of the expected number of effects among `count` columns.
+count_cells <- function(name, count) {
+  edges <- exp(seq(log(0.05), log(count / 2), length.out = ceiling(log(10 * count) / 0.3) + 1))
+  new_cells(name, edges, sqrt(edges[-1] * edges[-length(edges)]), diff(edges / (3 + edges)))
+}
+
+slab_weights <- function(shared, count) cbind(1 - shared$value / count, shared$value / count)
+
+checked_expected <- function(prior, count) {
+  if (prior$expected >= count) {
+    abort(
+      "prior", "`expected` must be below the number of shrunk slopes, ", count, ", but is ",
+      prior$expected, "."
+    )
+  }
+  prior$expected
+}
+
+adaptive_mixture <- function(prior, setting) {
+  slab <- setting$unit / setting$size
+  unit <- slab / sqrt(setting$count)
+  own <- Map(scale_cells, setting$label, unit, seq_along(unit), list(setting))
+  shared <- count_cells("large", sum(setting$count))
+  new_mixture(
+    Map(function(cells, slab) rbind(cells$value^2, cells$value^2 + slab^2), own, slab), unit, own,
+    shared, slab_weights(shared, sum(setting$count)),
+    layers = list(
+      unknowns = half_t_scales(setting$label, unit, setting$widest), first = 6,
+      sds = function(scales) list(background = scales, slab = slab),
+      visible = function(sds, information, group) sum(sds$background[group]^2 * information)
+    )
+  )
+}
+
+spike_slab_mixture <- function(prior, setting) {
+  unit <- setting$unit / setting$size
+  learned <- is.null(prior$sd)
+  own <- if (learned) scale_cells("sd", unit, 1, setting) else list(value = prior$sd, log_prior = 0)
+  shared <- if (is.null(prior$expected)) {
+    count_cells("expected", setting$count)
+  } else {
+    list(value = checked_expected(prior, setting$count), log_prior = 0)
+  }
+  new_mixture(
+    list(rbind(0, own$value^2)), (prior$sd %||% unit) / sqrt(setting$count), list(own), shared,
+    slab_weights(shared, setting$count),
+    layers = list(
+      unknowns = if (learned) half_t_scales("sd", unit, setting$widest) else no_unknowns, first = 2,
+      sds = function(scales) list(background = 0, slab = prior$sd %||% scales),
+      visible = function(sds, information, group) sds$slab^2 * mean(information) / 4
+    )
+  )
+}
+
+# The components are a grid of the product of the global and the local scale.
+horseshoe_mixture <- function(prior, setting) {
+  count <- setting$count
+  expected <- if (is.null(prior$expected)) min(3, count / 2) else checked_expected(prior, count)
+  guess <- expected / (count - expected) * setting$error / setting$size
+  slab <- prior$slab * setting$unit
+  edges <- guess * exp(seq(-7, 10, 1 / 3))
+  scales <- new_cells("scale", edges, edges[-1] * exp(-1 / 6), diff(atan(edges / guess)))
+  ends <- log(c(min(guess, slab) * 3e-4, 20 * slab))
+  products <- exp(seq(ends[1], ends[2], length.out = min(ceiling(diff(ends) / 0.45), 100)))
+  cuts <- c(0, sqrt(products[-1] * products[-length(products)]), Inf)
+  weights <- t(diff(atan(outer(cuts, scales$value, "/")))) * 2 / pi
+  new_mixture(
+    list(cbind(1 / (1 / products^2 + 1 / slab^2))),
+    min(setting$unit / setting$size / sqrt(count), slab),
+    shared = scales, weights = weights
+  )
+}
+
+fixed_mixture <- function(sd, log_weight) {
+  top <- max(log_weight)
+  new_mixture(list(cbind(sd^2)), 1, log_base = log_weight - top - log(sum(exp(log_weight - top))))
+}
+
+# The precision is gamma, on a grid that is even in the logarithm.
+student_mixture <- function(prior, setting) {
+  df <- min(prior$df, 1e8)
+  step <- min(0.35, 1 / sqrt(2 * df))
+  log_sd <- step * seq(-8, min(ceiling(14 / step), 120))
+  fixed_mixture(exp(log_sd), dgamma(exp(-2 * log_sd), df / 2, df / 2, log = TRUE) - 2 * log_sd)
+}
+
+# The variance is exponential with mean 2. Given a far coefficient its root is known to within a
+# half, so the grid is even in that root where it is large.
+laplace_mixture <- function(prior, setting) {
+  place <- seq(-6, 50, 0.5)
+  sd <- log1p(exp(place))
+  fixed_mixture(sd, log(sd) - sd^2 / 2 + plogis(place, log.p = TRUE))
+}

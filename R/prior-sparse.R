@@ -1,0 +1,108 @@
+#' Priors for a few large effects
+#'
+#' These priors shrink small effects hard and leave large ones nearly alone.
+#'
+#' * `ep_adaptive()` is [ep_ridge()] plus a learned number of large effects. It needs no tuning,
+#'   and suits both dense and sparse truths.
+#' * `ep_spike_slab()` makes each slope exactly zero, or normal.
+#' * `ep_horseshoe()` is the regularised horseshoe of Piironen and Vehtari (2017).
+#' * `ep_student()` and `ep_laplace()` are fixed priors with long tails, in the data's own units.
+#'
+#' The first two give [inclusion probabilities][ep_inclusion]. All serve every family, and give each
+#' slope an interval from its own mixture.
+#'
+#' @section The priors in full:
+#' Sizes are for one sd of a predictor, unless `standardize = FALSE`. A unit is 1, or `sd(y)` for the
+#' Gaussian family. There are p shrunk slopes.
+#'
+#' | Prior | A slope | Learned, as named in [ep_hyper()] |
+#' | --- | --- | --- |
+#' | Adaptive | Normal, plus a normal of sd 1 unit if large | `scale`, as the ridge's; `large` |
+#' | Spike and slab | Zero, or normal | `sd`, half-t(3) in units; `expected` |
+#' | Horseshoe | Normal, with sd `1 / sqrt(1 / (scale * l)^2 + 1 / slab^2)` | `scale` |
+#'
+#' `large` and `expected` are p times the chance of an effect. They have the prior density
+#' `1 / (1 + x / 3)^2`, from 0.05 to p / 2. In the horseshoe each `l` is half-Cauchy, and so is
+#' `scale`, around `expected / (p - expected)` times a slope's standard error. These values are
+#' integrated out even under `ep_control(hyper = "maximise")`.
+#'
+#' @section Two methods:
+#' The summary names the one that was used.
+#'
+#' *Coefficient sites* treat the prior as p more sites of EP. This is the accurate method, but it may
+#' not settle where correlated columns compete for one effect. A horseshoe, t or Laplace fit then
+#' warns, and names the columns.
+#'
+#' *Layers* hold up to 100 large effects, each of which picks among all columns. The adaptive and
+#' spike-and-slab priors take them when there are as many columns as rows, when the sites do not
+#' settle, or when two columns that are nearly copies share an effect. Layers stop at ten times
+#' `tol`, and need the rows in memory: shards use sites alone.
+#'
+#' Under either method a prediction's linear predictor is taken as normal given the learned values,
+#' and so is the intercept.
+#'
+#' @inheritParams ep_normal
+#' @param standardize Whether sizes are for one sd of each predictor, rather than for one of its own
+#'   units.
+#' @param expected A prior guess of the number of effects, below the number of shrunk slopes. With
+#'   `NULL` the spike and slab learns it, and the horseshoe guesses 3, or p / 2 if that is less.
+#' @param sd The slab's sd, in the units of the linear predictor. `NULL` learns it.
+#' @param slab The sd that holds the largest effects, in units.
+#' @param df The degrees of freedom; 1 is the Cauchy.
+#' @param scale Given as the `sd` of [ep_normal()] is. `NULL` takes the sds of
+#'   [the weak default][ep_default_prior]. The Laplace density is `exp(-|x| / scale) / (2 scale)`.
+#' @return An object of class `ep_prior`, for the `prior` of [ep_glm()].
+#' @references Piironen, J. and Vehtari, A. (2017). Sparsity information and regularization in the
+#'   horseshoe and other shrinkage priors. *Electronic Journal of Statistics* 11, 5018-5051.
+#' @seealso `vignette("selection")`
+#' @examples
+#' fit <- ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_spike_slab())
+#' summary(fit)
+#' ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_horseshoe(keep = "wt"))
+#' ep_glm(am ~ wt + hp, "logit", mtcars, prior = ep_student(df = 7))
+#' @export
+ep_adaptive <- function(groups = NULL, standardize = TRUE, keep = NULL) {
+  shrinking_prior("adaptive", list(groups = checked_groups(groups)), standardize, keep)
+}
+
+#' @rdname ep_adaptive
+#' @export
+ep_spike_slab <- function(expected = NULL, sd = NULL, standardize = TRUE, keep = NULL) {
+  if (!is.null(expected)) check_size(expected, "expected")
+  if (!is.null(sd)) check_size(sd, "sd")
+  shrinking_prior("spike_slab", list(expected = expected, sd = sd), standardize, keep)
+}
+
+#' @rdname ep_adaptive
+#' @export
+ep_horseshoe <- function(expected = NULL, slab = 2.5, standardize = TRUE, keep = NULL) {
+  if (!is.null(expected)) check_size(expected, "expected")
+  check_size(slab, "slab")
+  shrinking_prior("horseshoe", list(expected = expected, slab = slab), standardize, keep)
+}
+
+#' @rdname ep_adaptive
+#' @export
+ep_student <- function(df = 3, scale = NULL) {
+  check_argument(is_number(df) && df >= 0.5, df, "df", "a finite number of at least 0.5", "prior")
+  long_tailed_prior("student", list(df = df), scale)
+}
+
+#' @rdname ep_adaptive
+#' @export
+ep_laplace <- function(scale = NULL) long_tailed_prior("laplace", list(), scale)
+
+check_size <- function(value, name) {
+  check_argument(
+    is_number(value) && value >= 1e-30 && value <= 1e30, value, name,
+    "one positive number, from 1e-30 to 1e30", "prior"
+  )
+}
+
+long_tailed_prior <- function(kind, fields, scale) {
+  check_argument(
+    is.null(scale) || (is_positive(scale) && !is.matrix(drop(scale))), scale, "scale",
+    "positive, from 1e-100 to 1e100", "prior"
+  )
+  structure(c(fields, list(scale = drop(scale))), class = c(paste0("ep_", kind), "ep_prior"))
+}

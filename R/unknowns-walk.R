@@ -1,0 +1,139 @@
+# Integrates over the unknowns for a method whose result depends on where it started, so that no
+# search may return to a point. The scales walk together through cells, from wide to narrow, and
+# each cell is a node that keeps its own state. Within a node, the scales' ratios and a family's
+# parameter take their own steps, and are integrated by Laplace's method.
+#
+# A `stepper` has start(theta) and step(state, theta). A state has an `outcome`, a `gap`, and how
+# `visible` its scales are to the data.
+
+walk_width <- 0.5
+
+# Returns list(nodes, weight, log_mass, tables, settled, gap, trace).
+walk_unknowns <- function(stepper, unknowns, first, control) {
+  tol <- min(10 * control$tol, max(control$tol, 0.01))
+  trace <- numeric()
+  step <- function(node) {
+    node <- step_node(node, stepper, unknowns, control)
+    trace <<- c(trace, node$gap)
+    if (!is.null(stepper$progress)) stepper$progress(length(trace), node$gap)
+    node
+  }
+  # Roughly at a new place, from the state of `node`.
+  visit <- function(node, by, width = walk_width) {
+    node[c("theta", "width", "steps", "last")] <- list(
+      node$theta + by * (unknowns$group > 0), width, 0, FALSE
+    )
+    repeat {
+      node <- step(node)
+      if (node$gap < max(0.1, tol) || node$steps >= min(10, control$max_sweeps)) break
+    }
+    node
+  }
+  start <- list(theta = unknowns$start, state = stepper$start(unknowns$start))
+  nodes <- list(visit(start, log(first)))
+  if (any(unknowns$group > 0)) nodes <- split_heavy(walk_cells(nodes, visit, unknowns), visit, unknowns)
+  repeat {
+    weight <- node_weights(nodes, unknowns)
+    gaps <- sqrt(weight) * vapply(nodes, `[[`, 0, "gap") * (weight > least_node_weight / 10)
+    worst <- which.max(gaps)
+    if (gaps[worst] < tol || nodes[[worst]]$steps >= 2 * control$max_sweeps) break
+    nodes[[worst]] <- step(nodes[[worst]])
+  }
+  log_mass <- log_sum_exp(vapply(nodes, node_log_mass, 0, unknowns))
+  tables <- lapply(seq_along(unknowns$name), walk_table, nodes, weight, unknowns)
+  kept <- weight >= least_node_weight
+  list(
+    nodes = nodes[kept], weight = weight[kept] / sum(weight[kept]), log_mass = log_mass,
+    tables = setNames(tables, unknowns$name), settled = gaps[worst] < tol, gap = gaps[worst],
+    trace = trace
+  )
+}
+
+least_node_weight <- 2e-3
+
+# Goes down until the mass has fallen away or the scales no longer matter, and up for as long as
+# the widest node has any.
+walk_cells <- function(nodes, visit, unknowns) {
+  fall <- function(node) {
+    max(vapply(nodes, node_log_mass, 0, unknowns)) - node_log_mass(node, unknowns)
+  }
+  repeat {
+    node <- nodes[[length(nodes)]]
+    if (node$state$visible < 1) nodes[[length(nodes)]]$last <- TRUE
+    if (node$state$visible < 1 || fall(node) > 8 || length(nodes) == 60) break
+    nodes <- c(nodes, list(visit(node, -walk_width)))
+  }
+  is_scale <- unknowns$group > 0
+  while (fall(nodes[[1]]) < 3 && all((nodes[[1]]$theta + walk_width < unknowns$upper)[is_scale])) {
+    nodes <- c(list(visit(nodes[[1]], walk_width)), nodes)
+  }
+  nodes
+}
+
+# A cell that holds most of the mass is cut in three.
+split_heavy <- function(nodes, visit, unknowns) {
+  weight <- node_weights(nodes, unknowns)
+  top <- which.max(weight)
+  if (weight[top] < 0.65 || nodes[[top]]$last) {
+    return(nodes)
+  }
+  width <- nodes[[top]]$width <- walk_width / 3
+  c(nodes, lapply(c(-width, width), visit, node = nodes[[top]], width = width))
+}
+
+# Moves the unknowns by the steps that were planned, takes a step there, and plans the next. The
+# scales take Newton's step, within a fixed sum of their logarithms.
+step_node <- function(node, stepper, unknowns, control) {
+  theta <- within_bounds(unknowns, node$theta + node$move %||% 0)
+  state <- stepper$step(node$state, theta)
+  if (!is.finite(state$outcome$evidence + state$gap)) refuse_precision("its numbers overflowed")
+  is_scale <- unknowns$group > 0
+  integrated <- is_scale | control$hyper == "integrate"
+  prior <- unknowns_prior(lapply(unknowns, `[`, integrated), theta[integrated])
+  point <- evidence_slopes(unknowns, state$outcome)
+  for (name in c("gradient", "information")) {
+    point[[name]][integrated] <- point[[name]][integrated] + prior[[name]]
+  }
+  point$information <- point$information + 1
+  move <- own_steps(point, unknowns)
+  var <- 1 / point$information
+  move[is_scale] <- (move - var * sum(move[is_scale]) / sum(var[is_scale]))[is_scale]
+  move <- within_bounds(unknowns, theta + move / max(1, abs(move))) - theta
+  node[c("theta", "move", "state", "var", "steps", "gap", "height")] <- list(
+    theta, move, state, var, node$steps + 1, max(state$gap, abs(move) / sqrt(var)),
+    state$outcome$evidence + prior$height + sum(log(2 * pi * var[integrated])) / 2
+  )
+  node
+}
+
+# The `last` cell reaches down to zero, where each scale's prior is flat.
+node_log_mass <- function(node, unknowns) {
+  is_scale <- unknowns$group > 0
+  count <- sum(is_scale)
+  if (count == 0) {
+    return(node$height)
+  }
+  span <- if (node$last) count * node$width / 2 else log(count * node$width)
+  node$height + span - log(2 * pi * sum(node$var[is_scale])) / 2
+}
+
+node_weights <- function(nodes, unknowns) {
+  log_mass <- vapply(nodes, node_log_mass, 0, unknowns)
+  exp(log_mass - log_sum_exp(log_mass))
+}
+
+walk_table <- function(j, nodes, weight, unknowns) {
+  is_scale <- unknowns$group > 0
+  do.call(rbind, Map(function(node, weight) {
+    var <- node$var[j]
+    if (is_scale[j]) var <- max(var - var^2 / sum(node$var[is_scale]), 0) + node$width^2 / 12
+    edges <- if (is_scale[j] && node$last && sum(is_scale) == 1) {
+      node$width / 2 + pnorm(table_scores, log.p = TRUE)
+    } else {
+      sqrt(var) * table_scores
+    }
+    table <- score_table(node$theta[j] + edges)
+    table[, 3] <- weight * table[, 3]
+    if (weight > 1e-6) table
+  }, nodes, weight))
+}

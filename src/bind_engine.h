@@ -1,0 +1,26 @@
+// An open engine, as the bindings share it.
+#ifndef EPREG_BIND_ENGINE_H
+#define EPREG_BIND_ENGINE_H
+
+#include "bridge.h"
+#include "sparsity/coefficient_sites.h"
+
+namespace epreg {
+
+// Holds the R values whose memory the engine borrows.
+struct Session {
+  Rcpp::List borrowed;
+  std::unique_ptr<Team> team;
+  std::unique_ptr<Engine> engine;
+  std::optional<CoefficientSites> coefficient_sites;
+};
+
+inline Engine& engine_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->engine; }
+
+// list(tol, max_sweeps, damping, progress)
+Control control_from(const Rcpp::List& control);
+Rcpp::List to_r(const Outcome& outcome, const Engine& engine);
+
+}  // namespace epreg
+
+#endif

@@ -1,0 +1,103 @@
+// Mixture priors on an open engine, as R/engine-sites.R and R/engine-layers.R call them.
+#include "bind_engine.h"
+#include "sparsity/coefficient_sites.h"
+#include "sparsity/layered_step.h"
+
+namespace epreg {
+namespace {
+
+ScaleMixture mixture_from(const Rcpp::List& mixture, const Vector& unit) {
+  ScaleMixture out;
+  for (const Rcpp::List group : Rcpp::List(mixture["groups"])) {
+    out.groups.push_back({columns_from(group["columns"]), matrix_from(group["var"]),
+                          vector_from(group["log_prior"])});
+  }
+  out.unit = unit;
+  out.weights = matrix_from(mixture["weights"]);
+  out.log_base = vector_from(mixture["log_base"]);
+  out.log_shared = vector_from(mixture["log_shared"]);
+  out.has_slab = Rcpp::as<bool>(mixture["has_slab"]);
+  return out;
+}
+
+// Gives the engine the rows' sites of a `state`, and returns its stand-in prior.
+StandIn resume(Engine& engine, const Rcpp::List& state) {
+  const Index rows = engine.design().rows;
+  VectorMap(engine.sites().precision, rows) = vector_from(state["precision"]);
+  VectorMap(engine.sites().shift, rows) = vector_from(state["shift"]);
+  return {vector_from(state["mean"]), vector_from(state["extra"]), vector_from(state["scales"])};
+}
+
+CoefficientSites& sites_of(SEXP handle) {
+  return Rcpp::XPtr<Session>(handle)->coefficient_sites.value();
+}
+
+}  // namespace
+}  // namespace epreg
+
+// [[Rcpp::export(rng = false)]]
+void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales) {
+  epreg::Engine& engine = epreg::engine_of(handle);
+  Rcpp::XPtr<epreg::Session>(handle)->coefficient_sites.emplace(
+      engine, epreg::mixture_from(mixture, engine.prior().unit_sd), epreg::vector_from(scales));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_sites_run(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& control) {
+  epreg::CoefficientSites& sites = epreg::sites_of(handle);
+  Rcpp::List out =
+      epreg::to_r(sites.run(epreg::likelihood_from(likelihood), epreg::control_from(control)),
+                  epreg::engine_of(handle));
+  out["gaps"] = epreg::to_r(sites.gaps());
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_sites_marginals(SEXP handle) {
+  using epreg::to_r;
+  const epreg::TiltedMixture found = epreg::sites_of(handle).marginals();
+  const epreg::Prior& prior = epreg::engine_of(handle).prior();
+  Rcpp::List own;
+  for (const epreg::Vector& cells : found.own) own.push_back(to_r(cells));
+  return Rcpp::List::create(
+      Rcpp::Named("var") = to_r(found.var), Rcpp::Named("inclusion") = to_r(found.inclusion),
+      Rcpp::Named("parts") = to_r(found.parts), Rcpp::Named("own") = own,
+      Rcpp::Named("shared") = to_r(found.shared), Rcpp::Named("mean") = to_r(prior.mean),
+      Rcpp::Named("extra") = to_r(prior.extra), Rcpp::Named("scales") = to_r(prior.scales));
+}
+
+// The next run starts from this state, under its stand-in prior.
+// [[Rcpp::export(rng = false)]]
+void cpp_layers_resume(SEXP handle, const Rcpp::List& state) {
+  epreg::Engine& engine = epreg::engine_of(handle);
+  const epreg::StandIn stand_in = epreg::resume(engine, state);
+  engine.set_prior(stand_in.mean, stand_in.extra);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state,
+                           SEXP scales, const Rcpp::List& slab, double damping) {
+  using epreg::matrix_from;
+  using epreg::to_r;
+  using epreg::vector_from;
+  epreg::Engine& engine = epreg::engine_of(handle);
+  epreg::StandIn stand_in = epreg::resume(engine, state);
+  epreg::Layers layers{matrix_from(state["chance"]), matrix_from(state["effect"]),
+                       matrix_from(state["image"])};
+  const epreg::LayeredStep step = epreg::step_layers(
+      engine, epreg::likelihood_from(likelihood), vector_from(scales),
+      {vector_from(slab["var"]), vector_from(slab["log_set"])}, damping, layers, stand_in);
+  const auto by_row = [&](const double* values) {
+    return to_r(epreg::Vector(epreg::ConstVectorMap(values, engine.design().rows)));
+  };
+  return Rcpp::List::create(
+      Rcpp::Named("precision") = by_row(engine.sites().precision),
+      Rcpp::Named("shift") = by_row(engine.sites().shift),
+      Rcpp::Named("mean") = to_r(stand_in.mean), Rcpp::Named("extra") = to_r(stand_in.extra),
+      Rcpp::Named("scales") = to_r(stand_in.scales), Rcpp::Named("chance") = to_r(layers.chance),
+      Rcpp::Named("effect") = to_r(layers.effect), Rcpp::Named("image") = to_r(layers.image),
+      Rcpp::Named("square") = to_r(step.sums.square), Rcpp::Named("score") = to_r(step.sums.score),
+      Rcpp::Named("count") = to_r(step.sums.count),
+      Rcpp::Named("information") = to_r(step.precision),
+      Rcpp::Named("outcome") = to_r(step.outcome, engine));
+}

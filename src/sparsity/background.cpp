@@ -1,0 +1,76 @@
+#include "sparsity/background.h"
+
+#include "design/vector_products.h"
+
+namespace epreg {
+namespace {
+
+// M = Z' P Z, with P the precision of the sites' means under the prior.
+class DualBackground : public Background {
+ public:
+  DualBackground(Engine& engine, const Columns& columns)
+      : team_(engine.team()),
+        z_{engine.design(), columns, engine.prior().unit_sd},
+        form_(engine.dual().row_form()) {
+    Vector linear(z_.design.cols);
+    Vector quadratic(z_.design.cols);
+    column_forms(team_, z_, form_.slope, form_.solver, form_.extra, linear, quadratic);
+    score = entries_at(linear, columns);
+    precision = entries_at(quadratic, columns).cwiseMax(0);
+  }
+
+  Vector image(const Vector& effects) const override { return times(team_, z_, effects); }
+  Vector weigh(const Vector& image) const override {
+    const Vector half = form_.solver.triangularView<Eigen::Lower>() * image;
+    return form_.solver.transpose().triangularView<Eigen::Upper>() * half -
+           form_.extra * (form_.extra.transpose() * image);
+  }
+  Vector pull(const Vector& weighed) const override { return transposed_times(team_, z_, weighed); }
+
+ private:
+  Team& team_;
+  ScaledColumns z_;
+  RowForm form_;
+};
+
+// M = H - H S H, with H the sites' precision of the coefficients and S their covariance.
+class PrimalBackground : public Background {
+ public:
+  PrimalBackground(Engine& engine, const Rows& rows, const Columns& columns) {
+    const Vector& unit = engine.prior().unit_sd;
+    const Whitening& law = engine.law();
+    RowSums sums = engine.source(rows)({PassTask::collect, {law.mean, unit.asDiagonal()}}).sites;
+    mirror_lower(sums.outer);
+    const Matrix root = law.root * unit.cwiseInverse().asDiagonal();
+    const auto count = static_cast<Index>(columns.size());
+    Matrix chosen(unit.size(), count);
+    form_.resize(count, count);
+    for (Index j = 0; j < count; ++j) {
+      chosen.col(j) = sums.outer.col(columns[j]);
+      form_.col(j) = entries_at(chosen.col(j), columns);
+    }
+    const Matrix explained = product(engine.team(), view(root, Shape::lower), view(chosen));
+    add_product(engine.team(), form_, view(explained).t(), view(explained), -1);
+    score = entries_at(sums.linear, columns);
+    precision = form_.diagonal().cwiseMax(0);
+  }
+
+  Vector image(const Vector& effects) const override { return effects; }
+  Vector weigh(const Vector& image) const override { return form_ * image; }
+  Vector pull(const Vector& weighed) const override { return weighed; }
+
+ private:
+  Matrix form_;
+};
+
+}  // namespace
+
+std::unique_ptr<Background> background_of(Engine& engine, const Rows& rows,
+                                          const Columns& columns) {
+  if (engine.algorithm() == Algorithm::dual) {
+    return std::make_unique<DualBackground>(engine, columns);
+  }
+  return std::make_unique<PrimalBackground>(engine, rows, columns);
+}
+
+}  // namespace epreg

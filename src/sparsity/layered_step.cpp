@@ -1,0 +1,80 @@
+#include "sparsity/layered_step.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace epreg {
+namespace {
+
+// All but the `most` largest second moments are spread evenly over their groups, so that the dual
+// can reuse its Gram matrices.
+StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& layers,
+                     const LayerSums& sums, Index most) {
+  Vector sorted = sums.square;
+  double cut = 0;
+  if (most < sorted.size()) {
+    std::nth_element(sorted.data(), sorted.data() + most, sorted.data() + sorted.size(),
+                     std::greater<>());
+    cut = sorted(most);
+  }
+  Vector spread = Vector::Zero(prior.scales.size());
+  Vector members = spread;
+  for (Index j = 0; j < sorted.size(); ++j) {
+    spread(prior.group[columns[j]]) += std::min(sums.square(j), cut);
+    members(prior.group[columns[j]]) += 1;
+  }
+  spread.array() /= members.array().max(1);
+
+  StandIn out{prior.mean, Vector::Zero(prior.mean.size()),
+              (prior.scales.cwiseAbs2() + spread).cwiseSqrt()};
+  const Vector effect = layers.effect.rowwise().sum();
+  for (Index j = 0; j < sorted.size(); ++j) {
+    const Index col = columns[j];
+    const double unit = prior.unit_sd(col);
+    const double own = std::max(sums.square(j) - cut, 0.0);
+    out.extra(col) = own * unit * unit;
+    out.mean(col) = unit * (effect(j) - (own + spread(prior.group[col])) * sums.score(j));
+  }
+  return out;
+}
+
+}  // namespace
+
+LayeredStep step_layers(Engine& engine, const Likelihood& likelihood, const Vector& scales,
+                        const SlabPrior& slab, double damping, Layers& layers, StandIn& stand_in) {
+  const Prior& prior = engine.prior();
+  const Rows rows = engine.rows(likelihood);
+  Columns columns;
+  for (Index col = 0; col < prior.mean.size(); ++col) {
+    if (prior.group[col] > 0) columns.push_back(col);
+  }
+  engine.set_prior(stand_in.mean, stand_in.extra);
+  engine.run(likelihood, stand_in.scales, {0, 1, damping, nullptr});
+
+  for (const Index col : columns) stand_in.mean(col) = 0;
+  engine.set_prior(stand_in.mean, {});
+  engine.rebuild(rows, scales);
+  const double log_volume = engine.log_volume();
+  const auto background = background_of(engine, rows, columns);
+  LayeredStep out{
+      {}, sweep_layers(engine.team(), *background, slab, layers), background->precision};
+
+  stand_in = stand_in_for(prior, columns, layers, out.sums, engine.design().rows);
+  engine.set_prior(stand_in.mean, stand_in.extra);
+  out.outcome = engine.run(likelihood, stand_in.scales, {0, 0, damping, nullptr});
+
+  // The background with the effects at their means has the stand-in's posterior mean. Their
+  // evidences differ only in the volumes, and in the prior's density there.
+  double gain = log_volume - engine.log_volume();
+  const Vector sd = prior.sd();
+  for (Index j = 0; j < out.precision.size(); ++j) {
+    const Index col = columns[j];
+    const double added =
+        std::pow(sd(col) / prior.unit_sd(col), 2) - std::pow(scales(prior.group[col]), 2);
+    gain += 0.5 * added * std::pow(out.sums.score(j), 2);
+  }
+  out.outcome.tally.evidence += gain + out.sums.bound;
+  return out;
+}
+
+}  // namespace epreg
