@@ -149,7 +149,7 @@ cpp_layers_resume <- function(handle, state) {
     invisible(.Call(`_epreg_cpp_layers_resume`, handle, state))
 }
 
-cpp_layers_step <- function(handle, likelihood, state, scales, slab, damping) {
-    .Call(`_epreg_cpp_layers_step`, handle, likelihood, state, scales, slab, damping)
+cpp_layers_step <- function(handle, likelihood, state, scales, slab, known, damping) {
+    .Call(`_epreg_cpp_layers_step`, handle, likelihood, state, scales, slab, known, damping)
 }
 

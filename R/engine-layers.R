@@ -72,7 +72,7 @@ layer_stepper <- function(session, model, unknowns, control) {
     values <- values_at(unknowns, theta)
     scales <- c(1, mixture$start)
     cpp_engine_run(session$handle, session$likelihood(values, FALSE), scales, session$settings(0.1))
-    none <- matrix(0, length(group), min(8, most))
+    none <- matrix(0, length(group), min(6, most))
     images <- if (session$algorithm == "dual") nrow(model$design$x) else length(group)
     c(session$sites()[c("precision", "shift")], list(
       mean = model$prior$mean, extra = numeric(), scales = scales, chance = none, effect = none,
@@ -83,15 +83,24 @@ layer_stepper <- function(session, model, unknowns, control) {
     values <- values_at(unknowns, theta)
     sds <- mixture$layers$sds(values$scales[-1])
     state <- with_spare_layers(state, most)
+    now <- list(precision = state$precision, background = sds$background)
+    fresh <- has_drifted(state$measured_at, now)
     found <- cpp_layers_step(
       session$handle, session$likelihood(values, FALSE), state,
       c(1, pmax(sds$background, 1e-8 * sds$slab)),
       list(var = sds$slab[group]^2, log_set = log_set[seq_len(ncol(state$chance) + 1)]),
-      state$damping
+      if (fresh) numeric() else state$information, state$damping
     )
+    found$measured_at <- if (fresh) now else state$measured_at
     after_step(found, state, sds, group, mixture$layers$visible, is.null(control$damping))
   }
   list(start = start, step = step, progress = session$settings(0)$progress)
+}
+
+# Whether each column's information must be measured again: see src/sparsity/background.h.
+has_drifted <- function(then, now) {
+  is.null(then) || any(abs(now$background - then$background) > 0.5 * then$background) ||
+    sum(abs(now$precision - then$precision)) > 0.2 * sum(then$precision)
 }
 
 with_spare_layers <- function(state, most) {
@@ -100,7 +109,7 @@ with_spare_layers <- function(state, most) {
     return(state)
   }
   for (name in c("chance", "effect", "image")) {
-    spare <- matrix(0, nrow(state[[name]]), min(max(4, count %/% 3), most - count))
+    spare <- matrix(0, nrow(state[[name]]), min(max(2, count %/% 3), most - count))
     state[[name]] <- cbind(state[[name]], spare)
   }
   state
@@ -119,7 +128,7 @@ after_step <- function(found, before, sds, group, visible, adapts) {
   gap <- max(abs(moved), abs(marginal$on - before$marginal$on), found$outcome$gap)
   damping <- before$damping
   if (adapts) {
-    reverses <- length(before$moved) > 1 && sum(moved * before$moved) < -sum(before$moved^2) / 2
+    reverses <- length(before$moved) > 1 && sum(moved * before$moved) < -0.7 * sum(before$moved^2)
     damping <- if (reverses) max(0.1, 0.6 * damping) else min(1, 1.1 * damping)
   }
   by_group <- function(values) c(0, rowsum(background * values, group))

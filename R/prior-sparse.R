@@ -35,7 +35,7 @@
 #'
 #' *Layers* hold up to 100 large effects, each of which picks among all columns. The adaptive and
 #' spike-and-slab priors take them when there are as many columns as rows, when the sites do not
-#' settle, or when two columns that are nearly copies share an effect. Layers stop at ten times
+#' settle, or when two columns that are nearly copies share an effect. Layers stop at 50 times
 #' `tol`, and need the rows in memory: shards use sites alone.
 #'
 #' Under either method a prediction's linear predictor is taken as normal given the learned values,

@@ -6,11 +6,11 @@
 # A `stepper` has start(theta) and step(state, theta). A state has an `outcome`, a `gap`, and how
 # `visible` its scales are to the data.
 
-walk_width <- 0.5
+walk_width <- 1
 
 # Returns list(nodes, weight, log_mass, tables, settled, gap, trace).
 walk_unknowns <- function(stepper, unknowns, first, control) {
-  tol <- min(10 * control$tol, max(control$tol, 0.01))
+  tol <- min(50 * control$tol, max(control$tol, 0.01))
   trace <- numeric()
   step <- function(node) {
     node <- step_node(node, stepper, unknowns, control)
@@ -25,16 +25,19 @@ walk_unknowns <- function(stepper, unknowns, first, control) {
     )
     repeat {
       node <- step(node)
-      if (node$gap < max(0.1, tol) || node$steps >= min(10, control$max_sweeps)) break
+      if (node$gap < max(0.5, tol) || node$steps >= min(10, control$max_sweeps)) break
     }
     node
   }
   start <- list(theta = unknowns$start, state = stepper$start(unknowns$start))
   nodes <- list(visit(start, log(first)))
-  if (any(unknowns$group > 0)) nodes <- split_heavy(walk_cells(nodes, visit, unknowns), visit, unknowns)
+  if (any(unknowns$group > 0)) {
+    nodes <- walk_cells(nodes, visit, unknowns)
+    for (round in 1:3) nodes <- split_cells(nodes, visit, unknowns)
+  }
   repeat {
     weight <- node_weights(nodes, unknowns)
-    gaps <- sqrt(weight) * vapply(nodes, `[[`, 0, "gap") * (weight > least_node_weight / 10)
+    gaps <- sqrt(weight) * vapply(nodes, `[[`, 0, "gap")
     worst <- which.max(gaps)
     if (gaps[worst] < tol || nodes[[worst]]$steps >= 2 * control$max_sweeps) break
     nodes[[worst]] <- step(nodes[[worst]])
@@ -60,7 +63,7 @@ walk_cells <- function(nodes, visit, unknowns) {
   repeat {
     node <- nodes[[length(nodes)]]
     if (node$state$visible < 1) nodes[[length(nodes)]]$last <- TRUE
-    if (node$state$visible < 1 || fall(node) > 8 || length(nodes) == 60) break
+    if (node$state$visible < 1 || fall(node) > 8 || length(nodes) == 30) break
     nodes <- c(nodes, list(visit(node, -walk_width)))
   }
   is_scale <- unknowns$group > 0
@@ -70,15 +73,25 @@ walk_cells <- function(nodes, visit, unknowns) {
   nodes
 }
 
-# A cell that holds most of the mass is cut in three.
-split_heavy <- function(nodes, visit, unknowns) {
+# Where the peak is too sharp for its cells, those that hold the mass are cut in three. A normal
+# density's second difference is (width / sd)^2.
+split_cells <- function(nodes, visit, unknowns) {
   weight <- node_weights(nodes, unknowns)
+  width <- vapply(nodes, `[[`, 0, "width")
   top <- which.max(weight)
-  if (weight[top] < 0.65 || nodes[[top]]$last) {
+  beside <- pmin(pmax(top + c(-1, 1), 1), length(nodes))
+  density <- vapply(nodes, node_log_mass, 0, unknowns) - log(width)
+  if (sum(density[top] - density[beside]) < 5 || (nodes[[top]]$last && weight[top] > 0.9)) {
     return(nodes)
   }
-  width <- nodes[[top]]$width <- walk_width / 3
-  c(nodes, lapply(c(-width, width), visit, node = nodes[[top]], width = width))
+  cut <- weight > 0.05 & width >= width[top] & !vapply(nodes, `[[`, NA, "last")
+  do.call(c, Map(function(node, cut) {
+    if (!cut) {
+      return(list(node))
+    }
+    node$width <- node$width / 3
+    list(visit(node, node$width, node$width), node, visit(node, -node$width, node$width))
+  }, nodes, cut))
 }
 
 # Moves the unknowns by the steps that were planned, takes a step there, and plans the next. The

@@ -445,8 +445,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_layers_step
-Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state, SEXP scales, const Rcpp::List& slab, double damping);
-RcppExport SEXP _epreg_cpp_layers_step(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP stateSEXP, SEXP scalesSEXP, SEXP slabSEXP, SEXP dampingSEXP) {
+Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state, SEXP scales, const Rcpp::List& slab, SEXP known, double damping);
+RcppExport SEXP _epreg_cpp_layers_step(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP stateSEXP, SEXP scalesSEXP, SEXP slabSEXP, SEXP knownSEXP, SEXP dampingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
@@ -454,8 +454,9 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scales(scalesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type slab(slabSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type known(knownSEXP);
     Rcpp::traits::input_parameter< double >::type damping(dampingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_layers_step(handle, likelihood, state, scales, slab, damping));
+    rcpp_result_gen = Rcpp::wrap(cpp_layers_step(handle, likelihood, state, scales, slab, known, damping));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -498,7 +499,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_sites_run", (DL_FUNC) &_epreg_cpp_sites_run, 3},
     {"_epreg_cpp_sites_marginals", (DL_FUNC) &_epreg_cpp_sites_marginals, 1},
     {"_epreg_cpp_layers_resume", (DL_FUNC) &_epreg_cpp_layers_resume, 2},
-    {"_epreg_cpp_layers_step", (DL_FUNC) &_epreg_cpp_layers_step, 6},
+    {"_epreg_cpp_layers_step", (DL_FUNC) &_epreg_cpp_layers_step, 7},
     {NULL, NULL, 0}
 };
 

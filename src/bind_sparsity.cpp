@@ -76,7 +76,7 @@ void cpp_layers_resume(SEXP handle, const Rcpp::List& state) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state,
-                           SEXP scales, const Rcpp::List& slab, double damping) {
+                           SEXP scales, const Rcpp::List& slab, SEXP known, double damping) {
   using epreg::matrix_from;
   using epreg::to_r;
   using epreg::vector_from;
@@ -84,9 +84,10 @@ Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp
   epreg::StandIn stand_in = epreg::resume(engine, state);
   epreg::Layers layers{matrix_from(state["chance"]), matrix_from(state["effect"]),
                        matrix_from(state["image"])};
-  const epreg::LayeredStep step = epreg::step_layers(
-      engine, epreg::likelihood_from(likelihood), vector_from(scales),
-      {vector_from(slab["var"]), vector_from(slab["log_set"])}, damping, layers, stand_in);
+  const epreg::LayeredStep step =
+      epreg::step_layers(engine, epreg::likelihood_from(likelihood), vector_from(scales),
+                         {vector_from(slab["var"]), vector_from(slab["log_set"])},
+                         vector_from(known), damping, layers, stand_in);
   const auto by_row = [&](const double* values) {
     return to_r(epreg::Vector(epreg::ConstVectorMap(values, engine.design().rows)));
   };

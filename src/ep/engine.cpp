@@ -44,6 +44,15 @@ void Engine::rebuild(const Rows& rows, const Vector& scales) {
   }
 }
 
+void Engine::sweep(const Rows& rows, double damping) {
+  constexpr double kTol = 1e-4;
+  if (dual_) {
+    dual_->sweep(rows, damping, kTol);
+  } else {
+    primal_->sweep(rows, damping, kTol);
+  }
+}
+
 Moments Engine::moments() { return dual_ ? dual_->moments() : coefficients_->moments(); }
 
 // Remote sites are written afresh by the search for the mode.

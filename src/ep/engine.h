@@ -38,6 +38,8 @@ class Engine {
   void set_prior(const Vector& mean, const Vector& extra);
   // The posterior of the sites as they are, in memory, with no run.
   void rebuild(const Rows& rows, const Vector& scales);
+  // One sequential sweep from a rebuilt posterior, with no check after it.
+  void sweep(const Rows& rows, double damping);
 
   Moments moments();
   double log_volume() const { return dual_ ? dual_->log_volume() : coefficients_->log_volume(); }
@@ -46,6 +48,10 @@ class Engine {
   double rounding_error() const { return dual_ ? dual_->rounding_error() : rounding_error_; }
 
   Algorithm algorithm() const { return problem_.algorithm; }
+  // A pass over the rows costs much more than a factorisation does.
+  bool tall() const {
+    return problem_.remote || (!dual_ && problem_.design.rows > 10 * problem_.design.cols);
+  }
   Team& team() const { return team_; }
   const Design& design() const { return problem_.design; }
   const Prior& prior() const { return problem_.prior; }

@@ -1,5 +1,8 @@
 #include "sparsity/background.h"
 
+#include <algorithm>
+#include <functional>
+
 #include "design/vector_products.h"
 
 namespace epreg {
@@ -8,15 +11,29 @@ namespace {
 // M = Z' P Z, with P the precision of the sites' means under the prior.
 class DualBackground : public Background {
  public:
-  DualBackground(Engine& engine, const Columns& columns)
+  DualBackground(Engine& engine, const Columns& columns, const Known& known)
       : team_(engine.team()),
         z_{engine.design(), columns, engine.prior().unit_sd},
         form_(engine.dual().row_form()) {
-    Vector linear(z_.design.cols);
-    Vector quadratic(z_.design.cols);
-    column_forms(team_, z_, form_.slope, form_.solver, form_.extra, linear, quadratic);
-    score = entries_at(linear, columns);
-    precision = entries_at(quadratic, columns).cwiseMax(0);
+    constexpr Index kLeading = 512;
+    score = transposed_times(team_, z_, form_.slope);
+    if (known.precision.size() < 2 * kLeading) {
+      precision = diagonal(columns);
+      return;
+    }
+    const double cut = ranked(known.interest, kLeading) * (1 + 1e-9);
+    Columns places;
+    Columns leading;
+    for (Index j = 0; j < known.precision.size(); ++j) {
+      if (!(known.interest(j) > cut)) continue;
+      places.push_back(j);
+      leading.push_back(columns[j]);
+    }
+    precision = known.precision;
+    if (leading.empty()) return;
+    const Vector measured = diagonal(leading);
+    precision *= measured.sum() / std::max(entries_at(known.precision, places).sum(), 1e-300);
+    for (Index j = 0; j < measured.size(); ++j) precision(places[j]) = measured(j);
   }
 
   Vector image(const Vector& effects) const override { return times(team_, z_, effects); }
@@ -28,6 +45,14 @@ class DualBackground : public Background {
   Vector pull(const Vector& weighed) const override { return transposed_times(team_, z_, weighed); }
 
  private:
+  Vector diagonal(const Columns& columns) const {
+    Vector linear(z_.design.cols);
+    Vector quadratic(z_.design.cols);
+    column_forms(team_, {z_.design, columns, z_.scale}, form_.slope, form_.solver, form_.extra,
+                 linear, quadratic);
+    return entries_at(quadratic, columns).cwiseMax(0);
+  }
+
   Team& team_;
   ScaledColumns z_;
   RowForm form_;
@@ -65,10 +90,17 @@ class PrimalBackground : public Background {
 
 }  // namespace
 
-std::unique_ptr<Background> background_of(Engine& engine, const Rows& rows,
-                                          const Columns& columns) {
+double ranked(Vector values, Index rank) {
+  if (rank >= values.size()) return 0;
+  double* const first = values.data();
+  std::nth_element(first, first + rank, first + values.size(), std::greater<>());
+  return values(rank);
+}
+
+std::unique_ptr<Background> background_of(Engine& engine, const Rows& rows, const Columns& columns,
+                                          const Known& known) {
   if (engine.algorithm() == Algorithm::dual) {
-    return std::make_unique<DualBackground>(engine, columns);
+    return std::make_unique<DualBackground>(engine, columns, known);
   }
   return std::make_unique<PrimalBackground>(engine, rows, columns);
 }

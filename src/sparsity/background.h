@@ -11,6 +11,13 @@
 
 namespace epreg {
 
+// On wide data the diagonal of M is most of the work. If it is known from sites nearly like these,
+// only the columns of most `interest` are measured again, and the others follow in proportion.
+struct Known {
+  Vector precision;  // or empty
+  Vector interest;
+};
+
 class Background {
  public:
   Background() = default;
@@ -27,7 +34,11 @@ class Background {
 };
 
 // Under the prior and the sites that the engine last had.
-std::unique_ptr<Background> background_of(Engine& engine, const Rows& rows, const Columns& columns);
+std::unique_ptr<Background> background_of(Engine& engine, const Rows& rows, const Columns& columns,
+                                          const Known& known);
+
+// The value that exactly `rank` others come before, in falling order; zero if there are too few.
+double ranked(Vector values, Index rank);
 
 }  // namespace epreg
 

@@ -130,7 +130,7 @@ Outcome CoefficientSites::run(const Likelihood& likelihood, const Control& contr
     outcome.note_sweep(control, gap);
     outcome.converged = found.converged && gap < control.tol;
     if (outcome.converged || !found.converged || stalled(control) ||
-        outcome.sweeps() >= control.max_sweeps) {
+        outcome.sweeps() >= 2.0 * control.max_sweeps) {
       outcome.tally = found.tally;
       outcome.tally.gap = gap;
       outcome.tally.evidence += log_correction(moments);
@@ -138,8 +138,8 @@ Outcome CoefficientSites::run(const Likelihood& likelihood, const Control& contr
       return outcome;
     }
     update(moments, control);
-    rows.tol = std::max(control.tol, std::min(0.03 * gap, kLoosest));
-    if (engine_.algorithm() == Algorithm::dual) continue;
+    rows.tol = std::max(control.tol, std::min(0.3 * gap, kLoosest));
+    if (!engine_.tall()) continue;
     settle_on_fixed_rows(std::max(control.tol, std::min(0.2 * gap, 1.0)), control);
     // The rows' next update may well open a gap wider than the one that this left.
     if (!stalled(control)) best_ = std::max(best_, gap);

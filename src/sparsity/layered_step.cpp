@@ -1,7 +1,6 @@
 #include "sparsity/layered_step.h"
 
 #include <algorithm>
-#include <functional>
 
 namespace epreg {
 namespace {
@@ -10,16 +9,10 @@ namespace {
 // can reuse its Gram matrices.
 StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& layers,
                      const LayerSums& sums, Index most) {
-  Vector sorted = sums.square;
-  double cut = 0;
-  if (most < sorted.size()) {
-    std::nth_element(sorted.data(), sorted.data() + most, sorted.data() + sorted.size(),
-                     std::greater<>());
-    cut = sorted(most);
-  }
+  const double cut = ranked(sums.square, most);
   Vector spread = Vector::Zero(prior.scales.size());
   Vector members = spread;
-  for (Index j = 0; j < sorted.size(); ++j) {
+  for (Index j = 0; j < sums.square.size(); ++j) {
     spread(prior.group[columns[j]]) += std::min(sums.square(j), cut);
     members(prior.group[columns[j]]) += 1;
   }
@@ -28,7 +21,7 @@ StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& l
   StandIn out{prior.mean, Vector::Zero(prior.mean.size()),
               (prior.scales.cwiseAbs2() + spread).cwiseSqrt()};
   const Vector effect = layers.effect.rowwise().sum();
-  for (Index j = 0; j < sorted.size(); ++j) {
+  for (Index j = 0; j < sums.square.size(); ++j) {
     const Index col = columns[j];
     const double unit = prior.unit_sd(col);
     const double own = std::max(sums.square(j) - cut, 0.0);
@@ -41,7 +34,8 @@ StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& l
 }  // namespace
 
 LayeredStep step_layers(Engine& engine, const Likelihood& likelihood, const Vector& scales,
-                        const SlabPrior& slab, double damping, Layers& layers, StandIn& stand_in) {
+                        const SlabPrior& slab, const Vector& known, double damping, Layers& layers,
+                        StandIn& stand_in) {
   const Prior& prior = engine.prior();
   const Rows rows = engine.rows(likelihood);
   Columns columns;
@@ -49,13 +43,15 @@ LayeredStep step_layers(Engine& engine, const Likelihood& likelihood, const Vect
     if (prior.group[col] > 0) columns.push_back(col);
   }
   engine.set_prior(stand_in.mean, stand_in.extra);
-  engine.run(likelihood, stand_in.scales, {0, 1, damping, nullptr});
+  engine.rebuild(rows, stand_in.scales);
+  engine.sweep(rows, damping);
 
   for (const Index col : columns) stand_in.mean(col) = 0;
   engine.set_prior(stand_in.mean, {});
   engine.rebuild(rows, scales);
   const double log_volume = engine.log_volume();
-  const auto background = background_of(engine, rows, columns);
+  const auto background =
+      background_of(engine, rows, columns, {known, layers.chance.rowwise().sum()});
   LayeredStep out{
       {}, sweep_layers(engine.team(), *background, slab, layers), background->precision};
 

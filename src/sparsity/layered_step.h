@@ -24,9 +24,10 @@ struct LayeredStep {
 };
 
 // Sweeps the rows under `stand_in`, then the layers, and renews `stand_in`. The columns of the
-// layers are those of the groups above zero, whose prior mean is zero.
+// layers are those of the groups above zero, whose prior mean is zero. `known` is Known::precision.
 LayeredStep step_layers(Engine& engine, const Likelihood& likelihood, const Vector& scales,
-                        const SlabPrior& slab, double damping, Layers& layers, StandIn& stand_in);
+                        const SlabPrior& slab, const Vector& known, double damping, Layers& layers,
+                        StandIn& stand_in);
 
 }  // namespace epreg
 

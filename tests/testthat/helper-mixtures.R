@@ -1,0 +1,194 @@
+# Slow, plain-R references for the scale-mixture priors.
+
+# Columns with the correlation rho^|j - k|.
+chained_columns <- function(n, p, rho) {
+  X <- matrix(rnorm(n * p), n)
+  for (j in seq_len(p)[-1]) X[, j] <- rho * X[, j - 1] + sqrt(1 - rho^2) * X[, j]
+  scale(X)[, ]
+}
+
+# The prior of the expected number of effects, on a fine grid: list(chance, weight).
+count_prior <- function(p, expected = NULL) {
+  count <- if (is.null(expected)) exp(seq(log(0.05), log(p / 2), length.out = 80)) else expected
+  weight <- count / (1 + count / 3)^2
+  list(chance = count / p, weight = weight / sum(weight))
+}
+
+log_set_prior <- function(size, p, expected = NULL) {
+  prior <- count_prior(p, expected)
+  vapply(size, function(k) {
+    logs <- log(prior$weight) + k * log(prior$chance) + (p - k) * log1p(-prior$chance)
+    max(logs) + log(sum(exp(logs - max(logs))))
+  }, 0)
+}
+
+# Every subset of the standardised columns, for a Gaussian response under the default intercept.
+# `grid` has a row for each `background` sd, `slab` sd and `sigma`, with its `log_prior` mass.
+enumerate_subsets <- function(X, y, grid, expected = NULL) {
+  p <- ncol(X)
+  n <- nrow(X)
+  subsets <- as.matrix(expand.grid(rep(list(c(FALSE, TRUE)), p)))
+  log_set <- log_set_prior(0:p, p, expected)[rowSums(subsets) + 1]
+  gram <- crossprod(X)
+  cross <- drop(crossprod(X, y))
+  cells <- lapply(seq_len(nrow(grid)), function(i) {
+    noise <- grid$sigma[i]^2
+    found <- vapply(seq_len(nrow(subsets)), function(s) {
+      sd <- sqrt(grid$background[i]^2 + subsets[s, ] * grid$slab[i]^2)
+      root <- chol(diag(p) + gram * tcrossprod(sd) / noise)
+      half <- backsolve(root, sd * cross / noise, transpose = TRUE)
+      c(sum(half^2) / 2 - sum(log(diag(root))), sd * backsolve(root, half))
+    }, numeric(p + 1))
+    logs <- found[1, ] + log_set + grid$log_prior[i] - n * log(2 * pi * noise) / 2 -
+      sum((y - mean(y))^2) / noise / 2 - log1p(n * 100 * var(y) / noise) / 2
+    weight <- exp(logs - max(logs))
+    c(max(logs) + log(sum(weight)), c(weight %*% cbind(subsets, t(found[-1, ]))) / sum(weight))
+  })
+  cells <- do.call(rbind, cells)
+  weight <- exp(cells[, 1] - max(cells[, 1]))
+  pooled <- c(weight %*% cells[, -1, drop = FALSE]) / sum(weight)
+  list(
+    evidence = max(cells[, 1]) + log(sum(weight)), inclusion = pooled[seq_len(p)],
+    mean = pooled[-seq_len(p)]
+  )
+}
+
+# Points of equal mass under a half-t(3) prior.
+half_t_points <- function(unit, count) unit * qt(0.5 + ppoints(count, 0.5) / 2, 3)
+
+# Albert and Chib's sampler for a probit spike and slab on standardised columns, with the chance of
+# an effect summed out. Returns the mean conditional inclusion probabilities.
+gibbs_inclusion <- function(X, y, slab, sweeps, expected = NULL) {
+  n <- nrow(X)
+  p <- ncol(X)
+  log_odds <- diff(log_set_prior(0:p, p, expected))
+  columns <- asplit(X, 2)
+  var <- 1 / (colSums(X^2) + 1 / slab^2)
+  penalty <- log(var / slab^2) / 2
+  sign <- 2 * y - 1
+  beta <- total <- numeric(p)
+  intercept <- on <- 0
+  burn <- sweeps %/% 10
+  for (sweep in seq_len(sweeps)) {
+    eta <- intercept + drop(X[, beta != 0, drop = FALSE] %*% beta[beta != 0])
+    rest <- -sign * qnorm(log(runif(n)) + pnorm(sign * eta, log.p = TRUE), log.p = TRUE) + intercept
+    intercept <- rnorm(1, sum(rest) / (n + 0.01), 1 / sqrt(n + 0.01))
+    rest <- rest - intercept
+    uniform <- runif(p)
+    for (j in seq_len(p)) {
+      x <- columns[[j]]
+      if (beta[j] != 0) {
+        rest <- rest + beta[j] * x
+        on <- on - 1
+        beta[j] <- 0
+      }
+      mean <- var[j] * sum(x * rest)
+      chance <- 1 / (1 + exp(-log_odds[on + 1] - penalty[j] - mean^2 / var[j] / 2))
+      if (sweep > burn) total[j] <- total[j] + chance
+      if (uniform[j] < chance) {
+        beta[j] <- rnorm(1, mean, sqrt(var[j]))
+        rest <- rest - beta[j] * x
+        on <- on + 1
+      }
+    }
+  }
+  total / (sweeps - burn)
+}
+
+# A long-tailed prior as local scales: the `log_density` of their logarithms, and the `sd` that they
+# give with a global one.
+local_scales <- list(
+  student = function(df) {
+    list(log_density = function(l) -df * l - df * exp(-2 * l) / 2, sd = function(l, global) exp(l))
+  },
+  laplace = function() {
+    list(log_density = function(l) 2 * l - exp(2 * l) / 2, sd = function(l, global) exp(l))
+  },
+  horseshoe = function(guess, slab) {
+    list(
+      log_density = function(l) -log(cosh(l)),
+      sd = function(l, global) 1 / sqrt(exp(-2 * (l + global)) / guess^2 + 1 / slab^2)
+    )
+  }
+)
+
+# Draws of a Gaussian or logit model's coefficients, as reported, under the default intercept. Slope
+# j has the sd `unit[j]` times its local one. The logit takes Polya-gamma variables, each as a sum of
+# 12 gammas and the mean of the rest.
+sample_long_tailed <- function(X, y, family, unit, local, count) {
+  gaussian <- family == "gaussian"
+  centre <- colMeans(X)
+  Z <- cbind(1, sweep(X, 2, centre) * rep(unit, each = nrow(X)))
+  level <- if (gaussian) c(mean(y), 10 * sd(y)) else c(0, 10)
+  l <- numeric(ncol(X))
+  global <- 0
+  beta <- numeric(ncol(Z))
+  draws <- matrix(0, count, ncol(Z))
+  terms <- 4 * pi^2 * (1:12 - 0.5)^2
+  fit_of <- function(l, global) dnorm(beta[-1], 0, local$sd(l, global), log = TRUE)
+  for (i in seq_len(count)) {
+    eta <- drop(Z %*% beta)
+    if (gaussian) {
+      weight <- rep(rgamma(1, length(y) / 2, sum((y - level[1] - eta)^2) / 2), length(y))
+      target <- weight * (y - level[1])
+    } else {
+      share <- 2 / outer(eta^2, terms, "+")
+      size <- pmax(abs(eta), 1e-6)
+      weight <- rowSums(share * (rexp(length(share)) - 1)) + tanh(size / 2) / (2 * size)
+      target <- y - 0.5
+    }
+    sd <- c(level[2], local$sd(l, global))
+    root <- chol(crossprod(Z * sqrt(weight)) * tcrossprod(sd) + diag(ncol(Z)))
+    half <- backsolve(root, sd * crossprod(Z, target), transpose = TRUE)
+    beta <- sd * drop(backsolve(root, half + rnorm(ncol(Z))))
+    for (round in 1:2) {
+      moved <- l + rnorm(length(l), 0, 1.2)
+      gain <- fit_of(moved, global) + local$log_density(moved) - fit_of(l, global) -
+        local$log_density(l)
+      l <- ifelse(log(runif(length(l))) < gain, moved, l)
+      # The global scale moves against the local ones, which leaves every sd as it is.
+      by <- rnorm(1, 0, 0.7) * (local$sd(0, 1) != local$sd(0, 0))
+      gain <- sum(local$log_density(l - by) - local$log_density(l)) +
+        log(cosh(global) / cosh(global + by))
+      by <- by * (log(runif(1)) < gain)
+      l <- l - by
+      global <- global + by
+    }
+    draws[i, ] <- c(level[1] + beta[1] - sum(centre * unit * beta[-1]), unit * beta[-1])
+  }
+  draws[-seq_len(count %/% 20), ]
+}
+
+long_tailed_data <- function() {
+  pima <- MASS::Pima.tr
+  list(
+    "mtcars, mpg" = list(X = as.matrix(mtcars[-1]), y = mtcars$mpg, family = "gaussian"),
+    "mtcars, am" = list(X = as.matrix(mtcars[c("wt", "hp")]), y = mtcars$am, family = "logit"),
+    Pima = list(X = as.matrix(pima[1:7]), y = as.double(pima$type == "Yes"), family = "logit")
+  )
+}
+
+# The largest errors of the means and the intervals' ends, in the sampler's sds. The fixed priors
+# have `scale` units for one sd of a predictor.
+long_tailed_errors <- function(case, name, count, scale = 1) {
+  spread <- apply(case$X, 2, sd)
+  size <- if (case$family == "gaussian") sd(case$y) else 1
+  unit <- unname(scale * size / spread)
+  p <- ncol(case$X)
+  guess <- min(3, p / 2) / (p - min(3, p / 2)) / sqrt(nrow(case$X)) *
+    if (case$family == "gaussian") 0.7 * size else 1
+  pair <- switch(name,
+    t = list(ep_student(3, unit), local_scales$student(3), unit),
+    Cauchy = list(ep_student(1, unit), local_scales$student(1), unit),
+    Laplace = list(ep_laplace(unit), local_scales$laplace(), unit),
+    horseshoe = list(ep_horseshoe(), local_scales$horseshoe(guess, 2.5 * size), 1 / spread)
+  )
+  table <- summary(ep_glm(case$X, case$y, case$family, pair[[1]]))$coefficients
+  draws <- sample_long_tailed(case$X, case$y, case$family, pair[[3]], pair[[2]], count)
+  sd <- apply(draws, 2, sd)
+  ends <- t(apply(draws, 2, quantile, c(0.025, 0.975)))
+  c(
+    mean = max(abs(table[, "mean"] - colMeans(draws)) / sd),
+    end = max(abs(table[, c("lower", "upper")] - ends) / sd)
+  )
+}
