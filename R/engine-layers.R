@@ -178,7 +178,7 @@ with_layers <- function(component, state, prior) {
   )
   picks <- which(state$chance > 1e-3, arr.ind = TRUE)
   with_mixture(
-    component, state$extra, parts, replace(numeric(length(prior$sd)), columns, on),
+    component, state, parts, replace(numeric(length(prior$sd)), columns, on),
     picks = list(column = columns[picks[, 1]], layer = picks[, 2], chance = state$chance[picks])
   )
 }

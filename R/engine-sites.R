@@ -37,10 +37,11 @@ site_engine <- function(session, model, patience) {
   read <- function(last) {
     found <- cpp_sites_marginals(session$handle)
     component <- session$component(replace(values, "scales", found["scales"]), outcome, last)
-    inclusion <- if (!is.null(model$prior$mixture$layers)) found$inclusion
+    mixture <- model$prior$mixture
+    inclusion <- if (!is.null(mixture$layers)) found$inclusion
     with_mixture(
-      component, found$extra, found$parts, inclusion,
-      cells = c(found$own, list(found$shared))
+      component, found, found$parts, inclusion,
+      cells = c(found$own, list(found$shared)), fixed = mixture$fixed
     )
   }
   list(run = run, read = read)

@@ -16,12 +16,27 @@ whitened_rows <- function(view, fit, budget) {
   root <- if (cost < budget && length(rows) * count <= 1e7) geometry_of(view)$root(view)
   if (!is.null(root)) {
     z <- centred_rows(view, view$x[rows, , drop = FALSE])
-    list(
+    basis <- list(
       root = root, y = multiply(root, z, t_right = TRUE, on = view$on), cost = cost,
       sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
       likelihood = likelihood_rows(component_likelihood(fit, view), rows)
     )
+    if (is.null(view$mixture$fixed)) basis else with_prior_rows(basis, view)
   }
+}
+
+# A fixed mixture prior is one more row for each of its coefficients, with the stand-in as its site.
+with_prior_rows <- function(basis, view) {
+  j <- which(view$group > 0)
+  unit <- view$unit_sd[j]
+  sites <- list(
+    precision = unit^2 / view$extra[j], shift = unit * view$prior_mean[j] / view$extra[j],
+    mean = view$mean[j] / unit
+  )
+  basis$y <- cbind(basis$y, basis$root[, j, drop = FALSE] / rep(unit, each = nrow(basis$root)))
+  basis$sites <- Map(c, basis$sites, sites)
+  basis$likelihood$mixture <- view$mixture$fixed
+  basis
 }
 
 unit_columns <- function(matrix) matrix / rep(sqrt(colSums(matrix^2)), each = nrow(matrix))

@@ -43,7 +43,7 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer
 # `mean` and `root` are the corrected ones, in the primal geometry.
 corrected_component <- function(component, view, mean, root) {
   shared <- names(component) %in%
-    c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "extra", "mixture")
+    c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "prior_mean", "extra", "mixture")
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
   )

@@ -1,21 +1,19 @@
 # What a component has besides, under a prior that is a scale mixture. Its normal law is the
-# posterior under a normal prior that stands in for the mixture, with `extra` variances. Its
-# `mixture` has
+# posterior under a normal prior that stands in for the mixture, with a `prior_mean` and `extra`
+# variances. Its `mixture` has
 #   parts       a row for each coefficient: the weights, means and variances of its normal parts,
 #               all zero where its prior is normal
 #   excess      what each coefficient's variance has beyond the normal law's, which cannot be wider
 #               than the likelihood alone
 #   inclusion   for a prior with a slab
 #   cells       under sites, the posterior masses of the prior's learned values
+#   fixed       list(var, log_weight), for a mixture that learns nothing
 #   picks       under layers, list(column, layer, chance): where each layer is likely to be
 
-with_mixture <- function(component, extra, parts, inclusion, cells = NULL, picks = NULL) {
-  moments <- part_moments(parts)
-  mixture <- list(
-    parts = parts, excess = pmax.int(moments$var - component$var, 0), inclusion = inclusion,
-    cells = cells, picks = picks
-  )
-  c(component, list(extra = extra, mixture = mixture))
+with_mixture <- function(component, stand_in, parts, inclusion, ...) {
+  excess <- pmax.int(part_variances(parts) - component$var, 0)
+  mixture <- list(parts = parts, excess = excess, inclusion = inclusion, ...)
+  c(component, list(prior_mean = stand_in$mean, extra = stand_in$extra, mixture = mixture))
 }
 
 # Field 1, 2 or 3 of some parts.
@@ -24,11 +22,11 @@ part_field <- function(parts, field) {
   parts[, (field - 1) * count + seq_len(count), drop = FALSE]
 }
 
-part_moments <- function(parts) {
+part_variances <- function(parts) {
   weight <- part_field(parts, 1)
   mean <- rowSums(weight * part_field(parts, 2))
   apart <- part_field(parts, 2) - mean
-  list(mean = mean, var = rowSums(weight * (part_field(parts, 3) + apart^2)))
+  rowSums(weight * (part_field(parts, 3) + apart^2))
 }
 
 has_mixture <- function(fit) !is.null(fit$posterior$components[[1]]$mixture)
@@ -83,11 +81,15 @@ excess_covariance <- function(fit, positions) {
   covariance
 }
 
-# A table is the marginal under the prior that stands in. Each of its cells is weighed by the ratio
-# of the parts' mass there to the normal law's. A table cannot hold a spike, nor parts that lie
-# beyond it, and is then dropped.
+# Unless the mixture is fixed, a table is the marginal under the prior that stands in. Each of its
+# cells is weighed by the ratio of the parts' mass there to the normal law's. A table cannot hold a
+# spike, nor parts that lie beyond it, and is then dropped.
 with_mixture_tables <- function(component) {
   if (is.null(component$mixture)) {
+    return(component)
+  }
+  if (!is.null(component$mixture$fixed)) {
+    component$mixture$excess[has_table(component)] <- 0
     return(component)
   }
   plain <- component$plain %||% component

@@ -7,6 +7,7 @@
 #   log_base     a further log weight for each component
 #   start        each group's typical sd
 #   layers       for a prior with a slab: see R/engine-layers.R
+#   fixed        for one that learns nothing: its variances and log weights
 #
 # A `setting` has, for each group, its `label`, its `count` of columns, and the root mean square
 # `size` of one of them. It also has the `rows`, the `unit` of the linear predictor, the `widest`
@@ -134,8 +135,9 @@ horseshoe_mixture <- function(prior, setting) {
 }
 
 fixed_mixture <- function(sd, log_weight) {
-  top <- max(log_weight)
-  new_mixture(list(cbind(sd^2)), 1, log_base = log_weight - top - log(sum(exp(log_weight - top))))
+  log_weight <- log_weight - log_sum_exp(log_weight)
+  mixture <- new_mixture(list(cbind(sd^2)), 1, log_base = log_weight)
+  c(mixture, list(fixed = list(var = sd^2, log_weight = log_weight)))
 }
 
 # The precision is gamma, on a grid that is even in the logarithm.

@@ -1,5 +1,6 @@
 // Profiles of densities, and the corrections of R/posterior-skewness.R and posterior-condition.R.
 #include "bridge.h"
+#include "likelihood/normal_mixture.h"
 #include "marginal/conditioning.h"
 #include "marginal/skewness.h"
 
@@ -91,10 +92,17 @@ SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions, SEXP most, const Rcp
 }
 
 // Returns list(table, mean, covariance) for each column of `directions`, or NULL where EP failed.
+// The rows after the data's own have the factor `likelihood$mixture`, a list(var, log_weight).
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened,
                          SEXP directions, double tol, const Rcpp::List& machine) {
-  const epreg::Likelihood family = epreg::likelihood_from(likelihood);
+  epreg::Likelihood family = epreg::likelihood_from(likelihood);
+  if (likelihood.containsElementNamed("mixture")) {
+    const Rcpp::List mixture = likelihood["mixture"];
+    family.append(Rf_xlength(likelihood["y"]),
+                  epreg::NormalMixture{epreg::vector_from(mixture["var"]),
+                                       epreg::vector_from(mixture["log_weight"])});
+  }
   const epreg::SiteTable table = epreg::sites_from(sites);
   const epreg::WhitenedRows rows{family, table, epreg::matrix_from(whitened)};
   const auto all = epreg::matrix_from(directions);

@@ -2,7 +2,10 @@
 #ifndef EPREG_LIKELIHOOD_LIKELIHOOD_H
 #define EPREG_LIKELIHOOD_LIKELIHOOD_H
 
+#include <functional>
+#include <limits>
 #include <string>
+#include <utility>
 
 #include "linalg/operand.h"
 
@@ -62,7 +65,14 @@ class Likelihood {
  public:
   Likelihood(const std::string& family, const Observations& data);
 
+  // The rows from `first` on are not data, and all have this factor.
+  void append(Index first, std::function<Tilted(Normal)> factor) {
+    first_appended_ = first;
+    appended_ = std::move(factor);
+  }
+
   Tilted tilt(Index row, Normal cavity) const {
+    if (row >= first_appended_) return appended_(cavity);
     const double weight = data_.weights == nullptr ? 1 : data_.weights[row];
     if (weight == 0) return {0, cavity.mean};
     const double trials = data_.trials == nullptr ? 1 : data_.trials[row];
@@ -78,6 +88,8 @@ class Likelihood {
  private:
   TiltFunction tilt_;
   Observations data_;
+  Index first_appended_ = std::numeric_limits<Index>::max();
+  std::function<Tilted(Normal)> appended_;
 };
 
 }  // namespace epreg
