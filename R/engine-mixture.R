@@ -63,10 +63,11 @@ method_notes <- function(result) {
   }
 }
 
-# A table of the logarithm of a learned value, from the `mass` of its cells.
+# A table of the logarithm of a learned value, from the `mass` of its cells. Each is cut in three.
 cell_table <- function(cells, mass) {
-  kept <- mass > 1e-9
-  cbind(log(cells$value), cells$width, mass / sum(mass[kept]))[kept, , drop = FALSE]
+  kept <- rep(which(mass > 1e-9), each = 3)
+  width <- cells$width[kept] / 3
+  cbind(log(cells$value[kept]) + width * -1:1, width, mass[kept] / sum(mass[kept]), deparse.level = 0)
 }
 
 table_medians <- function(tables) {

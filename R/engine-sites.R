@@ -27,7 +27,8 @@ site_engine <- function(session, model, patience) {
   run <- function(at, tol, final) {
     values <<- at
     found <- cpp_sites_run(session$handle, session$likelihood(at, final), session$settings(tol))
-    outcome <<- c(found, list(signal = 0, freedom = 0))
+    # Where a site cannot match its variance, the evidence is not quite stationary.
+    outcome <<- c(found, list(signal = 0, freedom = 0, slack = 0.5))
     patience <<- patience - !found$converged
     if (patience == 0) {
       stop(errorCondition("", outcome = outcome, values = at, class = "epreg_unsettled"))

@@ -168,6 +168,11 @@ new_session <- function(handle, problem, model, control, display) {
 }
 
 normal_nodes <- function(session, model, unknowns, control) {
+  find_nodes(normal_engine(session), model, unknowns, control)
+}
+
+# The `engine` of R/unknowns-nodes.R.
+normal_engine <- function(session) {
   values <- outcome <- NULL
   run <- function(at, tol, final) {
     values <<- at
@@ -175,8 +180,7 @@ normal_nodes <- function(session, model, unknowns, control) {
     outcome <<- cpp_engine_run(session$handle, likelihood, at$scales, session$settings(tol))
     outcome
   }
-  read <- function(last) session$component(values, outcome, last)
-  find_nodes(list(run = run, read = read), model, unknowns, control)
+  list(run = run, read = function(last) session$component(values, outcome, last))
 }
 
 # The dual sweeps on the design times the prior's Cholesky factor. Such a prior is a p x p matrix

@@ -87,8 +87,9 @@ quasi_newton <- function(gradient, inverse_curvature, pairs, free) {
   step
 }
 
+# An outcome has a `slack` if its evidence and its gradient agree only roughly. The gradient leads.
 line_search <- function(evaluate, point, step, unknowns, tol) {
-  noise <- 1e-10 + 1e-11 * abs(point$height) + 30 * point$tol^2
+  noise <- 1e-10 + 1e-11 * abs(point$height) + 30 * point$tol^2 + (point$outcome$slack %||% 0)
   for (fraction in 0.3^(0:4)) {
     theta <- within_bounds(unknowns, point$theta + fraction * step)
     trial <- evaluate(theta, tol)

@@ -35,6 +35,20 @@ random_response <- function(name, eta) {
   )
 }
 
+random_mixture <- function(p) {
+  maybe <- function(value) if (runif(1) < 0.3) value
+  standardize <- runif(1) < 0.7
+  expected <- maybe(p * log_uniform(1, 0.005, 0.6))
+  scale <- maybe(log_uniform(sample(c(1, p), 1), 1e-3, 1e3))
+  switch(sample.int(5, 1, prob = c(3, 3, 2, 1, 1)),
+    ep_adaptive(maybe(rep_len(1:2, p)), standardize),
+    ep_spike_slab(expected, maybe(log_uniform(1, 1e-2, 1e2)), standardize),
+    ep_horseshoe(expected, log_uniform(1, 0.1, 100), standardize),
+    ep_student(sample(c(1, 3, 7, 100), 1), scale),
+    ep_laplace(scale)
+  )
+}
+
 random_problem <- function(seed) {
   set.seed(seed)
   n <- round(log_uniform(1, 0.6, 300))
@@ -50,12 +64,14 @@ random_problem <- function(seed) {
   problem <- c(list(X = X * rep(scales, each = n)), random_response(name, eta))
   if (runif(1) < 0.2) problem$weights <- log_uniform(n, 0.1, 10)
   if (runif(1) < 0.2) problem$offset <- rnorm(n)
-  kind <- sample(c("stated", "default", "ridge"), 1, prob = c(0.5, 0.2, 0.3))
+  kind <- sample(c("stated", "default", "ridge", "mixture"), 1, prob = c(0.35, 0.2, 0.2, 0.25))
   if (kind == "stated") {
     problem$prior <- ep_normal(sd = log_uniform(sample(c(1, p), 1), 1e-3, 1e3))
   } else if (kind == "ridge") {
     groups <- sample(1:3, 1, prob = c(0.8, 0.15, 0.05))
     problem$prior <- ep_ridge(if (groups > 1) rep_len(1:groups, p), runif(1) < 0.7)
+  } else if (kind == "mixture") {
+    problem$prior <- random_mixture(p)
   }
   if (kind != "default" && (runif(1) < 0.5 || n == 1)) problem$intercept <- FALSE
   if (runif(1) < 0.5) problem$family <- name # learn its parameter
@@ -76,13 +92,19 @@ try_problem <- function(seed) {
     return(paste("error:", conditionMessage(fit)))
   }
   summary <- summary(fit)
-  table <- rbind(summary$coefficients, summary$hyper)
+  # A search that was given up leaves a family's parameter plugged in.
+  learned <- summary$hyper[fit$converged | !is.na(summary$hyper[, "sd"]), , drop = FALSE]
+  table <- rbind(summary$coefficients[, 1:4, drop = FALSE], learned)
+  inclusion <- if (ncol(summary$coefficients) > 4) ep_inclusion(fit)
   first <- fit$x[1, , drop = FALSE]
   rows <- suppressWarnings(predict(fit, first, "link", TRUE, "credible", offset = 0))
-  if (!all(is.finite(c(table, ep_evidence(fit), unlist(rows), ep_draws(fit, 2))))) {
+  if (!all(is.finite(c(table, inclusion, ep_evidence(fit), unlist(rows), ep_draws(fit, 2))))) {
     return("not finite")
   }
-  if (!all(table[, "upper"] > table[, "lower"] & table[, "sd"] > 0)) {
+  # A spike can hold a whole interval.
+  spiked <- rownames(table) %in% names(which(inclusion < 0.05))
+  wide <- table[, "upper"] > table[, "lower"] | (spiked & table[, "upper"] == 0)
+  if (!all(wide & table[, "sd"] > 0)) {
     return("an interval without width")
   }
   if (!fit$converged) {

@@ -62,13 +62,16 @@ double CoefficientSites::measure(const Moments& moments) {
   return gap;
 }
 
-// Steps are damped in the mean and the variance, and harder while they reverse.
+// Steps are damped in the mean and the variance, and harder while they reverse. A longer cycle
+// shows only as a lack of progress.
 void CoefficientSites::update(const Moments& moments, const Control& control) {
   if (control.damping > 0) {
     damping_ = control.damping;
   } else if (last_misses_.size() > 0) {
     const bool reverses = misses_.dot(last_misses_) < -0.5 * last_misses_.squaredNorm();
-    damping_ = reverses ? std::max(0.1, 0.6 * damping_) : std::min(1.0, 1.1 * damping_);
+    if (steps_ > best_step_ && (steps_ - best_step_) % 15 == 0) most_damping_ *= 0.6;
+    most_damping_ = std::max(most_damping_, 0.1);
+    damping_ = std::min(most_damping_, reverses ? std::max(0.03, 0.6 * damping_) : 1.1 * damping_);
   }
   last_misses_ = misses_;
   const Factors next = matching_sites(moments.mean + damping_ * (tilted_.mean - moments.mean),
@@ -80,7 +83,7 @@ void CoefficientSites::update(const Moments& moments, const Control& control) {
 }
 
 bool CoefficientSites::stalled(const Control& control) const {
-  return steps_ - best_step_ > 0.3 * control.max_sweeps + 10 || steps_ > 5.0 * control.max_sweeps;
+  return steps_ - best_step_ > 0.5 * control.max_sweeps + 10 || steps_ > 5.0 * control.max_sweeps;
 }
 
 // With the rows' sites held, a step needs no pass over them.
@@ -119,6 +122,7 @@ Outcome CoefficientSites::run(const Likelihood& likelihood, const Control& contr
   Control rows{std::max(control.tol, kLoosest), control.max_sweeps, control.damping, nullptr};
   sites_ = last_good_;
   best_ = kInfinity;
+  most_damping_ = 1;
   steps_ = best_step_ = 0;
   last_misses_.resize(0);
   gaps_.setZero();
@@ -130,7 +134,7 @@ Outcome CoefficientSites::run(const Likelihood& likelihood, const Control& contr
     outcome.note_sweep(control, gap);
     outcome.converged = found.converged && gap < control.tol;
     if (outcome.converged || !found.converged || stalled(control) ||
-        outcome.sweeps() >= 2.0 * control.max_sweeps) {
+        outcome.sweeps() >= 5.0 * control.max_sweeps) {
       outcome.tally = found.tally;
       outcome.tally.gap = gap;
       outcome.tally.evidence += log_correction(moments);

@@ -41,6 +41,7 @@ class CoefficientSites {
   Vector misses_;  // signed, of the means and then the variances
   Vector last_misses_;
   double damping_ = 0.5;
+  double most_damping_ = 1;
   double best_ = kInfinity;
   int steps_ = 0;
   int best_step_ = 0;

@@ -185,9 +185,14 @@ audit_component <- function(component, fit) {
   centre <- fit$posterior$centre
   rows <- component$rows
   prior_sd <- fit$posterior$sd * component$scales[fit$posterior$group + 1]
+  prior_mean <- fit$prior$mean
+  if (!is.null(component$mixture)) {
+    prior_sd <- sqrt(prior_sd^2 + component$extra)
+    prior_mean <- component$prior_mean
+  }
   offset <- if (fit$has_offset) pmax(fit$response$offset, -1e3) else 0
   posterior <- reference_posterior(
-    sweep(X, 2, centre), offset, fit$prior$mean, diag(prior_sd, ncol(X)), rows$precision,
+    sweep(X, 2, centre), offset, prior_mean, diag(prior_sd, ncol(X)), rows$precision,
     rows$shift
   )
   or_ones <- function(values) rep_len(if (is.null(values)) 1 else values, nrow(X))
@@ -210,7 +215,17 @@ audit_component <- function(component, fit) {
   var <- ours$var
   if (!is.null(ours$intercept_var)) var[fit$intercept] <- ours$intercept_var
   reported <- c(abs(drop(uncentre %*% (posterior$mean - ours$mean))) / sd, abs(sqrt(var) / sd - 1))
+  if (identical(fit$method, "sites")) gaps <- c(gaps, coefficient_gaps(component, posterior))
   c(fixed_point = max(0, gaps), reported = max(reported))
+}
+
+# How far the mean of each coefficient's own mixture is from the rebuilt posterior's, in its sds.
+coefficient_gaps <- function(component, posterior) {
+  parts <- component$mixture$parts
+  field <- function(k) parts[, (k - 1) * ncol(parts) / 3 + seq_len(ncol(parts) / 3), drop = FALSE]
+  mean <- rowSums(field(1) * field(2))
+  var <- rowSums(field(1) * (field(3) + (field(2) - mean)^2))
+  (abs(mean - posterior$mean) / sqrt(var))[rowSums(field(1)) > 0]
 }
 
 # The summed log predictive density of each row, from a refit without it.

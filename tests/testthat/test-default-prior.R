@@ -125,7 +125,7 @@ test_that("a kind of column is shrunk only if it has 20 columns and the rows are
   }
   expect_identical(
     list(learned(199, 20), learned(200, 20), learned(30, 19)),
-    list("scale", character(), character())
+    list(c("scale", "large"), character(), character())
   )
   levels <- function(family, each, count = 30) {
     data <- data.frame(y = rep_len(c(0, 1, 1, 0, 1), count * each), g = gl(count, 1, count * each))
@@ -137,12 +137,12 @@ test_that("a kind of column is shrunk only if it has 20 columns and the rows are
   expect_identical(c(levels("poisson", 1.4), levels("poisson", 1.5)), c(TRUE, FALSE))
 
   fit <- ep_glm(am ~ (wt + hp + qsec + drat + vs + gear)^2, "logit", mtcars)
-  expect_named(ep_hyper(fit), "scale[2-way]")
+  expect_named(ep_hyper(fit), c("scale[2-way]", "large"))
   expect_equal(slope_sds(fit)[["vs"]], 5)
   d <- simulate_problem("logit", 60, 20)
   expect_named(
     ep_hyper(ep_glm(y ~ . + v1:v2, "logit", data.frame(y = d$y, d$X))),
-    c("scale[main]", "scale[2-way]")
+    c("scale[main]", "scale[2-way]", "large")
   )
 })
 

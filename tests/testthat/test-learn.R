@@ -14,7 +14,7 @@ engine_gradient <- function(d, groups, theta, algorithm) {
   problem <- engine_problem(model, algorithm, unknowns, NULL, machine())
   handle <- cpp_engine_open(problem, machine())
   on.exit(cpp_engine_close(handle))
-  engine <- open_engine(handle, problem, model, tight_plain(), NULL)
+  engine <- normal_engine(new_session(handle, problem, model, tight_plain(), NULL))
   evidence_slopes(unknowns, engine$run(values_at(unknowns, theta), 1e-9, FALSE))$gradient
 }
 
@@ -100,7 +100,7 @@ test_that("a search that finds no maximum says so", {
   expect_false(found)
   result <- list(converged = TRUE, found = found, hyper = c(scale = 1), substituted = 0)
   expect_warning(
-    warn_about(result, ep_control()), "\"scale\" did not reach",
+    warn_about(result, NULL, ep_control()), "\"scale\" did not reach",
     class = "epreg_search_warning"
   )
 })
