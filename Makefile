@@ -6,7 +6,7 @@ SOURCES := DESCRIPTION NAMESPACE src/Makevars \
   $(wildcard R/*.R src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/studies/*.R)
 PACKAGE := $(LIBRARY)/epreg/DESCRIPTION
 
-.PHONY: install demo test check lint document bench defaults intervals studies vignettes fuzz sanitize no-avx clean
+.PHONY: install demo test check lint document bench defaults intervals selection studies vignettes fuzz sanitize no-avx clean
 
 install: $(PACKAGE)
 
@@ -46,6 +46,10 @@ intervals: $(PACKAGE)
 	Rscript tools/setup.R intervals
 	Rscript inst/studies/intervals.R
 	Rscript inst/studies/coverage.R
+
+selection: $(PACKAGE)
+	Rscript tools/setup.R selection
+	Rscript inst/studies/selection.R
 
 studies: $(PACKAGE)
 	Rscript tools/setup.R studies

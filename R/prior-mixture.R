@@ -61,9 +61,10 @@ scale_cells <- function(name, unit, g, setting) {
   half_t_cells(name, unit, 3, knee, unit * min(setting$widest, 1e4), step)
 }
 
-# Of the expected number of effects among `count` columns.
-count_cells <- function(name, count) {
-  edges <- exp(seq(log(0.05), log(count / 2), length.out = ceiling(log(10 * count) / 0.3) + 1))
+# Of the expected number of effects among `count` columns, from the `least` up.
+count_cells <- function(name, count, least) {
+  ends <- log(c(min(least, count / 4), count / 2))
+  edges <- exp(seq(ends[1], ends[2], length.out = ceiling(diff(ends) / 0.3) + 1))
   new_cells(name, edges, sqrt(edges[-1] * edges[-length(edges)]), diff(edges / (3 + edges)))
 }
 
@@ -83,7 +84,8 @@ adaptive_mixture <- function(prior, setting) {
   slab <- setting$unit / setting$size
   unit <- slab / sqrt(setting$count)
   own <- Map(scale_cells, setting$label, unit, seq_along(unit), list(setting))
-  shared <- count_cells("large", sum(setting$count))
+  # With fewer expected, the ridge too often holds back a real effect, and its interval misses.
+  shared <- count_cells("large", sum(setting$count), 1.5)
   new_mixture(
     Map(function(cells, slab) rbind(cells$value^2, cells$value^2 + slab^2), own, slab), unit, own,
     shared, slab_weights(shared, sum(setting$count)),
@@ -100,7 +102,7 @@ spike_slab_mixture <- function(prior, setting) {
   learned <- is.null(prior$sd)
   own <- if (learned) scale_cells("sd", unit, 1, setting) else list(value = prior$sd, log_prior = 0)
   shared <- if (is.null(prior$expected)) {
-    count_cells("expected", setting$count)
+    count_cells("expected", setting$count, 0.05)
   } else {
     list(value = checked_expected(prior, setting$count), log_prior = 0)
   }

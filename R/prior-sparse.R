@@ -22,9 +22,11 @@
 #' | Horseshoe | Normal, with sd `1 / sqrt(1 / (scale * l)^2 + 1 / slab^2)` | `scale` |
 #'
 #' `large` and `expected` are p times the chance of an effect. They have the prior density
-#' `1 / (1 + x / 3)^2`, from 0.05 to p / 2. In the horseshoe each `l` is half-Cauchy, and so is
-#' `scale`, around `expected / (p - expected)` times a slope's standard error. These values are
-#' integrated out even under `ep_control(hyper = "maximise")`.
+#' `1 / (1 + x / 3)^2` up to p / 2: from 0.05 for `expected`, and from 1.5 for `large` (or p / 4, if
+#' that is less). In the horseshoe each `l` is half-Cauchy. So is `scale`, around
+#' `expected / (p - expected)` times the standard error of the mean linear predictor, which is
+#' `1 / sqrt(n)` for a binomial family. These values are integrated out even under
+#' `ep_control(hyper = "maximise")`.
 #'
 #' @section Two methods:
 #' The summary names the one that was used.

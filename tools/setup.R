@@ -1,13 +1,14 @@
 # Installs the missing R packages of one task into the first library.
-# Usage: Rscript tools/setup.R build|test|bench|intervals|studies|ci
+# Usage: Rscript tools/setup.R build|test|bench|intervals|selection|studies|ci
 suggested <- function() {
   trimws(sub("\\(.*", "", strsplit(read.dcf("DESCRIPTION", "Suggests"), ",")[[1]]))
 }
 needed <- switch(commandArgs(TRUE)[1],
   build = c("Rcpp", "RcppEigen", "BH", "utf8"),
   test = c("testthat", "withr", "callr"),
-  bench = c("glmnet", "Matrix", "MASS", "brglm2"),
+  bench = c("glmnet", "Matrix", "MASS", "brglm2", "rstanarm"),
   intervals = c("withr", "MASS", "brglm2"),
+  selection = c("MASS", "glmnet", "mlbench"),
   studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "lme4"),
   ci = c(suggested(), "lintr")
 )

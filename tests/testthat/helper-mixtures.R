@@ -8,14 +8,14 @@ chained_columns <- function(n, p, rho) {
 }
 
 # The prior of the expected number of effects, on a fine grid: list(chance, weight).
-count_prior <- function(p, expected = NULL) {
-  count <- if (is.null(expected)) exp(seq(log(0.05), log(p / 2), length.out = 80)) else expected
+count_prior <- function(p, least) {
+  count <- least * (p / 2 / least)^ppoints(80)
   weight <- count / (1 + count / 3)^2
   list(chance = count / p, weight = weight / sum(weight))
 }
 
-log_set_prior <- function(size, p, expected = NULL) {
-  prior <- count_prior(p, expected)
+log_set_prior <- function(size, p, least = 0.05) {
+  prior <- count_prior(p, least)
   vapply(size, function(k) {
     logs <- log(prior$weight) + k * log(prior$chance) + (p - k) * log1p(-prior$chance)
     max(logs) + log(sum(exp(logs - max(logs))))
@@ -24,25 +24,32 @@ log_set_prior <- function(size, p, expected = NULL) {
 
 # Every subset of the standardised columns, for a Gaussian response under the default intercept.
 # `grid` has a row for each `background` sd, `slab` sd and `sigma`, with its `log_prior` mass.
-enumerate_subsets <- function(X, y, grid, expected = NULL) {
+enumerate_subsets <- function(X, y, grid) {
   p <- ncol(X)
   n <- nrow(X)
   subsets <- as.matrix(expand.grid(rep(list(c(FALSE, TRUE)), p)))
-  log_set <- log_set_prior(0:p, p, expected)[rowSums(subsets) + 1]
-  gram <- crossprod(X)
-  cross <- drop(crossprod(X, y))
+  log_set <- log_set_prior(0:p, p, if (any(grid$background > 0)) min(1.5, p / 4) else 0.05)
+  log_set <- log_set[rowSums(subsets) + 1]
   cells <- lapply(seq_len(nrow(grid)), function(i) {
-    noise <- grid$sigma[i]^2
-    found <- vapply(seq_len(nrow(subsets)), function(s) {
-      sd <- sqrt(grid$background[i]^2 + subsets[s, ] * grid$slab[i]^2)
-      root <- chol(diag(p) + gram * tcrossprod(sd) / noise)
-      half <- backsolve(root, sd * cross / noise, transpose = TRUE)
-      c(sum(half^2) / 2 - sum(log(diag(root))), sd * backsolve(root, half))
-    }, numeric(p + 1))
-    logs <- found[1, ] + log_set + grid$log_prior[i] - n * log(2 * pi * noise) / 2 -
-      sum((y - mean(y))^2) / noise / 2 - log1p(n * 100 * var(y) / noise) / 2
+    # With V the covariance of y under a subset, a row of `form` is X' V^-1 X, and one of `score` is
+    # X' V^-1 y. Each column in turn doubles the subsets, by the Sherman-Morrison formula.
+    slab <- grid$slab[i]^2
+    root <- chol(diag(grid$sigma[i]^2, n) + grid$background[i]^2 * tcrossprod(X) + 100 * var(y))
+    white <- backsolve(root, cbind(y - mean(y), X), transpose = TRUE)
+    logs <- sum(dnorm(white[, 1], log = TRUE) - log(diag(root))) + grid$log_prior[i]
+    form <- t(c(crossprod(white[, -1])))
+    score <- crossprod(white[, 1], white[, -1])
+    for (j in seq_len(p)) {
+      own <- form[, (j - 1) * p + seq_len(p), drop = FALSE]
+      gain <- slab / (1 + slab * own[, j])
+      logs <- c(logs, logs + (gain * score[, j]^2 - log1p(slab * own[, j])) / 2)
+      score <- rbind(score, score - gain * score[, j] * own)
+      if (j < p) form <- rbind(form, form - gain * own[, rep(1:p, p)] * own[, rep(1:p, each = p)])
+    }
+    logs <- logs + log_set
     weight <- exp(logs - max(logs))
-    c(max(logs) + log(sum(weight)), c(weight %*% cbind(subsets, t(found[-1, ]))) / sum(weight))
+    means <- score * (grid$background[i]^2 + slab * subsets)
+    c(max(logs) + log(sum(weight)), c(weight %*% cbind(subsets, means)) / sum(weight))
   })
   cells <- do.call(rbind, cells)
   weight <- exp(cells[, 1] - max(cells[, 1]))
@@ -58,10 +65,10 @@ half_t_points <- function(unit, count) unit * qt(0.5 + ppoints(count, 0.5) / 2, 
 
 # Albert and Chib's sampler for a probit spike and slab on standardised columns, with the chance of
 # an effect summed out. Returns the mean conditional inclusion probabilities.
-gibbs_inclusion <- function(X, y, slab, sweeps, expected = NULL) {
+gibbs_inclusion <- function(X, y, slab, sweeps) {
   n <- nrow(X)
   p <- ncol(X)
-  log_odds <- diff(log_set_prior(0:p, p, expected))
+  log_odds <- diff(log_set_prior(0:p, p))
   columns <- asplit(X, 2)
   var <- 1 / (colSums(X^2) + 1 / slab^2)
   penalty <- log(var / slab^2) / 2
@@ -191,4 +198,48 @@ long_tailed_errors <- function(case, name, count, scale = 1) {
     mean = max(abs(table[, "mean"] - colMeans(draws)) / sd),
     end = max(abs(table[, c("lower", "upper")] - ends) / sd)
   )
+}
+
+# A Gaussian response of 12 columns, with effects from clear to doubtful.
+twelve_columns <- function(seed, rho, n = 60) {
+  set.seed(seed)
+  X <- chained_columns(n, 12, rho)
+  beta <- replace(numeric(12), sample(12, 3), c(0.8, -0.45, 0.3))
+  list(X = X, y = drop(X %*% beta) + rnorm(n))
+}
+
+# The grid of enumerate_subsets() for a prior that learns its scale, and a learned sigma.
+learning_grid <- function(y, adaptive, points = 12) {
+  scale <- half_t_points(sd(y) / if (adaptive) sqrt(12) else 1, points)
+  grid <- expand.grid(scale = scale, sigma = exp(seq(-0.55, 0.55, 0.1)))
+  data.frame(
+    background = if (adaptive) grid$scale else 0, slab = if (adaptive) sd(y) else grid$scale,
+    sigma = grid$sigma, log_prior = log(0.1 / points) + dnorm(log(grid$sigma / sd(y)), 0, 30, TRUE)
+  )
+}
+
+# A fit by layers, on data that would take sites.
+fit_by_layers <- function(...) {
+  original <- epreg:::run_mixture
+  on.exit(utils::assignInNamespace("run_mixture", original, "epreg"))
+  utils::assignInNamespace("run_mixture", function(model, control) {
+    epreg:::run_model(c(model, list(method = "layers")), control)
+  }, "epreg")
+  ep_glm(...)
+}
+
+# One effect among 25 columns, or 25 small ones, in 150 binary rows.
+screening_run <- function(seed, dense) {
+  set.seed(seed)
+  X <- matrix(rnorm(150 * 25), 150)
+  beta <- if (dense) rnorm(25, sd = 0.3) else replace(numeric(25), 1, 0.7)
+  y <- rbinom(150, 1, plogis(X %*% beta))
+  vapply(list(default = NULL, ridge = ep_ridge()), function(prior) {
+    fit <- ep_glm(X, y, "logit", prior)
+    ends <- confint(fit, 2)
+    c(
+      covered = ends[1] <= beta[1] && beta[1] <= ends[2], error = sum((coef(fit)[-1] - beta)^2),
+      converged = fit$converged
+    )
+  }, numeric(3))
 }

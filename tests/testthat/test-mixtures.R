@@ -1,0 +1,290 @@
+# A wide problem with three clear effects.
+wide_problem <- function(name = "gaussian", n = 60, p = 150, seed = 1) {
+  withr::local_seed(seed)
+  X <- chained_columns(n, p, 0.3)
+  colnames(X) <- paste0("v", seq_len(p))
+  list(X = X, y = test_families[[name]]$draw(drop(X[, c(5, 40, 90)] %*% c(1.2, -1, 0.8))))
+}
+
+every_mixture <- function() {
+  list(ep_adaptive(), ep_spike_slab(), ep_horseshoe(), ep_student(), ep_laplace())
+}
+
+test_that("with one slope, a fixed mixture's posterior and evidence are those of quadrature", {
+  x <- c(-1.5, -0.4, 0.3, 0.9, 2)
+  cases <- list(
+    list(ep_student(4, 0.3), function(b) dt(b / 0.3, 4) / 0.3),
+    list(ep_student(1, 2), function(b) dcauchy(b, 0, 2)),
+    list(ep_student(500, 0.3), function(b) dt(b / 0.3, 500) / 0.3),
+    list(ep_laplace(0.2), function(b) exp(-abs(b) / 0.2) / 0.4)
+  )
+  b <- seq(-4, 12, 5e-4)
+  for (slope in c(0.1, 1, 8)) {
+    y <- slope * x + c(0.3, -0.2, 0.1, 0.4, -0.3)
+    likelihood <- exp(colSums(dnorm(y - outer(x, b), log = TRUE)))
+    for (case in cases) {
+      mass <- likelihood * case[[2]](b) * 5e-4
+      mean <- sum(mass * b) / sum(mass)
+      sd <- sqrt(sum(mass * (b - mean)^2) / sum(mass))
+      ends <- b[findInterval(c(0.025, 0.975), cumsum(mass) / sum(mass))]
+      fit <- ep_glm(cbind(x), y, ep_gaussian(1), case[[1]], intercept = FALSE)
+      expect_lt(max(abs(summary(fit)$coefficients - c(mean, sd, ends))) / sd, 0.02)
+      expect_lt(abs(ep_evidence(fit) - log(sum(mass))), 0.01)
+    }
+  }
+})
+
+test_that("on orthogonal columns, both methods give a spike and slab's closed form", {
+  X <- unclass(poly(1:40, 10))[, ] * sqrt(40)
+  estimate <- c(1, 0.55, 0.45, 0.3, 0.1, 0, -0.05, -0.2, -0.5, 0.02)
+  prior <- ep_spike_slab(expected = 2, sd = 0.8, standardize = FALSE)
+  y <- drop(X %*% estimate)
+  odds <- dnorm(estimate, 0, sqrt(0.64 + 1 / 40)) / dnorm(estimate, 0, sqrt(1 / 40)) / 4
+  fit <- ep_glm(X, y, ep_gaussian(1), prior, intercept = FALSE)
+  expect_equal(unname(ep_inclusion(fit)), odds / (1 + odds), tolerance = 1e-6)
+  expect_equal(
+    unname(coef(fit)), odds / (1 + odds) * estimate * 0.64 / (0.64 + 1 / 40),
+    tolerance = 1e-4
+  )
+  evidence <- sum(dnorm(y, log = TRUE), log(0.8 * (1 + odds)))
+  expect_equal(ep_evidence(fit), evidence, tolerance = 1e-6)
+  expect_identical(unname(confint(fit, 6, level = 0.9)), matrix(0, 1, 2))
+  expect_length(ep_hyper(fit), 0)
+  layers <- fit_by_layers(X, y, ep_gaussian(1), prior, intercept = FALSE)
+  expect_lt(max(abs(ep_inclusion(layers) - odds / (1 + odds))), 0.15)
+  expect_lt(abs(ep_evidence(layers) - evidence), 1)
+})
+
+test_that("inclusion, means and the evidence are near those of every subset of 12 columns", {
+  for (adaptive in c(FALSE, TRUE)) {
+    d <- twelve_columns(11, 0.5)
+    exact <- enumerate_subsets(d$X, d$y, learning_grid(d$y, adaptive))
+    prior <- if (adaptive) ep_adaptive() else ep_spike_slab()
+    fit <- ep_glm(d$X, d$y, "gaussian", prior)
+    expect_identical(fit$method, "sites")
+    expect_lt(max(abs(ep_inclusion(fit) - exact$inclusion)), 0.1)
+    expect_lt(max(abs(coef(fit)[-1] - exact$mean) / fit$sd[-1]), 0.15)
+    expect_lt(abs(ep_evidence(fit) - exact$evidence), 0.3)
+    layers <- fit_by_layers(d$X, d$y, "gaussian", prior)
+    expect_lt(max(abs(ep_inclusion(layers) - exact$inclusion)), 0.15)
+    expect_lt(abs(ep_evidence(layers) - exact$evidence), 1)
+  }
+})
+
+test_that("layers on wide probit data are near a Gibbs sampler", {
+  d <- wide_problem("probit", 100, 120)
+  fit <- ep_glm(d$X, d$y, "probit", ep_spike_slab(sd = 1))
+  exact <- withr::with_seed(1, gibbs_inclusion(d$X, d$y, 1, 2500))
+  expect_identical(fit$method, "layers")
+  expect_lt(max(abs(ep_inclusion(fit) - exact)), 0.15)
+})
+
+test_that("a t prior on nearly separated data keeps its long tail", {
+  withr::local_seed(1)
+  errors <- long_tailed_errors(long_tailed_data()[["mtcars, am"]], "t", 12000)
+  expect_lt(errors[["mean"]], 0.1)
+  expect_lt(errors[["end"]], 0.2)
+})
+
+test_that("every prior serves every family, and reaches a fixed point that plain R confirms", {
+  priors <- every_mixture()
+  for (i in seq_along(test_families)) {
+    name <- names(test_families)[i]
+    d <- simulate_problem(name, 70, 5, signal = 1.5)
+    wide <- wide_problem(name, 30, 90)
+    fits <- c(
+      lapply(priors, function(prior) ep_glm(d$X, d$y, name, prior)),
+      list(ep_glm(wide$X, wide$y, name, priors[[1 + i %% 2]]))
+    )
+    for (fit in fits) {
+      expect_true(fit$converged)
+      expect_true(all(traits_of(fit$family)$parameter %in% names(fit$learned)))
+      fit$posterior$components <- fit$posterior$components[1]
+      expect_lt(max(audit_fit(fit)), 2e-4)
+    }
+  }
+})
+
+test_that("the order of the columns, their storage and the geometry do not matter", {
+  needs("Matrix")
+  tall <- simulate_problem("poisson", 60, 8)
+  wide <- wide_problem("logit", 50, 100)
+  cases <- list(list(tall, "poisson", ep_horseshoe()), list(tall, "poisson", ep_spike_slab()),
+    list(wide, "logit", ep_adaptive()), list(wide, "logit", ep_spike_slab())
+  )
+  for (case in cases) {
+    X <- case[[1]]$X
+    X[-(1:3), 1:2] <- 0
+    table <- function(X, ...) {
+      fit <- ep_glm(X, case[[1]]$y, case[[2]], case[[3]], control = plain_ep(...))
+      summary(fit)$coefficients[sort(colnames(X)), ]
+    }
+    dense <- table(X)
+    expect_equal(table(X[, rev(colnames(X))]), dense, tolerance = 1e-6)
+    expect_equal(table(Matrix::Matrix(X, sparse = TRUE)), dense, tolerance = 1e-6)
+    other <- if (ncol(X) > nrow(X)) "primal" else "dual"
+    expect_equal(table(X, algorithm = other), dense, tolerance = 0.01)
+  }
+})
+
+test_that("on very wide data, measuring only the leading columns again changes little", {
+  d <- wide_problem("logit", 80, 1500)
+  fit <- ep_glm(d$X, d$y, "logit", ep_adaptive())
+  original <- has_drifted
+  withr::defer(utils::assignInNamespace("has_drifted", original, "epreg"))
+  utils::assignInNamespace("has_drifted", function(then, now) TRUE, "epreg")
+  exact <- ep_glm(d$X, d$y, "logit", ep_adaptive())
+  expect_false(identical(coef(fit), coef(exact)))
+  expect_lt(max(abs(ep_inclusion(fit) - ep_inclusion(exact))), 0.01)
+})
+
+test_that("copies of a true column share its effect, as a set and in the draws", {
+  withr::local_seed(1)
+  d <- wide_problem()
+  for (columns in list(1:150, c(1:10, 40, 90))) {
+    for (prior in list(ep_adaptive(), ep_spike_slab())) {
+      fit <- ep_glm(cbind(d$X[, columns], copy = d$X[, 5]), d$y, "gaussian", prior)
+      expect_lt(max(abs(ep_inclusion(fit)[c("v5", "copy")] - 0.5)), 0.1)
+      expect_setequal(names(summary(fit)$sets[[1]]), c("v5", "copy"))
+    }
+  }
+  expect_output(print(summary(fit)), "layers.*inclusion.*share one effect.*\"copy\" [(]0.5")
+  on <- ep_draws(fit, 2000, c("v5", "copy")) != 0
+  expect_gt(mean(xor(on[, 1], on[, 2])), 0.9)
+})
+
+test_that("draws, intervals, sds and vcov() describe one law", {
+  withr::local_seed(1)
+  d <- wide_problem()
+  for (columns in list(1:150, c(1:10, 40, 90))) {
+    X <- d$X[, columns] + 50
+    fit <- ep_glm(X, d$y, "gaussian", ep_spike_slab(keep = "v40"))
+    table <- summary(fit)$coefficients
+    expect_identical(unname(which(is.na(table[, "inclusion"]))), c(1L, match(40, columns) + 1L))
+    expect_equal(sqrt(diag(vcov(fit))), table[, "sd"])
+    draws <- ep_draws(fit, 6000)
+    inclusion <- ep_inclusion(fit)
+    expect_lt(max(abs(colMeans(draws[, names(inclusion)] != 0) - inclusion)), 0.03)
+    clear <- c("v5", "v40", "v90")
+    ends <- t(apply(draws[, clear], 2, quantile, c(0.025, 0.975)))
+    expect_lt(max(abs(ends - table[clear, 3:4]) / table[clear, "sd"]), 0.2)
+    # Far from the origin, the intercept must move with the slopes.
+    row <- c(1, X[1, ])
+    se <- unname(predict(fit, X[1, , drop = FALSE], se.fit = TRUE)$se.fit)
+    expect_equal(sd(draws %*% row), se, tolerance = 0.2)
+    expect_equal(sqrt(c(row %*% vcov(fit) %*% row)), se, tolerance = 0.2)
+  }
+})
+
+test_that("new rows are predicted as training rows are, and models compare", {
+  d <- wide_problem("poisson")
+  fits <- list(
+    adaptive = ep_glm(d$X, d$y, "poisson", ep_adaptive()),
+    ridge = ep_glm(d$X, d$y, "poisson", ep_ridge())
+  )
+  expect_equal(
+    predict(fits$adaptive, d$X, se.fit = TRUE), predict(fits$adaptive, se.fit = TRUE),
+    tolerance = 1e-6
+  )
+  compared <- ep_compare(fits)
+  expect_lt(compared["ridge", "log_bf"], -10)
+  expect_lt(compared["ridge", "elpd_diff"], -10)
+  expect_match(fit_notes(ep_glm(d$X, d$y, "poisson"))[1], "use `prior = ep_adaptive()`", fixed = TRUE)
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  plot(fits$adaptive, "coefficients")
+  drawn <- unlist(lapply(grDevices::recordPlot()[[1]], function(step) Filter(is.character, as.list(step[[2]]))))
+  expect_true(all(c("Inclusion", "1.00") %in% drawn))
+})
+
+test_that("each group has its own scale under both methods, and the large effect is found", {
+  withr::local_seed(2)
+  groups <- rep(c("live", "idle"), each = 30)
+  for (n in c(200, 60)) {
+    X <- matrix(rnorm(n * 60), n)
+    y <- drop(X[, 1:31] %*% c(rnorm(30, sd = 0.3), 2)) + rnorm(n, sd = 0.5)
+    fit <- ep_glm(X, y, "gaussian", ep_adaptive(groups))
+    hyper <- summary(fit)$hyper
+    expect_identical(rownames(hyper), c("scale[live]", "scale[idle]", "large", "sigma"))
+    expect_true(all(hyper[c(1, 4), "lower"] < c(0.3, 0.5) & hyper[c(1, 4), "upper"] > c(0.3, 0.5)))
+    expect_lt(hyper[2, "upper"], hyper[1, "lower"])
+    expect_gt(ep_inclusion(fit)[[31]], 0.99)
+  }
+})
+
+test_that("the default adapts where columns are fewer than rows, and covers a lone effect", {
+  runs <- Reduce(`+`, lapply(1:30, screening_run, dense = FALSE)) / 30
+  expect_gt(runs["covered", "default"], 0.75)
+  expect_lt(runs["covered", "ridge"], 0.6)
+  expect_identical(runs["converged", "default"], 1)
+})
+
+test_that("a default that does not converge gives way to the ridge", {
+  d <- simulate_problem("logit", 100, 25)
+  control <- ep_control(max_sweeps = 50)
+  original <- run_mixture
+  withr::defer(utils::assignInNamespace("run_mixture", original, "epreg"))
+  utils::assignInNamespace("run_mixture", function(model, control) {
+    original(model, replace(control, "max_sweeps", 1))
+  }, "epreg")
+  fit <- expect_silent(ep_glm(d$X, d$y, "logit", control = control))
+  expect_equal(coef(fit), coef(ep_glm(d$X, d$y, "logit", ep_ridge(), control = control)))
+  expect_match(fit$prior$text[["slopes"]], "^ridge")
+  expect_warning(ep_glm(d$X, d$y, "logit", ep_adaptive()), class = "epreg_convergence_warning")
+})
+
+test_that("a horseshoe that does not settle names its columns and the remedy", {
+  d <- wide_problem(n = 12, p = 100)
+  X <- cbind(d$X, copy = d$X[, 5], again = d$X[, 5])
+  expect_warning(
+    fit <- ep_glm(X, 5 * X[, 5], ep_gaussian(0.1), ep_horseshoe()),
+    "did not settle for .*\"v[0-9]+\".*ep_spike_slab",
+    class = "epreg_convergence_warning"
+  )
+  expect_false(fit$converged)
+})
+
+test_that("shards give the fit in memory", {
+  d <- simulate_problem("poisson", 120, 6)
+  data <- data.frame(y = d$y, d$X)
+  shards <- ep_shards(split(data, rep(1:2, 60)), identity)
+  for (prior in list(ep_spike_slab(), ep_student())) {
+    expect_equal(
+      summary(ep_glm(y ~ ., "poisson", shards, prior))$coefficients,
+      summary(ep_glm(y ~ ., "poisson", data, prior))$coefficients,
+      tolerance = 1e-3
+    )
+  }
+})
+
+test_that("a t prior takes the weak default's scales, and can cover the intercept", {
+  fit <- function(prior) ep_glm(mpg ~ wt + am, ep_gaussian(3), mtcars, prior)
+  expect_equal(fit(ep_student())$prior$sd, fit(NULL)$prior$sd)
+  scale <- c("(Intercept)" = 20, 1)
+  expect_equal(
+    summary(fit(ep_student(1e6, scale)))$coefficients,
+    summary(fit(ep_normal(sd = scale)))$coefficients,
+    tolerance = 1e-4
+  )
+  expect_identical(
+    fit(ep_student(1, scale))$prior$text, c(slopes = "Cauchy, scale 1", intercept = "Cauchy, scale 20")
+  )
+})
+
+test_that("the mixtures describe themselves, and refuse what they cannot do", {
+  fit <- function(prior, formula = am ~ wt + hp) ep_glm(formula, "logit", mtcars, prior)
+  expect_snapshot(for (prior in every_mixture()) print(prior))
+  expect_snapshot(error = TRUE, cnd_class = TRUE, {
+    ep_spike_slab(expected = 0)
+    ep_spike_slab(sd = 1:2)
+    ep_horseshoe(slab = NULL)
+    ep_student(Inf)
+    ep_laplace(-1)
+    fit(ep_horseshoe(expected = 2))
+    fit(ep_laplace(1:4))
+    fit(ep_adaptive(), am ~ 1)
+    fit(ep_spike_slab(keep = "weight"))
+    ep_glm(am ~ wt, "logit", mtcars, prior_intercept = ep_student())
+    ep_inclusion(fit(ep_horseshoe()))
+  })
+})
