@@ -133,6 +133,10 @@ cpp_checksum <- function(values) {
     .Call(`_epreg_cpp_checksum`, values)
 }
 
+cpp_transposed_product <- function(z, by_row, machine) {
+    .Call(`_epreg_cpp_transposed_product`, z, by_row, machine)
+}
+
 cpp_sites_open <- function(handle, mixture, scales) {
     invisible(.Call(`_epreg_cpp_sites_open`, handle, mixture, scales))
 }

@@ -3,6 +3,7 @@
 # A mixture's `layers` has
 #   unknowns       the scales that are learned, with the `first` size to try, in their units
 #   sds(scales)    list(background, slab): each group's sds at those scales
+#   spiked         whether the background is zero
 #   visible(sds, information, group)   below one, the data cannot tell smaller scales apart
 #
 # A `state` is what cpp_layers_step() returns, and holds all that a step starts from.

@@ -1,27 +1,48 @@
 # Chooses between the two methods for a scale mixture: see ?ep_adaptive.
 
+# Sites are the more accurate, unless they do not settle or columns are rivals. On data that are
+# not much wider than tall they are worth a try.
 run_mixture <- function(model, control) {
-  run <- function(method) run_model(c(model, list(method = method)), control)
   if (!can_use_layers(model)) {
-    return(run("sites"))
+    return(run_method(model, control, "sites"))
   }
-  if (length(model$design$names) >= model$summary$rows) {
-    return(run("layers"))
+  width <- length(model$design$names) / model$summary$rows
+  layers <- if (width >= 1) run_method(model, control, "layers")
+  if (width > 10 || (isTRUE(layers$converged) && has_rivals(layers, model))) {
+    return(layers)
   }
-  sites <- tryCatch(run("sites"), epreg_precision_error = function(error) NULL)
-  settled <- isTRUE(sites$converged)
-  if (settled && !has_rivals(pooled_inclusion(sites$components, sites$weight), model)) {
-    return(sites)
+  brief <- replace(control, "max_sweeps", min(control$max_sweeps, if (width >= 1) 60))
+  sites <- tryCatch(run_method(model, brief, "sites"), epreg_precision_error = function(error) NULL)
+  if (!isTRUE(sites$converged && sites$found)) {
+    return(layers %||% run_method(model, control, "layers"))
   }
-  layers <- run("layers")
-  if (settled && !layers$converged) sites else layers
+  rivals <- has_rivals(sites, model)
+  if (rivals) layers <- layers %||% run_method(model, control, "layers")
+  # The layers' evidence is a lower bound, which falls far where they merge real effects.
+  better <- isTRUE(layers$converged) && layers$evidence > sites$evidence + if (rivals) -10 else 2
+  if (better) layers else sites
 }
+
+run_method <- function(model, control, method) run_model(c(model, list(method = method)), control)
 
 can_use_layers <- function(model) !is.null(model$prior$mixture$layers) && is.null(model$remote)
 
-# A site cannot say "this column or that one", so near copies each get too little.
-has_rivals <- function(inclusion, model) {
-  length(correlated_sets(inclusion, model, least_correlation = 0.98, least_total = 0.3)) > 0
+# Whether a likely column has a near copy. A site cannot say "this column or that one", and gives
+# the two too little, or one of them all.
+has_rivals <- function(result, model) {
+  design <- model$design
+  inclusion <- pooled_inclusion(result$components, result$weight) * (design$sd > 0)
+  leads <- utils::head(order(-inclusion), min(sum(inclusion > 0.02), 50))
+  if (length(leads) == 0) {
+    return(FALSE)
+  }
+  scale <- 1 / spread_or_size(design$sd, design$mean)
+  z <- c(engine_design(design$x, design$add_ones, design$mean), list(columns = leads, scale = scale))
+  weighted <- cpp_gather(z) * (row_counts(model$response) %||% 1)
+  z$columns <- which(model$prior$group > 0)
+  products <- cpp_transposed_product(z, weighted, model$probe$on)
+  own <- products[cbind(match(leads, z$columns), seq_along(leads))]
+  any(colSums(abs(products) > 0.95 * rep(own, each = nrow(products))) > 1)
 }
 
 # The default prior gives way to its ridge if neither method converges. Returns list(model, result).
@@ -54,13 +75,32 @@ warn_unsettled <- function(result, model) {
   )
 }
 
-method_notes <- function(result) {
-  if (isTRUE(result$crowded)) {
+method_notes <- function(result, model, control) {
+  gain <- if (identical(result$method, "layers") && model$prior$mixture$layers$spiked) {
+    ridge_evidence(model, control) - result$evidence
+  }
+  if (isTRUE(gain > 20)) {
+    paste0(
+      "A ridge has far more evidence, by ", round(gain), " in its logarithm. The effects may be ",
+      "many, or on columns so correlated that layers merge them. Do not trust these inclusion ",
+      "probabilities; `ep_adaptive()` suits such data."
+    )
+  } else if (isTRUE(result$crowded)) {
     paste0(
       "The fit holds at most ", most_layers, " large effects, and nearly all are in use. So ",
       "inclusion probabilities are too low; `ep_adaptive()` or `ep_ridge()` suit many effects."
     )
   }
+}
+
+# At its best scale, roughly.
+ridge_evidence <- function(model, control) {
+  model$prior[c("mixture", "labels")] <- list(NULL, "scale")
+  control[c("hyper", "tol")] <- list("maximise", max(control$tol, 0.01))
+  tryCatch(
+    suppressWarnings(run_model(model, control), "epreg_warning")$evidence,
+    epreg_precision_error = function(error) NA
+  )
 }
 
 # A table of the logarithm of a learned value, from the `mass` of its cells. Each is cut in three.

@@ -171,7 +171,9 @@ fit_model <- function(model, control) {
   warn_about(last$result, last$model, control)
   fit <- correct_fit(last$fit)
   widened <- which(last$model$prior$sd > model$prior$sd)
-  fit$prior$notes <- c(prior_notes(last$model, last$review, widened), method_notes(last$result))
+  fit$prior$notes <- c(
+    prior_notes(last$model, last$review, widened), method_notes(last$result, last$model, control)
+  )
   inclusion <- inclusion_of(fit)
   if (!is.null(inclusion)) fit$sets <- correlated_sets(inclusion, last$model)
   fit

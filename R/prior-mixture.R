@@ -90,7 +90,7 @@ adaptive_mixture <- function(prior, setting) {
     Map(function(cells, slab) rbind(cells$value^2, cells$value^2 + slab^2), own, slab), unit, own,
     shared, slab_weights(shared, sum(setting$count)),
     layers = list(
-      unknowns = half_t_scales(setting$label, unit, setting$widest), first = 6,
+      unknowns = half_t_scales(setting$label, unit, setting$widest), first = 6, spiked = FALSE,
       sds = function(scales) list(background = scales, slab = slab),
       visible = function(sds, information, group) sum(sds$background[group]^2 * information)
     )
@@ -111,6 +111,7 @@ spike_slab_mixture <- function(prior, setting) {
     slab_weights(shared, setting$count),
     layers = list(
       unknowns = if (learned) half_t_scales("sd", unit, setting$widest) else no_unknowns, first = 2,
+      spiked = TRUE,
       sds = function(scales) list(background = 0, slab = prior$sd %||% scales),
       visible = function(sds, information, group) sds$slab^2 * mean(information) / 4
     )

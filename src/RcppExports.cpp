@@ -401,6 +401,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_transposed_product
+SEXP cpp_transposed_product(const Rcpp::List& z, SEXP by_row, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_transposed_product(SEXP zSEXP, SEXP by_rowSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type by_row(by_rowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_transposed_product(z, by_row, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sites_open
 void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales);
 RcppExport SEXP _epreg_cpp_sites_open(SEXP handleSEXP, SEXP mixtureSEXP, SEXP scalesSEXP) {
@@ -495,6 +507,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_product", (DL_FUNC) &_epreg_cpp_product, 5},
     {"_epreg_cpp_cholesky", (DL_FUNC) &_epreg_cpp_cholesky, 2},
     {"_epreg_cpp_checksum", (DL_FUNC) &_epreg_cpp_checksum, 1},
+    {"_epreg_cpp_transposed_product", (DL_FUNC) &_epreg_cpp_transposed_product, 3},
     {"_epreg_cpp_sites_open", (DL_FUNC) &_epreg_cpp_sites_open, 3},
     {"_epreg_cpp_sites_run", (DL_FUNC) &_epreg_cpp_sites_run, 3},
     {"_epreg_cpp_sites_marginals", (DL_FUNC) &_epreg_cpp_sites_marginals, 1},

@@ -4,6 +4,7 @@
 
 #include "bridge.h"
 #include "design/column_products.h"
+#include "design/vector_products.h"
 #include "linalg/cholesky.h"
 
 // [[Rcpp::export(rng = false)]]
@@ -140,4 +141,17 @@ double cpp_checksum(SEXP values) {
     sum += bits ^ (bits >> 29U);
   }
   return static_cast<double>(sum >> 12U);
+}
+
+// Z' times each column of `by_row`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_transposed_product(const Rcpp::List& z, SEXP by_row, const Rcpp::List& machine) {
+  const epreg::OwnedColumns owned(z);
+  const auto right = epreg::matrix_from(by_row);
+  const auto team = epreg::team_from(machine);
+  epreg::Matrix out(owned.columns.size(), right.cols());
+  for (epreg::Index j = 0; j < right.cols(); ++j) {
+    out.col(j) = epreg::transposed_times(*team, owned.get(), right.col(j));
+  }
+  return epreg::to_r(out);
 }

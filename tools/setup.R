@@ -8,7 +8,7 @@ needed <- switch(commandArgs(TRUE)[1],
   test = c("testthat", "withr", "callr"),
   bench = c("glmnet", "Matrix", "MASS", "brglm2", "rstanarm"),
   intervals = c("withr", "MASS", "brglm2"),
-  selection = c("MASS", "glmnet", "mlbench"),
+  selection = c("withr", "MASS", "glmnet", "mlbench"),
   studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "lme4"),
   ci = c(suggested(), "lintr")
 )

@@ -40,17 +40,16 @@ gibbs <- function() {
     X <- chained_columns(200, 1000, case$rho)
     beta <- replace(numeric(1000), sample(1000, 4), c(1, -0.7, 0.5, 0.4))
     y <- rbinom(200, 1, pnorm(X %*% beta))
-    chains <- replicate(2, gibbs_inclusion(X, y, 1, 10000))
-    fit <- ep_glm(X, y, "probit", ep_spike_slab(sd = 1))
+    chains <- replicate(2, gibbs_inclusion(X, y, 1, 20000))
     exact <- rowMeans(chains)
-    c(
-      max(abs(ep_inclusion(fit) - exact)), max(abs(chains[, 1] - exact)), sum(ep_inclusion(fit)),
-      sum(exact)
-    )
+    error <- function(fitter) {
+      max(abs(ep_inclusion(fitter(X, y, "probit", ep_spike_slab(sd = 1))) - exact))
+    }
+    c(error(ep_glm), error(fit_by_layers), max(abs(chains[, 1] - exact)))
   })
   setNames(
-    data.frame(cases$rho, decimals(errors[, 1:2]), decimals(errors[, 3:4], 1)),
-    c("Correlation", "Largest error", "The sampler's own", "Effects: layers", "Sampler")
+    data.frame(cases$rho, decimals(errors)),
+    c("Correlation", "As fitted", "Layers forced", "The sampler's own")
   )
 }
 

@@ -69,34 +69,33 @@ gibbs_inclusion <- function(X, y, slab, sweeps) {
   n <- nrow(X)
   p <- ncol(X)
   log_odds <- diff(log_set_prior(0:p, p))
-  columns <- asplit(X, 2)
-  var <- 1 / (colSums(X^2) + 1 / slab^2)
+  squares <- colSums(X^2)
+  var <- 1 / (squares + 1 / slab^2)
   penalty <- log(var / slab^2) / 2
   sign <- 2 * y - 1
   beta <- total <- numeric(p)
-  intercept <- on <- 0
+  intercept <- 0
   burn <- sweeps %/% 10
   for (sweep in seq_len(sweeps)) {
     eta <- intercept + drop(X[, beta != 0, drop = FALSE] %*% beta[beta != 0])
     rest <- -sign * qnorm(log(runif(n)) + pnorm(sign * eta, log.p = TRUE), log.p = TRUE) + intercept
     intercept <- rnorm(1, sum(rest) / (n + 0.01), 1 / sqrt(n + 0.01))
     rest <- rest - intercept
+    # Columns that are off and stay off change nothing, so all up to the next change go at once.
     uniform <- runif(p)
-    for (j in seq_len(p)) {
-      x <- columns[[j]]
-      if (beta[j] != 0) {
-        rest <- rest + beta[j] * x
-        on <- on - 1
-        beta[j] <- 0
-      }
-      mean <- var[j] * sum(x * rest)
-      chance <- 1 / (1 + exp(-log_odds[on + 1] - penalty[j] - mean^2 / var[j] / 2))
-      if (sweep > burn) total[j] <- total[j] + chance
-      if (uniform[j] < chance) {
-        beta[j] <- rnorm(1, mean, sqrt(var[j]))
-        rest <- rest - beta[j] * x
-        on <- on + 1
-      }
+    j <- 0
+    while (j < p) {
+      ahead <- (j + 1):min(j + 250, p, which(beta != 0 & seq_len(p) > j))
+      mean <- var[ahead] * (drop(rest %*% X[, ahead]) + squares[ahead] * beta[ahead])
+      others <- sum(beta != 0) - (beta[ahead] != 0)
+      chance <- plogis(log_odds[others + 1] + penalty[ahead] + mean^2 / var[ahead] / 2)
+      last <- min(which(uniform[ahead] < chance), length(ahead))
+      done <- ahead[seq_len(last)]
+      if (sweep > burn) total[done] <- total[done] + chance[seq_len(last)]
+      j <- ahead[last]
+      drawn <- (uniform[j] < chance[last]) * rnorm(1, mean[last], sqrt(var[j]))
+      rest <- rest - (drawn - beta[j]) * X[, j]
+      beta[j] <- drawn
     }
   }
   total / (sweeps - burn)
@@ -218,13 +217,18 @@ learning_grid <- function(y, adaptive, points = 12) {
   )
 }
 
-# A fit by layers, on data that would take sites.
+# Replaces one of the package's functions until the caller ends.
+local_function <- function(name, replacement, env = parent.frame()) {
+  original <- utils::getFromNamespace(name, "epreg")
+  withr::defer(utils::assignInNamespace(name, original, "epreg"), env)
+  utils::assignInNamespace(name, replacement, "epreg")
+}
+
+# On data that might take sites.
 fit_by_layers <- function(...) {
-  original <- epreg:::run_mixture
-  on.exit(utils::assignInNamespace("run_mixture", original, "epreg"))
-  utils::assignInNamespace("run_mixture", function(model, control) {
-    epreg:::run_model(c(model, list(method = "layers")), control)
-  }, "epreg")
+  local_function("run_mixture", function(model, control) {
+    epreg:::run_method(model, control, "layers")
+  })
   ep_glm(...)
 }
 

@@ -71,11 +71,10 @@ test_that("inclusion, means and the evidence are near those of every subset of 1
   }
 })
 
-test_that("layers on wide probit data are near a Gibbs sampler", {
+test_that("inclusion on wide probit data is near a Gibbs sampler", {
   d <- wide_problem("probit", 100, 120)
   fit <- ep_glm(d$X, d$y, "probit", ep_spike_slab(sd = 1))
-  exact <- withr::with_seed(1, gibbs_inclusion(d$X, d$y, 1, 2500))
-  expect_identical(fit$method, "layers")
+  exact <- withr::with_seed(1, gibbs_inclusion(d$X, d$y, 1, 10000))
   expect_lt(max(abs(ep_inclusion(fit) - exact)), 0.15)
 })
 
@@ -91,7 +90,7 @@ test_that("every prior serves every family, and reaches a fixed point that plain
   for (i in seq_along(test_families)) {
     name <- names(test_families)[i]
     d <- simulate_problem(name, 70, 5, signal = 1.5)
-    wide <- wide_problem(name, 30, 90)
+    wide <- wide_problem(name, 25, 260)
     fits <- c(
       lapply(priors, function(prior) ep_glm(d$X, d$y, name, prior)),
       list(ep_glm(wide$X, wide$y, name, priors[[1 + i %% 2]]))
@@ -108,7 +107,7 @@ test_that("every prior serves every family, and reaches a fixed point that plain
 test_that("the order of the columns, their storage and the geometry do not matter", {
   needs("Matrix")
   tall <- simulate_problem("poisson", 60, 8)
-  wide <- wide_problem("logit", 50, 100)
+  wide <- wide_problem("logit", 30, 310)
   cases <- list(list(tall, "poisson", ep_horseshoe()), list(tall, "poisson", ep_spike_slab()),
     list(wide, "logit", ep_adaptive()), list(wide, "logit", ep_spike_slab())
   )
@@ -130,9 +129,7 @@ test_that("the order of the columns, their storage and the geometry do not matte
 test_that("on very wide data, measuring only the leading columns again changes little", {
   d <- wide_problem("logit", 80, 1500)
   fit <- ep_glm(d$X, d$y, "logit", ep_adaptive())
-  original <- has_drifted
-  withr::defer(utils::assignInNamespace("has_drifted", original, "epreg"))
-  utils::assignInNamespace("has_drifted", function(then, now) TRUE, "epreg")
+  local_function("has_drifted", function(then, now) TRUE)
   exact <- ep_glm(d$X, d$y, "logit", ep_adaptive())
   expect_false(identical(coef(fit), coef(exact)))
   expect_lt(max(abs(ep_inclusion(fit) - ep_inclusion(exact))), 0.01)
@@ -153,12 +150,30 @@ test_that("copies of a true column share its effect, as a set and in the draws",
   expect_gt(mean(xor(on[, 1], on[, 2])), 0.9)
 })
 
+test_that("a near copy is not ruled out, and merged effects are pointed out", {
+  withr::local_seed(1)
+  X <- matrix(rnorm(200 * 11), 200)
+  y <- rnorm(200, X[, 1])
+  X <- scale(cbind(X, X[, 1] + rnorm(200, sd = 0.15)))[, ]
+  grid <- data.frame(background = 0, slab = 1, sigma = 1, log_prior = 0)
+  fit <- ep_glm(X, y, ep_gaussian(1), ep_spike_slab(sd = 1))
+  expect_lt(max(abs(ep_inclusion(fit) - enumerate_subsets(X, y, grid)$inclusion)), 0.15)
+  expect_no_match(fit_notes(fit), "ridge has far more")
+
+  X <- chained_columns(100, 30, 0.9995)
+  y <- rnorm(100, 100 * X %*% rep(c(1, -1), 15))
+  expect_match(
+    toString(fit_notes(fit_by_layers(X, y, "gaussian", ep_spike_slab()))), "ridge has far more"
+  )
+})
+
 test_that("draws, intervals, sds and vcov() describe one law", {
   withr::local_seed(1)
   d <- wide_problem()
-  for (columns in list(1:150, c(1:10, 40, 90))) {
+  for (fitter in list(fit_by_layers, ep_glm)) {
+    columns <- if (identical(fitter, ep_glm)) c(1:10, 40, 90) else 1:150
     X <- d$X[, columns] + 50
-    fit <- ep_glm(X, d$y, "gaussian", ep_spike_slab(keep = "v40"))
+    fit <- fitter(X, d$y, "gaussian", ep_spike_slab(keep = "v40"))
     table <- summary(fit)$coefficients
     expect_identical(unname(which(is.na(table[, "inclusion"]))), c(1L, match(40, columns) + 1L))
     expect_equal(sqrt(diag(vcov(fit))), table[, "sd"])
@@ -179,7 +194,7 @@ test_that("draws, intervals, sds and vcov() describe one law", {
 test_that("new rows are predicted as training rows are, and models compare", {
   d <- wide_problem("poisson")
   fits <- list(
-    adaptive = ep_glm(d$X, d$y, "poisson", ep_adaptive()),
+    adaptive = fit_by_layers(d$X, d$y, "poisson", ep_adaptive()),
     ridge = ep_glm(d$X, d$y, "poisson", ep_ridge())
   )
   expect_equal(
@@ -203,7 +218,7 @@ test_that("each group has its own scale under both methods, and the large effect
   for (n in c(200, 60)) {
     X <- matrix(rnorm(n * 60), n)
     y <- drop(X[, 1:31] %*% c(rnorm(30, sd = 0.3), 2)) + rnorm(n, sd = 0.5)
-    fit <- ep_glm(X, y, "gaussian", ep_adaptive(groups))
+    fit <- (if (n > 60) ep_glm else fit_by_layers)(X, y, "gaussian", ep_adaptive(groups))
     hyper <- summary(fit)$hyper
     expect_identical(rownames(hyper), c("scale[live]", "scale[idle]", "large", "sigma"))
     expect_true(all(hyper[c(1, 4), "lower"] < c(0.3, 0.5) & hyper[c(1, 4), "upper"] > c(0.3, 0.5)))
@@ -223,10 +238,9 @@ test_that("a default that does not converge gives way to the ridge", {
   d <- simulate_problem("logit", 100, 25)
   control <- ep_control(max_sweeps = 50)
   original <- run_mixture
-  withr::defer(utils::assignInNamespace("run_mixture", original, "epreg"))
-  utils::assignInNamespace("run_mixture", function(model, control) {
+  local_function("run_mixture", function(model, control) {
     original(model, replace(control, "max_sweeps", 1))
-  }, "epreg")
+  })
   fit <- expect_silent(ep_glm(d$X, d$y, "logit", control = control))
   expect_equal(coef(fit), coef(ep_glm(d$X, d$y, "logit", ep_ridge(), control = control)))
   expect_match(fit$prior$text[["slopes"]], "^ridge")
