@@ -15,25 +15,15 @@ layer_nodes <- function(session, model, unknowns, control) {
   unknowns <- Map(c, mixture$layers$unknowns, unknowns)
   stepper <- layer_stepper(session, model, unknowns, control)
   walked <- walk_unknowns(stepper, unknowns, mixture$layers$first, control)
+  sizes <- numeric()
   nodes <- lapply(walked$nodes, function(node) {
-    values <- replace(values_at(unknowns, node$theta), "scales", node$state["scales"])
-    cpp_layers_resume(session$handle, node$state)
-    outcome <- cpp_engine_run(
-      session$handle, session$likelihood(values, TRUE), values$scales, session$settings(control$tol)
-    )
-    component <- session$component(values, outcome, last = FALSE)
-    outcome$converged <- outcome$converged && walked$settled
-    if (!walked$settled) outcome$gap <- max(outcome$gap, walked$gap)
-    list(outcome = outcome, component = with_layers(component, node$state, model$prior))
+    node <- finished_node(node, session, unknowns, model$prior, control)
+    check_nodes(sizes <<- c(sizes, component_size(node$component)))
+    if (!walked$settled) node$outcome[c("converged", "gap")] <- list(FALSE, walked$gap)
+    node
   })
-  own <- vapply(walked$nodes, function(node) {
-    count_mass(node$state$count, mixture, nrow(node$state$chance))
-  }, mixture$shared$log_prior)
-  shared <- if (!is.null(mixture$shared$name)) {
-    setNames(list(cell_table(mixture$shared, c(own %*% walked$weight))), mixture$shared$name)
-  }
   is_scale <- unknowns$group > 0
-  tables <- c(walked$tables[is_scale], shared, walked$tables[!is_scale])
+  tables <- c(walked$tables[is_scale], count_table(walked, mixture), walked$tables[!is_scale])
   hyper <- table_medians(tables)
   values <- values_at(unknowns, log(unname(hyper[unknowns$name])))
   if (!any(is_scale)) values$scales <- c(1, mixture$own[[1]]$value)
@@ -48,6 +38,17 @@ layer_nodes <- function(session, model, unknowns, control) {
   )
 }
 
+# The rows converge in full under the prior that stands in for the node's layers.
+finished_node <- function(node, session, unknowns, prior, control) {
+  values <- replace(values_at(unknowns, node$theta), "scales", node$state["scales"])
+  cpp_layers_resume(session$handle, node$state)
+  outcome <- cpp_engine_run(
+    session$handle, session$likelihood(values, TRUE), values$scales, session$settings(control$tol)
+  )
+  component <- session$component(values, outcome, last = FALSE)
+  list(outcome = outcome, component = with_layers(component, node$state, prior))
+}
+
 # The log prior of one set of each size up to `most`, jointly with each shared cell: a column a size.
 log_set_priors <- function(mixture, most, columns) {
   sizes <- 0:most
@@ -55,10 +56,18 @@ log_set_priors <- function(mixture, most, columns) {
     outer(log(mixture$weights[, 1]), columns - sizes)
 }
 
-# The posterior of the shared cells, from the law of the number of effects.
-count_mass <- function(count, mixture, columns) {
-  joint <- log_set_priors(mixture, length(count) - 1, columns)
-  c(exp(sweep(joint, 2, apply(joint, 2, log_sum_exp))) %*% count)
+# A named list of the table of the expected number of effects, if that is learned. It follows from
+# each node's law of their actual number.
+count_table <- function(walked, mixture) {
+  shared <- mixture$shared
+  if (is.null(shared$name)) {
+    return(NULL)
+  }
+  masses <- lapply(walked$nodes, function(node) {
+    joint <- log_set_priors(mixture, ncol(node$state$chance), nrow(node$state$chance))
+    c(exp(sweep(joint, 2, apply(joint, 2, log_sum_exp))) %*% node$state$count)
+  })
+  setNames(list(cell_table(shared, pooled(masses, walked$weight))), shared$name)
 }
 
 log_sum_exp <- function(logs) max(logs) + log(sum(exp(logs - max(logs))))
@@ -138,48 +147,4 @@ after_step <- function(found, before, sds, group, visible, adapts) {
     marginal = marginal, moved = moved, gap = gap, damping = damping,
     visible = visible(sds, found$information, group)
   ))
-}
-
-# Each coefficient, in its unit sd: the chance that it is `on` in a layer, its `mean`, and its
-# `spread`, the variance that it would have if it surely were. With b the background's variance, a
-# layer's effect e leaves the background the mean e b / slab and the variance b (1 - b information).
-layer_marginal <- function(state, background, slab) {
-  total <- .rowSums(state$chance, length(slab), ncol(state$chance))
-  effect <- .rowSums(state$effect, length(slab), ncol(state$chance))
-  keep <- pmax.int(1 - background * state$information, 1e-8)
-  size <- effect / pmax.int(total, 1e-300)
-  own <- 1 / (state$information + 1 / slab)
-  list(
-    on = pmin.int(total, 1), mean = effect + background * state$score,
-    mean_on = size * (1 + background / slab), var_off = background * keep,
-    spread = background * keep + keep^2 * own
-  )
-}
-
-# Layers are independent, which understates the variance of correlated effects. The component's
-# normal law does not, so the parts take what it has beyond theirs.
-with_layers <- function(component, state, prior) {
-  columns <- which(prior$group > 0)
-  unit <- prior$sd[columns]
-  found <- state$marginal
-  on <- found$on
-  normal <- lapply(component_moments(component), `[`, columns)
-  spiked <- found$var_off == 0
-  mean_on <- found$mean_on * unit
-  mean_off <- ifelse(spiked, 0, (found$mean * unit - on * mean_on) / pmax.int(1 - on, 0.01))
-  var_on <- found$spread * unit^2
-  var_off <- found$var_off * unit^2
-  var <- on * var_on + (1 - on) * var_off + on * (1 - on) * (mean_on - mean_off)^2
-  lacking <- pmax.int(normal$var - var, 0)
-  shift <- normal$mean - on * mean_on - (1 - on) * mean_off
-  parts <- matrix(0, length(prior$sd), 6)
-  parts[columns, ] <- c(
-    1 - on, on, mean_off + shift * !spiked, mean_on + shift, var_off + lacking * !spiked,
-    var_on + lacking
-  )
-  picks <- which(state$chance > 1e-3, arr.ind = TRUE)
-  with_mixture(
-    component, state, parts, replace(numeric(length(prior$sd)), columns, on),
-    picks = list(column = columns[picks[, 1]], layer = picks[, 2], chance = state$chance[picks])
-  )
 }

@@ -7,8 +7,8 @@
 #' @section Sets:
 #' Columns that are correlated can share one effect, so that none has a high probability although
 #' one of them surely matters. The summary prints such sets: columns with a correlation of at least
-#' 0.7 with the likeliest of them, which is below 0.9, and whose probabilities add up to between
-#' 0.7 and 1.5.
+#' 0.7 with the likeliest of them, which is below 0.9, and whose probabilities are above the
+#' average and add up to between 0.7 and 1.5.
 #'
 #' @section Accuracy:
 #' ACCURACY
@@ -36,7 +36,8 @@ most_in_sets <- 300
 
 # A list of the positions in each set, the likeliest first.
 correlated_sets <- function(inclusion, model) {
-  candidates <- which(inclusion > 0.01 & inclusion < 0.9 & model$design$sd > 0)
+  typical <- 0.99 * mean(inclusion, na.rm = TRUE)
+  candidates <- which(inclusion > max(typical, 0.01) & inclusion < 0.9 & model$design$sd > 0)
   candidates <- utils::head(candidates[order(-inclusion[candidates])], most_in_sets)
   if (length(candidates) < 2 || sum(inclusion[candidates]) < 0.7) {
     return(list())

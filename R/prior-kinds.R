@@ -61,8 +61,8 @@ describe_spike_slab <- function(prior) {
   paste0(
     "spike and slab, with ",
     if (is.null(prior$expected)) "a learned number of" else paste("about", prior$expected),
-    " effects of ", if (is.null(prior$sd)) "learned sd" else paste("sd", signif(prior$sd, 3)),
-    if (prior$standardize) " / sd(x)"
+    " effects of ", if (is.null(prior$sd)) "a learned size" else paste("sd", signif(prior$sd, 3)),
+    if (prior$standardize) " for one sd(x)"
   )
 }
 

@@ -2,7 +2,7 @@
 # are in each coefficient's unit sd.
 #
 #   var          for each group, a row for each component and a column for each of its `own` cells
-#   own          for each group, the cells of its own learned value
+#   own          for each group, the cells of its own learned value: see R/unknowns-cells.R
 #   shared       the cells of the value that sets the `weights`, which have a row for each
 #   log_base     a further log weight for each component
 #   start        each group's typical sd
@@ -32,40 +32,6 @@ mixture_setting <- function(on_slopes, design, summary, family, unit) {
     rows = effective_rows(summary), unit = unit$sd, widest = traits_of(family)$widest_scale,
     error = 1 / sqrt(data_precision(summary, family))
   )
-}
-
-# The cells of a learned value: each has a `value`, a `width` in its logarithm, and a prior mass.
-new_cells <- function(name, edges, value, mass) {
-  list(
-    name = name, value = value, width = pmin(diff(log(edges)), 2),
-    log_prior = log(pmax(mass / sum(mass), 1e-300))
-  )
-}
-
-fixed_cell <- list(value = 1, log_prior = 0)
-
-# Of a half-t scale. They are even up to the `knee`, below which the data see little, and even in
-# the logarithm above it.
-half_t_cells <- function(name, unit, df, knee, top, step) {
-  end <- asinh(top / knee)
-  places <- seq(0, end, length.out = ceiling(end / step) + 1)
-  edges <- knee * sinh(places)
-  value <- knee * sinh(places[-1] - places[2] / 2)
-  new_cells(name, edges, value, -diff(pt(edges / unit, df, lower.tail = FALSE)))
-}
-
-# The scale of this many coefficients is known to no better than 1 / sqrt(2 count) in its logarithm.
-scale_cells <- function(name, unit, g, setting) {
-  step <- min(0.3, 1.5 / sqrt(2 * min(setting$count[g], setting$rows)))
-  knee <- min(0.3 * setting$error / setting$size[g], unit)
-  half_t_cells(name, unit, 3, knee, unit * min(setting$widest, 1e4), step)
-}
-
-# Of the expected number of effects among `count` columns, from the `least` up.
-count_cells <- function(name, count, least) {
-  ends <- log(c(min(least, count / 4), count / 2))
-  edges <- exp(seq(ends[1], ends[2], length.out = ceiling(diff(ends) / 0.3) + 1))
-  new_cells(name, edges, sqrt(edges[-1] * edges[-length(edges)]), diff(edges / (3 + edges)))
 }
 
 slab_weights <- function(shared, count) cbind(1 - shared$value / count, shared$value / count)

@@ -30,7 +30,7 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   if (calm && length(top$theta) == 1) survey$at_peak <- search$visit(top$theta)
   rule <- if (top$outcome$converged) choose_rule(points, unknowns)(survey, points)
   if (is.null(rule)) rule <- replace(normal_rule(survey, points), "complete", FALSE)
-  median <- vapply(rule$tables, function(table) law_quantiles(table_law(table), 0), 0)
+  median <- log(table_medians(rule$tables))
   new_nodes(
     rule$nodes, rule$weight, rule$log_mass, values_at(unknowns, median), search$trace(),
     found = rule$complete, hyper = setNames(exp(median), unknowns$name),

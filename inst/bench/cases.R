@@ -184,6 +184,46 @@ cases <- list(
       )
     )
   },
+  adaptive = function() {
+    d <- alzheimer_design()
+    beside_lasso <- function(case, X, target) {
+      race(
+        case, function() stopifnot(ep_glm(X, d$y, "logit", ep_adaptive())$converged),
+        "`cv.glmnet()`'s lasso", function() glmnet::cv.glmnet(X, d$y, family = "binomial"), target
+      )
+    }
+    rbind(
+      beside_lasso("`ep_adaptive()`, Alzheimer pairs, 300 x 9,035", d$X[, -1], 1),
+      beside_lasso("The same, main effects, 300 x 134", d$X[, 2:135], 5)
+    )
+  },
+  adaptive_wide = function() {
+    X <- random_matrix(300, 5e4)
+    y <- rbinom(300, 1, plogis(X[, 1:3] %*% c(1.5, -1.2, 1)))
+    fit <- function(X, rows = TRUE) {
+      force(X)
+      function() stopifnot(ep_glm(X, y[rows], "logit", ep_adaptive())$converged)
+    }
+    memory <- vapply(list(fit(X[1:100, ], 1:100), fit(X)), function(f) measure_once(f)$memory, 0)
+    rbind(
+      growth("`ep_adaptive()`, 5,000 to 50,000 columns of 300", fit(X[, 1:5e3]), fit(X), 12),
+      result(
+        "Its memory, from 100 to 300 rows", paste(figure(memory), "MB", collapse = " to "),
+        100 * diff(memory) / (8e-6 * 200 * ncol(X)), "% of what X grows by", 50, TRUE
+      )
+    )
+  },
+  horseshoe = function() {
+    d <- alzheimer_design()
+    data <- data.frame(y = d$y, scale(d$X[, 2:135]))
+    same <- rstanarm::hs(global_scale = 3 / 131 / sqrt(300), slab_df = 100, slab_scale = 2.5)
+    theirs <- seconds(function() {
+      rstanarm::stan_glm(y ~ ., binomial, data, prior = same, cores = 2, refresh = 0, seed = 1)
+    })
+    ours <- median_times(function() ep_glm(y ~ ., binomial, data, ep_horseshoe()))
+    measured <- paste0(as_time(ours), "; `stan_glm()` ", as_time(theirs))
+    result("`ep_horseshoe()`, Alzheimer main effects", measured, theirs / ours, " x faster", 100)
+  },
   draws = function() {
     fit <- fit_as_paper(alzheimer_design())
     times <- median_times(function() ep_draws(fit, 4000), function() rnorm(4000 * 9036))

@@ -123,17 +123,22 @@ Outcome CoefficientSites::run(const Likelihood& likelihood, const Control& contr
   sites_ = last_good_;
   best_ = kInfinity;
   most_damping_ = 1;
+  damping_ = 0.7;
   steps_ = best_step_ = 0;
   last_misses_.resize(0);
   gaps_.setZero();
-  for (;;) {
+  for (bool near = false;;) {
     engine_.set_prior(sites_.mean, sites_.extra);
+    // Once the rows are near, one cheap sweep a step keeps up with the coefficients.
+    const bool brief = near && !engine_.tall() && engine_.algorithm() != Algorithm::parallel;
+    rows.max_sweeps = brief ? 1 : control.max_sweeps;
     const Outcome found = engine_.run(likelihood, sites_.scales, rows);
     const Moments moments = engine_.moments();
     const double gap = std::max(measure(moments), found.tally.gap);
     outcome.note_sweep(control, gap);
-    outcome.converged = found.converged && gap < control.tol;
-    if (outcome.converged || !found.converged || stalled(control) ||
+    outcome.converged = gap < control.tol && std::isfinite(found.tally.evidence);
+    near = found.tally.gap < 1;
+    if (outcome.converged || !(found.converged || brief) || stalled(control) ||
         outcome.sweeps() >= 5.0 * control.max_sweeps) {
       outcome.tally = found.tally;
       outcome.tally.gap = gap;

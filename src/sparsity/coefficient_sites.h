@@ -40,7 +40,7 @@ class CoefficientSites {
   Vector gaps_;
   Vector misses_;  // signed, of the means and then the variances
   Vector last_misses_;
-  double damping_ = 0.5;
+  double damping_ = 1;
   double most_damping_ = 1;
   double best_ = kInfinity;
   int steps_ = 0;
