@@ -1,8 +1,9 @@
 #' Draw from the posterior
 #'
-#' `ep_draws()` gives draws of the coefficients, which follow their corrected marginals. A wide
-#' fit takes O(np) a draw and forms no p x p matrix. `simulate()` gives posterior predictive draws
-#' of the training responses, each from a new draw of the coefficients. Both use R's random numbers.
+#' `ep_draws()` gives draws of the coefficients, which follow their corrected marginals, or
+#' [their mixtures][ep_adaptive]. A wide fit takes O(np) a draw and forms no p x p matrix.
+#' `simulate()` gives posterior predictive draws of the training responses, each from a new draw of
+#' the coefficients. Both use R's random numbers.
 #'
 #' @param fit,object A fit from [ep_glm()].
 #' @param ndraws,nsim The number of draws.

@@ -49,7 +49,7 @@ finished_node <- function(node, session, unknowns, prior, control) {
   list(outcome = outcome, component = with_layers(component, node$state, prior))
 }
 
-# The log prior of one set of each size up to `most`, jointly with each shared cell: a column a size.
+# The log prior of one set of each size up to `most`, a column each, with each shared cell.
 log_set_priors <- function(mixture, most, columns) {
   sizes <- 0:most
   mixture$shared$log_prior + outer(log(mixture$weights[, 2]), sizes) +
@@ -142,7 +142,9 @@ after_step <- function(found, before, sds, group, visible, adapts) {
     damping <- if (reverses) max(0.1, 0.6 * damping) else min(1, 1.1 * damping)
   }
   by_group <- function(values) c(0, rowsum(background * values, group))
-  found$outcome[c("signal", "freedom")] <- list(by_group(found$score^2), by_group(found$information))
+  found$outcome[c("signal", "freedom")] <- list(
+    by_group(found$score^2), by_group(found$information)
+  )
   c(found, list(
     marginal = marginal, moved = moved, gap = gap, damping = damping,
     visible = visible(sds, found$information, group)

@@ -27,7 +27,7 @@
 #' @param formula A model formula, as for [glm()].
 #' @param family The family and link; see below.
 #' @param data A data frame, a table, or [ep_shards()].
-#' @param prior [ep_normal()], [ep_ridge()], one of [the priors for a few large effects][ep_adaptive],
+#' @param prior [ep_normal()], [ep_ridge()], [a prior for a few large effects][ep_adaptive],
 #'   or `NULL` for [the default][ep_default_prior].
 #' @param prior_intercept An [ep_normal()] for the intercept as reported, or `NULL` for a weak prior
 #'   on the linear predictor at the predictors' means.

@@ -13,6 +13,7 @@
 #' | `shape` | The same on `1 / sqrt(shape)` |
 #' | `size` | Half-Cauchy on `1 / sqrt(size)` |
 #'
+#' Those of [the priors for a few large effects][ep_adaptive] are on their own page.
 #' The half-t has scale 1, times `sd(y)` for the Gaussian family, and ends at 100 for a binomial
 #' family. The prior of `sigma` is nearly flat in its logarithm, which gives [lm()]'s t intervals.
 #' With as many coefficients as observations the data cannot rule out a perfect fit, so `sigma` and
@@ -27,6 +28,9 @@
 #' `ep_control(hyper = "maximise")` plugs in the values of highest evidence instead. The evidence is
 #' then a maximum, and `ep_loo()` keeps the values that were learned from all rows.
 #'
+#' @section Leave-one-out under a mixture:
+#' FLATTER
+#'
 #' @param fit A fit from [ep_glm()].
 #' @param whole_rows A weight above 1 counts identical observations. By default one of them is left
 #'   out, as if the row were repeated. `TRUE` leaves them all out together, which suits a row that
@@ -35,8 +39,8 @@
 #' @return
 #' * `ep_evidence()`: the log marginal likelihood, with every constant.
 #' * `ep_hyper()`: the posterior medians of what was learned, named among `scale` (or
-#'   `scale[group]`), `shape`, `size` and `sigma`. It is empty if nothing was. Their intervals are
-#'   in `summary(fit)$hyper`.
+#'   `scale[group]`), `large`, `sd`, `expected`, `shape`, `size` and `sigma`. It is empty if nothing
+#'   was. Their intervals are in `summary(fit)$hyper`.
 #' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
 #'   density given the other observations, and `mean` and `sd` describe its linear predictor given
 #'   them. `elpd` is summed over the observations that a weight counts, so a weight of 0 gives 0.

@@ -112,7 +112,7 @@ prior_summary.ep_glm <- function(object, ...) {
   fit <- current_fit(object)
   values <- list(mean = fit$prior$mean, sd = fit$prior$sd, centre = posterior_centre(fit))
   structure(
-    c(list(description = fit$prior$text), lapply(values, setNames, names(fit$coefficients))),
+    c(list(description = fit$prior$text, mixture = has_mixture(fit)), lapply(values, setNames, names(fit$coefficients))),
     class = "ep_prior_summary"
   )
 }
@@ -122,6 +122,7 @@ print.ep_prior_summary <- function(x, ...) {
   cat(paste0("Prior of the ", names(x$description), ": ", x$description), sep = "\n")
   print(utils::head(cbind(mean = x$mean, sd = x$sd), 20), digits = 3)
   if (length(x$sd) > 20) cat("... and", big(length(x$sd) - 20), "more\n")
+  if (isTRUE(x$mixture)) cat("Where the prior is not normal, `sd` is its scale.\n")
   invisible(x)
 }
 

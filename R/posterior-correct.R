@@ -42,8 +42,10 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer
 
 # `mean` and `root` are the corrected ones, in the primal geometry.
 corrected_component <- function(component, view, mean, root) {
-  shared <- names(component) %in%
-    c("scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "prior_mean", "extra", "mixture")
+  shared <- names(component) %in% c(
+    "scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "prior_mean", "extra",
+    "mixture"
+  )
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
   )

@@ -2,8 +2,9 @@
 #'
 #' With `prior = NULL`, [ep_glm()] gives nearly [glm()]'s answer where the data determine a
 #' coefficient, and a finite one where they do not. Most slopes get a weak normal prior. Where
-#' columns are many and rows are few, they are shrunk by [ep_ridge()]. The summary says which slopes
-#' are shrunk, and which rest partly on their prior.
+#' columns are many and rows are few, they are shrunk: by [ep_adaptive()] if the coefficients are
+#' fewer than the rows, and by [ep_ridge()] if they are not, or if that fit does not converge. The
+#' summary says which slopes are shrunk, and which rest partly on their prior.
 #'
 #' The rules are the same for a formula, a matrix, a data frame, a sparse matrix and shards, except
 #' that only a formula says which columns are interactions. Rows, means, sds and medians count
@@ -46,8 +47,8 @@
 #' columns together, so a treatment is not shrunk with its strata. Dummy columns that are never 1
 #' together count as one factor. In a model with interactions, each order has its own scale.
 #'
-#' To choose otherwise, name what should not be shrunk in `ep_ridge(keep = )`, or state a prior with
-#' [ep_normal()].
+#' To choose otherwise, name what should not be shrunk in `ep_adaptive(keep = )`, or state a prior
+#' with [ep_normal()].
 #'
 #' @section The check after the fit:
 #' No rule on the predictors foresees every effect. So weak sds are widened, and the model is fitted

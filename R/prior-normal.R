@@ -47,7 +47,8 @@ resolve_long_tailed <- function(prior, design, slopes, unit, summary, probe) {
   }
   covered <- c(slopes, if (scale$covers) design$intercept)
   text <- function(positions) {
-    if (length(positions) > 0) kind_of(prior)$text(replace(prior, "scale", list(scale$values[positions])))
+    prior$scale <- scale$values[positions]
+    if (length(positions) > 0) kind_of(prior)$text(prior)
   }
   list(
     mean = numeric(length(centre)), sd = scale$values,

@@ -12,8 +12,8 @@
 #' slope an interval from its own mixture.
 #'
 #' @section The priors in full:
-#' Sizes are for one sd of a predictor, unless `standardize = FALSE`. A unit is 1, or `sd(y)` for the
-#' Gaussian family. There are p shrunk slopes.
+#' Sizes are for one sd of a predictor, unless `standardize = FALSE`. A unit is 1, or `sd(y)` for
+#' the Gaussian family. There are p shrunk slopes.
 #'
 #' | Prior | A slope | Learned, as named in [ep_hyper()] |
 #' | --- | --- | --- |
@@ -31,9 +31,10 @@
 #' @section Two methods:
 #' The summary names the one that was used.
 #'
-#' *Coefficient sites* treat the prior as p more sites of EP. This is the accurate method, but it may
-#' not settle where correlated columns compete for one effect. A horseshoe, t or Laplace fit then
-#' warns, and names the columns.
+#' *Coefficient sites* treat the prior as p more sites of EP. This is the more accurate method, but
+#' it may not settle where columns compete for one effect, as in wide data. A horseshoe, t or
+#' Laplace fit then warns, and names the columns. Under the horseshoe, correlated columns and few
+#' rows can misplace an interval's end by half a posterior sd.
 #'
 #' *Layers* hold up to 100 large effects, each of which picks among all columns. The adaptive and
 #' spike-and-slab priors take them when the sites do not settle, when a likely column has a
@@ -43,7 +44,9 @@
 #' rows in memory: shards use sites alone.
 #'
 #' Under either method a prediction's linear predictor is taken as normal given the learned values,
-#' and so is the intercept.
+#' and so is the intercept, but for the correction of skewness. A coefficient that is very likely
+#' zero has the interval 0 to 0. [ep_draws()] follow each coefficient's mixture, with roughly the
+#' right dependence; the draws behind predictions follow the normal law.
 #'
 #' @inheritParams ep_normal
 #' @param standardize Whether sizes are for one sd of each predictor, rather than for one of its own

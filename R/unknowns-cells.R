@@ -38,7 +38,7 @@ count_cells <- function(name, count, least) {
 cell_table <- function(cells, mass) {
   kept <- rep(which(mass > 1e-9), each = 3)
   width <- cells$width[kept] / 3
-  cbind(log(cells$value[kept]) + width * -1:1, width, mass[kept] / sum(mass[kept]), deparse.level = 0)
+  unname(cbind(log(cells$value[kept]) + width * -1:1, width, mass[kept] / sum(mass[kept])))
 }
 
 table_medians <- function(tables) {

@@ -62,8 +62,8 @@ slope an interval from its own mixture.
 }
 \section{The priors in full}{
 
-Sizes are for one sd of a predictor, unless \code{standardize = FALSE}. A unit is 1, or \code{sd(y)} for the
-Gaussian family. There are p shrunk slopes.\tabular{lll}{
+Sizes are for one sd of a predictor, unless \code{standardize = FALSE}. A unit is 1, or \code{sd(y)} for
+the Gaussian family. There are p shrunk slopes.\tabular{lll}{
    Prior \tab A slope \tab Learned, as named in \code{\link[=ep_hyper]{ep_hyper()}} \cr
    Adaptive \tab Normal, plus a normal of sd 1 unit if large \tab \code{scale}, as the ridge's; \code{large} \cr
    Spike and slab \tab Zero, or normal \tab \code{sd}, half-t(3) in units; \code{expected} \cr
@@ -72,26 +72,33 @@ Gaussian family. There are p shrunk slopes.\tabular{lll}{
 
 
 \code{large} and \code{expected} are p times the chance of an effect. They have the prior density
-\code{1 / (1 + x / 3)^2}, from 0.05 to p / 2. In the horseshoe each \code{l} is half-Cauchy, and so is
-\code{scale}, around \code{expected / (p - expected)} times a slope's standard error. These values are
-integrated out even under \code{ep_control(hyper = "maximise")}.
+\code{1 / (1 + x / 3)^2} up to p / 2: from 0.05 for \code{expected}, and from 1.5 for \code{large} (or p / 4, if
+that is less). In the horseshoe each \code{l} is half-Cauchy. So is \code{scale}, around
+\code{expected / (p - expected)} times the standard error of the mean linear predictor, which is
+\code{1 / sqrt(n)} for a binomial family. These values are integrated out even under
+\code{ep_control(hyper = "maximise")}.
 }
 
 \section{Two methods}{
 
 The summary names the one that was used.
 
-\emph{Coefficient sites} treat the prior as p more sites of EP. This is the accurate method, but it may
-not settle where correlated columns compete for one effect. A horseshoe, t or Laplace fit then
-warns, and names the columns.
+\emph{Coefficient sites} treat the prior as p more sites of EP. This is the more accurate method, but
+it may not settle where columns compete for one effect, as in wide data. A horseshoe, t or
+Laplace fit then warns, and names the columns. Under the horseshoe, correlated columns and few
+rows can misplace an interval's end by half a posterior sd.
 
 \emph{Layers} hold up to 100 large effects, each of which picks among all columns. The adaptive and
-spike-and-slab priors take them when there are as many columns as rows, when the sites do not
-settle, or when two columns that are nearly copies share an effect. Layers stop at ten times
-\code{tol}, and need the rows in memory: shards use sites alone.
+spike-and-slab priors take them when the sites do not settle, when a likely column has a
+correlation above 0.95 with another, or when there are over ten columns a row. Layers undercount
+weak effects, and can merge real ones on very correlated columns, such as a spectrum's; the
+summary says so if a ridge then has far more evidence. They stop at 50 times \code{tol}, and need the
+rows in memory: shards use sites alone.
 
 Under either method a prediction's linear predictor is taken as normal given the learned values,
-and so is the intercept.
+and so is the intercept, but for the correction of skewness. A coefficient that is very likely
+zero has the interval 0 to 0. \code{\link[=ep_draws]{ep_draws()}} follow each coefficient's mixture, with roughly the
+right dependence; the draws behind predictions follow the normal law.
 }
 
 \examples{

@@ -6,8 +6,9 @@
 \description{
 With \code{prior = NULL}, \code{\link[=ep_glm]{ep_glm()}} gives nearly \code{\link[=glm]{glm()}}'s answer where the data determine a
 coefficient, and a finite one where they do not. Most slopes get a weak normal prior. Where
-columns are many and rows are few, they are shrunk by \code{\link[=ep_ridge]{ep_ridge()}}. The summary says which slopes
-are shrunk, and which rest partly on their prior.
+columns are many and rows are few, they are shrunk: by \code{\link[=ep_adaptive]{ep_adaptive()}} if the coefficients are
+fewer than the rows, and by \code{\link[=ep_ridge]{ep_ridge()}} if they are not, or if that fit does not converge. The
+summary says which slopes are shrunk, and which rest partly on their prior.
 }
 \details{
 The rules are the same for a formula, a matrix, a data frame, a sparse matrix and shards, except
@@ -54,8 +55,8 @@ Within a shrunk kind, main effects of up to five columns are spared if they have
 columns together, so a treatment is not shrunk with its strata. Dummy columns that are never 1
 together count as one factor. In a model with interactions, each order has its own scale.
 
-To choose otherwise, name what should not be shrunk in \code{ep_ridge(keep = )}, or state a prior with
-\code{\link[=ep_normal]{ep_normal()}}.
+To choose otherwise, name what should not be shrunk in \code{ep_adaptive(keep = )}, or state a prior
+with \code{\link[=ep_normal]{ep_normal()}}.
 }
 
 \section{The check after the fit}{

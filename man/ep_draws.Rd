@@ -25,9 +25,10 @@ ep_draws(fit, ndraws = 4000, parm)
 with a column for each: a factor if the response was one, and successes if it had trials.
 }
 \description{
-\code{ep_draws()} gives draws of the coefficients, which follow their corrected marginals. A wide
-fit takes O(np) a draw and forms no p x p matrix. \code{simulate()} gives posterior predictive draws
-of the training responses, each from a new draw of the coefficients. Both use R's random numbers.
+\code{ep_draws()} gives draws of the coefficients, which follow their corrected marginals, or
+\link[=ep_adaptive]{their mixtures}. A wide fit takes O(np) a draw and forms no p x p matrix.
+\code{simulate()} gives posterior predictive draws of the training responses, each from a new draw of
+the coefficients. Both use R's random numbers.
 }
 \examples{
 fit <- ep_glm(am ~ wt + hp, "logit", mtcars)

@@ -24,8 +24,8 @@ fractional weights whose mean is at most 2, such as scaled survey weights.}
 \itemize{
 \item \code{ep_evidence()}: the log marginal likelihood, with every constant.
 \item \code{ep_hyper()}: the posterior medians of what was learned, named among \code{scale} (or
-\code{scale[group]}), \code{shape}, \code{size} and \code{sigma}. It is empty if nothing was. Their intervals are
-in \code{summary(fit)$hyper}.
+\code{scale[group]}), \code{large}, \code{sd}, \code{expected}, \code{shape}, \code{size} and \code{sigma}. It is empty if nothing
+was. Their intervals are in \code{summary(fit)$hyper}.
 \item \code{ep_loo()}: a data frame with a row for each row of the data. \code{elpd} is its log predictive
 density given the other observations, and \code{mean} and \code{sd} describe its linear predictor given
 them. \code{elpd} is summed over the observations that a weight counts, so a weight of 0 gives 0.
@@ -46,6 +46,7 @@ the evidence and leave-one-out all allow for their uncertainty. They have these 
 }
 
 
+Those of \link[=ep_adaptive]{the priors for a few large effects} are on their own page.
 The half-t has scale 1, times \code{sd(y)} for the Gaussian family, and ends at 100 for a binomial
 family. The prior of \code{sigma} is nearly flat in its logarithm, which gives \code{\link[=lm]{lm()}}'s t intervals.
 With as many coefficients as observations the data cannot rule out a perfect fit, so \code{sigma} and
@@ -59,6 +60,11 @@ row's \code{elpd} is then too high.
 
 \code{ep_control(hyper = "maximise")} plugs in the values of highest evidence instead. The evidence is
 then a maximum, and \code{ep_loo()} keeps the values that were learned from all rows.
+}
+
+\section{Leave-one-out under a mixture}{
+
+FLATTER
 }
 
 \examples{

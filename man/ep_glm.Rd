@@ -46,7 +46,7 @@ matrix is not copied, and a sparse one is not made dense.}
 
 \item{family}{The family and link; see below.}
 
-\item{prior}{\code{\link[=ep_normal]{ep_normal()}}, \code{\link[=ep_ridge]{ep_ridge()}}, one of \link[=ep_adaptive]{the priors for a few large effects},
+\item{prior}{\code{\link[=ep_normal]{ep_normal()}}, \code{\link[=ep_ridge]{ep_ridge()}}, \link[=ep_adaptive]{a prior for a few large effects},
 or \code{NULL} for \link[=ep_default_prior]{the default}.}
 
 \item{prior_intercept}{An \code{\link[=ep_normal]{ep_normal()}} for the intercept as reported, or \code{NULL} for a weak prior

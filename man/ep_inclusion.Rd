@@ -21,8 +21,8 @@ case a low probability does not mean no effect, since the ridge may carry a smal
 
 Columns that are correlated can share one effect, so that none has a high probability although
 one of them surely matters. The summary prints such sets: columns with a correlation of at least
-0.7 with the likeliest of them, which is below 0.9, and whose probabilities add up to between
-0.7 and 1.5.
+0.7 with the likeliest of them, which is below 0.9, and whose probabilities are above the
+average and add up to between 0.7 and 1.5.
 }
 
 \section{Accuracy}{

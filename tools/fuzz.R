@@ -113,9 +113,10 @@ try_problem <- function(seed) {
   }
   if (!fit$converged) {
     sites_only <- inherits(problem$prior, c("ep_horseshoe", "ep_student", "ep_laplace"))
-    return(
-      if (!warned) "not converged, silent" else if (sites_only) no_layers else "not converged, warned"
-    )
+    if (!warned) {
+      return("not converged, silent")
+    }
+    return(if (sites_only) no_layers else "not converged, warned")
   }
   # The first, the last and the heaviest of its components.
   weight <- fit$posterior$weight

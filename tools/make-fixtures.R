@@ -1,5 +1,6 @@
 # Saves a small fit of every kind, with what its methods gave, for later releases to open. Run once
 # for each new format version, from the package's root, with the release that writes that format.
+# It writes the files that are not there yet.
 library(epreg)
 
 set.seed(1)
@@ -11,7 +12,7 @@ counts <- carb ~ poly(wt, 2) + factor(cyl) + offset(log(gear))
 correlated <- ep_normal(cov = diag(3) + 0.5)
 shards <- ep_shards(split(warpbreaks, warpbreaks$tension), identity)
 
-cases <- list(
+kinds <- list(
   primal = list(ep_glm(counts, "negbin", mtcars), mtcars[1:5, ]),
   skewed = list(ep_glm(am ~ wt + hp, "logit", mtcars), mtcars[1:5, ]),
   dual = list(ep_glm(X, mtcars$am, "logit", ep_ridge(), control = dual), X[1:5, 3:1]),
@@ -20,7 +21,13 @@ cases <- list(
   shards = list(ep_glm(breaks ~ wool + tension, "negbin", shards), warpbreaks[c(1, 20, 50), ]),
   "wide formula" = list(ep_glm(y ~ ., "probit", wide, ep_normal(sd = 0.1)), wide[1:2, ])
 )
-cases <- lapply(cases, function(case) {
+flat <- matrix(round(rnorm(8 * 90), 1), 8)
+mixtures <- list(
+  sites = list(ep_glm(X, mtcars$mpg, "gaussian", ep_spike_slab()), X[1:5, ]),
+  layers = list(ep_glm(flat, rep(0:1, 4), "logit", ep_adaptive()), flat[1:2, ]),
+  skewed = list(ep_glm(am ~ wt + hp, "logit", mtcars, ep_student()), mtcars[1:5, ])
+)
+with_results <- function(case) {
   fit <- case[[1]]
   list(
     fit = fit, newdata = case[[2]], prediction = predict(fit, case[[2]], "response", se.fit = TRUE),
@@ -28,7 +35,9 @@ cases <- lapply(cases, function(case) {
     table = summary(fit)$coefficients, evidence = ep_evidence(fit), hyper = ep_hyper(fit),
     loo = if (is.null(fit$shards)) ep_loo(fit), fitted = if (is.null(fit$shards)) fitted(fit)
   )
-})
-file <- sprintf("tests/testthat/fixtures/format-%d-kinds.rds", cases[[1]]$fit$format_version)
-if (file.exists(file)) stop("A fixture is never rewritten: ", file)
-saveRDS(cases, file, compress = "xz")
+}
+groups <- list(kinds = kinds, mixtures = mixtures)
+for (name in names(groups)) {
+  file <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", kinds[[1]][[1]]$format_version, name)
+  if (!file.exists(file)) saveRDS(lapply(groups[[name]], with_results), file, compress = "xz")
+}

@@ -119,8 +119,8 @@ local_scales <- list(
 )
 
 # Draws of a Gaussian or logit model's coefficients, as reported, under the default intercept. Slope
-# j has the sd `unit[j]` times its local one. The logit takes Polya-gamma variables, each as a sum of
-# 12 gammas and the mean of the rest.
+# j has the sd `unit[j]` times its local one. The logit takes Polya-gamma variables, each as a sum
+# of 12 gammas and the mean of the rest.
 sample_long_tailed <- function(X, y, family, unit, local, count) {
   gaussian <- family == "gaussian"
   centre <- colMeans(X)

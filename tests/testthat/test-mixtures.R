@@ -204,11 +204,13 @@ test_that("new rows are predicted as training rows are, and models compare", {
   compared <- ep_compare(fits)
   expect_lt(compared["ridge", "log_bf"], -10)
   expect_lt(compared["ridge", "elpd_diff"], -10)
-  expect_match(fit_notes(ep_glm(d$X, d$y, "poisson"))[1], "use `prior = ep_adaptive()`", fixed = TRUE)
+  expect_match(fit_notes(ep_glm(d$X, d$y, "poisson"))[1], "use `prior = ep_adaptive")
   withr::local_pdf(NULL)
   grDevices::dev.control("enable")
   plot(fits$adaptive, "coefficients")
-  drawn <- unlist(lapply(grDevices::recordPlot()[[1]], function(step) Filter(is.character, as.list(step[[2]]))))
+  drawn <- unlist(lapply(grDevices::recordPlot()[[1]], function(step) {
+    Filter(is.character, as.list(step[[2]]))
+  }))
   expect_true(all(c("Inclusion", "1.00") %in% drawn))
 })
 
@@ -281,7 +283,8 @@ test_that("a t prior takes the weak default's scales, and can cover the intercep
     tolerance = 1e-4
   )
   expect_identical(
-    fit(ep_student(1, scale))$prior$text, c(slopes = "Cauchy, scale 1", intercept = "Cauchy, scale 20")
+    fit(ep_student(1, scale))$prior$text,
+    c(slopes = "Cauchy, scale 1", intercept = "Cauchy, scale 20")
   )
 })
 
