@@ -29,7 +29,10 @@
 #' then a maximum, and `ep_loo()` keeps the values that were learned from all rows.
 #'
 #' @section Leave-one-out under a mixture:
-#' FLATTER
+#' A row's cavity keeps the prior's sites or layers as all rows left them, so it does not allow for
+#' other columns being chosen without that row. Under [ep_adaptive()], the mean log loss from
+#' `ep_loo()` was within 0.005 of that of ten real folds on two data sets of fewer columns than
+#' rows, and 0.024 too low on one of 300 x 9,035.
 #'
 #' @param fit A fit from [ep_glm()].
 #' @param whole_rows A weight above 1 counts identical observations. By default one of them is left

@@ -164,6 +164,11 @@ void Dual::rebuild(const Rows& rows) {
   const Vector head_sd = head_root_.colwise().norm();
   const double pull = (head.cwiseAbs() * head_sd + tail_sd_).cwiseProduct(slope_).norm();
   rounding_error_ = std::max(rounding_error_, kRounding * pull);
+  // A prior that stands in for a mixture can have a mean very far from the posterior's.
+  if (prior_.extra.size() > 0) {
+    const double reach = prior_mean_.cwiseProduct(root_precision_).cwiseAbs().maxCoeff();
+    rounding_error_ = std::max(rounding_error_, kRounding * reach);
+  }
   built_ = true;
   running_ = false;
 }

@@ -111,8 +111,9 @@ reference_tilt <- function(family, y, theta, weight, mean, var) {
 }
 
 # The normal posterior of a prior and sites, by a pivoted QR decomposition of their square roots.
-# `root` is a matrix R with prior covariance R R'.
-reference_posterior <- function(X, offset, prior_mean, root, precision, shift) {
+# `root` is a matrix R with prior covariance R R'. The prior's mean is a further R `pull` out,
+# which may be too far to add without losing the posterior's digits.
+reference_posterior <- function(X, offset, prior_mean, root, precision, shift, pull = 0) {
   p <- ncol(X)
   base <- drop(X %*% prior_mean) + offset
   Z <- X %*% root
@@ -128,12 +129,12 @@ reference_posterior <- function(X, offset, prior_mean, root, precision, shift) {
   w <- numeric(p)
   for (step in 1:4) {
     slope <- shift - precision * (base + drop(Z %*% w))
-    w <- w + drop(spread %*% (crossprod(rows, slope) - crossprod(spread, w)))
+    w <- w + drop(spread %*% (crossprod(rows, slope) - crossprod(spread, w - pull)))
   }
   list(
     mean = prior_mean + drop(root %*% w), root = root %*% spread,
     eta = base + drop(Z %*% w), var = rowSums(rows^2),
-    log_ratio = -sum(log(abs(diag(qr.R(found))))) - sum(w^2) / 2
+    log_ratio = -sum(log(abs(diag(qr.R(found))))) - sum((w - pull)^2) / 2
   )
 }
 
@@ -185,15 +186,15 @@ audit_component <- function(component, fit) {
   centre <- fit$posterior$centre
   rows <- component$rows
   prior_sd <- fit$posterior$sd * component$scales[fit$posterior$group + 1]
-  prior_mean <- fit$prior$mean
+  pull <- 0
   if (!is.null(component$mixture)) {
     prior_sd <- sqrt(prior_sd^2 + component$extra)
-    prior_mean <- component$prior_mean
+    pull <- (component$prior_mean - fit$prior$mean) / prior_sd
   }
   offset <- if (fit$has_offset) pmax(fit$response$offset, -1e3) else 0
   posterior <- reference_posterior(
-    sweep(X, 2, centre), offset, prior_mean, diag(prior_sd, ncol(X)), rows$precision,
-    rows$shift
+    sweep(X, 2, centre), offset, fit$prior$mean, diag(prior_sd, ncol(X)), rows$precision,
+    rows$shift, pull
   )
   or_ones <- function(values) rep_len(if (is.null(values)) 1 else values, nrow(X))
   weight <- or_ones(fit$response$weights)

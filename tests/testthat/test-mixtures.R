@@ -260,6 +260,15 @@ test_that("a horseshoe that does not settle names its columns and the remedy", {
   expect_false(fit$converged)
 })
 
+test_that("a stand-in prior whose mean is very far out does not cost the dual its digits", {
+  withr::local_seed(1)
+  X <- matrix(rnorm(12 * 130), 12) * rep(c(1e7, 1, 1e-4), 12 * c(2, 64, 64))
+  prior <- ep_spike_slab(sd = 10, standardize = FALSE)
+  fit <- ep_glm(X, rnbinom(12, 3, mu = 20), ep_negbin(3), prior)
+  expect_true(fit$converged)
+  expect_lt(max(audit_fit(fit)), 2e-4)
+})
+
 test_that("shards give the fit in memory", {
   d <- simulate_problem("poisson", 120, 6)
   data <- data.frame(y = d$y, d$X)
