@@ -112,7 +112,10 @@ prior_summary.ep_glm <- function(object, ...) {
   fit <- current_fit(object)
   values <- list(mean = fit$prior$mean, sd = fit$prior$sd, centre = posterior_centre(fit))
   structure(
-    c(list(description = fit$prior$text, mixture = has_mixture(fit)), lapply(values, setNames, names(fit$coefficients))),
+    c(
+      list(description = fit$prior$text), lapply(values, setNames, names(fit$coefficients)),
+      list(mixture = has_mixture(fit))
+    ),
     class = "ep_prior_summary"
   )
 }

@@ -64,7 +64,10 @@ then a maximum, and \code{ep_loo()} keeps the values that were learned from all 
 
 \section{Leave-one-out under a mixture}{
 
-FLATTER
+A row's cavity keeps the prior's sites or layers as all rows left them, so it does not allow for
+other columns being chosen without that row. Under \code{\link[=ep_adaptive]{ep_adaptive()}}, the mean log loss from
+\code{ep_loo()} was within 0.005 of that of ten real folds on two data sets of fewer columns than
+rows, and 0.024 too low on one of 300 x 9,035.
 }
 
 \examples{
