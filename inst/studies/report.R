@@ -14,6 +14,7 @@ markdown_table <- function(table) {
 
 # Replaces what stands between `<!-- name -->` and `<!-- end -->`.
 write_section <- function(file, name, lines) {
+  force(lines) # A study runs for minutes, in which the page may be edited.
   page <- readLines(file)
   first <- match(paste("<!--", name, "-->"), page)
   last <- first + match("<!-- end -->", page[-seq_len(first)])
