@@ -12,6 +12,12 @@ for (X in designs) {
   stopifnot(fit$converged, is.finite(predict(fit, X, "response")), is.finite(ep_draws(fit, 300)))
 }
 
+# Wide data take layers and tall data coefficient sites.
+for (X in list(dense(100, 1500), Matrix::rsparsematrix(100, 1500, 0.1), dense(20000, 30))) {
+  fit <- ep_glm(X, rpois(nrow(X), exp(X[, 1])), "poisson", ep_adaptive())
+  stopifnot(fit$converged, is.finite(ep_inclusion(fit)), is.finite(ep_draws(fit, 300)))
+}
+
 # A time limit stops the threads in mid-product by the same path as an interrupt.
 X <- dense(2000, 3000)
 stopped <- tryCatch(
