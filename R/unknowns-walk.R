@@ -18,14 +18,18 @@ walk_unknowns <- function(stepper, unknowns, first, control) {
     if (!is.null(stepper$progress)) stepper$progress(length(trace), node$gap)
     node
   }
-  # Roughly at a new place, from the state of `node`.
+  # Roughly at a new place, from the state of `node`. A cell that was left while its evidence still
+  # rose would seem to have no weight, and never take another step.
   visit <- function(node, by, width = walk_width) {
     node[c("theta", "width", "steps", "last")] <- list(
       node$theta + by * (unknowns$group > 0), width, 0, FALSE
     )
     repeat {
+      before <- node$height
       node <- step(node)
-      if (node$gap < max(0.5, tol) || node$steps >= min(10, control$max_sweeps)) break
+      near <- node$gap < max(0.5, tol)
+      node$rising <- !near && node$steps > 1 && node$height > before + 0.5
+      if (near || node$steps >= min(if (!node$rising) 10, control$max_sweeps)) break
     }
     node
   }
@@ -42,13 +46,13 @@ walk_unknowns <- function(stepper, unknowns, first, control) {
     if (gaps[worst] < tol || nodes[[worst]]$steps >= 2 * control$max_sweeps) break
     nodes[[worst]] <- step(nodes[[worst]])
   }
+  gap <- max(gaps, vapply(nodes, function(node) node$gap * node$rising, 0))
   log_mass <- log_sum_exp(vapply(nodes, node_log_mass, 0, unknowns))
   tables <- lapply(seq_along(unknowns$name), walk_table, nodes, weight, unknowns)
   kept <- weight >= least_node_weight
   list(
     nodes = nodes[kept], weight = weight[kept] / sum(weight[kept]), log_mass = log_mass,
-    tables = setNames(tables, unknowns$name), settled = gaps[worst] < tol, gap = gaps[worst],
-    trace = trace
+    tables = setNames(tables, unknowns$name), settled = gap < tol, gap = gap, trace = trace
   )
 }
 
