@@ -9,23 +9,35 @@ run_model <- function(model, control) {
   if (!is.null(model$prior$correlation)) {
     return(run_correlated_dual(model, control))
   }
-  result <- tryCatch(run_engine(model, control, "dual"), epreg_precision_error = identity)
-  failed <- inherits(result, "error")
-  rounding <- if (failed) Inf else result$rounding
+  run_dual_or_primal(model, control)
+}
+
+# The primal keeps its digits on more designs, at a cost that grows with the cube of the columns.
+# But it can lose them where the noise vanishes, and the dual's result then stands.
+run_dual_or_primal <- function(model, control) {
+  attempt <- function(algorithm) {
+    tryCatch(run_engine(model, control, algorithm), epreg_precision_error = identity)
+  }
+  dual <- attempt("dual")
+  rounding <- if (inherits(dual, "error")) Inf else dual$rounding
   count <- length(model$design$names)
-  # The primal keeps its digits on any design, at a cost that grows with the cube of the columns.
-  allowed <- if (control$algorithm == "auto" && count <= 1000) 1e-7 else max(control$tol, 1e-7)
-  if (rounding <= allowed) {
-    return(result)
-  }
-  if (count <= 5000 && fits_in_memory(state_size(model, "primal"))) {
-    if (control$algorithm == "dual") {
-      warn("precision", "These data are too ill-conditioned for the dual, so the primal was used.")
+  allowed <- max(control$tol, 1e-7)
+  # A mixture would pay that cost at each of its many steps.
+  cheap <- control$algorithm == "auto" && count <= 1000 && is.null(model$method)
+  wanted <- if (cheap) 1e-7 else allowed
+  if (rounding > wanted && count <= 5000 && fits_in_memory(state_size(model, "primal"))) {
+    primal <- attempt("primal")
+    if (!inherits(primal, "error")) {
+      if (control$algorithm == "dual") warn_primal_used()
+      return(primal)
     }
-    return(run_engine(model, control, "primal"))
   }
-  if (failed) stop(result)
-  as_imprecise(result, rounding)
+  if (inherits(dual, "error")) stop(dual)
+  if (rounding > allowed) as_imprecise(dual, rounding) else dual
+}
+
+warn_primal_used <- function() {
+  warn("precision", "These data are too ill-conditioned for the dual, so the primal was used.")
 }
 
 as_imprecise <- function(result, rounding) {

@@ -269,6 +269,45 @@ test_that("a stand-in prior whose mean is very far out does not cost the dual it
   expect_lt(max(audit_fit(fit)), 2e-4)
 })
 
+test_that("layers reach the noiseless limit, however far sigma has to fall", {
+  withr::local_seed(2)
+  X <- matrix(rnorm(14 * 65), 14)
+  y <- X[, 1] + rnorm(14)
+  # Wide data can reproduce repeated rows, so the evidence rises as sigma falls.
+  fit <- function(family, ...) {
+    ep_glm(X, y, family, ep_adaptive(), weights = rep(c(1, 4), 7), intercept = FALSE, ...)
+  }
+  limit <- fit(ep_gaussian(1e-3))
+  distance <- function(fit) max(abs(coef(fit) - coef(limit)) / sqrt(diag(vcov(limit))))
+  learned <- fit("gaussian")
+  expect_true(learned$converged)
+  expect_lt(distance(learned), 0.02)
+
+  expect_warning(
+    hurried <- fit("gaussian", control = ep_control(max_sweeps = 15)),
+    class = "epreg_convergence_warning"
+  )
+  expect_false(hurried$converged)
+
+  # The dual has too few digits for this, and the primal none.
+  expect_warning(
+    strict <- fit(ep_gaussian(1e-8), control = ep_control(tol = 1e-7)),
+    class = "epreg_convergence_warning"
+  )
+  expect_false(strict$converged)
+  expect_lt(distance(strict), 0.02)
+})
+
+test_that("nearly noiseless data stay in the dual, and give least squares on the true columns", {
+  withr::local_seed(1)
+  X <- matrix(rnorm(60 * 700), 60)
+  y <- drop(X[, 1:3] %*% c(2, -1, 0.05)) + rnorm(60, sd = 1e-3)
+  fit <- ep_glm(X, y, "gaussian", ep_spike_slab())
+  oracle <- summary(lm(y ~ X[, 1:3]))$coefficients
+  expect_identical(fit$algorithm, "dual")
+  expect_lt(max(abs(coef(fit)[1:4] - oracle[, 1]) / oracle[, 2]), 0.05)
+})
+
 test_that("shards give the fit in memory", {
   d <- simulate_problem("poisson", 120, 6)
   data <- data.frame(y = d$y, d$X)
