@@ -140,5 +140,6 @@ if (sys.nframe() == 0) {
   good <- outcomes == "converged, audit passed"
   print(split(seeds[!good], outcomes[!good]))
   allowed <- good | outcomes %in% c("not converged, warned", no_layers)
-  quit(status = !(mean(good[outcomes != no_layers]) >= 0.995 && all(allowed)))
+  settles <- outcomes != no_layers
+  quit(status = !(all(allowed) && mean(good[settles]) >= 0.995 && mean(settles) >= 0.985))
 }
