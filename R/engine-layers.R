@@ -9,10 +9,12 @@
 # A `state` is what cpp_layers_step() returns, and holds all that a step starts from.
 
 most_layers <- 100
+# The layers' scores are differences of terms that grow with the inverse square of the noise.
+least_layer_noise <- 1e-6
 
 layer_nodes <- function(session, model, unknowns, control) {
   mixture <- model$prior$mixture
-  unknowns <- Map(c, mixture$layers$unknowns, unknowns)
+  unknowns <- with_least_noise(Map(c, mixture$layers$unknowns, unknowns), least_layer_noise)
   stepper <- layer_stepper(session, model, unknowns, control)
   walked <- walk_unknowns(stepper, unknowns, mixture$layers$first, control)
   sizes <- numeric()
@@ -28,11 +30,13 @@ layer_nodes <- function(session, model, unknowns, control) {
   values <- values_at(unknowns, log(unname(hyper[unknowns$name])))
   if (!any(is_scale)) values$scales <- c(1, mixture$own[[1]]$value)
   plugged_in <- if (control$hyper == "maximise") unknowns$name[!is_scale]
+  heaviest <- walked$nodes[[which.max(walked$weight)]]
+  bounded <- unknowns$name[at_bound(unknowns, heaviest$theta) & !is_scale & unknowns$floor == 0]
   on <- vapply(walked$nodes, function(node) sum(node$state$chance), 0)
   c(
     new_nodes(
       nodes, walked$weight, walked$log_mass, values, walked$trace,
-      hyper = hyper, learned = tables[!names(tables) %in% plugged_in]
+      hyper = hyper, bounded = bounded, learned = tables[!names(tables) %in% plugged_in]
     ),
     list(crowded = sum(on * walked$weight) > 0.8 * most_layers)
   )

@@ -40,8 +40,8 @@
 #' spike-and-slab priors take them when the sites do not settle, when a likely column has a
 #' correlation above 0.95 with another, or when there are over ten columns a row. Layers undercount
 #' weak effects, and can merge real ones on very correlated columns, such as a spectrum's; the
-#' summary says so if a ridge then has far more evidence. They stop at 50 times `tol`, and need the
-#' rows in memory: shards use sites alone.
+#' summary says so if a ridge then has far more evidence. They stop at 50 times `tol`, learn no
+#' noise below a millionth of a unit, and need the rows in memory: shards use sites alone.
 #'
 #' Under either method a prediction's linear predictor is taken as normal given the learned values,
 #' and so is the intercept, but for the correction of skewness. A coefficient that is very likely

@@ -88,6 +88,15 @@ at_bound <- function(unknowns, theta) theta <= unknowns$lower | theta >= unknown
 
 log_spread <- function(unknowns, theta, j = TRUE) unknowns$exponent[j] * (theta - unknowns$unit[j])
 
+# Keeps the spread of a family's noise at `least` or more, where a smaller one would still matter.
+with_least_noise <- function(unknowns, least) {
+  noise <- unknowns$group == 0 & unknowns$floor == 0
+  end <- within_bounds(unknowns, unknowns$unit + log(least) / unknowns$exponent)
+  unknowns$lower <- ifelse(noise & unknowns$exponent > 0, end, unknowns$lower)
+  unknowns$upper <- ifelse(noise & unknowns$exponent < 0, end, unknowns$upper)
+  unknowns
+}
+
 flat_sd <- 30
 
 # The log prior density of `theta`, with its gradient and what it adds to the information.

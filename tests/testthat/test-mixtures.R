@@ -282,6 +282,7 @@ test_that("layers reach the noiseless limit, however far sigma has to fall", {
   learned <- fit("gaussian")
   expect_true(learned$converged)
   expect_lt(distance(learned), 0.02)
+  expect_output(print(summary(learned)), "sigma stopped at the end of its range")
 
   expect_warning(
     hurried <- fit("gaussian", control = ep_control(max_sweeps = 15)),
