@@ -31,7 +31,7 @@ layer_nodes <- function(session, model, unknowns, control) {
   if (!any(is_scale)) values$scales <- c(1, mixture$own[[1]]$value)
   plugged_in <- if (control$hyper == "maximise") unknowns$name[!is_scale]
   heaviest <- walked$nodes[[which.max(walked$weight)]]
-  bounded <- unknowns$name[at_bound(unknowns, heaviest$theta) & !is_scale & unknowns$floor == 0]
+  bounded <- unknowns$name[at_bound(unknowns, heaviest$theta) & is_noise(unknowns)]
   on <- vapply(walked$nodes, function(node) sum(node$state$chance), 0)
   c(
     new_nodes(

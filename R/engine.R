@@ -21,7 +21,7 @@ run_dual_or_primal <- function(model, control) {
   dual <- attempt("dual")
   rounding <- if (inherits(dual, "error")) Inf else dual$rounding
   count <- length(model$design$names)
-  allowed <- max(control$tol, 1e-7)
+  allowed <- allowed_rounding(control)
   # A mixture would pay that cost at each of its many steps.
   cheap <- control$algorithm == "auto" && count <= 1000 && is.null(model$method)
   wanted <- if (cheap) 1e-7 else allowed
@@ -35,6 +35,8 @@ run_dual_or_primal <- function(model, control) {
   if (inherits(dual, "error")) stop(dual)
   if (rounding > allowed) as_imprecise(dual, rounding) else dual
 }
+
+allowed_rounding <- function(control) max(control$tol, 1e-7)
 
 warn_primal_used <- function() {
   warn("precision", "These data are too ill-conditioned for the dual, so the primal was used.")
@@ -102,7 +104,7 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   result <- c(new_result(nodes, algorithm), list(method = model$method))
   # The dual has the primal to fall back on.
   rounding <- if (algorithm != "dual" && result$converged) result$rounding else 0
-  if (rounding > max(control$tol, 1e-7)) as_imprecise(result, rounding) else result
+  if (rounding > allowed_rounding(control)) as_imprecise(result, rounding) else result
 }
 
 # The nodes, with the worst of what EP met at any of them.

@@ -88,9 +88,12 @@ at_bound <- function(unknowns, theta) theta <= unknowns$lower | theta >= unknown
 
 log_spread <- function(unknowns, theta, j = TRUE) unknowns$exponent[j] * (theta - unknowns$unit[j])
 
-# Keeps the spread of a family's noise at `least` or more, where a smaller one would still matter.
+# A family's parameter whose spread still matters however small it is, as sigma does.
+is_noise <- function(unknowns) unknowns$group == 0 & unknowns$floor == 0
+
+# Keeps the spread of the noise at `least` or more.
 with_least_noise <- function(unknowns, least) {
-  noise <- unknowns$group == 0 & unknowns$floor == 0
+  noise <- is_noise(unknowns)
   end <- within_bounds(unknowns, unknowns$unit + log(least) / unknowns$exponent)
   unknowns$lower <- ifelse(noise & unknowns$exponent > 0, end, unknowns$lower)
   unknowns$upper <- ifelse(noise & unknowns$exponent < 0, end, unknowns$upper)
