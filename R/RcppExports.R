@@ -37,6 +37,30 @@ cpp_tilt <- function(likelihood, mean, var) {
     .Call(`_epreg_cpp_tilt`, likelihood, mean, var)
 }
 
+cpp_random_blocks <- function(terms, rows) {
+    .Call(`_epreg_cpp_random_blocks`, terms, rows)
+}
+
+cpp_random_set <- function(handle, roots) {
+    invisible(.Call(`_epreg_cpp_random_set`, handle, roots))
+}
+
+cpp_random_posterior <- function(handle) {
+    .Call(`_epreg_cpp_random_posterior`, handle)
+}
+
+cpp_random_variances <- function(given, terms, rows, machine) {
+    .Call(`_epreg_cpp_random_variances`, given, terms, rows, machine)
+}
+
+cpp_random_covariances <- function(given, machine) {
+    .Call(`_epreg_cpp_random_covariances`, given, machine)
+}
+
+cpp_random_noise <- function(given, normals, machine) {
+    .Call(`_epreg_cpp_random_noise`, given, normals, machine)
+}
+
 cpp_law_quantiles <- function(law, scores) {
     .Call(`_epreg_cpp_law_quantiles`, law, scores)
 }

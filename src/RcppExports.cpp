@@ -120,6 +120,73 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_random_blocks
+SEXP cpp_random_blocks(const Rcpp::List& terms, int rows);
+RcppExport SEXP _epreg_cpp_random_blocks(SEXP termsSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_blocks(terms, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_random_set
+void cpp_random_set(SEXP handle, const Rcpp::List& roots);
+RcppExport SEXP _epreg_cpp_random_set(SEXP handleSEXP, SEXP rootsSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
+    cpp_random_set(handle, roots);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_random_posterior
+Rcpp::List cpp_random_posterior(SEXP handle);
+RcppExport SEXP _epreg_cpp_random_posterior(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_posterior(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_random_variances
+SEXP cpp_random_variances(const Rcpp::List& given, const Rcpp::List& terms, int rows, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_random_variances(SEXP givenSEXP, SEXP termsSEXP, SEXP rowsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_variances(given, terms, rows, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_random_covariances
+Rcpp::List cpp_random_covariances(const Rcpp::List& given, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_random_covariances(SEXP givenSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_covariances(given, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_random_noise
+SEXP cpp_random_noise(const Rcpp::List& given, SEXP normals, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_random_noise(SEXP givenSEXP, SEXP normalsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type normals(normalsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_noise(given, normals, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_law_quantiles
 SEXP cpp_law_quantiles(const Rcpp::List& law, SEXP scores);
 RcppExport SEXP _epreg_cpp_law_quantiles(SEXP lawSEXP, SEXP scoresSEXP) {
@@ -483,6 +550,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_engine_posterior", (DL_FUNC) &_epreg_cpp_engine_posterior, 2},
     {"_epreg_cpp_pass", (DL_FUNC) &_epreg_cpp_pass, 6},
     {"_epreg_cpp_tilt", (DL_FUNC) &_epreg_cpp_tilt, 3},
+    {"_epreg_cpp_random_blocks", (DL_FUNC) &_epreg_cpp_random_blocks, 2},
+    {"_epreg_cpp_random_set", (DL_FUNC) &_epreg_cpp_random_set, 2},
+    {"_epreg_cpp_random_posterior", (DL_FUNC) &_epreg_cpp_random_posterior, 1},
+    {"_epreg_cpp_random_variances", (DL_FUNC) &_epreg_cpp_random_variances, 4},
+    {"_epreg_cpp_random_covariances", (DL_FUNC) &_epreg_cpp_random_covariances, 2},
+    {"_epreg_cpp_random_noise", (DL_FUNC) &_epreg_cpp_random_noise, 3},
     {"_epreg_cpp_law_quantiles", (DL_FUNC) &_epreg_cpp_law_quantiles, 2},
     {"_epreg_cpp_law_parts", (DL_FUNC) &_epreg_cpp_law_parts, 1},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},

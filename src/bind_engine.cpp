@@ -6,6 +6,7 @@ namespace {
 
 Algorithm algorithm_from(const std::string& name) {
   if (name == "dual") return Algorithm::dual;
+  if (name == "grouped") return Algorithm::grouped;
   if (name == "mode") return Algorithm::mode;
   return name == "parallel" ? Algorithm::parallel : Algorithm::primal;
 }
@@ -36,6 +37,7 @@ Problem problem_from(const Rcpp::List& problem) {
   out.offsets = readable(problem["offset"]);
   out.sites = sites_from(problem["sites"]);
   out.head = columns_from(problem["head"]);
+  if (out.algorithm == Algorithm::grouped) out.terms = terms_from(problem["terms"]);
   out.warm = Rcpp::as<bool>(problem["warm"]);
   return out;
 }
@@ -53,11 +55,14 @@ Control control_from(const Rcpp::List& control) {
   return out;
 }
 
-Rcpp::List to_r(const Outcome& outcome, const Engine& engine) {
+Rcpp::List to_r(const Outcome& outcome, Engine& engine) {
   Rcpp::List out = to_r(outcome.tally);
   out["converged"] = outcome.converged;
   out["trace"] = outcome.trace;
   out["parallel"] = engine.algorithm() == Algorithm::parallel;
+  if (engine.algorithm() == Algorithm::grouped) {
+    out["terms"] = to_r(engine.grouped().joint().term_slopes());
+  }
   return out;
 }
 

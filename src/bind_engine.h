@@ -19,7 +19,10 @@ inline Engine& engine_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->eng
 
 // list(tol, max_sweeps, damping, progress)
 Control control_from(const Rcpp::List& control);
-Rcpp::List to_r(const Outcome& outcome, const Engine& engine);
+Rcpp::List to_r(const Outcome& outcome, Engine& engine);
+// A list(level, z, count, near) for each.
+Terms terms_from(const Rcpp::List& terms);
+Rcpp::List to_r(const std::vector<TermSlopes>& terms);
 
 }  // namespace epreg
 

@@ -10,6 +10,10 @@ Engine::Engine(Team& team, Problem problem) : team_(team), problem_(std::move(pr
     return;
   }
   coefficients_.emplace(team, problem_.prior);
+  if (problem_.algorithm == Algorithm::grouped) {
+    grouped_.emplace(team, problem_.design, *coefficients_, problem_.terms);
+    return;
+  }
   primal_.emplace(team, problem_.design, *coefficients_);
   parallel_.emplace(*coefficients_, problem_.stride);
 }
@@ -61,6 +65,7 @@ void Engine::forget(const Rows& rows) {
   std::fill_n(rows.sites.shift, problem_.design.rows, 0.0);
   if (dual_) return;
   coefficients_->reset();
+  if (grouped_) return grouped_->forget();
   primal_->forget();
   parallel_->forget();
 }
@@ -74,15 +79,17 @@ Outcome Engine::attempt(const Rows& rows, const Control& control, bool warm) {
     coefficients_->reset();
     return parallel_->find_mode(source(rows), control);
   }
-  Outcome outcome = run_primal(rows, control, warm);
+  Outcome outcome = grouped_ ? grouped_->run(rows, control) : run_primal(rows, control, warm);
   rounding_error_ = coefficients_->rounding_bound(problem_.sizes, outcome.tally.strain);
   if (outcome.converged && rounding_error_ > control.tol) {
     rounding_error_ = coefficients_->measure_rounding(source(rows));
   }
+  if (grouped_) rounding_error_ += grouped_->joint().effects().rounding_error();
   return outcome;
 }
 
-RowSource Engine::source(const Rows& rows) const {
+RowSource Engine::source(const Rows& rows) {
+  if (grouped_) return grouped_->joint().source(rows);
   return problem_.remote ? problem_.remote : primal_->source(rows);
 }
 

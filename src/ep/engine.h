@@ -8,11 +8,12 @@
 #include "ep/dual.h"
 #include "ep/parallel.h"
 #include "ep/primal.h"
+#include "grouped/grouped.h"
 
 namespace epreg {
 
 // `mode` is no EP: it gives the normal law at the posterior's mode, and no evidence.
-enum class Algorithm { primal, dual, parallel, mode };
+enum class Algorithm { primal, dual, parallel, grouped, mode };
 
 struct Problem {
   Algorithm algorithm;
@@ -22,6 +23,7 @@ struct Problem {
   Prior prior;
   Vector sizes;      // the root mean square of each centred column
   Columns head;      // for the dual
+  Terms terms;       // of a mixed model
   Index stride;      // for parallel EP
   bool warm;         // the sites are not zero
   RowSource remote;  // if set, the rows are elsewhere and the design and sites are unused
@@ -50,7 +52,8 @@ class Engine {
   Algorithm algorithm() const { return problem_.algorithm; }
   // A pass over the rows costs much more than a factorisation does.
   bool tall() const {
-    return problem_.remote || (!dual_ && problem_.design.rows > 10 * problem_.design.cols);
+    return problem_.remote || grouped_ ||
+           (!dual_ && problem_.design.rows > 10 * problem_.design.cols);
   }
   Team& team() const { return team_; }
   const Design& design() const { return problem_.design; }
@@ -59,8 +62,9 @@ class Engine {
   Rows rows(const Likelihood& likelihood) const {
     return {likelihood, problem_.sites, problem_.offsets};
   }
-  RowSource source(const Rows& rows) const;
+  RowSource source(const Rows& rows);
   Dual& dual() { return dual_.value(); }
+  Grouped& grouped() { return grouped_.value(); }
   const Whitening& law() const { return coefficients_.value().law; }
 
  private:
@@ -75,6 +79,7 @@ class Engine {
   std::optional<Coefficients> coefficients_;
   std::optional<Primal> primal_;
   std::optional<Parallel> parallel_;
+  std::optional<Grouped> grouped_;
 };
 
 }  // namespace epreg

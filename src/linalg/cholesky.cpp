@@ -99,6 +99,7 @@ bool cholesky(Team& team, MatrixRef matrix) {
 }
 
 void invert_lower(Team& team, MatrixRef lower) {
+  if (lower.rows() <= kLeaf) return invert_leaf(lower);
   Slab spare(lower.size() / 4 + 1, 1);
   invert_with(team, lower, spare.data());
 }

@@ -1,0 +1,130 @@
+// Random effects, as R/engine-random.R and R/posterior-random.R call them.
+//
+// R has each term's effects as a matrix, with a row for each level, and all of them as those
+// matrices one after another. They are in their own units there.
+#include "bind_engine.h"
+
+namespace epreg {
+namespace {
+
+Roots roots_from(const Rcpp::List& roots) {
+  Roots out;
+  for (SEXP root : roots) out.emplace_back(matrix_from(root));
+  return out;
+}
+
+Joint& joint_of(SEXP handle) { return engine_of(handle).grouped().joint(); }
+
+Rcpp::RObject unwhiten(const Effects& effects, const ConstMatrixRef& columns) {
+  Rcpp::RObject out = new_matrix(columns.rows(), columns.cols());
+  double* next = REAL(out);
+  for (Index col = 0; col < columns.cols(); ++col) {
+    for (size_t t = 0; t < effects.roots().size(); ++t) {
+      const Matrix& root = effects.roots()[t];
+      for (Index a = 0; a < root.rows(); ++a) {
+        for (const int place : effects.layout().place[t]) {
+          *next++ = root.row(a).dot(columns.col(col).segment(place, root.cols()));
+        }
+      }
+    }
+  }
+  return out;
+}
+
+// From list(terms, roots, precision).
+Effects effects_from(Team& team, const Rcpp::List& given) {
+  Effects effects(team, terms_from(given["terms"]), Rf_xlength(given["precision"]));
+  effects.set_roots(roots_from(given["roots"]));
+  effects.factor(readable(given["precision"]));
+  return effects;
+}
+
+}  // namespace
+
+Terms terms_from(const Rcpp::List& terms) {
+  Terms out;
+  for (const Rcpp::List term : terms) {
+    SEXP z = term["z"];
+    out.push_back({INTEGER(term["level"]), readable(z), z == R_NilValue ? 1 : Rf_ncols(z),
+                   Rcpp::as<int>(term["count"]), Rcpp::as<bool>(term["near"])});
+  }
+  return out;
+}
+
+Rcpp::List to_r(const std::vector<TermSlopes>& terms) {
+  Rcpp::List out;
+  for (const TermSlopes& term : terms) {
+    out.push_back(Rcpp::List::create(Rcpp::Named("signal") = to_r(term.signal),
+                                     Rcpp::Named("freedom") = to_r(term.freedom),
+                                     Rcpp::Named("squares") = term.squares));
+  }
+  return out;
+}
+
+}  // namespace epreg
+
+// The sizes of the dense blocks.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_random_blocks(const Rcpp::List& terms, int rows) {
+  const epreg::Order order(epreg::terms_from(terms), rows);
+  epreg::Vector sizes(order.blocks());
+  for (epreg::Index b = 0; b < sizes.size(); ++b) {
+    sizes(b) = static_cast<double>(order.block(b).size());
+  }
+  return epreg::to_r(sizes);
+}
+
+// [[Rcpp::export(rng = false)]]
+void cpp_random_set(SEXP handle, const Rcpp::List& roots) {
+  epreg::joint_of(handle).effects().set_roots(epreg::roots_from(roots));
+}
+
+// Their means, and their slopes in the centred fixed effects.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_random_posterior(SEXP handle) {
+  epreg::Joint& joint = epreg::joint_of(handle);
+  return Rcpp::List::create(
+      Rcpp::Named("mean") = epreg::unwhiten(joint.effects(), joint.effect_means()),
+      Rcpp::Named("slope") = epreg::unwhiten(joint.effects(), joint.effect_slopes()));
+}
+
+// The next three are given the fixed effects. This is the variance of each of some rows.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_random_variances(const Rcpp::List& given, const Rcpp::List& terms, int rows,
+                          const Rcpp::List& machine) {
+  const auto team = epreg::team_from(machine);
+  return epreg::to_r(epreg::effects_from(*team, given).variances_of(epreg::terms_from(terms), rows));
+}
+
+// For each term, a column for each level with the entries of its covariance.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_random_covariances(const Rcpp::List& given, const Rcpp::List& machine) {
+  const auto team = epreg::team_from(machine);
+  const epreg::Effects effects = epreg::effects_from(*team, given);
+  Rcpp::List out;
+  for (size_t t = 0; t < effects.roots().size(); ++t) {
+    const epreg::Matrix& root = effects.roots()[t];
+    const epreg::Index k = root.rows();
+    epreg::Matrix all(k * k, effects.terms()[t].levels);
+    for (epreg::Index j = 0; j < all.cols(); ++j) {
+      const int place = effects.layout().place[t][j];
+      Eigen::Map<epreg::Matrix> own(all.col(j).data(), k, k);
+      for (epreg::Index e = 0; e < k * k; ++e) {
+        own(e) = effects.covariance(place + e % k, place + e / k);
+      }
+      own = root * own * root.transpose();
+    }
+    out.push_back(epreg::to_r(all));
+  }
+  return out;
+}
+
+// Deviations from their means, from columns of standard normals.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_random_noise(const Rcpp::List& given, SEXP normals, const Rcpp::List& machine) {
+  const auto team = epreg::team_from(machine);
+  const epreg::Effects effects = epreg::effects_from(*team, given);
+  epreg::Matrix noise = epreg::matrix_from(normals);
+  effects.colour(noise);
+  return epreg::unwhiten(effects, noise);
+}

@@ -1,0 +1,212 @@
+// The factorisation of K. What follows from it is in products.cpp.
+#include "grouped/effects.h"
+
+#include <cmath>
+#include <utility>
+
+#include "ep/geometry.h"
+#include "linalg/cholesky.h"
+
+namespace epreg {
+namespace {
+
+// A product of many factors, for one logarithm of them all.
+class LogProduct {
+ public:
+  void times(double factor) {
+    product_ *= factor;
+    if (product_ < 1e-100) log_ += std::log(std::exchange(product_, 1));
+  }
+  double log() const { return log_ + std::log(product_); }
+
+ private:
+  double product_ = 1;
+  double log_ = 0;
+};
+
+// Replaces a symmetric matrix, given by its lower triangle, with the inverse of its Cholesky
+// factor, and multiplies `volume` by that one's determinant.
+void inverse_root(Team& team, double* data, Index size, LogProduct& volume) {
+  bool positive = data[0] > 0 && data[0] < kInfinity;
+  if (size == 1) {
+    data[0] = 1 / std::sqrt(data[0]);
+  } else {
+    Eigen::Map<Matrix> matrix(data, size, size);
+    positive = cholesky(team, matrix);
+    if (positive) invert_lower(team, matrix);
+  }
+  if (!positive) throw PrecisionLoss("the random effects' precision is not positive");
+  for (Index a = 0; a < size; ++a) volume.times(data[a * size + a]);
+}
+
+// out = root' root, for a lower triangular root.
+void square_root_into(Team& team, const double* root, Index size, double* out) {
+  if (size > 12) {
+    const Operand lower = view(Eigen::Map<const Matrix>(root, size, size), Shape::lower);
+    Eigen::Map<Matrix> square(out, size, size);
+    multiply(team, square, lower.t(), lower, 1, Shape::lower);
+    mirror_lower(square);
+    return;
+  }
+  for (Index b = 0; b < size; ++b) {
+    for (Index a = b; a < size; ++a) {
+      double sum = 0;
+      for (Index c = a; c < size; ++c) sum += root[a * size + c] * root[b * size + c];
+      out[b * size + a] = out[a * size + b] = sum;
+    }
+  }
+}
+
+}  // namespace
+
+Effects::Effects(Team& team, Terms terms, Index rows)
+    : team_(team),
+      terms_(std::move(terms)),
+      layout_(terms_, rows),
+      near_root_(layout_.near_width * layout_.near_width, layout_.near_levels),
+      near_covariance_(near_root_.rows(), near_root_.cols()),
+      gain_(layout_.link_start.back(), layout_.near_width),
+      cross_(gain_.rows(), gain_.cols()),
+      far_root_(layout_.block_entries),
+      far_covariance_(layout_.block_entries),
+      diagonal_(layout_.count) {}
+
+void Effects::set_roots(const Roots& roots) {
+  roots_ = roots;
+  values_ = whitened(terms_, layout_.rows);
+}
+
+Matrix Effects::whitened(const Terms& terms, Index rows) const {
+  Matrix out(rows, layout_.near_width + layout_.far_width);
+  Index slot = 0;
+  for (size_t t = 0; t < terms.size(); ++t) {
+    const Term& term = terms[t];
+    if (term.z == nullptr) {
+      out.col(slot).setConstant(roots_[t](0, 0));
+    } else {
+      const Eigen::Map<const Matrix> z(term.z, rows, term.width);
+      out.middleCols(slot, term.width) = z.lazyProduct(roots_[t]);
+    }
+    slot += term.width;
+  }
+  return out;
+}
+
+void Effects::factor(const double* precision) {
+  add_rows(precision);
+  eliminate();
+  invert_blocks();
+  near_covariances();
+}
+
+// Leaves A in near_root_, D' in gain_ and V in far_root_.
+void Effects::add_rows(const double* precision) {
+  const Index k = layout_.near_width;
+  const Index shift = layout_.near_count;
+  near_root_.setZero();
+  gain_.setZero();
+  far_root_.setZero();
+  for (Index b = 0; b < values_.cols(); ++b) {
+    for (Index a = b; a < values_.cols(); ++a) {
+      const auto add = [&](double* sums, const auto& where) {
+        for (Index i = 0; i < layout_.rows; ++i) {
+          sums[where(i)] += precision[i] * values_(i, a) * values_(i, b);
+        }
+      };
+      const int* first = layout_.effects_in(a);
+      const int* second = layout_.effects_in(b);
+      if (a < k) {
+        add(near_root_.data() + a, [&](Index i) { return second[i] * k; });
+      } else if (b < k) {
+        add(gain_.col(b).data(), [link = layout_.links_in(a - k)](Index i) { return link[i]; });
+      } else {
+        add(far_root_.data(), [&](Index i) {
+          const auto [low, high] = std::minmax(first[i], second[i]);
+          return layout_.column_start[low - shift] + high - shift;
+        });
+      }
+    }
+  }
+  for (Index j = 0; j < layout_.near_levels; ++j) {
+    for (Index a = 0; a < k; ++a) diagonal_(j * k + a) = ++near_root_(a * k + a, j);
+  }
+  for (Index a = 0; a < layout_.count - shift; ++a) {
+    diagonal_(shift + a) = ++far_root_(layout_.column_start[a] + a);
+  }
+}
+
+// With H = R D, takes H'H from V, and leaves G = R'H.
+void Effects::eliminate() {
+  const Index k = layout_.near_width;
+  const int* linked = layout_.linked.data();
+  LogProduct volume;
+  for (Index j = 0; j < layout_.near_levels; ++j) {
+    if (j % 1024 == 1023) team_.poll();
+    double* root = near_root_.col(j).data();
+    inverse_root(team_, root, k, volume);
+    const Range links = layout_.links_of(j);
+    for (Index a = k - 1; a >= 0; --a) {
+      double* half = gain_.col(a).data();
+      for (Index l = links.begin; l < links.end; ++l) {
+        half[l] *= root[a * k + a];
+        for (Index b = 0; b < a; ++b) half[l] += root[b * k + a] * gain_(l, b);
+      }
+      for (Index l = links.begin; l < links.end; ++l) {
+        double* column = far_root_.data() + layout_.column_start[linked[l]];
+        const double own = half[l];
+        for (Index m = l; m < links.end; ++m) column[linked[m]] -= own * half[m];
+      }
+    }
+    for (Index a = 0; a < k; ++a) {
+      for (Index l = links.begin; l < links.end; ++l) {
+        gain_(l, a) *= root[a * k + a];
+        for (Index b = a + 1; b < k; ++b) gain_(l, a) += root[a * k + b] * gain_(l, b);
+      }
+    }
+  }
+  log_determinant_ = -2 * volume.log();
+}
+
+void Effects::invert_blocks() {
+  LogProduct volume;
+  for (Index b = 0; b < layout_.blocks(); ++b) {
+    const Range block = layout_.block(b);
+    const Index start = layout_.column_start[block.begin] + block.begin;
+    inverse_root(team_, far_root_.data() + start, block.size(), volume);
+    square_root_into(team_, far_root_.data() + start, block.size(), far_covariance_.data() + start);
+  }
+  log_determinant_ -= 2 * volume.log();
+}
+
+void Effects::near_covariances() {
+  const Index k = layout_.near_width;
+  const int* linked = layout_.linked.data();
+  const Index lanes = gain_.size() > 20000 ? team_.size() : 1;
+  cross_.setZero();
+  team_.run(lanes, [&](Index lane, Team& member) {
+    const Range share = share_of(layout_.near_levels, lane, lanes);
+    for (Index j = share.begin; j < share.end; ++j) {
+      if (j % 1024 == 1023) member.poll();
+      double* covariance = near_covariance_.col(j).data();
+      square_root_into(member, near_root_.col(j).data(), k, covariance);
+      const Range links = layout_.links_of(j);
+      for (Index a = 0; a < k; ++a) {
+        const double* gain = gain_.col(a).data();
+        double* cross = cross_.col(a).data();
+        // Each entry of C is fetched once, for both of its places.
+        for (Index l = links.begin; l < links.end; ++l) {
+          const double* column = far_covariance_.data() + layout_.column_start[linked[l]];
+          double sum = column[linked[l]] * gain[l];
+          for (Index m = l + 1; m < links.end; ++m) {
+            sum += column[linked[m]] * gain[m];
+            cross[m] += column[linked[m]] * gain[l];
+          }
+          cross[l] += sum;
+          for (Index b = 0; b < k; ++b) covariance[a * k + b] += cross[l] * gain_(l, b);
+        }
+      }
+    }
+  });
+}
+
+}  // namespace epreg

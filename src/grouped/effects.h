@@ -1,0 +1,83 @@
+// The normal law of the random effects, given the fixed ones and the rows' site precisions W.
+//
+// A level's effects are root * b, with b standard normal under the prior, so a variance of zero is
+// no special case. With Z the rows in those coordinates, b has the precision K = I + Z' W Z. In the
+// terms of layout.h, and with G = A^-1 D and C = (V - D' G)^-1, its covariance is
+//   [A^-1 + G C G', -G C; -C G', C].
+#ifndef EPREG_GROUPED_EFFECTS_H
+#define EPREG_GROUPED_EFFECTS_H
+
+#include "grouped/layout.h"
+#include "linalg/product.h"
+
+namespace epreg {
+
+// For each term, a lower triangular root of the prior covariance of one level.
+using Roots = std::vector<Matrix>;
+
+class Effects {
+ public:
+  Effects(Team& team, Terms terms, Index rows);
+
+  void set_roots(const Roots& roots);
+  // The methods below it are of the last call.
+  void factor(const double* precision);
+
+  // out = Z' (weight * values), with null for weights of one.
+  void collect(const double* values, const double* weight, double* out) const;
+  // out += sign * Z effects.
+  void spread(const double* effects, double sign, double* out) const;
+  // The diagonal of Z' weight Z.
+  Vector squares(const double* weight) const;
+  // Multiplies each column by K^-1.
+  void solve(MatrixRef columns) const;
+  // Turns columns of standard normals into draws with the covariance K^-1.
+  void colour(MatrixRef noise) const;
+
+  // Adds each row's z' K^-1 z.
+  void add_variances(double* out) const;
+  // The same for other rows of the same terms. A level of zero leaves that term out of a row.
+  Vector variances_of(const Terms& terms, Index rows) const;
+  // Of two effects of one near level, or of two far ones.
+  double covariance(Index a, Index b) const;
+  const Vector& diagonal() const { return diagonal_; }
+  double log_determinant() const { return log_determinant_; }
+  // In posterior sds. It grows with the ratio of an effect's variance to what that would be, were
+  // the others known.
+  double rounding_error() const;
+
+  const Terms& terms() const { return terms_; }
+  const Roots& roots() const { return roots_; }
+  const Layout& layout() const { return layout_; }
+
+ private:
+  void add_rows(const double* precision);
+  void eliminate();
+  void invert_blocks();
+  void near_covariances();
+  void times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const;
+  void subtract_gains(double* effects) const;
+  Matrix whitened(const Terms& terms, Index rows) const;
+
+  Team& team_;
+  Terms terms_;
+  Layout layout_;
+  Roots roots_;
+  Matrix values_;  // the entries of Z, as the layout has them
+
+  // A column for each near level.
+  Matrix near_root_;  // R, lower triangular, with R'R its block of A^-1
+  Matrix near_covariance_;
+  // A row for each link.
+  Matrix gain_;   // G'
+  Matrix cross_;  // (G C)'
+  // In blocks.
+  Vector far_root_;  // the same for C
+  Vector far_covariance_;
+  Vector diagonal_;  // of K itself
+  double log_determinant_ = 0;
+};
+
+}  // namespace epreg
+
+#endif

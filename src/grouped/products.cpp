@@ -1,0 +1,195 @@
+// Products with Z and with the factors of K.
+#include <limits>
+
+#include "grouped/effects.h"
+
+namespace epreg {
+
+void Effects::collect(const double* values, const double* weight, double* out) const {
+  std::fill_n(out, layout_.count, 0.0);
+  for (Index slot = 0; slot < values_.cols(); ++slot) {
+    const int* effect = layout_.effects_in(slot);
+    const double* z = values_.col(slot).data();
+    for (Index i = 0; i < layout_.rows; ++i) {
+      out[effect[i]] += z[i] * values[i] * (weight == nullptr ? 1 : weight[i]);
+    }
+  }
+}
+
+void Effects::spread(const double* effects, double sign, double* out) const {
+  for (Index slot = 0; slot < values_.cols(); ++slot) {
+    const int* effect = layout_.effects_in(slot);
+    const double* z = values_.col(slot).data();
+    for (Index i = 0; i < layout_.rows; ++i) out[i] += sign * z[i] * effects[effect[i]];
+  }
+}
+
+Vector Effects::squares(const double* weight) const {
+  Vector out = Vector::Zero(layout_.count);
+  for (Index slot = 0; slot < values_.cols(); ++slot) {
+    const int* effect = layout_.effects_in(slot);
+    const double* z = values_.col(slot).data();
+    for (Index i = 0; i < layout_.rows; ++i) out(effect[i]) += z[i] * z[i] * weight[i];
+  }
+  return out;
+}
+
+// Multiplies the far part of each column by these blocks.
+void Effects::times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const {
+  constexpr Index kSmall = 8;
+  for (Index b = 0; b < layout_.blocks(); ++b) {
+    const Range block = layout_.block(b);
+    const Index size = block.size();
+    const Eigen::Map<const Matrix> matrix(
+        blocks.data() + layout_.column_start[block.begin] + block.begin, size, size);
+    const Operand left = transposed ? view(matrix).t() : view(matrix);
+    auto part = columns.middleRows(layout_.near_count + block.begin, size);
+    if (size > kSmall) {
+      part = product(team_, left, view(part));
+      continue;
+    }
+    for (Index col = 0; col < columns.cols(); ++col) {
+      double sums[kSmall] = {};
+      for (Index c = 0; c < size; ++c) {
+        for (Index a = 0; a < size; ++a) {
+          sums[a] += left.data[a * left.row_step + c * left.col_step] * part(c, col);
+        }
+      }
+      for (Index a = 0; a < size; ++a) part(a, col) = sums[a];
+    }
+  }
+}
+
+// near -= G far.
+void Effects::subtract_gains(double* effects) const {
+  const double* far = effects + layout_.near_count;
+  for (Index a = 0; a < gain_.cols() && gain_.rows() > 0; ++a) {
+    for (Index j = 0; j < layout_.near_levels; ++j) {
+      const Range links = layout_.links_of(j);
+      double sum = 0;
+      for (Index l = links.begin; l < links.end; ++l) sum += gain_(l, a) * far[layout_.linked[l]];
+      effects[j * gain_.cols() + a] -= sum;
+    }
+  }
+}
+
+namespace {
+
+// Multiplies each level's part of `effects` by the transpose of its lower triangular root.
+void times_transposed_roots(const Matrix& roots, Index k, double* effects) {
+  for (Index j = 0; j < roots.cols(); ++j, effects += k) {
+    for (Index a = 0; a < k; ++a) {
+      effects[a] *= roots(a * k + a, j);
+      for (Index b = a + 1; b < k; ++b) effects[a] += roots(a * k + b, j) * effects[b];
+    }
+  }
+}
+
+}  // namespace
+
+// far = C (far - G' near), and then near = R'R near - G far.
+void Effects::solve(MatrixRef columns) const {
+  const Index k = layout_.near_width;
+  for (Index col = 0; col < columns.cols(); ++col) {
+    double* near = columns.col(col).data();
+    double* far = near + layout_.near_count;
+    for (Index j = 0; j < layout_.near_levels; ++j, near += k) {
+      const Range links = layout_.links_of(j);
+      for (Index a = k - 1; a >= 0; --a) {
+        const double own = near[a];
+        for (Index l = links.begin; l < links.end; ++l) far[layout_.linked[l]] -= gain_(l, a) * own;
+        near[a] *= near_root_(a * k + a, j);
+        for (Index b = 0; b < a; ++b) near[a] += near_root_(b * k + a, j) * near[b];
+      }
+    }
+    times_transposed_roots(near_root_, k, columns.col(col).data());
+  }
+  times_blocks(far_covariance_, false, columns);
+  for (Index col = 0; col < columns.cols(); ++col) subtract_gains(columns.col(col).data());
+}
+
+void Effects::colour(MatrixRef noise) const {
+  times_blocks(far_root_, true, noise);
+  for (Index col = 0; col < noise.cols(); ++col) {
+    times_transposed_roots(near_root_, layout_.near_width, noise.col(col).data());
+    subtract_gains(noise.col(col).data());
+  }
+}
+
+double Effects::covariance(Index a, Index b) const {
+  const Index k = layout_.near_width;
+  if (a < layout_.near_count) return near_covariance_.data()[b * k + a % k];
+  a -= layout_.near_count;
+  b -= layout_.near_count;
+  if (layout_.block_of[a] != layout_.block_of[b]) return 0;
+  return far_covariance_(layout_.column_start[b] + a);
+}
+
+double Effects::rounding_error() const {
+  double most = 1;
+  for (Index a = 0; a < layout_.count; ++a) most = std::max(most, diagonal_(a) * covariance(a, a));
+  return std::numeric_limits<double>::epsilon() * most;
+}
+
+void Effects::add_variances(double* out) const {
+  const Index k = layout_.near_width;
+  const Index shift = layout_.near_count;
+  for (Index b = 0; b < values_.cols(); ++b) {
+    for (Index a = b; a < values_.cols(); ++a) {
+      const auto add = [&](const auto& covariance) {
+        const double times = a == b ? 1 : 2;
+        for (Index i = 0; i < layout_.rows; ++i) {
+          out[i] += times * values_(i, a) * values_(i, b) * covariance(i);
+        }
+      };
+      const int* first = layout_.effects_in(a);
+      const int* second = layout_.effects_in(b);
+      if (a < k) {
+        add([&](Index i) { return near_covariance_.data()[second[i] * k + a]; });
+      } else if (b < k) {
+        add([&, link = layout_.links_in(a - k)](Index i) { return -cross_(link[i], b); });
+      } else {
+        add([&](Index i) {
+          return far_covariance_(layout_.column_start[second[i] - shift] + first[i] - shift);
+        });
+      }
+    }
+  }
+}
+
+Vector Effects::variances_of(const Terms& terms, Index rows) const {
+  const Matrix values = whitened(terms, rows);
+  const Index k = layout_.near_width;
+  // Of an effect with a later one. A near one is related to a far one through its own links.
+  const auto between = [&](Index a, Index b) {
+    if (a >= layout_.near_count || b < layout_.near_count) return covariance(a, b);
+    const Range links = layout_.links_of(a / k);
+    double sum = 0;
+    for (Index l = links.begin; l < links.end; ++l) {
+      sum -= gain_(l, a % k) * covariance(layout_.near_count + layout_.linked[l], b);
+    }
+    return sum;
+  };
+  Vector out = Vector::Zero(rows);
+  std::vector<std::pair<Index, double>> entries;
+  for (Index i = 0; i < rows; ++i) {
+    if (i % 4096 == 4095) team_.poll();
+    entries.clear();
+    Index slot = 0;
+    for (size_t t = 0; t < terms.size(); slot += terms[t++].width) {
+      const int level = terms[t].level[i];
+      for (Index col = 0; col < terms[t].width && level > 0; ++col) {
+        const Index effect = layout_.place[t][level - 1] + col;
+        const double value = values(i, slot + col);
+        out(i) += value * value * covariance(effect, effect);
+        for (const auto& [other, weight] : entries) {
+          out(i) += 2 * value * weight * between(other, effect);
+        }
+        entries.emplace_back(effect, value);
+      }
+    }
+  }
+  return out.cwiseMax(0);
+}
+
+}  // namespace epreg
