@@ -1,17 +1,18 @@
 # What a fit keeps of its formula, and what it must leave behind.
 
-# Terms that hold no data, and the variables that new data need.
-formula_blueprint <- function(evaluated, offset) {
+# Terms that hold no data, and the variables that new data need. `bars` are the random terms.
+formula_blueprint <- function(evaluated, offset, bars = NULL) {
+  others <- as.expression(c(list(offset), bars))
   terms <- attr(evaluated$frame, "terms")
   data <- evaluated$data
   home <- if (is.environment(data)) data else environment(terms)
-  variables <- unique(c(all.vars(attr(terms, "variables")), all.vars(offset)))
+  variables <- unique(c(all.vars(attr(terms, "variables")), all.vars(others)))
   outside <- variables[!variables %in% names(data) | is.environment(data)]
   values <- lapply(outside, get0, envir = home)
   names(values) <- outside
   by_row <- vapply(values, function(v) !is.function(v) && NROW(v) == evaluated$total, NA)
   row_variables <- variables[!variables %in% outside[!by_row]]
-  used <- c(all.names(attr(terms, "variables")), all.names(offset))
+  used <- c(all.names(attr(terms, "variables")), all.names(others))
   environment(terms) <- slim_environment(home, used[!used %in% row_variables])
   inside <- variables[!variables %in% outside]
   columns <- c(if (is.list(data)) .subset(data, inside), values[by_row])

@@ -2,13 +2,11 @@
 
 # `extras` holds the unevaluated weights, subset and offset, and the value of na.action.
 # Returns list(frame, rows, data, bundle, total), `rows` being the positions kept of `total`.
-evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
-  if (!is.null(data) && !is.environment(data)) {
-    check_argument(is_tabular(data), data, "data", "a data frame", "design")
-    data <- as_plain_frame(data)
-  }
+# A row that is not `complete` counts as having a missing value.
+evaluate_formula <- function(formula, data, extras, contrasts = NULL, complete = NULL) {
+  data <- as_formula_data(data)
   bundle <- find_bundle(formula, data, names(contrasts))
-  if (is.null(bundle) && length(extras) == 0 && is.data.frame(data)) {
+  if (is.null(bundle) && is.null(complete) && length(extras) == 0 && is.data.frame(data)) {
     formula <- with_context(
       terms(formula, data = data), "formula", "Could not evaluate the formula"
     )
@@ -19,8 +17,9 @@ evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
   }
   if (!is.null(bundle)) {
     formula <- terms(formula, data = data[-bundle])
-    extras$complete <- ifelse(complete.cases(data[bundle]), 1, NA)
+    complete <- complete.cases(data[bundle]) & complete %||% TRUE
   }
+  if (!is.null(complete)) extras$complete <- ifelse(complete, 1, NA)
   extras["na.action"] <- list(unless_complete(extras))
   # The position of each row rides along through `subset` and `na.action`.
   extras$position <- substitute(base::seq_len(base::NROW(y)), list(y = formula[[2]]))
@@ -28,14 +27,26 @@ evaluate_formula <- function(formula, data, extras, contrasts = NULL) {
   frame <- with_context(eval(call), "formula", "Could not evaluate the formula")
   rows <- .subset2(frame, "(position)")
   frame[["(position)"]] <- NULL
-  if (!is.null(bundle)) frame[["(complete)"]] <- NULL
+  if (!is.null(complete)) frame[["(complete)"]] <- NULL
   for (j in which(vapply(frame, is.object, NA))) frame[[j]] <- unwrap_column(frame[[j]])
-  total <- if (is.data.frame(data)) {
-    nrow(data)
-  } else {
-    NROW(eval(formula[[2]], data, environment(formula)))
+  list(frame = frame, rows = rows, data = data, bundle = bundle, total = count_rows(formula, data))
+}
+
+as_formula_data <- function(data) {
+  if (is.null(data) || is.environment(data)) {
+    return(data)
   }
-  list(frame = frame, rows = rows, data = data, bundle = bundle, total = total)
+  check_argument(is_tabular(data), data, "data", "a data frame", "design")
+  as_plain_frame(data)
+}
+
+count_rows <- function(formula, data) {
+  if (is.data.frame(data)) {
+    return(nrow(data))
+  }
+  with_context(
+    NROW(eval(formula[[2]], data, environment(formula))), "formula", "Could not evaluate the formula"
+  )
 }
 
 # What model.frame() gives, far sooner, if each variable is a column of numbers or a factor with

@@ -9,10 +9,7 @@ row_counts <- function(response) {
 summarise_rows <- function(x, response, family, on) {
   weights <- row_counts(response)
   moments_of <- function(values) cpp_column_moments(list(x = values, add_ones = FALSE), weights, on)
-  columns <- moments_of(x)
-  if (!is.finite(sum(columns$squares, columns$mean))) {
-    refuse_not_finite(x, which(!is.finite(columns$squares + columns$mean)))
-  }
+  columns <- finite_moments(x, weights, on)
   offset <- finite_offset(response$offset)
   additive <- !is.null(offset) && traits_of(family)$additive
   list(
@@ -22,6 +19,14 @@ summarise_rows <- function(x, response, family, on) {
     y = moments_of(if (additive) response$y - offset else response$y),
     offset = if (is.null(offset) || additive) list(mean = 0, squares = 0) else moments_of(offset)
   )
+}
+
+finite_moments <- function(x, weights, on) {
+  columns <- cpp_column_moments(list(x = x, add_ones = FALSE), weights, on)
+  if (!is.finite(sum(columns$squares, columns$mean))) {
+    refuse_not_finite(x, which(!is.finite(columns$squares + columns$mean)))
+  }
+  columns
 }
 
 pool_summaries <- function(a, b) {

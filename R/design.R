@@ -1,12 +1,13 @@
 # The one path from any predictors to a checked design.
 #
-# A design is list(x, add_ones, intercept, names, terms, blueprint):
+# A design is list(x, add_ones, intercept, names, terms, blueprint, random):
 #   x          a double matrix or a dgCMatrix; the caller's own where possible
 #   add_ones   whether a column of ones, not stored, comes first
 #   intercept  the position of the intercept among the coefficients, or 0
 #   terms      NULL, or list(labels, order, assign) as for a formula, and `categorical`: whether
 #              each term has a factor, logical or text variable
 #   blueprint  what R/newdata.R needs to build the same columns from new data
+#   random     NULL, or the terms of R/design-random.R
 
 design_from_matrix <- function(x, intercept) {
   check_argument(
@@ -127,7 +128,8 @@ complete_design <- function(design, summary) {
   }
   list(
     x = design$x, add_ones = add_ones, intercept = intercept, names = names, terms = design$terms,
-    blueprint = design$blueprint, mean = c(if (add_ones) 1, mean), sd = c(if (add_ones) 0, sd),
+    blueprint = design$blueprint, random = design$random, mean = c(if (add_ones) 1, mean),
+    sd = c(if (add_ones) 0, sd),
     step = c(if (add_ones) NA, step)
   )
 }

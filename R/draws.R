@@ -41,7 +41,8 @@ linear_draws <- function(fit, rows, ndraws) {
   law <- if (is_conditioned(fit)) linear_law(fit, rows, "response")
   tabled <- any(has_table(law))
   size <- if (tabled) max(ndraws, fewest_ranked) else ndraws
-  batches <- in_chunks(size, max(1, floor(2e7 / length(fit$sd))), function(batch) {
+  count <- length(fit$sd) + count_effects(rows$terms)
+  batches <- in_chunks(size, max(1, floor(2e7 / count)), function(batch) {
     draws <- coefficient_draws(fit, length(batch), seq_along(fit$sd))
     slopes <- if (fit$add_ones) draws$values[, -1, drop = FALSE] else draws$values
     eta <- if (isS4(x)) {
@@ -50,6 +51,7 @@ linear_draws <- function(fit, rows, ndraws) {
       multiply(slopes, x, t_right = TRUE, on = fit_machine(fit))
     }
     if (fit$add_ones) eta <- eta + draws$values[, 1]
+    if (!is.null(rows$terms)) eta <- eta + random_part_draws(fit, rows$terms, draws)
     list(list(eta = eta, component = draws$component))
   })
   eta <- unname(do.call(rbind, lapply(batches, `[[`, "eta")))

@@ -5,7 +5,9 @@ warn_unsettled <- function(result, model) {
     "convergence", "EP has not converged: the prior's sites did not settle for ",
     list_names(model$design$names[result$unsettled]), ", and are ", signif(result$gap, 2),
     " posterior sds from a fixed point. Correlated columns may be competing for one effect. ",
-    if (is.null(model$prior$mixture$layers)) {
+    if (!is.null(model$design$random)) {
+      "With random terms, drop some of those columns or use `ep_ridge()`."
+    } else if (is.null(model$prior$mixture$layers)) {
       "`ep_spike_slab()` and `ep_adaptive()` allow for that."
     } else {
       "Fit the rows in memory, where layers allow for that, or use `ep_ridge()`."

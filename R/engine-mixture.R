@@ -25,7 +25,9 @@ run_mixture <- function(model, control) {
 
 run_method <- function(model, control, method) run_model(c(model, list(method = method)), control)
 
-can_use_layers <- function(model) !is.null(model$prior$mixture$layers) && is.null(model$remote)
+can_use_layers <- function(model) {
+  !is.null(model$prior$mixture$layers) && is.null(model$remote) && is.null(model$design$random)
+}
 
 # Whether a likely column has a near copy. A site cannot say "this column or that one", and gives
 # the two too little, or one of them all.

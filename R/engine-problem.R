@@ -29,7 +29,8 @@ engine_problem <- function(model, algorithm, unknowns, start, on) {
     stride = sampling_stride(n, length(prior$sd)),
     design = engine_design(design$x, design$add_ones, model$prior$centre),
     offset = finite_offset(model$response$offset), sites = sites, warm = !is.null(start),
-    head = if (algorithm == "dual") head_columns(model, unknowns) else integer()
+    head = if (algorithm == "dual") head_columns(model, unknowns) else integer(),
+    terms = engine_terms(design$random)
   ))
 }
 

@@ -52,7 +52,7 @@ unsettled_nodes <- function(engine, outcome, values, unknowns) {
   node <- list(outcome = outcome, component = engine$read(last = TRUE))
   new_nodes(
     list(node), 1, outcome$evidence, values, outcome$trace,
-    hyper = setNames(as.double(values$parameter), unknowns$name)
+    hyper = hyper_at(unknowns, values$theta)
   )
 }
 

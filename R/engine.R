@@ -2,6 +2,10 @@
 # remote), and for a scale mixture its `method`.
 
 run_model <- function(model, control) {
+  if (!is.null(model$design$random)) {
+    check_grouped(model, control)
+    return(run_engine(model, control, "grouped"))
+  }
   algorithm <- choose_algorithm(model, control$algorithm)
   if (algorithm != "dual") {
     return(run_engine(model, control, algorithm))
@@ -156,6 +160,7 @@ new_session <- function(handle, problem, model, control, display) {
       closed_form = closed_form, learning = !is.null(values$parameter) && !closed_form
     )
     if (!is.null(model$remote)) model$remote$prepare(likelihood, model$prior$centre)
+    if (!is.null(values$roots)) cpp_random_set(handle, values$roots)
     likelihood
   }
   settings <- function(tol) {
@@ -169,6 +174,9 @@ new_session <- function(handle, problem, model, control, display) {
   component <- function(values, outcome, last) {
     found <- cpp_engine_posterior(handle, last)
     component <- new_component(found, problem$head, values, if (last) problem$sites else sites())
+    if (!is.null(values$roots)) {
+      return(with_random(component, cpp_random_posterior(handle), values$roots))
+    }
     if (is.null(model$remote) || !corrects(control, model$family)) {
       return(component)
     }

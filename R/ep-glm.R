@@ -74,9 +74,8 @@ ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, w
   design <- design_from_matrix(X, intercept)
   n <- nrow(design$x)
   response <- as_response(y, family, weights, offset, n, rownames(design$x))
-  fit <- fit_in_memory(
-    design, response, family_for_rows(family, n), prior, prior_intercept, control
-  )
+  priors <- list(slopes = prior, intercept = prior_intercept)
+  fit <- fit_in_memory(design, response, family_for_rows(family, n), priors, control)
   fit$call <- kept_call(match.call())
   fit$origin <- new_origin(fit, environment(), parent.frame())
   fit
@@ -86,7 +85,7 @@ ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, w
 #' @export
 ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept = NULL, weights,
                            subset, na.action, offset, contrasts = NULL, control = ep_control(),
-                           ...) {
+                           prior_random = NULL, ...) {
   check_no_dots(...)
   call <- match.call()
   family <- as_family(family)
@@ -94,14 +93,24 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
   formula <- with_context(
     as.formula(formula, parent.frame()), "formula", "Could not read `formula`"
   )
-  check_formula(formula)
+  if (length(formula) != 3) abort("formula", "The formula needs a response to the left of `~`.")
+  parts <- split_formula(formula)
+  check_specials(parts$fixed)
+  check_random_prior(prior_random, parts$bars)
   if (missing(data)) data <- NULL
   extras <- as.list(call)[match(c("weights", "subset", "offset"), names(call), 0L)]
   if (!missing(na.action)) extras["na.action"] <- list(na.action)
   fit <- if (inherits(data, "ep_shards")) {
+    if (length(parts$bars) > 0) {
+      abort(
+        "shards", "Shards cannot have random terms, since a group's rows may lie in several. Fit ",
+        "the rows in memory."
+      )
+    }
     fit_shards(data, formula, extras, contrasts, family, prior, prior_intercept, control)
   } else {
-    fit_formula(data, formula, extras, contrasts, family, prior, prior_intercept, control)
+    priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random)
+    fit_formula(as_formula_data(data), parts, extras, contrasts, family, priors, control)
   }
   slim <- formula
   environment(slim) <- environment(fit$blueprint$terms)
@@ -109,6 +118,10 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
   fit$call <- kept_call(call)
   fit$origin <- new_origin(fit, environment(), parent.frame())
   fit
+}
+
+without <- function(values, names) {
+  if (any(names(values) %in% names)) values[!names(values) %in% names] else values
 }
 
 kept_call <- function(call) {
@@ -124,8 +137,10 @@ family_for_rows <- function(family, total, rows = seq_len(total)) {
   family
 }
 
-fit_formula <- function(data, formula, extras, contrasts, family, prior, prior_intercept, control) {
-  evaluated <- evaluate_formula(formula, data, extras, contrasts)
+# `parts` are from split_formula(), and `priors` is list(slopes, intercept, random).
+fit_formula <- function(data, parts, extras, contrasts, family, priors, control) {
+  random <- if (length(parts$bars) > 0) evaluate_random(parts$bars, parts$fixed, data)
+  evaluated <- evaluate_formula(parts$fixed, data, extras, contrasts, random$complete)
   if (nrow(evaluated$frame) == 0) {
     abort("design", "There are no rows to fit, once `subset` and `na.action` are applied.")
   }
@@ -133,19 +148,25 @@ fit_formula <- function(data, formula, extras, contrasts, family, prior, prior_i
   columns <- predictor_columns(evaluated)
   survey <- survey_columns(columns)
   check_labels(columns, survey)
-  made <- design_from_formula(evaluated, contrasts, survey)
+  added <- random$columns[!names(random$columns) %in% names(evaluated$frame)]
+  made <- design_from_formula(evaluated, without(contrasts, names(added)), survey)
+  if (!is.null(random)) {
+    made$design$random <- random_design(random, evaluated$rows, row_counts(response), contrasts)
+  }
   family <- family_for_rows(family, evaluated$total, evaluated$rows)
-  fit <- fit_in_memory(made$design, response, family, prior, prior_intercept, control)
+  fit <- fit_in_memory(made$design, response, family, priors, control)
   fit$blueprint <- c(
-    fit$blueprint, formula_blueprint(evaluated, extras$offset), list(rows = evaluated$rows)
+    fit$blueprint, formula_blueprint(evaluated, extras$offset, parts$bars),
+    list(rows = evaluated$rows, bars = parts$bars)
   )
   fit$model <- made$frame
+  for (name in names(added)) fit$model[[name]] <- kept_rows(added[[name]], evaluated$rows)
   attr(fit$model, "terms") <- fit$blueprint$terms
   fit["na.action"] <- list(attr(made$frame, "na.action"))
   fit
 }
 
-fit_in_memory <- function(design, response, family, prior, prior_intercept, control) {
+fit_in_memory <- function(design, response, family, priors, control) {
   if (nrow(design$x) == 0) abort("design", "There are no rows to fit.")
   if (control$moments == "closed_form") check_closed_form(family, response)
   if (!is.null(response$levels)) check_levels(response$levels, "response", FALSE, nrow(design$x))
@@ -154,9 +175,11 @@ fit_in_memory <- function(design, response, family, prior, prior_intercept, cont
   design <- complete_design(design, summary)
   check_weights(summary, family)
   probe <- memory_probe(design, row_counts(response), on)
+  prior <- resolve_prior(priors$slopes, priors$intercept, design, summary, family, probe)
+  prior$random <- resolve_random(priors$random, design$random, prior$unit)
   model <- list(
     design = design, response = response, summary = summary, family = family, probe = probe,
-    prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
+    prior = prior
   )
   fit_model(model, control)
 }
@@ -172,7 +195,8 @@ fit_model <- function(model, control) {
   fit <- correct_fit(last$fit)
   widened <- which(last$model$prior$sd > model$prior$sd)
   fit$prior$notes <- c(
-    prior_notes(last$model, last$review, widened), method_notes(last$result, last$model, control)
+    prior_notes(last$model, last$review, widened), method_notes(last$result, last$model, control),
+    random_notes(last$model, last$result$values$roots)
   )
   inclusion <- inclusion_of(fit)
   if (!is.null(inclusion)) fit$sets <- correlated_sets(inclusion, last$model)

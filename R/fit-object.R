@@ -9,6 +9,7 @@ new_fit <- function(model, result, control) {
   owner <- list(
     x = design$x, intercept = design$intercept, add_ones = design$add_ones, control = control
   )
+  owner$random <- design$random
   fit <- c(owner, list(
     format_version = format_version,
     converged = result$converged && result$found,
@@ -16,7 +17,8 @@ new_fit <- function(model, result, control) {
     algorithm = result$algorithm, evidence = result$evidence,
     hyper = result$hyper, learned = result$learned, bounded = result$bounded, family = family,
     prior = list(
-      text = prior$text, mean = prior$mean, sd = prior$sd * result$values$scales[prior$group + 1]
+      text = c(prior$text, random = prior$random$text), mean = prior$mean,
+      sd = prior$sd * result$values$scales[prior$group + 1]
     ),
     posterior = new_posterior(result$components, result$weight, prior, owner, response$offset),
     blueprint = design$blueprint, n = model$summary$rows,

@@ -15,7 +15,7 @@ smooth_terms <- c("s", "te", "ti", "t2", "lo")
 special_terms <- local({
   effects <- "is a plain factor, with a coefficient for each level. The fit is not conditional"
   unpenalised <- "adds plain columns, without its penalty. For shrinkage, use `ep_ridge()`"
-  frailty <- "is a plain predictor, not a random effect"
+  frailty <- "is a plain predictor. For a random effect, write `(1 | g)`"
   c(
     strata = effects, cluster = "is a plain predictor. The intervals do not allow for clustering",
     frailty = frailty, frailty.gamma = frailty, frailty.gaussian = frailty, frailty.t = frailty,
@@ -24,34 +24,12 @@ special_terms <- local({
   )
 })
 
-check_formula <- function(formula) {
-  if (length(formula) != 3) abort("formula", "The formula needs a response to the left of `~`.")
-  if (!any(all.names(formula[[3]]) %in% c("|", "||", smooth_terms, names(special_terms)))) {
-    return(invisible())
+check_specials <- function(formula) {
+  if (any(all.names(formula[[3]]) %in% c(smooth_terms, names(special_terms)))) {
+    for (term in Filter(is.call, formula_variables(formula[[3]]))) {
+      check_special(term, environment(formula))
+    }
   }
-  if (is_bar(formula[[3]])) {
-    abort(
-      "formula", "A formula in two parts, `y ~ a | b`, is not supported: there is no model for ",
-      "zero inflation or instruments. Add fixed effects with `+`, and write \"or\" as `I(a | b)`."
-    )
-  }
-  if (adds_bar(formula[[3]])) {
-    abort(
-      "formula", "Terms such as `(1 | g)` are not supported. For a random intercept, add the ",
-      "factor and use `prior = ep_ridge(\"terms\", standardize = FALSE, keep = )`, with the other ",
-      "terms in `keep`."
-    )
-  }
-  for (term in Filter(is.call, formula_variables(formula[[3]]))) {
-    check_special(term, environment(formula))
-  }
-}
-
-is_bar <- function(term) is.call(term) && deparse1(term[[1]]) %in% c("|", "||")
-
-adds_bar <- function(term) {
-  additive <- is.call(term) && deparse1(term[[1]]) %in% c("+", "-", "(")
-  is_bar(term) || (additive && any(vapply(as.list(term)[-1], adds_bar, NA)))
 }
 
 check_special <- function(term, home) {

@@ -12,12 +12,18 @@ check_labels <- function(columns, survey) {
 # `text` says that the column was not made a factor on purpose.
 check_levels <- function(levels, name, text, rows) {
   levels <- levels[!is.na(levels)]
-  if (!all(validEnc(levels))) {
-    return(warn("design", describe_bad_text(levels, name)))
+  if (!check_text(levels, name)) {
+    return(invisible())
   }
-  check_spellings(levels, name)
   if (length(levels) >= 10) check_numbers_as_text(levels, name, text, rows)
   if (text && length(levels) > 1) check_dates_as_text(levels, name)
+}
+
+# Returns whether the text can be read.
+check_text <- function(levels, name) {
+  valid <- all(validEnc(levels))
+  if (valid) check_spellings(levels, name) else warn("design", describe_bad_text(levels, name))
+  valid
 }
 
 describe_bad_text <- function(levels, name) {

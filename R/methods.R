@@ -143,7 +143,8 @@ plain_formula <- function(fit) {
   if (!is.null(fit$blueprint$bundle)) {
     return(fit$blueprint$formula)
   }
-  formula(fit_with_formula(fit, "`formula()`")$blueprint$terms)
+  blueprint <- fit_with_formula(fit, "`formula()`")$blueprint
+  with_bars(formula(blueprint$terms), blueprint$bars)
 }
 
 #' @rdname ep_glm-methods

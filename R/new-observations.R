@@ -2,7 +2,8 @@
 
 # prediction_rows(), with the `theta` of R/family-base.R for each, in a column for each component of
 # the posterior. `weights` are precisions.
-observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights = NULL) {
+observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights = NULL,
+                             choice = term_choice(fit)) {
   if (!is.null(weights) && !reads_precisions(fit$family)) {
     abort("argument", "`weights` is only for a family with `weights = \"precision\"`.")
   }
@@ -10,7 +11,7 @@ observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights
     abort("family", "The fit has a shape for each training row, so new rows have none.")
   }
   found <- if (!is.null(newdata) && is.null(trials) && is.null(weights)) sizes_in(fit, newdata)
-  rows <- prediction_rows(fit, newdata, offset, trials, known = !is.na(found %||% 1))
+  rows <- prediction_rows(fit, newdata, offset, trials, choice, known = !is.na(found %||% 1))
   size <- rows$trials %||% found[rows$complete] %||% given_precisions(weights, rows$complete)
   theta_at <- function(parameter) {
     theta <- if (is.null(size) && rows$training) {

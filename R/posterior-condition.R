@@ -10,19 +10,34 @@ budgets <- c(needed = 4e9, optional = 2e8, row = 6e7, urgent_row = 1e9, rows = 1
 whitened_rows <- function(view, fit, budget) {
   sites <- view$rows
   rows <- which(sites$var > narrow_var & sites$mean > -Inf & row_weights(fit) > 0)
-  count <- length(view$mean)
+  count <- length(view$mean) + count_effects(view$terms)
   # These products run on the fast kernels.
   cost <- (length(rows) + 4 * count) * count^2 / 4
   root <- if (cost < budget && length(rows) * count <= 1e7) geometry_of(view)$root(view)
   if (!is.null(root)) {
-    z <- centred_rows(view, view$x[rows, , drop = FALSE])
+    z <- centred_rows(view, seen_rows(view, rows))
     basis <- list(
       root = root, y = multiply(root, z, t_right = TRUE, on = view$on), cost = cost,
       sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
       likelihood = likelihood_rows(component_likelihood(fit, view), rows)
     )
-    if (is.null(view$mixture$fixed)) basis else with_prior_rows(basis, view)
+    if (!is.null(view$mixture$fixed)) basis <- with_prior_rows(basis, view)
+    if (is.null(view$random)) basis else with_effects(basis, whitened_effects(view, rows))
   }
+}
+
+# Random effects are further coordinates, which neither a prior's row nor any direction has.
+with_effects <- function(basis, effects) {
+  absent <- matrix(0, nrow(effects), ncol(basis$y) - ncol(effects))
+  replace(basis, "y", list(rbind(basis$y, cbind(effects, absent))))
+}
+
+in_basis <- function(directions, basis) {
+  rbind(directions, matrix(0, nrow(basis$y) - nrow(directions), ncol(directions)))
+}
+
+conditioning_costs <- function(basis, directions, most, on) {
+  cpp_conditioning_costs(basis$y, in_basis(directions, basis), most, on)
 }
 
 # A fixed mixture prior is one more row for each of its coefficients, with the stand-in as its site.
@@ -43,6 +58,7 @@ unit_columns <- function(matrix) matrix / rep(sqrt(colSums(matrix^2)), each = nr
 
 condition <- function(basis, directions, fit) {
   tol <- min(max(30 * fit$control$tol, 1e-7), 0.01)
+  directions <- in_basis(directions, basis)
   cpp_condition(basis$likelihood, basis$sites, basis$y, directions, tol, fit_machine(fit))
 }
 
@@ -68,7 +84,7 @@ with_tables <- function(component, view, fit, share) {
   roots <- cbind(basis$root, reported_root(basis$root, view)[, extra])
   directions <- unit_columns(roots)
   most <- rep(share * budgets[["needed"]], ncol(roots))
-  cost <- cpp_conditioning_costs(basis$y, directions, most, view$on)
+  cost <- conditioning_costs(basis, directions, most, view$on)
   chosen <- affordable(cost, strength, count, basis, share)
   found <- condition(basis, directions[, chosen, drop = FALSE], fit)
   chosen <- chosen[lengths(found) > 0]
@@ -115,7 +131,7 @@ joint_moments <- function(directions, found, on) {
   parts <- svd(directions)
   span <- parts$u
   reach <- parts$d^2
-  excess <- vapply(found, `[[`, numeric(count), "covariance") - directions
+  excess <- vapply(found, function(one) one$covariance[seq_len(count)], numeric(count)) - directions
   seen <- excess %*% (parts$v * rep(parts$d, each = nrow(parts$v)))
   inner <- crossprod(span, seen)
   within <- eigen((inner + t(inner)) / (outer(reach, reach, "+") + ridge), symmetric = TRUE)
@@ -148,7 +164,7 @@ linear_tables <- function(view, fit, x, mean, var, urgent, share) {
   first <- which(!duplicated(keys))
   directions <- multiply(basis$root, z[first, , drop = FALSE], t_right = TRUE, on = view$on)
   directions <- unit_columns(directions)
-  cost <- pmax(cpp_conditioning_costs(basis$y, directions, allowed[first], view$on), 2e6)
+  cost <- pmax(conditioning_costs(basis, directions, allowed[first], view$on), 2e6)
   chosen <- which(cost <= allowed[first])
   if (sum(cost[chosen]) > share * budgets[["rows"]]) {
     warn_uncorrected("There are too many of them at once; predict fewer rows at a time")

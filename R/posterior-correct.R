@@ -44,7 +44,7 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer
 corrected_component <- function(component, view, mean, root) {
   shared <- names(component) %in% c(
     "scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "prior_mean", "extra",
-    "mixture"
+    "mixture", "random"
   )
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)

@@ -19,7 +19,7 @@ primal_geometry <- list(
     } else {
       multiply(view$root, centred_rows(view, x), t_right = TRUE, on = on)
     }
-    z <- all_columns(view, some_rows(view$x, rows))
+    z <- all_columns(view, seen_rows(view, rows))
     cpp_design_product(z, multiply(view$root, spread, t_left = TRUE, on = on), on)
   },
   root = function(view) view$root,

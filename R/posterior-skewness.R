@@ -32,8 +32,11 @@ shape_fields <- function(view, fit) {
   third <- cpp_third_derivatives(component_likelihood(fit, view), sites, sample$rows)
   root <- if (count <= most_in_cubic) geometry_of(view)$root(view)
   if (!is.null(root)) {
-    z <- centred_rows(view, some_rows(view$x, sample$rows))
-    return(cubic_fields(cpp_cubic_sums(z, root, third, sample$weight), root, view))
+    z <- centred_rows(view, seen_rows(view, sample$rows))
+    sums <- cpp_cubic_sums(z, root, third, sample$weight)
+    # A stretch would need the random effects' part of the tensor too.
+    if (!is.null(view$random)) sums$own <- crossprod(sums$tensor) / 2
+    return(cubic_fields(sums, root, view))
   }
   view$skewed <- list(rows = sample$rows, third = sample$weight * third)
   list(skewed = view$skewed, shape = list(skewness = coefficient_skewness(view)))

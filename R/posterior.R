@@ -8,7 +8,8 @@
 #   scales, parameter  the values of the unknowns: see values_at()
 #   rows               each training row's site, marginal and cavity; NULL for shards
 # and, if it is corrected, the fields of R/posterior-skewness.R and R/posterior-condition.R. Under
-# a scale mixture it has those of R/posterior-mixture.R.
+# a scale mixture it has those of R/posterior-mixture.R, and in a mixed model that of
+# R/posterior-random.R.
 
 # `found` is what the engine gives.
 new_component <- function(found, head, values, sites) {
@@ -79,7 +80,7 @@ view_of <- function(component, posterior, fit) {
   c(component, list(
     centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = fit$x,
     add_ones = fit$add_ones, intercept = fit$intercept, on = fit_machine(fit),
-    intercept_prior = posterior$intercept_prior
+    intercept_prior = posterior$intercept_prior, terms = fit$random
   ))
 }
 
@@ -211,17 +212,22 @@ linear_law <- function(fit, rows, needed) {
   weight <- fit$posterior$weight
   bind_laws(weight, Map(function(view, weight) {
     piece <- normal_piece(view, rows, needed != "mean")
-    if (needed %in% c("mean", "sd")) piece else shaped_piece(piece, view, fit, rows, needed, weight)
+    plain <- needed %in% c("mean", "sd") || !is.null(rows$terms)
+    if (plain) piece else shaped_piece(piece, view, fit, rows, needed, weight)
   }, views(fit), weight))
 }
 
 normal_piece <- function(view, rows, needs_var = TRUE) {
-  if (rows$training && is.null(view$plain)) {
+  if (rows$as_fitted && is.null(view$plain)) {
     return(view$rows[c("mean", "var")])
   }
   if (nrow(rows$x) == 0) {
     return(list(mean = numeric(), var = numeric()))
   }
+  if (is.null(rows$terms)) fixed_piece(view, rows, needs_var) else random_piece(view, rows, needs_var)
+}
+
+fixed_piece <- function(view, rows, needs_var) {
   mean <- cpp_linear_predictor(centred(view, rows$x), view$mean) + rows$offset
   var <- if (needs_var) geometry_of(view)$linear_var(view, rows$x) else numeric(length(mean))
   list(mean = mean, var = var)

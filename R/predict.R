@@ -23,6 +23,10 @@
 #'   from `newdata` as the fit took them from its data; the successes need not be there.
 #' @param weights For the prediction interval of a family with `weights = "precision"`, the
 #'   precision of each row. By default it is computed from `newdata`.
+#' @param re.form For a [mixed model][ep_mixed], the random terms to include: `NULL` for all, `NA`
+#'   or `~ 0` for none, or a formula of some, such as `~ (1 | g)`.
+#' @param allow.new.levels Whether `newdata` may have levels that the fit never saw. Their effects
+#'   are drawn from the population, which widens intervals.
 #' @param ... Must be empty.
 #' @return As [predict.lm()]: a vector, or with `interval` a matrix with columns `fit`, `lwr` and
 #'   `upr`. With `se.fit`, a list of that as `fit`, and `se.fit`.
@@ -34,7 +38,8 @@
 #' @export
 predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit = FALSE,
                            interval = c("none", "credible", "prediction"), level = 0.95,
-                           offset = NULL, trials = NULL, weights = NULL, ...) {
+                           offset = NULL, trials = NULL, weights = NULL, re.form = NULL,
+                           allow.new.levels = FALSE, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   interval <- choose_one(interval, c("none", "credible", "prediction"), "interval")
@@ -47,11 +52,12 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
     abort("argument", "A prediction interval, or `trials`, needs `type = \"response\"`.")
   }
   if (missing(newdata)) newdata <- NULL
+  choice <- term_choice(fit, re.form, allow.new.levels)
   rows <- if (interval == "prediction") {
-    observation_rows(fit, newdata, offset, trials, weights)
+    observation_rows(fit, newdata, offset, trials, weights, choice)
   } else {
     check_argument(is.null(weights), weights, "weights", "NULL without a prediction interval")
-    prediction_rows(fit, newdata, offset, trials)
+    prediction_rows(fit, newdata, offset, trials, choice)
   }
   curved <- type == "response" && !family_traits(fit)$additive
   eta <- linear_law(fit, rows, if (curved) "response" else if (se.fit) "sd" else "mean")
@@ -75,9 +81,11 @@ fitted_means <- function(fit) {
   response_mean(fit$family, eta)
 }
 
-# The rows to predict: list(x, offset, trials, training, restore). `restore` turns a result for the
-# complete rows into one for all that were asked about. A new row that is not `known` is incomplete.
-prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, known = TRUE) {
+# The rows to predict: list(x, offset, trials, terms, training, as_fitted, restore). `restore` turns
+# a result for the complete rows into one for all that were asked about. A new row that is not
+# `known` is incomplete. The training rows are `as_fitted` if they have all of their random `terms`.
+prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, choice = term_choice(fit),
+                            known = TRUE) {
   if (is.null(newdata)) {
     fit <- fit_with_rows(fit, "Prediction without `newdata`")
     if (!is.null(offset)) {
@@ -85,14 +93,18 @@ prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, known = 
     }
     rows <- list(x = fit$x, offset = fit$response$offset %||% 0, complete = rep(TRUE, nrow(fit$x)))
     rows$restore <- function(values) by_row(fit, values)
+    rows$terms <- training_terms(fit, choice)
   } else {
-    rows <- new_design(fit, newdata, offset, known)
+    random <- replay_terms(fit, newdata, choice)
+    rows <- new_design(fit, newdata, offset, known & random$known)
+    if (!is.null(random$terms)) rows$terms <- terms_at(random$terms, rows$complete)
     rows$restore <- function(values) {
       values <- take_rows(values, match(seq_along(rows$complete), which(rows$complete)))
       if (is.matrix(values)) `rownames<-`(values, rows$names) else setNames(values, rows$names)
     }
   }
   rows$training <- is.null(newdata)
+  rows$as_fitted <- rows$training && all(choice$used)
   rows["trials"] <- list(prediction_trials(fit, trials, rows$complete))
   rows
 }

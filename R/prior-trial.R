@@ -42,6 +42,8 @@ sds_after_trial <- function(model, fit, held, control) {
   tried <- union(held, intersect(fit$intercept, prior$weak))
   trial <- model
   trial$family <- fit$family
+  # Random effects, which have proper priors, do not decide whether the data bound a coefficient.
+  trial$design$random <- NULL
   trial$prior <- list(
     mean = prior$mean, sd = replace(fit$prior$sd, tried, trial_factor * prior$sd[tried]),
     group = 0L * prior$group, centre = prior$centre

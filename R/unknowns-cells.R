@@ -40,7 +40,3 @@ cell_table <- function(cells, mass) {
   width <- cells$width[kept] / 3
   unname(cbind(log(cells$value[kept]) + width * -1:1, width, mass[kept] / sum(mass[kept])))
 }
-
-table_medians <- function(tables) {
-  exp(vapply(tables, function(table) law_quantiles(table_law(table), 0), 0))
-}

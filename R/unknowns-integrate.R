@@ -2,6 +2,7 @@
 #
 # A rule returns list(nodes, weight, log_mass, tables, complete): the log of the whole integral, a
 # table of the marginal law of each unknown's logarithm, and whether all of the mass was reached.
+# Where the tables are not those of `theta` itself, it adds the `middle` of that.
 
 # Peaks further than this below the highest are left out.
 peak_margin <- 6
@@ -23,6 +24,7 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   peaks <- peaks[order(-heights)[seq_len(max(sum(heights > max(heights) - peak_margin), 1))]]
   points <- lapply(peaks, `[[`, "point")
   top <- points[[1]]
+  if (any(is_random(unknowns))) unknowns <- with_floors(unknowns, top, extent)
   unknowns$grip <- if (length(points) == 1) grip(unknowns, top, extent) else 1 + 0 * top$theta
   # Where the coefficients hardly feel the unknowns, further runs serve only the unknowns' own laws.
   calm <- length(points) == 1 && all(local_sway(unknowns, top) < 0.02) && control$moments == "exact"
@@ -30,19 +32,23 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   if (calm && length(top$theta) == 1) survey$at_peak <- search$visit(top$theta)
   rule <- if (top$outcome$converged) choose_rule(points, unknowns)(survey, points)
   if (is.null(rule)) rule <- replace(normal_rule(survey, points), "complete", FALSE)
-  median <- log(table_medians(rule$tables))
+  tables <- setNames(Map(as_learned, rule$tables, is_correlation(unknowns)), unknowns$name)
+  hyper <- table_medians(tables)
+  middle <- rule$middle %||% log(unname(hyper))
   new_nodes(
-    rule$nodes, rule$weight, rule$log_mass, values_at(unknowns, median), search$trace(),
-    found = rule$complete, hyper = setNames(exp(median), unknowns$name),
-    bounded = unknowns$name[at_bound(unknowns, top$theta)],
-    learned = setNames(rule$tables, unknowns$name)
+    rule$nodes, rule$weight, rule$log_mass, values_at(unknowns, middle), search$trace(),
+    found = rule$complete, hyper = hyper, bounded = unknowns$name[at_bound(unknowns, top$theta)],
+    learned = tables
   )
 }
 
 choose_rule <- function(peaks, unknowns) {
   top <- peaks[[1]]
   sharp <- all(top$information > 1 / sharp_sd^2) && !any(at_bound(unknowns, top$theta))
-  if (sharp && length(peaks) == 1) {
+  if (any(is_random(unknowns))) {
+    # The fixed effects move with an sd, however sharp it is, so one node would not do.
+    if (length(top$theta) == 1 && top$information < 1e3) line_rule else surrogate_rule
+  } else if (sharp && length(peaks) == 1) {
     normal_rule
   } else {
     switch(min(length(top$theta), 3), line_rule, plane_rule, lattice_rule)
@@ -52,7 +58,7 @@ choose_rule <- function(peaks, unknowns) {
 # How closely the posterior sds follow each unknown. They leave a scale once the data pin down all
 # of its coefficients.
 grip <- function(unknowns, top, extent) {
-  loose <- c(1, extent$columns)[unknowns$group + 1] - top$freedom
+  loose <- c(1, extent$columns)[pmax(unknowns$group, 0) + 1] - top$freedom
   sqrt(pmin(pmax(loose, 0), 1))
 }
 
@@ -87,34 +93,11 @@ normal_rule <- function(survey, peaks) {
   covariance <- chol2inv(chol(curvature))
   centre <- within_bounds(survey$unknowns, top$theta + drop(covariance %*% node$gradient))
   list(
-    nodes = list(node), weight = 1, complete = TRUE,
+    nodes = list(node), weight = 1, complete = TRUE, middle = centre,
     log_mass = node$height + sum(log(2 * pi) / 2 - log(diag(chol(curvature)))),
     tables = Map(
-      function(mean, sd) score_table(mean + sd * table_scores), centre, sqrt(diag(covariance))
+      function(mean, sd) score_table(mean + sd * table_scores),
+      reported_thetas(survey$unknowns, matrix(centre, 1)), sqrt(diag(covariance))
     )
   )
-}
-
-# The edges of a table's cells, as standard normal scores.
-table_scores <- seq(-4.5, 4.5, length.out = 73)
-
-# From a law's quantiles at those scores.
-score_table <- function(edges) {
-  mass <- diff(pnorm(table_scores))
-  unname(cbind(edges[-1] - diff(edges) / 2, abs(diff(edges)), mass / sum(mass)))
-}
-
-# The mean, sd and interval of each value that a fit learned.
-hyper_table <- function(fit, level) {
-  table <- c(fit$hyper, rep(NA_real_, 3 * length(fit$hyper)))
-  dim(table) <- c(length(fit$hyper), 4)
-  dimnames(table) <- list(names(fit$hyper), c("mean", "sd", "lower", "upper"))
-  for (name in names(fit$learned)) {
-    cells <- fit$learned[[name]]
-    ratio <- exp(cells[, 1]) / fit$hyper[[name]]
-    mean <- sum(cells[, 3] * ratio)
-    moments <- fit$hyper[[name]] * c(mean, sqrt(sum(cells[, 3] * (ratio - mean)^2)))
-    table[name, ] <- c(moments, exp(law_interval(table_law(cells), level)))
-  }
-  table
 }

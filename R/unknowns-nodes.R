@@ -7,7 +7,7 @@
 # trace). `values` and `hyper` are the medians, and `learned` has a table of each logarithm's law.
 find_nodes <- function(engine, model, unknowns, control) {
   if (length(unknowns$name) == 0) {
-    values <- list(scales = 1)
+    values <- values_at(unknowns, numeric())
     outcome <- engine$run(values, control$tol, final = TRUE)
     node <- list(outcome = outcome, component = engine$read(last = TRUE))
     return(new_nodes(list(node), 1, outcome$evidence, values, outcome$trace))
@@ -40,7 +40,7 @@ new_search <- function(engine, unknowns, control) {
     latest <<- NULL
     outcome <- engine$run(values_at(unknowns, theta), tol, final)
     trace <<- c(trace, outcome$trace)
-    point <- c(list(height = outcome$evidence), evidence_slopes(unknowns, outcome))
+    point <- c(list(height = outcome$evidence), evidence_slopes(unknowns, outcome, theta))
     if (control$hyper == "integrate") {
       prior <- unknowns_prior(unknowns, theta)
       for (name in names(prior)) point[[name]] <- point[[name]] + prior[[name]]
@@ -89,9 +89,11 @@ maximise_unknowns <- function(search, unknowns, extent, control) {
   }
   theta <- node$theta
   gone <- is.finite(unknowns$escape) & best$point$information <= 100 * unknowns$negligible
+  # An intercept's sd is reported at the origin, where its slopes add to it.
+  gone <- gone & !(unknowns$centre == 0 & unknowns$group %in% unknowns$group[unknowns$centre != 0])
   new_nodes(
     list(node), 1, node$height, values_at(unknowns, theta), trace, best$found,
-    hyper = setNames(ifelse(gone, ifelse(unknowns$power > 0, 0, Inf), exp(theta)), unknowns$name),
-    bounded = unknowns$name[!gone & at_bound(unknowns, theta)]
+    hyper = replace(hyper_at(unknowns, theta), gone, ifelse(unknowns$power > 0, 0, Inf)[gone]),
+    bounded = unknowns$name[!gone & at_bound(unknowns, theta) & !is_correlation(unknowns)]
   )
 }

@@ -9,8 +9,9 @@ scan_tol <- 0.03
 scan_extent <- function(model) {
   discrete <- traits_of(model$family)$discrete
   sizes <- as.double(c(model$summary$rows, length(model$prior$group)))
+  costly <- prod(sizes, min(sizes)) > 2e8 || (!is.null(model$design$random) && sizes[1] > 2e4)
   list(
-    columns = tabulate(model$prior$group), rows = sizes[1], costly = prod(sizes, min(sizes)) > 2e8,
+    columns = tabulate(model$prior$group), rows = sizes[1], costly = costly,
     most_gain = function(evidence) if (discrete) -evidence else 5 * model$summary$mass
   )
 }
@@ -18,7 +19,7 @@ scan_extent <- function(model) {
 # Returns up to three points to climb from, the most promising first. A peak counts if it may come
 # within `margin` of the top.
 other_slopes <- function(evaluate, top, unknowns, extent, margin = 0) {
-  if (all(unknowns$group == 0) || !top$outcome$converged) {
+  if (all(unknowns$group <= 0) || !top$outcome$converged) {
     return(list())
   }
   # A group of one column has one peak, but several may have to move together.
@@ -58,12 +59,13 @@ walk_scales <- function(evaluate, top, unknowns, extent, set, direction) {
   best
 }
 
-# EP at these scales, with a dispersion brought near its best by its own steps.
+# EP at these scales, with a dispersion and any random terms brought near their best by their own
+# steps.
 at_scales <- function(evaluate, theta, unknowns) {
-  dispersion <- unknowns$group == 0
+  others <- unknowns$group <= 0
   for (round in 1:8) {
     point <- evaluate(within_bounds(unknowns, theta), scan_tol)
-    step <- dispersion * own_steps(point, unknowns)
+    step <- others * own_steps(point, unknowns)
     if (!isTRUE(sum(step * point$gradient) > 0.1)) break
     theta <- point$theta + step
   }

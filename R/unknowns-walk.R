@@ -107,7 +107,7 @@ step_node <- function(node, stepper, unknowns, control) {
   is_scale <- unknowns$group > 0
   integrated <- is_scale | control$hyper == "integrate"
   prior <- unknowns_prior(lapply(unknowns, `[`, integrated), theta[integrated])
-  point <- evidence_slopes(unknowns, state$outcome)
+  point <- evidence_slopes(unknowns, state$outcome, theta)
   for (name in c("gradient", "information")) {
     point[[name]][integrated] <- point[[name]][integrated] + prior[[name]]
   }

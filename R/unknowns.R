@@ -1,23 +1,27 @@
-# What a fit learns besides its coefficients: prior scales, and a family's parameter.
+# What a fit learns besides its coefficients: prior scales, a family's parameter, and the sds and
+# correlations of R/unknowns-random.R.
 #
-# `unknowns` has a vector for each field of new_unknowns(). `theta` is always the logarithms of
-# their values, and only this file knows which entry is which.
+# `unknowns` has a vector for each field of new_unknowns(). `theta` is the logarithms of their
+# values, or for a correlation its atanh, and only these two files know which entry is which.
 
-#   group       the prior group whose scale it is, or 0 for the family's parameter
+#   group       the prior group whose scale it is, 0 for the family's parameter, or minus its term
 #   power       its own fixed-point step is power * log(1 + gradient / (power * information))
 #   escape      for a quantity that may run off to where it no longer matters (a scale to zero, a
 #               size to infinity): the length of own step that shows it is on its way
 #   negligible  the information at which such a quantity is left
 #   exponent, unit, df   its prior. The `spread`, (value / unit)^exponent, is an sd or stands for
 #               one. It is half-t with `df` degrees of freedom or, if that is NA, nearly flat in its
-#               logarithm.
+#               logarithm. A random effect's sd has `df` Inf, and is exponential.
 #   floor       the spread below which the posterior no longer changes
+#   lkj         for a correlation, the shape of its prior
+#   centre      for a random slope's sd, where its term has its prior
 new_unknowns <- function(name, start, lower, upper, power, escape = Inf, negligible = 0,
-                         group = 0L, exponent = 1, unit = 1, df = NA_real_, floor = 0) {
+                         group = 0L, exponent = 1, unit = 1, df = NA_real_, floor = 0,
+                         lkj = NA_real_, centre = 0) {
   fields <- list(
     name = name, start = log(start), lower = log(lower), upper = log(upper), power = power,
     escape = escape, negligible = negligible, group = group, exponent = exponent, unit = log(unit),
-    df = df, floor = floor
+    df = df, floor = floor, lkj = lkj, centre = centre
   )
   lapply(fields, rep_len, length(name))
 }
@@ -26,6 +30,7 @@ no_unknowns <- new_unknowns(character(), 1, 1, 1, 0)
 
 model_unknowns <- function(model) {
   scales <- if (is.null(model$prior$labels)) no_unknowns else unknown_scales(model)
+  if (!is.null(model$design$random)) scales <- Map(c, scales, unknown_covariances(model))
   if (is.null(traits_of(model$family)$parameter) || !is.null(model$family$parameter)) {
     return(scales)
   }
@@ -33,7 +38,8 @@ model_unknowns <- function(model) {
   # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
   # nearly all of the mass would lie there.
   observations <- min(model$summary$rows, model$summary$mass)
-  if (is.na(parameter$df) && length(model$design$names) >= observations) parameter$df <- 3
+  columns <- length(model$design$names) + count_effects(model$design$random)
+  if (is.na(parameter$df) && columns >= observations) parameter$df <- 3
   Map(c, scales, parameter)
 }
 
@@ -60,24 +66,40 @@ unknown_parameter <- function(summary, family) {
   unknown
 }
 
-# Returns list(scales, parameter): a scale for each prior group, the fixed one first, and the
-# family's parameter if that is learned.
+# Returns list(theta, scales, parameter, roots): a scale for each prior group, the fixed one first;
+# the family's parameter if that is learned; and a root of each random term's covariance.
 values_at <- function(unknowns, theta) {
-  is_scale <- unknowns$group > 0
-  list(scales = c(1, exp(theta[is_scale])), parameter = if (!all(is_scale)) exp(theta[!is_scale]))
+  is_parameter <- unknowns$group == 0
+  list(
+    theta = theta, scales = c(1, exp(theta[unknowns$group > 0])),
+    parameter = if (any(is_parameter)) exp(theta[is_parameter]),
+    roots = if (any(is_random(unknowns))) {
+      lapply(term_unknowns(unknowns), function(own) root_at(theta[own]))
+    }
+  )
 }
 
-# What a run of EP says of each unknown: the `gradient` of the log evidence, the `information`, and
-# for a scale the `freedom`, which is the effective number of its coefficients.
-evidence_slopes <- function(unknowns, outcome) {
+# The values as ep_hyper() gives them.
+hyper_at <- function(unknowns, theta) {
+  theta <- c(reported_thetas(unknowns, matrix(theta, 1)))
+  setNames(ifelse(is_correlation(unknowns), tanh(theta), exp(theta)), unknowns$name)
+}
+
+# What a run of EP at `theta` says of each unknown: the `gradient` of the log evidence, the
+# `information`, and for a scale the `freedom`, which is the effective number of its coefficients.
+evidence_slopes <- function(unknowns, outcome, theta) {
   is_scale <- unknowns$group > 0
-  freedom <- outcome$freedom[unknowns$group + 1] * is_scale
-  gradient <- outcome$signal[unknowns$group + 1] - freedom
-  list(
-    gradient = replace(gradient, !is_scale, outcome$score),
-    information = pmax.int(replace(2 * freedom, !is_scale, outcome$information), 0),
-    freedom = pmax.int(freedom, 0)
-  )
+  group <- is_scale * unknowns$group + 1
+  freedom <- outcome$freedom[group] * is_scale
+  gradient <- replace(outcome$signal[group] - freedom, !is_scale, outcome$score)
+  information <- replace(2 * freedom, !is_scale, outcome$information)
+  for (t in seq_along(outcome$terms)) {
+    own <- which(unknowns$group == -t)
+    slopes <- term_slopes(theta[own], outcome$terms[[t]])
+    gradient[own] <- slopes$gradient
+    information[own] <- slopes$information
+  }
+  list(gradient = gradient, information = pmax.int(information, 0), freedom = pmax.int(freedom, 0))
 }
 
 within_bounds <- function(unknowns, theta, j = TRUE) {
@@ -100,27 +122,6 @@ with_least_noise <- function(unknowns, least) {
   unknowns
 }
 
-flat_sd <- 30
-
-# The log prior density of `theta`, with its gradient and what it adds to the information.
-unknowns_prior <- function(unknowns, theta) {
-  spread <- log_spread(unknowns, theta)
-  exponent <- unknowns$exponent
-  df <- unknowns$df
-  pull <- (df + 1) * plogis(2 * spread - log(df))
-  density <- log(2) + spread + dt(exp(spread), df, log = TRUE)
-  gradient <- 1 - pull
-  information <- pull * exponent / unknowns$power
-  flat <- is.na(df)
-  density[flat] <- dnorm(spread[flat], 0, flat_sd, log = TRUE)
-  gradient[flat] <- -spread[flat] / flat_sd^2
-  information[flat] <- 1 / flat_sd^2
-  list(
-    height = sum(density + log(abs(exponent))), gradient = exponent * gradient,
-    information = information
-  )
-}
-
 # The two ends of unknown j, as src/marginal/profile.h takes them. Variances grow with the square of
 # a spread. Towards zero the evidence can level off, and leave only the fall of a half-t prior.
 profile_ends <- function(unknowns, j) {
@@ -131,15 +132,19 @@ profile_ends <- function(unknowns, j) {
   rbind(c(unknowns$lower[j], unknowns$upper[j]), tails)
 }
 
+# The log of the spread as the posterior feels it.
+above_floor <- function(unknowns, theta, j) {
+  log(exp(2 * log_spread(unknowns, theta, j)) + unknowns$floor[j]^2) / 2
+}
+
 # The sd, under a table of unknown j, of the change that it makes in the logs of the posterior sds.
 sway <- function(unknowns, table, j) {
-  spread <- log_spread(unknowns, table[, 1], j)
-  change <- unknowns$grip[j] * log(exp(2 * spread) + unknowns$floor[j]^2) / 2
+  change <- unknowns$grip[j] * above_floor(unknowns, table[, 1], j)
   sqrt(sum(table[, 3] * (change - sum(table[, 3] * change))^2))
 }
 
 # The same for each unknown, as far as a peak shows it.
 local_sway <- function(unknowns, top) {
-  above_floor <- plogis(2 * (log_spread(unknowns, top$theta) - log(unknowns$floor)))
-  unknowns$grip * above_floor * abs(unknowns$exponent) / sqrt(top$information)
+  felt <- plogis(2 * (log_spread(unknowns, top$theta) - log(unknowns$floor)))
+  unknowns$grip * felt * abs(unknowns$exponent) / sqrt(top$information)
 }

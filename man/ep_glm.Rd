@@ -33,6 +33,7 @@ ep_glm(X, ...)
   offset,
   contrasts = NULL,
   control = ep_control(),
+  prior_random = NULL,
   ...
 )
 }

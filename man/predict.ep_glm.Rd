@@ -14,6 +14,8 @@
   offset = NULL,
   trials = NULL,
   weights = NULL,
+  re.form = NULL,
+  allow.new.levels = FALSE,
   ...
 )
 }
@@ -45,6 +47,12 @@ from \code{newdata} as the fit took them from its data; the successes need not b
 
 \item{weights}{For the prediction interval of a family with \code{weights = "precision"}, the
 precision of each row. By default it is computed from \code{newdata}.}
+
+\item{re.form}{For a \link[=ep_mixed]{mixed model}, the random terms to include: \code{NULL} for all, \code{NA}
+or \code{~ 0} for none, or a formula of some, such as \code{~ (1 | g)}.}
+
+\item{allow.new.levels}{Whether \code{newdata} may have levels that the fit never saw. Their effects
+are drawn from the population, which widens intervals.}
 
 \item{...}{Must be empty.}
 }

@@ -15,7 +15,7 @@ engine_gradient <- function(d, groups, theta, algorithm) {
   handle <- cpp_engine_open(problem, machine())
   on.exit(cpp_engine_close(handle))
   engine <- normal_engine(new_session(handle, problem, model, tight_plain(), NULL))
-  evidence_slopes(unknowns, engine$run(values_at(unknowns, theta), 1e-9, FALSE))$gradient
+  evidence_slopes(unknowns, engine$run(values_at(unknowns, theta), 1e-9, FALSE), theta)$gradient
 }
 
 for (name in names(test_families)) {

@@ -1,0 +1,195 @@
+# The random terms of a design. Each has
+#   bar, group    its expression, and the name of its grouping factor
+#   name          that name, made unique among the terms
+#   grouping      how the factor's variables are coded: see code_levels()
+#   level, count  the level of each row, and the number of levels
+#   columns       the names of the effects of one level
+#   z             their covariates less `centre`, or NULL for an intercept alone
+#   spread        that of each covariate, and 1 for the intercept
+#   blueprint     for the covariates, as R/newdata-formula.R takes it; NULL where `z` is
+#   near          whether it is of the factor that the engine eliminates. These come first.
+
+# Evaluates the terms' variables on all rows. Returns list(terms, columns, complete): for each its
+# `bar`, its grouping `variables` and its evaluated `slopes`; all of those variables; and the rows
+# that lack none of them, or NULL if all do.
+evaluate_random <- function(bars, formula, data) {
+  terms <- lapply(expand_bars(bars), function(bar) {
+    slopes <- if (!identical(bar[[2]], 1)) {
+      own <- new_formula(formula, bar[[2]])
+      check_specials(own)
+      evaluate_formula(own, data, list(na.action = na.pass))
+    }
+    variables <- grouping_columns(bar, data, environment(formula), "formula")
+    list(bar = bar, variables = variables, slopes = slopes)
+  })
+  columns <- random_columns(terms)
+  rows <- vapply(columns, NROW, 0)
+  total <- count_rows(formula, data)
+  if (any(rows != total)) {
+    odd <- which(rows != total)[1]
+    abort(
+      "formula", "The variable ", list_names(names(columns)[odd]), " has ",
+      count_of(rows[odd], "value"), ", but the response has ", count_of(total, "row"), "."
+    )
+  }
+  complete <- if (anyNA(columns, TRUE)) do.call(complete.cases, unname(columns))
+  list(terms = terms, columns = columns, complete = complete)
+}
+
+# The distinct variables of some evaluated terms, by name.
+random_columns <- function(terms) {
+  columns <- do.call(c, lapply(terms, function(term) {
+    c(if (!is.null(term$slopes)) predictor_columns(term$slopes), term$variables)
+  }))
+  columns[!duplicated(names(columns))]
+}
+
+# `kind` is that of the errors.
+grouping_columns <- function(bar, data, home, kind) {
+  variables <- grouping_variables(bar)
+  names(variables) <- vapply(variables, deparse1, "")
+  Map(function(variable, name) {
+    value <- with_context(
+      unwrap_column(eval(variable, data, home)),
+      kind, "Could not evaluate the grouping variable ", list_names(name)
+    )
+    if (is.function(value)) {
+      abort(kind, "The grouping variable ", list_names(name), " is not in the data.")
+    }
+    if (!is.atomic(value) || NCOL(value) != 1 || is.complex(value) || is.raw(value)) {
+      abort(kind, "The grouping variable ", list_names(name), " must be one column of labels.")
+    }
+    value
+  }, variables, names(variables))
+}
+
+# `evaluated` is from evaluate_random(), `rows` are those that the model frame kept, and `counts` is
+# their row_counts().
+random_design <- function(evaluated, rows, counts, contrasts) {
+  groups <- vapply(evaluated$terms, function(term) deparse1(term$bar[[3]]), "")
+  first <- match(groups, groups)
+  coded <- list()
+  for (t in unique(first)) {
+    coded[[t]] <- code_levels(lapply(evaluated$terms[[t]]$variables, kept_rows, rows), groups[t])
+  }
+  terms <- Map(function(term, group, coded) {
+    c(list(bar = term$bar, group = group), coded, code_slopes(term, rows, counts, contrasts))
+  }, evaluated$terms, groups, coded[first])
+  count <- vapply(terms, `[[`, 0L, "count")
+  effects <- ave(count * lengths(lapply(terms, `[[`, "columns")), groups, FUN = sum)
+  near <- groups == groups[which.max(effects)]
+  order <- order(!near, -count, first)
+  Map(
+    function(term, name, near) c(term, list(name = name, near = near)),
+    terms[order], make.unique(groups[order]), near[order]
+  )
+}
+
+kept_rows <- function(column, rows) {
+  if (identical(rows, seq_len(NROW(column)))) column else take_rows(column, rows)
+}
+
+# Returns list(grouping, level, count). The first has the distinct `values` of each variable, and
+# `keys`: for each variable, the position among those of each level.
+code_levels <- function(variables, group) {
+  values <- Map(distinct_values, variables, names(variables))
+  codes <- Map(match_values, variables, values)
+  if (anyNA(codes, TRUE)) {
+    abort("design", "The grouping factor ", list_names(group), " has missing values. Drop them.")
+  }
+  level <- Reduce(function(before, code) {
+    pair <- (before - 1) * max(code) + code
+    match(pair, sort(unique(pair)))
+  }, codes)
+  count <- max(level)
+  if (count == 1) {
+    abort(
+      "design", "The grouping factor ", list_names(group), " has only one level in the rows that ",
+      "are used, so it has no variance to learn. Leave its term out."
+    )
+  }
+  row <- integer(count)
+  row[level] <- seq_along(level)
+  list(grouping = list(values = values, keys = lapply(codes, `[`, row)), level = level, count = count)
+}
+
+distinct_values <- function(column, name) {
+  if (!is.factor(column) && !is.character(column)) {
+    return(sort(unique(c(column))))
+  }
+  values <- used_levels(column, name)
+  check_text(values[!is.na(values)], name)
+  values
+}
+
+# Numbers are matched as numbers, since 1e5 and 100000L have different text.
+match_values <- function(column, values) {
+  if (is.factor(column)) {
+    return(replace(match_values(levels(column), values)[column], is.na(column), NA))
+  }
+  if (is.numeric(column) == is.numeric(values)) {
+    return(match(column, values, incomparables = if (!is.character(values)) NA))
+  }
+  found <- match(as.character(column), as.character(values))
+  as_number <- function(text) suppressWarnings(as.double(text))
+  ifelse(is.na(found), match(as_number(column), as_number(values), incomparables = NA), found)
+}
+
+level_labels <- function(term) {
+  labels <- Map(function(values, keys) {
+    text <- as.character(values)
+    if (anyDuplicated(text)) text <- sprintf("%.17g", unclass(values))
+    text[keys]
+  }, term$grouping$values, term$grouping$keys)
+  make.unique(do.call(paste, c(unname(labels), sep = ":")))
+}
+
+# A covariate this many spreads from zero, such as a year, makes the intercept an extrapolation: its
+# sd is huge and its correlation all but -1. Such a term has its prior at the covariate's mean.
+far_from_origin <- 3
+
+code_slopes <- function(term, rows, counts, contrasts) {
+  evaluated <- term$slopes
+  if (is.null(evaluated)) {
+    return(list(columns = "(Intercept)", z = NULL, centre = 0, spread = 1, blueprint = NULL))
+  }
+  terms <- attr(evaluated$frame, "terms")
+  if (!is.null(attr(terms, "offset"))) refuse_bar(term$bar, "has an offset. Put it outside")
+  evaluated$frame <- structure(kept_rows(evaluated$frame, rows), terms = terms)
+  survey <- survey_columns(predictor_columns(evaluated))
+  own <- contrasts[names(contrasts) %in% names(evaluated$frame)]
+  design <- design_from_formula(evaluated, if (length(own) > 0) own, survey)$design
+  z <- design$x
+  if (ncol(z) == 0) refuse_bar(term$bar, "has no effects")
+  mass <- if (is.null(counts)) nrow(z) else sum(counts)
+  columns <- finite_moments(z, counts, machine(1))
+  design <- complete_design(design, list(rows = nrow(z), mass = mass, columns = columns))
+  spread <- ifelse(is.na(design$step), spread_or_size(design$sd, design$mean), design$step)
+  far <- design$intercept > 0 & design$sd > 0 & abs(design$mean) > far_from_origin * spread
+  centre <- far * design$mean
+  blueprint <- c(design$blueprint, formula_blueprint(evaluated, NULL))
+  list(
+    columns = design$names, z = less_centre(z, centre), centre = centre, spread = spread,
+    blueprint = blueprint[names(blueprint) != "data"]
+  )
+}
+
+less_centre <- function(z, centre) matrix(z - rep(centre, each = nrow(z)), nrow(z), ncol(z))
+
+term_widths <- function(terms) vapply(terms, function(term) length(term$columns), 0L)
+
+term_counts <- function(terms) vapply(terms, `[[`, 0L, "count")
+
+count_effects <- function(terms) sum(as.double(term_widths(terms)) * term_counts(terms))
+
+# Where a term's effects lie among all of them: a row for each level, and a column for each effect.
+effect_positions <- function(terms, t) {
+  matrix(count_effects(terms[seq_len(t - 1)]) + seq_len(count_effects(terms[t])), terms[[t]]$count)
+}
+
+# Takes one level's effects, at the covariates' centre, to those at the origin.
+to_origin <- function(centre) {
+  map <- diag(length(centre))
+  map[1, ] <- map[1, ] - centre
+  map
+}

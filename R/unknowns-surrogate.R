@@ -1,0 +1,135 @@
+# The rule for a mixed model's unknowns, which makes the most of each run of EP.
+#
+# A run gives the log evidence and its gradient. A surrogate interpolates those, in features in which
+# the evidence is nearly quadratic, and the prior is known exactly. Their product is sampled by
+# R/unknowns-sample.R. Runs are added where there is mass and no run is near, until the surrogate
+# foresees their results.
+
+# The error in the log density, weighed as in tail_weight(), at which the surrogate is trusted.
+trusted_error <- 0.08
+
+surrogate_rule <- function(survey, peaks) {
+  unknowns <- survey$unknowns
+  top <- peaks[[1]]
+  count <- length(top$theta)
+  features <- feature_map(unknowns, top)
+  proposal <- first_proposal(peaks)
+  points <- c(peaks, axis_points(survey, top, proposal$scale))
+  sample <- draw_unknowns(proposal, unknowns, even_logistic(1024, count))
+  most <- length(points) + min(12 + 12 * count, max(1500 / (count + 1), count))
+  error <- Inf
+  for (round in seq_len(most)) {
+    surrogate <- fit_surrogate(points, features, sample, unknowns)
+    sample <- adapt_sample(sample, surrogate$height, unknowns)
+    # So sharp a posterior is normal.
+    if (round == 1 && all(sample$proposal$scale < 0.03)) error <- 0
+    if (error < trusted_error || length(points) >= most) break
+    chosen <- next_places(sample, surrogate, if (survey$costly) count else count + 1)
+    found <- lapply(chosen, function(i) survey$look(sample$thetas[i, ]))
+    reached <- lengths(found) > 0
+    if (!any(reached)) break
+    missed <- abs(vapply(found[reached], `[[`, 0, "height") - sample$height[chosen[reached]])
+    error <- max((missed - (top$outcome$slack %||% 0)) * tail_weight(sample, chosen[reached]))
+    points <- c(points, found[reached])
+  }
+  places <- node_places(sample, features, survey)
+  nodes <- lapply(seq_len(nrow(places)), function(i) survey$visit(places[i, ]))
+  surrogate <- fit_surrogate(c(points, utils::head(nodes, 2 * count)), features, sample, unknowns)
+  sample <- draw_unknowns(sample$proposal, unknowns, even_logistic(2048 * min(count, 8), count))
+  sample <- weigh_sample(sample, surrogate$height(sample$thetas))
+  list(
+    nodes = nodes, weight = rep(1 / length(nodes), length(nodes)), log_mass = sample$log_mass,
+    tables = sample_tables(reported_thetas(unknowns, sample$thetas), sample$weight),
+    middle = weighted_quantiles(sample$thetas, sample$weight, 0.5)[1, ],
+    complete = error < 1 && sample$effective > 100
+  )
+}
+
+# A run a little way along each axis.
+axis_points <- function(survey, top, sd) {
+  steps <- pmin(1.5 * sd, 0.7)
+  steps <- ifelse(top$theta + steps > survey$unknowns$upper, -steps, steps)
+  points <- lapply(seq_along(steps), function(j) {
+    survey$look(replace(top$theta, j, top$theta[j] + steps[j]))
+  })
+  points[lengths(points) > 0]
+}
+
+# Returns the function that takes rows of unknowns to their features. A spread counts only above the
+# floor at which the data begin to see it.
+feature_map <- function(unknowns, top) {
+  terms <- term_unknowns(unknowns)
+  errors <- Map(function(own, sums) error_covariance(top$theta[own], sums), terms, top$outcome$terms)
+  function(thetas) {
+    features <- thetas
+    for (j in which(!is_random(unknowns))) {
+      features[, j] <- above_floor(unknowns, thetas[, j], j)
+    }
+    growth <- 1
+    for (j in which(is_noise(unknowns))) {
+      growth <- exp(2 * unknowns$exponent[j] * (thetas[, j] - top$theta[j]))
+    }
+    for (t in seq_along(terms)) {
+      own <- terms[[t]]
+      features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], growth)
+    }
+    features
+  }
+}
+
+# The fourth root of the density at some points of a sample, over the highest.
+tail_weight <- function(sample, rows = TRUE) exp((sample$height[rows] - max(sample$height)) / 4)
+
+# Alone, the first run's rivals would lie about 3 sds from it.
+next_places <- function(sample, surrogate, count) {
+  x <- t(surrogate$standard(sample$thetas))
+  apart <- function(point) colSums((x - point)^2)
+  nearest <- do.call(pmin, lapply(asplit(surrogate$known, 1), function(point) apart(c(point))))
+  worth <- tail_weight(sample)
+  chosen <- integer(count)
+  for (k in seq_len(count)) {
+    chosen[k] <- which.max(worth * pmin.int(nearest, 16))
+    nearest <- pmin.int(nearest, apart(x[, chosen[k]]))
+  }
+  unique(chosen)
+}
+
+# Returns list(height, standard, known): the log posterior of rows of unknowns; their features, in
+# the units in which the `sample` has the covariance I; and those of the `points`.
+fit_surrogate <- function(points, features, sample, unknowns) {
+  count <- length(unknowns$name)
+  moments <- cov.wt(features(sample$thetas), sample$weight, method = "ML")
+  sd <- sqrt(pmax(diag(moments$cov), 1e-24))
+  whitener <- backsolve(chol(moments$cov / tcrossprod(sd) + diag(1e-6, count)), diag(count)) / sd
+  standard <- function(thetas) {
+    (features(thetas) - rep(moments$center, each = nrow(thetas))) %*% whitener
+  }
+  thetas <- do.call(rbind, lapply(points, `[[`, "theta"))
+  x <- standard(thetas)
+  evidence <- vapply(points, function(point) point$outcome$evidence, 0)
+  slopes <- feature_slopes(points, thetas, standard, unknowns)
+  noise <- vapply(points, function(point) 0.003 + (point$outcome$slack %||% 0), 0)
+  interpolant <- interpolate(x, evidence - evidence[1], slopes, noise)
+  list(
+    height = function(thetas) {
+      evidence[1] + interpolant(standard(thetas)) + log_priors(unknowns, thetas)
+    },
+    standard = standard, known = x
+  )
+}
+
+# The gradients of the evidence in the standard features, a row for each point.
+feature_slopes <- function(points, thetas, standard, unknowns) {
+  count <- ncol(thetas)
+  point <- rep(seq_along(points), each = count)
+  steps <- 1e-4 * diag(count)[rep(seq_len(count), length(points)), , drop = FALSE]
+  around <- thetas[point, , drop = FALSE]
+  jacobians <- (standard(around + steps) - standard(around - steps)) / 2e-4
+  do.call(rbind, lapply(seq_along(points), function(i) {
+    jacobian <- jacobians[point == i, , drop = FALSE]
+    size <- sqrt(rowSums(jacobian^2)) + 1e-300
+    gradient <- evidence_slopes(unknowns, points[[i]]$outcome, thetas[i, ])$gradient
+    jacobian <- jacobian / size
+    c(solve(crossprod(jacobian) + diag(1e-12, count), crossprod(jacobian, gradient / size)))
+  }))
+}

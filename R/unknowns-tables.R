@@ -1,0 +1,36 @@
+# The marginal law of a learned value: a table, as in R/law.R, of its logarithm or, for a
+# correlation, of its atanh.
+
+as_learned <- function(table, correlation) if (correlation) structure(table, atanh = TRUE) else table
+
+value_in <- function(table, places) if (is.null(attr(table, "atanh"))) exp(places) else tanh(places)
+
+table_medians <- function(tables) {
+  vapply(tables, function(table) value_in(table, law_quantiles(table_law(table), 0)), 0)
+}
+
+# The edges of a table's cells, as standard normal scores.
+table_scores <- seq(-4.5, 4.5, length.out = 73)
+
+# From a law's quantiles at those scores.
+score_table <- function(edges) {
+  mass <- diff(pnorm(table_scores))
+  unname(cbind(edges[-1] - diff(edges) / 2, abs(diff(edges)), mass / sum(mass)))
+}
+
+# The mean, sd and interval of each value that a fit learned.
+hyper_table <- function(fit, level) {
+  table <- c(fit$hyper, rep(NA_real_, 3 * length(fit$hyper)))
+  dim(table) <- c(length(fit$hyper), 4)
+  dimnames(table) <- list(names(fit$hyper), c("mean", "sd", "lower", "upper"))
+  for (name in names(fit$learned)) {
+    cells <- fit$learned[[name]]
+    values <- value_in(cells, cells[, 1])
+    # The square of a size can overflow.
+    unit <- max(abs(fit$hyper[[name]]), !is.null(attr(cells, "atanh")))
+    mean <- sum(cells[, 3] * values / unit)
+    moments <- unit * c(mean, sqrt(sum(cells[, 3] * (values / unit - mean)^2)))
+    table[name, ] <- c(moments, value_in(cells, law_interval(table_law(cells), level)))
+  }
+  table
+}
