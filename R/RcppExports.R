@@ -49,6 +49,10 @@ cpp_random_posterior <- function(handle) {
     .Call(`_epreg_cpp_random_posterior`, handle)
 }
 
+cpp_random_missed <- function(handle, likelihood, stride) {
+    .Call(`_epreg_cpp_random_missed`, handle, likelihood, stride)
+}
+
 cpp_random_variances <- function(given, terms, rows, machine) {
     .Call(`_epreg_cpp_random_variances`, given, terms, rows, machine)
 }

@@ -45,7 +45,7 @@ site_engine <- function(session, model, patience) {
       cells = c(found$own, list(found$shared)), fixed = mixture$fixed
     )
   }
-  list(run = run, read = read)
+  list(run = run, read = read, missed = session$missed)
 }
 
 unsettled_nodes <- function(engine, outcome, values, unknowns) {

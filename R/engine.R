@@ -151,6 +151,7 @@ nodes_by <- function(method) {
 
 # What every method needs of an open engine. `values` are from values_at().
 new_session <- function(handle, problem, model, control, display) {
+  latest <- NULL
   likelihood <- function(values, final) {
     family <- model$family
     if (!is.null(values$parameter)) family$parameter <- values$parameter
@@ -161,6 +162,7 @@ new_session <- function(handle, problem, model, control, display) {
     )
     if (!is.null(model$remote)) model$remote$prepare(likelihood, model$prior$centre)
     if (!is.null(values$roots)) cpp_random_set(handle, values$roots)
+    latest <<- likelihood
     likelihood
   }
   settings <- function(tol) {
@@ -183,9 +185,11 @@ new_session <- function(handle, problem, model, control, display) {
     place <- list(centre = model$prior$centre, intercept = model$design$intercept)
     with_remote_shape(component, outcome$widest, place, model$remote$shape)
   }
+  correction <- level_correction(handle, model, control)
   list(
     handle = handle, algorithm = problem$algorithm, likelihood = likelihood, settings = settings,
-    sites = sites, component = component
+    sites = sites, component = component,
+    missed = if (!is.null(correction)) function() correction(latest)
   )
 }
 
@@ -202,7 +206,8 @@ normal_engine <- function(session) {
     outcome <<- cpp_engine_run(session$handle, likelihood, at$scales, session$settings(tol))
     outcome
   }
-  list(run = run, read = function(last) session$component(values, outcome, last))
+  read <- function(last) session$component(values, outcome, last)
+  list(run = run, read = read, missed = session$missed)
 }
 
 # The dual sweeps on the design times the prior's Cholesky factor. Such a prior is a p x p matrix

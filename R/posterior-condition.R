@@ -85,7 +85,9 @@ with_tables <- function(component, view, fit, share) {
   directions <- unit_columns(roots)
   most <- rep(share * budgets[["needed"]], ncol(roots))
   cost <- conditioning_costs(basis, directions, most, view$on)
-  chosen <- affordable(cost, strength, count, basis, share)
+  # Random effects make each direction dear, and leave a mild skewness little to change in the rest.
+  optional <- budgets[["optional"]] * (is.null(view$random) || max(strength) > 3)
+  chosen <- affordable(cost, strength, count, share * budgets[["needed"]] - basis$cost, share * optional)
   found <- condition(basis, directions[, chosen, drop = FALSE], fit)
   chosen <- chosen[lengths(found) > 0]
   found <- found[lengths(found) > 0]
@@ -104,14 +106,13 @@ with_tables <- function(component, view, fit, share) {
   corrected_component(component, view, mean, multiply(moved$root, basis$root, on = view$on))
 }
 
-# The directions to condition on: the strongest that the budget allows. Once one of the first
-# `count` is taken, so are the rest if they are cheap, which makes the whole covariance right.
-affordable <- function(cost, strength, count, basis, share) {
+# The directions to condition on: the strongest that are `allowed`. Once one of the first `count`
+# is taken, so are the rest if they cost at most `optional`, which makes the whole covariance right.
+affordable <- function(cost, strength, count, allowed, optional) {
   first <- seq_len(count)
   needed <- order(-strength[first])[seq_len(sum(strength[first] > 1))]
-  allowed <- share * budgets[["needed"]] - basis$cost
   chosen <- needed[cumsum(cost[needed]) <= allowed]
-  if (length(needed) > 0 && sum(cost[first][-needed]) <= share * budgets[["optional"]]) {
+  if (length(needed) > 0 && sum(cost[first][-needed]) <= optional) {
     return(c(chosen, seq_along(cost)[-needed]))
   }
   c(chosen, which(seq_along(cost) > count & strength > 1 & cost <= allowed))

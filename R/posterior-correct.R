@@ -26,8 +26,10 @@ correct_fit <- function(fit) {
     left[lacking] <- left[lacking] + weight[k]
     posterior$components[[k]] <- with_mixture_tables(component)
   }
+  posterior$components <- lapply(posterior$components, pulled)
   fit$posterior <- c(posterior, list(uncorrected = which(left > 0.25)))
-  if (is_conditioned(fit)) with_coefficients(fit, names(fit$coefficients)) else fit
+  moved <- !all(vapply(posterior$components, is_as_run, NA))
+  if (moved) with_coefficients(fit, names(fit$coefficients)) else fit
 }
 
 is_conditioned <- function(fit) {

@@ -9,6 +9,26 @@ with_random <- function(component, found, roots) {
   c(component, list(random = c(found, list(roots = roots, at = component$mean))))
 }
 
+# `pull` is NULL, or the gradient in the fixed effects of what EP missed.
+with_pull <- function(component, pull) {
+  if (!is.null(pull)) component$random$pull <- pull
+  component
+}
+
+# Moves the mean by its pull, unless tables or a mixture's parts have placed it.
+pulled <- function(component) {
+  pull <- component$random$pull
+  if (!is.null(pull) && is.null(component$tables) && is.null(component$mixture)) {
+    component$mean <- component$mean + c(crossprod(component$root, component$root %*% pull))
+  }
+  component
+}
+
+# Whether the rows' marginals are still those that EP left.
+is_as_run <- function(view) {
+  is.null(view$plain) && (is.null(view$random) || identical(view$mean, view$random$at))
+}
+
 # What cpp_random_variances() and its like take.
 given_fixed <- function(view) {
   list(terms = engine_terms(view$terms), roots = view$random$roots, precision = view$rows$precision)

@@ -218,7 +218,7 @@ linear_law <- function(fit, rows, needed) {
 }
 
 normal_piece <- function(view, rows, needs_var = TRUE) {
-  if (rows$as_fitted && is.null(view$plain)) {
+  if (rows$as_fitted && is_as_run(view)) {
     return(view$rows[c("mean", "var")])
   }
   if (nrow(rows$x) == 0) {

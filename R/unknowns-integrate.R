@@ -11,11 +11,16 @@ peak_margin <- 6
 sharp_sd <- 0.007
 
 integrate_unknowns <- function(search, unknowns, extent, control) {
+  mixed <- any(is_random(unknowns))
   # The evidence errs by the square of this.
-  tol <- max(min(10 * control$tol, 0.01), control$tol)
+  tol <- max(min(if (mixed) 50 * control$tol else 10 * control$tol, 0.01), control$tol)
   # With their priors, no unknown runs off.
   unknowns$escape[] <- Inf
-  peaks <- list(climb(search$evaluate, unknowns, tol))
+  first <- list(peak = climb(search$evaluate, unknowns, tol))
+  if (!is.null(search$missed) && first$peak$point$outcome$converged) {
+    first <- correct_search(search, first$peak, unknowns, tol)
+  }
+  peaks <- list(first$peak)
   for (start in other_slopes(search$evaluate, peaks[[1]]$point, unknowns, extent, peak_margin)) {
     peak <- within_precision(climb(search$evaluate, unknowns, tol, start))
     if (is_peak(peak)) peaks <- c(peaks, list(peak))
@@ -24,7 +29,7 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   peaks <- peaks[order(-heights)[seq_len(max(sum(heights > max(heights) - peak_margin), 1))]]
   points <- lapply(peaks, `[[`, "point")
   top <- points[[1]]
-  if (any(is_random(unknowns))) unknowns <- with_floors(unknowns, top, extent)
+  if (mixed) unknowns <- with_floors(unknowns, top, extent)
   unknowns$grip <- if (length(points) == 1) grip(unknowns, top, extent) else 1 + 0 * top$theta
   # Where the coefficients hardly feel the unknowns, further runs serve only the unknowns' own laws.
   calm <- length(points) == 1 && all(local_sway(unknowns, top) < 0.02) && control$moments == "exact"
@@ -35,8 +40,11 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   tables <- setNames(Map(as_learned, rule$tables, is_correlation(unknowns)), unknowns$name)
   hyper <- table_medians(tables)
   middle <- rule$middle %||% log(unname(hyper))
+  nodes <- lapply(rule$nodes, function(node) {
+    replace(node, "component", list(with_pull(node$component, first$pull)))
+  })
   new_nodes(
-    rule$nodes, rule$weight, rule$log_mass, values_at(unknowns, middle), search$trace(),
+    nodes, rule$weight, rule$log_mass, values_at(unknowns, middle), search$trace(),
     found = rule$complete, hyper = hyper, bounded = unknowns$name[at_bound(unknowns, top$theta)],
     learned = tables
   )
@@ -47,7 +55,7 @@ choose_rule <- function(peaks, unknowns) {
   sharp <- all(top$information > 1 / sharp_sd^2) && !any(at_bound(unknowns, top$theta))
   if (any(is_random(unknowns))) {
     # The fixed effects move with an sd, however sharp it is, so one node would not do.
-    if (length(top$theta) == 1 && top$information < 1e3) line_rule else surrogate_rule
+    if (length(top$theta) == 1 && top$information < 50) line_rule else surrogate_rule
   } else if (sharp && length(peaks) == 1) {
     normal_rule
   } else {

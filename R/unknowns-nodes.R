@@ -1,7 +1,8 @@
 # The nodes of a posterior: the values of the unknowns at which EP is run, and their weights.
 #
-# `engine` is list(run, read): run(values, tol, final) takes values_at() and runs EP from where it
-# last stopped, and read(last) gives the component that this left.
+# `engine` is list(run, read, missed): run(values, tol, final) takes values_at() and runs EP from
+# where it last stopped, and read(last) gives the component that this left. The last is NULL, or as
+# R/unknowns-missed.R needs.
 
 # Returns list(components, weight, outcomes, evidence, values, hyper, learned, bounded, found,
 # trace). `values` and `hyper` are the medians, and `learned` has a table of each logarithm's law.
@@ -27,24 +28,25 @@ new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
 
 # Returns these functions:
 #   evaluate(theta, tol)   a point: its `theta`, its `height` (the log evidence, plus the log prior
-#                          if that is integrated), the height's `gradient` and `information`, and
-#                          EP's `outcome`
+#                          if that is integrated), the height's `gradient` and `information`, the
+#                          `evidence` with its own height and gradient, and EP's `outcome`
 #   recall(theta, tol)     the same, with no run if EP is there already
 #   visit(theta)           a node: a point at the fit's own tolerance, with its `component`
 #   trace()                the gap of every sweep so far
+#   add(extra)             adds the height and gradient of extra(theta) to every later evidence
 new_search <- function(engine, unknowns, control) {
   trace <- numeric()
   latest <- NULL
   kept <- numeric()
+  extra <- NULL
   evaluate <- function(theta, tol, final = FALSE) {
     latest <<- NULL
     outcome <- engine$run(values_at(unknowns, theta), tol, final)
     trace <<- c(trace, outcome$trace)
     point <- c(list(height = outcome$evidence), evidence_slopes(unknowns, outcome, theta))
-    if (control$hyper == "integrate") {
-      prior <- unknowns_prior(unknowns, theta)
-      for (name in names(prior)) point[[name]] <- point[[name]] + prior[[name]]
-    }
+    if (!is.null(extra)) point <- add_fields(point, extra(theta))
+    point$evidence <- point[c("height", "gradient")]
+    if (control$hyper == "integrate") point <- add_fields(point, unknowns_prior(unknowns, theta))
     latest <<- c(point, list(theta = theta, tol = tol, outcome = outcome))
     latest
   }
@@ -61,7 +63,19 @@ new_search <- function(engine, unknowns, control) {
   recall <- function(theta, tol) {
     if (identical(latest$theta, theta) && latest$tol <= tol) latest else evaluate(theta, tol)
   }
-  list(evaluate = evaluate, recall = recall, visit = visit, trace = function() trace)
+  add <- function(to_evidence) {
+    extra <<- to_evidence
+    latest <<- NULL
+  }
+  list(
+    evaluate = evaluate, recall = recall, visit = visit, trace = function() trace, add = add,
+    missed = engine$missed
+  )
+}
+
+add_fields <- function(point, added) {
+  for (name in names(added)) point[[name]] <- point[[name]] + added[[name]]
+  point
 }
 
 # How many nodes a rule takes is known only as it goes, so their `sizes` are checked as they come.

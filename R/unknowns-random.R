@@ -80,7 +80,9 @@ root_at <- function(theta) {
 
 # Entry (i, j) of each root's covariance.
 covariance_entry <- function(roots, i, j) {
-  rowSums(roots[, i, , drop = FALSE] * roots[, j, , drop = FALSE])
+  total <- 0
+  for (l in seq_len(dim(roots)[3])) total <- total + roots[, i, l] * roots[, j, l]
+  total
 }
 
 # What a run of EP says of one term's unknowns; `sums` are the TermSlopes of src/grouped/joint.h.
@@ -123,6 +125,9 @@ error_covariance <- function(theta, sums) {
 # quadratic in these: the logs of the diagonal of the sum's Cholesky factor, and the entries below,
 # each over its column's diagonal. At each point the error has grown by `growth`.
 term_features <- function(thetas, error, growth) {
+  if (ncol(thetas) == 1) {
+    return(log(exp(2 * thetas) + growth * c(error)) / 2)
+  }
   roots <- covariance_roots(thetas)
   k <- nrow(error)
   factor <- 0 * roots

@@ -14,7 +14,7 @@ surrogate_rule <- function(survey, peaks) {
   count <- length(top$theta)
   features <- feature_map(unknowns, top)
   proposal <- first_proposal(peaks)
-  points <- c(peaks, axis_points(survey, top, proposal$scale))
+  points <- c(peaks, axis_points(survey, top))
   sample <- draw_unknowns(proposal, unknowns, even_logistic(1024, count))
   most <- length(points) + min(12 + 12 * count, max(1500 / (count + 1), count))
   error <- Inf
@@ -45,10 +45,14 @@ surrogate_rule <- function(survey, peaks) {
   )
 }
 
-# A run a little way along each axis.
-axis_points <- function(survey, top, sd) {
-  steps <- pmin(1.5 * sd, 0.7)
-  steps <- ifelse(top$theta + steps > survey$unknowns$upper, -steps, steps)
+# About 1.5 posterior sds along each axis from a point.
+axis_steps <- function(unknowns, top) {
+  steps <- pmin(1.5 / sqrt(top$information), 0.7)
+  ifelse(top$theta + steps > unknowns$upper, -steps, steps)
+}
+
+axis_points <- function(survey, top) {
+  steps <- axis_steps(survey$unknowns, top)
   points <- lapply(seq_along(steps), function(j) {
     survey$look(replace(top$theta, j, top$theta[j] + steps[j]))
   })
@@ -106,8 +110,12 @@ fit_surrogate <- function(points, features, sample, unknowns) {
   }
   thetas <- do.call(rbind, lapply(points, `[[`, "theta"))
   x <- standard(thetas)
-  evidence <- vapply(points, function(point) point$outcome$evidence, 0)
-  slopes <- feature_slopes(points, thetas, standard, unknowns)
+  evidence <- vapply(points, function(point) point$evidence$height, 0)
+  stacked <- jacobians(standard, thetas)
+  slopes <- do.call(rbind, lapply(seq_along(points), function(i) {
+    own <- (i - 1) * count + seq_len(count)
+    feature_gradient(stacked[own, , drop = FALSE], points[[i]]$evidence$gradient)
+  }))
   noise <- vapply(points, function(point) 0.003 + (point$outcome$slack %||% 0), 0)
   interpolant <- interpolate(x, evidence - evidence[1], slopes, noise)
   list(
@@ -118,18 +126,19 @@ fit_surrogate <- function(points, features, sample, unknowns) {
   )
 }
 
-# The gradients of the evidence in the standard features, a row for each point.
-feature_slopes <- function(points, thetas, standard, unknowns) {
+# For each row of `thetas` in turn, a row for each unknown with the slopes of the `features` in it.
+jacobians <- function(features, thetas) {
   count <- ncol(thetas)
-  point <- rep(seq_along(points), each = count)
-  steps <- 1e-4 * diag(count)[rep(seq_len(count), length(points)), , drop = FALSE]
-  around <- thetas[point, , drop = FALSE]
-  jacobians <- (standard(around + steps) - standard(around - steps)) / 2e-4
-  do.call(rbind, lapply(seq_along(points), function(i) {
-    jacobian <- jacobians[point == i, , drop = FALSE]
-    size <- sqrt(rowSums(jacobian^2)) + 1e-300
-    gradient <- evidence_slopes(unknowns, points[[i]]$outcome, thetas[i, ])$gradient
-    jacobian <- jacobian / size
-    c(solve(crossprod(jacobian) + diag(1e-12, count), crossprod(jacobian, gradient / size)))
-  }))
+  steps <- 1e-4 * diag(count)[rep(seq_len(count), nrow(thetas)), , drop = FALSE]
+  around <- thetas[rep(seq_len(nrow(thetas)), each = count), , drop = FALSE]
+  sides <- features(rbind(around + steps, around - steps))
+  first <- seq_len(nrow(steps))
+  (sides[first, , drop = FALSE] - sides[-first, , drop = FALSE]) / 2e-4
+}
+
+# The gradient in the features of what `rises` by so much along each of these `moves` of them.
+feature_gradient <- function(moves, rises) {
+  size <- sqrt(rowSums(moves^2)) + 1e-300
+  moves <- moves / size
+  c(solve(crossprod(moves) + diag(1e-12, ncol(moves)), crossprod(moves, rises / size)))
 }

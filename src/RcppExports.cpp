@@ -151,6 +151,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_random_missed
+Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood, int stride);
+RcppExport SEXP _epreg_cpp_random_missed(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP strideSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< int >::type stride(strideSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_missed(handle, likelihood, stride));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_random_variances
 SEXP cpp_random_variances(const Rcpp::List& given, const Rcpp::List& terms, int rows, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_random_variances(SEXP givenSEXP, SEXP termsSEXP, SEXP rowsSEXP, SEXP machineSEXP) {
@@ -553,6 +565,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_random_blocks", (DL_FUNC) &_epreg_cpp_random_blocks, 2},
     {"_epreg_cpp_random_set", (DL_FUNC) &_epreg_cpp_random_set, 2},
     {"_epreg_cpp_random_posterior", (DL_FUNC) &_epreg_cpp_random_posterior, 1},
+    {"_epreg_cpp_random_missed", (DL_FUNC) &_epreg_cpp_random_missed, 3},
     {"_epreg_cpp_random_variances", (DL_FUNC) &_epreg_cpp_random_variances, 4},
     {"_epreg_cpp_random_covariances", (DL_FUNC) &_epreg_cpp_random_covariances, 2},
     {"_epreg_cpp_random_noise", (DL_FUNC) &_epreg_cpp_random_noise, 3},

@@ -3,6 +3,7 @@
 // R has each term's effects as a matrix, with a row for each level, and all of them as those
 // matrices one after another. They are in their own units there.
 #include "bind_engine.h"
+#include "grouped/levels.h"
 
 namespace epreg {
 namespace {
@@ -86,6 +87,17 @@ Rcpp::List cpp_random_posterior(SEXP handle) {
   return Rcpp::List::create(
       Rcpp::Named("mean") = epreg::unwhiten(joint.effects(), joint.effect_means()),
       Rcpp::Named("slope") = epreg::unwhiten(joint.effects(), joint.effect_slopes()));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood, int stride) {
+  epreg::Engine& engine = epreg::engine_of(handle);
+  const epreg::Likelihood law = epreg::likelihood_from(likelihood);
+  const epreg::Missed missed =
+      epreg::missed_in_levels(engine.team(), engine.grouped().joint(), engine.rows(law), stride);
+  return Rcpp::List::create(Rcpp::Named("log_factor") = missed.log_factor,
+                            Rcpp::Named("pull") = epreg::to_r(missed.pull),
+                            Rcpp::Named("roughness") = missed.roughness);
 }
 
 // The next three are given the fixed effects. This is the variance of each of some rows.

@@ -40,6 +40,9 @@ class Effects {
   Vector variances_of(const Terms& terms, Index rows) const;
   // Of two effects of one near level, or of two far ones.
   double covariance(Index a, Index b) const;
+  // For each row of a near level, the covariance of its z' b with the standardised sum of those over
+  // the level's rows, with these weights.
+  Vector loadings(Index level, const double* weight) const;
   const Vector& diagonal() const { return diagonal_; }
   double log_determinant() const { return log_determinant_; }
   // In posterior sds. It grows with the ratio of an effect's variance to what that would be, were

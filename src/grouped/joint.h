@@ -37,6 +37,8 @@ class Joint {
   std::vector<TermSlopes> term_slopes() const;
 
   Effects& effects() { return effects_; }
+  const Effects& effects() const { return effects_; }
+  auto seen_row(Index row) const { return seen_.row(row).transpose(); }
   // The random effects' means, and how they change with the fixed ones.
   auto effect_means() const { return mean_.tail(count_); }
   auto effect_slopes() const { return seen_.bottomRows(count_); }

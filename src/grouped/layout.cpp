@@ -88,23 +88,27 @@ Layout::Layout(const Terms& terms, Index row_count) : Order(terms, row_count), r
     }
   }
   link_start.assign(near_levels + 1, 0);
-  if (far_width > 0) find_links(terms[0].level);
+  sort_rows(terms[0].level);
+  if (far_width > 0) find_links();
 }
 
-void Layout::find_links(const int* level) {
-  std::vector<Index> end(near_levels + 1);
-  for (Index i = 0; i < rows; ++i) ++end[level[i]];
-  std::partial_sum(end.begin(), end.end(), end.begin());
-  std::vector<int> sorted(rows);
-  for (Index i = 0; i < rows; ++i) sorted[end[level[i] - 1]++] = static_cast<int>(i);
+void Layout::sort_rows(const int* level) {
+  row_start.assign(near_levels + 1, 0);
+  for (Index i = 0; i < rows; ++i) ++row_start[level[i]];
+  std::partial_sum(row_start.begin(), row_start.end(), row_start.begin());
+  std::vector<Index> next = row_start;
+  by_level.resize(rows);
+  for (Index i = 0; i < rows; ++i) by_level[next[level[i] - 1]++] = static_cast<int>(i);
+}
 
+void Layout::find_links() {
   link.resize(rows * far_width);
   std::vector<Index> latest(count - near_count, -1);
   for (Index j = 0; j < near_levels; ++j) {
     const auto each_entry = [&](const auto& action) {
-      for (Index s = j > 0 ? end[j - 1] : 0; s < end[j]; ++s) {
+      for (Index s = row_start[j]; s < row_start[j + 1]; ++s) {
         for (Index slot = 0; slot < far_width; ++slot) {
-          action(slot * rows + sorted[s], effects_in(near_width + slot)[sorted[s]] - near_count);
+          action(slot * rows + by_level[s], effects_in(near_width + slot)[by_level[s]] - near_count);
         }
       }
     };

@@ -48,8 +48,12 @@ struct Layout : Order {
   const int* effects_in(Index slot) const { return effect.data() + slot * rows; }
   const int* links_in(Index far_slot) const { return link.data() + far_slot * rows; }
   Range links_of(Index level) const { return {link_start[level], link_start[level + 1]}; }
+  Range rows_of(Index level) const { return {row_start[level], row_start[level + 1]}; }
 
   Index rows;
+  // The rows of one near level after another.
+  std::vector<Index> row_start;
+  std::vector<int> by_level;
   std::vector<int> effect;
   // The entries of D: for each near level, the far effects that share a row with it, in order.
   std::vector<Index> link_start;
@@ -62,7 +66,8 @@ struct Layout : Order {
   Index block_entries = 0;
 
  private:
-  void find_links(const int* level);
+  void sort_rows(const int* level);
+  void find_links();
 };
 
 }  // namespace epreg
