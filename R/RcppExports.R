@@ -65,12 +65,20 @@ cpp_random_noise <- function(given, normals, machine) {
     .Call(`_epreg_cpp_random_noise`, given, normals, machine)
 }
 
+cpp_random_shapes <- function(given, likelihood, sites, terms, level, distinct, tabled_skewness, machine) {
+    .Call(`_epreg_cpp_random_shapes`, given, likelihood, sites, terms, level, distinct, tabled_skewness, machine)
+}
+
 cpp_law_quantiles <- function(law, scores) {
     .Call(`_epreg_cpp_law_quantiles`, law, scores)
 }
 
 cpp_law_parts <- function(law) {
     .Call(`_epreg_cpp_law_parts`, law)
+}
+
+cpp_blur_tables <- function(tables, scale, mean, var) {
+    .Call(`_epreg_cpp_blur_tables`, tables, scale, mean, var)
 }
 
 cpp_instruction_sets <- function() {

@@ -12,14 +12,15 @@
 #' @param algorithm `"primal"` is the paper's Algorithm 1 and `"dual"` its Algorithm 2. `"auto"`
 #'   takes the dual when there are at least as many coefficients as rows, parallel EP from 2,000
 #'   rows with 25 rows a coefficient, and the primal otherwise. All reach the same posterior.
+#'   A [mixed model][ep_mixed] has an algorithm of its own, and takes only `"auto"`.
 #' @param threads The number of threads; see [epreg-package].
 #' @param progress Whether to show the sweeps of a fit that has run for two seconds.
 #' @param hyper `"integrate"` averages the posterior over learned scales and dispersions.
 #'   `"maximise"` plugs in the values of highest evidence, which is faster, but gives intervals that
 #'   are too short where the data say little about them. See [ep_hyper()].
-#' @param marginals `"corrected"` gives skewed coefficients and predictions their own shape.
-#'   `"normal"` is plain EP, as in the paper, and is implied by `moments = "closed_form"`. See
-#'   [summary.ep_glm()].
+#' @param marginals `"corrected"` gives skewed coefficients and predictions their own shape, and
+#'   corrects a mixed model's sds and evidence. `"normal"` is plain EP, as in the paper, and is
+#'   implied by `moments = "closed_form"`. See [summary.ep_glm()] and [ep_mixed].
 #' @return A list of class `ep_control`.
 #' @examples
 #' ep_glm(am ~ wt, "probit", mtcars, control = ep_control(tol = 1e-8, algorithm = "dual"))

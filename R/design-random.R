@@ -186,10 +186,3 @@ count_effects <- function(terms) sum(as.double(term_widths(terms)) * term_counts
 effect_positions <- function(terms, t) {
   matrix(count_effects(terms[seq_len(t - 1)]) + seq_len(count_effects(terms[t])), terms[[t]]$count)
 }
-
-# Takes one level's effects, at the covariates' centre, to those at the origin.
-to_origin <- function(centre) {
-  map <- diag(length(centre))
-  map[1, ] <- map[1, ] - centre
-  map
-}

@@ -3,11 +3,13 @@
 #' `ep_draws()` gives draws of the coefficients, which follow their corrected marginals, or
 #' [their mixtures][ep_adaptive]. A wide fit takes O(np) a draw and forms no p x p matrix.
 #' `simulate()` gives posterior predictive draws of the training responses, each from a new draw of
-#' the coefficients. Both use R's random numbers.
+#' the coefficients and of any random effects of the same groups. Both use R's random numbers.
 #'
 #' @param fit,object A fit from [ep_glm()].
 #' @param ndraws,nsim The number of draws.
 #' @param parm Coefficients, by name or position. All by default.
+#' @param random Whether to add the random effects of a [mixed model][ep_mixed], with names such as
+#'   `b[(Intercept) herd:3]`.
 #' @param seed As in [simulate()].
 #' @param ... Must be empty.
 #' @return `ep_draws()` gives a matrix with a row for each draw. `simulate()` gives a data frame
@@ -18,19 +20,38 @@
 #' mean(draws[, "hp"] > 0)
 #' head(simulate(fit, nsim = 3))
 #' @export
-ep_draws <- function(fit, ndraws = 4000, parm) {
+ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE) {
   fit <- current_fit(fit)
   check_count(ndraws, "ndraws")
+  check_flag(random, "random")
   positions <- coefficient_positions(fit, parm)
+  if (random) {
+    return(draws_with_effects(mixed_fit(fit, "`random = TRUE`"), ndraws, positions))
+  }
   count <- length(fit$sd)
   check_memory(
     ndraws * as.double(if (are_few(positions, count)) length(positions) else count),
     paste(big(ndraws), "draws"), "Take fewer, choose under 500 coefficients with `parm`"
   )
-  draws <- coefficient_draws(fit, ndraws, positions)
+  named_draws(coefficient_draws(fit, ndraws, positions), fit, positions)
+}
+
+named_draws <- function(draws, fit, positions) {
   values <- if (has_mixture(fit)) draws_of_mixture(draws, fit, positions) else draws$values
   dimnames(values) <- list(NULL, names(fit$coefficients)[positions])
   values
+}
+
+draws_with_effects <- function(fit, ndraws, positions) {
+  all <- seq_along(fit$sd)
+  check_memory(
+    3 * ndraws * (length(all) + count_effects(fit$random)),
+    paste(big(ndraws), "draws of each random effect"), "Take fewer"
+  )
+  draws <- coefficient_draws(fit, ndraws, all)
+  effects <- t(reported_effects(fit$random, effect_draws(fit, draws)))
+  colnames(effects) <- effect_names(fit$random)
+  cbind(named_draws(draws, fit, all)[, positions, drop = FALSE], effects)
 }
 
 # Joint draws of the linear predictors of prediction_rows(), in the form of coefficient_draws().
@@ -38,7 +59,7 @@ linear_draws <- function(fit, rows, ndraws) {
   check_count(ndraws, "ndraws")
   x <- rows$x
   check_memory(as.double(ndraws) * nrow(x), paste(big(ndraws), "draws of each row"), "Take fewer")
-  law <- if (is_conditioned(fit)) linear_law(fit, rows, "response")
+  law <- if (is_conditioned(fit) || !is.null(rows$terms)) linear_law(fit, rows, "response")
   tabled <- any(has_table(law))
   size <- if (tabled) max(ndraws, fewest_ranked) else ndraws
   count <- length(fit$sd) + count_effects(rows$terms)

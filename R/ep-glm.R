@@ -19,12 +19,13 @@
 #' Each distinct label is a level. A warning names labels that are blank, or that differ only by
 #' spaces, case, a final period or Unicode form, and text that looks like numbers or dates. Terms of
 #' other packages, such as `strata()` and `cluster()`, are plain columns here and get a warning;
-#' `s()`, `(1 | g)` and `y ~ a | b` are errors.
+#' `s()` and `y ~ a | b` are errors.
 #'
 #' @param X A numeric, integer or logical matrix, a data frame, or a sparse `Matrix`. A double
 #'   matrix is not copied, and a sparse one is not made dense.
 #' @param y The response.
-#' @param formula A model formula, as for [glm()].
+#' @param formula A model formula, as for [glm()]. It may have [random terms][ep_mixed], such as
+#'   `(1 + x | g)`.
 #' @param family The family and link; see below.
 #' @param data A data frame, a table, or [ep_shards()].
 #' @param prior [ep_normal()], [ep_ridge()], [a prior for a few large effects][ep_adaptive],
@@ -41,6 +42,7 @@
 #'   is none. `FALSE` uses `X` as it stands and treats all columns alike.
 #' @param subset,na.action,contrasts As for [glm()].
 #' @param control See [ep_control()].
+#' @param prior_random The prior of the random terms: [ep_random()], or `NULL` for its default.
 #' @param ... Must be empty: an argument that nothing uses is an error.
 #' @return An object of class `ep_glm`, which is plain R data. `$converged` says whether the moments
 #'   match at every row; it is `FALSE` too, with a warning, if rounding may have moved the result by

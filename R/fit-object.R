@@ -17,7 +17,7 @@ new_fit <- function(model, result, control) {
     algorithm = result$algorithm, evidence = result$evidence,
     hyper = result$hyper, learned = result$learned, bounded = result$bounded, family = family,
     prior = list(
-      text = c(prior$text, random = prior$random$text), mean = prior$mean,
+      text = c(prior$text, "random effects" = prior$random$text), mean = prior$mean,
       sd = prior$sd * result$values$scales[prior$group + 1]
     ),
     posterior = new_posterior(result$components, result$weight, prior, owner, response$offset),

@@ -41,10 +41,10 @@ split_sum <- function(term) {
   if (operator == "-" && length(parts[[length(parts)]]$bars) > 0) {
     abort("formula", "A random term cannot be subtracted. Leave it out, or use `update()`.")
   }
-  fixed <- do.call(c, lapply(parts, function(part) as.list(part[names(part) == "fixed"])))
-  fixed <- unname(fixed[lengths(fixed) > 0])
+  fixed <- Filter(Negate(is.null), lapply(parts, `[[`, "fixed"))
+  whole <- length(fixed) == length(parts) || (operator == "-" && !is.null(parts[[2]]$fixed))
   list(
-    fixed = if (length(fixed) > 0) as.call(c(term[[1]], fixed)),
+    fixed = if (whole) as.call(c(term[[1]], fixed)) else if (length(fixed) > 0) fixed[[1]],
     bars = do.call(c, lapply(parts, `[[`, "bars"))
   )
 }

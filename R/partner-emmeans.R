@@ -11,6 +11,9 @@
 #'   of the response they apply the inverse link to the posterior mean; `predict()` gives the mean.
 #'   marginaleffects needs epreg's class in `options(marginaleffects_model_classes)`, and loading
 #'   both packages adds it.
+#' * For a **mixed model** both do as they do for lme4's fits. emmeans sets the random effects to
+#'   zero. marginaleffects holds them at their means, unless it is given `re.form = NA`, and its
+#'   intervals allow for the fixed effects alone.
 #' * **parsnip** gains the engine `"epreg"` for `logistic_reg()`, `poisson_reg()` and
 #'   `linear_reg()`. Engine arguments such as `prior` or `family` go to [ep_glm()]. The prediction
 #'   types are `"class"`, `"prob"`, `"numeric"`, `"conf_int"` (credible intervals), `"pred_int"` and

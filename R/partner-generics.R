@@ -9,6 +9,8 @@
 #' @param conf.int,conf.level Whether to add credible intervals, and their level.
 #' @param exponentiate Whether to exponentiate estimates and intervals. `std.error` stays on the
 #'   scale of the link.
+#' @param effects For a [mixed model][ep_mixed], any of `"fixed"`, `"ran_pars"` (the sds and
+#'   correlations) and `"ran_vals"` (the random effects). The columns are those of broom.mixed.
 #' @param data The training data, to add columns to. By default, the model frame.
 #' @param newdata New data to predict, in place of the training rows.
 #' @param type.predict,se_fit,interval As `type`, `se.fit` and `interval` of [predict.ep_glm()].
@@ -25,17 +27,57 @@
 #' generics::augment(fit, type.predict = "response")
 #' @name ep_glm-tidiers
 #' @exportS3Method generics::tidy
-tidy.ep_glm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
+tidy.ep_glm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE,
+                        effects = "fixed", ...) {
   check_flag(conf.int, "conf.int")
   check_flag(exponentiate, "exponentiate")
-  table <- coefficient_table(current_fit(x), conf.level)
-  report <- function(column) unname(if (exponentiate) exp(table[, column]) else table[, column])
-  out <- data.frame(
-    term = rownames(table), estimate = report("mean"), std.error = unname(table[, "sd"])
+  check_level(conf.level, "conf.level")
+  fit <- current_fit(x)
+  check_argument(is.character(effects) && length(effects) > 0, effects, "effects", "text")
+  effects <- unique(vapply(effects, choose_one, "", names(tidy_parts), "effects"))
+  if (is.null(fit$random) && "fixed" %in% effects) effects <- "fixed"
+  if (!identical(effects, "fixed")) mixed_fit(fit, "Tidying random effects")
+  out <- do.call(rbind, lapply(effects, function(effect) {
+    part <- tidy_parts[[effect]](fit, conf.level)
+    numbers <- unname(part$table)
+    if (exponentiate && effect != "ran_pars") numbers[, -2] <- exp(numbers[, -2])
+    colnames(numbers) <- c("estimate", "std.error", "conf.low", "conf.high")
+    data.frame(effect, part[c("group", "level", "term")], numbers)
+  }))
+  unwanted <- c(
+    if (identical(effects, "fixed")) c("effect", "group"), if (!"ran_vals" %in% effects) "level",
+    if (!conf.int) c("conf.low", "conf.high")
   )
-  if (conf.int) out[c("conf.low", "conf.high")] <- list(report("lower"), report("upper"))
-  as_tidy(out)
+  as_tidy(out[!names(out) %in% unwanted])
 }
+
+# Each gives list(group, level, term, table), the last as coefficient_table() does. The names are
+# those of broom.mixed.
+tidy_parts <- list(
+  fixed = function(fit, level) {
+    table <- coefficient_table(fit, level)
+    list(group = NA_character_, level = NA_character_, term = rownames(table), table = table)
+  },
+  ran_pars = function(fit, level) {
+    rows <- as.data.frame(VarCorr(fit))
+    table <- hyper_table(fit, level)
+    names <- c(unlist(covariance_names(fit$random)), intersect("sigma", rownames(table)))
+    rows <- rows[seq_along(names), ]
+    sds <- paste0("sd__", ifelse(is.na(rows$var1), "Observation", rows$var1))
+    list(
+      group = rows$grp, level = NA_character_, table = table[names, , drop = FALSE],
+      term = ifelse(is.na(rows$var2), sds, paste0("cor__", rows$var1, ".", rows$var2))
+    )
+  },
+  ran_vals = function(fit, level) {
+    rows <- as.data.frame(ranef(fit))
+    ends <- rows$condval + rows$condsd %o% qnorm(c(1 - level, 1 + level) / 2)
+    list(
+      group = rows$grpvar, level = as.character(rows$grp), term = as.character(rows$term),
+      table = cbind(rows$condval, rows$condsd, ends)
+    )
+  }
+)
 
 #' @rdname ep_glm-tidiers
 #' @exportS3Method generics::glance

@@ -31,12 +31,14 @@ get_vcov.ep_glm <- function(model, vcov = NULL, ...) {
 
 # Reads the coefficients, which set_coef() perturbs, and not the posterior.
 #' @exportS3Method marginaleffects::get_predict
-get_predict.ep_glm <- function(model, newdata = NULL, type = "response", ...) {
+get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form = NULL,
+                               allow.new.levels = FALSE, ...) {
   fit <- fit_with_formula(model, "marginaleffects")
   type <- choose_one(type %||% "response", c("response", "link"), "type")
   newdata <- as.data.frame(newdata %||% training_data(fit))
-  rows <- prediction_rows(fit, newdata)
+  rows <- prediction_rows(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
   eta <- drop(rows$x %*% fit$coefficients) + rows$offset
+  if (!is.null(rows$terms)) eta <- eta + c(spread_effects(rows$terms, as.matrix(effect_means(fit))))
   estimate <- rows$restore(if (type == "link") eta else family_traits(fit)$inverse(eta))
   data.frame(rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)), estimate = unname(estimate))
 }

@@ -7,8 +7,8 @@
 #' independent draws.
 #'
 #' @param object A fit from [ep_glm()].
-#' @param newdata,offset,trials,weights As in [predict.ep_glm()]. For `log_lik()`, `newdata` must
-#'   hold the response, so the fit must be from a formula; each of its rows counts once.
+#' @param newdata,offset,trials,weights,re.form,allow.new.levels As in [predict.ep_glm()]. For
+#'   `log_lik()`, `newdata` must hold the response, so the fit must be from a formula; each of its rows counts once.
 #' @param ndraws,draws The number of draws, by either name.
 #' @param transform Whether to apply the inverse link.
 #' @param prob The probability inside the intervals.
@@ -31,11 +31,12 @@
 #' @name ep_glm-rstantools
 #' @exportS3Method rstantools::posterior_linpred
 posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, draws = 4000,
-                                     offset = NULL, ndraws = draws, ...) {
+                                     offset = NULL, ndraws = draws, re.form = NULL,
+                                     allow.new.levels = FALSE, ...) {
   check_no_dots(...)
   check_flag(transform, "transform")
   fit <- current_fit(object)
-  rows <- prediction_rows(fit, newdata, offset)
+  rows <- prediction_rows(fit, newdata, offset, NULL, term_choice(fit, re.form, allow.new.levels))
   eta <- linear_draws(fit, rows, ndraws)$values
   if (transform) eta[] <- family_traits(fit)$inverse(eta)
   t(rows$restore(t(eta)))
@@ -44,24 +45,27 @@ posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::posterior_epred
 posterior_epred.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL,
-                                   ndraws = draws, ...) {
-  posterior_linpred.ep_glm(object, TRUE, newdata, offset = offset, ndraws = ndraws, ...)
+                                   ndraws = draws, re.form = NULL, allow.new.levels = FALSE, ...) {
+  posterior_linpred.ep_glm(object, TRUE, newdata, draws, offset, ndraws, re.form, allow.new.levels, ...)
 }
 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::posterior_predict
 posterior_predict.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL,
-                                     trials = NULL, ndraws = draws, weights = NULL, ...) {
+                                     trials = NULL, ndraws = draws, weights = NULL, re.form = NULL,
+                                     allow.new.levels = FALSE, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  rows <- observation_rows(fit, newdata, offset, trials, weights)
+  choice <- term_choice(fit, re.form, allow.new.levels)
+  rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
   t(rows$restore(t(response_draws(fit, rows, ndraws))))
 }
 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::log_lik
 log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, ndraws = draws,
-                           trials = NULL, weights = NULL, ...) {
+                           trials = NULL, weights = NULL, re.form = NULL, allow.new.levels = FALSE,
+                           ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   if (!is.null(newdata) && fit$blueprint$kind != "formula") {
@@ -70,7 +74,8 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, 
   if (!is.null(trials) && (is.null(newdata) || is_two_columns(fit))) {
     abort("argument", "`trials` is only for the proportions in `newdata`. These rows have theirs.")
   }
-  rows <- observation_rows(fit, newdata, offset, trials, weights)
+  choice <- term_choice(fit, re.form, allow.new.levels)
+  rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
   response <- if (rows$training) fit$response else new_response(fit, newdata, rows)
   draws <- linear_draws(fit, rows, ndraws)
   theta <- rep_len(response$trials %||% rows$theta[, draws$component], length(draws$values))

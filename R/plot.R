@@ -6,9 +6,10 @@
 #'   `level` intervals. Otherwise, leave-one-out Pearson residuals against the predictions.
 #' * `"trace"`: the distance from a fixed point that each sweep met. When something is learned, it
 #'   rises again at each step of the search.
+#' * `"random"`: [caterpillar plots][plot.ep_ranef] of a mixed model, on a page of their own.
 #'
 #' @param x A fit from [ep_glm()].
-#' @param which The panels, by name or number. By default all, on one page.
+#' @param which The panels, by name or number. By default the first three, on one page.
 #' @param parm The coefficients to show. By default the slopes.
 #' @param max_rows The most coefficients to show.
 #' @param level The probability inside the intervals.
@@ -23,14 +24,25 @@ plot.ep_glm <- function(x, which = c("coefficients", "loo", "trace"), parm, max_
                         level = 0.95, ...) {
   fit <- current_fit(x)
   check_level(level)
-  panels <- c("coefficients", "loo", "trace")
-  if (missing(which) && !is.null(fit$shards)) which <- panels[-2]
+  panels <- c("coefficients", "loo", "trace", "random")
+  if (missing(which) && !is.null(fit$shards)) which <- which[-2]
   which <- vapply(if (is.numeric(which)) panels[which] else which, choose_one, "", panels, "which")
   positions <- coefficient_positions(fit, parm)
   if (missing(parm) && length(positions) > 1) positions <- setdiff(positions, fit$intercept)
+  check_graphical(...)
+  effects <- if ("random" %in% which) ranef(mixed_fit(fit, "The plot of random effects"))
+  which <- which[which != "random"]
+  if (length(which) > 0) plot_panels(fit, which, positions, max_rows, level, ...)
+  if (!is.null(effects)) plot(effects, level = level, ...)
+  invisible(x)
+}
+
+check_graphical <- function(...) {
   unknown <- setdiff(...names() %||% rep("", ...length()), names(graphics::par(no.readonly = TRUE)))
   if (length(unknown) > 0) abort("argument", list_names(unknown), " is not a graphical parameter.")
+}
 
+plot_panels <- function(fit, which, positions, max_rows, level, ...) {
   before <- graphics::par(
     c("mar", "mgp", "las", if (length(which) > 1) c("mfrow", "cex"), ...names())
   )
@@ -48,7 +60,6 @@ plot.ep_glm <- function(x, which = c("coefficients", "loo", "trace"), parm, max_
       trace = plot_trace(fit)
     )
   }
-  invisible(x)
 }
 
 plot_colour <- "#1B5E8C"

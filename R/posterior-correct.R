@@ -19,7 +19,10 @@ correct_fit <- function(fit) {
     component <- c(posterior$components[[k]], fields)
     if (is.null(component$shape)) next
     strong <- which(strength(component$shape) > 1)
-    if (!is.null(fields) && weight[k] > light_weight) {
+    # Random effects make tables dear, so there a mild skewness needs them only where most weight is.
+    spared <- !is.null(view$random) && max(strength(component$shape)) < 2 &&
+      sum(weight[weight <= weight[k]]) < 0.2
+    if (!is.null(fields) && weight[k] > light_weight && !spared) {
       component <- with_tables(component, c(view, fields), fit, 1 / length(weight))
     }
     lacking <- setdiff(strong, which(has_table(component)))
@@ -117,6 +120,7 @@ check_tails <- function(fit, eta) {
   } else {
     length(uncorrected_coefficients(fit)) > 0
   }
+  strong <- strong | (eta$unshaped %||% 0) > ruinous_var
   if (any((strong & eta$var > ruinous_var & eta$mean > -Inf) %*% eta$weight > 0.25)) {
     warn_uncorrected("Their mean response may be far too large; use the link's scale or intervals")
   }

@@ -69,27 +69,6 @@ whitened_effects <- function(view, rows) {
   t(spread_effects(terms_at(view$terms, rows), root))
 }
 
-# The normal_piece() of rows that have `terms`: see R/newdata-random.R.
-random_piece <- function(view, rows, needs_var) {
-  random <- view$random
-  terms <- rows$terms
-  at_zero <- random$mean - random$slope %*% random$at
-  seen <- list(
-    x = rows$x + spread_effects(terms, random$slope),
-    offset = rows$offset + c(spread_effects(terms, at_zero))
-  )
-  piece <- fixed_piece(view, seen, needs_var)
-  if (needs_var) {
-    given <- cpp_random_variances(given_fixed(view), engine_terms(terms), nrow(rows$x), view$on)
-    piece$var <- piece$var + given
-    for (t in seq_along(terms)) {
-      fresh <- (terms[[t]]$fresh %||% 0) > 0
-      piece$var <- piece$var + fresh * rowSums(((terms[[t]]$z %||% 1) %*% random$roots[[t]])^2)
-    }
-  }
-  piece
-}
-
 # A column of random effects for each of the `draws` of coefficient_draws(), of all coefficients.
 effect_draws <- function(fit, draws) {
   all <- views(fit)

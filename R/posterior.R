@@ -210,11 +210,14 @@ total_covariance <- function(fit, rows, columns, within) {
 # its "sd", the mean "response" or its "quantiles".
 linear_law <- function(fit, rows, needed) {
   weight <- fit$posterior$weight
-  bind_laws(weight, Map(function(view, weight) {
+  shaped <- if (is.null(rows$terms)) shaped_piece else shaped_random_piece
+  pieces <- Map(function(view, weight) {
     piece <- normal_piece(view, rows, needed != "mean")
-    plain <- needed %in% c("mean", "sd") || !is.null(rows$terms)
-    if (plain) piece else shaped_piece(piece, view, fit, rows, needed, weight)
-  }, views(fit), weight))
+    if (needed %in% c("mean", "sd")) piece else shaped(piece, view, fit, rows, needed, weight)
+  }, views(fit), weight)
+  law <- bind_laws(weight, pieces)
+  if (!is.null(pieces[[1]]$unshaped)) law$unshaped <- do.call(cbind, lapply(pieces, `[[`, "unshaped"))
+  law
 }
 
 normal_piece <- function(view, rows, needs_var = TRUE) {

@@ -21,7 +21,7 @@
 #' @param groups Gives each group of slopes its own scale: a label for each slope or, with a formula
 #'   or data frame, `"terms"` or `"order"` (main effects, two-way interactions and so on).
 #'   `"terms"` with `standardize = FALSE` gives the columns of a factor one sd. For a random
-#'   intercept in which no level is the baseline, keep all its levels, as in the example.
+#'   intercept, write [`(1 | g)`][ep_mixed] instead.
 #' @param standardize Whether slope j has sd `scale / sd(x_j)`, rather than `scale`.
 #' @param keep The names of terms or columns that are not shrunk, like `penalty.factor = 0` in
 #'   glmnet. They get the weak [default prior][ep_default_prior].
@@ -29,12 +29,6 @@
 #' @examples
 #' ep_glm(am ~ wt + hp, "logit", mtcars, prior = ep_normal(sd = c(wt = 5, 0.1)))
 #' ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge(keep = "wt"))
-#'
-#' every_level <- list(spray = contrasts(InsectSprays$spray, contrasts = FALSE))
-#' fit <- ep_glm(count ~ spray, "poisson", InsectSprays,
-#'   prior = ep_ridge("terms", standardize = FALSE), contrasts = every_level
-#' )
-#' ep_hyper(fit)
 #' @export
 ep_normal <- function(mean = 0, sd = NULL, cov = NULL) {
   check_argument(

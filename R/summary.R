@@ -26,7 +26,7 @@
 #'   prior with a slab it also has [`inclusion`][ep_inclusion], and `$sets` lists the inclusion of
 #'   columns that share an effect. `$hyper` has the first four for each [learned value][ep_hyper];
 #'   where one is plugged in, `mean` is the value used and the rest are `NA`.
-#'   `$uncorrected` names the marked coefficients.
+#'   `$random` names the rows of that which belong to random terms. `$uncorrected` names the marked coefficients.
 #' @examples
 #' summary(ep_glm(am ~ wt + hp, "logit", mtcars), level = 0.9)
 #' @export
@@ -38,7 +38,7 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
       coefficients = cbind(coefficient_table(fit, level), inclusion = inclusion_of(fit)),
       level = level, call = fit$call,
       facts = fit_facts(fit), notes = fit_notes(fit), intercept = fit$intercept,
-      hyper = hyper_table(fit, level),
+      hyper = hyper_table(fit, level), random = unlist(covariance_names(fit$random)),
       uncorrected = names(fit$coefficients)[uncorrected_coefficients(fit)], sets = named_sets(fit)
     ),
     class = "summary.ep_glm"
@@ -59,7 +59,9 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
   print(text, quote = FALSE, right = TRUE)
   print_hidden(nrow(table) - length(shown))
   print_sets(x$sets, max_rows)
-  print_learned(x$hyper, digits, max_rows)
+  random <- rownames(x$hyper) %in% x$random
+  print_random(x$hyper[random, , drop = FALSE], digits)
+  print_learned(x$hyper[!random, , drop = FALSE], digits, max_rows)
   print_notes(x$notes)
   invisible(x)
 }
@@ -73,6 +75,10 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
   cat("\nPosterior means:\n")
   print(vapply(fit$coefficients[shown], format, "", digits = digits), quote = FALSE, right = TRUE)
   print_hidden(length(fit$sd) - length(shown))
+  if (!is.null(fit$random)) {
+    cat("\nRandom effects", if (!is_plugged_in(fit)) ", posterior medians", ":\n", sep = "")
+    print(VarCorr(fit), digits = digits)
+  }
   print_notes(fit_notes(fit))
   invisible(x)
 }
@@ -117,6 +123,19 @@ print_hidden <- function(hidden) {
   if (hidden > 0) cat("... and ", big(hidden), " more, each fewer sds from zero.\n", sep = "")
 }
 
+print_random <- function(hyper, digits) {
+  if (nrow(hyper) == 0) {
+    return(invisible())
+  }
+  cat("\nRandom effects:\n")
+  text <- if (anyNA(hyper)) {
+    matrix(vapply(hyper[, 1], format, "", digits = digits), dimnames = list(rownames(hyper), "value"))
+  } else {
+    format_by_row(hyper, digits)
+  }
+  print(text, quote = FALSE, right = TRUE)
+}
+
 # Their medians are in the heading. A mean and an sd say little of so skewed a law.
 print_learned <- function(hyper, digits, most) {
   hyper <- hyper[!is.na(hyper[, "sd"]), , drop = FALSE]
@@ -138,13 +157,16 @@ fit_facts <- function(fit) {
   family <- fit$family
   learned <- isTRUE(traits$parameter %in% names(fit$hyper))
   if (learned) family$parameter <- fit$hyper[[traits$parameter]]
-  scales <- fit$hyper[!names(fit$hyper) %in% traits$parameter]
+  apart <- c(traits$parameter, unlist(covariance_names(fit$random)))
+  scales <- fit$hyper[!names(fit$hyper) %in% apart]
   text <- fit$prior$text
   c(
     Family = paste0(describe_family(family, learned), describe_event(fit)),
     Rows = describe_rows(fit),
+    Groups = describe_groups(fit$random),
     "Slope prior" = if ("slopes" %in% names(text)) text[["slopes"]],
     "Intercept prior" = if ("intercept" %in% names(text)) text[["intercept"]],
+    "Random prior" = if ("random effects" %in% names(text)) text[["random effects"]],
     Learned = if (length(scales) > 0) list_some(paste(names(scales), "=", signif(scales, 3)), 8),
     EP = paste0(
       if (fit$converged) "converged in " else "NOT CONVERGED after ", count_of(fit$sweeps, "sweep"),
@@ -162,6 +184,11 @@ describe_event <- function(fit) {
   } else if (family_traits(fit)$has_trials) {
     if (is.null(fit$response$trials)) "; the event is 1 (TRUE)" else "; the event is a success"
   }
+}
+
+describe_groups <- function(terms) {
+  each <- vapply(terms, function(term) paste0(term$group, " (", big(term$count), " levels)"), "")
+  if (length(each) > 0) toString(unique(each))
 }
 
 describe_rows <- function(fit) {

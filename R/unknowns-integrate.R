@@ -13,7 +13,7 @@ sharp_sd <- 0.007
 integrate_unknowns <- function(search, unknowns, extent, control) {
   mixed <- any(is_random(unknowns))
   # The evidence errs by the square of this.
-  tol <- max(min(if (mixed) 50 * control$tol else 10 * control$tol, 0.01), control$tol)
+  tol <- max(min(control$tol * if (mixed) 100 else 10, 0.01), control$tol)
   # With their priors, no unknown runs off.
   unknowns$escape[] <- Inf
   first <- list(peak = climb(search$evaluate, unknowns, tol))

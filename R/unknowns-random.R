@@ -30,7 +30,7 @@ unknown_covariances <- function(model) {
     ))
   })
   unknowns <- do.call(Map, c(list(c), each))
-  unknowns$name <- make.unique(unknowns$name)
+  unknowns$name <- unlist(covariance_names(terms))
   unknowns
 }
 
@@ -43,6 +43,12 @@ sd_names <- function(term) {
 correlation_names <- function(term) {
   pairs <- lower_pairs(length(term$columns))
   sprintf("cor[%s:%s,%s]", term$group, term$columns[pairs[, 2]], term$columns[pairs[, 1]])
+}
+
+# Those of each term's unknowns, as ep_hyper() has them.
+covariance_names <- function(terms) {
+  names <- lapply(terms, function(term) c(sd_names(term), correlation_names(term)))
+  unname(split(make.unique(as.character(unlist(names))), rep(seq_along(names), lengths(names))))
 }
 
 is_random <- function(unknowns) unknowns$group < 0

@@ -13,13 +13,14 @@ surrogate_rule <- function(survey, peaks) {
   top <- peaks[[1]]
   count <- length(top$theta)
   features <- feature_map(unknowns, top)
+  straight <- straightened(features, unknowns, top)
   proposal <- first_proposal(peaks)
   points <- c(peaks, axis_points(survey, top))
-  sample <- draw_unknowns(proposal, unknowns, even_logistic(1024, count))
+  sample <- draw_unknowns(proposal, unknowns, even_logistic(256 * min(count, 8), count))
   most <- length(points) + min(12 + 12 * count, max(1500 / (count + 1), count))
   error <- Inf
   for (round in seq_len(most)) {
-    surrogate <- fit_surrogate(points, features, sample, unknowns)
+    surrogate <- fit_surrogate(points, straight, sample, unknowns)
     sample <- adapt_sample(sample, surrogate$height, unknowns)
     # So sharp a posterior is normal.
     if (round == 1 && all(sample$proposal$scale < 0.03)) error <- 0
@@ -30,12 +31,13 @@ surrogate_rule <- function(survey, peaks) {
     if (!any(reached)) break
     missed <- abs(vapply(found[reached], `[[`, 0, "height") - sample$height[chosen[reached]])
     error <- max((missed - (top$outcome$slack %||% 0)) * tail_weight(sample, chosen[reached]))
+    if (nzchar(Sys.getenv("DBG"))) cat(round, signif(missed,2), "|", error, sample$effective, "\n")
     points <- c(points, found[reached])
   }
   places <- node_places(sample, features, survey)
   nodes <- lapply(seq_len(nrow(places)), function(i) survey$visit(places[i, ]))
-  surrogate <- fit_surrogate(c(points, utils::head(nodes, 2 * count)), features, sample, unknowns)
-  sample <- draw_unknowns(sample$proposal, unknowns, even_logistic(2048 * min(count, 8), count))
+  surrogate <- fit_surrogate(c(points, utils::head(nodes, 2 * count)), straight, sample, unknowns)
+  sample <- draw_unknowns(sample$proposal, unknowns, even_logistic(2048 * min(max(count - 1, 1), 8), count))
   sample <- weigh_sample(sample, surrogate$height(sample$thetas))
   list(
     nodes = nodes, weight = rep(1 / length(nodes), length(nodes)), log_mass = sample$log_mass,
@@ -78,6 +80,19 @@ feature_map <- function(unknowns, top) {
       features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], growth)
     }
     features
+  }
+}
+
+# In the log of a spread u, from the peak, a log likelihood falls like -u - exp(-2 u) / 2. It has no
+# cubic term in a function whose slope has the logarithmic derivative -2 / 3 there.
+straightened <- function(features, unknowns, top) {
+  spreads <- which(!is_correlation(unknowns))
+  origin <- features(matrix(top$theta, 1))[spreads]
+  function(thetas) {
+    values <- features(thetas)
+    u <- values[, spreads] - rep(origin, each = nrow(values))
+    values[, spreads] <- u / 4 - 27 / 32 * expm1(-8 / 9 * u)
+    values
   }
 }
 

@@ -22,7 +22,7 @@ ep_laplace(scale = NULL)
 \item{groups}{Gives each group of slopes its own scale: a label for each slope or, with a formula
 or data frame, \code{"terms"} or \code{"order"} (main effects, two-way interactions and so on).
 \code{"terms"} with \code{standardize = FALSE} gives the columns of a factor one sd. For a random
-intercept in which no level is the baseline, keep all its levels, as in the example.}
+intercept, write \code{\link[=ep_mixed]{(1 | g)}} instead.}
 
 \item{standardize}{Whether sizes are for one sd of each predictor, rather than for one of its own
 units.}

@@ -32,7 +32,8 @@ one), and Asmussen's and Rossberg's for Poisson and gamma. They are less accurat
 
 \item{algorithm}{\code{"primal"} is the paper's Algorithm 1 and \code{"dual"} its Algorithm 2. \code{"auto"}
 takes the dual when there are at least as many coefficients as rows, parallel EP from 2,000
-rows with 25 rows a coefficient, and the primal otherwise. All reach the same posterior.}
+rows with 25 rows a coefficient, and the primal otherwise. All reach the same posterior.
+A \link[=ep_mixed]{mixed model} has an algorithm of its own, and takes only \code{"auto"}.}
 
 \item{threads}{The number of threads; see \link{epreg-package}.}
 
@@ -42,9 +43,9 @@ rows with 25 rows a coefficient, and the primal otherwise. All reach the same po
 \code{"maximise"} plugs in the values of highest evidence, which is faster, but gives intervals that
 are too short where the data say little about them. See \code{\link[=ep_hyper]{ep_hyper()}}.}
 
-\item{marginals}{\code{"corrected"} gives skewed coefficients and predictions their own shape.
-\code{"normal"} is plain EP, as in the paper, and is implied by \code{moments = "closed_form"}. See
-\code{\link[=summary.ep_glm]{summary.ep_glm()}}.}
+\item{marginals}{\code{"corrected"} gives skewed coefficients and predictions their own shape, and
+corrects a mixed model's sds and evidence. \code{"normal"} is plain EP, as in the paper, and is
+implied by \code{moments = "closed_form"}. See \code{\link[=summary.ep_glm]{summary.ep_glm()}} and \link{ep_mixed}.}
 }
 \value{
 A list of class \code{ep_control}.

@@ -5,7 +5,7 @@
 \alias{simulate.ep_glm}
 \title{Draw from the posterior}
 \usage{
-ep_draws(fit, ndraws = 4000, parm)
+ep_draws(fit, ndraws = 4000, parm, random = FALSE)
 
 \method{simulate}{ep_glm}(object, nsim = 1, seed = NULL, ...)
 }
@@ -15,6 +15,9 @@ ep_draws(fit, ndraws = 4000, parm)
 \item{ndraws, nsim}{The number of draws.}
 
 \item{parm}{Coefficients, by name or position. All by default.}
+
+\item{random}{Whether to add the random effects of a \link[=ep_mixed]{mixed model}, with names such as
+\verb{b[(Intercept) herd:3]}.}
 
 \item{seed}{As in \code{\link[=simulate]{simulate()}}.}
 
@@ -28,7 +31,7 @@ with a column for each: a factor if the response was one, and successes if it ha
 \code{ep_draws()} gives draws of the coefficients, which follow their corrected marginals, or
 \link[=ep_adaptive]{their mixtures}. A wide fit takes O(np) a draw and forms no p x p matrix.
 \code{simulate()} gives posterior predictive draws of the training responses, each from a new draw of
-the coefficients. Both use R's random numbers.
+the coefficients and of any random effects of the same groups. Both use R's random numbers.
 }
 \examples{
 fit <- ep_glm(am ~ wt + hp, "logit", mtcars)

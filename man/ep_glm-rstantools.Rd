@@ -18,6 +18,8 @@ posterior_linpred.ep_glm(
   draws = 4000,
   offset = NULL,
   ndraws = draws,
+  re.form = NULL,
+  allow.new.levels = FALSE,
   ...
 )
 
@@ -27,6 +29,8 @@ posterior_epred.ep_glm(
   draws = 4000,
   offset = NULL,
   ndraws = draws,
+  re.form = NULL,
+  allow.new.levels = FALSE,
   ...
 )
 
@@ -38,6 +42,8 @@ posterior_predict.ep_glm(
   trials = NULL,
   ndraws = draws,
   weights = NULL,
+  re.form = NULL,
+  allow.new.levels = FALSE,
   ...
 )
 
@@ -49,6 +55,8 @@ log_lik.ep_glm(
   ndraws = draws,
   trials = NULL,
   weights = NULL,
+  re.form = NULL,
+  allow.new.levels = FALSE,
   ...
 )
 
@@ -63,8 +71,8 @@ pp_check.ep_glm(object, plotfun = NULL, ndraws = 50, ...)
 
 \item{transform}{Whether to apply the inverse link.}
 
-\item{newdata, offset, trials, weights}{As in \code{\link[=predict.ep_glm]{predict.ep_glm()}}. For \code{log_lik()}, \code{newdata} must
-hold the response, so the fit must be from a formula; each of its rows counts once.}
+\item{newdata, offset, trials, weights, re.form, allow.new.levels}{As in \code{\link[=predict.ep_glm]{predict.ep_glm()}}. For
+\code{log_lik()}, \code{newdata} must hold the response, so the fit must be from a formula; each of its rows counts once.}
 
 \item{ndraws, draws}{The number of draws, by either name.}
 

@@ -7,7 +7,14 @@
 \alias{augment.ep_glm}
 \title{Tidy a fit}
 \usage{
-tidy.ep_glm(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
+tidy.ep_glm(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  exponentiate = FALSE,
+  effects = "fixed",
+  ...
+)
 
 glance.ep_glm(x, ...)
 
@@ -30,6 +37,9 @@ augment.ep_glm(
 
 \item{exponentiate}{Whether to exponentiate estimates and intervals. \code{std.error} stays on the
 scale of the link.}
+
+\item{effects}{For a \link[=ep_mixed]{mixed model}, any of \code{"fixed"}, \code{"ran_pars"} (the sds and
+correlations) and \code{"ran_vals"} (the random effects). The columns are those of broom.mixed.}
 
 \item{...}{For \code{augment()}, passed to \code{\link[=predict.ep_glm]{predict.ep_glm()}}. Otherwise unused.}
 

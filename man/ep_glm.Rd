@@ -66,11 +66,14 @@ is none. \code{FALSE} uses \code{X} as it stands and treats all columns alike.}
 
 \item{control}{See \code{\link[=ep_control]{ep_control()}}.}
 
-\item{formula}{A model formula, as for \code{\link[=glm]{glm()}}.}
+\item{formula}{A model formula, as for \code{\link[=glm]{glm()}}. It may have \link[=ep_mixed]{random terms}, such as
+\code{(1 + x | g)}.}
 
 \item{data}{A data frame, a table, or \code{\link[=ep_shards]{ep_shards()}}.}
 
 \item{subset, na.action, contrasts}{As for \code{\link[=glm]{glm()}}.}
+
+\item{prior_random}{The prior of the random terms: \code{\link[=ep_random]{ep_random()}}, or \code{NULL} for its default.}
 }
 \value{
 An object of class \code{ep_glm}, which is plain R data. \verb{$converged} says whether the moments
@@ -102,7 +105,7 @@ event), \code{cbind(successes, failures)}, or a proportion with its trials as \c
 Each distinct label is a level. A warning names labels that are blank, or that differ only by
 spaces, case, a final period or Unicode form, and text that looks like numbers or dates. Terms of
 other packages, such as \code{strata()} and \code{cluster()}, are plain columns here and get a warning;
-\code{s()}, \code{(1 | g)} and \code{y ~ a | b} are errors.
+\code{s()} and \code{y ~ a | b} are errors.
 }
 
 \examples{

@@ -21,7 +21,7 @@ slopes, or variances given as \code{sd} would be.}
 \item{groups}{Gives each group of slopes its own scale: a label for each slope or, with a formula
 or data frame, \code{"terms"} or \code{"order"} (main effects, two-way interactions and so on).
 \code{"terms"} with \code{standardize = FALSE} gives the columns of a factor one sd. For a random
-intercept in which no level is the baseline, keep all its levels, as in the example.}
+intercept, write \code{\link[=ep_mixed]{(1 | g)}} instead.}
 
 \item{standardize}{Whether slope j has sd \code{scale / sd(x_j)}, rather than \code{scale}.}
 
@@ -49,10 +49,4 @@ data can reach the other bound, where a group's part of the linear predictor has
 \examples{
 ep_glm(am ~ wt + hp, "logit", mtcars, prior = ep_normal(sd = c(wt = 5, 0.1)))
 ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge(keep = "wt"))
-
-every_level <- list(spray = contrasts(InsectSprays$spray, contrasts = FALSE))
-fit <- ep_glm(count ~ spray, "poisson", InsectSprays,
-  prior = ep_ridge("terms", standardize = FALSE), contrasts = every_level
-)
-ep_hyper(fit)
 }

@@ -16,7 +16,7 @@
 \arguments{
 \item{x}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
-\item{which}{The panels, by name or number. By default all, on one page.}
+\item{which}{The panels, by name or number. By default the first three, on one page.}
 
 \item{parm}{The coefficients to show. By default the slopes.}
 
@@ -37,6 +37,7 @@ that are the most sds from zero. \link[=ep_inclusion]{Inclusion probabilities} s
 \code{level} intervals. Otherwise, leave-one-out Pearson residuals against the predictions.
 \item \code{"trace"}: the distance from a fixed point that each sweep met. When something is learned, it
 rises again at each step of the search.
+\item \code{"random"}: \link[=plot.ep_ranef]{caterpillar plots} of a mixed model, on a page of their own.
 }
 }
 \examples{

@@ -199,6 +199,23 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_random_shapes
+Rcpp::List cpp_random_shapes(const Rcpp::List& given, const Rcpp::List& likelihood, const Rcpp::List& sites, const Rcpp::List& terms, const Rcpp::IntegerVector& level, const Rcpp::IntegerVector& distinct, double tabled_skewness, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_random_shapes(SEXP givenSEXP, SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP termsSEXP, SEXP levelSEXP, SEXP distinctSEXP, SEXP tabled_skewnessSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type distinct(distinctSEXP);
+    Rcpp::traits::input_parameter< double >::type tabled_skewness(tabled_skewnessSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_shapes(given, likelihood, sites, terms, level, distinct, tabled_skewness, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_law_quantiles
 SEXP cpp_law_quantiles(const Rcpp::List& law, SEXP scores);
 RcppExport SEXP _epreg_cpp_law_quantiles(SEXP lawSEXP, SEXP scoresSEXP) {
@@ -217,6 +234,19 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_law_parts(law));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_blur_tables
+Rcpp::List cpp_blur_tables(const Rcpp::List& tables, const Rcpp::NumericVector& scale, const Rcpp::NumericVector& mean, const Rcpp::NumericVector& var);
+RcppExport SEXP _epreg_cpp_blur_tables(SEXP tablesSEXP, SEXP scaleSEXP, SEXP meanSEXP, SEXP varSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tables(tablesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type scale(scaleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type var(varSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_blur_tables(tables, scale, mean, var));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -569,8 +599,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_random_variances", (DL_FUNC) &_epreg_cpp_random_variances, 4},
     {"_epreg_cpp_random_covariances", (DL_FUNC) &_epreg_cpp_random_covariances, 2},
     {"_epreg_cpp_random_noise", (DL_FUNC) &_epreg_cpp_random_noise, 3},
+    {"_epreg_cpp_random_shapes", (DL_FUNC) &_epreg_cpp_random_shapes, 8},
     {"_epreg_cpp_law_quantiles", (DL_FUNC) &_epreg_cpp_law_quantiles, 2},
     {"_epreg_cpp_law_parts", (DL_FUNC) &_epreg_cpp_law_parts, 1},
+    {"_epreg_cpp_blur_tables", (DL_FUNC) &_epreg_cpp_blur_tables, 4},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
     {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},

@@ -140,3 +140,29 @@ SEXP cpp_random_noise(const Rcpp::List& given, SEXP normals, const Rcpp::List& m
   effects.colour(noise);
   return epreg::unwhiten(effects, noise);
 }
+
+// For some rows, list(loading, skewness, cells): see src/grouped/levels.h. `level` is each one's near
+// level, or zero, and the last two are of the `distinct` ones.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_random_shapes(const Rcpp::List& given, const Rcpp::List& likelihood,
+                             const Rcpp::List& sites, const Rcpp::List& terms,
+                             const Rcpp::IntegerVector& level, const Rcpp::IntegerVector& distinct,
+                             double tabled_skewness, const Rcpp::List& machine) {
+  const auto team = epreg::team_from(machine);
+  const epreg::Effects effects = epreg::effects_from(*team, given);
+  const epreg::Likelihood law = epreg::likelihood_from(likelihood);
+  const epreg::SiteTable table = epreg::sites_from(sites);
+  std::vector<epreg::Index> levels;
+  for (const int one : distinct) levels.push_back(one - 1);
+  const auto shapes = epreg::level_shapes(*team, effects, {law, table, nullptr}, levels, tabled_skewness);
+  Rcpp::NumericVector skewness(distinct.size());
+  Rcpp::List cells(distinct.size());
+  for (R_xlen_t k = 0; k < distinct.size(); ++k) {
+    skewness[k] = shapes[k].skewness;
+    if (shapes[k].cells.size() > 0) cells[k] = epreg::to_r(shapes[k].cells);
+  }
+  const epreg::Vector loading =
+      effects.loadings_of(epreg::terms_from(terms), INTEGER(level), level.size(), table.precision);
+  return Rcpp::List::create(Rcpp::Named("loading") = epreg::to_r(loading),
+                            Rcpp::Named("skewness") = skewness, Rcpp::Named("cells") = cells);
+}

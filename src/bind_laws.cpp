@@ -1,5 +1,6 @@
 // The laws of R/law.R.
 #include "bridge.h"
+#include "marginal/blur.h"
 #include "marginal/mixture.h"
 
 namespace epreg {
@@ -107,4 +108,15 @@ Rcpp::List cpp_law_parts(const Rcpp::List& law) {
   return Rcpp::List::create(Rcpp::Named("row") = row, Rcpp::Named("component") = component,
                             Rcpp::Named("weight") = weight, Rcpp::Named("mean") = mean,
                             Rcpp::Named("var") = var);
+}
+
+// Each table times its `scale`, plus a normal variable.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_blur_tables(const Rcpp::List& tables, const Rcpp::NumericVector& scale,
+                           const Rcpp::NumericVector& mean, const Rcpp::NumericVector& var) {
+  Rcpp::List out(tables.size());
+  for (R_xlen_t i = 0; i < tables.size(); ++i) {
+    out[i] = epreg::to_r(epreg::blurred(epreg::matrix_from(tables[i]), scale[i], {mean[i], var[i]}));
+  }
+  return out;
 }

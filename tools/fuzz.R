@@ -3,6 +3,10 @@
 library(epreg)
 source("inst/studies/report.R")
 source("tests/testthat/helper-reference.R")
+source("tools/fuzz-mixed.R")
+
+# Later seeds are mixed models.
+last_plain_seed <- 20000
 
 log_uniform <- function(count, low, high) exp(runif(count, log(low), log(high)))
 
@@ -83,7 +87,8 @@ no_layers <- "long tails not settled, warned"
 
 try_problem <- function(seed) {
   warned <- FALSE
-  problem <- random_problem(seed)
+  mixed <- seed > last_plain_seed
+  problem <- if (mixed) random_mixed_problem(seed) else random_problem(seed)
   unsettled <- c("epreg_convergence_warning", "epreg_search_warning")
   fit <- tryCatch(
     withCallingHandlers(do.call(ep_glm, problem), epreg_warning = function(warning) {
@@ -100,8 +105,11 @@ try_problem <- function(seed) {
   learned <- summary$hyper[fit$converged | !is.na(summary$hyper[, "sd"]), , drop = FALSE]
   table <- rbind(summary$coefficients[, 1:4, drop = FALSE], learned)
   inclusion <- if (ncol(summary$coefficients) > 4) ep_inclusion(fit)
-  first <- fit$x[1, , drop = FALSE]
-  rows <- suppressWarnings(predict(fit, first, "link", TRUE, "credible", offset = 0))
+  rows <- suppressWarnings(if (mixed) {
+    mixed_numbers(fit, problem$data)
+  } else {
+    predict(fit, fit$x[1, , drop = FALSE], "link", TRUE, "credible", offset = 0)
+  })
   if (!all(is.finite(c(table, inclusion, ep_evidence(fit), unlist(rows), ep_draws(fit, 2))))) {
     return("not finite")
   }
@@ -127,7 +135,7 @@ try_problem <- function(seed) {
 }
 
 if (sys.nframe() == 0) {
-  limits <- as.integer(c(commandArgs(TRUE), c(20000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
+  limits <- as.integer(c(commandArgs(TRUE), c(23000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
   seeds <- limits[2]:limits[1]
   attempt <- function(seed) {
     tryCatch(try_problem(seed), error = function(error) {

@@ -40,9 +40,11 @@ class Effects {
   Vector variances_of(const Terms& terms, Index rows) const;
   // Of two effects of one near level, or of two far ones.
   double covariance(Index a, Index b) const;
-  // For each row of a near level, the covariance of its z' b with the standardised sum of those over
-  // the level's rows, with these weights.
+  // For each row of a near level, the covariance of its z' b with t: the sum of those over the
+  // level's rows, with these weights, standardised.
   Vector loadings(Index level, const double* weight) const;
+  // The same for other rows, each with the t of its near `level`, from one.
+  Vector loadings_of(const Terms& terms, const int* level, Index rows, const double* weight) const;
   const Vector& diagonal() const { return diagonal_; }
   double log_determinant() const { return log_determinant_; }
   // In posterior sds. It grows with the ratio of an effect's variance to what that would be, were
@@ -60,6 +62,8 @@ class Effects {
   void near_covariances();
   void times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const;
   void subtract_gains(double* effects) const;
+  // The covariance of t with the level's near effects, and then with its links.
+  Vector common_factor(Index level, const double* weight) const;
   Matrix whitened(const Terms& terms, Index rows) const;
 
   Team& team_;

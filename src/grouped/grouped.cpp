@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "ep/damping.h"
-
 namespace epreg {
 
 Grouped::Grouped(Team& team, const Design& design, Coefficients& coefficients, Terms terms)
@@ -11,8 +9,8 @@ Grouped::Grouped(Team& team, const Design& design, Coefficients& coefficients, T
       design_(design),
       coefficients_(coefficients),
       joint_(team, design, coefficients, std::move(terms)),
-      precision_change_(design.rows),
-      slope_change_(design.rows) {}
+      acceleration_(2 * design.rows),
+      change_(2 * design.rows) {}
 
 // Calls `action` on short pieces of the rows, each lane's in order.
 void Grouped::in_lanes(const std::function<void(Index lane, Range rows)>& action) {
@@ -30,10 +28,11 @@ void Grouped::in_lanes(const std::function<void(Index lane, Range rows)>& action
 // Under the prior's own width, many rows would each claim the same information and overshoot
 // together. A cavity of variance one puts each site near its own response, as glm() starts.
 void Grouped::start_sites(const Rows& rows) {
+  acceleration_.forget();
   Vector mean = Vector::Zero(design_.rows);
   for (Index col = 0; col < design_.cols && !rows.likelihood.conjugate(); ++col) {
-    design_.read(col, {0, design_.rows}, coefficients_.law.mean(col), slope_change_.data());
-    mean += slope_change_;
+    design_.read(col, {0, design_.rows}, coefficients_.law.mean(col), change_.data());
+    mean += change_.head(design_.rows);
   }
   in_lanes([&](Index, Range some) {
     for (Index i = some.begin; i < some.end; ++i) {
@@ -55,41 +54,54 @@ Tally Grouped::measure(const Rows& rows) {
       const Marginal marginal = Marginal::of(rows.sites, i, law.mean, law.var);
       const Proposal next(rows, i, marginal);
       tally.record(rows.sites, i, marginal, next);
-      precision_change_(i) = next.precision_change;
-      slope_change_(i) = next.slope_change;
+      change_(i) = next.precision_change;
+      change_(design_.rows + i) = next.slope_change;
     }
     tallies[lane].merge(tally);
   });
   Tally total;
   for (const Tally& tally : tallies) total.merge(tally);
   total.evidence += joint_.log_ratio();
-  total.gap = std::max(total.gap, joint_.reach(precision_change_, slope_change_));
+  total.gap = std::max(total.gap, joint_.reach(change_.head(design_.rows), change_.tail(design_.rows)));
   return total;
 }
 
-void Grouped::update(const Rows& rows, double damping) {
-  for (Index i = 0; i < design_.rows; ++i) {
-    rows.sites.precision[i] = std::max(rows.sites.precision[i] + damping * precision_change_(i), 0.0);
-    rows.sites.shift[i] +=
-        damping * (slope_change_(i) + precision_change_(i) * joint_.marginal(i).mean);
+// A `damping` of zero adapts.
+void Grouped::update(const Rows& rows, double damping, double gap) {
+  const Index n = design_.rows;
+  scaled_.resize(2 * n);
+  for (Index i = 0; i < n; ++i) {
+    const Normal law = joint_.marginal(i);
+    const double grown = 1 + std::max(change_(i), 0.0) * law.var;
+    scaled_(i) = change_(i) * law.var / grown;
+    scaled_(n + i) = change_(n + i) * std::sqrt(law.var) / grown;
+    change_(n + i) += change_(i) * law.mean;
+  }
+  if (damping > 0) {
+    change_ *= damping;
+  } else {
+    acceleration_.step(change_, scaled_, gap);
+  }
+  for (Index i = 0; i < n; ++i) {
+    // A precision that is held at zero leaves the slope at the mean as it was meant.
+    const double precision = rows.sites.precision[i] + change_(i);
+    rows.sites.precision[i] = std::max(precision, 0.0);
+    rows.sites.shift[i] += change_(n + i) - std::min(precision, 0.0) * joint_.marginal(i).mean;
   }
 }
 
 Outcome Grouped::run(const Rows& rows, const Control& control) {
   if (!std::exchange(started_, true) || rows.likelihood.conjugate()) start_sites(rows);
   Outcome outcome;
-  Damping damping(control.damping);
-  for (double previous = kInfinity;;) {
-    const Vector before = coefficients_.law.mean;
+  acceleration_.restart();
+  for (;;) {
     joint_.rebuild(rows);
     outcome.tally = measure(rows);
     const double gap = outcome.tally.gap;
     outcome.note_sweep(control, gap);
     outcome.converged = gap < control.tol && std::isfinite(outcome.tally.evidence);
     if (outcome.converged || outcome.sweeps() >= control.max_sweeps) return outcome;
-    damping.adapt(gap, previous, coefficients_.law.mean - before, coefficients_.law);
-    update(rows, damping.value());
-    previous = gap;
+    update(rows, control.damping, gap);
   }
 }
 

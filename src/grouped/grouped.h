@@ -3,6 +3,7 @@
 #define EPREG_GROUPED_GROUPED_H
 
 #include "ep/geometry.h"
+#include "grouped/acceleration.h"
 #include "grouped/joint.h"
 
 namespace epreg {
@@ -20,7 +21,7 @@ class Grouped {
  private:
   void start_sites(const Rows& rows);
   Tally measure(const Rows& rows);
-  void update(const Rows& rows, double damping);
+  void update(const Rows& rows, double damping, double gap);
   void in_lanes(const std::function<void(Index lane, Range rows)>& action);
 
   Team& team_;
@@ -28,9 +29,11 @@ class Grouped {
   Coefficients& coefficients_;
   Joint joint_;
   bool started_ = false;
-  // What would match each site to its tilted moments.
-  Vector precision_change_;
-  Vector slope_change_;
+  Acceleration acceleration_;
+  // What would match each site to its tilted moments: the changes of all precisions, and then those
+  // of the slopes at the means.
+  Vector change_;
+  Vector scaled_;
 };
 
 }  // namespace epreg

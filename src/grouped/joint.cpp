@@ -79,7 +79,7 @@ double Joint::log_ratio() const {
 }
 
 // Each random effect is taken to move alone. A term's sd follows the sum of its second moments.
-double Joint::reach(const Vector& precision, const Vector& slope) const {
+double Joint::reach(const Eigen::Ref<const Vector>& precision, const Eigen::Ref<const Vector>& slope) const {
   const Vector pull = seen_.topRows(design_.rows).transpose() * slope;
   double most = (coefficients_.law.root * pull).cwiseAbs().maxCoeff();
   const Eigen::ArrayXd var = effects_.diagonal().array().inverse();

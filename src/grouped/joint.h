@@ -33,7 +33,7 @@ class Joint {
   double log_ratio() const;
   // How far these changes of the sites would move a fixed effect, a random one, or the sd of a term,
   // in its own sds. Many small changes can add up to a large step.
-  double reach(const Vector& precision, const Vector& slope) const;
+  double reach(const Eigen::Ref<const Vector>& precision, const Eigen::Ref<const Vector>& slope) const;
   std::vector<TermSlopes> term_slopes() const;
 
   Effects& effects() { return effects_; }

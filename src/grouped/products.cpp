@@ -125,41 +125,6 @@ double Effects::covariance(Index a, Index b) const {
   return far_covariance_(layout_.column_start[b] + a);
 }
 
-Vector Effects::loadings(Index level, const double* weight) const {
-  const Index k = layout_.near_width;
-  const Range links = layout_.links_of(level);
-  const Range own = layout_.rows_of(level);
-  const int* members = layout_.by_level.data() + own.begin;
-  // Of an entry of a row, among the level's near effects and then its links.
-  const auto place = [&](Index row, Index slot) {
-    return slot < k ? slot : k + layout_.links_in(slot - k)[row] - links.begin;
-  };
-  Vector sum = Vector::Zero(k + links.size());
-  for (Index i = 0; i < own.size(); ++i) {
-    for (Index slot = 0; slot < values_.cols(); ++slot) {
-      sum(place(members[i], slot)) += weight[members[i]] * values_(members[i], slot);
-    }
-  }
-  const auto cross = cross_.middleRows(links.begin, links.size());
-  const Eigen::Map<const Matrix> near(near_covariance_.col(level).data(), k, k);
-  Vector with(sum.size());
-  with.head(k) = near.lazyProduct(sum.head(k)) - cross.transpose().lazyProduct(sum.tail(links.size()));
-  with.tail(links.size()) = -cross.lazyProduct(sum.head(k));
-  const int* linked = layout_.linked.data() + links.begin;
-  for (Index l = 0; l < links.size(); ++l) {
-    const double* column = far_covariance_.data() + layout_.column_start[linked[l]];
-    for (Index m = 0; m < links.size(); ++m) with(k + l) += column[linked[m]] * sum(k + m);
-  }
-  const double var = with.dot(sum);
-  Vector out = Vector::Zero(own.size());
-  for (Index i = 0; i < own.size() && var > 0; ++i) {
-    for (Index slot = 0; slot < values_.cols(); ++slot) {
-      out(i) += values_(members[i], slot) * with(place(members[i], slot)) / std::sqrt(var);
-    }
-  }
-  return out;
-}
-
 double Effects::rounding_error() const {
   double most = 1;
   for (Index a = 0; a < layout_.count; ++a) most = std::max(most, diagonal_(a) * covariance(a, a));

@@ -181,6 +181,15 @@ audit_fit <- function(fit) {
   apply(vapply(fit$posterior$components, audit_component, numeric(2), fit), 1, max)
 }
 
+# The dense columns of random effects whose prior is standard normal; NULL if there are none.
+whitened_columns <- function(terms, roots) {
+  do.call(cbind, Map(function(term, root) {
+    z <- (if (is.null(term$z)) matrix(1, length(term$level)) else term$z) %*% root
+    indicators <- outer(term$level, seq_len(term$count), "==")
+    do.call(cbind, lapply(seq_len(ncol(z)), function(a) indicators * z[, a]))
+  }, terms, roots))
+}
+
 audit_component <- function(component, fit) {
   X <- as.matrix(model.matrix(fit))
   centre <- fit$posterior$centre
@@ -192,10 +201,15 @@ audit_component <- function(component, fit) {
     pull <- (component$prior_mean - fit$prior$mean) / prior_sd
   }
   offset <- if (fit$has_offset) pmax(fit$response$offset, -1e3) else 0
+  Z <- whitened_columns(fit$random, component$random$roots)
+  fixed <- seq_len(ncol(X))
+  padded <- function(values, rest) c(rep_len(values, ncol(X)), rep(rest, length(Z) / nrow(X)))
   posterior <- reference_posterior(
-    sweep(X, 2, centre), offset, fit$prior$mean, diag(prior_sd, ncol(X)), rows$precision,
-    rows$shift, pull
+    cbind(sweep(X, 2, centre), Z), offset, padded(fit$prior$mean, 0),
+    diag(padded(prior_sd, 1), length(padded(0, 0))), rows$precision, rows$shift, padded(pull, 0)
   )
+  posterior$mean <- posterior$mean[fixed]
+  posterior$root <- posterior$root[fixed, , drop = FALSE]
   or_ones <- function(values) rep_len(if (is.null(values)) 1 else values, nrow(X))
   weight <- or_ones(fit$response$weights)
   parameter <- if (is.null(component$parameter)) fit$family$parameter else component$parameter
@@ -213,6 +227,7 @@ audit_component <- function(component, fit) {
   if (fit$intercept > 0) uncentre[fit$intercept, ] <- uncentre[fit$intercept, ] - centre
   sd <- sqrt(rowSums((uncentre %*% posterior$root)^2))
   ours <- if (is.null(component$plain)) component else component$plain
+  if (!is.null(Z)) ours$mean <- component$random$at
   var <- ours$var
   if (!is.null(ours$intercept_var)) var[fit$intercept] <- ours$intercept_var
   reported <- c(abs(drop(uncentre %*% (posterior$mean - ours$mean))) / sd, abs(sqrt(var) / sd - 1))

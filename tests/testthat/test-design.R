@@ -138,7 +138,6 @@ test_that("an argument that nothing uses, or that makes no sense, is an error", 
   expect_snapshot(error = TRUE, {
     ep_glm(am ~ wt, "logit", mtcars, lambda = 1)
     ep_glm(am ~ wt, "logit", mtcars, contrasts = list(cyl = "contr.sum"))
-    ep_glm(am ~ wt + (1 | cyl), "logit", mtcars)
     ep_glm(~wt, "logit", mtcars)
     ep_glm(am ~ weight, "logit", mtcars)
     ep_glm(letters, 1:26, "poisson")

@@ -102,8 +102,6 @@ test_that("another package's special term is not misread in silence", {
     fit(case ~ s(age))
     fit(case ~ induced + mgcv::te(age, parity))
     fit(case ~ age | parity)
-    fit(case ~ age + (1 | stratum) - 1)
-    fit(case ~ (age || stratum))
     fit(survival::Surv(age, case) ~ induced)
   })
   s <- strata <- function(x) x / 10

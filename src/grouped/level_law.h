@@ -1,0 +1,56 @@
+// The law of one level of the near factor, beyond EP's normal one.
+//
+// The posterior is EP's normal law times each row's likelihood over its site, f_i. EP takes those
+// ratios to be independent, but a level's rows move together, and with a few binary rows and a
+// large sd their ratios do too. Let t be the level's weighted mean of Z b, standardised. Taking the
+// rows as independent only given t, that has the density
+//   normal(t) * prod of E(f_i | t) / E(f_i),
+// whose integral is a factor that the evidence lacks. For a random intercept with the rest known,
+// both are exact.
+#ifndef EPREG_GROUPED_LEVEL_LAW_H
+#define EPREG_GROUPED_LEVEL_LAW_H
+
+#include "ep/site.h"
+#include "grouped/effects.h"
+
+namespace epreg {
+
+class LevelLaw {
+ public:
+  // The `rows` have their marginals, and `effects` is factored with their sites.
+  LevelLaw(const Effects& effects, const Rows& rows, Index level);
+
+  // The largest covariance of t with one of the level's rows.
+  double reach() const { return loadings_.cwiseAbs().maxCoeff(); }
+  // By the trapezoid rule. A `fine` one also serves for quantiles.
+  void integrate(bool fine);
+
+  // These are of the last integral.
+  double log_factor() const { return std::log(mass_); }
+  // Of that, in the mean of each of the level's rows.
+  Vector slopes() const { return mean_slopes_ / mass_ - alone_slopes_; }
+  // A row for each cell of the density of t, in order: its middle, its width and its mass.
+  Matrix cells() const;
+
+ private:
+  Normal given(Index i, double t) const;
+  double add(double t);
+
+  const Rows& rows_;
+  const int* members_;
+  Vector loadings_;
+  Vector alone_slopes_;
+  double constant_ = 0;
+  double step_ = 0;
+  double mass_ = 0;
+  Vector slopes_;
+  Vector mean_slopes_;
+  std::vector<std::pair<double, double>> points_;  // t, and its mass
+};
+
+// Across a law of less reach, the likelihoods are as good as normal.
+constexpr double kLeastReach = 0.2;
+
+}  // namespace epreg
+
+#endif
