@@ -1,58 +1,52 @@
-# Interpolates a log likelihood from its values and gradients at a few points: a concave quadratic,
-# and a Gaussian process for what that leaves.
+# Interpolates a log likelihood from its values and gradients at a few points: a trend, and a
+# Gaussian process for what that leaves.
 
-# `x` and `slopes` have a row for each point, in units of about a posterior sd. `noise` is the error
-# of each value. Returns the function of such rows.
-interpolate <- function(x, values, slopes, noise) {
-  trend <- concave_trend(x, values, slopes)
-  left <- c(values - trend$value(x), slopes - trend$slopes(x))
-  reach <- 1.5 + sqrt(ncol(x))
+# `x` has a row for each point, in units of about a posterior sd. `observed` holds their values, and
+# then their slopes in each column; `design` holds the same for each column of the trend. `noise` is
+# the error of each value, and `depth` how far the log posterior there lies below its top: deep
+# points need only be met roughly. Returns the function of new rows and their trend's columns.
+interpolate <- function(x, observed, design, noise, depth) {
+  trend <- ridge_weights(design, observed, 0.1 * (1 + depth / 2))
+  reach <- (1.5 + sqrt(ncol(x))) / 2
   x <- x / reach
-  left[-seq_along(values)] <- reach * left[-seq_along(values)]
-  size <- max(3 * sqrt(mean(left^2)), 0.01)
-  error <- c(noise, rep(0.01 * reach, length(slopes))) / size
-  root <- chol(kernel_with_slopes(x) + diag(pmax(error^2, 1e-10), length(left)))
+  units <- rep(c(1, reach), c(nrow(x), length(x)))
+  left <- units * (observed - c(design %*% trend))
+  size <- max(3 * sqrt(mean((left / (1 + pmax(depth - 5, 0)))^2)), 0.01)
+  error <- (c(noise, rep(0.01 * reach, length(x))) + units * 0.05 * pmax(depth - 8, 0)) / size
+  root <- chol(kernel_with_slopes(x) + diag(pmax(error^2, 1e-8), length(left)))
   weights <- matrix(backsolve(root, backsolve(root, left, transpose = TRUE)), nrow(x))
   along <- weights[, -1, drop = FALSE]
-  terms <- cbind(weights[, 1] - rowSums(along * x), along)
-  function(new) {
+  terms <- cbind(-rowSums(along * x), along)
+  function(new, columns) {
     scaled <- new / reach
-    trend$value(new) + rowSums((kernel(scaled, x) %*% terms) * cbind(1, scaled))
+    k <- matern(tcrossprod(cbind(scaled, 1, rowSums(scaled^2)), cbind(-2 * x, rowSums(x^2), 1)))
+    c(columns %*% trend + k$value %*% weights[, 1]) + rowSums((k$rate %*% terms) * cbind(1, scaled))
   }
 }
 
-# By least squares on the gradients, in which far points count less.
-concave_trend <- function(x, values, slopes) {
-  weight <- 1 / (1 + rowSums(x^2) / 9)^2
-  weight <- weight / sum(weight)
-  apart <- x - rep(colSums(weight * x), each = nrow(x))
-  spread <- crossprod(apart, weight * apart) + diag(1e-6, ncol(x))
-  curvature <- -solve(spread, crossprod(apart, weight * slopes))
-  found <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
-  curvature <- found$vectors %*% (pmax(found$values, 0) * t(found$vectors))
-  slope <- colSums(weight * (slopes + x %*% curvature))
-  shape <- function(x) c(x %*% slope) - rowSums((x %*% curvature) * x) / 2
-  level <- sum(weight * (values - shape(x)))
-  list(
-    value = function(x) level + shape(x),
-    slopes = function(x) rep(slope, each = nrow(x)) - x %*% curvature
-  )
+# Under standard normal priors, where each row has its `error`.
+ridge_weights <- function(design, observed, error) {
+  found <- qr(rbind(design / error, diag(ncol(design))), LAPACK = TRUE)
+  qr.coef(found, c(observed / error, numeric(ncol(design))))
 }
 
-# exp(-|a - b|^2 / 2) for each row of `a` and each of `b`.
-kernel <- function(a, b) {
-  exp(tcrossprod(cbind(a, 1, -rowSums(a^2) / 2), cbind(b, -rowSums(b^2) / 2, 1)))
+# The process has the Matern kernel (1 + d + d^2 / 3) exp(-d) at the distance d. A smoother one would
+# swing widely beyond the points. Its slope in a is -(a - b) `rate`.
+matern <- function(squares) {
+  d <- sqrt(abs(squares))
+  fall <- exp(-d) / 3
+  rate <- (1 + d) * fall
+  list(value = 3 * rate + squares * fall, rate = rate, fall = fall)
 }
 
-# The covariance of the values at the rows of `x`, then of the slopes in each column. With r = a - b
-# and k the kernel, it is r[j] k for a value at a and slope j at b, and ((i == j) - r[i] r[j]) k for
-# slopes i and j.
+# The covariance of the values at the rows of `x`, then of the slopes in each column.
 kernel_with_slopes <- function(x) {
-  k <- kernel(x, x)
-  r <- c(list(1), lapply(seq_len(ncol(x)), function(j) outer(x[, j], x[, j], "-")))
-  do.call(rbind, lapply(seq_along(r), function(i) {
-    do.call(cbind, lapply(seq_along(r), function(j) {
-      if (i == 1) r[[j]] * k else ((i == j) - r[[i]] * r[[j]]) * k
-    }))
-  }))
+  columns <- seq_len(ncol(x))
+  r <- lapply(columns, function(j) outer(x[, j], x[, j], "-"))
+  k <- matern(Reduce(`+`, lapply(r, `^`, 2)))
+  across <- do.call(cbind, lapply(r, `*`, k$rate))
+  slopes <- lapply(columns, function(i) {
+    do.call(cbind, lapply(columns, function(j) (i == j) * k$rate - r[[i]] * r[[j]] * k$fall))
+  })
+  rbind(cbind(k$value, across), cbind(t(across), do.call(rbind, slopes)))
 }

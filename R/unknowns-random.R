@@ -127,33 +127,6 @@ error_covariance <- function(theta, sums) {
   crossprod(t(root_at(theta) %*% found$vectors) * sqrt(1 / freedom - 1))
 }
 
-# The evidence depends on a term mainly through its covariance plus that `error`. It is nearly
-# quadratic in these: the logs of the diagonal of the sum's Cholesky factor, and the entries below,
-# each over its column's diagonal. At each point the error has grown by `growth`.
-term_features <- function(thetas, error, growth) {
-  if (ncol(thetas) == 1) {
-    return(log(exp(2 * thetas) + growth * c(error)) / 2)
-  }
-  roots <- covariance_roots(thetas)
-  k <- nrow(error)
-  factor <- 0 * roots
-  features <- thetas
-  place <- k
-  for (j in seq_len(k)) {
-    rest <- function(i) {
-      covariance_entry(roots, i, j) + growth * error[i, j] - covariance_entry(factor, i, j)
-    }
-    pivot <- sqrt(pmax.int(rest(j), 1e-14 * growth * error[j, j]))
-    features[, j] <- log(pivot)
-    for (i in seq_len(k - j) + j) {
-      place <- place + 1
-      factor[, i, j] <- rest(i) / pivot
-      features[, place] <- factor[, i, j] / pivot
-    }
-  }
-  features
-}
-
 # The same rows with the logs of the sds and the atanh of the correlations that are reported: plain
 # ones, of the effects at the covariates' origin.
 reported_thetas <- function(unknowns, thetas) {

@@ -1,7 +1,7 @@
 # The rule for a mixed model's unknowns, which makes the most of each run of EP.
 #
-# A run gives the log evidence and its gradient. A surrogate interpolates those, in features in which
-# the evidence is nearly quadratic, and the prior is known exactly. Their product is sampled by
+# A run gives the log evidence and its gradient. A surrogate interpolates those, in the features of
+# R/unknowns-features.R, and the prior is known exactly. Their product is sampled by
 # R/unknowns-sample.R. Runs are added where there is mass and no run is near, until the surrogate
 # foresees their results.
 
@@ -13,14 +13,15 @@ surrogate_rule <- function(survey, peaks) {
   top <- peaks[[1]]
   count <- length(top$theta)
   features <- feature_map(unknowns, top)
-  straight <- straightened(features, unknowns, top)
+  # Some levels are seen better than most, so the evidence still changes well below the floors.
+  maps <- list(features = features, places = feature_map(unknowns, top, share = 0.04))
   proposal <- first_proposal(peaks)
   points <- c(peaks, axis_points(survey, top))
   sample <- draw_unknowns(proposal, unknowns, even_logistic(256 * min(count, 8), count))
   most <- length(points) + min(12 + 12 * count, max(1500 / (count + 1), count))
   error <- Inf
   for (round in seq_len(most)) {
-    surrogate <- fit_surrogate(points, straight, sample, unknowns)
+    surrogate <- fit_surrogate(points, maps, sample, unknowns)
     sample <- adapt_sample(sample, surrogate$height, unknowns)
     # So sharp a posterior is normal.
     if (round == 1 && all(sample$proposal$scale < 0.03)) error <- 0
@@ -31,12 +32,11 @@ surrogate_rule <- function(survey, peaks) {
     if (!any(reached)) break
     missed <- abs(vapply(found[reached], `[[`, 0, "height") - sample$height[chosen[reached]])
     error <- max((missed - (top$outcome$slack %||% 0)) * tail_weight(sample, chosen[reached]))
-    if (nzchar(Sys.getenv("DBG"))) cat(round, signif(missed,2), "|", error, sample$effective, "\n")
     points <- c(points, found[reached])
   }
   places <- node_places(sample, features, survey)
   nodes <- lapply(seq_len(nrow(places)), function(i) survey$visit(places[i, ]))
-  surrogate <- fit_surrogate(c(points, utils::head(nodes, 2 * count)), straight, sample, unknowns)
+  surrogate <- fit_surrogate(c(points, utils::head(nodes, 2 * count)), maps, sample, unknowns)
   sample <- draw_unknowns(sample$proposal, unknowns, even_logistic(2048 * min(max(count - 1, 1), 8), count))
   sample <- weigh_sample(sample, surrogate$height(sample$thetas))
   list(
@@ -61,41 +61,6 @@ axis_points <- function(survey, top) {
   points[lengths(points) > 0]
 }
 
-# Returns the function that takes rows of unknowns to their features. A spread counts only above the
-# floor at which the data begin to see it.
-feature_map <- function(unknowns, top) {
-  terms <- term_unknowns(unknowns)
-  errors <- Map(function(own, sums) error_covariance(top$theta[own], sums), terms, top$outcome$terms)
-  function(thetas) {
-    features <- thetas
-    for (j in which(!is_random(unknowns))) {
-      features[, j] <- above_floor(unknowns, thetas[, j], j)
-    }
-    growth <- 1
-    for (j in which(is_noise(unknowns))) {
-      growth <- exp(2 * unknowns$exponent[j] * (thetas[, j] - top$theta[j]))
-    }
-    for (t in seq_along(terms)) {
-      own <- terms[[t]]
-      features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], growth)
-    }
-    features
-  }
-}
-
-# In the log of a spread u, from the peak, a log likelihood falls like -u - exp(-2 u) / 2. It has no
-# cubic term in a function whose slope has the logarithmic derivative -2 / 3 there.
-straightened <- function(features, unknowns, top) {
-  spreads <- which(!is_correlation(unknowns))
-  origin <- features(matrix(top$theta, 1))[spreads]
-  function(thetas) {
-    values <- features(thetas)
-    u <- values[, spreads] - rep(origin, each = nrow(values))
-    values[, spreads] <- u / 4 - 27 / 32 * expm1(-8 / 9 * u)
-    values
-  }
-}
-
 # The fourth root of the density at some points of a sample, over the highest.
 tail_weight <- function(sample, rows = TRUE) exp((sample$height[rows] - max(sample$height)) / 4)
 
@@ -113,47 +78,59 @@ next_places <- function(sample, surrogate, count) {
   unique(chosen)
 }
 
-# Returns list(height, standard, known): the log posterior of rows of unknowns; their features, in
+# Returns list(height, standard, known): the log posterior of rows of unknowns; their places, in
 # the units in which the `sample` has the covariance I; and those of the `points`.
-fit_surrogate <- function(points, features, sample, unknowns) {
-  count <- length(unknowns$name)
-  moments <- cov.wt(features(sample$thetas), sample$weight, method = "ML")
-  sd <- sqrt(pmax(diag(moments$cov), 1e-24))
-  whitener <- backsolve(chol(moments$cov / tcrossprod(sd) + diag(1e-6, count)), diag(count)) / sd
-  standard <- function(thetas) {
-    (features(thetas) - rep(moments$center, each = nrow(thetas))) %*% whitener
-  }
+fit_surrogate <- function(points, maps, sample, unknowns) {
+  standard <- whitened(maps$places, sample)
+  columns <- trend_columns(maps$features, sample, unknowns)
   thetas <- do.call(rbind, lapply(points, `[[`, "theta"))
   x <- standard(thetas)
-  evidence <- vapply(points, function(point) point$evidence$height, 0)
-  stacked <- jacobians(standard, thetas)
+  count <- ncol(x)
+  stacked <- jacobians(function(thetas) {
+    x <- standard(thetas)
+    cbind(x, columns(thetas, x))
+  }, thetas)
   slopes <- do.call(rbind, lapply(seq_along(points), function(i) {
-    own <- (i - 1) * count + seq_len(count)
-    feature_gradient(stacked[own, , drop = FALSE], points[[i]]$evidence$gradient)
+    own <- stacked[(i - 1) * count + seq_len(count), , drop = FALSE]
+    rises <- cbind(points[[i]]$evidence$gradient, own[, -seq_len(count), drop = FALSE])
+    feature_gradient(own[, seq_len(count), drop = FALSE], rises)
   }))
-  noise <- vapply(points, function(point) 0.003 + (point$outcome$slack %||% 0), 0)
-  interpolant <- interpolate(x, evidence - evidence[1], slopes, noise)
-  list(
-    height = function(thetas) {
-      evidence[1] + interpolant(standard(thetas)) + log_priors(unknowns, thetas)
-    },
-    standard = standard, known = x
+  evidence <- vapply(points, function(point) point$evidence$height, 0)
+  heights <- vapply(points, `[[`, 0, "height")
+  seen <- rbind(
+    cbind(evidence - evidence[1], columns(thetas, x)),
+    slopes[order(rep(seq_len(count), nrow(x))), , drop = FALSE]
   )
+  noise <- vapply(points, function(point) 0.003 + (point$outcome$slack %||% 0), 0)
+  interpolant <- interpolate(x, seen[, 1], seen[, -1], noise, max(heights) - heights)
+  height <- function(thetas) {
+    x <- standard(thetas)
+    found <- evidence[1] + interpolant(x, columns(thetas, x)) + log_priors(unknowns, thetas)
+    pmin.int(found, max(heights) + 1)
+  }
+  list(height = height, standard = standard, known = x)
 }
 
-# For each row of `thetas` in turn, a row for each unknown with the slopes of the `features` in it.
-jacobians <- function(features, thetas) {
-  count <- ncol(thetas)
-  steps <- 1e-4 * diag(count)[rep(seq_len(count), nrow(thetas)), , drop = FALSE]
-  around <- thetas[rep(seq_len(nrow(thetas)), each = count), , drop = FALSE]
-  sides <- features(rbind(around + steps, around - steps))
-  first <- seq_len(nrow(steps))
-  (sides[first, , drop = FALSE] - sides[-first, , drop = FALSE]) / 2e-4
+# The function `map` of rows of unknowns, moved to the mean 0 and the covariance I in the `sample`.
+whitened <- function(map, sample) {
+  count <- ncol(sample$thetas)
+  moments <- cov.wt(map(sample$thetas), sample$weight, method = "ML")
+  sd <- sqrt(pmax(diag(moments$cov), 1e-12))
+  whitener <- backsolve(chol(moments$cov / tcrossprod(sd) + diag(1e-4, count)), diag(count)) / sd
+  function(thetas) (map(thetas) - rep(moments$center, each = nrow(thetas))) %*% whitener
 }
 
-# The gradient in the features of what `rises` by so much along each of these `moves` of them.
-feature_gradient <- function(moves, rises) {
-  size <- sqrt(rowSums(moves^2)) + 1e-300
-  moves <- moves / size
-  c(solve(crossprod(moves) + diag(1e-12, ncol(moves)), crossprod(moves, rises / size)))
+# Returns the function of rows of unknowns, and their standard places `x`, that gives the columns of
+# the trend. Each is scaled to the size that is expected of its part. Beside the evidence's own
+# shapes it has a quadratic, which levels off beyond 5 sds.
+trend_columns <- function(features, sample, unknowns) {
+  seen <- features(sample$thetas)
+  shapes <- evidence_shapes(unknowns, colSums(sample$weight * seen))
+  sizes <- 10 / pmax(colSums(sample$weight * abs(shapes(seen))), 1e-9)
+  pairs <- which(lower.tri(diag(ncol(seen)), diag = TRUE), arr.ind = TRUE)
+  function(thetas, x) {
+    near <- x / sqrt(sqrt(1 + (x * x / 25)^2))
+    products <- near[, pairs[, 1], drop = FALSE] * near[, pairs[, 2], drop = FALSE]
+    cbind(100, x, 0.3 * products, shapes(features(thetas)) * rep(sizes, each = nrow(x)))
+  }
 }

@@ -1,15 +1,17 @@
 # Installs the missing R packages of one task into the first library.
-# Usage: Rscript tools/setup.R build|test|bench|intervals|selection|studies|ci
+# Usage: Rscript tools/setup.R build|test|bench|intervals|selection|mixed|studies|ci
 suggested <- function() {
   trimws(sub("\\(.*", "", strsplit(read.dcf("DESCRIPTION", "Suggests"), ",")[[1]]))
 }
+mixed_data <- c("lme4", "HSAUR3", "mlmRev")
 needed <- switch(commandArgs(TRUE)[1],
-  build = c("Rcpp", "RcppEigen", "BH", "utf8"),
+  build = c("Rcpp", "RcppEigen", "BH", "utf8", "nlme", "reformulas"),
   test = c("testthat", "withr", "callr"),
-  bench = c("glmnet", "Matrix", "MASS", "brglm2", "rstanarm"),
+  bench = c("glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", mixed_data),
   intervals = c("withr", "MASS", "brglm2"),
   selection = c("withr", "MASS", "glmnet", "mlbench"),
-  studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "lme4"),
+  studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "glmmTMB", mixed_data),
+  mixed = c("withr", "glmmTMB", mixed_data),
   ci = c(suggested(), "lintr")
 )
 absent <- function() needed[!nzchar(vapply(needed, function(name) system.file(package = name), ""))]

@@ -2,11 +2,13 @@
 # A run of every case rewrites the table in docs/benchmarks.md.
 library(epreg)
 for (file in c(
-  "studies/designs", "studies/baseline", "studies/report", "bench/measure", "bench/cases"
+  "studies/designs", "studies/baseline", "studies/report", "studies/mixed-models", "bench/measure",
+  "bench/cases", "bench/mixed"
 )) {
   source(file.path("inst", paste0(file, ".R")))
 }
 
+cases <- c(cases, mixed_cases)
 chosen <- commandArgs(TRUE)
 if (identical(chosen[1], "--one")) {
   set.seed(1)

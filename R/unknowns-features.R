@@ -1,0 +1,105 @@
+# The features through which a mixed model's evidence depends on its unknowns, and its shape in them.
+#
+# With J like levels, the evidence depends on a term only through V, its covariance plus that of the
+# error with which the data see a level. It is -(J log|V| + tr(V^-1 S)) / 2 for some matrix S. A
+# scale or a dispersion is the same in one dimension. The features of V are the logs of the diagonal
+# of its Cholesky factor, and the asinh of each entry below over its row's diagonal.
+
+# Returns the function that takes rows of unknowns to their features, with this `share` of the error.
+feature_map <- function(unknowns, top, share = 1) {
+  terms <- term_unknowns(unknowns)
+  unknowns$floor <- sqrt(share) * unknowns$floor
+  errors <- Map(function(own, sums) {
+    share * error_covariance(top$theta[own], sums)
+  }, terms, top$outcome$terms)
+  function(thetas) {
+    features <- thetas
+    for (j in which(!is_random(unknowns))) {
+      features[, j] <- above_floor(unknowns, thetas[, j], j)
+    }
+    growth <- 1
+    for (j in which(is_noise(unknowns))) {
+      growth <- exp(2 * unknowns$exponent[j] * (thetas[, j] - top$theta[j]))
+    }
+    for (t in seq_along(terms)) {
+      own <- terms[[t]]
+      features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], growth)
+    }
+    features
+  }
+}
+
+# At each point the `error` has grown by `growth`.
+term_features <- function(thetas, error, growth) {
+  if (ncol(thetas) == 1) {
+    return(log(exp(2 * thetas) + growth * c(error)) / 2)
+  }
+  roots <- covariance_roots(thetas)
+  k <- nrow(error)
+  factor <- 0 * roots
+  features <- thetas
+  for (j in seq_len(k)) {
+    rest <- function(i) {
+      covariance_entry(roots, i, j) + growth * error[i, j] - covariance_entry(factor, i, j)
+    }
+    pivot <- sqrt(pmax.int(rest(j), 1e-14 * growth * error[j, j]))
+    features[, j] <- log(pivot)
+    for (i in seq_len(k - j) + j) factor[, i, j] <- rest(i) / pivot
+  }
+  pairs <- lower_pairs(k)
+  for (p in seq_len(nrow(pairs))) {
+    features[, k + p] <- asinh(factor[, pairs[p, 1], pairs[p, 2]] / exp(features[, pairs[p, 1]]))
+  }
+  features
+}
+
+# Returns the function that takes rows of features to columns, of which the evidence of like levels
+# is a weighted sum. All are zero at the features `origin`.
+evidence_shapes <- function(unknowns, origin) {
+  alone <- c(which(!is_random(unknowns)), unlist(Filter(function(own) length(own) == 1, term_unknowns(unknowns))))
+  matrices <- Filter(function(own) length(own) > 1, term_unknowns(unknowns))
+  function(features) {
+    u <- features[, alone, drop = FALSE] - rep(origin[alone], each = nrow(features))
+    each <- lapply(matrices, function(own) term_shapes(features[, own, drop = FALSE], origin[own]))
+    do.call(cbind, c(list(u, expm1(-2 * u) + 2 * u), each))
+  }
+}
+
+# With L the factor of V, M = L^-1 L[origin] and W = M'M: the entries of W - I, and
+# tr(W - I) - log|W|.
+term_shapes <- function(features, origin) {
+  k <- width_from(length(origin))
+  place <- replace(diag(seq_len(k)), lower_pairs(k), seq_along(origin)[-seq_len(k)])
+  centre <- exp(origin[seq_len(k)]) * replace(diag(k), lower_pairs(k), sinh(origin[-seq_len(k)]))
+  transposed <- array(0, c(nrow(features), k, k))
+  for (i in seq_len(k)) {
+    row <- exp(-features[, i]) %o% centre[i, ]
+    for (j in seq_len(i - 1)) row <- row - sinh(features[, place[i, j]]) * transposed[, , j]
+    transposed[, , i] <- row
+  }
+  pairs <- rbind(cbind(seq_len(k), seq_len(k)), lower_pairs(k))
+  shapes <- features
+  for (p in seq_along(origin)) {
+    shapes[, p] <- covariance_entry(transposed, pairs[p, 1], pairs[p, 2]) - (p <= k)
+  }
+  diagonal <- shapes[, seq_len(k), drop = FALSE] + 2 * features[, seq_len(k), drop = FALSE]
+  cbind(shapes, rowSums(diagonal) - 2 * sum(origin[seq_len(k)]))
+}
+
+# For each row of `points` in turn, a row for each column with the slopes of `f` in that.
+jacobians <- function(f, points) {
+  count <- ncol(points)
+  steps <- 1e-4 * diag(count)[rep(seq_len(count), nrow(points)), , drop = FALSE]
+  around <- points[rep(seq_len(nrow(points)), each = count), , drop = FALSE]
+  sides <- f(rbind(around + steps, around - steps))
+  first <- seq_len(nrow(steps))
+  (sides[first, , drop = FALSE] - sides[-first, , drop = FALSE]) / 2e-4
+}
+
+# The gradient in the features of what `rises` by so much along each of these `moves` of them. It
+# has a column for each of `rises`.
+feature_gradient <- function(moves, rises) {
+  size <- sqrt(rowSums(moves^2)) + 1e-300
+  moves <- moves / size
+  drop(solve(crossprod(moves) + diag(1e-12, ncol(moves)), crossprod(moves, rises / size)))
+}

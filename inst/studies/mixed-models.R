@@ -1,0 +1,81 @@
+# The public mixed models that the tests, the benchmark and the studies share.
+
+public_data <- function(name, package) {
+  found <- new.env()
+  utils::data(list = name, package = package, envir = found)
+  found[[name]]
+}
+
+# Returns list(formula, family, data), as ep_glm() and glmer() take them.
+mixed_model <- function(name) {
+  model <- function(formula, data, package, family = "binomial") {
+    list(formula = formula, family = family, data = public_data(data, package))
+  }
+  switch(name,
+    cbpp = model(cbind(incidence, size - incidence) ~ period + (1 | herd), "cbpp", "lme4"),
+    ticks = model(
+      TICKS ~ YEAR + scale(HEIGHT) + (1 | BROOD) + (1 | INDEX) + (1 | LOCATION),
+      "grouseticks", "lme4", "poisson"
+    ),
+    toenail = model(outcome ~ treatment * time + (1 | patientID), "toenail", "HSAUR3"),
+    toenail_slope = model(outcome ~ treatment * time + (time | patientID), "toenail", "HSAUR3"),
+    immun = model(
+      immun ~ kid2p + mom25p + ord + ethn + momEd + rural + pcInd81 + (1 | mom) + (1 | comm),
+      "guImmun", "mlmRev"
+    ),
+    contraception = model(
+      use ~ age + I(age^2) + urban + livch + (1 + urban | district), "Contraception", "mlmRev"
+    ),
+    verbagg = model(r2 ~ Anger + Gender + btype + situ + (1 | id) + (1 | item), "VerbAgg", "lme4"),
+    sleepstudy = model(Reaction ~ Days + (Days | Subject), "sleepstudy", "lme4", "gaussian"),
+    insteval = model(y ~ service + (1 | s) + (1 | d) + (1 | dept), "InstEval", "lme4", "gaussian")
+  )
+}
+
+fit_by_lme4 <- function(model) {
+  if (model$family == "gaussian") {
+    return(lme4::lmer(model$formula, model$data))
+  }
+  lme4::glmer(model$formula, model$data, model$family)
+}
+
+fit_by_glmmtmb <- function(model) glmmTMB::glmmTMB(model$formula, model$data, model$family)
+
+# The priors of the NUTS references. The intercept's is at the predictors' means.
+reference_priors <- function(model) {
+  x <- model.matrix(reformulas::nobars(model$formula), model$data)
+  y <- if (model$family == "gaussian") eval(model$formula[[2]], model$data)
+  unit <- if (is.null(y)) 1 else sd(y)
+  list(
+    x = x, unit = unit, intercept = c(if (is.null(y)) 0 else mean(y), 10 * unit),
+    slopes = 2.5 * unit / apply(x[, -1, drop = FALSE], 2, sd)
+  )
+}
+
+fit_as_reference <- function(model, ...) {
+  priors <- reference_priors(model)
+  epreg::ep_glm(
+    model$formula, model$family, model$data, epreg::ep_normal(sd = priors$slopes),
+    prior_intercept = epreg::ep_normal(priors$intercept[1], priors$intercept[2]), ...
+  )
+}
+
+# The posterior mean, sd and 95% interval of each quantity, with the draws' effective number.
+nuts_summary <- function(name) {
+  files <- paste0(c("mixed", "slopes"), "-nuts.csv")
+  all <- do.call(rbind, lapply(system.file("studies", "results", files, package = "epreg"), read.csv))
+  own <- all[all$model == name, ]
+  data.frame(own[-(1:2)], row.names = own$quantity)
+}
+
+# For each quantity, the error of the mean in NUTS's sds, and the ratio of the sds.
+beside_nuts <- function(fit, name) {
+  nuts <- nuts_summary(name)
+  found <- summary(fit)
+  ours <- rbind(found$coefficients[, c("mean", "sd")], found$hyper[, c("mean", "sd"), drop = FALSE])
+  ours <- ours[row.names(nuts), ]
+  data.frame(
+    error = (ours[, "mean"] - nuts$mean) / nuts$sd, ratio = ours[, "sd"] / nuts$sd,
+    fixed = row.names(nuts) %in% names(coef(fit))
+  )
+}
