@@ -65,45 +65,62 @@ condition <- function(basis, directions, fit) {
 # A table of a standardised function, in the function's own units.
 scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * table[, 2], table[, 3])
 
-# Returns the component with `tables` for its skewed coefficients, as far as its `share` of the
-# budget goes. Its mean and covariance are then moved to agree with them, and EP's own are kept as
-# `plain`. Only the centred coefficients move those, so that no prediction depends on the origin of
-# a predictor; the intercept as reported comes last, for its table alone.
-with_tables <- function(component, view, fit, share) {
-  count <- length(view$mean)
+# A column for each centred coefficient, and then one for the intercept as reported if that differs.
+table_roots <- function(view, root) {
+  cbind(root, reported_root(root, view)[, if (any(view$centre != 0)) view$intercept])
+}
+
+# Which of those holds each of the reported coefficients `j`.
+table_columns <- function(view, j = seq_along(view$mean)) {
+  replace(j, j == view$intercept & any(view$centre != 0), length(view$mean) + 1)
+}
+
+# Conditions on a view's skewed coefficients, as far as its `share` of the budget goes. Returns NULL,
+# or list(root, chosen, found): what was found for the chosen columns of table_roots().
+condition_coefficients <- function(view, fit, share) {
   strength <- strength(view$shape)
-  extra <- if (any(view$centre != 0)) view$intercept
-  if (!is.null(extra)) {
-    strength <- c(strength, strength[extra])
-    strength[extra] <- centre_strength(view)
+  if (any(view$centre != 0)) {
+    strength <- c(replace(strength, view$intercept, centre_strength(view)), strength[view$intercept])
   }
   basis <- if (any(strength > 1)) whitened_rows(view, fit, share * budgets[["needed"]])
   if (is.null(basis)) {
-    return(component)
+    return(NULL)
   }
-  roots <- cbind(basis$root, reported_root(basis$root, view)[, extra])
-  directions <- unit_columns(roots)
-  most <- rep(share * budgets[["needed"]], ncol(roots))
-  cost <- conditioning_costs(basis, directions, most, view$on)
+  directions <- unit_columns(table_roots(view, basis$root))
+  most <- share * budgets[["needed"]]
+  cost <- conditioning_costs(basis, directions, rep(most, ncol(directions)), view$on)
   # Random effects make each direction dear, and leave a mild skewness little to change in the rest.
   optional <- budgets[["optional"]] * (is.null(view$random) || max(strength) > 3)
-  chosen <- affordable(cost, strength, count, share * budgets[["needed"]] - basis$cost, share * optional)
+  chosen <- affordable(cost, strength, length(view$mean), most - basis$cost, share * optional)
   found <- condition(basis, directions[, chosen, drop = FALSE], fit)
-  chosen <- chosen[lengths(found) > 0]
-  found <- found[lengths(found) > 0]
-  mean <- c(view$mean, reported_mean(view, view$centre, view$intercept)[extra])
+  list(root = basis$root, chosen = chosen[lengths(found) > 0], found = found[lengths(found) > 0])
+}
+
+# Returns the component with `tables` from what was `conditioned`. Its mean and covariance are then
+# moved to agree with them, and EP's own are kept as `plain`. Only the centred coefficients move
+# those, so that no prediction depends on the origin of a predictor.
+with_tables <- function(component, view, conditioned) {
+  if (is.null(conditioned)) {
+    return(component)
+  }
+  count <- length(view$mean)
+  root <- conditioned$root %||% geometry_of(view)$root(view)
+  chosen <- conditioned$chosen
+  found <- conditioned$found
+  roots <- table_roots(view, root)
+  mean <- c(view$mean, reported_mean(view, view$centre, view$intercept)[view$intercept])
   tables <- vector("list", ncol(roots))
   tables[chosen] <- Map(
     scaled_table, lapply(found, `[[`, "table"), mean[chosen], sqrt(colSums(roots^2))[chosen]
   )
-  component$tables <- tables[replace(seq_len(count), extra, count + 1)]
+  component$tables <- tables[table_columns(view)]
   joint <- chosen <= count
   if (!any(joint)) {
     return(component)
   }
-  moved <- joint_moments(directions[, chosen[joint], drop = FALSE], found[joint], view$on)
-  mean <- view$mean + drop(crossprod(basis$root, moved$mean))
-  corrected_component(component, view, mean, multiply(moved$root, basis$root, on = view$on))
+  moved <- joint_moments(unit_columns(roots[, chosen[joint], drop = FALSE]), found[joint], view$on)
+  mean <- view$mean + drop(crossprod(root, moved$mean))
+  corrected_component(component, view, mean, multiply(moved$root, root, on = view$on))
 }
 
 # The directions to condition on: the strongest that are `allowed`. Once one of the first `count`

@@ -13,17 +13,20 @@ correct_fit <- function(fit) {
   posterior <- fit$posterior
   weight <- posterior$weight
   left <- numeric(length(fit$sd))
-  for (k in seq_along(weight)) {
+  lent <- NULL
+  for (k in order(-weight)) {
     view <- view_of(posterior$components[[k]], posterior, fit)
     fields <- shape_fields(view, fit)
     component <- c(posterior$components[[k]], fields)
     if (is.null(component$shape)) next
     strong <- which(strength(component$shape) > 1)
-    # Random effects make tables dear, so there a mild skewness needs them only where most weight is.
-    spared <- !is.null(view$random) && max(strength(component$shape)) < 2 &&
-      sum(weight[weight <= weight[k]]) < 0.2
-    if (!is.null(fields) && weight[k] > light_weight && !spared) {
-      component <- with_tables(component, c(view, fields), fit, 1 / length(weight))
+    if (!is.null(fields) && weight[k] > light_weight) {
+      # Random effects make tables dear, so there components of mild skewness share those of one.
+      mild <- !is.null(view$random) && length(strong) > 0 && max(strength(component$shape)) < 2
+      conditioned <- if (mild && all(table_columns(view, strong) %in% lent$chosen)) lent
+      conditioned <- conditioned %||% condition_coefficients(c(view, fields), fit, 1 / length(weight))
+      if (mild) lent <- conditioned[c("chosen", "found")]
+      component <- with_tables(component, c(view, fields), conditioned)
     }
     lacking <- setdiff(strong, which(has_table(component)))
     left[lacking] <- left[lacking] + weight[k]

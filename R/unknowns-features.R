@@ -6,27 +6,50 @@
 # of its Cholesky factor, and the asinh of each entry below over its row's diagonal.
 
 # Returns the function that takes rows of unknowns to their features, with this `share` of the error.
-feature_map <- function(unknowns, top, share = 1) {
+# Each term's error grows with the other variances as error_sources() has it.
+feature_map <- function(unknowns, top, share = 1, sources = error_sources(unknowns, top)) {
   terms <- term_unknowns(unknowns)
   unknowns$floor <- sqrt(share) * unknowns$floor
-  errors <- Map(function(own, sums) {
-    share * error_covariance(top$theta[own], sums)
-  }, terms, top$outcome$terms)
+  errors <- lapply(term_errors(unknowns, top), `*`, share)
+  used <- which(rowSums(sources) > 0)
   function(thetas) {
     features <- thetas
     for (j in which(!is_random(unknowns))) {
       features[, j] <- above_floor(unknowns, thetas[, j], j)
     }
-    growth <- 1
-    for (j in which(is_noise(unknowns))) {
-      growth <- exp(2 * unknowns$exponent[j] * (thetas[, j] - top$theta[j]))
-    }
+    moved <- t(thetas[, used, drop = FALSE]) - top$theta[used]
+    growth <- 1 + crossprod(expm1(2 * unknowns$exponent[used] * moved), sources[used, , drop = FALSE])
     for (t in seq_along(terms)) {
       own <- terms[[t]]
-      features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], growth)
+      features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], pmax.int(growth[, t], 1e-9))
     }
     features
   }
+}
+
+term_errors <- function(unknowns, point) {
+  Map(function(own, sums) {
+    error_covariance(point$theta[own], sums)
+  }, term_unknowns(unknowns), point$outcome$terms)
+}
+
+# A row for each unknown, with the share of each term's error that is due to its variance. The
+# effects of a finer factor, whose terms come first, blur the levels of a coarser one; points that
+# lie `along` one axis from the top show how much. The rest is put down to the noise.
+error_sources <- function(unknowns, top, along = list()) {
+  log_sizes <- function(point) {
+    vapply(term_errors(unknowns, point), function(error) mean(log(diag(error))), 0)
+  }
+  terms <- seq_along(top$outcome$terms)
+  sources <- matrix(0, length(top$theta), length(terms))
+  for (point in along) {
+    j <- which(point$theta != top$theta & is_random(unknowns) & !is_correlation(unknowns))
+    if (length(j) == 0) next
+    grown <- expm1(log_sizes(point) - log_sizes(top)) / expm1(2 * (point$theta - top$theta)[j])
+    sources[j, ] <- pmax(grown, 0) * (terms > -unknowns$group[j])
+  }
+  sources <- sources / rep(pmax(colSums(sources), 1), each = nrow(sources))
+  sources + is_noise(unknowns) %o% (1 - colSums(sources))
 }
 
 # At each point the `error` has grown by `growth`.

@@ -6,17 +6,18 @@
 # foresees their results.
 
 # The error in the log density, weighed as in tail_weight(), at which the surrogate is trusted.
-trusted_error <- 0.08
+trusted_error <- 0.12
 
 surrogate_rule <- function(survey, peaks) {
   unknowns <- survey$unknowns
   top <- peaks[[1]]
   count <- length(top$theta)
-  features <- feature_map(unknowns, top)
+  along <- axis_points(survey, top)
+  features <- feature_map(unknowns, top, sources = error_sources(unknowns, top, along))
   # Some levels are seen better than most, so the evidence still changes well below the floors.
   maps <- list(features = features, places = feature_map(unknowns, top, share = 0.04))
   proposal <- first_proposal(peaks)
-  points <- c(peaks, axis_points(survey, top))
+  points <- c(peaks, along)
   sample <- draw_unknowns(proposal, unknowns, even_logistic(256 * min(count, 8), count))
   most <- length(points) + min(12 + 12 * count, max(1500 / (count + 1), count))
   error <- Inf
@@ -34,8 +35,10 @@ surrogate_rule <- function(survey, peaks) {
     error <- max((missed - (top$outcome$slack %||% 0)) * tail_weight(sample, chosen[reached]))
     points <- c(points, found[reached])
   }
-  places <- node_places(sample, features, survey)
-  nodes <- lapply(seq_len(nrow(places)), function(i) survey$visit(places[i, ]))
+  places <- node_places(sample, feature_map(unknowns, top), survey)
+  nodes <- lapply(seq_len(nrow(places)), function(i) within_precision(survey$visit(places[i, ])))
+  lost <- lengths(nodes) == 0
+  nodes <- if (all(lost)) list(survey$visit(top$theta)) else nodes[!lost]
   surrogate <- fit_surrogate(c(points, utils::head(nodes, 2 * count)), maps, sample, unknowns)
   sample <- draw_unknowns(sample$proposal, unknowns, even_logistic(2048 * min(max(count - 1, 1), 8), count))
   sample <- weigh_sample(sample, surrogate$height(sample$thetas))
@@ -43,7 +46,7 @@ surrogate_rule <- function(survey, peaks) {
     nodes = nodes, weight = rep(1 / length(nodes), length(nodes)), log_mass = sample$log_mass,
     tables = sample_tables(reported_thetas(unknowns, sample$thetas), sample$weight),
     middle = weighted_quantiles(sample$thetas, sample$weight, 0.5)[1, ],
-    complete = error < 1 && sample$effective > 100
+    complete = !any(lost) && error < 1 && sample$effective > 100
   )
 }
 

@@ -37,14 +37,21 @@ void LevelLaw::integrate(bool fine) {
   mean_slopes_.setZero(loadings_.size());
   points_.clear();
   mass_ = constant_ = 0;
+  double together = 1;  // the precision that is left to t without the sites
+  double apart = 1;     // the same, as the rows one by one would have it
   for (Index i = 0; i < loadings_.size(); ++i) {
     const Index row = members_[i];
     const double var = rows_.sites.var[row];
     const double precision = rows_.sites.precision[row];
     const auto [alone, slope] = expected_ratio(rows_, row, {rows_.sites.mean[row], var});
-    constant_ -= alone + 0.5 * std::log((1 - precision * given(i, 0).var) / (1 - precision * var));
+    const double share = 1 - precision * given(i, 0).var;
+    constant_ -= alone + 0.5 * std::log(share / (1 - precision * var));
     alone_slopes_(i) = slope;
+    together -= precision * loadings_(i) * loadings_(i);
+    apart -= precision * loadings_(i) * loadings_(i) / share;
   }
+  restraint_ = std::max(0.25 * together - apart, 0.0);
+  constant_ += 0.5 * restraint_;
   step_ = std::max((fine ? 0.3 : 1.25) / std::max(1.0, reach()), 0.03);
   const double least = fine ? 1e-5 : 3e-4;
   add(0);
@@ -56,7 +63,7 @@ void LevelLaw::integrate(bool fine) {
 
 double LevelLaw::add(double t) {
   constexpr double kLogRootTwoPi = 0.9189385332046728;
-  double log_density = constant_ - 0.5 * t * t - kLogRootTwoPi;
+  double log_density = constant_ - 0.5 * (1 + restraint_) * t * t - kLogRootTwoPi;
   for (Index i = 0; i < loadings_.size(); ++i) {
     const auto [value, slope] = expected_ratio(rows_, members_[i], given(i, t));
     log_density += value;

@@ -41,6 +41,9 @@ class LevelLaw {
   Vector loadings_;
   Vector alone_slopes_;
   double constant_ = 0;
+  // Rows of high leverage are far from independent given t, and their product may have no integral.
+  // This much more precision gives it one.
+  double restraint_ = 0;
   double step_ = 0;
   double mass_ = 0;
   Vector slopes_;
