@@ -6,7 +6,7 @@ SOURCES := DESCRIPTION NAMESPACE src/Makevars \
   $(wildcard R/*.R src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/studies/*.R)
 PACKAGE := $(LIBRARY)/epreg/DESCRIPTION
 
-.PHONY: install demo test check lint document bench defaults intervals selection studies vignettes fuzz sanitize no-avx clean
+.PHONY: install demo test check lint document bench defaults intervals selection mixed studies vignettes fuzz sanitize no-avx clean
 
 install: $(PACKAGE)
 
@@ -51,9 +51,14 @@ selection: $(PACKAGE)
 	Rscript tools/setup.R selection
 	Rscript inst/studies/selection.R
 
+mixed: $(PACKAGE)
+	Rscript tools/setup.R mixed
+	Rscript inst/studies/mixed.R
+
 studies: $(PACKAGE)
 	Rscript tools/setup.R studies
 	Rscript inst/studies/run-samplers.R
+	Rscript inst/studies/run-slopes.R
 	Rscript inst/studies/accuracy.R
 	$(MAKE) vignettes
 

@@ -45,7 +45,8 @@ count_rows <- function(formula, data) {
     return(nrow(data))
   }
   with_context(
-    NROW(eval(formula[[2]], data, environment(formula))), "formula", "Could not evaluate the formula"
+    NROW(eval(formula[[2]], data, environment(formula))),
+    "formula", "Could not evaluate the formula"
   )
 }
 

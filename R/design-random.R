@@ -110,7 +110,8 @@ code_levels <- function(variables, group) {
   }
   row <- integer(count)
   row[level] <- seq_along(level)
-  list(grouping = list(values = values, keys = lapply(codes, `[`, row)), level = level, count = count)
+  keys <- lapply(codes, `[`, row)
+  list(grouping = list(values = values, keys = keys), level = level, count = count)
 }
 
 distinct_values <- function(column, name) {

@@ -24,7 +24,7 @@ check_grouped <- function(model, control) {
         "The covariance of ", big(max(blocks)), " random effects of ", list_names(far),
         ", which are linked through ", list_names(terms[[1]]$group), ","
       ),
-      "Only the largest grouping factor may have very many levels. Merge or drop levels of the others"
+      "Only the largest grouping factor may have very many levels. Use fewer in the others"
     ),
     columns = check_memory(
       sum(sizes), paste("A mixed model with", count_of(columns, "fixed effect")),

@@ -158,7 +158,8 @@ new_session <- function(handle, problem, model, control, display) {
     closed_form <- final && control$moments == "closed_form"
     likelihood <- as_likelihood(
       family, model$response,
-      closed_form = closed_form, learning = !is.null(values$parameter) && !closed_form
+      closed_form = closed_form, learning = !is.null(values$parameter) && !closed_form,
+      rough = !is.null(values$roots) && control$tol >= 1e-4
     )
     if (!is.null(model$remote)) model$remote$prepare(likelihood, model$prior$centre)
     if (!is.null(values$roots)) cpp_random_set(handle, values$roots)

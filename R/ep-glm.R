@@ -240,7 +240,8 @@ warn_about <- function(result, model, control) {
     warn(
       "search", "The search for ", list_names(names(result$hyper)), " did not reach ",
       if (control$hyper == "integrate") "all of the posterior" else "a maximum of the evidence",
-      ". Fix these values with `ep_normal()` or the family's parameter."
+      ". Fix these values with `ep_normal()` or the family's parameter",
+      if (!is.null(model$design$random)) ", or use fewer random terms", "."
     )
   }
   if (result$substituted > 0) {

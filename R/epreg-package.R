@@ -16,7 +16,7 @@
 #'   smaller of the numbers of rows and columns. The same limit holds for the fits that are kept to
 #'   average over learned values, which are checked as they are made. Each takes up to
 #'   `8 * min(n, p)^2` bytes, and a large model keeps up to 5 for one value, 25 for two and 32 or
-#'   more beyond that.
+#'   more beyond that. [Mixed models][ep_mixed] have sizes of their own.
 #' * `epreg.cluster_timeout`: the seconds to wait for the workers of a mirai cluster to connect; 30
 #'   by default.
 #' * `epreg.instructions`: `"avx512"`, `"avx2"` or `"portable"`. The default is the fastest that the

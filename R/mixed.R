@@ -12,8 +12,8 @@
 #' | `(1 \| a/b)` | `b` nested in `a`: `(1 \| a) + (1 \| b:a)` |
 #' | `(1 \| a) + (1 \| b)` | Crossed factors |
 #'
-#' Each distinct value of a grouping variable is a level, and there must be two or more. A row with a
-#' missing one follows `na.action`. Random terms cannot be used with [ep_shards()].
+#' Each distinct value of a grouping variable is a level, and there must be two or more. A row with
+#' a missing one follows `na.action`. Random terms cannot be used with [ep_shards()].
 #'
 #' @section Reading a fit:
 #' `coef()`, `vcov()` and `confint()` are of the fixed effects. [summary.ep_glm()] adds the sds and

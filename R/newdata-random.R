@@ -37,7 +37,9 @@ bar_key <- function(bar) {
 # NULL if none is used.
 training_terms <- function(fit, choice) {
   if (any(choice$used)) {
-    Map(function(term, used) replace(term, "level", list(used * term$level)), fit$random, choice$used)
+    Map(function(term, used) {
+      replace(term, "level", list(used * term$level))
+    }, fit$random, choice$used)
   }
 }
 
@@ -66,8 +68,8 @@ replay_levels <- function(term, data, blueprint, allows_new) {
   absent <- setdiff(intersect(all.vars(term$bar[[3]]), blueprint$row_variables), names(data))
   if (length(absent) > 0) {
     abort(
-      "newdata", "`newdata` lacks the grouping variable ", list_names(absent), ". Add it, or leave ",
-      "the random effects out with `re.form = NA`."
+      "newdata", "`newdata` lacks the grouping variable ", list_names(absent), ". Add it, or ",
+      "leave the random effects out with `re.form = NA`."
     )
   }
   columns <- grouping_columns(term$bar, data, environment(blueprint$terms), "newdata")
@@ -83,8 +85,8 @@ replay_levels <- function(term, data, blueprint, allows_new) {
     labels <- do.call(paste, c(unname(lapply(columns, `[`, new)), sep = ":"))
     abort(
       "newdata", "The grouping factor ", list_names(term$group), " has the level ",
-      list_names(unique(labels)), ", which the fit never saw. Use `allow.new.levels = TRUE` to draw ",
-      "it from the population, or `re.form = NA` to leave the random effects out."
+      list_names(unique(labels)), ", which the fit never saw. Use `allow.new.levels = TRUE` to ",
+      "draw it from the population, or `re.form = NA` to leave the random effects out."
     )
   }
   keys <- joined(lapply(columns, function(column) match(column[new], column[new])))

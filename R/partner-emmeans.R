@@ -13,7 +13,8 @@
 #'   both packages adds it.
 #' * For a **mixed model** both do as they do for lme4's fits. emmeans sets the random effects to
 #'   zero. marginaleffects holds them at their means, unless it is given `re.form = NA`, and its
-#'   intervals allow for the fixed effects alone.
+#'   intervals allow for the fixed effects alone. It may warn that it does not know that argument,
+#'   and passes it on.
 #' * **parsnip** gains the engine `"epreg"` for `logistic_reg()`, `poisson_reg()` and
 #'   `linear_reg()`. Engine arguments such as `prior` or `family` go to [ep_glm()]. The prediction
 #'   types are `"class"`, `"prob"`, `"numeric"`, `"conf_int"` (credible intervals), `"pred_int"` and

@@ -8,7 +8,8 @@
 #'
 #' @param object A fit from [ep_glm()].
 #' @param newdata,offset,trials,weights,re.form,allow.new.levels As in [predict.ep_glm()]. For
-#'   `log_lik()`, `newdata` must hold the response, so the fit must be from a formula; each of its rows counts once.
+#'   `log_lik()`, `newdata` must hold the response, so the fit must be from a formula; each of its
+#'   rows counts once.
 #' @param ndraws,draws The number of draws, by either name.
 #' @param transform Whether to apply the inverse link.
 #' @param prob The probability inside the intervals.
@@ -46,7 +47,9 @@ posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, 
 #' @exportS3Method rstantools::posterior_epred
 posterior_epred.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL,
                                    ndraws = draws, re.form = NULL, allow.new.levels = FALSE, ...) {
-  posterior_linpred.ep_glm(object, TRUE, newdata, draws, offset, ndraws, re.form, allow.new.levels, ...)
+  posterior_linpred.ep_glm(
+    object, TRUE, newdata, draws, offset, ndraws, re.form, allow.new.levels, ...
+  )
 }
 
 #' @rdname ep_glm-rstantools

@@ -75,12 +75,14 @@ table_columns <- function(view, j = seq_along(view$mean)) {
   replace(j, j == view$intercept & any(view$centre != 0), length(view$mean) + 1)
 }
 
-# Conditions on a view's skewed coefficients, as far as its `share` of the budget goes. Returns NULL,
-# or list(root, chosen, found): what was found for the chosen columns of table_roots().
+# Conditions on a view's skewed coefficients, as far as its `share` of the budget goes. Returns
+# NULL, or list(root, chosen, found): what was found for the chosen columns of table_roots().
 condition_coefficients <- function(view, fit, share) {
   strength <- strength(view$shape)
   if (any(view$centre != 0)) {
-    strength <- c(replace(strength, view$intercept, centre_strength(view)), strength[view$intercept])
+    strength <- c(
+      replace(strength, view$intercept, centre_strength(view)), strength[view$intercept]
+    )
   }
   basis <- if (any(strength > 1)) whitened_rows(view, fit, share * budgets[["needed"]])
   if (is.null(basis)) {

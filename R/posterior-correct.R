@@ -23,10 +23,11 @@ correct_fit <- function(fit) {
     if (!is.null(fields) && weight[k] > light_weight) {
       # Random effects make tables dear, so there components of mild skewness share those of one.
       mild <- !is.null(view$random) && length(strong) > 0 && max(strength(component$shape)) < 2
-      conditioned <- if (mild && all(table_columns(view, strong) %in% lent$chosen)) lent
-      conditioned <- conditioned %||% condition_coefficients(c(view, fields), fit, 1 / length(weight))
+      shares <- mild && all(table_columns(view, strong) %in% lent$chosen)
+      view <- c(view, fields)
+      conditioned <- if (shares) lent else condition_coefficients(view, fit, 1 / length(weight))
       if (mild) lent <- conditioned[c("chosen", "found")]
-      component <- with_tables(component, c(view, fields), conditioned)
+      component <- with_tables(component, view, conditioned)
     }
     lacking <- setdiff(strong, which(has_table(component)))
     left[lacking] <- left[lacking] + weight[k]

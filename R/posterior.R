@@ -216,7 +216,7 @@ linear_law <- function(fit, rows, needed) {
     if (needed %in% c("mean", "sd")) piece else shaped(piece, view, fit, rows, needed, weight)
   }, views(fit), weight)
   law <- bind_laws(weight, pieces)
-  if (!is.null(pieces[[1]]$unshaped)) law$unshaped <- do.call(cbind, lapply(pieces, `[[`, "unshaped"))
+  law$unshaped <- do.call(cbind, lapply(pieces, `[[`, "unshaped"))
   law
 }
 
@@ -227,7 +227,8 @@ normal_piece <- function(view, rows, needs_var = TRUE) {
   if (nrow(rows$x) == 0) {
     return(list(mean = numeric(), var = numeric()))
   }
-  if (is.null(rows$terms)) fixed_piece(view, rows, needs_var) else random_piece(view, rows, needs_var)
+  piece <- if (is.null(rows$terms)) fixed_piece else random_piece
+  piece(view, rows, needs_var)
 }
 
 fixed_piece <- function(view, rows, needs_var) {

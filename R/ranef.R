@@ -12,14 +12,14 @@
 #' @return
 #' * `fixef()`: as [coef()].
 #' * `ranef()`: for each grouping factor, a data frame of posterior means with a row for each level.
-#'   Its attribute `postVar` is an array of each level's covariance, or a list of those if the factor
-#'   has several terms. Unlike lme4's, they allow for the uncertainty of the fixed effects and of the
-#'   sds. `as.data.frame()` gives a row for each effect, with its mean `condval` and its sd `condsd`,
-#'   and [plot()][plot.ep_ranef] draws them.
+#'   Its attribute `postVar` is an array of each level's covariance, or a list of those if the
+#'   factor has several terms. Unlike lme4's, they allow for the uncertainty of the fixed effects
+#'   and of the sds. `as.data.frame()` gives a row for each effect, with its mean `condval` and its
+#'   sd `condsd`, and [plot()][plot.ep_ranef] draws them.
 #' * `VarCorr()`: a covariance matrix for each term, with the attributes `stddev` and
-#'   `correlation`. Those are posterior medians; their intervals are in `summary(fit)$hyper`. For the
-#'   Gaussian family, the attribute `sc` of the whole is sigma. `as.data.frame()` has the columns
-#'   `grp`, `var1`, `var2`, `vcov` and `sdcor`.
+#'   `correlation`. Those are posterior medians; their intervals are in `summary(fit)$hyper`. For
+#'   the Gaussian family, the attribute `sc` of the whole is sigma. `as.data.frame()` has the
+#'   columns `grp`, `var1`, `var2`, `vcov` and `sdcor`.
 #' @examples
 #' fit <- ep_glm(weight ~ Time + (Time | Chick), "gaussian", ChickWeight)
 #' fixef(fit)
@@ -84,7 +84,9 @@ covariances_at_origin <- function(entries, term) {
 # As rstanarm names them, in the order of the effects.
 effect_names <- function(terms) {
   unlist(lapply(terms, function(term) {
-    paste0("b[", rep(term$columns, each = term$count), " ", term$group, ":", level_labels(term), "]")
+    paste0(
+      "b[", rep(term$columns, each = term$count), " ", term$group, ":", level_labels(term), "]"
+    )
   }))
 }
 

@@ -26,7 +26,8 @@
 #'   prior with a slab it also has [`inclusion`][ep_inclusion], and `$sets` lists the inclusion of
 #'   columns that share an effect. `$hyper` has the first four for each [learned value][ep_hyper];
 #'   where one is plugged in, `mean` is the value used and the rest are `NA`.
-#'   `$random` names the rows of that which belong to random terms. `$uncorrected` names the marked coefficients.
+#'   `$random` names the rows of that which belong to random terms. `$uncorrected` names the marked
+#'   coefficients.
 #' @examples
 #' summary(ep_glm(am ~ wt + hp, "logit", mtcars), level = 0.9)
 #' @export
@@ -129,7 +130,9 @@ print_random <- function(hyper, digits) {
   }
   cat("\nRandom effects:\n")
   text <- if (anyNA(hyper)) {
-    matrix(vapply(hyper[, 1], format, "", digits = digits), dimnames = list(rownames(hyper), "value"))
+    matrix(
+      vapply(hyper[, 1], format, "", digits = digits), dimnames = list(rownames(hyper), "value")
+    )
   } else {
     format_by_row(hyper, digits)
   }

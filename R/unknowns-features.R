@@ -1,12 +1,13 @@
-# The features through which a mixed model's evidence depends on its unknowns, and its shape in them.
+# The features through which a mixed model's evidence depends on its unknowns, and its shape in
+# them.
 #
 # With J like levels, the evidence depends on a term only through V, its covariance plus that of the
 # error with which the data see a level. It is -(J log|V| + tr(V^-1 S)) / 2 for some matrix S. A
 # scale or a dispersion is the same in one dimension. The features of V are the logs of the diagonal
 # of its Cholesky factor, and the asinh of each entry below over its row's diagonal.
 
-# Returns the function that takes rows of unknowns to their features, with this `share` of the error.
-# Each term's error grows with the other variances as error_sources() has it.
+# Returns the function that takes rows of unknowns to their features, with this `share` of the
+# error. Each term's error grows with the other variances as error_sources() has it.
 feature_map <- function(unknowns, top, share = 1, sources = error_sources(unknowns, top)) {
   terms <- term_unknowns(unknowns)
   unknowns$floor <- sqrt(share) * unknowns$floor
@@ -18,10 +19,11 @@ feature_map <- function(unknowns, top, share = 1, sources = error_sources(unknow
       features[, j] <- above_floor(unknowns, thetas[, j], j)
     }
     moved <- t(thetas[, used, drop = FALSE]) - top$theta[used]
-    growth <- 1 + crossprod(expm1(2 * unknowns$exponent[used] * moved), sources[used, , drop = FALSE])
+    grown <- expm1(2 * unknowns$exponent[used] * moved)
+    growth <- pmax(1 + crossprod(grown, sources[used, , drop = FALSE]), 1e-9)
     for (t in seq_along(terms)) {
       own <- terms[[t]]
-      features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], pmax.int(growth[, t], 1e-9))
+      features[, own] <- term_features(thetas[, own, drop = FALSE], errors[[t]], growth[, t])
     }
     features
   }
@@ -79,8 +81,9 @@ term_features <- function(thetas, error, growth) {
 # Returns the function that takes rows of features to columns, of which the evidence of like levels
 # is a weighted sum. All are zero at the features `origin`.
 evidence_shapes <- function(unknowns, origin) {
-  alone <- c(which(!is_random(unknowns)), unlist(Filter(function(own) length(own) == 1, term_unknowns(unknowns))))
-  matrices <- Filter(function(own) length(own) > 1, term_unknowns(unknowns))
+  terms <- term_unknowns(unknowns)
+  matrices <- terms[lengths(terms) > 1]
+  alone <- setdiff(seq_along(origin), unlist(matrices))
   function(features) {
     u <- features[, alone, drop = FALSE] - rep(origin[alone], each = nrow(features))
     each <- lapply(matrices, function(own) term_shapes(features[, own, drop = FALSE], origin[own]))

@@ -30,8 +30,8 @@ ridge_weights <- function(design, observed, error) {
   qr.coef(found, c(observed / error, numeric(ncol(design))))
 }
 
-# The process has the Matern kernel (1 + d + d^2 / 3) exp(-d) at the distance d. A smoother one would
-# swing widely beyond the points. Its slope in a is -(a - b) `rate`.
+# The process has the Matern kernel (1 + d + d^2 / 3) exp(-d) at the distance d. A smoother one
+# would swing widely beyond the points. Its slope in a is -(a - b) `rate`.
 matern <- function(squares) {
   d <- sqrt(abs(squares))
   fall <- exp(-d) / 3

@@ -37,7 +37,8 @@ unknown_covariances <- function(model) {
 lower_pairs <- function(k) which(lower.tri(diag(k)), arr.ind = TRUE)
 
 sd_names <- function(term) {
-  paste0("sd[", term$group, ifelse(term$columns == "(Intercept)", "", paste0(":", term$columns)), "]")
+  slopes <- ifelse(term$columns == "(Intercept)", "", paste0(":", term$columns))
+  paste0("sd[", term$group, slopes, "]")
 }
 
 correlation_names <- function(term) {
@@ -93,8 +94,8 @@ covariance_entry <- function(roots, i, j) {
 
 # What a run of EP says of one term's unknowns; `sums` are the TermSlopes of src/grouped/joint.h.
 # Each unknown changes one row of the root R. With A = R^-1 dR, its gradient is
-# tr((signal - freedom) A). Its information is the sum over the levels of tr((F (A + A'))^2) / 2, for
-# F a level's freedom, taken as if a number of them were alike and the rest had none.
+# tr((signal - freedom) A). Its information is the sum over the levels of tr((F (A + A'))^2) / 2,
+# for F a level's freedom, taken as if a number of them were alike and the rest had none.
 term_slopes <- function(theta, sums) {
   excess <- sums$signal - sums$freedom
   if (length(theta) == 1) {

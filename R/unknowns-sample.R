@@ -30,7 +30,8 @@ draw_unknowns <- function(proposal, unknowns, base) {
   each <- function(values) rep(values, each = size)
   scores <- base$scores %*% proposal$root
   bend <- sqrt(1 + scores^2)
-  thetas <- each(proposal$middle) + each(proposal$scale) * (scores + each(proposal$skew) * (bend - 1))
+  thetas <- each(proposal$middle) +
+    each(proposal$scale) * (scores + each(proposal$skew) * (bend - 1))
   log_density <- base$log_density - sum(log(diag(proposal$root) * proposal$scale)) -
     rowSums(log1p(each(proposal$skew) * scores / bend))
   inside <- pmin(pmax(thetas, each(unknowns$lower)), each(unknowns$upper))

@@ -6,7 +6,7 @@
 # foresees their results.
 
 # The error in the log density, weighed as in tail_weight(), at which the surrogate is trusted.
-trusted_error <- 0.12
+trusted_error <- 0.2
 
 surrogate_rule <- function(survey, peaks) {
   unknowns <- survey$unknowns
@@ -40,7 +40,8 @@ surrogate_rule <- function(survey, peaks) {
   lost <- lengths(nodes) == 0
   nodes <- if (all(lost)) list(survey$visit(top$theta)) else nodes[!lost]
   surrogate <- fit_surrogate(c(points, utils::head(nodes, 2 * count)), maps, sample, unknowns)
-  sample <- draw_unknowns(sample$proposal, unknowns, even_logistic(2048 * min(max(count - 1, 1), 8), count))
+  size <- 2048 * min(max(count - 1, 1), 8)
+  sample <- draw_unknowns(sample$proposal, unknowns, even_logistic(size, count))
   sample <- weigh_sample(sample, surrogate$height(sample$thetas))
   list(
     nodes = nodes, weight = rep(1 / length(nodes), length(nodes)), log_mass = sample$log_mass,

@@ -1,7 +1,7 @@
 # The marginal law of a learned value: a table, as in R/law.R, of its logarithm or, for a
 # correlation, of its atanh.
 
-as_learned <- function(table, correlation) if (correlation) structure(table, atanh = TRUE) else table
+as_learned <- function(table, correlation) structure(table, atanh = if (correlation) TRUE)
 
 value_in <- function(table, places) if (is.null(attr(table, "atanh"))) exp(places) else tanh(places)
 

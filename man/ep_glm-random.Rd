@@ -45,14 +45,14 @@
 \itemize{
 \item \code{fixef()}: as \code{\link[=coef]{coef()}}.
 \item \code{ranef()}: for each grouping factor, a data frame of posterior means with a row for each level.
-Its attribute \code{postVar} is an array of each level's covariance, or a list of those if the factor
-has several terms. Unlike lme4's, they allow for the uncertainty of the fixed effects and of the
-sds. \code{as.data.frame()} gives a row for each effect, with its mean \code{condval} and its sd \code{condsd},
-and \link[=plot.ep_ranef]{plot()} draws them.
+Its attribute \code{postVar} is an array of each level's covariance, or a list of those if the
+factor has several terms. Unlike lme4's, they allow for the uncertainty of the fixed effects
+and of the sds. \code{as.data.frame()} gives a row for each effect, with its mean \code{condval} and its
+sd \code{condsd}, and \link[=plot.ep_ranef]{plot()} draws them.
 \item \code{VarCorr()}: a covariance matrix for each term, with the attributes \code{stddev} and
-\code{correlation}. Those are posterior medians; their intervals are in \code{summary(fit)$hyper}. For the
-Gaussian family, the attribute \code{sc} of the whole is sigma. \code{as.data.frame()} has the columns
-\code{grp}, \code{var1}, \code{var2}, \code{vcov} and \code{sdcor}.
+\code{correlation}. Those are posterior medians; their intervals are in \code{summary(fit)$hyper}. For
+the Gaussian family, the attribute \code{sc} of the whole is sigma. \code{as.data.frame()} has the
+columns \code{grp}, \code{var1}, \code{var2}, \code{vcov} and \code{sdcor}.
 }
 }
 \description{

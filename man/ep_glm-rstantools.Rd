@@ -72,7 +72,8 @@ pp_check.ep_glm(object, plotfun = NULL, ndraws = 50, ...)
 \item{transform}{Whether to apply the inverse link.}
 
 \item{newdata, offset, trials, weights, re.form, allow.new.levels}{As in \code{\link[=predict.ep_glm]{predict.ep_glm()}}. For
-\code{log_lik()}, \code{newdata} must hold the response, so the fit must be from a formula; each of its rows counts once.}
+\code{log_lik()}, \code{newdata} must hold the response, so the fit must be from a formula; each of its
+rows counts once.}
 
 \item{ndraws, draws}{The number of draws, by either name.}
 

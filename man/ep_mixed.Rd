@@ -19,8 +19,8 @@ ordinary result, with an interval. \code{vignette("mixed")} sets it beside \code
 }
 
 
-Each distinct value of a grouping variable is a level, and there must be two or more. A row with a
-missing one follows \code{na.action}. Random terms cannot be used with \code{\link[=ep_shards]{ep_shards()}}.
+Each distinct value of a grouping variable is a level, and there must be two or more. A row with
+a missing one follows \code{na.action}. Random terms cannot be used with \code{\link[=ep_shards]{ep_shards()}}.
 }
 \section{Reading a fit}{
 

@@ -26,7 +26,7 @@ allocated. A fit needs about \code{64 * min(n, p)^2} bytes, so the default allow
 smaller of the numbers of rows and columns. The same limit holds for the fits that are kept to
 average over learned values, which are checked as they are made. Each takes up to
 \code{8 * min(n, p)^2} bytes, and a large model keeps up to 5 for one value, 25 for two and 32 or
-more beyond that.
+more beyond that. \link[=ep_mixed]{Mixed models} have sizes of their own.
 \item \code{epreg.cluster_timeout}: the seconds to wait for the workers of a mirai cluster to connect; 30
 by default.
 \item \code{epreg.instructions}: \code{"avx512"}, \code{"avx2"} or \code{"portable"}. The default is the fastest that the

@@ -16,7 +16,8 @@ marginaleffects needs epreg's class in \code{options(marginaleffects_model_class
 both packages adds it.
 \item For a \strong{mixed model} both do as they do for lme4's fits. emmeans sets the random effects to
 zero. marginaleffects holds them at their means, unless it is given \code{re.form = NA}, and its
-intervals allow for the fixed effects alone.
+intervals allow for the fixed effects alone. It may warn that it does not know that argument,
+and passes it on.
 \item \strong{parsnip} gains the engine \code{"epreg"} for \code{logistic_reg()}, \code{poisson_reg()} and
 \code{linear_reg()}. Engine arguments such as \code{prior} or \code{family} go to \code{\link[=ep_glm]{ep_glm()}}. The prediction
 types are \code{"class"}, \code{"prob"}, \code{"numeric"}, \code{"conf_int"} (credible intervals), \code{"pred_int"} and

@@ -105,7 +105,8 @@ Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood, int stri
 SEXP cpp_random_variances(const Rcpp::List& given, const Rcpp::List& terms, int rows,
                           const Rcpp::List& machine) {
   const auto team = epreg::team_from(machine);
-  return epreg::to_r(epreg::effects_from(*team, given).variances_of(epreg::terms_from(terms), rows));
+  return epreg::to_r(
+      epreg::effects_from(*team, given).variances_of(epreg::terms_from(terms), rows));
 }
 
 // For each term, a column for each level with the entries of its covariance.
@@ -141,8 +142,8 @@ SEXP cpp_random_noise(const Rcpp::List& given, SEXP normals, const Rcpp::List& m
   return epreg::unwhiten(effects, noise);
 }
 
-// For some rows, list(loading, skewness, cells): see src/grouped/levels.h. `level` is each one's near
-// level, or zero, and the last two are of the `distinct` ones.
+// For some rows, list(loading, skewness, cells): see src/grouped/levels.h. `level` is each one's
+// near level, or zero, and the last two are of the `distinct` ones.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_random_shapes(const Rcpp::List& given, const Rcpp::List& likelihood,
                              const Rcpp::List& sites, const Rcpp::List& terms,
@@ -154,7 +155,8 @@ Rcpp::List cpp_random_shapes(const Rcpp::List& given, const Rcpp::List& likeliho
   const epreg::SiteTable table = epreg::sites_from(sites);
   std::vector<epreg::Index> levels;
   for (const int one : distinct) levels.push_back(one - 1);
-  const auto shapes = epreg::level_shapes(*team, effects, {law, table, nullptr}, levels, tabled_skewness);
+  const auto shapes =
+      epreg::level_shapes(*team, effects, {law, table, nullptr}, levels, tabled_skewness);
   Rcpp::NumericVector skewness(distinct.size());
   Rcpp::List cells(distinct.size());
   for (R_xlen_t k = 0; k < distinct.size(); ++k) {

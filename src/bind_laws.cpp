@@ -116,7 +116,8 @@ Rcpp::List cpp_blur_tables(const Rcpp::List& tables, const Rcpp::NumericVector& 
                            const Rcpp::NumericVector& mean, const Rcpp::NumericVector& var) {
   Rcpp::List out(tables.size());
   for (R_xlen_t i = 0; i < tables.size(); ++i) {
-    out[i] = epreg::to_r(epreg::blurred(epreg::matrix_from(tables[i]), scale[i], {mean[i], var[i]}));
+    out[i] =
+        epreg::to_r(epreg::blurred(epreg::matrix_from(tables[i]), scale[i], {mean[i], var[i]}));
   }
   return out;
 }

@@ -113,6 +113,7 @@ Likelihood likelihood_from(const Rcpp::List& likelihood) {
   data.parameter = readable(field(likelihood, "parameter"));
   data.parameter_by_row = Rf_xlength(field(likelihood, "parameter")) > 1;
   data.closed_form = Rf_asLogical(field(likelihood, "closed_form")) == TRUE;
+  data.rough = Rf_asLogical(field(likelihood, "rough")) == TRUE;
   data.learning = Rf_asLogical(field(likelihood, "learning")) == TRUE;
   return {Rcpp::as<std::string>(likelihood["family"]), data};
 }

@@ -30,7 +30,7 @@ Rcpp::RObject to_r(const Vector& vector);
 std::unique_ptr<Team> team_from(const Rcpp::List& machine);
 // list(x, add_ones, centre)
 Design design_from(const Rcpp::List& design);
-// list(family, y, trials, weights, parameter, closed_form, learning)
+// list(family, y, trials, weights, parameter, closed_form, learning, rough)
 Likelihood likelihood_from(const Rcpp::List& likelihood);
 // A list of columns named as SiteTable's fields. The engine writes into them.
 SiteTable sites_from(const Rcpp::List& sites);

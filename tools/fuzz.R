@@ -135,7 +135,7 @@ try_problem <- function(seed) {
 }
 
 if (sys.nframe() == 0) {
-  limits <- as.integer(c(commandArgs(TRUE), c(23000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
+  limits <- as.integer(c(commandArgs(TRUE), c(22000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
   seeds <- limits[2]:limits[1]
   attempt <- function(seed) {
     tryCatch(try_problem(seed), error = function(error) {

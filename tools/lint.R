@@ -6,7 +6,7 @@ library(epreg)
 shared <- attach(NULL, name = "sourced")
 sourced <- c(
   Sys.glob("tests/testthat/helper-*.R"), "inst/bench/measure.R",
-  file.path("inst/studies", c("designs.R", "baseline.R", "report.R"))
+  file.path("inst/studies", c("designs.R", "baseline.R", "report.R", "mixed-models.R"))
 )
 for (file in sourced) sys.source(file, shared)
 

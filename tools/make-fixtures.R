@@ -27,16 +27,23 @@ mixtures <- list(
   layers = list(ep_glm(flat, rep(0:1, 4), "logit", ep_adaptive()), flat[1:2, ]),
   skewed = list(ep_glm(am ~ wt + hp, "logit", mtcars, ep_student()), mtcars[1:5, ])
 )
+chicks <- ChickWeight[as.integer(ChickWeight$Chick) %% 5 == 0 & ChickWeight$Time %% 4 == 0, ]
+mixed <- list(
+  slope = list(ep_glm(weight ~ Time + (Time | Chick), "gaussian", chicks), chicks[c(1, 20), ]),
+  crossed = list(ep_glm(am ~ wt + (1 | carb) + (1 | cyl), "logit", mtcars), mtcars[1:5, ]),
+  skewed = list(ep_glm(am ~ wt + (1 | carb), "logit", mtcars), mtcars[1:5, ])
+)
 with_results <- function(case) {
   fit <- case[[1]]
   list(
     fit = fit, newdata = case[[2]], prediction = predict(fit, case[[2]], "response", se.fit = TRUE),
     interval = predict(fit, case[[2]], interval = "prediction"), vcov = vcov(fit, 1:3),
     table = summary(fit)$coefficients, evidence = ep_evidence(fit), hyper = ep_hyper(fit),
-    loo = if (is.null(fit$shards)) ep_loo(fit), fitted = if (is.null(fit$shards)) fitted(fit)
+    loo = if (is.null(fit$shards)) ep_loo(fit), fitted = if (is.null(fit$shards)) fitted(fit),
+    effects = if (!is.null(fit$random)) ranef(fit)
   )
 }
-groups <- list(kinds = kinds, mixtures = mixtures)
+groups <- list(kinds = kinds, mixtures = mixtures, mixed = mixed)
 for (name in names(groups)) {
   file <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", kinds[[1]][[1]]$format_version, name)
   if (!file.exists(file)) saveRDS(lapply(groups[[name]], with_results), file, compress = "xz")

@@ -18,6 +18,15 @@ for (X in list(dense(100, 1500), Matrix::rsparsematrix(100, 1500, 0.1), dense(20
   stopifnot(fit$converged, is.finite(ep_inclusion(fit)), is.finite(ep_draws(fit, 300)))
 }
 
+# Many levels, nested and crossed with a factor that needs a dense block.
+data <- data.frame(a = sample(3000, 30000, TRUE), c = sample(400, 30000, TRUE), x = rnorm(30000))
+data$y <- rbinom(30000, 1, plogis(data$x + rnorm(3000)[data$a]))
+data$b <- data$a %/% 10
+for (formula in c(y ~ x + (x | a), y ~ x + (1 | a) + (1 | b), y ~ x + (1 | a) + (1 | c))) {
+  fit <- ep_glm(formula, "logit", data)
+  stopifnot(fit$converged, is.finite(fitted(fit)), is.finite(as.data.frame(ranef(fit))$condsd))
+}
+
 # A time limit stops the threads in mid-product by the same path as an interrupt.
 X <- dense(2000, 3000)
 stopped <- tryCatch(

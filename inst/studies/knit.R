@@ -1,7 +1,7 @@
 # Knits the study vignettes ahead, since they need long runs or outside data. Run from the package's
 # root by `make vignettes`; name some of them to knit only those.
 library(epreg)
-for (file in c("designs", "baseline", "rivals")) {
+for (file in c("designs", "baseline", "rivals", "mixed-models")) {
   source(file.path("inst/studies", paste0(file, ".R")))
 }
 source("inst/bench/measure.R")
@@ -13,7 +13,8 @@ if (nzchar(data)) Sys.setenv(EPREG_STUDY_DATA = normalizePath(data))
 
 chosen <- commandArgs(TRUE)
 knitr::opts_knit$set(base.dir = normalizePath("vignettes"), root.dir = getwd())
-for (name in if (length(chosen) > 0) chosen else c("simulation", "alzheimer", "football")) {
+if (length(chosen) == 0) chosen <- sub("[.]Rmd$", "", dir("inst/studies/vignettes"))
+for (name in chosen) {
   knitr::opts_chunk$set(
     collapse = TRUE, comment = "#>", error = FALSE, fig.path = paste0("figures/", name, "-"),
     fig.width = 7.5, fig.height = 3.1, dpi = 110, fig.cap = "", out.width = "97%"

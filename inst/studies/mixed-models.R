@@ -62,20 +62,35 @@ fit_as_reference <- function(model, ...) {
 
 # The posterior mean, sd and 95% interval of each quantity, with the draws' effective number.
 nuts_summary <- function(name) {
-  files <- paste0(c("mixed", "slopes"), "-nuts.csv")
-  all <- do.call(rbind, lapply(system.file("studies", "results", files, package = "epreg"), read.csv))
+  folder <- system.file("studies", "results", package = "epreg")
+  all <- do.call(rbind, lapply(dir(folder, "-nuts[.]csv$", full.names = TRUE), read.csv))
   own <- all[all$model == name, ]
   data.frame(own[-(1:2)], row.names = own$quantity)
+}
+
+# A row for each fixed effect and learned value, with its mean and its sd. For a fit by lme4 these
+# are the estimate and the standard error, if it has one.
+estimates <- function(fit) {
+  if (inherits(fit, "ep_glm")) {
+    found <- summary(fit)
+    return(rbind(found$coefficients[, 1:2], found$hyper[, 1:2, drop = FALSE]))
+  }
+  terms <- as.data.frame(lme4::VarCorr(fit))
+  slope <- ifelse(terms$var1 == "(Intercept)", "", paste0(":", terms$var1))
+  names <- ifelse(
+    is.na(terms$var2), sprintf("sd[%s%s]", terms$grp, slope),
+    sprintf("cor[%s:%s,%s]", terms$grp, terms$var1, terms$var2)
+  )
+  names[terms$grp == "Residual"] <- "sigma"
+  rbind(coef(summary(fit))[, 1:2], cbind(setNames(terms$sdcor, names), NA))
 }
 
 # For each quantity, the error of the mean in NUTS's sds, and the ratio of the sds.
 beside_nuts <- function(fit, name) {
   nuts <- nuts_summary(name)
-  found <- summary(fit)
-  ours <- rbind(found$coefficients[, c("mean", "sd")], found$hyper[, c("mean", "sd"), drop = FALSE])
-  ours <- ours[row.names(nuts), ]
+  ours <- estimates(fit)[row.names(nuts), ]
   data.frame(
-    error = (ours[, "mean"] - nuts$mean) / nuts$sd, ratio = ours[, "sd"] / nuts$sd,
-    fixed = row.names(nuts) %in% names(coef(fit))
+    error = (ours[, 1] - nuts$mean) / nuts$sd, ratio = ours[, 2] / nuts$sd,
+    fixed = row.names(nuts) %in% names(epreg::fixef(fit))
   )
 }

@@ -28,15 +28,20 @@ slope_reference <- function(name, draws) {
   message(name, ": ", rstan::get_num_divergent(run), " divergent transitions")
   values <- matrix(as.array(run), draws)
   values <- values[, -ncol(values)]
-  values[, 1] <- values[, 1] - values[, 1 + seq_len(ncol(x)), drop = FALSE] %*% attr(x, "scaled:center")
+  centre <- attr(x, "scaled:center")
+  values[, 1] <- values[, 1] - values[, 1 + seq_along(centre), drop = FALSE] %*% centre
   if (gaussian) values[, ncol(values)] <- priors$unit * exp(values[, ncol(values)])
-  learned <- sprintf(c("sd[%1$s]%2$.0s", "sd[%s:%s]", "cor[%s:(Intercept),%s]"), format(bar[[3]]), format(bar[[2]]))
+  slope <- format(bar[[2]])
+  learned <- paste0(
+    c("sd[", "sd[", "cor["), format(bar[[3]]), c("", paste0(c(":", ":(Intercept),"), slope)), "]"
+  )
   figures <- apply(values, 2, function(value) {
     ends <- quantile(value, c(0.025, 0.975), names = FALSE)
     ess <- round(posterior::ess_bulk(matrix(value, ncol = 2)))
     c(signif(c(mean = mean(value), sd = sd(value), lower = ends[1], upper = ends[2]), 5), ess = ess)
   })
-  data.frame(model = name, quantity = c(colnames(priors$x), learned, if (gaussian) "sigma"), t(figures))
+  quantity <- c(colnames(priors$x), learned, if (gaussian) "sigma")
+  data.frame(model = name, quantity, t(figures))
 }
 
 references <- rbind(slope_reference("sleepstudy", 60000), slope_reference("toenail_slope", 6000))

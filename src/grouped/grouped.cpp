@@ -62,7 +62,8 @@ Tally Grouped::measure(const Rows& rows) {
   Tally total;
   for (const Tally& tally : tallies) total.merge(tally);
   total.evidence += joint_.log_ratio();
-  total.gap = std::max(total.gap, joint_.reach(change_.head(design_.rows), change_.tail(design_.rows)));
+  total.gap =
+      std::max(total.gap, joint_.reach(change_.head(design_.rows), change_.tail(design_.rows)));
   return total;
 }
 

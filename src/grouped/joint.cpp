@@ -79,15 +79,16 @@ double Joint::log_ratio() const {
 }
 
 // Each random effect is taken to move alone. A term's sd follows the sum of its second moments.
-double Joint::reach(const Eigen::Ref<const Vector>& precision, const Eigen::Ref<const Vector>& slope) const {
+double Joint::reach(const Eigen::Ref<const Vector>& precision,
+                    const Eigen::Ref<const Vector>& slope) const {
   const Vector pull = seen_.topRows(design_.rows).transpose() * slope;
   double most = (coefficients_.law.root * pull).cwiseAbs().maxCoeff();
   const Eigen::ArrayXd var = effects_.diagonal().array().inverse();
   Eigen::ArrayXd step(count_);
   effects_.collect(slope.data(), nullptr, step.data());
   most = std::max(most, (step.abs() * var.sqrt()).maxCoeff());
-  const Eigen::ArrayXd growth = var * (2 * effect_means().array() * step -
-                                       var * effects_.squares(precision.data()).array());
+  const Eigen::ArrayXd growth =
+      var * (2 * effect_means().array() * step - var * effects_.squares(precision.data()).array());
   for (const std::vector<int>& places : effects_.layout().place) {
     double score = 0;
     double information = 1;
@@ -105,9 +106,9 @@ std::vector<TermSlopes> Joint::term_slopes() const {
   const bool single = effects_.layout().near_width + effects_.layout().far_width ==
                       static_cast<Index>(terms.size());
   // Through the fixed effects, two random ones have the product of these columns as a covariance.
-  const Matrix through =
-      single ? Matrix()
-             : product(team_, view(coefficients_.law.root, Shape::lower), view(effect_slopes()).t());
+  const Matrix through = single ? Matrix()
+                                : product(team_, view(coefficients_.law.root, Shape::lower),
+                                          view(effect_slopes()).t());
   std::vector<TermSlopes> out;
   for (size_t t = 0; t < terms.size(); ++t) {
     const Index k = terms[t].width;

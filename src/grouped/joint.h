@@ -31,9 +31,10 @@ class Joint {
   Normal marginal(Index row) const { return {mean_(row), var_(row)}; }
   // The evidence less the sites' part.
   double log_ratio() const;
-  // How far these changes of the sites would move a fixed effect, a random one, or the sd of a term,
-  // in its own sds. Many small changes can add up to a large step.
-  double reach(const Eigen::Ref<const Vector>& precision, const Eigen::Ref<const Vector>& slope) const;
+  // How far these changes of the sites would move a fixed effect, a random one, or the sd of a
+  // term, in its own sds. Many small changes can add up to a large step.
+  double reach(const Eigen::Ref<const Vector>& precision,
+               const Eigen::Ref<const Vector>& slope) const;
   std::vector<TermSlopes> term_slopes() const;
 
   Effects& effects() { return effects_; }

@@ -108,7 +108,8 @@ void Layout::find_links() {
     const auto each_entry = [&](const auto& action) {
       for (Index s = row_start[j]; s < row_start[j + 1]; ++s) {
         for (Index slot = 0; slot < far_width; ++slot) {
-          action(slot * rows + by_level[s], effects_in(near_width + slot)[by_level[s]] - near_count);
+          action(slot * rows + by_level[s],
+                 effects_in(near_width + slot)[by_level[s]] - near_count);
         }
       }
     };

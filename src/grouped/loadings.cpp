@@ -47,7 +47,8 @@ Vector Effects::loadings(Index level, const double* weight) const {
   for (Index i = 0; i < own.size(); ++i) {
     const Index row = layout_.by_level[own.begin + i];
     for (Index slot = 0; slot < values_.cols(); ++slot) {
-      out(i) += values_(row, slot) * with(place_in_level(layout_, layout_.links_of(level), row, slot));
+      out(i) +=
+          values_(row, slot) * with(place_in_level(layout_, layout_.links_of(level), row, slot));
     }
   }
   return out;

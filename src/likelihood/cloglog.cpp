@@ -45,7 +45,8 @@ class CloglogCurve {
 
 Tilted tilt_cloglog(const Observation& row, Normal cavity) {
   const double failures = row.trials - row.y;
-  Tilted out = integrate(CloglogCurve(row.weight * row.y, row.weight * failures), cavity);
+  Tilted out =
+      integrate(CloglogCurve(row.weight * row.y, row.weight * failures), cavity, row.rough);
   out.log_z +=
       row.weight * (log_binomial_peak(row.y, failures) - log_sequence_peak(row.y, failures));
   return out;

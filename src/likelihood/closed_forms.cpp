@@ -78,12 +78,12 @@ Tilted rossberg(const ExponentialCurve& curve, Normal cavity) {
 }
 
 Tilted exponential_closed_form(const ExponentialCurve& curve, Normal cavity) {
-  if (cavity.var == 0) return integrate(curve, cavity);
+  if (cavity.var == 0) return integrate(curve, cavity, false);
   const double mean = curve.direction * (cavity.mean - curve.origin);
   Tilted out = curve.count == 0 && prefers_rossberg(mean, cavity.var) ? rossberg(curve, cavity)
                                                                       : asmussen(curve, cavity);
   if (out.precision >= 0 && std::isfinite(out.precision + out.log_z + out.slope)) return out;
-  out = integrate(curve, cavity);
+  out = integrate(curve, cavity, false);
   out.substituted = true;
   return out;
 }

@@ -39,6 +39,7 @@ struct Observations {
   bool parameter_by_row = false;
   bool closed_form = false;
   bool learning = false;
+  bool rough = false;  // moments may err by about 1e-6, which halves the cost of a wide cavity
 };
 
 struct Observation {
@@ -48,6 +49,7 @@ struct Observation {
   double parameter;
   bool closed_form;
   bool learning;
+  bool rough;
 };
 
 using TiltFunction = Tilted (*)(const Observation&, Normal cavity);
@@ -78,8 +80,9 @@ class Likelihood {
     const double trials = data_.trials == nullptr ? 1 : data_.trials[row];
     const double parameter =
         data_.parameter == nullptr ? 0 : data_.parameter[data_.parameter_by_row ? row : 0];
-    return tilt_({data_.y[row], trials, weight, parameter, data_.closed_form, data_.learning},
-                 cavity);
+    return tilt_(
+        {data_.y[row], trials, weight, parameter, data_.closed_form, data_.learning, data_.rough},
+        cavity);
   }
 
   // Its sites do not depend on their cavities, so one sweep finds them.

@@ -59,7 +59,7 @@ Tilted success_on_grid(Normal cavity) {
 Tilted success(Normal cavity) {
   constexpr double kWidestGrid = 900;
   if (cavity.var < kLargestSize / 2.25 || cavity.var > kWidestGrid) {
-    return expand_or_integrate(LogisticCurve(1, 0, 0), cavity);
+    return expand_or_integrate(LogisticCurve(1, 0, 0), cavity, false);
   }
   if (cavity.mean >= -cavity.var / 2) return success_on_grid(cavity);
   const Tilted image = success_on_grid({-cavity.mean - cavity.var, cavity.var});
@@ -70,8 +70,8 @@ Tilted success(Normal cavity) {
 // Inlined, it would load the row's fields in pairs, which stalls on the stores that just made them.
 [[gnu::noinline]] Tilted successes(const Observation& row, Normal cavity) {
   const double failures = row.trials - row.y;
-  Tilted out =
-      expand_or_integrate(LogisticCurve(row.weight * row.y, row.weight * failures, 0), cavity);
+  Tilted out = expand_or_integrate(LogisticCurve(row.weight * row.y, row.weight * failures, 0),
+                                   cavity, row.rough);
   out.log_z += row.weight * log_binomial_peak(row.y, failures);
   return out;
 }

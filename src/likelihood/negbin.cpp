@@ -17,7 +17,8 @@ Tilted tilt_negbin(const Observation& row, Normal cavity) {
         excess > -0.5 ? std::log1p(excess) : std::log((mean + size) / (y + size));
     return row.weight * size * ((mean - y) / (mean + size) - log_ratio);
   };
-  Tilted out = row.learning ? integrate(curve, cavity, score) : expand_or_integrate(curve, cavity);
+  Tilted out = row.learning ? integrate(curve, cavity, row.rough, score)
+                            : expand_or_integrate(curve, cavity, row.rough);
   if (y > 0) out.log_z += row.weight * (log_binomial_peak(y, size) - std::log1p(y / size));
   if (row.learning) {
     const double share = 1 / (1 + size * bounded_exp(-out.mean));

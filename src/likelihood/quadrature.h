@@ -30,8 +30,12 @@ struct NoScore {
 template <class Curve, class Score>
 class Quadrature {
  public:
-  Quadrature(const Curve& curve, Normal cavity, const Score& score)
-      : curve_(curve), score_(score), cavity_(cavity), inverse_var_(1 / cavity.var) {}
+  Quadrature(const Curve& curve, Normal cavity, bool rough, const Score& score)
+      : curve_(curve),
+        score_(score),
+        cavity_(cavity),
+        inverse_var_(1 / cavity.var),
+        rough_(rough) {}
 
   Tilted run() {
     centre_ = cavity_.mean;
@@ -117,10 +121,10 @@ class Quadrature {
   // The trapezoid rule in t, where eta = anchor + scale * sinh(t): fine at the knee, coarse far
   // from it. Each halving of the step about squares the error.
   Sums trapezoid(double width) const {
-    constexpr double kLowest = -30;
+    const double lowest = rough_ ? -18 : -30;
     constexpr int kMostSteps = 512;
     Sums unused;
-    const bool knee_matters = add(unused, curve_.knee() - centre_, 0) > kLowest - 5;
+    const bool knee_matters = add(unused, curve_.knee() - centre_, 0) > lowest - 5;
     const double anchor = knee_matters ? curve_.knee() - centre_ : 0;
     const double scale = 3 * (knee_matters ? 1 / curve_.roughness() : width);
     const double start = std::exp(std::asinh(-anchor / scale));
@@ -134,8 +138,8 @@ class Quadrature {
     const double ratio = std::exp(step);
     int intervals = 1;
     double leftmost = start / ratio;
-    for (; node(sums, leftmost) > kLowest && intervals < kMostSteps; leftmost /= ratio) ++intervals;
-    for (double exp_t = start; node(sums, exp_t) > kLowest && intervals < 2 * kMostSteps;
+    for (; node(sums, leftmost) > lowest && intervals < kMostSteps; leftmost /= ratio) ++intervals;
+    for (double exp_t = start; node(sums, exp_t) > lowest && intervals < 2 * kMostSteps;
          exp_t *= ratio) {
       ++intervals;
     }
@@ -150,7 +154,7 @@ class Quadrature {
           std::abs(sums.mass - coarse.mass) / sums.mass +
           std::abs(sums.first - coarse.first) / std::sqrt(sums.mass * sums.second) +
           std::abs(sums.second - coarse.second) / sums.second;
-      if (change < 2e-6) break;
+      if (change < (rough_ ? 5e-4 : 2e-6)) break;
     }
     return sums;
   }
@@ -195,14 +199,15 @@ class Quadrature {
   const Score& score_;
   Normal cavity_;
   double inverse_var_;
+  bool rough_;
   double centre_ = 0;
   Point peak_{};       // the curve at the centre
   double origin_ = 0;  // of the nodes, from the centre
 };
 
 template <class Curve, class Score = NoScore>
-Tilted integrate(const Curve& curve, Normal cavity, const Score& score = {}) {
-  return Quadrature<Curve, Score>(curve, cavity, score).run();
+Tilted integrate(const Curve& curve, Normal cavity, bool rough, const Score& score = {}) {
+  return Quadrature<Curve, Score>(curve, cavity, rough, score).run();
 }
 
 }  // namespace epreg

@@ -15,8 +15,8 @@ constexpr double kLargestSize = 1.5e-3;
 
 // Kept out of line, so that the short path below holds its cavity in registers.
 template <class Curve>
-[[gnu::noinline]] Tilted integrate_apart(const Curve& curve, double mean, double var) {
-  return integrate(curve, {mean, var});
+[[gnu::noinline]] Tilted integrate_apart(const Curve& curve, double mean, double var, bool rough) {
+  return integrate(curve, {mean, var}, rough);
 }
 
 // For a Curve of roughness one that also has `Derivatives derivatives(double eta)`.
@@ -24,12 +24,14 @@ template <class Curve>
 // u = log Z solves du/dv = (u'' + u'^2) / 2 in the cavity variance v. Three terms of its series in
 // v leave an error of the order of the cube of `size`.
 template <class Curve>
-[[gnu::always_inline]] inline Tilted expand_or_integrate(const Curve& curve, Normal cavity) {
+[[gnu::always_inline]] inline Tilted expand_or_integrate(const Curve& curve, Normal cavity,
+                                                         bool rough) {
   const double v = cavity.var;
-  if (v > kLargestSize) return integrate_apart(curve, cavity.mean, v);
+  if (v > kLargestSize) return integrate_apart(curve, cavity.mean, v, rough);
   const auto [l0, l1, l2, l3, l4, l5, l6] = curve.derivatives(cavity.mean);
   const double size = v * (1 + std::abs(l1) - l2);
-  if (size > kLargestSize || v * l1 * l1 > 0.01) return integrate_apart(curve, cavity.mean, v);
+  if (size > kLargestSize || v * l1 * l1 > 0.01)
+    return integrate_apart(curve, cavity.mean, v, rough);
   const double first = v / 2;
   const double second = v * v / 8;
   Tilted out;

@@ -7,8 +7,8 @@
 
 namespace epreg {
 
-// The cells of scale * t + added, for t with these cells: a row for each, in order, with its middle,
-// its width and its mass.
+// The cells of scale * t + added, for t with these cells: a row for each, in order, with its
+// middle, its width and its mass.
 Matrix blurred(const ConstMatrixRef& cells, double scale, Normal added);
 
 }  // namespace epreg

@@ -126,9 +126,17 @@ needs <- function(...) {
   }
 }
 
-study_code <- function() {
+# Its current release calls a function that base R has only from 4.4.
+needs_marginaleffects <- function(envir = parent.frame()) {
+  needs("marginaleffects")
+  if (getRversion() < "4.4") {
+    withr::local_environment(list2env(list(`%||%` = `%||%`)), name = "or", .local_envir = envir)
+  }
+}
+
+study_code <- function(file = "designs.R") {
   code <- new.env()
-  sys.source(system.file("studies", "designs.R", package = "epreg"), code)
+  sys.source(system.file("studies", file, package = "epreg"), code)
   code
 }
 

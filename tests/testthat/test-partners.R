@@ -91,9 +91,7 @@ test_that("emmeans gives linear combinations of coef() and vcov()", {
 })
 
 test_that("marginaleffects gives the delta method on coef() and vcov()", {
-  needs("marginaleffects")
-  # Its current release calls a function that base R has only from 4.4.
-  if (getRversion() < "4.4") withr::local_environment(list2env(list(`%||%` = `%||%`)))
+  needs_marginaleffects()
   X <- model.matrix(binary)
   average_slope <- function(beta) mean(dlogis(X %*% beta)) * beta[["x"]]
   gradient <- apply(
