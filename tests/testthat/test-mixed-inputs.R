@@ -50,7 +50,7 @@ test_that("what cannot be fitted is refused by name", {
   refused(y ~ (1 | clinic), 'grouping variable "clinic"')
   refused(y ~ (1 | time), '"time" is not in the data')
   refused(y ~ (1 | one), '"one" has only one level')
-  refused(y ~ (1 | a + c), "must end in a grouping variable")
+  refused(y ~ (1 | 2), "must end in a grouping variable")
   refused(y ~ (1 | a) + (1 | a), "is there twice")
   refused(y ~ (0 | a), "has no effects")
   refused(y ~ (offset(u) | a), "has an offset")
