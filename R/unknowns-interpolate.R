@@ -4,7 +4,8 @@
 # `x` has a row for each point, in units of about a posterior sd. `observed` holds their values, and
 # then their slopes in each column; `design` holds the same for each column of the trend. `noise` is
 # the error of each value, and `depth` how far the log posterior there lies below its top: deep
-# points need only be met roughly. Returns the function of new rows and their trend's columns.
+# points need only be met roughly. Returns the function of new rows and their trend's columns that
+# gives list(value, apart), with the distance of each from the nearest point.
 interpolate <- function(x, observed, design, noise, depth) {
   trend <- ridge_weights(design, observed, 0.1 * (1 + depth / 2))
   reach <- (1.5 + sqrt(ncol(x))) / 2
@@ -19,8 +20,11 @@ interpolate <- function(x, observed, design, noise, depth) {
   terms <- cbind(-rowSums(along * x), along)
   function(new, columns) {
     scaled <- new / reach
-    k <- matern(tcrossprod(cbind(scaled, 1, rowSums(scaled^2)), cbind(-2 * x, rowSums(x^2), 1)))
-    c(columns %*% trend + k$value %*% weights[, 1]) + rowSums((k$rate %*% terms) * cbind(1, scaled))
+    squares <- tcrossprod(cbind(scaled, 1, rowSums(scaled^2)), cbind(-2 * x, rowSums(x^2), 1))
+    k <- matern(squares)
+    process <- k$value %*% weights[, 1] + rowSums((k$rate %*% terms) * cbind(1, scaled))
+    nearest <- squares[cbind(seq_len(nrow(new)), max.col(-squares, "first"))]
+    list(value = c(columns %*% trend + process), apart = reach * sqrt(abs(nearest)))
   }
 }
 
