@@ -81,6 +81,7 @@ expand_bars <- function(bars) {
   expanded <- do.call(c, lapply(bars, function(bar) {
     within <- Filter(is_bar, c(formula_variables(bar[[2]]), formula_variables(bar[[3]])))
     if (length(within) > 0 || "." %in% all.names(bar)) refuse_bar(bar, "has a bar or a dot in it")
+    grouping_variables(bar) # Other operators would drop or add terms without a word.
     with_context(
       reformulas::findbars(call("~", call("(", bar))),
       "formula", "Could not read the random term ", list_names(deparse1(bar))
@@ -98,10 +99,10 @@ refuse_bar <- function(bar, ...) {
 # The variables whose combinations are the levels of a bar.
 grouping_variables <- function(bar, term = bar[[3]]) {
   operator <- operator_of(term)
-  if (operator %in% c(":", "(")) {
+  if (operator %in% c(":", "/", "(")) {
     return(do.call(c, lapply(as.list(term)[-1], grouping_variables, bar = bar)))
   }
-  if (!is.language(term) || operator %in% c("+", "-", "*", "/", "^", "%in%")) {
+  if (!is.language(term) || operator %in% c("+", "-", "*", "^", "%in%")) {
     refuse_bar(bar, "must end in a grouping variable, or in several joined by `:` or `/`")
   }
   list(term)

@@ -92,7 +92,16 @@ random_notes <- function(model, roots) {
     far <- sqrt(rowSums(root^2)) > 5 * mean
     alone <- term$count == nrow(model$design$x) && term$columns[1] == "(Intercept)" &&
       !is.null(traits_of(model$family)$noise) && is.null(model$family$parameter)
+    fixed <- model$design$names
+    twice <- term$columns[1] == "(Intercept)" && term$count <= length(fixed) &&
+      sum(paste0(term$group, level_labels(term)) %in% fixed) >= term$count - 1
     c(
+      if (twice) {
+        paste0(
+          list_names(term$group), " is a fixed effect too, so only the priors divide its levels' ",
+          "differences between the two. A `.` in the formula includes it."
+        )
+      },
       if (any(far)) {
         paste0(
           "The data conflict with the prior of ", list_some(sd_names(term)[far]), ", which holds ",

@@ -91,8 +91,8 @@ evidence_shapes <- function(unknowns, origin) {
   }
 }
 
-# With L the factor of V, M = L^-1 L[origin] and W = M'M: the entries of W - I, and
-# tr(W - I) - log|W|.
+# With L the factor of V, M = L^-1 L[origin] and W = M'M: the entries of W - I, and then
+# the trace of that less log|W|.
 term_shapes <- function(features, origin) {
   k <- width_from(length(origin))
   place <- replace(diag(seq_len(k)), lower_pairs(k), seq_along(origin)[-seq_len(k)])

@@ -3,8 +3,8 @@
 #
 # With z those partial correlations, the correlation matrix has the Cholesky factor
 #   L[i, j] = z[i, j] prod(sqrt(1 - z[i, l]^2)) over l < j, with z[i, i] = 1.
-# Under LKJ(eta) they are independent, and (1 + z[i, j]) / 2 is beta with both shapes
-# eta + (k - 1 - j) / 2.
+# Under LKJ(eta) they are independent, and (1 + z[i, j]) / 2 is beta with both of its
+# shapes equal to eta + (k - 1 - j) / 2.
 #
 # Functions of `thetas` take a row for each point, and give arrays of points by k by k.
 

@@ -5,7 +5,8 @@ library(epreg)
 # Tests and scripts share functions through files that they source.
 shared <- attach(NULL, name = "sourced")
 sourced <- c(
-  Sys.glob("tests/testthat/helper-*.R"), "inst/bench/measure.R",
+  Sys.glob("tests/testthat/helper-*.R"), Sys.glob("tools/fuzz-*.R"),
+  file.path("inst/bench", c("measure.R", "cases.R")),
   file.path("inst/studies", c("designs.R", "baseline.R", "report.R", "mixed-models.R"))
 )
 for (file in sourced) sys.source(file, shared)

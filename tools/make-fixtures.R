@@ -37,7 +37,8 @@ with_results <- function(case) {
   fit <- case[[1]]
   list(
     fit = fit, newdata = case[[2]], prediction = predict(fit, case[[2]], "response", se.fit = TRUE),
-    interval = predict(fit, case[[2]], interval = "prediction"), vcov = vcov(fit, 1:3),
+    interval = predict(fit, case[[2]], interval = "prediction"),
+    vcov = vcov(fit, head(seq_along(coef(fit)), 3)),
     table = summary(fit)$coefficients, evidence = ep_evidence(fit), hyper = ep_hyper(fit),
     loo = if (is.null(fit$shards)) ep_loo(fit), fitted = if (is.null(fit$shards)) fitted(fit),
     effects = if (!is.null(fit$random)) ranef(fit)

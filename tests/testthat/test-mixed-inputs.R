@@ -44,13 +44,21 @@ test_that("missing values in a random term follow na.action, and subset drops le
   expect_identical(row.names(ranef(part)$a), as.character(4:8))
 })
 
+test_that("a grouping factor that is also a fixed effect is noted", {
+  notes <- function(formula) summary(fit_of(formula, data[c("y", "x", "c")]))$notes
+  expect_match(notes(y ~ . + (1 | c)), '"c" is a fixed effect too', all = FALSE)
+  expect_length(notes(y ~ . - c + (1 | c)), 0)
+})
+
 test_that("what cannot be fitted is refused by name", {
   refused <- function(formula, pattern, ...) expect_refusal(fit_of(formula, data, ...), pattern)
   data$one <- "only"
   refused(y ~ (1 | clinic), 'grouping variable "clinic"')
   refused(y ~ (1 | time), '"time" is not in the data')
   refused(y ~ (1 | one), '"one" has only one level')
-  refused(y ~ (1 | 2), "must end in a grouping variable")
+  for (formula in c(y ~ (1 | 2), y ~ (1 | a - c), y ~ (1 | -a), y ~ (1 | a^2))) {
+    refused(formula, "must end in a grouping variable")
+  }
   refused(y ~ (1 | a) + (1 | a), "is there twice")
   refused(y ~ (0 | a), "has no effects")
   refused(y ~ (offset(u) | a), "has an offset")
