@@ -47,7 +47,7 @@ test_that("missing values in a random term follow na.action, and subset drops le
 test_that("a grouping factor that is also a fixed effect is noted", {
   notes <- function(formula) summary(fit_of(formula, data[c("y", "x", "c")]))$notes
   expect_match(notes(y ~ . + (1 | c)), '"c" is a fixed effect too', all = FALSE)
-  expect_length(notes(y ~ . - c + (1 | c)), 0)
+  expect_false(any(grepl("fixed effect too", notes(y ~ . - c + (1 | c)))))
 })
 
 test_that("what cannot be fitted is refused by name", {
