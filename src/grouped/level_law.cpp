@@ -81,8 +81,9 @@ Matrix LevelLaw::cells() const {
   auto sorted = points_;
   std::sort(sorted.begin(), sorted.end());
   Matrix out(static_cast<Index>(sorted.size()), 3);
-  for (Index k = 0; k < out.rows(); ++k)
+  for (Index k = 0; k < out.rows(); ++k) {
     out.row(k) << sorted[k].first, step_, sorted[k].second / mass_;
+  }
   return out;
 }
 

@@ -30,8 +30,9 @@ template <class Curve>
   if (v > kLargestSize) return integrate_apart(curve, cavity.mean, v, rough);
   const auto [l0, l1, l2, l3, l4, l5, l6] = curve.derivatives(cavity.mean);
   const double size = v * (1 + std::abs(l1) - l2);
-  if (size > kLargestSize || v * l1 * l1 > 0.01)
+  if (size > kLargestSize || v * l1 * l1 > 0.01) {
     return integrate_apart(curve, cavity.mean, v, rough);
+  }
   const double first = v / 2;
   const double second = v * v / 8;
   Tilted out;
