@@ -178,7 +178,8 @@ new_session <- function(handle, problem, model, control, display) {
     found <- cpp_engine_posterior(handle, last)
     component <- new_component(found, problem$head, values, if (last) problem$sites else sites())
     if (!is.null(values$roots)) {
-      return(with_random(component, cpp_random_posterior(handle), values$roots))
+      effects <- cpp_random_posterior(handle)
+      return(with_random(component, effects, model$design$random, values$roots))
     }
     if (is.null(model$remote) || !corrects(control, model$family)) {
       return(component)

@@ -40,6 +40,8 @@ model_unknowns <- function(model) {
   observations <- min(model$summary$rows, model$summary$mass)
   columns <- length(model$design$names) + count_effects(model$design$random)
   if (is.na(parameter$df) && columns >= observations) parameter$df <- 3
+  # Random effects that are seen through less noise than this cannot be told apart in doubles.
+  if (!is.null(model$design$random)) parameter <- with_least_noise(parameter, 1e-6)
   Map(c, scales, parameter)
 }
 

@@ -85,3 +85,20 @@ test_that("a factor of very many levels needs no dense matrix", {
     class = "epreg_memory_error"
   )
 })
+
+test_that("a response with no noise left is fitted with a warning", {
+  data <- clustered_frame("gaussian")
+  data$y <- sin(data$a) + cos(data$a) * data$u
+  warned <- capture_warnings(fit <- ep_glm(y ~ u + (u | a), "gaussian", data))
+  expect_gt(length(warned), 0)
+  expect_equal(unname(fitted(fit)), data$y, tolerance = 1e-4)
+})
+
+test_that("rounding among one row's effects is reported", {
+  data <- clustered_frame("gaussian")
+  expect_warning(
+    fit <- ep_glm(y ~ (1 | a) + (1 | row), ep_gaussian(1e-7), data, control = plain_ep()),
+    "rounding"
+  )
+  expect_false(fit$converged)
+})
