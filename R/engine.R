@@ -178,8 +178,7 @@ new_session <- function(handle, problem, model, control, display) {
     found <- cpp_engine_posterior(handle, last)
     component <- new_component(found, problem$head, values, if (last) problem$sites else sites())
     if (!is.null(values$roots)) {
-      effects <- cpp_random_posterior(handle)
-      return(with_random(component, effects, model$design$random, values$roots))
+      return(with_random(component, cpp_random_posterior(handle), values$roots))
     }
     if (is.null(model$remote) || !corrects(control, model$family)) {
       return(component)

@@ -32,6 +32,8 @@
 #' where slopes have a large sd too, or where a second, crossed factor has as few rows a level.
 #' `marginals = "normal"` or `hyper = "maximise"` in [ep_control()] turns it off for the fit.
 #'
+#' A learned `sigma` stays above `1e-6 * sd(y)`, and the summary says if it rests there.
+#'
 #' Under [a prior for a few large effects][ep_adaptive], a mixed model uses sites and never layers.
 #' Its inclusion probabilities are then too low for columns that are near copies.
 #'

@@ -23,7 +23,7 @@ known_var <- function(view, rows) {
 
 fresh_var <- function(view, rows) {
   Reduce(`+`, Map(function(term, root) {
-    ((term$fresh %||% 0) > 0) * prior_variances(term, root)
+    ((term$fresh %||% 0) > 0) * rowSums(((term$z %||% 1) %*% root)^2)
   }, rows$terms, view$random$roots))
 }
 

@@ -5,17 +5,9 @@
 #
 # So a linear predictor is that of other fixed covariates, x + z' slope, plus an independent normal.
 
-with_random <- function(component, found, terms, roots) {
-  # Where a row pins down a sum of several effects, their precision loses the prior's digits.
-  if (sum(term_widths(terms)) > 1) {
-    lost <- max(component$rows$precision * Reduce(`+`, Map(prior_variances, terms, roots)))
-    component$rounding <- max(component$rounding, .Machine$double.eps * lost)
-  }
+with_random <- function(component, found, roots) {
   c(component, list(random = c(found, list(roots = roots, at = component$mean))))
 }
-
-# Of a term's part of each row, or one for all.
-prior_variances <- function(term, root) rowSums(((term$z %||% 1) %*% root)^2)
 
 # `pull` is NULL, or the gradient in the fixed effects of what EP missed.
 with_pull <- function(component, pull) {

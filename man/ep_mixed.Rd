@@ -42,6 +42,8 @@ the shapes of predictions. It follows one direction in a level, which leaves par
 where slopes have a large sd too, or where a second, crossed factor has as few rows a level.
 \code{marginals = "normal"} or \code{hyper = "maximise"} in \code{\link[=ep_control]{ep_control()}} turns it off for the fit.
 
+A learned \code{sigma} stays above \code{1e-6 * sd(y)}, and the summary says if it rests there.
+
 Under \link[=ep_adaptive]{a prior for a few large effects}, a mixed model uses sites and never layers.
 Its inclusion probabilities are then too low for columns that are near copies.
 }

@@ -104,7 +104,9 @@ void Effects::solve(MatrixRef columns) const {
     }
     times_transposed_roots(near_root_, k, columns.col(col).data());
   }
-  times_blocks(far_covariance_, false, columns);
+  // By its roots, since the covariance itself has lost the directions that the data pin down.
+  times_blocks(far_root_, false, columns);
+  times_blocks(far_root_, true, columns);
   for (Index col = 0; col < columns.cols(); ++col) subtract_gains(columns.col(col).data());
 }
 

@@ -86,11 +86,11 @@ test_that("a factor of very many levels needs no dense matrix", {
   )
 })
 
-test_that("a response with no noise left is fitted with a warning", {
+test_that("a response with no noise left is fitted, with a note", {
   data <- clustered_frame("gaussian")
   data$y <- sin(data$a) + cos(data$a) * data$u
-  warned <- capture_warnings(fit <- ep_glm(y ~ u + (u | a), "gaussian", data))
-  expect_gt(length(warned), 0)
+  fit <- ep_glm(y ~ u + (u | a), "gaussian", data)
+  expect_match(summary(fit)$notes, "sigma stopped at the end of its range", all = FALSE)
   expect_equal(unname(fitted(fit)), data$y, tolerance = 1e-4)
 })
 
@@ -101,4 +101,11 @@ test_that("rounding among one row's effects is reported", {
     "rounding"
   )
   expect_false(fit$converged)
+})
+
+test_that("rows that pin down crossed effects leave the fixed ones their digits", {
+  data <- clustered_frame("poisson")
+  data$y <- ifelse(data$a %in% 2:3, 5e8, data$y)
+  fit <- ep_glm(y ~ x + u + (1 + u | a) + (1 | c), "poisson", data, control = plain_ep())
+  expect_lt(audit_fit(fit)[["reported"]], 1e-6)
 })
