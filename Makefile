@@ -33,6 +33,7 @@ lint: $(PACKAGE)
 
 document:
 	Rscript -e 'Rcpp::compileAttributes(); roxygen2::roxygenise(load_code = "source")'
+	Rscript tools/makevars.R
 
 bench: $(PACKAGE)
 	Rscript tools/setup.R bench

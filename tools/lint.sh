@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
-# lintr, clang-format, the compiler with warnings as errors, and clang-tidy. Runs all four.
+# lintr, the lists in src/Makevars, clang-format, the compiler with warnings as errors, and
+# clang-tidy. Runs them all.
 set -uo pipefail
 status=0
 Rscript tools/lint.R || status=1
+Rscript tools/makevars.R --check || status=1
 
 sources=$(find src -name '*.cpp' ! -name RcppExports.cpp | sort)
 clang-format --dry-run --Werror $sources $(find src -name '*.h') || status=1
