@@ -2,11 +2,7 @@
 
 #include "linalg/panel_tiling.h"
 #include "linalg/product_tiling.h"
-
-// MinGW does not align the stack for AVX, so Windows takes the portable code.
-#if defined(__x86_64__) && !defined(_WIN32)
-#define EPREG_WIDE_VECTORS
-#endif
+#include "linalg/wide.h"
 
 namespace epreg {
 namespace {
@@ -21,7 +17,27 @@ struct Portable {
   }
 };
 
-#ifdef EPREG_WIDE_VECTORS
+#ifdef __aarch64__
+// The tile takes 24 of the 32 registers. GCC would load all its operands ahead, and spill some.
+#ifdef __clang__
+#define EPREG_IN_ORDER
+#else
+#define EPREG_IN_ORDER [[gnu::optimize("no-schedule-insns")]]
+#endif
+struct Neon {
+  EPREG_IN_ORDER static void product(const Product& job, Range rows, Range cols, double* scratch) {
+    ProductTiling<Two, 8>::block(job, rows, cols, scratch);
+  }
+  EPREG_IN_ORDER static void map(const PanelMap& job, Lookahead& ahead) {
+    PanelTiling<Two, 8>::map(job, ahead);
+  }
+  EPREG_IN_ORDER static void sums(const PanelSums& job, Lookahead& ahead, double* scratch) {
+    PanelTiling<Two, 8>::sums(job, ahead, scratch);
+  }
+};
+#endif
+
+#ifdef EPREG_AVX2
 struct Avx2 {
   [[gnu::target("avx2,fma")]] static void product(const Product& job, Range rows, Range cols,
                                                   double* scratch) {
@@ -35,7 +51,9 @@ struct Avx2 {
     PanelTiling<Four, 4>::sums(job, ahead, scratch);
   }
 };
+#endif
 
+#ifdef EPREG_AVX512
 struct Avx512 {
   [[gnu::target("avx512f,fma")]] static void product(const Product& job, Range rows, Range cols,
                                                      double* scratch) {
@@ -52,21 +70,26 @@ struct Avx512 {
 #endif
 
 template <class Entries>
-InstructionSet named(const char* name) {
-  return {name, {Entries::product, Entries::map, Entries::sums}};
+InstructionSet named(const char* name, bool avx2) {
+  return {name, {Entries::product, Entries::map, Entries::sums, avx2}};
 }
 
 }  // namespace
 
 std::vector<InstructionSet> instruction_sets() {
   std::vector<InstructionSet> sets;
-#ifdef EPREG_WIDE_VECTORS
-  if (__builtin_cpu_supports("fma")) {
-    if (__builtin_cpu_supports("avx512f")) sets.push_back(named<Avx512>("avx512"));
-    if (__builtin_cpu_supports("avx2")) sets.push_back(named<Avx2>("avx2"));
+#ifdef EPREG_AVX2
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+#ifdef EPREG_AVX512
+    if (__builtin_cpu_supports("avx512f")) sets.push_back(named<Avx512>("avx512", true));
+#endif
+    sets.push_back(named<Avx2>("avx2", true));
   }
 #endif
-  sets.push_back(named<Portable>("portable"));
+#ifdef __aarch64__
+  sets.push_back(named<Neon>("neon", false));
+#endif
+  sets.push_back(named<Portable>("portable", false));
   return sets;
 }
 

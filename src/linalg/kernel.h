@@ -52,6 +52,7 @@ struct Kernels {
   void (*product)(const Product& product, Range rows, Range cols, double* scratch);
   void (*map)(const PanelMap& job, Lookahead& ahead);
   void (*sums)(const PanelSums& job, Lookahead& ahead, double* scratch);
+  bool avx2;  // other vector code may use it too
 };
 
 struct InstructionSet {

@@ -1,5 +1,5 @@
-// Vectors of doubles. Code that uses them is inlined into the entry points of kernel.cpp, and so
-// takes their instruction set.
+// Vectors of doubles. Code that uses them is inlined into an entry point, such as those of
+// kernel.cpp, and so takes its instruction set.
 #ifndef EPREG_LINALG_LANES_H
 #define EPREG_LINALG_LANES_H
 
