@@ -1,3 +1,4 @@
+#include "likelihood/block_series.h"
 #include "likelihood/quadrature.h"
 
 namespace epreg {
@@ -41,14 +42,52 @@ class CloglogCurve {
   double depth_;
 };
 
+struct CloglogSeries {
+  static constexpr bool kCounts = true;
+  static constexpr bool kLearns = false;
+
+  static Constants constants(double y, double trials, double /*parameter*/, bool /*learning*/) {
+    return {log_choose(y, trials - y)};
+  }
+
+  // The slope s of a success's log probability has s' = s r, for r = 1 - hazard - s.
+  template <class Lanes, int Terms>
+  [[gnu::always_inline]] static void expand(const PackedRows<Lanes>& rows, const Pack<Lanes>& eta,
+                                            Series<Lanes, Terms>& l) {
+    using Values = Pack<Lanes>;
+    const Values successes = rows.weight * rows.y;
+    const Values failures = rows.weight * (rows.trials - rows.y);
+    Values hazard = Exponential(eta).value();
+    const Exponential<Lanes> survival(-hazard);
+    const Values miss = survival.value();
+    const Values hit = -survival.less_one();
+    constexpr double kSmallHazard[] = {-1. / 2, -1. / 12, 0, 1. / 720};
+    Values s[Terms] = {hazard * miss / hit};
+    Values r[Terms] = {
+        if_less(hazard, 5e-3, hazard * polynomial(hazard, kSmallHazard), 1 - hazard - s[0])};
+    // The middle term restores what `hit` lost in rounding, when it is near one.
+    l.value = successes * (logarithm(hit) + ((1 - hit) - miss)) - failures * hazard;
+    l.slope[0] = successes * s[0] - failures * hazard;
+    l.roughness = if_less(0, successes, smaller(1 + hazard, 4), 1);
+#pragma GCC unroll 10
+    for (int k = 1; k < Terms; ++k) {
+      hazard = hazard * (1.0 / k);
+      s[k] = convolved(s, r, k - 1) * (1.0 / k);
+      r[k] = -hazard - s[k];
+      l.slope[k] = successes * s[k] - failures * hazard;
+    }
+  }
+};
+
 }  // namespace
+
+void tilt_cloglog_block(Block& block) { expand_block<CloglogSeries>(block); }
 
 Tilted tilt_cloglog(const Observation& row, Normal cavity) {
   const double failures = row.trials - row.y;
   Tilted out =
       integrate(CloglogCurve(row.weight * row.y, row.weight * failures), cavity, row.rough);
-  out.log_z +=
-      row.weight * (log_binomial_peak(row.y, failures) - log_sequence_peak(row.y, failures));
+  out.log_z += row.weight * log_choose(row.y, failures);
   return out;
 }
 

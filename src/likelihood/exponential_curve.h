@@ -2,6 +2,7 @@
 #ifndef EPREG_LIKELIHOOD_EXPONENTIAL_CURVE_H
 #define EPREG_LIKELIHOOD_EXPONENTIAL_CURVE_H
 
+#include "likelihood/block_series.h"
 #include "likelihood/series.h"
 
 namespace epreg {
@@ -34,6 +35,23 @@ struct ExponentialCurve {
   double knee() const { return origin - direction * std::log(std::min(rate(), 1.0)); }
   static double roughness() { return 1; }
 };
+
+// The series in eta of count * t - rate * exp(t), where t moves with `direction` * eta.
+template <class Lanes, int Terms>
+[[gnu::always_inline]] inline void expand_exponential(const Pack<Lanes>& count,
+                                                      const Pack<Lanes>& rate, const Pack<Lanes>& t,
+                                                      double direction, Series<Lanes, Terms>& l) {
+  const Pack<Lanes> mean = rate * Exponential(t).value();
+  l.value = count * t - mean;
+  l.slope[0] = direction * (count - mean);
+  l.roughness = 1;
+  double factor = -direction;
+#pragma GCC unroll 10
+  for (int k = 1; k < Terms; ++k) {
+    factor *= direction / k;
+    l.slope[k] = factor * mean;
+  }
+}
 
 }  // namespace epreg
 

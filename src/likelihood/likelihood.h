@@ -63,6 +63,21 @@ Tilted tilt_gamma(const Observation& row, Normal cavity);
 Tilted tilt_negbin(const Observation& row, Normal cavity);
 Tilted tilt_gaussian(const Observation& row, Normal cavity);
 
+// A family may also do the narrow cavities of many rows at once: see block_series.h.
+struct Block;
+using BlockFunction = void (*)(Block&);
+
+void tilt_logit_block(Block& block);
+void tilt_cloglog_block(Block& block);
+void tilt_poisson_block(Block& block);
+void tilt_gamma_block(Block& block);
+void tilt_negbin_block(Block& block);
+
+struct FamilyFunctions {
+  TiltFunction tilt;
+  BlockFunction tilt_block = nullptr;
+};
+
 class Likelihood {
  public:
   Likelihood(const std::string& family, const Observations& data);
@@ -80,16 +95,26 @@ class Likelihood {
     const double trials = data_.trials == nullptr ? 1 : data_.trials[row];
     const double parameter =
         data_.parameter == nullptr ? 0 : data_.parameter[data_.parameter_by_row ? row : 0];
-    return tilt_(
+    return family_.tilt(
         {data_.y[row], trials, weight, parameter, data_.closed_form, data_.learning, data_.rough},
         cavity);
   }
 
+  // The same for the rows of a block, which holds their cavities.
+  void tilt(Range rows, Block& block) const;
+
+  // A copy whose blocks give each row exactly the moments that it has alone.
+  Likelihood row_by_row() const {
+    Likelihood copy = *this;
+    copy.family_.tilt_block = nullptr;
+    return copy;
+  }
+
   // Its sites do not depend on their cavities, so one sweep finds them.
-  bool conjugate() const { return tilt_ == tilt_gaussian; }
+  bool conjugate() const { return family_.tilt == tilt_gaussian; }
 
  private:
-  TiltFunction tilt_;
+  FamilyFunctions family_;
   Observations data_;
   Index first_appended_ = std::numeric_limits<Index>::max();
   std::function<Tilted(Normal)> appended_;

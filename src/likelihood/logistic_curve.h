@@ -2,6 +2,7 @@
 #ifndef EPREG_LIKELIHOOD_LOGISTIC_CURVE_H
 #define EPREG_LIKELIHOOD_LOGISTIC_CURVE_H
 
+#include "likelihood/block_series.h"
 #include "likelihood/series.h"
 
 namespace epreg {
@@ -72,6 +73,29 @@ class LogisticCurve {
   double origin_;
   double peak_;
 };
+
+// The series of successes * log p + failures * log(1 - p) at logit p = x, from p' = p (1 - p).
+template <class Lanes, int Terms>
+[[gnu::always_inline]] inline void expand_logistic(const Pack<Lanes>& successes,
+                                                   const Pack<Lanes>& failures,
+                                                   const Pack<Lanes>& x, Series<Lanes, Terms>& l) {
+  using Values = Pack<Lanes>;
+  const Values odds = Exponential(-magnitude(x)).value();
+  const Values likelier = 1 / (1 + odds);
+  const Values rarer = odds * likelier;
+  const Values total = successes + failures;
+  Values p[Terms] = {if_less(x, 0, rarer, likelier)};
+  Values q[Terms] = {if_less(x, 0, likelier, rarer)};
+  l.value = if_less(x, 0, successes, -failures) * x - total * log_one_plus(odds);
+  l.slope[0] = successes * q[0] - failures * p[0];
+  l.roughness = 1;
+#pragma GCC unroll 10
+  for (int k = 1; k < Terms; ++k) {
+    p[k] = convolved(p, q, k - 1) * (1.0 / k);
+    q[k] = -p[k];
+    l.slope[k] = total * q[k];
+  }
+}
 
 }  // namespace epreg
 

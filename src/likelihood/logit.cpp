@@ -76,7 +76,24 @@ Tilted success(Normal cavity) {
   return out;
 }
 
+struct LogitSeries {
+  static constexpr bool kCounts = true;
+  static constexpr bool kLearns = false;
+
+  static Constants constants(double y, double trials, double /*parameter*/, bool /*learning*/) {
+    return {log_choose(y, trials - y)};
+  }
+
+  template <class Lanes, int Terms>
+  [[gnu::always_inline]] static void expand(const PackedRows<Lanes>& rows, const Pack<Lanes>& eta,
+                                            Series<Lanes, Terms>& l) {
+    expand_logistic(rows.weight * rows.y, rows.weight * (rows.trials - rows.y), eta, l);
+  }
+};
+
 }  // namespace
+
+void tilt_logit_block(Block& block) { expand_block<LogitSeries>(block); }
 
 Tilted tilt_logit(const Observation& row, Normal cavity) {
   const double sign = 2 * row.y - 1;

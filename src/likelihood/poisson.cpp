@@ -1,6 +1,26 @@
 #include "likelihood/closed_forms.h"
 
 namespace epreg {
+namespace {
+
+struct PoissonSeries {
+  static constexpr bool kCounts = true;
+  static constexpr bool kLearns = false;
+
+  static Constants constants(double y, double /*trials*/, double /*parameter*/, bool /*learning*/) {
+    return {y > 0 ? y - (y + 0.5) * std::log(y) - stirling_error(y) - kHalfLogTwoPi : 0};
+  }
+
+  template <class Lanes, int Terms>
+  [[gnu::always_inline]] static void expand(const PackedRows<Lanes>& rows, const Pack<Lanes>& eta,
+                                            Series<Lanes, Terms>& l) {
+    expand_exponential(rows.weight * rows.y, rows.weight, eta, 1, l);
+  }
+};
+
+}  // namespace
+
+void tilt_poisson_block(Block& block) { expand_block<PoissonSeries>(block); }
 
 Tilted tilt_poisson(const Observation& row, Normal cavity) {
   const double origin = row.y > 0 ? std::log(row.y) : -std::log(row.weight);

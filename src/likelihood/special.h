@@ -34,6 +34,11 @@ inline double log_sequence_peak(double successes, double failures) {
          failures * std::log1p(successes / failures);
 }
 
+// The logarithm of that coefficient.
+inline double log_choose(double successes, double failures) {
+  return log_binomial_peak(successes, failures) - log_sequence_peak(successes, failures);
+}
+
 // Lambert's W at exp(x), also where exp(x) overflows.
 double lambert_w_of_exp(double x);
 
