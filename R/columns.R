@@ -187,7 +187,7 @@ encode_columns <- function(columns, contrasts, labels, rows) {
     column <- columns[[j]]
     if (is.factor(column)) {
       codes <- contrasts[[coding[j]]]
-      columns[[j]] <- codes[as.integer(column), , drop = FALSE]
+      columns[[j]] <- code_term(rows, list(term_variable(column, codes)))
       suffixes[[j]] <- colnames(codes) %||% seq_len(ncol(codes))
     } else if (NCOL(column) > 1) {
       suffixes[[j]] <- colnames(column) %||% seq_len(ncol(column))
@@ -196,8 +196,7 @@ encode_columns <- function(columns, contrasts, labels, rows) {
     }
   }
   assign <- rep(seq_along(columns), lengths(suffixes))
-  x <- as.double(unlist(columns, use.names = FALSE))
-  dim(x) <- c(rows, length(assign))
+  x <- bind_stores(columns, rows, length(assign))
   dimnames(x) <- list(NULL, paste0(labels[assign], unlist(suffixes)))
   list(x = x, assign = assign)
 }

@@ -1,4 +1,4 @@
-# Classed errors and warnings, and the checks of single arguments.
+# Classed conditions, and the checks of single arguments.
 
 abort <- function(kind, ...) {
   stop(errorCondition(paste0(...), class = c(paste0("epreg_", kind, "_error"), "epreg_error")))
@@ -7,6 +7,11 @@ abort <- function(kind, ...) {
 warn <- function(kind, ...) {
   class <- c(paste0("epreg_", kind, "_warning"), "epreg_warning")
   warning(warningCondition(paste0(...), class = class))
+}
+
+inform <- function(kind, ...) {
+  class <- c(paste0("epreg_", kind, "_message"), "epreg_message", "message", "condition")
+  message(structure(list(message = paste0(..., "\n")), class = class))
 }
 
 # Gives the errors of other code a class and a context.

@@ -73,4 +73,6 @@ add_bundle <- function(design, evaluated, survey) {
   design
 }
 
-join_bundle <- function(x, bundled, arrangement) cbind(x, bundled)[, arrangement, drop = FALSE]
+join_bundle <- function(x, bundled, arrangement) {
+  bind_columns(x, bundled)[, arrangement, drop = FALSE]
+}

@@ -1,4 +1,4 @@
-# A model frame as a model matrix.
+# A model frame as a model matrix or, if it is large, as the columns of R/design-columns.R.
 
 code_frame <- function(frame, contrasts) {
   terms <- attr(frame, "terms")
@@ -10,9 +10,15 @@ code_frame <- function(frame, contrasts) {
   unused <- names(frame)[unused_positions(terms)]
   if (length(unused) > 0) frame <- replace(frame, unused, list(numeric(nrow(frame))))
   with_context(
-    model.matrix.default(terms, frame, contrasts[!names(contrasts) %in% unused]),
+    model_columns(terms, frame, contrasts[!names(contrasts) %in% unused]),
     "formula", "Could not code the formula"
   )
+}
+
+model_columns <- function(terms, frame, contrasts) {
+  large <- keeps_apart(nrow(frame), width_of_terms(terms, frame))
+  x <- if (large) code_terms(terms, frame, contrasts)
+  x %||% model.matrix.default(terms, frame, contrasts)
 }
 
 # The terms' columns if each term is one bare numeric vector, and so needs no coding; else NULL.
@@ -31,11 +37,10 @@ plain_columns <- function(frame, terms) {
 bind_plain <- function(columns, frame, terms) {
   rows <- attr(frame, "row.names")
   intercept <- attr(terms, "intercept") == 1
-  x <- unlist(c(list(rep(1, intercept * length(rows))), columns), use.names = FALSE)
-  attributes(x) <- list(
-    dim = c(length(rows), intercept + length(columns)),
-    dimnames = list(rows, c(if (intercept) "(Intercept)", attr(terms, "term.labels"))),
-    assign = c(if (intercept) 0L, seq_along(columns))
-  )
+  count <- length(rows)
+  columns <- c(if (intercept) list(rep(1, count)), columns)
+  x <- bind_stores(columns, count, length(columns))
+  dimnames(x) <- list(rows, c(if (intercept) "(Intercept)", attr(terms, "term.labels")))
+  attr(x, "assign") <- seq_along(columns) - intercept
   x
 }

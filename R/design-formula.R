@@ -1,10 +1,10 @@
 # A formula and its data as a design, a response and a blueprint.
 
-# `extras` holds the unevaluated weights, subset and offset, and the value of na.action.
+# `data` is from as_formula_data(). `extras` holds the unevaluated weights, subset and offset, and
+# the value of na.action.
 # Returns list(frame, rows, data, bundle, total), `rows` being the positions kept of `total`.
 # A row that is not `complete` counts as having a missing value.
 evaluate_formula <- function(formula, data, extras, contrasts = NULL, complete = NULL) {
-  data <- as_formula_data(data)
   bundle <- find_bundle(formula, data, names(contrasts))
   if (is.null(bundle) && is.null(complete) && length(extras) == 0 && is.data.frame(data)) {
     formula <- with_context(

@@ -160,7 +160,7 @@ code_slopes <- function(term, rows, counts, contrasts) {
   survey <- survey_columns(predictor_columns(evaluated))
   own <- contrasts[names(contrasts) %in% names(evaluated$frame)]
   design <- design_from_formula(evaluated, if (length(own) > 0) own, survey)$design
-  z <- design$x
+  z <- as.matrix(design$x)
   if (ncol(z) == 0) refuse_bar(term$bar, "has no effects")
   mass <- if (is.null(counts)) nrow(z) else sum(counts)
   columns <- finite_moments(z, counts, machine(1))

@@ -1,7 +1,8 @@
 # The one path from any predictors to a checked design.
 #
 # A design is list(x, add_ones, intercept, names, terms, blueprint, random):
-#   x          a double matrix or a dgCMatrix; the caller's own where possible
+#   x          a double matrix, a dgCMatrix or the columns of R/design-columns.R; the caller's own
+#              numbers where possible
 #   add_ones   whether a column of ones, not stored, comes first
 #   intercept  the position of the intercept among the coefficients, or 0
 #   terms      NULL, or list(labels, order, assign) as for a formula, and `categorical`: whether
@@ -23,7 +24,7 @@ design_from_matrix <- function(x, intercept) {
 }
 
 design_from_frame <- function(data, wanted) {
-  data <- as_plain_frame(data)
+  data <- as_plain_frame(unshared(data))
   survey <- survey_columns(data)
   check_labels(data, survey)
   columns <- conform_columns(unclass(data), survey)

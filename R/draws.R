@@ -66,10 +66,10 @@ linear_draws <- function(fit, rows, ndraws) {
   batches <- in_chunks(size, max(1, floor(2e7 / count)), function(batch) {
     draws <- coefficient_draws(fit, length(batch), seq_along(fit$sd))
     slopes <- if (fit$add_ones) draws$values[, -1, drop = FALSE] else draws$values
-    eta <- if (isS4(x)) {
-      as.matrix(Matrix::tcrossprod(slopes, x))
-    } else {
+    eta <- if (is.matrix(x)) {
       multiply(slopes, x, t_right = TRUE, on = fit_machine(fit))
+    } else {
+      t(design_times(x, t(slopes), fit_machine(fit)))
     }
     if (fit$add_ones) eta <- eta + draws$values[, 1]
     if (!is.null(rows$terms)) eta <- eta + random_part_draws(fit, rows$terms, draws)

@@ -27,7 +27,8 @@
 #' @param formula A model formula, as for [glm()]. It may have [random terms][ep_mixed], such as
 #'   `(1 + x | g)`.
 #' @param family The family and link; see below.
-#' @param data A data frame, a table, or [ep_shards()].
+#' @param data A data frame, a table, or [ep_shards()]. In large data, numeric columns are not
+#'   copied and a factor of many levels is not made dense, except beside random terms.
 #' @param prior [ep_normal()], [ep_ridge()], [a prior for a few large effects][ep_adaptive],
 #'   or `NULL` for [the default][ep_default_prior].
 #' @param prior_intercept An [ep_normal()] for the intercept as reported, or `NULL` for a weak prior
@@ -112,7 +113,8 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
     fit_shards(data, formula, extras, contrasts, family, prior, prior_intercept, control)
   } else {
     priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random)
-    fit_formula(as_formula_data(data), parts, extras, contrasts, family, priors, control)
+    own <- as_formula_data(unshared(data, c(all.vars(formula), names_in(call, formula_arguments))))
+    fit_formula(own, parts, extras, contrasts, family, priors, control)
   }
   slim <- formula
   environment(slim) <- environment(fit$blueprint$terms)

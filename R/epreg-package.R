@@ -6,6 +6,7 @@
 #' @section Conditions:
 #' Errors inherit from `epreg_error` and warnings from `epreg_warning`. A second class gives the
 #' kind, such as `epreg_response_error`, `epreg_memory_error` or `epreg_convergence_warning`.
+#' Messages inherit from `epreg_message`.
 #'
 #' @section Options:
 #' * `epreg.threads`: the default number of threads, 2. A fit never uses more than the machine has
@@ -19,8 +20,14 @@
 #'   more beyond that. [Mixed models][ep_mixed] have sizes of their own.
 #' * `epreg.cluster_timeout`: the seconds to wait for the workers of a mirai cluster to connect; 30
 #'   by default.
-#' * `epreg.instructions`: `"avx512"`, `"avx2"` or `"portable"`. The default is the fastest that the
-#'   CPU has. Windows and ARM machines use the portable code.
+#' * `epreg.instructions`: `"avx512"`, `"avx2"`, `"neon"` or `"portable"`. The default is the
+#'   fastest that the CPU has.
+#'
+#' @section Platforms:
+#' The whole package is tested on Linux on x86-64. Its vector code is also tested on its own, as
+#' built by MinGW and run under Wine, and as built by GCC for 64-bit ARM and run under qemu. Under
+#' Wine its products are as fast as on Linux. No ARM machine has been timed, and the package has not
+#' been run on Windows itself or on macOS.
 #'
 #' @section Limits:
 #' Counts and trials may reach 2^53. A predictor's size, an offset, a prior sd and a family's

@@ -163,7 +163,8 @@ model.frame.ep_glm <- function(formula, ...) {
 model.matrix.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`model.matrix()`")
-  x <- if (fit$add_ones) cbind(1, fit$x) else fit$x
+  x <- if (is_apart(fit$x)) as.matrix(fit$x) else fit$x
+  if (fit$add_ones) x <- cbind(1, x)
   colnames(x) <- names(fit$coefficients)
   x
 }

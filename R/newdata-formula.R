@@ -21,7 +21,7 @@ replay_formula <- function(blueprint, newdata, has_offset) {
   contrasts <- blueprint$contrasts[names(blueprint$contrasts) %in% names(blueprint$survey$kinds)]
   factors <- names(contrasts) %in% names(blueprint$survey$levels)
   for (name in names(contrasts)[factors]) attr(frame[[name]], "contrasts") <- contrasts[[name]]
-  x <- model.matrix.default(terms, frame, if (!all(factors)) contrasts[!factors])
+  x <- model_columns(terms, frame, if (!all(factors)) contrasts[!factors])
   bundle <- blueprint$bundle
   if (!is.null(bundle)) x <- join_bundle(x, replay_columns(bundle, data), bundle$arrangement)
   list(

@@ -56,7 +56,7 @@ replay_terms <- function(fit, newdata, choice) {
     }
     term[c("level", "fresh")] <- replay_levels(term, data, fit$blueprint, choice$allows_new)
     if (!is.null(term$z)) {
-      term$z <- less_centre(replay_formula(term$blueprint, data, TRUE)$x, term$centre)
+      term$z <- less_centre(as.matrix(replay_formula(term$blueprint, data, TRUE)$x), term$centre)
     }
     term
   }, fit$random, choice$used)

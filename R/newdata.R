@@ -1,7 +1,6 @@
 # New data through a fit's blueprint.
 
-# Returns list(x, offset, complete, names). `x` has only the complete rows and is stored as the
-# fit's own design is.
+# Returns list(x, offset, complete, names). `x` has only the complete rows.
 new_design <- function(fit, newdata, offset = NULL, known = TRUE) {
   blueprint <- fit$blueprint
   made <- switch(blueprint$kind,
@@ -26,21 +25,22 @@ new_design <- function(fit, newdata, offset = NULL, known = TRUE) {
 }
 
 complete_rows <- function(x) {
-  values <- if (isS4(x)) x@x else x
-  complete <- rep(TRUE, nrow(x))
-  if (isTRUE(max(values, 0) <= largest_size && min(values, 0) >= -largest_size)) {
-    return(complete)
+  missing <- infinite <- NULL
+  for (store in stores_of(x)) {
+    values <- store$values
+    if (isTRUE(max(values, 0) <= largest_size && min(values, 0) >= -largest_size)) next
+    rows_of <- function(cells) 1 + (store$rows[cells] %||% ((cells - 1) %% nrow(x)))
+    missing <- c(missing, rows_of(which(is.na(values))))
+    infinite <- c(infinite, rows_of(which(abs(values) > largest_size)))
   }
-  rows_of <- function(cells) if (isS4(x)) x@i[cells] + 1 else (cells - 1) %% nrow(x) + 1
-  complete[rows_of(which(is.na(values)))] <- FALSE
-  infinite <- sort(intersect(rows_of(which(abs(values) > largest_size)), which(complete)))
+  infinite <- sort(setdiff(infinite, missing))
   if (length(infinite) > 0) {
     abort(
       "newdata", "`newdata` has a predictor that is infinite, or above 1e100, in ",
       list_rows(infinite, rownames(x)), "."
     )
   }
-  complete
+  replace(rep(TRUE, nrow(x)), missing, FALSE)
 }
 
 new_offset <- function(fit, made, given) {

@@ -54,7 +54,8 @@ emm_basis.ep_glm <- function(object, trms, xlev, grid, ...) {
   fit <- fit_with_formula(object, "emmeans")
   additive <- family_traits(fit)$additive
   list(
-    X = replay_formula(fit$blueprint, grid, has_offset = TRUE)$x, bhat = unname(fit$coefficients),
+    X = as.matrix(replay_formula(fit$blueprint, grid, has_offset = TRUE)$x),
+    bhat = unname(fit$coefficients),
     nbasis = matrix(NA), V = vcov(fit), dffun = function(k, dfargs) Inf, dfargs = list(),
     misc = if (additive) list() else emmeans::.std.link.labels(family(fit), list())
   )

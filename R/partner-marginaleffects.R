@@ -37,7 +37,7 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
   type <- choose_one(type %||% "response", c("response", "link"), "type")
   newdata <- as.data.frame(newdata %||% training_data(fit))
   rows <- prediction_rows(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
-  eta <- drop(rows$x %*% fit$coefficients) + rows$offset
+  eta <- c(design_times(rows$x, as.matrix(fit$coefficients), fit_machine(fit))) + rows$offset
   if (!is.null(rows$terms)) eta <- eta + c(spread_effects(rows$terms, as.matrix(effect_means(fit))))
   estimate <- rows$restore(if (type == "link") eta else family_traits(fit)$inverse(eta))
   data.frame(rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)), estimate = unname(estimate))

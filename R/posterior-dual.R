@@ -22,10 +22,8 @@ dual_factors <- function(view, cross, head) {
 }
 
 row_factors <- function(view, x) {
-  # A Gram matrix takes two designs that are stored alike.
-  if (isS4(x) != isS4(view$x)) {
-    x <- if (isS4(x)) as.matrix(x) else as_sparse(Matrix::Matrix(x, sparse = TRUE), "newdata")
-  }
+  # A Gram matrix keeps a column sparse only if both designs store it so.
+  if (isS4(view$x) && is.matrix(x)) x <- as_sparse(Matrix::Matrix(x, sparse = TRUE), "newdata")
   tail <- scaled_columns(view, tail_columns(view), prior_sds(view))
   head <- cpp_gather(scaled_columns(view, view$head, rep(1, length(view$mean)), x))
   dual_factors(
@@ -116,10 +114,10 @@ dual_cross <- function(view, positions) {
   factors <- coefficient_factors(view, positions)
   pulls <- row_pulls(view, factors)
   total <- colSums(pulls)
-  seen <- if (isS4(view$x)) {
-    as.matrix(Matrix::crossprod(view$x, pulls))
-  } else {
+  seen <- if (is.matrix(view$x)) {
     multiply(view$x, pulls, t_left = TRUE, on = view$on)
+  } else {
+    cpp_transposed_product(raw_columns(view$x), pulls, view$on)
   }
   cross <- view$centre %o% total - rbind(if (view$add_ones) total, seen)
   own <- cbind(positions, seq_along(positions))

@@ -5,7 +5,7 @@ seen_by_fixed <- function(view, rows) {
   random <- view$random
   at_zero <- random$mean - random$slope %*% random$at
   list(
-    x = rows$x + spread_effects(rows$terms, random$slope), as_fitted = FALSE,
+    x = as.matrix(rows$x) + spread_effects(rows$terms, random$slope), as_fitted = FALSE,
     offset = rows$offset + c(spread_effects(rows$terms, at_zero))
   )
 }

@@ -60,7 +60,10 @@ terms_at <- function(terms, rows) {
 # Some training rows, as the fixed effects see them.
 seen_rows <- function(view, rows) {
   x <- some_rows(view$x, rows)
-  if (is.null(view$random)) x else x + spread_effects(terms_at(view$terms, rows), view$random$slope)
+  if (is.null(view$random)) {
+    return(x)
+  }
+  as.matrix(x) + spread_effects(terms_at(view$terms, rows), view$random$slope)
 }
 
 # A row for each random effect, with which their part of some training rows is standard normal.

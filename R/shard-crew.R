@@ -11,10 +11,10 @@ local_crew <- function() {
     assign = function(shards, labels, settings) {
       ask("assign", list(
         sources = shards$sources, labels = labels, owners = rep(1, length(labels)),
-        settings = c(settings, list(read = shards$read))
+        cache = shards$cache, settings = c(settings, list(read = shards$read))
       ))
     },
-    ask = ask, close = function() NULL
+    ask = ask, close = function() close_cache(job$cache)
   )
 }
 
@@ -22,7 +22,7 @@ cluster_crew <- function(cluster) {
   id <- paste(basename(tempfile("job")), Sys.getpid(), Sys.info()[["nodename"]])
   session <- session_settings()
   turn <- 0
-  workers <- NULL
+  workers <- folders <- NULL
   ask <- function(step, argument = NULL) {
     turn <<- turn + 1
     request <- list(
@@ -43,12 +43,17 @@ cluster_crew <- function(cluster) {
       formula <- settings$formula
       used <- c(all.names(formula), unlist(lapply(Filter(is.language, settings$extras), all.names)))
       environment(settings$formula) <- slim_environment(environment(formula), used)
-      ask("assign", list(
+      folders <<- ask("assign", list(
         sources = shards$sources, labels = labels, owners = rep_len(workers, length(labels)),
-        settings = c(settings, list(read = slim_object(shards$read, 0)))
+        cache = shards$cache, settings = c(settings, list(read = slim_object(shards$read, 0)))
       ))
     },
-    ask = ask, close = function() if (!is.null(workers)) tell_live(cluster, close_job, id)
+    ask = ask,
+    close = function() {
+      # A worker that has died leaves its cache, which can be removed if it is on this machine.
+      on.exit(remove_folders(grep("epreg-shards-[0-9a-f]+$", unlist(folders), value = TRUE)))
+      if (!is.null(workers)) tell_live(cluster, close_job, id)
+    }
   )
 }
 
@@ -90,7 +95,7 @@ serve_request <- function(request) {
   signature <- introduce_worker(request)
   if (request$turn == 1 && is.null(jobs[[request$id]])) {
     # An interrupted fit may have left its job behind.
-    rm(list = names(jobs), envir = jobs)
+    close_job(names(jobs))
     jobs[[request$id]] <- list2env(signature["worker"])
   }
   job <- jobs[[request$id]]
@@ -125,4 +130,9 @@ run_step <- function(job, step, argument) {
   c(outcome, list(warnings = warnings))
 }
 
-close_job <- function(id) rm(list = intersect(id, names(jobs)), envir = jobs)
+close_job <- function(ids) {
+  for (id in intersect(ids, names(jobs))) {
+    close_cache(jobs[[id]]$cache)
+    rm(list = id, envir = jobs)
+  }
+}

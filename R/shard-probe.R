@@ -14,7 +14,7 @@ shard_probe <- function(crew, on) {
 cross_shard <- function(job, shard, request) {
   loaded <- load_shard(job, shard)
   cpp_column_cross(
-    c(list(x = loaded$design$x), request$z), row_counts(loaded$response), request$directions,
+    c(list(x = loaded$x), request$z), row_counts(loaded$response), request$directions,
     machine(job$control$threads)
   )
 }
@@ -43,7 +43,7 @@ shard_bulk <- function(crew, columns, enough) {
 
 digest_shard <- function(job, shard, request) {
   loaded <- load_shard(job, shard)
-  x <- loaded$design$x
+  x <- loaded$x
   counts <- row_counts(loaded$response) %||% rep(1, nrow(x))
   used <- counts > 0
   Map(

@@ -1,6 +1,8 @@
 # Reads a shard, and says why a file may have been misread.
 
 read_shard <- function(job, shard) {
+  # R would let several large shards pile up before it collected one.
+  if (isTRUE(job$cells > 2.5e7)) gc()
   data <- withCallingHandlers(job$read(shard$source), error = function(error) {
     abort("shards", "could not be read: ", conditionMessage(error), file_hints(shard$source))
   })

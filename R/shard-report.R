@@ -21,7 +21,7 @@ survey_shard <- function(job, shard) {
   labelled <- variables[intersect(names(variables), names(columns)[is_categorical(survey$kinds)])]
   numeric_calls <- variables[!names(variables) %in% names(labelled)]
   coded <- Filter(is.factor, sources[names(sources) %in% unlist(lapply(numeric_calls, code_users))])
-  list(
+  report <- list(
     shard = shard$number, columns = names(data), rows = shard$rows, missing = missing,
     checksum = shard$checksum, kinds = survey$kinds, response = names(columns)[1],
     source_kinds = source_kinds(sources, c(variables, row_arguments(job)), labelled),
@@ -31,6 +31,8 @@ survey_shard <- function(job, shard) {
       MoreArgs = list(variables = variables, evaluated = evaluated)
     )
   )
+  settle_early(job, shard, evaluated, report)
+  report
 }
 
 # The expressions of a model frame, by their names there.
@@ -96,8 +98,10 @@ check_encoding <- function(levels, name) {
   if (!all(validEnc(levels))) abort("shards", describe_bad_text(levels, name))
 }
 
+is_all_missing <- function(column) all(is.na(utils::head(column, 1))) && all(is.na(column))
+
 warn_of_no_rows <- function(sources) {
-  empty <- names(sources)[vapply(sources, function(column) all(is.na(column)), NA)]
+  empty <- names(sources)[vapply(sources, is_all_missing, NA)]
   warn(
     "shards", "all its rows were dropped for missing values",
     if (length(empty) > 0) paste0(", because the column ", list_names(empty), " is empty"), "."
@@ -107,7 +111,7 @@ warn_of_no_rows <- function(sources) {
 # The types of the columns behind the terms, which `factor(code)` or `as.numeric(time)` would hide.
 # Text that is only ever read as a number counts as one, and so does a logical that labels nothing.
 source_kinds <- function(sources, variables, labelled) {
-  sources <- Filter(function(column) !all(is.na(column)), sources)
+  sources <- Filter(Negate(is_all_missing), sources)
   kinds <- vapply(sources, column_kind, "")
   as_written <- unlist(lapply(variables, unconverted_variables))
   converted <- vapply(sources, is.character, NA) & !names(sources) %in% as_written

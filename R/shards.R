@@ -4,8 +4,8 @@
 #' The posterior is that of the pieces bound together, except that strongly skewed coefficients are
 #' [marked][summary.ep_glm] rather than corrected in full. See `vignette("shards")`.
 #'
-#' Each shard is read once for each pass, and a fit that learns nothing takes about seven. A process
-#' holds one shard at a time, and 16 bytes for each of its rows.
+#' A process holds one shard at a time, and 16 bytes for each of its rows. It reads each source
+#' once, or twice if the shards differ in their levels, and the passes then read its `cache`.
 #'
 #' Factor levels are united, and default priors are scaled from the whole data. A term that depends
 #' on other rows, such as `poly(x, 2)`, `scale(x)` or `ns(x, df = 3)`, is refused. Fix its
@@ -24,6 +24,11 @@
 #'   package or global object that `read` or the formula uses. During the fit they take on this
 #'   session's locale, time zone, and options such as `contrasts` and `na.action`. The cluster is
 #'   left running.
+#' @param cache A folder on the machine that reads a shard, where its coded rows stay until the fit
+#'   ends: 8 bytes for each number, and 12 for each row of a large factor. The default is the
+#'   temporary folder of that process. Name another if that is small, or held in memory. `NULL`
+#'   keeps nothing and reads the sources again in each pass, of which a fit that learns nothing
+#'   takes about seven. So does a folder that is full or cannot be written, with a message.
 #' @return An object of class `ep_shards`.
 #' @examples
 #' files <- replicate(3, tempfile(fileext = ".rds"))
@@ -32,7 +37,7 @@
 #' ep_glm(breaks ~ wool + tension, "poisson", data = ep_shards(files))
 #' unlink(files)
 #' @export
-ep_shards <- function(sources, read = readRDS, cluster = NULL) {
+ep_shards <- function(sources, read = readRDS, cluster = NULL, cache = tempdir()) {
   check_argument(
     is.vector(sources) && length(sources) > 0, sources, "sources", "a vector or list of sources"
   )
@@ -41,7 +46,14 @@ ep_shards <- function(sources, read = readRDS, cluster = NULL) {
     is.null(cluster) || (inherits(cluster, "cluster") && length(cluster) > 0), cluster, "cluster",
     "NULL or a cluster"
   )
-  structure(list(sources = sources, read = read, cluster = cluster), class = "ep_shards")
+  named <- is.character(cache) && length(cache) == 1 && isTRUE(nzchar(cache, keepNA = TRUE))
+  check_argument(is.null(cache) || named, cache, "cache", "NULL or the name of a folder")
+  # Each worker, and a later session, has a temporary folder of its own.
+  if (identical(cache, tempdir())) cache <- TRUE
+  structure(
+    list(sources = sources, read = read, cluster = cluster, cache = cache),
+    class = "ep_shards"
+  )
 }
 
 #' @export
@@ -80,6 +92,7 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
   parts <- crew$ask("summarise", plan)
   parts <- parts[order(vapply(parts, `[[`, 0, "shard"))]
   check_same_design(parts, labels)
+  report_uncached(parts, shards$cache)
   first <- parts[[1]]
   summary <- Reduce(pool_summaries, lapply(parts, `[[`, "summary"))
 
@@ -110,6 +123,17 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
     responses = lapply(parts, `[[`, "observed")
   )
   fit
+}
+
+report_uncached <- function(parts, cache) {
+  count <- sum(!vapply(parts, `[[`, NA, "cached"))
+  if (!is.null(cache) && count > 0) {
+    folder <- if (isTRUE(cache)) "The temporary folder" else paste("The folder", list_names(cache))
+    inform(
+      "cache", folder, " is full, absent or not writable, so ", count_of(count, "shard"),
+      " will be read again in each pass. For a quicker fit, give `ep_shards()` another `cache`."
+    )
+  }
 }
 
 check_same_design <- function(parts, labels) {

@@ -2,7 +2,7 @@
 # correlations of R/unknowns-random.R.
 #
 # `unknowns` has a vector for each field of new_unknowns(). `theta` is the logarithms of their
-# values, or for a correlation its atanh, and only these two files know which entry is which.
+# values, or for a correlation its atanh. Only the unknowns*.R files know which entry is which.
 
 #   group       the prior group whose scale it is, 0 for the family's parameter, or minus its term
 #   power       its own fixed-point step is power * log(1 + gradient / (power * information))

@@ -69,7 +69,8 @@ is none. \code{FALSE} uses \code{X} as it stands and treats all columns alike.}
 \item{formula}{A model formula, as for \code{\link[=glm]{glm()}}. It may have \link[=ep_mixed]{random terms}, such as
 \code{(1 + x | g)}.}
 
-\item{data}{A data frame, a table, or \code{\link[=ep_shards]{ep_shards()}}.}
+\item{data}{A data frame, a table, or \code{\link[=ep_shards]{ep_shards()}}. In large data, numeric columns are not
+copied and a factor of many levels is not made dense, except beside random terms.}
 
 \item{subset, na.action, contrasts}{As for \code{\link[=glm]{glm()}}.}
 

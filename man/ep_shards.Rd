@@ -4,7 +4,7 @@
 \alias{ep_shards}
 \title{Data in pieces}
 \usage{
-ep_shards(sources, read = readRDS, cluster = NULL)
+ep_shards(sources, read = readRDS, cluster = NULL, cache = tempdir())
 }
 \arguments{
 \item{sources}{A vector or list with an element for each shard, such as file names.}
@@ -17,6 +17,12 @@ only sums and summaries of columns come back. The workers need this version of e
 package or global object that \code{read} or the formula uses. During the fit they take on this
 session's locale, time zone, and options such as \code{contrasts} and \code{na.action}. The cluster is
 left running.}
+
+\item{cache}{A folder on the machine that reads a shard, where its coded rows stay until the fit
+ends: 8 bytes for each number, and 12 for each row of a large factor. The default is the
+temporary folder of that process. Name another if that is small, or held in memory. \code{NULL}
+keeps nothing and reads the sources again in each pass, of which a fit that learns nothing
+takes about seven. So does a folder that is full or cannot be written, with a message.}
 }
 \value{
 An object of class \code{ep_shards}.
@@ -27,8 +33,8 @@ The posterior is that of the pieces bound together, except that strongly skewed 
 \link[=summary.ep_glm]{marked} rather than corrected in full. See \code{vignette("shards")}.
 }
 \details{
-Each shard is read once for each pass, and a fit that learns nothing takes about seven. A process
-holds one shard at a time, and 16 bytes for each of its rows.
+A process holds one shard at a time, and 16 bytes for each of its rows. It reads each source
+once, or twice if the shards differ in their levels, and the passes then read its \code{cache}.
 
 Factor levels are united, and default priors are scaled from the whole data. A term that depends
 on other rows, such as \code{poly(x, 2)}, \code{scale(x)} or \code{ns(x, df = 3)}, is refused. Fix its

@@ -13,6 +13,7 @@ epreg fits Bayesian generalized linear models by expectation propagation. Start 
 
 Errors inherit from \code{epreg_error} and warnings from \code{epreg_warning}. A second class gives the
 kind, such as \code{epreg_response_error}, \code{epreg_memory_error} or \code{epreg_convergence_warning}.
+Messages inherit from \code{epreg_message}.
 }
 
 \section{Options}{
@@ -29,9 +30,17 @@ average over learned values, which are checked as they are made. Each takes up t
 more beyond that. \link[=ep_mixed]{Mixed models} have sizes of their own.
 \item \code{epreg.cluster_timeout}: the seconds to wait for the workers of a mirai cluster to connect; 30
 by default.
-\item \code{epreg.instructions}: \code{"avx512"}, \code{"avx2"} or \code{"portable"}. The default is the fastest that the
-CPU has. Windows and ARM machines use the portable code.
+\item \code{epreg.instructions}: \code{"avx512"}, \code{"avx2"}, \code{"neon"} or \code{"portable"}. The default is the
+fastest that the CPU has.
 }
+}
+
+\section{Platforms}{
+
+The whole package is tested on Linux on x86-64. Its vector code is also tested on its own, as
+built by MinGW and run under Wine, and as built by GCC for 64-bit ARM and run under qemu. Under
+Wine its products are as fast as on Linux. No ARM machine has been timed, and the package has not
+been run on Windows itself or on macOS.
 }
 
 \section{Limits}{

@@ -11,6 +11,31 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_write_doubles
+bool cpp_write_doubles(const std::vector<std::string>& paths, const Rcpp::List& vectors, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_write_doubles(SEXP pathsSEXP, SEXP vectorsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type vectors(vectorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_write_doubles(paths, vectors, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_read_doubles
+bool cpp_read_doubles(const std::vector<std::string>& paths, SEXP buffer, double count, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_read_doubles(SEXP pathsSEXP, SEXP bufferSEXP, SEXP countSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type buffer(bufferSEXP);
+    Rcpp::traits::input_parameter< double >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_read_doubles(paths, buffer, count, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_column_moments
 Rcpp::List cpp_column_moments(const Rcpp::List& design, SEXP weights, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_column_moments(SEXP designSEXP, SEXP weightsSEXP, SEXP machineSEXP) {
@@ -117,6 +142,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
     Rcpp::traits::input_parameter< SEXP >::type var(varSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_tilt(likelihood, mean, var));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_tilt_blocks
+SEXP cpp_tilt_blocks(const Rcpp::List& likelihood, SEXP mean, SEXP var, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_tilt_blocks(SEXP likelihoodSEXP, SEXP meanSEXP, SEXP varSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type var(varSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tilt_blocks(likelihood, mean, var, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -581,8 +619,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_code_term
+SEXP cpp_code_term(const Rcpp::List& variables, int rows);
+RcppExport SEXP _epreg_cpp_code_term(SEXP variablesSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type variables(variablesSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_code_term(variables, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_take_rows
+Rcpp::List cpp_take_rows(const Rcpp::List& design, const Rcpp::IntegerVector& rows);
+RcppExport SEXP _epreg_cpp_take_rows(SEXP designSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_take_rows(design, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_copy_column
+SEXP cpp_copy_column(SEXP column);
+RcppExport SEXP _epreg_cpp_copy_column(SEXP columnSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type column(columnSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_copy_column(column));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_epreg_cpp_write_doubles", (DL_FUNC) &_epreg_cpp_write_doubles, 3},
+    {"_epreg_cpp_read_doubles", (DL_FUNC) &_epreg_cpp_read_doubles, 4},
     {"_epreg_cpp_column_moments", (DL_FUNC) &_epreg_cpp_column_moments, 3},
     {"_epreg_cpp_column_cross", (DL_FUNC) &_epreg_cpp_column_cross, 4},
     {"_epreg_cpp_column_bulk", (DL_FUNC) &_epreg_cpp_column_bulk, 4},
@@ -592,6 +664,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_engine_posterior", (DL_FUNC) &_epreg_cpp_engine_posterior, 2},
     {"_epreg_cpp_pass", (DL_FUNC) &_epreg_cpp_pass, 6},
     {"_epreg_cpp_tilt", (DL_FUNC) &_epreg_cpp_tilt, 3},
+    {"_epreg_cpp_tilt_blocks", (DL_FUNC) &_epreg_cpp_tilt_blocks, 4},
     {"_epreg_cpp_random_blocks", (DL_FUNC) &_epreg_cpp_random_blocks, 2},
     {"_epreg_cpp_random_set", (DL_FUNC) &_epreg_cpp_random_set, 2},
     {"_epreg_cpp_random_posterior", (DL_FUNC) &_epreg_cpp_random_posterior, 1},
@@ -631,6 +704,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_sites_marginals", (DL_FUNC) &_epreg_cpp_sites_marginals, 1},
     {"_epreg_cpp_layers_resume", (DL_FUNC) &_epreg_cpp_layers_resume, 2},
     {"_epreg_cpp_layers_step", (DL_FUNC) &_epreg_cpp_layers_step, 7},
+    {"_epreg_cpp_code_term", (DL_FUNC) &_epreg_cpp_code_term, 2},
+    {"_epreg_cpp_take_rows", (DL_FUNC) &_epreg_cpp_take_rows, 2},
+    {"_epreg_cpp_copy_column", (DL_FUNC) &_epreg_cpp_copy_column, 1},
     {NULL, NULL, 0}
 };
 

@@ -1,6 +1,8 @@
 // The engine, as R/engine.R and R/shard-worker.R call it.
 #include "bind_engine.h"
 
+#include "likelihood/block.h"
+
 namespace epreg {
 namespace {
 
@@ -142,6 +144,28 @@ SEXP cpp_tilt(const Rcpp::List& likelihood, SEXP mean, SEXP var) {
     const epreg::Tilted found = family.tilt(i, {means(i), vars(i)});
     out.row(i) << found.log_z, found.mean, vars(i) / (1 + found.precision * vars(i)),
         found.substituted ? NA_REAL : found.score;
+  }
+  return epreg::to_r(out);
+}
+
+// The moments as a pass finds them, a block at a time: log Z, its slope, the site's precision, the
+// score, the information, and whether the row took the block's series.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_tilt_blocks(const Rcpp::List& likelihood, SEXP mean, SEXP var, const Rcpp::List& machine) {
+  using epreg::Block;
+  const epreg::Likelihood family = epreg::likelihood_from(likelihood);
+  const auto block = std::make_unique<Block>(epreg::team_from(machine)->kernels().avx2);
+  epreg::Matrix out(Rf_xlength(mean), 6);
+  for (epreg::Index first = 0; first < out.rows(); first += Block::kRows) {
+    const epreg::Range rows{first, std::min(first + Block::kRows, out.rows())};
+    std::copy_n(epreg::readable(mean) + first, rows.size(), block->mean.data());
+    std::copy_n(epreg::readable(var) + first, rows.size(), block->var.data());
+    family.tilt(rows, *block);
+    for (epreg::Index i = 0; i < rows.size(); ++i) {
+      const epreg::Tilted& found = block->tilted[i];
+      out.row(first + i) << found.log_z, found.slope, found.precision, found.score,
+          found.information, block->done[i] ? 1 : 0;
+    }
   }
   return epreg::to_r(out);
 }

@@ -14,6 +14,27 @@ void require_double(SEXP values) {
   if (TYPEOF(values) != REALSXP) throw std::invalid_argument("expected a double vector");
 }
 
+// See R/design-columns.R.
+std::vector<Entries> columns_apart(const Rcpp::List& x) {
+  static constexpr int kNoRows = 0;  // an empty vector may have no address
+  const Rcpp::List values = x["values"];
+  const Rcpp::List rows = x["rows"];
+  const Rcpp::IntegerVector store = x["store"];
+  const Rcpp::NumericVector first = x["first"];
+  const Rcpp::IntegerVector size = x["size"];
+  std::vector<Entries> out;
+  for (R_xlen_t j = 0; j < store.size(); ++j) {
+    SEXP own_values = values[store[j] - 1];
+    SEXP own_rows = rows[store[j] - 1];
+    const auto start = static_cast<Index>(first[j]);
+    if (start + size[j] > Rf_xlength(own_values)) throw std::invalid_argument("a column is short");
+    const int* row = nullptr;
+    if (own_rows != R_NilValue) row = size[j] == 0 ? &kNoRows : INTEGER_RO(own_rows) + start;
+    out.push_back({row, readable(own_values) + start, size[j]});
+  }
+  return out;
+}
+
 }  // namespace
 
 double* writable(SEXP values) {
@@ -96,6 +117,10 @@ Design design_from(const Rcpp::List& design) {
     out.values = readable(slot("x"));
     out.column_start = INTEGER(slot("p"));
     out.row_index = INTEGER(slot("i"));
+  } else if (TYPEOF(x) == VECSXP) {
+    out.apart = columns_apart(x);
+    out.rows = Rcpp::as<int>(Rcpp::List(x)["count"]);
+    out.cols = static_cast<Index>(out.apart.size());
   } else {
     out.rows = Rf_nrows(x);
     out.cols = Rf_ncols(x);

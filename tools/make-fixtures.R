@@ -33,6 +33,8 @@ mixed <- list(
   crossed = list(ep_glm(am ~ wt + (1 | carb) + (1 | cyl), "logit", mtcars), mtcars[1:5, ]),
   skewed = list(ep_glm(am ~ wt + (1 | carb), "logit", mtcars), mtcars[1:5, ])
 )
+tall <- data.frame(x = rep(c(-1, 0, 2), 2000), f = gl(35, 1, 6000), y = rbinom(6000, 1, 0.4))
+columns <- list(factor = list(ep_glm(y ~ x + f, "logit", tall), tall[1:5, ]))
 with_results <- function(case) {
   fit <- case[[1]]
   list(
@@ -44,7 +46,7 @@ with_results <- function(case) {
     effects = if (!is.null(fit$random)) ranef(fit)
   )
 }
-groups <- list(kinds = kinds, mixtures = mixtures, mixed = mixed)
+groups <- list(kinds = kinds, mixtures = mixtures, mixed = mixed, columns = columns)
 for (name in names(groups)) {
   file <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", kinds[[1]][[1]]$format_version, name)
   if (!file.exists(file)) saveRDS(lapply(groups[[name]], with_results), file, compress = "xz")

@@ -27,6 +27,12 @@ for (formula in c(y ~ x + (x | a), y ~ x + (1 | a) + (1 | b), y ~ x + (1 | a) + 
   stopifnot(fit$converged, is.finite(fitted(fit)), is.finite(as.data.frame(ranef(fit))$condsd))
 }
 
+# A large factor beside numeric columns, in memory and from a cache that two threads read.
+data <- data.frame(y = rpois(80000, 2), f = factor(sample(100, 80000, TRUE)), dense(80000, 30))
+for (rows in list(data, ep_shards(split(data, 1:2), identity))) {
+  stopifnot(ep_glm(y ~ ., "negbin", rows)$converged)
+}
+
 # A time limit stops the threads in mid-product by the same path as an interrupt.
 X <- dense(2000, 3000)
 stopped <- tryCatch(

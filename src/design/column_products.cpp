@@ -13,8 +13,12 @@ struct Split {
   Columns thin;
   Columns thick;
 
-  explicit Split(const ScaledColumns& z) {
-    for (const Index col : z.columns) (z.design.thin(col) ? thin : thick).push_back(col);
+  explicit Split(const ScaledColumns& z) : Split(z, z.design) {}
+  // A thin column's partner in `other` must have entries too.
+  Split(const ScaledColumns& z, const Design& other) {
+    for (const Index col : z.columns) {
+      (z.design.thin(col) && other.compressed(col) ? thin : thick).push_back(col);
+    }
   }
   Index thick_count() const { return static_cast<Index>(thick.size()); }
 };
@@ -83,7 +87,7 @@ void add_thin_cross(Team& team, const ScaledColumns& z, const Split& split, cons
 }
 
 Slab cross(Team& team, const ScaledColumns& z, const Design& other, Shape shape) {
-  const Split split(z);
+  const Split split(z, other);
   const Index entries = z.design.rows * other.rows;
   const Index lanes = lanes_for(team, entries, static_cast<double>(entries * split.thick_count()));
   std::vector<Slab> sums(lanes);

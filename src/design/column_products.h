@@ -26,7 +26,7 @@ Vector row_squares(const ScaledColumns& z);
 // The lower triangle of Z Z'.
 Slab gram(Team& team, const ScaledColumns& z);
 
-// Z times the transpose of the same columns of `other`, which is stored and centred as Z is.
+// Z times the transpose of the same columns of `other`, which is centred as Z is.
 Slab cross_gram(Team& team, const ScaledColumns& z, const Design& other);
 
 // For each column z of Z, writes slope' z and |lower z|^2 - |extra' z|^2 at its place in the

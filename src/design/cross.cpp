@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "linalg/panel.h"
+#include "design/split.h"
 
 namespace epreg {
 namespace {
@@ -79,95 +79,86 @@ Cross dense_cross(Team& team, const ScaledColumns& z, Range share, const double*
   return out;
 }
 
-struct Cell {
-  Index col;
-  double value;
-};
-
-// Lists each row's entries of Z + `shift`, in column order. A column whose shift is not zero is
-// left uncentred, and so stays sparse.
-void list_cells(const ScaledColumns& z, const Vector& shift, Range rows,
-                std::vector<std::vector<Cell>>& cells) {
-  for (auto& row : cells) row.clear();
-  Vector values(rows.size());
-  for (Index j = 0; j < count_of(z); ++j) {
-    const Index col = z.columns[j];
-    if (z.design.stored(col) && shift(j) == z.design.centre[col] * z.scale(col)) {
-      const Entries entries = z.design.entries(col, rows);
-      for (Index e = 0; e < entries.size; ++e) {
-        cells[entries.row[e] - rows.begin].push_back({j, entries.value[e] * z.scale(col)});
-      }
-    } else {
-      z.design.read(col, rows, z.scale(col), values.data());
-      for (Index i = 0; i < rows.size(); ++i) cells[i].push_back({j, values(i)});
-    }
-  }
-}
-
-Cross sparse_cross(Team& team, const ScaledColumns& z, Range share, const double* weights) {
-  constexpr Index kBlock = 4096;
-  const Index size = count_of(z);
-  // A centre within one scale of zero can be taken off afterwards at no loss of digits.
-  Vector shift(size);
-  for (Index j = 0; j < size; ++j) {
-    const double centre = z.design.centre[z.columns[j]] * z.scale(z.columns[j]);
-    shift(j) = std::abs(centre) <= 1 ? centre : 0;
-  }
-  const Vector empty_third = -shift.array().cube();
-  const Vector empty_fourth = shift.array().square().square();
-  Cross out = zero_cross(size);
-  Vector sums = Vector::Zero(size);
-  double mass = 0;
-  std::vector<std::vector<Cell>> cells(kBlock);
-  for (Index first = share.begin; first < share.end; first += kBlock) {
+// The sums over split rows whose dense columns are scaled, and the powers of those.
+Cross split_cross(Team& team, const ScaledColumns& z, const ColumnSplit& split, Range share,
+                  const double* weights) {
+  const Vector scale = entries_at(z.scale, split.dense);
+  Cross out = zero_cross(scale.size());
+  SplitRows rows(z.design, split);
+  SplitTotals totals(split);
+  const Vector ones = Vector::Ones(kBlockRows);
+  for (Index first = share.begin; first < share.end; first += kBlockRows) {
     team.poll();
-    const Range rows{first, std::min(first + kBlock, share.end)};
-    list_cells(z, shift, rows, cells);
-    for (Index i = 0; i < rows.size(); ++i) {
-      const double weight = weights == nullptr ? 1 : weights[first + i];
-      mass += weight;
-      for (auto cell = cells[i].begin(); cell != cells[i].end(); ++cell) {
-        const double weighted = weight * cell->value;
-        const double centred = cell->value - shift(cell->col);
-        const double weighted_cube = weight * centred * centred * centred;
-        sums(cell->col) += weighted;
-        out.third(cell->col) += weighted_cube - weight * empty_third(cell->col);
-        out.fourth(cell->col) += weighted_cube * centred - weight * empty_fourth(cell->col);
-        double* column = out.products.col(cell->col).data();
-        for (auto other = cell; other != cells[i].end(); ++other) {
-          column[other->col] += weighted * other->value;
-        }
-      }
-    }
+    const Range range{first, std::min(first + kBlockRows, share.end)};
+    const double* weight = weights == nullptr ? nullptr : weights + first;
+    rows.read(range, range.end);
+    MatrixRef block = rows.front.resize(range.size()).leftCols(scale.size());
+    block.array().rowwise() *= scale.array().transpose();
+    add_powers(out, block, weight);
+    totals.add(team, rows, rows.front, weight == nullptr ? ones.data() : weight, nullptr);
   }
-  out.third += mass * empty_third;
-  out.fourth += mass * empty_fourth;
-  for (Index j = 0; j < size; ++j) {
-    out.products.col(j) += shift * (mass * shift(j) - sums(j)) - sums * shift(j);
-  }
+  out.products = totals.take_outer();
   return out;
 }
 
-bool mostly_empty(const ScaledColumns& z) {
-  if (!z.design.sparse()) return false;
-  Index stored = 0;
-  for (const Index col : z.columns) {
-    stored += z.design.stored(col) ? z.design.entries(col).size : z.design.rows;
+// Scales and centres the sparse columns in the total of split_cross(), and finds their powers.
+Cross unsplit(const ScaledColumns& z, const ColumnSplit& split, Cross raw, const double* weights) {
+  const Index one = split.front() - 1;
+  const double mass = raw.products(one, one);
+  Vector scale = Vector::Ones(split.size());
+  Vector shift = Vector::Zero(split.size());
+  raw.third.conservativeResize(split.size());
+  raw.fourth.conservativeResize(split.size());
+  std::vector<Index> place(z.design.cols);
+  for (Index j = 0; j < one; ++j) place[split.dense[j]] = j;
+  for (Index j = one + 1; j < split.size(); ++j) {
+    const Index col = split.sparse[j - one - 1];
+    place[col] = j;
+    scale(j) = z.scale(col);
+    shift(j) = z.design.centre[col] * scale(j);
+    const double empty_third = -shift(j) * shift(j) * shift(j);
+    const double empty_fourth = -empty_third * shift(j);
+    raw.third(j) = mass * empty_third;
+    raw.fourth(j) = mass * empty_fourth;
+    const Entries entries = z.design.entries(col);
+    for (Index e = 0; e < entries.size; ++e) {
+      const double weight = weights == nullptr ? 1 : weights[entries.row[e]];
+      const double centred = entries.value[e] * scale(j) - shift(j);
+      const double cube = centred * centred * centred;
+      raw.third(j) += weight * (cube - empty_third);
+      raw.fourth(j) += weight * (cube * centred - empty_fourth);
+    }
   }
-  return stored * 10 <= z.design.rows * count_of(z);
+  const Vector sums = raw.products.col(one).cwiseProduct(scale);
+  Cross out = zero_cross(count_of(z));
+  for (Index j = 0; j < count_of(z); ++j) {
+    const Index b = place[z.columns[j]];
+    out.third(j) = raw.third(b);
+    out.fourth(j) = raw.fourth(b);
+    for (Index i = j; i < count_of(z); ++i) {
+      const Index a = place[z.columns[i]];
+      out.products(i, j) = raw.products(a, b) * scale(a) * scale(b) +
+                           shift(a) * (mass * shift(b) - sums(b)) - sums(a) * shift(b);
+    }
+  }
+  return out;
 }
 
 }  // namespace
 
 Cross column_cross(Team& team, const ScaledColumns& z, const double* weights,
                    const ConstMatrixRef& directions) {
-  const bool by_entries = directions.size() == 0 && mostly_empty(z);
+  // A centre within one scale of zero can be taken off afterwards at no loss of digits.
+  const ColumnSplit split(z.design, z.columns, [&](Index col) {
+    return std::abs(z.design.centre[col] * z.scale(col)) <= 1;
+  });
+  const bool by_entries = directions.size() == 0 && split.pays(z.design);
   const Index entries = count_of(z) * count_of(z);
   const Index lanes = lanes_for(team, entries, static_cast<double>(z.design.rows * entries));
   std::vector<Cross> parts(lanes);
   team.run(lanes, [&](Index lane, Team& member) {
     const Range share = share_of(z.design.rows, lane, lanes);
-    parts[lane] = by_entries ? sparse_cross(member, z, share, weights)
+    parts[lane] = by_entries ? split_cross(member, z, split, share, weights)
                              : dense_cross(member, z, share, weights, directions);
   });
   for (Index lane = 1; lane < lanes; ++lane) {
@@ -175,6 +166,7 @@ Cross column_cross(Team& team, const ScaledColumns& z, const double* weights,
     parts[0].third += parts[lane].third;
     parts[0].fourth += parts[lane].fourth;
   }
+  if (by_entries) parts[0] = unsplit(z, split, std::move(parts[0]), weights);
   mirror_lower(parts[0].products);
   return std::move(parts[0]);
 }

@@ -4,8 +4,14 @@
 
 namespace epreg {
 
+bool Design::sparse() const {
+  return column_start != nullptr ||
+         std::any_of(apart.begin(), apart.end(), [](Entries x) { return x.row != nullptr; });
+}
+
 Entries Design::entries(Index col) const {
-  const int* start = column_start + col - (add_ones ? 1 : 0);
+  if (!apart.empty()) return apart[position(col)];
+  const int* start = column_start + position(col);
   return {row_index + start[0], values + start[0], start[1] - start[0]};
 }
 
@@ -21,7 +27,7 @@ void Design::read(Index col, Range range, double scale, double* out) const {
   const double shift = centre[col];
   if (!stored(col)) {
     target.setConstant(scale);
-  } else if (sparse()) {
+  } else if (compressed(col)) {
     target.setConstant(-shift * scale);
     const Entries found = entries(col, range);
     for (Index e = 0; e < found.size; ++e) {
@@ -42,7 +48,7 @@ void Design::read(Index col, Range range, double scale, double* out) const {
 std::vector<const double*> Design::dense_columns(const Columns& chosen) const {
   std::vector<const double*> found;
   for (const Index col : chosen) {
-    if (!sparse() && stored(col)) found.push_back(dense_column(col));
+    if (dense(col)) found.push_back(dense_column(col));
   }
   return found;
 }

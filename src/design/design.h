@@ -1,4 +1,5 @@
-// The predictors as the engine sees them: borrowed, dense or sparse, and centred as they are read.
+// The predictors as the engine sees them: borrowed, and centred as they are read. They are a
+// matrix, a compressed sparse matrix, or columns of either kind that lie apart.
 #ifndef EPREG_DESIGN_DESIGN_H
 #define EPREG_DESIGN_DESIGN_H
 
@@ -16,7 +17,7 @@ inline Vector entries_at(const Vector& values, const Columns& columns) {
   return out;
 }
 
-// The stored entries of one sparse column.
+// The stored entries of one compressed column.
 struct Entries {
   const int* row;
   const double* value;
@@ -30,17 +31,27 @@ struct Design {
   const double* values = nullptr;
   const int* column_start = nullptr;  // compressed columns; null when dense
   const int* row_index = nullptr;
+  std::vector<Entries> apart;      // in place of those three; a dense column has a null `row`
   const double* centre = nullptr;  // one for each column
 
-  bool sparse() const { return column_start != nullptr; }
+  // Whether any column is compressed.
+  bool sparse() const;
   bool stored(Index col) const { return col > 0 || !add_ones; }
-  const double* dense_column(Index col) const { return values + (col - (add_ones ? 1 : 0)) * rows; }
+  Index position(Index col) const { return col - (add_ones ? 1 : 0); }
+  bool compressed(Index col) const {
+    if (!stored(col)) return false;
+    return apart.empty() ? column_start != nullptr : apart[position(col)].row != nullptr;
+  }
+  bool dense(Index col) const { return stored(col) && !compressed(col); }
+  const double* dense_column(Index col) const {
+    return apart.empty() ? values + position(col) * rows : apart[position(col)].value;
+  }
   Entries entries(Index col) const;
   Entries entries(Index col, Range range) const;
 
-  // A sparse column with so few entries that its mean is small beside its spread. Centring it by
+  // A column with so few entries that its mean is small beside its spread. Centring it by
   // a correction afterwards loses no digits.
-  bool thin(Index col) const { return sparse() && stored(col) && entries(col).size * 16 <= rows; }
+  bool thin(Index col) const { return compressed(col) && entries(col).size * 16 <= rows; }
 
   // Writes scale * (x - centre) for the given rows of one column.
   void read(Index col, Range range, double scale, double* out) const;

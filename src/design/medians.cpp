@@ -109,7 +109,7 @@ Bulk bulk_of(Index count, Read read) {
 
 Bulk column_bulk(const Design& design, Index col, const double* weights) {
   const auto weight = [weights](Index row) { return weights == nullptr ? 1 : weights[row]; };
-  if (!design.sparse()) {
+  if (design.dense(col)) {
     const double* values = design.dense_column(col);
     return bulk_of(design.rows, [&](Index i) { return Cell{values[i], weight(i)}; });
   }

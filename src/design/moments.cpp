@@ -87,14 +87,14 @@ Moments column_moments(Team& team, const Design& design, const double* weights) 
     summary.positive = (all.array() > 0).count();
     all.maxCoeff(&summary.heaviest);
   }
-  const Index work = design.sparse() ? design.cols * 16 : design.rows * design.cols;
+  const Index work = design.cols * (design.column_start != nullptr ? 16 : design.rows);
   const Index parts = std::min(design.cols, ceil_div(work, Index{1} << 18));
   team.run(parts, [&](Index part, Team& /*member*/) {
     const Range range = share_of(design.cols, part, parts);
     for (Index col = range.begin; col < range.end; ++col) {
       const Deviations found =
-          design.sparse() ? sparse_deviations(design, col, summary)
-                          : dense_deviations(design.dense_column(col), design.rows, summary);
+          design.compressed(col) ? sparse_deviations(design, col, summary)
+                                 : dense_deviations(design.dense_column(col), design.rows, summary);
       const double shift = summary.total > 0 ? found.sum / summary.total : 0;
       const double centred = found.squares - shift * found.sum;
       out.mean(col) = found.origin + shift;

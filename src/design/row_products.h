@@ -37,28 +37,25 @@ class RowWalker {
   virtual RowSums sums() = 0;
 };
 
+class SplitLaw;
+
+// Walks over blocks of at most kBlockRows rows.
 class RowProducts {
  public:
-  // Sparse rows are used through their entries when that is faster and loses few digits. Otherwise
-  // each block is made dense and whitened before it is squared, which keeps the digits that
-  // collinear or badly scaled columns would lose.
+  // Sparse columns are used through their entries when that is faster and loses few digits.
+  // Otherwise each block is made dense and whitened before it is squared, which keeps the digits
+  // that collinear or badly scaled columns would lose.
   RowProducts(Team& team, const Design& design, const Whitening& law);
+  ~RowProducts();
 
-  Index block_rows() const { return by_entries_ ? 4096 : kBlockRows; }
   std::unique_ptr<RowWalker> walker(Team& member) const;
   // Completes the total of all walkers' sums.
   void finish(Team& team, RowSums& sums) const;
 
  private:
-  bool prepare_entries(Team& team);
-
   const Design& design_;
   const Whitening& law_;
-  bool by_entries_ = false;
-  // For rows (x, 1) that are not centred: their whitening, mean and covariance.
-  Matrix raw_root_;
-  Vector raw_mean_;
-  Matrix raw_covariance_;
+  std::unique_ptr<SplitLaw> split_;
 };
 
 // The mean and variance of each centred row under a law.

@@ -14,7 +14,7 @@ struct RawColumn {
 };
 
 RawColumn raw_column(const Design& design, Index col, Vector& room) {
-  if (!design.sparse() && design.stored(col)) {
+  if (design.dense(col)) {
     return {{design.dense_column(col), design.rows}, design.centre[col]};
   }
   design.read(col, {0, design.rows}, 1, room.data());

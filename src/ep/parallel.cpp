@@ -57,6 +57,18 @@ Outcome Parallel::find_mode(const RowSource& source, const Control& control) {
   return outcome;
 }
 
+// A check that passes counts as the last sweep.
+bool Parallel::settled(const RowSource& source, const Control& control, Outcome& outcome) {
+  if (outcome.sweeps() >= control.max_sweeps) return false;
+  const Tally tally = coefficients_.check(source);
+  if (!(tally.gap < control.tol && std::isfinite(tally.evidence))) return false;
+  outcome.note_sweep(control, tally.gap);
+  outcome.tally = tally;
+  outcome.converged = true;
+  last_ = coefficients_.implied_sums();
+  return true;
+}
+
 Outcome Parallel::run(const RowSource& source, const Control& control, bool patient) {
   Outcome outcome;
   if (last_.linear.size() > 0) {
@@ -87,6 +99,9 @@ Outcome Parallel::run(const RowSource& source, const Control& control, bool pati
       return outcome;
     }
     if (!(gap < 0.8 * previous) && ++setbacks > 2 && !patient) return outcome;
+    // The gap falls by a steady factor. A check costs about half of a pass that updates.
+    const bool nearly_there = previous < kInfinity && 20 * gap * gap < control.tol * previous;
+    if (nearly_there && damping.value() == 1 && settled(source, control, outcome)) return outcome;
     damping.adapt(gap, previous, coefficients_.law.mean - measured.mean, coefficients_.law);
     previous = gap;
   }

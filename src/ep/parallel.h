@@ -28,6 +28,7 @@ class Parallel {
               const ShortEnough& short_enough);
   void approach_mode(const RowSource& source, Index stride, const Control& control,
                      Outcome& outcome);
+  bool settled(const RowSource& source, const Control& control, Outcome& outcome);
 
   Coefficients& coefficients_;
   Index stride_;

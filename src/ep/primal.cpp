@@ -10,6 +10,12 @@ RowSource Primal::source(const Rows& rows) const {
   };
 }
 
+// A block's series would differ from the sweeps' moments in the ninth digit, and so leave a gap.
+Tally Primal::check(const Rows& rows) {
+  const Likelihood likelihood = rows.likelihood.row_by_row();
+  return coefficients_.check(source({likelihood, rows.sites, rows.offsets}));
+}
+
 void Primal::start_state() {
   const Index size = state_size();
   mean_.setZero(size);

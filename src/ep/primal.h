@@ -16,7 +16,7 @@ class Primal : public Geometry {
 
   double sweep(const Rows& rows, double damping, double tol) override;
   void rebuild(const Rows& rows) override;
-  Tally check(const Rows& rows) override { return coefficients_.check(source(rows)); }
+  Tally check(const Rows& rows) override;
 
   RowSource source(const Rows& rows) const;
   void forget() { running_ = false; }

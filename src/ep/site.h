@@ -46,6 +46,11 @@ struct Marginal {
     return {mean, var, slope, std::max(share, 1e-12 * unit), share > 1e-11 * unit};
   }
 
+  Normal cavity() const {
+    const double cavity_var = var / share;
+    return {mean - cavity_var * slope, cavity_var};
+  }
+
   static Marginal of(const SiteTable& sites, Index row, double mean, double var) {
     const double precision = sites.precision[row];
     return with_share(mean, var, sites.shift[row] - precision * mean, 1 - precision * var, 1);
@@ -63,15 +68,23 @@ struct Step {
 struct Proposal {
   Normal cavity;
   Tilted tilted;
-  double precision_change;
-  double slope_change;  // at the current mean
-  double gap;           // the larger mismatch: of the mean in sds, or of the variance relatively
+  double precision_change = 0;
+  double slope_change = 0;  // at the current mean
+  double gap = 0;  // the larger mismatch: of the mean in sds, or of the variance relatively
 
-  Proposal(const Rows& rows, Index row, const Marginal& marginal) {
-    cavity.var = marginal.var / marginal.share;
-    cavity.mean = marginal.mean - cavity.var * marginal.slope;
-    tilted = rows.likelihood.tilt(row, cavity);
-    precision_change = tilted.precision - rows.sites.precision[row];
+  Proposal(const Rows& rows, Index row, const Marginal& marginal)
+      : cavity(marginal.cavity()), tilted(rows.likelihood.tilt(row, cavity)) {
+    compare(marginal, rows.sites.precision[row]);
+  }
+
+  // From moments that have been found already, for a site of this `precision`.
+  Proposal(const Marginal& marginal, double precision, Normal its_cavity, const Tilted& moments)
+      : cavity(its_cavity), tilted(moments) {
+    compare(marginal, precision);
+  }
+
+  void compare(const Marginal& marginal, double precision) {
+    precision_change = tilted.precision - precision;
     slope_change = tilted.slope + tilted.precision * (tilted.mean - marginal.mean) - marginal.slope;
     gap = std::max(std::abs(slope_change) * std::sqrt(marginal.var),
                    std::abs(precision_change) * marginal.var) /

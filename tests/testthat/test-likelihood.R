@@ -63,6 +63,47 @@ test_that("tilted moments match brute-force integration from narrow cavities to 
   }
 })
 
+test_that("narrow cavities in blocks match brute-force integration, on every instruction set", {
+  withr::local_seed(2)
+  n <- 401
+  log_uniform <- function(low, high) exp(runif(n, log(low), log(high)))
+  for (family in c("logit", "cloglog", "poisson", "gamma", "negbin")) {
+    binary <- family %in% c("logit", "cloglog")
+    theta <- if (binary) sample(c(1, 1, 2, 20, 1e6), n, TRUE) else log_uniform(0.05, 1e4)
+    mean <- rnorm(n, sd = sample(c(1, 1, 4, 15), n, TRUE))
+    y <- if (binary) rbinom(n, theta, plogis(mean + rnorm(n))) else exp(mean + rnorm(n))
+    if (family != "gamma") y <- floor(pmin(y, 1e7))
+    weights <- ifelse(runif(n) < 0.6, 1, log_uniform(0.01, 100))
+    var <- log_uniform(1e-6, 0.02)
+    truth <- reference_tilt(family, y, theta, weights, mean, var)
+    likelihood <- list(
+      family = family, y = y, trials = if (binary) theta, parameter = theta, weights = weights,
+      learning = TRUE
+    )
+    for (instructions in cpp_instruction_sets()) {
+      on <- list(threads = 1, instructions = instructions)
+      found <- cpp_tilt_blocks(likelihood, mean, var, on)
+      series <- found[, 6] == 1
+      expect_gt(mean(series), 0.3)
+      moments <- list(
+        log_z = found[, 1], mean = mean + var * found[, 2], var = var / (1 + found[, 3] * var)
+      )
+      expect_lt(tilt_error(lapply(moments, `[`, series), lapply(truth, `[`, series)), 1e-8)
+      # A site's own error counts once for each of very many rows, and so does a score's.
+      for (cavity in list(var, 0 * var)) {
+        found <- cpp_tilt_blocks(likelihood, mean, cavity, on)
+        alone <- vapply(seq_len(n), function(i) {
+          # Among wide cavities, a row takes no part in a series.
+          rows <- likelihood_rows(likelihood, rep(i, 9))
+          cpp_tilt_blocks(rows, rep(mean[i], 9), c(cavity[i], rep(1, 8)), on)[1, ]
+        }, numeric(6))
+        expect_identical(sum(alone[6, ]), 0)
+        expect_lt(max((abs(found - t(alone)) / pmax(abs(found), weights))[, 1:5]), 1e-7)
+      }
+    }
+  }
+})
+
 # The moments that follow from a log Z, by differences in the cavity mean.
 moments_of <- function(log_z, mean, var, h = 1e-3) {
   slope <- (log_z(mean + h) - log_z(mean - h)) / (2 * h)

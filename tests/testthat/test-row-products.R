@@ -66,3 +66,29 @@ test_that("the columns' products and powers are base R's, with and without weigh
     }
   })
 })
+
+test_that("rows that are split into dense columns and entries give the same sums", {
+  withr::local_seed(1)
+  n <- 7000
+  data <- data.frame(y = 0, f = factor(sample(30, n, TRUE)), g = gl(20, n / 20), x = rexp(n))
+  data$m <- matrix(rnorm(n * 9, 5), n)
+  x <- code_frame(model.frame(y ~ f * x + m + g, data), NULL)
+  plain <- as.matrix(x)
+  root <- diag(ncol(x)) + lower.tri(diag(ncol(x))) * rnorm(ncol(x)^2, sd = 0.2)
+  collect <- list(task = 0, mean = rnorm(ncol(x)), root = root, damping = 1)
+  sites <- list(precision = rpois(n, 2) / 3, shift = rnorm(n))
+  likelihood <- as_likelihood(ep_gaussian(1), list(y = numeric(n)))
+  z <- list(columns = sample.int(ncol(x), 80), scale = runif(ncol(x)))
+  for (centre in list(colMeans(plain), numeric(ncol(x)))) {
+    found <- lapply(list(x, plain), function(x) {
+      design <- engine_design(x, FALSE, centre)
+      sums <- cpp_pass(design, likelihood, NULL, sites, collect, machine())
+      list(
+        cpp_row_marginals(design, collect$mean, root, machine()), sums$linear,
+        sums$outer[lower.tri(root, TRUE)], cpp_column_cross(c(design, z), NULL, NULL, machine()),
+        cpp_column_cross(c(design, z), sites$precision, NULL, machine())
+      )
+    })
+    expect_equal(found[[1]], found[[2]], tolerance = 1e-11)
+  }
+})

@@ -72,7 +72,9 @@ for (kind in c("stream", "parallel", "mirai")) {
   test_that(paste("a faulty shard is an error that names it:", kind), {
     cluster <- if (kind != "stream") local_cluster(kind)
     files <- write_shards(pieces)
-    fit <- function(read = readRDS) ep_glm(y ~ x + z, "logit", ep_shards(files, read, cluster))
+    fit <- function(read = readRDS, ...) {
+      ep_glm(y ~ x + z, "logit", ep_shards(files, read, cluster, ...))
+    }
     spoil <- function(change) {
       function(file) if (grepl("part3", file)) change(readRDS(file)) else readRDS(file)
     }
@@ -85,7 +87,8 @@ for (kind in c("stream", "parallel", "mirai")) {
       "Shard 3 .*\"z\" as categorical"
     )
     expect_refusal(fit(spoil(function(d) transform(d, y = y + 1))), "Shard 3 .*must be 0 or 1")
-    expect_refusal(fit(spoil(function(d) d[sample(nrow(d)), ])), "Shard 3 .*has changed")
+    shuffled <- spoil(function(d) d[sample(nrow(d)), ])
+    expect_refusal(fit(shuffled, cache = NULL), "Shard 3 .*has changed")
     expect_true(fit()$converged)
   })
 }
@@ -103,7 +106,7 @@ for (kind in c("parallel", "mirai")) {
       readRDS(file)
     }
     expect_error(
-      ep_glm(y ~ x, "logit", ep_shards(files, fatal, cluster)),
+      ep_glm(y ~ x, "logit", ep_shards(files, fatal, cluster, NULL)),
       class = "epreg_cluster_error"
     )
     expect_error(
@@ -142,7 +145,7 @@ test_that("tall shards take few passes, and a method that needs their rows says 
   fit <- ep_glm(y ~ ., "logit", ep_shards(1:3, function(i) {
     reads <<- reads + 1
     parts[[i]]
-  }))
+  }, cache = NULL))
   expect_lte(reads, 3 * 8)
   expect_same_posterior(fit, ep_glm(d$X, d$y, "logit"), 1e-3)
   expect_lt(length(serialize(fit, NULL)), 2e5)

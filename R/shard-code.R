@@ -1,0 +1,84 @@
+# A shard's rows under the coding of the whole: list(columns, survey, response_levels), from
+# R/shard-survey.R.
+
+coding_of <- function(plan) plan[c("columns", "survey", "response_levels")]
+
+frame_checksum <- function(evaluated) {
+  columns <- c(evaluated$frame, if (!is.null(evaluated$bundle)) bundle_columns(evaluated))
+  text <- function(values) as.double(charToRaw(paste(values, collapse = "\n")))
+  sums <- vapply(columns, function(column) {
+    if (is.character(column)) column <- factor(column, unique(column))
+    values <- if (is.double(column)) column else as.double(unclass(column))
+    cpp_checksum(values) + cpp_checksum(text(levels(column)))
+  }, 0)
+  sort(sums)
+}
+
+evaluate_again <- function(job, shard) {
+  data <- read_shard(job, shard)
+  changed <- function() abort("shards", "it has changed since it was first read.")
+  if (!setequal(names(data), job$plan$columns)) changed()
+  evaluated <- evaluate_formula(job$formula, data[job$plan$columns], job$extras, job$contrasts)
+  if (!identical(frame_checksum(evaluated), shard$checksum)) changed()
+  evaluated
+}
+
+# Returns list(x, response, design).
+code_shard <- function(job, evaluated, coding) {
+  levels <- coding$response_levels
+  if (!is.null(levels)) evaluated$frame[[1]] <- factor(evaluated$frame[[1]], levels, exclude = NULL)
+  if (length(levels) > 2) binary_levels(factor(levels, levels, exclude = NULL), NULL)
+  response <- response_from_frame(evaluated$frame, job$family)
+  design <- design_from_formula(evaluated, job$contrasts, coding$survey)$design
+  list(x = design$x, response = response, design = design)
+}
+
+# Returns list(x, response).
+load_shard <- function(job, shard) {
+  cached_shard(job$cache, shard, machine(job$control$threads)) %||%
+    code_shard(job, evaluate_again(job, shard), job$plan)
+}
+
+# Codes a shard, describes it and keeps its rows. Returns them.
+settle_shard <- function(job, shard, evaluated, coding) {
+  coded <- code_shard(job, evaluated, coding)
+  shard$description <- describe_shard(job, shard, evaluated, coded)
+  cache_shard(job$cache, shard, coded, machine(job$control$threads))
+  shard$coding <- coding
+  coded
+}
+
+# Most shards hold every level, so that their own `report` gives the coding of the whole, and one
+# reading is enough. Any complaint is left for the second, when that coding is known.
+settle_early <- function(job, shard, evaluated, report) {
+  if (!job$cache$open || isTRUE(job$codings_differ) || report$rows == 0) {
+    return(invisible())
+  }
+  attempt <- function() {
+    own <- suppressWarnings(unite_surveys(list(report), NULL, environment(job$formula)))
+    coding <- coding_of(own)
+    job$first_coding <- job$first_coding %||% coding
+    job$codings_differ <- !identical(coding, job$first_coding)
+    if (!job$codings_differ) suppressMessages(settle_shard(job, shard, evaluated, coding))
+  }
+  tryCatch(attempt(), warning = function(condition) NULL, error = function(error) NULL)
+}
+
+# What the caller needs of a shard, which holds no rows.
+describe_shard <- function(job, shard, evaluated, coded) {
+  response <- coded$response
+  if (job$control$moments == "closed_form") check_closed_form(job$family, response)
+  design <- coded$design[c("intercept", "terms", "blueprint")]
+  blueprint <- formula_blueprint(evaluated, job$extras$offset)
+  list(
+    shard = shard$number, design = c(design, list(names = colnames(coded$x))),
+    summary = summarise_rows(coded$x, response, job$family, machine(job$control$threads)),
+    blueprint = blueprint[c("terms", "offset", "row_variables", "matrices")],
+    response = list(
+      levels = response$levels, trials = if (!is.null(response$trials)) numeric(),
+      precision = if (!is.null(response$precision)) numeric()
+    ),
+    has_offset = !is.null(response$offset),
+    observed = vapply(weighted_response(response), cpp_checksum, 0)
+  )
+}

@@ -1,0 +1,103 @@
+#include "design/split.h"
+
+#include <numeric>
+
+namespace epreg {
+
+ColumnSplit::ColumnSplit(const Design& design, const Columns& columns,
+                         const std::function<bool(Index)>& allowed) {
+  for (const Index col : columns) {
+    const bool few = design.compressed(col) && design.entries(col).size * 4 <= design.rows;
+    (few && allowed(col) ? sparse : dense).push_back(col);
+  }
+}
+
+bool ColumnSplit::pays(const Design& design) const {
+  const Index count = size() - front();
+  Index stored = 0;
+  for (const Index col : sparse) stored += design.entries(col).size;
+  return front() <= kMostPanelCols && 2 * count >= front() && stored * 10 <= design.rows * count;
+}
+
+SplitRows::SplitRows(const Design& design, const ColumnSplit& split)
+    : front(kBlockRows, split.front()),
+      ahead(design.dense_columns(split.dense)),
+      design_(design),
+      split_(split) {}
+
+void SplitRows::read(Range rows, Index next) {
+  // Each listing searches every column, so it covers many blocks.
+  constexpr Index kListedRows = 32 * kBlockRows;
+  MatrixRef block = front.resize(rows.size());
+  for (Index j = 0; j + 1 < block.cols(); ++j) {
+    design_.read(split_.dense[j], rows, 1, block.col(j).data());
+  }
+  block.rightCols(1).setOnes();
+  ahead.aim({next, std::min(next + rows.size(), design_.rows)});
+  if (rows.begin < listed_.begin || rows.end > listed_.end) {
+    list_entries({rows.begin, std::min(rows.begin + kListedRows, design_.rows)});
+  }
+  top_ = rows.begin - listed_.begin;
+}
+
+void SplitRows::list_entries(Range rows) {
+  listed_ = rows;
+  std::vector<Entries> found;
+  found.reserve(split_.sparse.size());
+  // While the entries are filled in, start_[i + 1] moves from the start of row i to its end.
+  start_.assign(rows.size() + 2, 0);
+  for (const Index col : split_.sparse) {
+    const Entries entries = found.emplace_back(design_.entries(col, rows));
+    for (Index e = 0; e < entries.size; ++e) ++start_[entries.row[e] - rows.begin + 2];
+  }
+  std::partial_sum(start_.begin(), start_.end(), start_.begin());
+  entries_.resize(start_.back());
+  Index place = split_.front();
+  for (const Entries& entries : found) {
+    for (Index e = 0; e < entries.size; ++e) {
+      entries_[start_[entries.row[e] - rows.begin + 1]++] = {place, entries.value[e]};
+    }
+    ++place;
+  }
+}
+
+SplitTotals::SplitTotals(const ColumnSplit& split)
+    : front_(split.front()),
+      outer_(Matrix::Zero(split.size(), split.size())),
+      linear_(Vector::Zero(split.size())) {}
+
+void SplitTotals::add(Team& team, SplitRows& rows, const Panel& front, const double* weight,
+                      const double* slope) {
+  front_.add(team, front, weight, slope, rows.ahead);
+  const PanelView dense = front.view();
+  for (Index i = 0; i < front.rows(); ++i) {
+    for (const RowEntry* entry = rows.begin(i); entry != rows.end(i); ++entry) {
+      if (slope != nullptr) linear_(entry->place) += slope[i] * entry->value;
+      if (weight == nullptr) continue;
+      double* column = outer_.col(entry->place).data();
+      const double scaled = weight[i] * entry->value;
+      for (Index j = 0; j < dense.cols; ++j) column[j] += scaled * dense.data[j * dense.step + i];
+      for (const RowEntry* other = rows.begin(i); other <= entry; ++other) {
+        column[other->place] += scaled * other->value;
+      }
+    }
+  }
+}
+
+Matrix SplitTotals::take_outer() {
+  Matrix out(outer_.rows(), outer_.cols());
+  copy_transposed(outer_, out);
+  const Matrix front = front_.outer();
+  out.topLeftCorner(front.rows(), front.cols()) = front;
+  mirror_lower(out);
+  outer_.resize(0, 0);
+  return out;
+}
+
+Vector SplitTotals::take_linear() {
+  const Vector front = front_.linear();
+  linear_.head(front.size()) = front;
+  return std::move(linear_);
+}
+
+}  // namespace epreg
