@@ -6,7 +6,7 @@ SOURCES := DESCRIPTION NAMESPACE src/Makevars \
   $(wildcard R/*.R src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/studies/*.R)
 PACKAGE := $(LIBRARY)/epreg/DESCRIPTION
 
-.PHONY: install demo test check lint document bench defaults intervals selection mixed studies vignettes fuzz sanitize no-avx clean
+.PHONY: install demo test check lint document bench defaults intervals selection mixed studies vignettes fuzz sanitize no-avx cross clean
 
 install: $(PACKAGE)
 
@@ -75,6 +75,11 @@ sanitize: $(PACKAGE)
 
 no-avx: $(PACKAGE)
 	R CMD qemu-x86_64 -cpu Nehalem "$$(R RHOME)/bin/exec/R" --no-echo --file=tools/no-avx.R
+
+cross:
+	mkdir -p $(LIBRARY)
+	Rscript tools/setup.R build
+	$(MAKE) -s -j2 -f tools/cross/Makefile test
 
 clean:
 	rm -rf .build src/*.o src/*/*.o src/*.so

@@ -6,7 +6,7 @@ status=0
 Rscript tools/lint.R || status=1
 Rscript tools/makevars.R --check || status=1
 
-sources=$(find src -name '*.cpp' ! -name RcppExports.cpp | sort)
+sources=$(find src tools -name '*.cpp' ! -name RcppExports.cpp | sort)
 clang-format --dry-run --Werror $sources $(find src -name '*.h') || status=1
 
 flags="-std=c++17 -DNDEBUG -Isrc $(Rscript -e '

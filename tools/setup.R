@@ -7,7 +7,9 @@ mixed_data <- c("lme4", "HSAUR3", "mlmRev")
 needed <- switch(commandArgs(TRUE)[1],
   build = c("Rcpp", "RcppEigen", "BH", "utf8", "nlme", "reformulas"),
   test = c("testthat", "withr", "callr"),
-  bench = c("glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", mixed_data),
+  bench = c(
+    "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", mixed_data
+  ),
   intervals = c("withr", "MASS", "brglm2"),
   selection = c("withr", "MASS", "glmnet", "mlbench"),
   studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "glmmTMB", mixed_data),
