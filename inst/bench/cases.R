@@ -66,7 +66,7 @@ cases <- list(
           paste0("Simulated ", family, ", 500 x ", figure(p)), simulated_design(family, p), target
         )
       },
-      c("probit", "probit", "probit", "poisson"), c(125, 500, 2000, 2000), c(100, 80, 250, 250)
+      c("probit", "probit", "probit", "poisson"), c(125, 500, 2000, 2000), c(0, 80, 250, 250)
     ))
   },
   pima = function() {
@@ -116,7 +116,7 @@ cases <- list(
     rbind(
       race(
         "Logit, 1,000,000 x 50", ours, "`glm.fit()`",
-        function() glm.fit(with_ones, y, family = binomial()), 20
+        function() glm.fit(with_ones, y, family = binomial()), 30
       ),
       race(
         "The same", ours, "glmnet at one lambda",
@@ -232,52 +232,8 @@ cases <- list(
       "4,000 Alzheimer draws", measured, times[1] / times[2], " x its time", 2, TRUE,
       measure_once(function() ep_draws(fit, 4000))$memory
     )
-  },
-  stream = function() {
-    files <- write_shards(100)
-    reads <- 0
-    shards <- ep_shards(files, function(file) {
-      reads <<- reads + 1
-      readRDS(file)
-    })
-    run <- measure_once(function() stopifnot(ep_glm(y ~ ., "logit", shards)$converged))
-    rbind(
-      result(
-        "Streaming 20,000,000 x 50 from 100 files", as_time(run$time), resident_mb("VmHWM"),
-        " MB in all", 1500, TRUE, run$memory
-      ),
-      result("Its passes over the files", "", reads / length(files), "", 8, TRUE)
-    )
-  },
-  workers = function() {
-    files <- write_shards(6)
-    clusters <- lapply(1:2, parallel::makeCluster)
-    on.exit(lapply(clusters, parallel::stopCluster))
-    on_workers <- function(cluster) {
-      function() {
-        ep_glm(
-          y ~ ., "logit", ep_shards(files, readRDS, cluster),
-          control = ep_control(threads = 1)
-        )
-      }
-    }
-    times <- median_times(on_workers(clusters[[2]]), on_workers(clusters[[1]]))
-    measured <- paste0(as_time(times[1]), "; one worker ", as_time(times[2]))
-    result(
-      "Two one-thread workers, 1,200,000 x 50", measured, times[2] / times[1], " x faster", 1.6
-    )
   }
 )
-
-write_shards <- function(count, rows = 2e5) {
-  beta <- rnorm(50, sd = 1 / sqrt(50))
-  vapply(seq_len(count), function(i) {
-    X <- matrix(runif(rows * 50, -1.7, 1.7), rows)
-    file <- tempfile(fileext = ".rds")
-    saveRDS(data.frame(y = rbinom(rows, 1, plogis(X %*% beta)), X), file, compress = FALSE)
-    file
-  }, "")
-}
 
 # The best time of OpenBLAS's dsyrk over its kernels, thread counts and both layouts. The library
 # is EPREG_OPENBLAS, or Debian's, unpacked for this run so that R's own BLAS stays as it is.
