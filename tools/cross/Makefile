@@ -7,14 +7,15 @@ CORE := $(KERNELS) $(addprefix src/linalg/,panel.cpp slab.cpp) src/ep/row_pass.c
   $(wildcard src/likelihood/*.cpp)
 UNPATCHED := $(patsubst %.cpp,$(OUT)/unpatched/%.o,src/linalg/kernel.cpp \
   $(addprefix src/likelihood/,logit.cpp cloglog.cpp poisson.cpp gamma.cpp negbin.cpp))
+headers_of = $(shell Rscript -e 'cat(system.file("include", package = "$(1)"))')
+# Debian's BH leaves Boost among the headers of this system, which must come last.
 FLAGS := -std=gnu++17 -O2 -DNDEBUG -DEIGEN_DONT_PARALLELIZE -pthread -Wall -Werror \
-  -Isrc -isystem $(OUT)/include
+  -Isrc -isystem $(call headers_of,RcppEigen) -idirafter $(or $(call headers_of,BH),/usr/include)
 
 CXX_linux := g++
 CXX_unpatched := g++ -D_WIN32
 CXX_windows := x86_64-w64-mingw32-g++-posix
 CXX_arm := aarch64-linux-gnu-g++ -Wno-psabi
-WINE := WINEPREFIX=$(CURDIR)/$(OUT)/wine WINEDEBUG=-all wine
 
 .PHONY: test rates
 .SECONDARY:
@@ -26,23 +27,15 @@ test: $(OUT)/windows/core.exe $(OUT)/arm/core.exe $(UNPATCHED)
 	objdump -d $(OUT)/windows/core.exe $(UNPATCHED) >$(OUT)/wide.s
 	grep -q 'vfmadd.*zmm' $(OUT)/wide.s
 	! grep -E 'vmov(ap[sd]|dqa)' $(OUT)/wide.s
-	$(WINE) $(OUT)/windows/core.exe
+	tools/cross/with-wine.sh wine $(OUT)/windows/core.exe
 	qemu-aarch64 $(OUT)/arm/core.exe neon
 
 rates: $(OUT)/linux/rate.exe $(OUT)/windows/rate.exe
-	@for turn in 1 2 3; do \
-	  echo linux $$($(OUT)/linux/rate.exe); echo windows $$($(WINE) $(OUT)/windows/rate.exe); \
-	done
-
-# Only these two, since Debian keeps Boost among the headers of this system.
-$(OUT)/include:
-	mkdir -p $@
-	Rscript -e 'boost <- c(system.file("include/boost", package = "BH"), "/usr/include/boost")' \
-	  -e 'eigen <- system.file("include/Eigen", package = "RcppEigen")' \
-	  -e 'stopifnot(file.symlink(c(boost[nzchar(boost)][1], eigen), "$@"))'
+	@tools/cross/with-wine.sh sh -c 'for turn in 1 2 3; do \
+	  echo linux $$($(OUT)/linux/rate.exe); echo windows $$(wine $(OUT)/windows/rate.exe); done'
 
 define rules_for
-$(OUT)/$(1)/%.o: %.cpp | $(OUT)/include
+$(OUT)/$(1)/%.o: %.cpp
 	@mkdir -p $$(@D)
 	$(CXX_$(1)) $(FLAGS) -MMD -MP -c $$< -o $$@
 $(OUT)/$(1)/core.exe: $(patsubst %.cpp,$(OUT)/$(1)/%.o,tools/cross/core.cpp $(CORE))
