@@ -119,8 +119,8 @@ Rcpp::List cpp_engine_posterior(SEXP handle, bool last) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_pass(const Rcpp::List& design, const Rcpp::List& likelihood, SEXP offset,
                     const Rcpp::List& sites, const Rcpp::List& request, const Rcpp::List& machine) {
-  const epreg::Whitening law{epreg::vector_from(request["mean"]),
-                             epreg::matrix_from(request["root"])};
+  epreg::Whitening law{epreg::vector_from(request["mean"]), epreg::matrix_from(request["root"])};
+  if (request.containsElementNamed("rounding")) law.rounding = request["rounding"];
   const auto task = static_cast<epreg::PassTask>(Rcpp::as<int>(request["task"]));
   const epreg::PassSums sums = epreg::pass_over_rows(
       *epreg::team_from(machine), epreg::design_from(design),

@@ -167,7 +167,8 @@ Rcpp::List to_r(const PassRequest& request) {
   return Rcpp::List::create(
       Rcpp::Named("task") = static_cast<int>(request.task),
       Rcpp::Named("damping") = request.damping, Rcpp::Named("sampled") = request.stride > 1,
-      Rcpp::Named("mean") = to_r(request.law.mean), Rcpp::Named("root") = to_r(request.law.root));
+      Rcpp::Named("mean") = to_r(request.law.mean), Rcpp::Named("root") = to_r(request.law.root),
+      Rcpp::Named("rounding") = request.law.rounding);
 }
 
 PassSums sums_from(const Rcpp::List& sums) {

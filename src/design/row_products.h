@@ -13,6 +13,7 @@ namespace epreg {
 struct Whitening {
   Vector mean;
   Matrix root;
+  double rounding = 1e-11;  // the relative error allowed in a row's variance
 };
 
 // Sums over rows of weight * y y' (the lower triangle) and of slope * y.

@@ -100,7 +100,7 @@ SplitLaw::SplitLaw(Team& team, const Design& design, ColumnSplit split, const Wh
 
 bool SplitLaw::keeps_digits(Team& team, const Whitening& law) const {
   constexpr Index kProbes = 64;
-  constexpr double kMostCancellation = 1e5;
+  constexpr double kRounding = 1e-16;
   const Index front = split_.front();
   const Vector sd = covariance_.bottomRows(covariance_.cols()).diagonal().cwiseSqrt();
   Matrix rows(kProbes, design_.cols);
@@ -117,7 +117,7 @@ bool SplitLaw::keeps_digits(Team& team, const Whitening& law) const {
       const Index col = split_.sparse[j];
       size += std::abs(rows(probe, col) + design_.centre[col]) * sd(j);
     }
-    if (size * size > kMostCancellation * whitened.col(probe).squaredNorm()) return false;
+    if (kRounding * size * size > law.rounding * whitened.col(probe).squaredNorm()) return false;
   }
   return true;
 }

@@ -71,6 +71,7 @@ bool Parallel::settled(const RowSource& source, const Control& control, Outcome&
 
 Outcome Parallel::run(const RowSource& source, const Control& control, bool patient) {
   Outcome outcome;
+  coefficients_.law.rounding = std::clamp(1e-5 * control.tol, 1e-11, 1e-9);
   if (last_.linear.size() > 0) {
     coefficients_.absorb(std::exchange(last_, {}));
   } else {
