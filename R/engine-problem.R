@@ -29,6 +29,7 @@ engine_problem <- function(model, algorithm, unknowns, start, on) {
     stride = sampling_stride(n, length(prior$sd)),
     design = engine_design(design$x, design$add_ones, model$prior$centre),
     offset = finite_offset(model$response$offset), sites = sites, warm = !is.null(start),
+    law = start$law,
     head = if (algorithm == "dual") head_columns(model, unknowns) else integer(),
     terms = engine_terms(design$random)
   ))

@@ -8,7 +8,7 @@ run_model <- function(model, control) {
   }
   algorithm <- choose_algorithm(model, control$algorithm)
   if (algorithm != "dual") {
-    return(run_engine(model, control, algorithm))
+    return(run_engine(model, control, algorithm, if (algorithm == "parallel") model$restart))
   }
   if (!is.null(model$prior$correlation)) {
     return(run_correlated_dual(model, control))
@@ -78,7 +78,15 @@ state_size <- function(model, algorithm) {
   }
 }
 
-# `start` holds sites to begin from.
+# Where a large, tall fit in memory can begin again under a wider prior, or NULL. It writes into the
+# sites of this `result`. A small fit starts cold, and so equals that of shards beyond `tol`.
+restart_from <- function(result, model) {
+  plain <- is.null(model$remote) && is.null(model$method) && length(result$components) == 1
+  large <- prod(dim(model$design$x)) >= 5e6
+  if (plain && large && result$algorithm == "parallel") component_restart(result$components[[1]])
+}
+
+# `start` holds sites to begin from, and may have their `law`.
 run_engine <- function(model, control, algorithm, start = NULL) {
   check_memory(
     state_size(model, algorithm), paste("The", algorithm, "algorithm"),

@@ -213,11 +213,13 @@ fit_and_widen <- function(model, control) {
   repeat {
     found <- run_or_fall_back(model, control)
     model <- found$model
+    model$restart <- NULL
     result <- found$result
     fit <- new_fit(model, result, control)
     review <- review_prior(fit, model$prior, review)
     if (all(review$factor == 1) || !result$converged) break
     model$prior$sd <- model$prior$sd * review$factor
+    model$restart <- restart_from(result, model)
   }
   list(model = model, result = result, fit = fit, review = review)
 }

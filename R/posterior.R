@@ -30,6 +30,10 @@ component_start <- function(component) {
   list(sites = component$rows[c("precision", "shift")], parameter = component$parameter)
 }
 
+component_restart <- function(component) {
+  c(component_start(component)$sites, list(law = component[c("mean", "root")]))
+}
+
 with_values_of <- function(component, other) {
   replace(component, c("scales", "parameter"), other[c("scales", "parameter")])
 }

@@ -41,6 +41,10 @@ Problem problem_from(const Rcpp::List& problem) {
   out.head = columns_from(problem["head"]);
   if (out.algorithm == Algorithm::grouped) out.terms = terms_from(problem["terms"]);
   out.warm = Rcpp::as<bool>(problem["warm"]);
+  if (SEXP(problem["law"]) != R_NilValue) {
+    const Rcpp::List law = problem["law"];
+    out.law = {vector_from(law["mean"]), matrix_from(law["root"])};
+  }
   return out;
 }
 

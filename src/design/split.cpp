@@ -26,7 +26,7 @@ SplitRows::SplitRows(const Design& design, const ColumnSplit& split)
       split_(split) {}
 
 void SplitRows::read(Range rows, Index next) {
-  // Each listing searches every column, so it covers many blocks.
+  // Each listing visits every column, so it covers many blocks, unless those are to be skipped.
   constexpr Index kListedRows = 32 * kBlockRows;
   MatrixRef block = front.resize(rows.size());
   for (Index j = 0; j + 1 < block.cols(); ++j) {
@@ -34,21 +34,35 @@ void SplitRows::read(Range rows, Index next) {
   }
   block.rightCols(1).setOnes();
   ahead.aim({next, std::min(next + rows.size(), design_.rows)});
-  if (rows.begin < listed_.begin || rows.end > listed_.end) {
-    list_entries({rows.begin, std::min(rows.begin + kListedRows, design_.rows)});
+  if (rows.end > listed_.end) {
+    const Index end = next > rows.end ? rows.end : rows.begin + kListedRows;
+    list_entries({rows.begin, std::min(end, design_.rows)});
   }
   top_ = rows.begin - listed_.begin;
 }
 
 void SplitRows::list_entries(Range rows) {
+  if (rows.begin < listed_.end || unread_.empty()) {
+    unread_.clear();
+    for (const Index col : split_.sparse) {
+      unread_.push_back(design_.entries(col, {rows.begin, design_.rows}));
+    }
+  }
   listed_ = rows;
   std::vector<Entries> found;
   found.reserve(split_.sparse.size());
   // While the entries are filled in, start_[i + 1] moves from the start of row i to its end.
   start_.assign(rows.size() + 2, 0);
-  for (const Index col : split_.sparse) {
-    const Entries entries = found.emplace_back(design_.entries(col, rows));
-    for (Index e = 0; e < entries.size; ++e) ++start_[entries.row[e] - rows.begin + 2];
+  for (Entries& rest : unread_) {
+    Index first = 0;
+    while (first < rest.size && rest.row[first] < rows.begin) ++first;
+    Index end = first;
+    for (; end < rest.size && rest.row[end] < rows.end; ++end) {
+      ++start_[rest.row[end] - rows.begin + 2];
+    }
+    found.push_back({rest.row + first, rest.value + first, end - first});
+    __builtin_prefetch(rest.value + first);
+    rest = {rest.row + end, rest.value + end, rest.size - end};
   }
   std::partial_sum(start_.begin(), start_.end(), start_.begin());
   entries_.resize(start_.back());

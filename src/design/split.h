@@ -36,7 +36,7 @@ class SplitRows {
  public:
   SplitRows(const Design& design, const ColumnSplit& split);
 
-  // The block that will be read next begins at row `next`.
+  // Blocks are read in order, and the next one begins at row `next`.
   void read(Range rows, Index next);
 
   // Of row i of the block, in the order of their places.
@@ -53,6 +53,7 @@ class SplitRows {
   const ColumnSplit& split_;
   Range listed_{0, 0};
   Index top_ = 0;
+  std::vector<Entries> unread_;  // of each sparse column
   std::vector<Index> start_;
   std::vector<RowEntry> entries_;
 };

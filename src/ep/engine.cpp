@@ -16,6 +16,9 @@ Engine::Engine(Team& team, Problem problem) : team_(team), problem_(std::move(pr
   }
   primal_.emplace(team, problem_.design, *coefficients_);
   parallel_.emplace(*coefficients_, problem_.stride);
+  if (problem_.law.mean.size() == 0) return;
+  coefficients_->law = std::move(problem_.law);
+  parallel_->resume();
 }
 
 Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Control& control) {

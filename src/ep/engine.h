@@ -26,6 +26,7 @@ struct Problem {
   Terms terms;       // of a mixed model
   Index stride;      // for parallel EP
   bool warm;         // the sites are not zero
+  Whitening law;     // that went with them, for parallel EP; or empty
   RowSource remote;  // if set, the rows are elsewhere and the design and sites are unused
 };
 

@@ -74,6 +74,8 @@ Outcome Parallel::run(const RowSource& source, const Control& control, bool pati
   coefficients_.law.rounding = std::clamp(1e-5 * control.tol, 1e-11, 1e-9);
   if (last_.linear.size() > 0) {
     coefficients_.absorb(std::exchange(last_, {}));
+  } else if (std::exchange(resumed_, false)) {
+    coefficients_.rebuild(source);
   } else {
     if (stride_ > 1) approach_mode(source, stride_, control, outcome);
     approach_mode(source, 1, control, outcome);

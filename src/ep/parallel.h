@@ -18,7 +18,12 @@ class Parallel {
   Outcome run(const RowSource& source, const Control& control, bool patient);
   // Leaves the posterior's mode and the curvature there in the law, with no EP.
   Outcome find_mode(const RowSource& source, const Control& control);
-  void forget() { last_ = {}; }
+  // The law and the sites are those of a fit under another prior, and the next run starts there.
+  void resume() { resumed_ = true; }
+  void forget() {
+    last_ = {};
+    resumed_ = false;
+  }
 
  private:
   // Judges a step that has moved no linear predictor by more than `reach`.
@@ -32,6 +37,7 @@ class Parallel {
 
   Coefficients& coefficients_;
   Index stride_;
+  bool resumed_ = false;
   // The sums of the current sites under the current law, from a run that converged. They restart
   // the next run, under its prior, without a pass.
   RowSums last_;

@@ -90,6 +90,19 @@ test_that("raw years by level, and rare levels, keep their digits at the default
   expect_same_posterior(ep_glm(formula, "logit", data, control = plain_ep()), dense, 1e-5)
 })
 
+test_that("a tall fit whose prior is widened resumes, and ends where a cold one does", {
+  data <- tall_frame(30000, 300)
+  fit <- ep_glm(y ~ x + f, "logit", data, control = plain_ep(1e-8))
+  expect_match(fit$prior$notes, "widened", all = FALSE)
+  cold <- ep_glm(
+    y ~ x + f, "logit", data, ep_normal(sd = fit$prior$sd[-1]),
+    control = plain_ep(1e-8)
+  )
+  expect_lt(max(abs(coef(fit) - coef(cold)) / sds(fit)), 1e-3)
+  expect_lt(max(audit_fit(fit)), 1e-6)
+  expect_lt(fit$sweeps, cold$sweeps)
+})
+
 test_that("the dual, a mixed model and a data frame read them too", {
   data <- tall_frame(1000, 250)
   X <- model.matrix(y ~ x + f, data)
