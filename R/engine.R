@@ -79,7 +79,7 @@ state_size <- function(model, algorithm) {
 }
 
 # Where a large, tall fit in memory can begin again under a wider prior, or NULL. It writes into the
-# sites of this `result`. A small fit starts cold, and so equals that of shards beyond `tol`.
+# sites of this `result`. A small fit starts cold, and so equals the one with that prior stated.
 restart_from <- function(result, model) {
   plain <- is.null(model$remote) && is.null(model$method) && length(result$components) == 1
   large <- prod(dim(model$design$x)) >= 5e6

@@ -13,6 +13,7 @@
 #include <algorithm>
 
 #include "likelihood/block.h"
+#include "likelihood/special.h"
 #include "linalg/pack.h"
 #include "linalg/wide.h"
 
@@ -46,6 +47,16 @@ template <class Lanes>
 struct Score {
   Pack<Lanes> score;
   Pack<Lanes> information;
+};
+
+// All but expand(), for any link of the binomial family.
+struct BinomialSeries {
+  static constexpr bool kCounts = true;
+  static constexpr bool kLearns = false;
+
+  static Constants constants(double y, double trials, double /*parameter*/, bool /*learning*/) {
+    return {log_choose(y, trials - y)};
+  }
 };
 
 // The k-th coefficient of a product of two series, leaving out the first `from` terms of `a`.

@@ -42,14 +42,7 @@ class CloglogCurve {
   double depth_;
 };
 
-struct CloglogSeries {
-  static constexpr bool kCounts = true;
-  static constexpr bool kLearns = false;
-
-  static Constants constants(double y, double trials, double /*parameter*/, bool /*learning*/) {
-    return {log_choose(y, trials - y)};
-  }
-
+struct CloglogSeries : BinomialSeries {
   // The slope s of a success's log probability has s' = s r, for r = 1 - hazard - s.
   template <class Lanes, int Terms>
   [[gnu::always_inline]] static void expand(const PackedRows<Lanes>& rows, const Pack<Lanes>& eta,

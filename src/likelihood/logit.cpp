@@ -76,14 +76,7 @@ Tilted success(Normal cavity) {
   return out;
 }
 
-struct LogitSeries {
-  static constexpr bool kCounts = true;
-  static constexpr bool kLearns = false;
-
-  static Constants constants(double y, double trials, double /*parameter*/, bool /*learning*/) {
-    return {log_choose(y, trials - y)};
-  }
-
+struct LogitSeries : BinomialSeries {
   template <class Lanes, int Terms>
   [[gnu::always_inline]] static void expand(const PackedRows<Lanes>& rows, const Pack<Lanes>& eta,
                                             Series<Lanes, Terms>& l) {
