@@ -3,6 +3,15 @@
 #include <numeric>
 
 namespace epreg {
+namespace {
+
+// Each listing visits every column, so it covers as many blocks as the cache holds the entries of.
+Index listing_span(Index rows, Index stored) {
+  constexpr Index kListedEntries = 24'000;
+  return std::max(kListedEntries * rows / std::max(stored, rows), 32 * kBlockRows);
+}
+
+}  // namespace
 
 ColumnSplit::ColumnSplit(const Design& design, const Columns& columns,
                          const std::function<bool(Index)>& allowed) {
@@ -10,12 +19,11 @@ ColumnSplit::ColumnSplit(const Design& design, const Columns& columns,
     const bool few = design.compressed(col) && design.entries(col).size * 4 <= design.rows;
     (few && allowed(col) ? sparse : dense).push_back(col);
   }
+  for (const Index col : sparse) stored += design.entries(col).size;
 }
 
 bool ColumnSplit::pays(const Design& design) const {
   const Index count = size() - front();
-  Index stored = 0;
-  for (const Index col : sparse) stored += design.entries(col).size;
   return front() <= kMostPanelCols && 2 * count >= front() && stored * 10 <= design.rows * count;
 }
 
@@ -23,11 +31,10 @@ SplitRows::SplitRows(const Design& design, const ColumnSplit& split)
     : front(kBlockRows, split.front()),
       ahead(design.dense_columns(split.dense)),
       design_(design),
-      split_(split) {}
+      split_(split),
+      span_(listing_span(design.rows, split.stored)) {}
 
 void SplitRows::read(Range rows, Index next) {
-  // Each listing visits every column, so it covers many blocks, unless those are to be skipped.
-  constexpr Index kListedRows = 32 * kBlockRows;
   MatrixRef block = front.resize(rows.size());
   for (Index j = 0; j + 1 < block.cols(); ++j) {
     design_.read(split_.dense[j], rows, 1, block.col(j).data());
@@ -35,7 +42,8 @@ void SplitRows::read(Range rows, Index next) {
   block.rightCols(1).setOnes();
   ahead.aim({next, std::min(next + rows.size(), design_.rows)});
   if (rows.end > listed_.end) {
-    const Index end = next > rows.end ? rows.end : rows.begin + kListedRows;
+    const bool skipping = next > rows.end;
+    const Index end = skipping ? rows.end : rows.begin + span_;
     list_entries({rows.begin, std::min(end, design_.rows)});
   }
   top_ = rows.begin - listed_.begin;
@@ -77,8 +85,8 @@ void SplitRows::list_entries(Range rows) {
 
 SplitTotals::SplitTotals(const ColumnSplit& split)
     : front_(split.front()),
-      outer_(Matrix::Zero(split.size(), split.size())),
-      linear_(Vector::Zero(split.size())) {}
+      own_(Matrix::Zero(split.front() + 2, split.size() - split.front())),
+      outer_(Matrix::Zero(split.size(), split.size())) {}
 
 void SplitTotals::add(Team& team, SplitRows& rows, const Panel& front, const double* weight,
                       const double* slope) {
@@ -86,13 +94,14 @@ void SplitTotals::add(Team& team, SplitRows& rows, const Panel& front, const dou
   const PanelView dense = front.view();
   for (Index i = 0; i < front.rows(); ++i) {
     for (const RowEntry* entry = rows.begin(i); entry != rows.end(i); ++entry) {
-      if (slope != nullptr) linear_(entry->place) += slope[i] * entry->value;
+      double* own = own_.col(entry->place - dense.cols).data();
+      if (slope != nullptr) own[dense.cols + 1] += slope[i] * entry->value;
       if (weight == nullptr) continue;
-      double* column = outer_.col(entry->place).data();
       const double scaled = weight[i] * entry->value;
-      for (Index j = 0; j < dense.cols; ++j) column[j] += scaled * dense.data[j * dense.step + i];
-      for (const RowEntry* other = rows.begin(i); other <= entry; ++other) {
-        column[other->place] += scaled * other->value;
+      for (Index j = 0; j < dense.cols; ++j) own[j] += scaled * dense.data[j * dense.step + i];
+      own[dense.cols] += scaled * entry->value;
+      for (const RowEntry* other = rows.begin(i); other != entry; ++other) {
+        outer_(other->place, entry->place) += scaled * other->value;
       }
     }
   }
@@ -103,6 +112,8 @@ Matrix SplitTotals::take_outer() {
   copy_transposed(outer_, out);
   const Matrix front = front_.outer();
   out.topLeftCorner(front.rows(), front.cols()) = front;
+  out.bottomLeftCorner(own_.cols(), front.cols()) = own_.topRows(front.cols()).transpose();
+  out.diagonal().tail(own_.cols()) = own_.row(front.cols());
   mirror_lower(out);
   outer_.resize(0, 0);
   return out;
@@ -110,8 +121,9 @@ Matrix SplitTotals::take_outer() {
 
 Vector SplitTotals::take_linear() {
   const Vector front = front_.linear();
-  linear_.head(front.size()) = front;
-  return std::move(linear_);
+  Vector out(front.size() + own_.cols());
+  out << front, own_.row(front.size() + 1).transpose();
+  return out;
 }
 
 }  // namespace epreg

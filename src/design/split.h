@@ -14,6 +14,7 @@ namespace epreg {
 struct ColumnSplit {
   Columns dense;
   Columns sparse;
+  Index stored = 0;  // entries in the sparse columns
 
   // Only a column that is `allowed` to go uncentred, and is mostly zero, is left sparse.
   ColumnSplit(const Design& design, const Columns& columns,
@@ -51,6 +52,7 @@ class SplitRows {
 
   const Design& design_;
   const ColumnSplit& split_;
+  Index span_;  // the rows of one listing
   Range listed_{0, 0};
   Index top_ = 0;
   std::vector<Entries> unread_;  // of each sparse column
@@ -73,8 +75,10 @@ class SplitTotals {
 
  private:
   PanelTotals front_;
-  Matrix outer_;  // the upper triangle
-  Vector linear_;
+  // What every entry adds to lies together, where the cache can keep it. A column for each sparse
+  // one: its sums with the front, with itself, and with the slopes.
+  Matrix own_;
+  Matrix outer_;  // between sparse columns, in the upper triangle
 };
 
 }  // namespace epreg

@@ -32,7 +32,7 @@ class SplitLaw::Walker : public RowWalker {
       : team_(team),
         law_(law),
         rows_(law.design_, law.split_),
-        whitening_(law.triangle_, law.mean_.head(law.split_.front())),
+        whitening_(law.triangle_, law.front_mean_),
         whitened_(kBlockRows, law.split_.front()),
         totals_(law.split_) {}
 
@@ -43,13 +43,14 @@ class SplitLaw::Walker : public RowWalker {
     for (Index i = 0; i < rows.size(); ++i) {
       double second = var(i);
       for (const RowEntry* entry = rows_.begin(i); entry != rows_.end(i); ++entry) {
-        const double* column = law_.covariance_.col(entry->place - dense.cols).data();
-        double inner = 0.5 * entry->value * column[entry->place];
-        for (Index j = 0; j < dense.cols; ++j) inner += column[j] * dense.data[j * dense.step + i];
+        const Index col = entry->place - dense.cols;
+        const double* own = law_.own_.col(col).data();
+        double inner = entry->value * own[dense.cols];
+        for (Index j = 0; j < dense.cols; ++j) inner += own[j] * dense.data[j * dense.step + i];
         for (const RowEntry* other = rows_.begin(i); other != entry; ++other) {
-          inner += other->value * column[other->place];
+          inner += other->value * law_.covariance_(other->place - dense.cols, col);
         }
-        mean(i) += entry->value * law_.mean_(entry->place);
+        mean(i) += entry->value * own[dense.cols + 1];
         second += 2 * entry->value * inner;
       }
       var(i) = std::max(second, 0.0);
@@ -72,7 +73,7 @@ class SplitLaw::Walker : public RowWalker {
 };
 
 SplitLaw::SplitLaw(Team& team, const Design& design, ColumnSplit split, const Whitening& law)
-    : design_(design), split_(std::move(split)), mean_(split_.size()) {
+    : design_(design), split_(std::move(split)), front_mean_(split_.front()) {
   const Index front = split_.front();
   const Index count = split_.size() - front;
   basis_.resize(design.cols, front);
@@ -85,24 +86,26 @@ SplitLaw::SplitLaw(Team& team, const Design& design, ColumnSplit split, const Wh
   }
   // The front's one stands for the centres of the sparse columns.
   basis_.col(front - 1).noalias() = -sparse_root_ * centre;
-  mean_.head(front - 1) = entries_at(law.mean, split_.dense);
-  mean_.tail(count) = entries_at(law.mean, split_.sparse);
-  mean_(front - 1) = -centre.dot(mean_.tail(count));
+  const Vector sparse_mean = entries_at(law.mean, split_.sparse);
+  front_mean_ << entries_at(law.mean, split_.dense), -centre.dot(sparse_mean);
   triangle_ = orthonormalise(basis_);
 
   // Some columns of a lower triangle, in order, are lower too.
   const Operand sparse = view(sparse_root_, Shape::lower);
-  covariance_.resize(split_.size(), count);
-  multiply(team, covariance_.topRows(front), view(basis_).t(), sparse);
-  multiply(team, covariance_.bottomRows(count), sparse.t(), sparse, 1, Shape::lower);
-  mirror_lower(covariance_.bottomRows(count));
+  covariance_.resize(count, count);
+  multiply(team, covariance_, sparse.t(), sparse, 1, Shape::lower);
+  mirror_lower(covariance_);
+  own_.resize(front + 2, count);
+  multiply(team, own_.topRows(front), view(basis_).t(), sparse);
+  own_.row(front) = 0.5 * covariance_.diagonal();
+  own_.row(front + 1) = sparse_mean;
 }
 
 bool SplitLaw::keeps_digits(Team& team, const Whitening& law) const {
   constexpr Index kProbes = 64;
   constexpr double kRounding = 1e-16;
   const Index front = split_.front();
-  const Vector sd = covariance_.bottomRows(covariance_.cols()).diagonal().cwiseSqrt();
+  const Vector sd = covariance_.diagonal().cwiseSqrt();
   Matrix rows(kProbes, design_.cols);
   for (Index probe = 0; probe < kProbes; ++probe) {
     const Index row = probe * design_.rows / kProbes;

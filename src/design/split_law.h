@@ -29,8 +29,11 @@ class SplitLaw {
   Matrix triangle_;     // T
   Matrix basis_;        // Q
   Matrix sparse_root_;  // S
-  Vector mean_;         // of the coefficients of (f, s)
-  Matrix covariance_;   // Q'S above S'S, whose upper triangle is read
+  Vector front_mean_;   // of the coefficients of f
+  Matrix covariance_;   // S'S, whose upper triangle is read
+  // What every entry reads lies together, where the cache can keep it. A column for each sparse
+  // one: Q'S, half its variance, and its mean.
+  Matrix own_;
 };
 
 }  // namespace epreg

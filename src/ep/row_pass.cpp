@@ -17,9 +17,7 @@ class Visitor {
   // From the `mean` and `var` of these rows without their offsets, finds the `precision` and
   // `slope` that they add to the sums.
   Tally visit(Range part) {
-    if (rows_.offsets != nullptr) {
-      mean.head(part.size()) += ConstVectorMap(rows_.offsets + part.begin, part.size());
-    }
+    for (Index i = 0; i < part.size(); ++i) mean(i) += rows_.offset(part.begin + i);
     if (request_.task == PassTask::collect) return collect(part);
     return request_.task == PassTask::newton ? linearise(part) : match(part);
   }
@@ -61,14 +59,15 @@ class Visitor {
   Tally match(Range part) {
     Block& block = *block_;
     for (Index i = 0; i < part.size(); ++i) {
-      const Normal cavity = Marginal::of(sites_, part.begin + i, mean(i), var(i)).cavity();
+      marginals_[i] = Marginal::of(sites_, part.begin + i, mean(i), var(i));
+      const Normal cavity = marginals_[i].cavity();
       block.mean[i] = cavity.mean;
       block.var[i] = cavity.var;
     }
     rows_.likelihood.tilt(part, block);
     Tally tally;
     for (Index i = 0, row = part.begin; row < part.end; ++i, ++row) {
-      const Marginal marginal = Marginal::of(sites_, row, mean(i), var(i));
+      const Marginal& marginal = marginals_[i];
       const Proposal next(marginal, sites_.precision[row], {block.mean[i], block.var[i]},
                           block.tilted[i]);
       tally.record(sites_, row, marginal, next);
@@ -83,7 +82,16 @@ class Visitor {
   const SiteTable& sites_;
   const PassRequest& request_;
   std::unique_ptr<Block> block_;
+  std::vector<Marginal> marginals_ = std::vector<Marginal>(kBlockRows);
 };
+
+// The shares of a pass over `rows`, each with sums of its own. A thread that has finished takes
+// another's, so there are several for each, as long as their sums stay smaller than their rows.
+Index count_shares(const Team& team, Index rows, Index entries) {
+  // A tilt costs about as much as a few thousand operations in a product.
+  const Index lanes = lanes_for(team, entries, static_cast<double>(rows * (2 * entries + 2000)));
+  return lanes == 1 ? 1 : lanes * std::clamp<Index>(rows / lanes / (entries + 8000), 1, 16);
+}
 
 }  // namespace
 
@@ -91,10 +99,7 @@ PassSums pass_over_rows(Team& team, const Design& design, const Rows& rows,
                         const PassRequest& request) {
   const RowProducts products(team, design, request.law);
   const Index blocks = ceil_div(ceil_div(design.rows, kBlockRows), request.stride);
-  const Index entries = design.cols * design.cols;
-  // A tilt costs about as much as a few thousand operations in a product.
-  const Index work = design.rows / request.stride * (2 * entries + 2000);
-  const Index lanes = lanes_for(team, entries, static_cast<double>(work));
+  const Index lanes = count_shares(team, design.rows / request.stride, design.cols * design.cols);
   std::vector<PassSums> sums(lanes);
   team.run(lanes, [&](Index lane, Team& member) {
     const auto walker = products.walker(member);
