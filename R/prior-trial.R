@@ -8,19 +8,24 @@
 trial_factor <- 2^20
 
 # From the posterior covariance S in prior sds, that of the data alone. They give the precision
-# S^-1 - I, so it is F = S (I - S)^-1.
-flat_covariance <- function(covariance, on) {
+# S^-1 - I, so it is F = S (I - S)^-1 = S + H'H. Returns H.
+flat_excess <- function(covariance, on) {
   identity <- diag(nrow(covariance))
-  rest <- inverse_root(identity - covariance, 1e-8 * identity, on)$root
-  multiply(covariance, multiply(rest, rest, t_left = TRUE, on = on), on = on)
+  multiply(inverse_root(identity - covariance, 1e-8 * identity, on)$root, covariance, on = on)
+}
+
+flat_covariance <- function(covariance, on) {
+  excess <- flat_excess(covariance, on)
+  covariance + multiply(excess, excess, t_left = TRUE, on = on)
 }
 
 # How far the weak priors hold each mean back. Without them the posterior's mean, `away` in prior
 # sds, would move by F away. Returns that move in the sds of F. For one separated coefficient it
 # stays below one.
 held_back <- function(covariance, away, on) {
-  flat <- flat_covariance(covariance, on)
-  abs(drop(flat %*% away)) / sqrt(pmax.int(diag(flat), 1e-300))
+  excess <- flat_excess(covariance, on)
+  move <- covariance %*% away + crossprod(excess, excess %*% away)
+  abs(drop(move)) / sqrt(pmax.int(diag(covariance) + colSums(excess^2), 1e-300))
 }
 
 # For binary data, away' (S^-1 - I) away is about the number of rows whose outcome the fit leaves in
