@@ -1,7 +1,7 @@
 # The columns of a large model frame, coded term by term into the stores of R/design-columns.R.
 
 # What model.matrix() gives. It codes a few rows, which name the columns and give the contrasts.
-# Returns NULL if our columns differ from its own there, as they do for a logical matrix.
+# Returns NULL if our columns differ from its own there, so that it codes every row.
 code_terms <- function(terms, frame, contrasts) {
   count <- nrow(frame)
   rows <- as.integer(seq(1, count, length.out = 20))

@@ -104,9 +104,17 @@ row_pulls <- function(view, factors) {
   solver_times(view, whitened, transpose = TRUE)
 }
 
-dual_rows_with <- function(view, rows, positions = NULL, x = NULL) {
-  factors <- if (is.null(x)) coefficient_factors(view, positions) else row_factors(view, x)
-  row_pulls(view, factors)[rows, , drop = FALSE] * view$site_sd[rows]^2
+dual_skewness <- function(view, skewed, sd, positions = NULL, x = NULL) {
+  rows <- skewed$rows
+  in_chunks(length(sd), ceiling(4e6 / max(length(rows), 1)), function(some) {
+    factors <- if (is.null(x)) {
+      coefficient_factors(view, positions[some])
+    } else {
+      row_factors(view, some_rows(x, some))
+    }
+    covariance <- row_pulls(view, factors)[rows, , drop = FALSE] * view$site_sd[rows]^2
+    cpp_cubed_sums(covariance, skewed$third, sd[some])
+  })
 }
 
 # For the tail this is D (a - Z' pulls), with D its prior covariance and a the function.
@@ -157,5 +165,5 @@ dual_draws <- function(view, ndraws) {
 
 dual_geometry <- list(
   linear_var = dual_linear_var, covariance = dual_covariance, cross = dual_cross,
-  rows_with = dual_rows_with, root = dual_root, draws = dual_draws
+  skewness = dual_skewness, root = dual_root, draws = dual_draws
 )

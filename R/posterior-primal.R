@@ -12,15 +12,15 @@ primal_geometry <- list(
     root <- reported_root(view$root, view)
     multiply(root, head_root(view, positions), t_left = TRUE, on = view$on)
   },
-  rows_with = function(view, rows, positions = NULL, x = NULL) {
+  skewness = function(view, skewed, sd, positions = NULL, x = NULL) {
     on <- view$on
     spread <- if (is.null(x)) {
       head_root(view, positions)
     } else {
       multiply(view$root, centred_rows(view, x), t_right = TRUE, on = on)
     }
-    z <- all_columns(view, seen_rows(view, rows))
-    cpp_design_product(z, multiply(view$root, spread, t_left = TRUE, on = on), on)
+    across <- multiply(spread, view$root, t_left = TRUE, on = on) * ifelse(sd > 0, 1 / sd, 0)
+    cpp_cubed_products(all_columns(view, seen_rows(view, skewed$rows)), across, skewed$third, on)
   },
   root = function(view) view$root,
   draws = function(view, ndraws) {

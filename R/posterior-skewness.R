@@ -70,14 +70,12 @@ cubic_shape <- function(cubic, directions) {
 
 coefficient_skewness <- function(view) {
   var <- reported_var(view, view$intercept)
-  skewed <- view$skewed
   of <- function(positions) {
-    covariance <- geometry_of(view)$rows_with(view, skewed$rows, positions = positions)
-    cpp_cubed_sums(covariance, skewed$third, sqrt(var[positions]))
+    geometry_of(view)$skewness(view, view$skewed, sqrt(var[positions]), positions)
   }
   count <- length(var)
   if (count < nrow(view$x) || count * nrow(view$x)^2 < 2e7) {
-    return(in_chunks(count, ceiling(4e6 / max(length(skewed$rows), 1)), of))
+    return(in_chunks(count, 1024, of))
   }
   # Of very many coefficients, only those that the data move far from their prior can be skewed.
   # They are taken in that order, for as long as any is.
@@ -107,9 +105,7 @@ centre_strength <- function(view) {
     return(max(strength(cubic_shape(view$cubic, view$cubic$root[, j, drop = FALSE])), most / 0.06))
   }
   view$intercept <- 0L
-  covariance <- geometry_of(view)$rows_with(view, view$skewed$rows, positions = j)
-  skewness <- cpp_cubed_sums(covariance, view$skewed$third, sqrt(view$var[j]))
-  strength(list(skewness = skewness))
+  strength(list(skewness = geometry_of(view)$skewness(view, view$skewed, sqrt(view$var[j]), j)))
 }
 
 # Of the linear predictors of the rows `x`, whose variances are `var`.
@@ -121,11 +117,9 @@ linear_shape <- function(view, x, var) {
   }
   skewed <- view$skewed
   sample <- thin(abs(skewed$third) * view$rows$var[skewed$rows]^1.5, 2000)
-  rows <- skewed$rows[sample$rows]
-  third <- skewed$third[sample$rows] * sample$weight
+  skewed <- list(rows = skewed$rows[sample$rows], third = skewed$third[sample$rows] * sample$weight)
   skewness <- in_chunks(nrow(x), 1000, function(some) {
-    covariance <- geometry_of(view)$rows_with(view, rows, x = some_rows(x, some))
-    cpp_cubed_sums(covariance, third, sqrt(var[some]))
+    geometry_of(view)$skewness(view, skewed, sqrt(var[some]), x = some_rows(x, some))
   })
   list(skewness = skewness, stretch = 0 * var)
 }

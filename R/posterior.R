@@ -100,8 +100,8 @@ central_view <- function(fit) {
 #   linear_var(view, x)           of the linear predictor of each row of x
 #   covariance(view, positions)   of these coefficients, as reported
 #   cross(view, positions)        the covariance of all coefficients with these
-#   rows_with(view, rows, positions, x)   that of the linear predictors of these training rows with
-#                                 some coefficients, or with the linear predictors of x
+#   skewness(view, skewed, sd, positions, x)   of some coefficients, or of the linear predictors of
+#                                 x, which have these sds: see R/posterior-skewness.R
 #   root(view)                    a lower triangular R with R'R the centred covariance, or NULL
 #   draws(view, ndraws)           of all coefficients, as reported
 geometry_of <- function(view) switch(view$geometry, primal = primal_geometry, dual = dual_geometry)

@@ -1,8 +1,9 @@
 # The coded rows of a process's shards, kept on disk until the fit ends. Whatever cannot be written
 # or read back is read from its source again.
 #
-# Two files hold a shard's dense columns as bare doubles, which every pass reads into one buffer. A
-# third has the rest of list(x, response), as R serializes it.
+# One file holds a shard's dense columns as bare doubles, which every pass reads into one buffer. A
+# second has the rest of list(x, response), as R serializes it. A large shard's columns are written
+# by a thread while R reads the next source, so whatever uses the files calls end_writing() first.
 
 # `place` is a folder, TRUE for this process's temporary one, or NULL. Returns an environment.
 open_cache <- function(place) {
@@ -19,13 +20,16 @@ open_cache <- function(place) {
 
 # A forked child inherits the cache, and must leave it alone.
 close_cache <- function(cache) {
-  if (identical(cache$owner, Sys.getpid())) remove_folders(cache$folder)
+  if (identical(cache$owner, Sys.getpid())) {
+    end_writing(cache)
+    remove_folders(cache$folder)
+  }
 }
 
 remove_folders <- function(folders) unlink(folders, recursive = TRUE, expand = FALSE)
 
 cache_files <- function(cache, shard) {
-  enc2native(file.path(cache$folder, paste0(shard$number, c(".rest", ".first", ".second"))))
+  enc2native(file.path(cache$folder, paste0(shard$number, c(".rest", ".dense"))))
 }
 
 forget_shard <- function(cache, shard) {
@@ -33,8 +37,8 @@ forget_shard <- function(cache, shard) {
   shard$cached <- FALSE
 }
 
-# After one failure no more is written, so that a full disk is not kept full.
 cache_shard <- function(cache, shard, coded, on) {
+  end_writing(cache)
   forget_shard(cache, shard)
   if (!cache$open) {
     return(invisible())
@@ -42,28 +46,42 @@ cache_shard <- function(cache, shard, coded, on) {
   files <- cache_files(cache, shard)
   x <- as_columns(coded$x)
   dense <- is_dense_store(x)
-  shard$cached <- TRUE
-  written <- cpp_write_doubles(files[-1], x$values[dense], on)
+  stores <- x$values[dense]
   sizes <- as.double(lengths(x$values)) * dense
   x$first <- x$first + ((cumsum(sizes) - sizes) * dense)[x$store]
   x$values[dense] <- list(NULL)
   x$labels <- NULL
-  rest <- list(x = x, response = coded$response, doubles = sum(sizes))
-  if (!written || !write_object(rest, files[1])) {
-    forget_shard(cache, shard)
-    cache$open <- FALSE
+  shard$cached <- TRUE
+  if (!write_object(list(x = x, response = coded$response, doubles = sum(sizes)), files[1])) {
+    return(stop_caching(cache, shard))
   }
+  aside <- on$threads > 1 && sum(sizes) > 1e5
+  cache$writing <- list(shard = shard, handle = cpp_begin_writing(files[2], stores, aside))
+  if (!aside) end_writing(cache)
+}
+
+end_writing <- function(cache) {
+  writing <- cache$writing
+  cache$writing <- NULL
+  if (!is.null(writing) && !cpp_end_writing(writing$handle)) stop_caching(cache, writing$shard)
+}
+
+# After one failure no more is written, so that a full disk is not kept full.
+stop_caching <- function(cache, shard) {
+  forget_shard(cache, shard)
+  cache$open <- FALSE
 }
 
 # Returns list(x, response), or NULL. `x` holds good until the next shard is read.
 cached_shard <- function(cache, shard, on) {
+  end_writing(cache)
   if (!isTRUE(shard$cached)) {
     return(NULL)
   }
   files <- cache_files(cache, shard)
   rest <- read_object(files[1])
   if (isTRUE(rest$doubles > length(cache$buffer))) cache$buffer <- cpp_zeros(rest$doubles)
-  if (is.null(rest) || !cpp_read_doubles(files[-1], cache$buffer, rest$doubles, on)) {
+  if (is.null(rest) || !cpp_read_doubles(files[2], cache$buffer, rest$doubles, on)) {
     forget_shard(cache, shard)
     return(NULL)
   }

@@ -35,8 +35,23 @@ code_shard <- function(job, evaluated, coding) {
 
 # Returns list(x, response).
 load_shard <- function(job, shard) {
-  cached_shard(job$cache, shard, machine(job$control$threads)) %||%
+  coded <- cached_shard(job$cache, shard, machine(job$control$threads)) %||%
     code_shard(job, evaluate_again(job, shard), job$plan)
+  keep_sample(job, shard, coded)
+  coded
+}
+
+# The rows on which the search for the mode begins. Their stride depends on all the shards, so they
+# are taken the first time that the shard is at hand after the survey.
+keep_sample <- function(job, shard, coded) {
+  if (job$plan$stride > 1 && is.null(shard$sample)) {
+    rows <- seq(1, shard$rows, job$plan$stride)
+    dimnames(coded$x) <- NULL
+    shard$sample <- list(
+      x = coded$x[rows, , drop = FALSE],
+      response = lapply(coded$response[names(coded$response) != "levels"], `[`, rows)
+    )
+  }
 }
 
 # Codes a shard, describes it and keeps its rows. Returns them.

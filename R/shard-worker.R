@@ -16,7 +16,9 @@ shard_steps <- list(
   summarise = function(job, plan) {
     job$plan <- plan
     job$shards <- Filter(function(shard) shard$rows > 0, job$shards)
-    each_shard(job, summarise_shard)
+    each_shard(job, prepare_shard)
+    end_writing(job$cache)
+    lapply(job$shards, function(shard) c(shard$description, list(cached = shard$cached)))
   },
   cross = function(job, request) sum_over_shards(job, cross_shard, request),
   digest = function(job, request) each_shard(job, digest_shard, request),
@@ -58,26 +60,18 @@ shard_condition <- function(condition, shard, kind) {
   structure(list(message = paste0(shard$label, ": ", conditionMessage(condition))), class = class)
 }
 
-summarise_shard <- function(job, shard) {
+prepare_shard <- function(job, shard) {
   coding <- coding_of(job$plan)
-  coded <- if (!identical(shard$coding, coding)) {
-    settle_shard(job, shard, evaluate_again(job, shard), coding)
+  if (!identical(shard$coding, coding)) {
+    coded <- settle_shard(job, shard, evaluate_again(job, shard), coding)
+    keep_sample(job, shard, coded)
   }
   shard$sites <- new_sites(shard$rows, c("precision", "shift"))
-  if (job$plan$stride > 1) {
-    coded <- coded %||% load_shard(job, shard)
-    rows <- seq(1, shard$rows, job$plan$stride)
-    dimnames(coded$x) <- NULL
-    shard$sample <- list(
-      x = coded$x[rows, , drop = FALSE],
-      response = lapply(coded$response[names(coded$response) != "levels"], `[`, rows)
-    )
-  }
-  c(shard$description, list(cached = shard$cached))
 }
 
 pass_shard <- function(job, shard, request) {
-  loaded <- if (request$sampled) shard$sample else load_shard(job, shard)
+  if (!request$sampled || is.null(shard$sample)) loaded <- load_shard(job, shard)
+  if (request$sampled) loaded <- shard$sample
   sites <- if (request$sampled) new_sites(nrow(loaded$x), c("precision", "shift")) else shard$sites
   cpp_pass(
     engine_design(loaded$x, FALSE, request$centre), shard_likelihood(job, request, loaded$response),

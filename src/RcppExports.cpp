@@ -11,28 +11,38 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_write_doubles
-bool cpp_write_doubles(const std::vector<std::string>& paths, const Rcpp::List& vectors, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_write_doubles(SEXP pathsSEXP, SEXP vectorsSEXP, SEXP machineSEXP) {
+// cpp_begin_writing
+SEXP cpp_begin_writing(const std::string& path, const Rcpp::List& vectors, bool aside);
+RcppExport SEXP _epreg_cpp_begin_writing(SEXP pathSEXP, SEXP vectorsSEXP, SEXP asideSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type vectors(vectorsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_write_doubles(paths, vectors, machine));
+    Rcpp::traits::input_parameter< bool >::type aside(asideSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_begin_writing(path, vectors, aside));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_end_writing
+bool cpp_end_writing(SEXP handle);
+RcppExport SEXP _epreg_cpp_end_writing(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_end_writing(handle));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_read_doubles
-bool cpp_read_doubles(const std::vector<std::string>& paths, SEXP buffer, double count, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_read_doubles(SEXP pathsSEXP, SEXP bufferSEXP, SEXP countSEXP, SEXP machineSEXP) {
+bool cpp_read_doubles(const std::string& path, SEXP buffer, double count, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_read_doubles(SEXP pathSEXP, SEXP bufferSEXP, SEXP countSEXP, SEXP machineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
     Rcpp::traits::input_parameter< SEXP >::type buffer(bufferSEXP);
     Rcpp::traits::input_parameter< double >::type count(countSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_read_doubles(paths, buffer, count, machine));
+    rcpp_result_gen = Rcpp::wrap(cpp_read_doubles(path, buffer, count, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -306,16 +316,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_zeros
-SEXP cpp_zeros(double size);
-RcppExport SEXP _epreg_cpp_zeros(SEXP sizeSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_zeros(size));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_profile
 Rcpp::List cpp_profile(const Rcpp::Function& evaluate, const std::vector<double>& seeds, double width, double longest_step, SEXP ends);
 RcppExport SEXP _epreg_cpp_profile(SEXP evaluateSEXP, SEXP seedsSEXP, SEXP widthSEXP, SEXP longest_stepSEXP, SEXP endsSEXP) {
@@ -450,6 +450,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type right(rightSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_design_product(z, right, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cubed_products
+SEXP cpp_cubed_products(const Rcpp::List& z, SEXP wide, SEXP weights, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_cubed_products(SEXP zSEXP, SEXP wideSEXP, SEXP weightsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type wide(wideSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cubed_products(z, wide, weights, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -651,9 +664,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_zeros
+SEXP cpp_zeros(double size);
+RcppExport SEXP _epreg_cpp_zeros(SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zeros(size));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_epreg_cpp_write_doubles", (DL_FUNC) &_epreg_cpp_write_doubles, 3},
+    {"_epreg_cpp_begin_writing", (DL_FUNC) &_epreg_cpp_begin_writing, 3},
+    {"_epreg_cpp_end_writing", (DL_FUNC) &_epreg_cpp_end_writing, 1},
     {"_epreg_cpp_read_doubles", (DL_FUNC) &_epreg_cpp_read_doubles, 4},
     {"_epreg_cpp_column_moments", (DL_FUNC) &_epreg_cpp_column_moments, 3},
     {"_epreg_cpp_column_cross", (DL_FUNC) &_epreg_cpp_column_cross, 4},
@@ -678,7 +702,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_blur_tables", (DL_FUNC) &_epreg_cpp_blur_tables, 4},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
-    {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},
     {"_epreg_cpp_profile", (DL_FUNC) &_epreg_cpp_profile, 5},
     {"_epreg_cpp_third_derivatives", (DL_FUNC) &_epreg_cpp_third_derivatives, 3},
     {"_epreg_cpp_cubic_sums", (DL_FUNC) &_epreg_cpp_cubic_sums, 4},
@@ -690,6 +713,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},
     {"_epreg_cpp_gather", (DL_FUNC) &_epreg_cpp_gather, 1},
     {"_epreg_cpp_design_product", (DL_FUNC) &_epreg_cpp_design_product, 3},
+    {"_epreg_cpp_cubed_products", (DL_FUNC) &_epreg_cpp_cubed_products, 4},
     {"_epreg_cpp_row_squares", (DL_FUNC) &_epreg_cpp_row_squares, 1},
     {"_epreg_cpp_gram", (DL_FUNC) &_epreg_cpp_gram, 3},
     {"_epreg_cpp_condition_draws", (DL_FUNC) &_epreg_cpp_condition_draws, 5},
@@ -707,6 +731,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_code_term", (DL_FUNC) &_epreg_cpp_code_term, 2},
     {"_epreg_cpp_take_rows", (DL_FUNC) &_epreg_cpp_take_rows, 2},
     {"_epreg_cpp_copy_column", (DL_FUNC) &_epreg_cpp_copy_column, 1},
+    {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},
     {NULL, NULL, 0}
 };
 

@@ -23,11 +23,3 @@ int cpp_cores() {
 #endif
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
-
-// numeric(size), in memory that is cheap to touch.
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_zeros(double size) {
-  const Rcpp::RObject out = epreg::new_vector(static_cast<epreg::Index>(size));
-  std::fill_n(REAL(out), Rf_xlength(out), 0.0);
-  return out;
-}

@@ -39,6 +39,28 @@ SEXP cpp_design_product(const Rcpp::List& z, SEXP right, const Rcpp::List& machi
   return result;
 }
 
+// For each row r of `wide`, the weighted sum of the cubes of Z r, which is never held whole.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_cubed_products(const Rcpp::List& z, SEXP wide, SEXP weights, const Rcpp::List& machine) {
+  using epreg::Index;
+  const epreg::OwnedColumns owned(z);
+  const auto all = epreg::matrix_from(wide);
+  const auto weight = epreg::vector_from(weights);
+  const Index height = std::clamp<Index>(2'000'000 / (weight.size() + 1), 1, 24);
+  epreg::Vector out = epreg::Vector::Zero(all.rows());
+  const auto add = [&](Index part, epreg::Team& member) {
+    const Index first = part * height;
+    epreg::Matrix some = all.middleRows(first, std::min(height, all.rows() - first));
+    const epreg::Matrix found = times_transpose(member, some, owned.get());
+    epreg::Vector sums = epreg::Vector::Zero(some.rows());
+    for (Index i = 0; i < found.cols(); ++i)
+      sums.array() += weight(i) * found.col(i).array().cube();
+    out.segment(first, some.rows()) = sums;
+  };
+  epreg::team_from(machine)->run(epreg::ceil_div(all.rows(), height), add);
+  return epreg::to_r(out);
+}
+
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_row_squares(const Rcpp::List& z) {
   return epreg::to_r(row_squares(epreg::OwnedColumns(z).get()));

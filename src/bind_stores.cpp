@@ -8,10 +8,9 @@
 namespace epreg {
 namespace {
 
-Rcpp::RObject new_zeros(Index rows, Index cols) {
-  Rcpp::RObject out = new_matrix(rows, cols);
-  std::fill_n(REAL(out), rows * cols, 0.0);
-  return out;
+Rcpp::RObject zeroed(Rcpp::RObject values) {
+  std::fill_n(REAL(values), Rf_xlength(values), 0.0);
+  return values;
 }
 
 Rcpp::RObject new_integers(Index size) {
@@ -49,7 +48,7 @@ SEXP cpp_code_term(const Rcpp::List& variables, int rows) {
       return epreg::compressed_store(values, places, sizes);
     }
   }
-  const Rcpp::RObject out = epreg::new_zeros(rows, term.cols());
+  const Rcpp::RObject out = epreg::zeroed(epreg::new_matrix(rows, term.cols()));
   term.write_dense(REAL(out));
   return out;
 }
@@ -102,4 +101,10 @@ SEXP cpp_copy_column(SEXP column) {
   std::copy_n(REAL_RO(column), Rf_xlength(column), REAL(out));
   SHALLOW_DUPLICATE_ATTRIB(out, column);
   return out;
+}
+
+// numeric(size), in memory that is cheap to touch.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_zeros(double size) {
+  return epreg::zeroed(epreg::new_vector(static_cast<epreg::Index>(size)));
 }

@@ -49,7 +49,7 @@ test_that("a folder that is absent, full or emptied falls back to reading again"
   expect_same_posterior(absent$fit, expected, 1e-10)
 
   for (spoil in list(unlink, function(file) writeBin(1:9, file))) {
-    for (name in c("1.second", "1.rest")) {
+    for (name in c("1.dense", "1.rest")) {
       spoilt <- counted_fit(cached_parts, folder, function(reading) {
         if (reading == 3) spoil(file.path(dir(folder, full.names = TRUE), name))
       })
@@ -59,13 +59,44 @@ test_that("a folder that is absent, full or emptied falls back to reading again"
   }
 
   skip_if_not(file.exists("/dev/full"))
-  for (name in c("2.first", "2.rest")) {
+  for (name in c("2.dense", "2.rest")) {
     fill <- function(reading) {
       if (reading == 2) file.symlink("/dev/full", file.path(dir(folder, full.names = TRUE), name))
     }
     expect_message(full <- counted_fit(cached_parts, folder, fill), "2 shards will be read again")
     expect_identical(full$reads > 1, c(FALSE, TRUE, TRUE))
     expect_same_posterior(full$fit, expected, 1e-10)
+  }
+  expect_length(contents(folder), 0)
+})
+
+test_that("shards written while the next is read are whole, or are read again", {
+  withr::local_seed(1)
+  folder <- withr::local_tempdir()
+  data <- data.frame(y = rbinom(3e5, 1, 0.3), matrix(rnorm(3e6), 3e5))
+  parts <- split(data, rep(1:3, c(1.2e5, 1.2e5, 6e4)))
+  fit <- function(rows) ep_glm(y ~ ., "logit", rows, control = tight_plain(threads = 2))
+  shards <- function(during) {
+    ep_shards(1:3, function(i) {
+      during(i)
+      parts[[i]]
+    }, cache = folder)
+  }
+  expected <- fit(data)
+  expect_same_posterior(expect_silent(fit(shards(identity))), expected)
+  expect_refusal(fit(shards(function(i) if (i == 2) stop("bad disk"))), "bad disk")
+  expect_length(contents(folder), 0)
+
+  skip_if_not(file.exists("/dev/full"))
+  # The failure shows at the next shard, or for the last one at the end of the step.
+  for (full in 2:3) {
+    filled <- FALSE
+    fill <- function(i) {
+      file <- file.path(dir(folder, full.names = TRUE), paste0(full, ".dense"))
+      if (i == full && !filled) filled <<- file.symlink("/dev/full", file)
+    }
+    expect_message(found <- fit(shards(fill)), paste(4 - full, "shards? will be read again"))
+    expect_same_posterior(found, expected)
   }
   expect_length(contents(folder), 0)
 })
@@ -84,7 +115,7 @@ test_that("nothing stays after an error or an interrupt", {
       error = identity, interrupt = identity
     )
     expect_s3_class(outcome, "condition")
-    expect_length(held, 7)
+    expect_length(held, 5)
     expect_length(contents(folder), 0)
   }
 })
