@@ -66,7 +66,7 @@ cases <- list(
           paste0("Simulated ", family, ", 500 x ", figure(p)), simulated_design(family, p), target
         )
       },
-      c("probit", "probit", "probit", "poisson"), c(125, 500, 2000, 2000), c(0, 80, 250, 250)
+      c("probit", "probit", "probit", "poisson"), c(125, 500, 2000, 2000), c(-Inf, 80, 250, 250)
     ))
   },
   pima = function() {

@@ -7,12 +7,13 @@ seconds <- function(action) {
 }
 
 # Median times of several actions. They take turns, so that a change in the machine's load meets
-# them all; one that is quick runs several times a turn.
+# them all; one that is quick runs several times a turn, and one that takes 40 s only once.
 median_times <- function(..., turns = 3) {
   actions <- list(...)
   times <- lapply(actions, function(action) numeric())
   for (turn in seq_len(turns)) {
     for (i in seq_along(actions)) {
+      if (any(times[[i]] > 40)) next
       gc()
       spent <- numeric()
       while (sum(spent) < 0.5) spent <- c(spent, seconds(actions[[i]]))
@@ -45,13 +46,15 @@ as_time <- function(time) {
   if (time < 1) paste(figure(1000 * time), "ms") else paste(figure(time), "s")
 }
 
-# `target` is a lower bound, or with `at_most` an upper one.
+# `target` is a lower bound, or with `at_most` an upper one. An infinite one stands for none.
 result <- function(case, measured, value, unit, target, at_most = FALSE, memory = NA) {
   met <- if (at_most) value <= target else value >= target
+  bound <- paste0(if (at_most) "at most " else "at least ", figure(target), unit)
+  judged <- !is.infinite(target)
   data.frame(
     Case = case, Measured = measured, Result = paste0(figure(value), unit),
-    Target = paste0(if (at_most) "at most " else "at least ", figure(target), unit),
-    Met = if (isTRUE(met)) "yes" else "**no**",
+    Target = if (judged) bound else "",
+    Met = if (!judged) "" else if (isTRUE(met)) "yes" else "**no**",
     "Peak MB" = if (is.na(memory)) "" else figure(round(memory)),
     check.names = FALSE
   )

@@ -5,18 +5,14 @@ mixed_fit <- function(model) {
   function() stopifnot(ep_glm(model$formula, model$family, model$data)$converged)
 }
 
-# Beside the faster of lme4 and glmmTMB. Peers that are `slow` run once.
-beside_mixed_peers <- function(case, model, target, slow = FALSE) {
+# Beside the faster of lme4 and glmmTMB.
+beside_mixed_peers <- function(case, model, target) {
   quietly <- function(fit) function() suppressMessages(suppressWarnings(fit(model)))
   peers <- list(lme4 = quietly(fit_by_lme4), glmmTMB = quietly(fit_by_glmmtmb))
   for (package in names(peers)) suppressWarnings(loadNamespace(package))
   ours <- mixed_fit(model)
   memory <- measure_once(ours)$memory
-  times <- if (slow) {
-    c(median_times(ours), vapply(peers, seconds, 0))
-  } else {
-    median_times(ours, peers$lme4, peers$glmmTMB)
-  }
+  times <- median_times(ours, peers$lme4, peers$glmmTMB)
   measured <- paste0(c("", "lme4 ", "glmmTMB "), vapply(times, as_time, ""), collapse = "; ")
   result(case, measured, min(times[-1]) / times[1], " x faster", target, memory = memory)
 }
@@ -41,10 +37,10 @@ mixed_cases <- list(
     }, names(labels), labels))
   },
   mixed_crossed = function() {
-    beside_mixed_peers("Mixed: InstEval, three factors", mixed_model("insteval"), 10, TRUE)
+    beside_mixed_peers("Mixed: InstEval, three factors", mixed_model("insteval"), 10)
   },
   mixed_tall = function() {
-    beside_mixed_peers("Mixed: logit, 200,000 rows in 20,000 groups", grouped_logit(2e4), 10, TRUE)
+    beside_mixed_peers("Mixed: logit, 200,000 rows in 20,000 groups", grouped_logit(2e4), 10)
   },
   mixed_growth = function() {
     large <- mixed_fit(grouped_logit(2e5))
