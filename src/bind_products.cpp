@@ -53,8 +53,9 @@ SEXP cpp_cubed_products(const Rcpp::List& z, SEXP wide, SEXP weights, const Rcpp
     epreg::Matrix some = all.middleRows(first, std::min(height, all.rows() - first));
     const epreg::Matrix found = times_transpose(member, some, owned.get());
     epreg::Vector sums = epreg::Vector::Zero(some.rows());
-    for (Index i = 0; i < found.cols(); ++i)
+    for (Index i = 0; i < found.cols(); ++i) {
       sums.array() += weight(i) * found.col(i).array().cube();
+    }
     out.segment(first, some.rows()) = sums;
   };
   epreg::team_from(machine)->run(epreg::ceil_div(all.rows(), height), add);

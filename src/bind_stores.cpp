@@ -8,7 +8,7 @@
 namespace epreg {
 namespace {
 
-Rcpp::RObject zeroed(Rcpp::RObject values) {
+Rcpp::RObject zeroed(const Rcpp::RObject& values) {
   std::fill_n(REAL(values), Rf_xlength(values), 0.0);
   return values;
 }

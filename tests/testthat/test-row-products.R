@@ -92,3 +92,15 @@ test_that("rows that are split into dense columns and entries give the same sums
     expect_equal(found[[1]], found[[2]], tolerance = 1e-11)
   }
 })
+
+test_that("sums of cubed products are base R's, for dense and sparse rows", {
+  for_awkward_sizes(function(x, centre, centred, on) {
+    wide <- matrix(rnorm(50 * ncol(x)), 50)
+    weights <- rnorm(nrow(x))
+    for (rows in list(x, Matrix::rsparsematrix(nrow(x), ncol(x), 0.04))) {
+      z <- all_columns(list(add_ones = FALSE, centre = centre), rows)
+      expected <- drop(tcrossprod(wide, sweep(as.matrix(rows), 2, centre))^3 %*% weights)
+      expect_equal(cpp_cubed_products(z, wide, weights, on), expected, tolerance = 1e-10)
+    }
+  })
+})
