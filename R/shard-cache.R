@@ -21,8 +21,8 @@ open_cache <- function(place) {
 # A forked child inherits the cache, and must leave it alone.
 close_cache <- function(cache) {
   if (identical(cache$owner, Sys.getpid())) {
+    on.exit(remove_folders(cache$folder))
     end_writing(cache)
-    remove_folders(cache$folder)
   }
 }
 

@@ -41,6 +41,11 @@ load_shard <- function(job, shard) {
   coded
 }
 
+load_sample <- function(job, shard) {
+  if (is.null(shard$sample)) load_shard(job, shard)
+  shard$sample
+}
+
 # The rows on which the search for the mode begins. Their stride depends on all the shards, so they
 # are taken the first time that the shard is at hand after the survey.
 keep_sample <- function(job, shard, coded) {

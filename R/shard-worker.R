@@ -70,8 +70,7 @@ prepare_shard <- function(job, shard) {
 }
 
 pass_shard <- function(job, shard, request) {
-  if (!request$sampled || is.null(shard$sample)) loaded <- load_shard(job, shard)
-  if (request$sampled) loaded <- shard$sample
+  loaded <- if (request$sampled) load_sample(job, shard) else load_shard(job, shard)
   sites <- if (request$sampled) new_sites(nrow(loaded$x), c("precision", "shift")) else shard$sites
   cpp_pass(
     engine_design(loaded$x, FALSE, request$centre), shard_likelihood(job, request, loaded$response),

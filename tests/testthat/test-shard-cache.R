@@ -75,7 +75,9 @@ test_that("shards written while the next is read are whole, or are read again", 
   folder <- withr::local_tempdir()
   data <- data.frame(y = rbinom(3e5, 1, 0.3), matrix(rnorm(3e6), 3e5))
   parts <- split(data, rep(1:3, c(1.2e5, 1.2e5, 6e4)))
-  fit <- function(rows) ep_glm(y ~ ., "logit", rows, control = tight_plain(threads = 2))
+  fit <- function(rows) {
+    ep_glm(y ~ ., "logit", rows, ep_normal(sd = 1), control = tight_plain(threads = 2))
+  }
   shards <- function(during) {
     ep_shards(1:3, function(i) {
       during(i)
