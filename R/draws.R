@@ -33,13 +33,17 @@ ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE) {
     ndraws * as.double(if (are_few(positions, count)) length(positions) else count),
     paste(big(ndraws), "draws"), "Take fewer, choose under 500 coefficients with `parm`"
   )
-  named_draws(coefficient_draws(fit, ndraws, positions), fit, positions)
+  named_draws(fit, ndraws, positions)$values
 }
 
-named_draws <- function(draws, fit, positions) {
-  values <- if (has_mixture(fit)) draws_of_mixture(draws, fit, positions) else draws$values
-  dimnames(values) <- list(NULL, names(fit$coefficients)[positions])
-  values
+# Returns list(values, effects). The values are named where they lie, since a copy would double the
+# memory of a wide fit's draws.
+named_draws <- function(fit, ndraws, positions, random = FALSE) {
+  draws <- coefficient_draws(fit, ndraws, positions)
+  if (random) draws$effects <- effect_draws(fit, draws)
+  if (has_mixture(fit)) draws$values <- draws_of_mixture(draws, fit, positions)
+  dimnames(draws$values) <- list(NULL, names(fit$coefficients)[positions])
+  draws
 }
 
 draws_with_effects <- function(fit, ndraws, positions) {
@@ -48,10 +52,10 @@ draws_with_effects <- function(fit, ndraws, positions) {
     3 * ndraws * (length(all) + count_effects(fit$random)),
     paste(big(ndraws), "draws of each random effect"), "Take fewer"
   )
-  draws <- coefficient_draws(fit, ndraws, all)
-  effects <- t(reported_effects(fit$random, effect_draws(fit, draws)))
+  draws <- named_draws(fit, ndraws, all, random = TRUE)
+  effects <- t(reported_effects(fit$random, draws$effects))
   colnames(effects) <- effect_names(fit$random)
-  cbind(named_draws(draws, fit, all)[, positions, drop = FALSE], effects)
+  cbind(draws$values[, positions, drop = FALSE], effects)
 }
 
 # Joint draws of the linear predictors of prediction_rows(), in the form of coefficient_draws().

@@ -42,3 +42,16 @@ test_that("simulate() draws from the posterior predictive and respects its seed"
   expect_identical(.Random.seed, before)
   expect_identical(levels(simulate(ep_glm(wool ~ breaks, "logit", warpbreaks))$sim_1), c("A", "B"))
 })
+
+test_that("a wide fit's draws are allocated once", {
+  skip_if_not(capabilities("profmem"))
+  withr::local_seed(1)
+  X <- matrix(rnorm(20 * 2000), 20)
+  fit <- ep_glm(X, rep(0:1, 10), "probit", ep_normal(sd = 0.1), control = plain_ep())
+  log <- withr::local_tempfile()
+  Rprofmem(log)
+  draws <- ep_draws(fit, 200)
+  Rprofmem(NULL)
+  bytes <- as.double(sub(" .*", "", grep("^[0-9]", readLines(log), value = TRUE)))
+  expect_identical(sum(bytes >= 8 * length(draws)), 1L)
+})
