@@ -54,10 +54,11 @@ print.ep_compare <- function(x, digits = 2, ...) {
     shown, function(column) if (is.numeric(column)) round(column, digits) else column
   )
   print(shown, row.names = !"model" %in% names(shown), ...)
-  if (length(attr(x, "plugged_in")) > 0) {
+  plugged_in <- intersect(attr(x, "plugged_in"), x[["model"]] %||% row.names(x))
+  if (length(plugged_in) > 0 && any(c("evidence", "log_bf", "probability") %in% names(x))) {
     print_notes(paste0(
-      "The learned values of ", list_names(attr(x, "plugged_in")), " are plugged in: such an ",
-      "evidence is a maximum, and the intervals leave out their uncertainty."
+      "The learned values of ", list_names(plugged_in), " are plugged in: such an evidence is a ",
+      "maximum, and the intervals leave out their uncertainty."
     ))
   }
   invisible(x)

@@ -66,6 +66,16 @@ bind_columns <- function(a, b) {
   )
 }
 
+zero_columns <- function(x, columns) {
+  if (!is_apart(x)) {
+    x[, columns] <- 0
+    return(x)
+  }
+  empty <- new_columns(list(list(values = numeric(), rows = integer(), size = 0L)), nrow(x))
+  out <- bind_columns(x, empty)[, replace(seq_len(ncol(x)), columns, ncol(x) + 1), drop = FALSE]
+  `dimnames<-`(out, dimnames(x))
+}
+
 is_dense_store <- function(x) vapply(x$rows, is.null, NA)
 
 #' @export

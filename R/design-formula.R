@@ -131,14 +131,19 @@ design_from_formula <- function(evaluated, contrasts, survey) {
   x <- code_frame(frame, contrasts)
   design <- list(
     x = x, intercept = attr(terms, "intercept"),
-    terms = list(
-      labels = attr(terms, "term.labels"), order = attr(terms, "order"), assign = attr(x, "assign"),
-      categorical = terms_using(terms, which(is_categorical(survey$kinds[names(frame)])))
-    ),
+    terms = design_terms(terms, x, survey$kinds[names(frame)]),
     blueprint = list(kind = "formula", survey = survey, contrasts = attr(x, "contrasts"))
   )
   if (!is.null(evaluated$bundle)) design <- add_bundle(design, evaluated, whole)
   list(design = design, frame = frame)
+}
+
+# The `terms` of a design. `kinds` are those of the model frame's columns.
+design_terms <- function(terms, x, kinds) {
+  list(
+    labels = attr(terms, "term.labels"), order = attr(terms, "order"), assign = attr(x, "assign"),
+    categorical = terms_using(terms, which(is_categorical(kinds)))
+  )
 }
 
 conform_frame <- function(frame, survey) {

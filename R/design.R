@@ -96,8 +96,8 @@ refuse_column_size <- function(names) {
   )
 }
 
-# Finds or adds the intercept, names the coefficients, and gives each its mean and sd in the data.
-# `step` is the distance between the values of a column that has two, and otherwise NA.
+# Finds or adds the intercept, names the coefficients, and gives each its mean and its
+# column_spreads().
 complete_design <- function(design, summary) {
   if (summary$rows == 0) {
     abort("design", "There are no rows to fit, or none with a positive weight.")
@@ -109,15 +109,12 @@ complete_design <- function(design, summary) {
   if (length(mean) + add_ones == 0) abort("design", "The model has no coefficients.")
 
   names <- repair_names(given, length(mean))
-  sd <- weighted_sd(summary$columns, summary)
-  size <- abs(mean) + sd
+  spreads <- column_spreads(summary)
+  size <- abs(mean) + spreads$sd
   if (max(size, 1) > largest_size || min(size, 1) < 1 / largest_size) {
     extreme <- size > largest_size | (size > 0 & size < 1 / largest_size)
     if (any(extreme)) refuse_column_size(names[extreme])
   }
-  # Values that differ only by rounding, such as 0.3 and 0.1 * 3, are one value.
-  sd[sd < 1e-13 * size] <- 0
-  step <- replace(summary$columns$high - summary$columns$low, sd == 0, NA)
   design$blueprint$columns <- names
   design$blueprint$named <- !is.null(given)
   if (add_ones) {
@@ -130,8 +127,7 @@ complete_design <- function(design, summary) {
   list(
     x = design$x, add_ones = add_ones, intercept = intercept, names = names, terms = design$terms,
     blueprint = design$blueprint, random = design$random, mean = c(if (add_ones) 1, mean),
-    sd = c(if (add_ones) 0, sd),
-    step = c(if (add_ones) NA, step)
+    sd = c(if (add_ones) 0, spreads$sd), step = c(if (add_ones) NA, spreads$step)
   )
 }
 

@@ -10,6 +10,9 @@
 #' @param parm Coefficients, by name or position. All by default.
 #' @param random Whether to add the random effects of a [mixed model][ep_mixed], with names such as
 #'   `b[(Intercept) herd:3]`.
+#' @param learned Whether to add the values of [ep_hyper()], last. Each has its own marginal law,
+#'   and goes with the coefficients as far as the fit's points of integration show. One that was
+#'   plugged in is constant.
 #' @param seed As in [simulate()].
 #' @param ... Must be empty.
 #' @return `ep_draws()` gives a matrix with a row for each draw. `simulate()` gives a data frame
@@ -20,24 +23,30 @@
 #' mean(draws[, "hp"] > 0)
 #' head(simulate(fit, nsim = 3))
 #' @export
-ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE) {
+ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE) {
   fit <- current_fit(fit)
   check_count(ndraws, "ndraws")
   check_flag(random, "random")
+  check_flag(learned, "learned")
   positions <- coefficient_positions(fit, parm)
-  if (random) {
-    return(draws_with_effects(mixed_fit(fit, "`random = TRUE`"), ndraws, positions))
+  draws <- if (random) {
+    draws_with_effects(mixed_fit(fit, "`random = TRUE`"), ndraws, positions)
+  } else {
+    count <- length(fit$sd)
+    check_memory(
+      ndraws * as.double(if (are_few(positions, count)) length(positions) else count),
+      paste(big(ndraws), "draws"), "Take fewer, choose under 500 coefficients with `parm`"
+    )
+    named_draws(fit, ndraws, positions)
   }
-  count <- length(fit$sd)
-  check_memory(
-    ndraws * as.double(if (are_few(positions, count)) length(positions) else count),
-    paste(big(ndraws), "draws"), "Take fewer, choose under 500 coefficients with `parm`"
-  )
-  named_draws(fit, ndraws, positions)$values
+  if (!learned || length(fit$hyper) == 0) {
+    return(draws$values)
+  }
+  cbind(draws$values, `colnames<-`(learned_draws(fit, draws$component), learned_labels(fit)))
 }
 
-# Returns list(values, effects). The values are named where they lie, since a copy would double the
-# memory of a wide fit's draws.
+# Returns list(values, component, effects). The values are named where they lie, since a copy would
+# double the memory of a wide fit's draws.
 named_draws <- function(fit, ndraws, positions, random = FALSE) {
   draws <- coefficient_draws(fit, ndraws, positions)
   if (random) draws$effects <- effect_draws(fit, draws)
@@ -55,7 +64,9 @@ draws_with_effects <- function(fit, ndraws, positions) {
   draws <- named_draws(fit, ndraws, all, random = TRUE)
   effects <- t(reported_effects(fit$random, draws$effects))
   colnames(effects) <- effect_names(fit$random)
-  cbind(draws$values[, positions, drop = FALSE], effects)
+  list(
+    values = cbind(draws$values[, positions, drop = FALSE], effects), component = draws$component
+  )
 }
 
 # Joint draws of the linear predictors of prediction_rows(), in the form of coefficient_draws().
@@ -85,10 +96,11 @@ linear_draws <- function(fit, rows, ndraws) {
   list(values = eta, component = unlist(lapply(batches, `[[`, "component"))[seq_len(ndraws)])
 }
 
-response_draws <- function(fit, rows, ndraws) {
+# A row that is `chosen` more than once gets responses of its own each time.
+response_draws <- function(fit, rows, ndraws, chosen = seq_len(nrow(rows$x))) {
   draws <- linear_draws(fit, rows, ndraws)
-  theta <- t(rows$theta)[draws$component, , drop = FALSE]
-  matrix(family_traits(fit)$random(draws$values, theta), ndraws)
+  theta <- t(rows$theta)[draws$component, chosen, drop = FALSE]
+  matrix(family_traits(fit)$random(draws$values[, chosen, drop = FALSE], theta), ndraws)
 }
 
 #' @rdname ep_draws
@@ -97,17 +109,29 @@ simulate.ep_glm <- function(object, nsim = 1, seed = NULL, ...) {
   check_no_dots(...)
   check_count(nsim, "nsim")
   fit <- fit_with_rows(object, "`simulate()`")
-  if (!exists(".Random.seed", globalenv())) runif(1)
-  state <- get(".Random.seed", globalenv())
-  if (!is.null(seed)) {
-    before <- state
-    on.exit(assign(".Random.seed", before, globalenv())) # nolint: object_name_linter.
-    set.seed(seed)
-    state <- structure(seed, kind = as.list(RNGkind()))
-  }
-  draws <- as.data.frame(by_row(fit, t(response_draws(fit, observation_rows(fit, NULL), nsim))))
+  state <- if (is.null(seed)) random_state() else structure(seed, kind = as.list(RNGkind()))
+  draws <- from_seed(seed, response_draws(fit, observation_rows(fit, NULL), nsim))
+  draws <- as.data.frame(by_row(fit, t(draws)))
   names(draws) <- paste0("sim_", seq_len(nsim))
   levels <- fit$response$levels
   if (!is.null(levels)) draws[] <- lapply(draws, factor, levels = 0:1, labels = levels)
   structure(draws, seed = state)
+}
+
+random_state <- function() {
+  if (!exists(".Random.seed", globalenv())) runif(1)
+  get(".Random.seed", globalenv())
+}
+
+# With a seed, the user's own stream of random numbers is left as it was.
+from_seed <- function(seed, expr) {
+  if (!is.null(seed)) {
+    check_argument(
+      is_number(seed) && abs(seed) <= .Machine$integer.max, seed, "seed", "NULL or a whole number"
+    )
+    before <- random_state()
+    on.exit(assign(".Random.seed", before, globalenv())) # nolint: object_name_linter.
+    set.seed(seed)
+  }
+  expr
 }

@@ -79,6 +79,7 @@ ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, w
   response <- as_response(y, family, weights, offset, n, rownames(design$x))
   priors <- list(slopes = prior, intercept = prior_intercept)
   fit <- fit_in_memory(design, response, family_for_rows(family, n), priors, control)
+  fit$response_type <- typeof(y)
   fit$call <- kept_call(match.call())
   fit$origin <- new_origin(fit, environment(), parent.frame())
   fit
@@ -163,6 +164,7 @@ fit_formula <- function(data, parts, extras, contrasts, family, priors, control)
     fit$blueprint, formula_blueprint(evaluated, extras$offset, parts$bars),
     list(rows = evaluated$rows, bars = parts$bars)
   )
+  fit$given_priors <- priors
   fit$model <- made$frame
   for (name in names(added)) fit$model[[name]] <- kept_rows(added[[name]], evaluated$rows)
   attr(fit$model, "terms") <- fit$blueprint$terms

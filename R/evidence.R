@@ -50,24 +50,16 @@
 #' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
 #'   density given the other observations, and `mean` and `sd` describe its linear predictor given
 #'   them. `elpd` is summed over the observations that a weight counts, so a weight of 0 gives 0.
+#'   It prints as its total, the standard error of that, and its worst rows.
 #' @seealso [ep_compare()]
 #' @examples
 #' fit <- ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge())
 #' ep_evidence(fit)
 #' ep_hyper(fit)
-#' sum(ep_loo(fit)$elpd)
+#' ep_loo(fit)
 #' @export
 ep_evidence <- function(fit) current_fit(fit)$evidence
 
 #' @rdname ep_evidence
 #' @export
 ep_hyper <- function(fit) current_fit(fit)$hyper
-
-#' @rdname ep_evidence
-#' @export
-ep_loo <- function(fit, whole_rows = FALSE) {
-  fit <- fit_with_rows(fit, "`ep_loo()`")
-  rows <- loo_rows(fit, whole_rows)
-  eta <- loo_moments(rows$eta)
-  as.data.frame(by_row(fit, cbind(elpd = rows$elpd, mean = eta$mean, sd = sqrt(eta$var))))
-}

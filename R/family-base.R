@@ -27,6 +27,7 @@
 #   parameter                     the name
 #   by_row                        whether each row may have its own
 #   weigh(theta, precision)       that of a row with this precision weight, for a dispersion
+#   dispersion(theta)             as glm() has it
 #   unknown(moments)              how it is learned: see R/unknowns.R
 # Its counterpart in stats
 #   glm_name, as_glm(parameter) and from_glm(family), which gives the parameter
@@ -36,7 +37,7 @@ families <- list()
 family_entry <- function(...) {
   defaults <- list(
     discrete = FALSE, has_trials = FALSE, by_row = FALSE, additive = FALSE, steep = FALSE,
-    widest_scale = 1e12,
+    widest_scale = 1e12, dispersion = function(theta) 1,
     largest = function(theta) Inf, from_glm = function(family) NULL,
     fixed_effects = function(rows_each, summary) rows_each >= 1.5
   )

@@ -19,7 +19,7 @@ families$gamma <- log_link_family(
   curvature = function(mean, theta) max(theta),
   closed_form = function(response) TRUE,
   parameter = "shape", by_row = TRUE,
-  weigh = function(theta, precision) theta * precision,
+  weigh = function(theta, precision) theta * precision, dispersion = function(theta) 1 / theta,
   unknown = function(moments) {
     start <- min(max((moments$mean / moments$sd)^2, 0.1), 1e8)
     new_unknowns("shape", start, 1e-6, 1e14, power = -1, exponent = -0.5)

@@ -17,7 +17,7 @@ families$gaussian <- family_entry(
   },
   curvature = function(mean, theta) 1 / theta^2,
   parameter = "sigma",
-  weigh = function(theta, precision) theta / sqrt(precision),
+  weigh = function(theta, precision) theta / sqrt(precision), dispersion = function(theta) theta^2,
   unknown = function(moments) {
     unit <- spread_or_size(moments$sd, moments$mean)
     floor <- max(1e-8 * unit, 1e-10 * abs(moments$mean))

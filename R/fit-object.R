@@ -47,21 +47,28 @@ fit_with_rows <- function(fit, what, advice = NULL) {
   fit
 }
 
-fit_with_formula <- function(fit, what) {
+fit_with_formula <- function(fit, what, advice = NULL) {
   fit <- current_fit(fit)
   if (fit$blueprint$kind != "formula") {
-    abort("formula", what, " needs a fit from a formula, and this one is from a matrix.")
+    abort("formula", what, " needs a fit from a formula, and this one is from a matrix.", advice)
   }
   if (!is.null(fit$blueprint$bundle)) {
     abort(
       "formula", what, " is not available when `.` stands for more than ", smallest_bundle,
-      " columns. Use `coef()`, `predict()` or `model.matrix()`."
+      " columns.", advice %||% " Use `coef()`, `predict()` or `model.matrix()`."
     )
   }
   fit
 }
 
 family_traits <- function(fit) traits_of(fit$family)
+
+learns_parameter <- function(fit) isTRUE(family_traits(fit)$parameter %in% names(fit$hyper))
+
+# The names of ep_hyper(), where they stand beside those of the coefficients.
+learned_labels <- function(fit) {
+  make.unique(c(names(fit$coefficients), names(fit$hyper)))[-seq_along(fit$coefficients)]
+}
 
 # A value for each training row, named, and padded where `na.exclude` dropped a row.
 by_row <- function(fit, values) {
@@ -70,6 +77,14 @@ by_row <- function(fit, values) {
 }
 
 row_weights <- function(fit) fit$response$weights %||% rep(1, nrow(fit$x))
+
+# How many observations each training row holds.
+row_copies <- function(fit, whole_rows = FALSE) {
+  check_flag(whole_rows, "whole_rows")
+  weights <- row_weights(fit)
+  counted <- !whole_rows && counts_observations(weights)
+  if (counted) pmax(weights, weights > 0) else as.double(weights > 0)
+}
 
 # The `theta` of R/family-base.R, for each training row.
 row_theta <- function(fit, parameter = fit$family$parameter) {

@@ -93,6 +93,12 @@ over_parts <- function(parts, values) {
   }
 }
 
+# The chance that each function has this `sign`. A spike at zero has neither.
+law_beyond_zero <- function(law, sign) {
+  parts <- law_parts(law)
+  over_parts(parts, pnorm(0, sign * parts$mean, sqrt(parts$var), lower.tail = FALSE))
+}
+
 # Joins what `action` gives for each piece of 1 to `count`.
 in_chunks <- function(count, size, action, join = c) {
   if (count <= size) {

@@ -3,21 +3,25 @@
 #' The usual accessors of a fitted model.
 #'
 #' * `coef()` gives the posterior means, `vcov()` the posterior covariance and `confint()` central
-#'   credible intervals. With `parm`, the other coefficients are never formed.
+#'   credible intervals. With `parm`, the other coefficients are never formed. `confint()` also
+#'   takes the names of [learned values][ep_hyper], such as `"sigma"` or `"sd[herd]"`.
 #' * `fitted()` gives posterior predictive means (probabilities, for a binomial family), and
 #'   `residuals()` compares the response with them.
 #' * `nobs()` counts the rows with a positive weight.
 #' * `terms()` and `model.frame()` need a fit from a formula whose `.` stands for at most 500
 #'   columns.
 #'
+#' See also [logLik()][ep_glm-measures] and its like, [anova()][anova.ep_glm],
+#' [as.matrix()][as.matrix.ep_glm] and [update()][update.ep_glm]. The other generics of a [glm()]
+#' fit, such as `add1()` and `dfbeta()`, and `step()`, give an error that says what to use.
+#'
 #' @param object,x,formula A fit from [ep_glm()].
 #' @param parm Coefficients, by name or position. All by default.
 #' @param level The probability inside an interval.
-#' @param type The kind of residual, as in [residuals.glm()].
+#' @param type The kind of residual or weight, as for [glm()].
 #' @param complete Has no effect, because no coefficient is ever aliased.
 #' @param ... Must be empty.
 #' @return As for a fit from [glm()].
-#' @seealso [update.ep_glm()]
 #' @examples
 #' fit <- ep_glm(am ~ wt + hp, "logit", mtcars)
 #' confint(fit, "wt", level = 0.9)
@@ -55,10 +59,20 @@ vcov.ep_glm <- function(object, parm, complete = TRUE, ...) {
 confint.ep_glm <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  table <- coefficient_table(fit, level, coefficient_positions(fit, parm))
+  if (missing(parm)) parm <- NULL
+  learned <- is.character(parm) & parm %in% learned_labels(fit)
+  table <- coefficient_table(fit, level, coefficient_positions(fit, parm[!learned]))
+  if (any(learned)) {
+    hyper <- `rownames<-`(hyper_table(fit, level), learned_labels(fit))
+    table <- rbind(table, hyper)[parm, , drop = FALSE]
+  }
   bounds <- table[, c("lower", "upper"), drop = FALSE]
-  colnames(bounds) <- paste(format(50 * c(1 - level, 1 + level), trim = TRUE, digits = 3), "%")
+  colnames(bounds) <- paste(percent_ends(level), "%")
   bounds
+}
+
+percent_ends <- function(level) {
+  format(50 * c(1 - level, 1 + level), trim = TRUE, digits = 3, scientific = FALSE)
 }
 
 coefficient_table <- function(fit, level, positions = seq_along(fit$sd)) {
@@ -73,51 +87,7 @@ coefficient_table <- function(fit, level, positions = seq_along(fit$sd)) {
 
 #' @rdname ep_glm-methods
 #' @export
-fitted.ep_glm <- function(object, ...) {
-  check_no_dots(...)
-  fit <- fit_with_rows(object, "`fitted()`", " Use `predict()` on each shard.")
-  by_row(fit, fitted_means(fit))
-}
-
-#' @rdname ep_glm-methods
-#' @export
-residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response"), ...) {
-  check_no_dots(...)
-  type <- choose_one(type, c("deviance", "pearson", "response"), "type")
-  fit <- fit_with_rows(object, "`residuals()`")
-  traits <- family_traits(fit)
-  y <- fit$response$y
-  theta <- row_theta(fit)
-  observed <- y / pmax(fit$response$trials %||% 1, 1)
-  mean <- fitted_means(fit)
-  if (type == "response") {
-    return(by_row(fit, observed - mean))
-  }
-  # As in glm(), these leave out a dispersion.
-  if (!is.null(traits$weigh)) theta <- 1
-  squared <- if (type == "pearson") {
-    (observed - mean)^2 / traits$variance(mean, theta)
-  } else {
-    at <- function(mean) traits$log_density(y, traits$forward(mean), theta)
-    2 * pmax(at(observed) - at(mean), 0)
-  }
-  weights <- row_weights(fit) * (fit$response$precision %||% 1)
-  by_row(
-    fit, ifelse(weights == 0 | observed == mean, 0, sign(observed - mean) * sqrt(weights * squared))
-  )
-}
-
-#' @rdname ep_glm-methods
-#' @export
 nobs.ep_glm <- function(object, ...) current_fit(object)$n
-
-#' @rdname ep_glm-methods
-#' @export
-weights.ep_glm <- function(object, ...) {
-  check_no_dots(...)
-  fit <- fit_with_rows(object, "`weights()`")
-  by_row(fit, row_weights(fit) * (fit$response$trials %||% fit$response$precision %||% 1))
-}
 
 #' @rdname ep_glm-methods
 #' @export
@@ -167,4 +137,23 @@ model.matrix.ep_glm <- function(object, ...) {
   if (fit$add_ones) x <- cbind(1, x)
   colnames(x) <- names(fit$coefficients)
   x
+}
+
+#' @rdname ep_glm-methods
+#' @export
+variable.names.ep_glm <- function(object, ...) names(coef(object, ...))
+
+#' @rdname ep_glm-methods
+#' @export
+case.names.ep_glm <- function(object, ...) {
+  check_no_dots(...)
+  fit <- fit_with_rows(object, "`case.names()`")
+  (rownames(fit$x) %||% as.character(seq_len(nrow(fit$x))))[row_weights(fit) > 0]
+}
+
+#' @rdname ep_glm-methods
+#' @export
+labels.ep_glm <- function(object, ...) {
+  check_no_dots(...)
+  attr(terms(fit_with_formula(object, "`labels()`", " Use `variable.names()`.")), "term.labels")
 }

@@ -17,8 +17,9 @@
 #'
 #' @section Reading a fit:
 #' `coef()`, `vcov()` and `confint()` are of the fixed effects. [summary.ep_glm()] adds the sds and
-#' correlations, which [ep_hyper()] names as `sd[g]`, `sd[g:x]` and `cor[g:(Intercept),x]`. See also
-#' [ranef()], [VarCorr()] and, for their priors, [ep_random()].
+#' correlations, which [ep_hyper()] names as `sd[g]`, `sd[g:x]` and `cor[g:(Intercept),x]`;
+#' `confint()` takes those names too. See also [ranef()], [VarCorr()] and, for their priors,
+#' [ep_random()].
 #'
 #' Predictions, fitted values and simulations include the random effects. [predict.ep_glm()] can
 #' leave them out, or draw those of new levels. [ep_loo()] leaves out one row, not its whole group,

@@ -18,7 +18,8 @@
 #' @param ... For `augment()`, passed to [predict.ep_glm()]. Otherwise unused.
 #' @return
 #' * `tidy()`: each coefficient's posterior mean (`estimate`) and sd (`std.error`).
-#' * `glance()`: one row, with `nobs`, `log_evidence`, `elpd_loo`, `converged` and `sweeps`.
+#' * `glance()`: one row, with `nobs`, `log_evidence`, `elpd_loo`, `converged`, `sweeps`, and
+#'   `logLik`, `AIC` and `BIC`.
 #' * `augment()`: the data with `.fitted` and, for training rows, `.resid` and `.elpd_loo`.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- ep_glm(am ~ wt + hp, "logit", mtcars)
@@ -59,13 +60,10 @@ tidy_parts <- list(
     list(group = NA_character_, level = NA_character_, term = rownames(table), table = table)
   },
   ran_pars = function(fit, level) {
-    rows <- as.data.frame(VarCorr(fit))
-    table <- hyper_table(fit, level)
-    names <- c(unlist(covariance_names(fit$random)), intersect("sigma", rownames(table)))
-    rows <- rows[seq_along(names), ]
+    rows <- random_parameters(fit, level)
     sds <- paste0("sd__", ifelse(is.na(rows$var1), "Observation", rows$var1))
     list(
-      group = rows$grp, level = NA_character_, table = table[names, , drop = FALSE],
+      group = rows$grp, level = NA_character_, table = as.matrix(rows[-(1:3)]),
       term = ifelse(is.na(rows$var2), sds, paste0("cor__", rows$var1, ".", rows$var2))
     )
   },
@@ -83,10 +81,14 @@ tidy_parts <- list(
 #' @exportS3Method generics::glance
 glance.ep_glm <- function(x, ...) {
   fit <- current_fit(x)
+  has_rows <- is.null(fit$shards)
+  likelihood <- if (has_rows) logLik(fit)
+  of_likelihood <- function(measure) if (has_rows) measure(likelihood) else NA_real_
   as_tidy(data.frame(
     nobs = fit$n, log_evidence = fit$evidence,
-    elpd_loo = if (is.null(fit$shards)) sum(loo_rows(fit)$elpd) else NA_real_,
-    converged = fit$converged, sweeps = fit$sweeps
+    elpd_loo = if (has_rows) sum(loo_rows(fit)$elpd) else NA_real_,
+    converged = fit$converged, sweeps = fit$sweeps,
+    lapply(list(logLik = as.double, AIC = AIC, BIC = BIC), of_likelihood)
   ))
 }
 

@@ -4,11 +4,16 @@
 #' Leave-one-out cross-validation for the loo package
 #'
 #' The values of [ep_loo()], which come from EP's cavities and need no importance sampling, in the
-#' form that `loo::loo_compare()` takes. As there, a whole-number weight counts observations, and
-#' `pointwise` has a row for each.
+#' form that `loo_compare()` and `loo_model_weights()` take, also beside rstanarm's results. As in
+#' `ep_loo()`, a whole-number weight counts observations, and `pointwise` has a row for each. There
+#' are no Pareto k values, so `plot()` shows each observation's `elpd_loo`.
 #'
-#' @param x A fit from [ep_glm()].
-#' @param ... Must be empty.
+#' @param x A fit from [ep_glm()], or for `plot()` what `loo()` gives.
+#' @param ... For `plot()`, as in [plot.ep_glm()]. Otherwise it must be empty.
+#' @param cores,k_threshold Accepted for the sake of code written for rstanarm. Nothing is sampled
+#'   or refitted, so they have no effect.
+#' @param save_psis Must be `FALSE`.
+#' @param label_points Whether to number the five worst observations.
 #' @inheritParams ep_evidence
 #' @return An object of class `loo`, with `estimates` and `pointwise` values of `elpd_loo`, `p_loo`
 #'   and `looic`.
@@ -17,22 +22,56 @@
 #' loo::loo_compare(loo::loo(small), loo::loo(update(small, . ~ . + hp)))
 #' @name ep_glm-loo
 #' @exportS3Method loo::loo
-loo.ep_glm <- function(x, ..., whole_rows = FALSE) {
+loo.ep_glm <- function(x, ..., whole_rows = FALSE, cores = 1, k_threshold = NULL,
+                       save_psis = FALSE) {
   check_no_dots(...)
+  check_argument(isFALSE(save_psis), save_psis, "save_psis", "FALSE, since nothing is sampled")
   fit <- fit_with_rows(x, "`loo()`")
   rows <- loo_rows(fit, whole_rows)
   used <- which(rows$copies > 0)
   within <- within_density(fit, used, rows$copies)
   elpd <- rows$elpd[used]
   totals <- cbind(elpd_loo = elpd, p_loo = within - elpd, looic = -2 * elpd)
+  observed <- format(cpp_checksum(unlist(observed_data(fit))), scientific = FALSE)
+  # loo_model_weights() takes only the class psis_loo, and only equal `dims`: those of log_lik().
+  pointwise <- by_observation(totals, rows$copies[used])
   structure(
     list(
       estimates = cbind(Estimate = colSums(totals), SE = summed_se(totals, rows$copies[used])),
-      pointwise = by_observation(totals, rows$copies[used])
+      pointwise = pointwise
     ),
-    yhash = format(cpp_checksum(unlist(observed_data(fit))), scientific = FALSE),
-    class = c("ep_loo", "loo")
+    observed = observed, yhash = rstanarm_hash(fit) %||% observed, dims = c(4000, nrow(pointwise)),
+    class = c("ep_loo", "psis_loo", "loo")
   )
+}
+
+# loo_compare() warns unless all have the same mark of their response. rstanarm's is a hash of the
+# response as it stores it, and says nothing of weights.
+rstanarm_hash <- function(fit) {
+  response <- fit$response
+  if (!is.null(response$weights) || !requireNamespace("digest", quietly = TRUE)) {
+    return(NULL)
+  }
+  y <- if (is.null(response$trials)) response$y else c(response$y, response$trials - response$y)
+  if (!is.null(response$levels)) y <- y + 1
+  type <- fit$response_type %||% typeof(fit$model[[1]])
+  digest::sha1(as.vector(y, if (type %in% c("integer", "logical")) type else "double"))
+}
+
+# That mark depends on how a response was stored, and a result from a matrix of log likelihoods has
+# none. Neither is a sign of another response.
+#' @exportS3Method loo::loo_compare
+loo_compare.ep_loo <- function(x, ...) {
+  loos <- lapply(list(x, ...), function(one) {
+    same <- is.null(attr(one, "yhash")) || identical(attr(one, "observed"), attr(x, "observed"))
+    if (same && is.list(one)) structure(one, yhash = attr(x, "yhash")) else one
+  })
+  loo::loo_compare(loos)
+}
+
+#' @exportS3Method loo::loo_compare
+loo_compare.ep_glm <- function(x, ...) {
+  refusal("loo_compare", "Give it the `loo()` of each fit, or use `ep_compare()`.")
 }
 
 # loo_compare() takes its standard errors from the rows of `pointwise`.
@@ -53,6 +92,25 @@ by_observation <- function(totals, copies) {
 print.ep_loo <- function(x, digits = 1, ...) {
   cat("Computed from the EP cavities of ", count_of(nrow(x$pointwise), "row"), ".\n\n", sep = "")
   print(round(x$estimates, digits))
+  invisible(x)
+}
+
+#' @rdname ep_glm-loo
+#' @export
+plot.ep_loo <- function(x, ..., label_points = FALSE) {
+  check_flag(label_points, "label_points")
+  elpd <- x$pointwise[, "elpd_loo"]
+  on_page(1, as_style(...), function(style) {
+    set_margins(style)
+    open_panel(style,
+      xlim = c(1, length(elpd)), ylim = range(elpd, finite = TRUE), xlab = "Observation",
+      ylab = "Log predictive density", main = "Leave-one-out predictions"
+    )
+    guide_line(h = mean(elpd))
+    graphics::points(elpd, pch = style$pch %||% 3, col = style$col, cex = 0.7)
+    worst <- utils::head(intersect(order(elpd), which(!duplicated(elpd))), 5)
+    if (label_points) graphics::text(worst, elpd[worst], worst, pos = 4, cex = 0.8, xpd = NA)
+  })
   invisible(x)
 }
 

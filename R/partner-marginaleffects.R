@@ -32,7 +32,7 @@ get_vcov.ep_glm <- function(model, vcov = NULL, ...) {
 # Reads the coefficients, which set_coef() perturbs, and not the posterior.
 #' @exportS3Method marginaleffects::get_predict
 get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form = NULL,
-                               allow.new.levels = FALSE, ...) {
+                               allow.new.levels = FALSE, mfx = NULL, ...) {
   fit <- fit_with_formula(model, "marginaleffects")
   type <- choose_one(type %||% "response", c("response", "link"), "type")
   newdata <- as.data.frame(newdata %||% training_data(fit))
@@ -40,13 +40,22 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
   eta <- c(design_times(rows$x, as.matrix(fit$coefficients), fit_machine(fit))) + rows$offset
   if (!is.null(rows$terms)) eta <- eta + c(spread_effects(rows$terms, as.matrix(effect_means(fit))))
   estimate <- rows$restore(if (type == "link") eta else family_traits(fit)$inverse(eta))
-  data.frame(rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)), estimate = unname(estimate))
+  out <- data.frame(
+    rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)), estimate = unname(estimate)
+  )
+  if (type == "response" && !family_traits(fit)$additive && wants_intervals(model, mfx)) {
+    ends <- rows$restore(interval_ends(fit, rows, type, "credible", mfx@conf_level))
+    out[c("conf.low", "conf.high")] <- as.data.frame(unname(ends))
+  }
+  out
 }
 
-# marginaleffects finds a model's data through insight.
-#' @exportS3Method insight::get_data
-get_data.ep_glm <- function(x, ...) {
-  training_data(fit_with_rows(fit_with_formula(x, "`get_data()`"), "`get_data()`"))
+# Whether predictions() is asking for its rows' intervals, with the fit's own covariance. Left to
+# itself it would take a normal interval of a probability or a rate.
+wants_intervals <- function(model, mfx) {
+  isS4(mfx) && identical(mfx@calling_function, "predictions") && isFALSE(mfx@by) &&
+    is.null(mfx@call$hypothesis) && isTRUE(mfx@call$vcov) &&
+    identical(model$coefficients, mfx@model$coefficients)
 }
 
 # nolint end

@@ -28,8 +28,9 @@ register_engine <- function(model, mode, family, methods) {
     interface = "formula", protect = c("formula", "data", "weights"),
     func = c(pkg = "epreg", fun = "ep_glm"), defaults = list(family = family)
   ))
+  # A workflow must leave factors whole, since priors treat a factor as one term.
   parsnip::set_encoding(model, mode, "epreg", list(
-    predictor_indicators = "traditional", compute_intercept = TRUE, remove_intercept = TRUE,
+    predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
     allow_sparse_x = FALSE
   ))
   methods$raw <- parsnip_method(NULL, type = NULL)

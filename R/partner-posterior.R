@@ -6,7 +6,7 @@
 #' Each call takes new, independent draws with [ep_draws()].
 #'
 #' @param x A fit from [ep_glm()].
-#' @param ... `ndraws`, `parm` and `random`, for [ep_draws()].
+#' @param ... `ndraws`, `parm`, `random` and `learned`, for [ep_draws()].
 #' @return A `draws` object with one chain.
 #' @examplesIf requireNamespace("posterior", quietly = TRUE)
 #' fit <- ep_glm(am ~ wt + hp, "logit", mtcars)

@@ -3,27 +3,31 @@
 
 #' Methods in the manner of rstanarm
 #'
-#' Methods for the generics of rstantools, and for `bayesplot::pp_check()`. Each call takes new,
-#' independent draws.
+#' Methods for the generics of rstantools. Each call takes new, independent draws, so those of two
+#' calls do not pair up. The two intervals are computed from the posterior itself, with no draws.
 #'
 #' @param object A fit from [ep_glm()].
 #' @param newdata,offset,trials,weights,re.form,allow.new.levels As in [predict.ep_glm()]. For
 #'   `log_lik()`, `newdata` must hold the response, so the fit must be from a formula; each of its
 #'   rows counts once.
-#' @param ndraws,draws The number of draws, by either name.
+#' @param ndraws,draws The number of draws, by either name; 4,000 if `NULL`.
+#' @param seed A seed for the draws, which leaves R's own random numbers as they were.
+#' @param fun A function to apply to the results.
 #' @param transform Whether to apply the inverse link.
 #' @param prob The probability inside the intervals.
-#' @param pars Coefficients, by name or position. All by default.
-#' @param plotfun A `ppc_` function of bayesplot, or its name with or without that prefix. The
-#'   default is `"bars"` for a response of 0 and 1, and `"dens_overlay"` otherwise.
-#' @param ... For `pp_check()`, passed to `plotfun`. Otherwise it must be empty.
+#' @param pars,regex_pars Coefficients or [learned values][ep_hyper], by name or by regular
+#'   expression. By default, the coefficients.
+#' @param ... Must be empty.
 #' @return
 #' * `posterior_linpred()`, `posterior_epred()`, `posterior_predict()` and `log_lik()`: a matrix
 #'   with a row for each draw and a column for each observation.
-#' * `posterior_interval()`: as [confint.ep_glm()], and exact rather than from draws.
+#' * `posterior_interval()`: as [confint.ep_glm()].
+#' * `predictive_interval()`: for each observation, the interval of `posterior_predict()`.
+#' * `bayes_R2()`: draws of the variance of the fitted means, over that plus the mean variance of a
+#'   response around its own.
 #' * `prior_summary()`: a list of the prior's description, and each coefficient's `mean` and `sd`.
 #'   A default intercept prior is on the linear predictor at `centre`.
-#' * `pp_check()`: a plot.
+#' @seealso [pp_check()][ep_glm-bayesplot], [loo()][ep_glm-loo]
 #' @examplesIf requireNamespace("rstantools", quietly = TRUE)
 #' fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)
 #' dim(rstantools::posterior_predict(fit, ndraws = 100))
@@ -33,12 +37,12 @@
 #' @exportS3Method rstantools::posterior_linpred
 posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, draws = 4000,
                                      offset = NULL, ndraws = draws, re.form = NULL,
-                                     allow.new.levels = FALSE, ...) {
+                                     allow.new.levels = FALSE, seed = NULL, ...) {
   check_no_dots(...)
   check_flag(transform, "transform")
   fit <- current_fit(object)
   rows <- prediction_rows(fit, newdata, offset, NULL, term_choice(fit, re.form, allow.new.levels))
-  eta <- linear_draws(fit, rows, ndraws)$values
+  eta <- from_seed(seed, linear_draws(fit, rows, ndraws %||% 4000))$values
   if (transform) eta[] <- family_traits(fit)$inverse(eta)
   t(rows$restore(t(eta)))
 }
@@ -46,9 +50,10 @@ posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::posterior_epred
 posterior_epred.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL,
-                                   ndraws = draws, re.form = NULL, allow.new.levels = FALSE, ...) {
+                                   ndraws = draws, re.form = NULL, allow.new.levels = FALSE,
+                                   seed = NULL, ...) {
   posterior_linpred.ep_glm(
-    object, TRUE, newdata, draws, offset, ndraws, re.form, allow.new.levels, ...
+    object, TRUE, newdata, draws, offset, ndraws, re.form, allow.new.levels, seed, ...
   )
 }
 
@@ -56,21 +61,75 @@ posterior_epred.ep_glm <- function(object, newdata = NULL, draws = 4000, offset 
 #' @exportS3Method rstantools::posterior_predict
 posterior_predict.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL,
                                      trials = NULL, ndraws = draws, weights = NULL, re.form = NULL,
-                                     allow.new.levels = FALSE, ...) {
+                                     allow.new.levels = FALSE, seed = NULL, fun = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   choice <- term_choice(fit, re.form, allow.new.levels)
   rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
-  t(rows$restore(t(response_draws(fit, rows, ndraws))))
+  draws <- from_seed(seed, response_draws(fit, rows, ndraws %||% 4000))
+  transformed(t(rows$restore(t(draws))), fun)
+}
+
+transformed <- function(values, fun) {
+  with_context(match.fun(fun %||% identity), "argument", "Could not find `fun`")(values)
+}
+
+#' @rdname ep_glm-rstantools
+#' @exportS3Method rstantools::predictive_interval
+predictive_interval.ep_glm <- function(object, prob = 0.9, newdata = NULL, draws = NULL,
+                                       re.form = NULL, fun = NULL, seed = NULL, offset = NULL,
+                                       trials = NULL, weights = NULL, allow.new.levels = FALSE,
+                                       ...) {
+  check_no_dots(...)
+  check_level(prob, "prob")
+  fit <- current_fit(object)
+  choice <- term_choice(fit, re.form, allow.new.levels)
+  rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
+  ends <- observation_interval(fit$family, linear_law(fit, rows, "response"), rows$theta, prob)
+  ends <- transformed(rows$restore(ends), fun)
+  # A decreasing function swaps the ends.
+  ends[] <- c(pmin(ends[, 1], ends[, 2]), pmax(ends[, 1], ends[, 2]))
+  `colnames<-`(ends, paste0(percent_ends(prob), "%"))
+}
+
+#' @rdname ep_glm-rstantools
+#' @exportS3Method rstantools::bayes_R2
+bayes_R2.ep_glm <- function(object, ..., re.form = NULL, draws = 4000, ndraws = draws,
+                            seed = NULL) {
+  check_no_dots(...)
+  check_count(ndraws %||% 4000, "ndraws")
+  fit <- fit_with_rows(object, "`bayes_R2()`")
+  rows <- prediction_rows(fit, NULL, choice = term_choice(fit, re.form))
+  from_seed(seed, in_chunks(ndraws %||% 4000, ceiling(2e7 / nrow(fit$x)), function(batch) {
+    explained_shares(fit, linear_draws(fit, rows, length(batch)))
+  }))
+}
+
+# For each of the `draws` of linear_draws(). A binomial row is a count of successes.
+explained_shares <- function(fit, draws) {
+  traits <- family_traits(fit)
+  copies <- row_copies(fit)
+  used <- copies > 0
+  weights <- row_weights(fit)[used] / sum(row_weights(fit))
+  trials <- fit$response$trials[used] %||% 1
+  learned <- if (learns_parameter(fit)) learned_draws(fit, draws$component)[, traits$parameter]
+  vapply(seq_along(draws$component), function(i) {
+    mean <- traits$inverse(draws$values[i, used])
+    theta <- row_theta(fit, learned[i] %||% fit$family$parameter)[used]
+    apart <- trials * mean - sum(weights * trials * mean)
+    between <- sum(weights * apart^2) / (1 - 1 / sum(copies))
+    between / (between + sum(weights * trials^2 * traits$variance(mean, theta)))
+  }, 0)
 }
 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::log_lik
 log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, ndraws = draws,
                            trials = NULL, weights = NULL, re.form = NULL, allow.new.levels = FALSE,
-                           ...) {
+                           seed = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
+  ndraws <- ndraws %||% 4000
   if (!is.null(newdata) && fit$blueprint$kind != "formula") {
     abort("newdata", "`log_lik()` takes `newdata` only for a fit from a formula.")
   }
@@ -80,7 +139,7 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, 
   choice <- term_choice(fit, re.form, allow.new.levels)
   rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
   response <- if (rows$training) fit$response else new_response(fit, newdata, rows)
-  draws <- linear_draws(fit, rows, ndraws)
+  draws <- from_seed(seed, linear_draws(fit, rows, ndraws))
   theta <- rep_len(response$trials %||% rows$theta[, draws$component], length(draws$values))
   density <- t(draws$values)
   density[] <- family_traits(fit)$log_density(rep(response$y, ndraws), density, theta)
@@ -107,8 +166,12 @@ new_response <- function(fit, newdata, rows) {
 
 #' @rdname ep_glm-rstantools
 #' @exportS3Method rstantools::posterior_interval
-posterior_interval.ep_glm <- function(object, prob = 0.9, pars = NULL, ...) {
+posterior_interval.ep_glm <- function(object, prob = 0.9, pars = NULL, ..., regex_pars = NULL) {
   check_level(prob, "prob")
+  if (!is.null(regex_pars)) {
+    fit <- current_fit(object)
+    pars <- chosen_names(c(names(fit$coefficients), learned_labels(fit)), pars, regex_pars)
+  }
   bounds <- confint(object, pars, prob, ...)
   `colnames<-`(bounds, sub(" ", "", colnames(bounds)))
 }
@@ -135,23 +198,6 @@ print.ep_prior_summary <- function(x, ...) {
   if (length(x$sd) > 20) cat("... and", big(length(x$sd) - 20), "more\n")
   if (isTRUE(x$mixture)) cat("Where the prior is not normal, `sd` is its scale.\n")
   invisible(x)
-}
-
-#' @rdname ep_glm-rstantools
-#' @exportS3Method bayesplot::pp_check
-pp_check.ep_glm <- function(object, plotfun = NULL, ndraws = 50, ...) {
-  fit <- fit_with_rows(object, "`pp_check()`")
-  used <- row_weights(fit) > 0
-  y <- fit$response$y[used]
-  plotfun <- plotfun %||% if (all(y %in% 0:1)) "bars" else "dens_overlay"
-  if (!is.function(plotfun)) {
-    name <- choose_one(
-      paste0("ppc_", sub("^ppc_", "", plotfun)), bayesplot::available_ppc(), "plotfun"
-    )
-    plotfun <- getExportedValue("bayesplot", name)
-  }
-  draws <- response_draws(fit, observation_rows(fit, NULL), ndraws)
-  plotfun(y, draws[, used, drop = FALSE], ...)
 }
 
 # nolint end

@@ -5,10 +5,7 @@
 # predictive density. Without an observation, component k has the weight w_k / p_k, normalised, for
 # p_k its predictive density there. So the density under the mixture is 1 / sum(w_k / p_k).
 loo_rows <- function(fit, whole_rows = FALSE) {
-  check_flag(whole_rows, "whole_rows")
-  weights <- row_weights(fit)
-  counted <- !whole_rows && counts_observations(weights)
-  copies <- if (counted) pmax(weights, weights > 0) else as.double(weights > 0)
+  copies <- row_copies(fit, whole_rows)
   cavities <- lapply(fit$posterior$components, component_cavities, fit, copies)
   column <- function(name) do.call(cbind, lapply(cavities, `[[`, name))
   mixed <- mix_densities(-column("elpd"), fit$posterior$weight, copies)

@@ -252,8 +252,8 @@ beside_prior <- function(fit) {
   )
 }
 
-# The training rows' residual degrees of freedom: the cavities' shares of their precision.
-residual_freedom <- function(fit) {
-  rows <- central_view(fit)$rows
-  sum((rows$var / rows$cavity_var)[row_weights(fit) > 0], na.rm = TRUE)
+# The share of each training row's precision that its own site gives.
+leverages <- function(fit) {
+  shares <- lapply(fit$posterior$components, function(one) one$rows$precision * one$rows$var)
+  pmin.int(pooled(shares, fit$posterior$weight), 1)
 }

@@ -129,7 +129,7 @@ interval_ends <- function(fit, rows, type, interval, level) {
     ends <- law_interval(eta, level)
     if (type == "response") ends[] <- (rows$trials %||% 1) * traits$inverse(ends)
   } else {
-    ends <- predictive_interval(fit$family, eta, rows$theta, level)
+    ends <- observation_interval(fit$family, eta, rows$theta, level)
     if (traits$has_trials && is.null(rows$trials)) ends <- ends / pmax(rows$theta[, 1], 1)
   }
   cbind(lwr = ends[, 1], upr = ends[, 2])

@@ -18,7 +18,7 @@ response_sd <- function(family, eta) {
 }
 
 # `theta` has the rows and columns of the law.
-predictive_interval <- function(family, eta, theta, level) {
+observation_interval <- function(family, eta, theta, level) {
   noise <- traits_of(family)$noise
   if (!is.null(noise)) {
     return(law_interval(new_law(eta$weight, eta$mean, eta$var + noise(theta)), level))

@@ -5,6 +5,11 @@
 #' For `prior = NULL`, see [the default prior][ep_default_prior]; for a few large effects among many
 #' small ones, and for long tails, see [ep_adaptive()].
 #'
+#' @section From glmnet:
+#' A ridge penalty `lambda` on n rows is the prior `sd = 1 / (sqrt(n * lambda) * sd(x))`. For the
+#' Gaussian family, multiply that by `sigma * sqrt(sd(y))`. glmnet's sds divide by n, and it gives
+#' the posterior's mode, where epreg gives its mean.
+#'
 #' @section Learned scales:
 #' The posterior is averaged over each scale; [ep_hyper()] gives its prior. The evidence can have
 #' several peaks, so the search walks each scale through its range and climbs again wherever it may

@@ -156,6 +156,13 @@ as.data.frame.ep_varcorr <- function(x, row.names = NULL, optional = FALSE, ...)
   as.data.frame(do.call(rbind, c(unname(parts), residual)), row.names = row.names)
 }
 
+# The `grp`, `var1` and `var2` of each sd and correlation, with its row of hyper_table().
+random_parameters <- function(fit, level) {
+  table <- hyper_table(fit, level)
+  names <- c(unlist(covariance_names(fit$random)), intersect("sigma", rownames(table)))
+  cbind(as.data.frame(VarCorr(fit))[seq_along(names), 1:3], table[names, , drop = FALSE])
+}
+
 #' @rdname ep_glm-random
 #' @export
 print.ep_varcorr <- function(x, digits = 3, ...) {

@@ -4,8 +4,9 @@
 #' The posterior is that of the pieces bound together, except that strongly skewed coefficients are
 #' [marked][summary.ep_glm] rather than corrected in full. See `vignette("shards")`.
 #'
-#' A process holds one shard at a time, and 16 bytes for each of its rows. It reads each source
-#' once, or twice if the shards differ in their levels, and the passes then read its `cache`.
+#' A process holds one shard at a time (two while the cache is written), and 16 bytes for each of
+#' its rows. It reads each source once, or twice if the shards differ in their levels, and the
+#' passes then read its `cache`.
 #'
 #' Factor levels are united, and default priors are scaled from the whole data. A term that depends
 #' on other rows, such as `poly(x, 2)`, `scale(x)` or `ns(x, df = 3)`, is refused. Fix its
@@ -14,7 +15,8 @@
 #' that loses all its rows to missing values or repeats another, and gives each of `read`'s own
 #' warnings once.
 #'
-#' The fit does not keep the rows, so `fitted()`, `residuals()`, `simulate()` and [ep_loo()] refuse.
+#' The fit does not keep the rows, so the methods that need them refuse, such as `fitted()`,
+#' `residuals()`, `logLik()`, `anova()` and [ep_loo()].
 #'
 #' @param sources A vector or list with an element for each shard, such as file names.
 #' @param read A function that takes one source and returns its data frame, the same each time.
@@ -120,7 +122,7 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
   fit$blueprint <- c(fit$blueprint, first$blueprint)
   fit$shards <- list(
     count = length(labels), rows = plan$rows, missing = plan$missing, columns = plan$columns,
-    responses = lapply(parts, `[[`, "observed")
+    responses = lapply(parts, `[[`, "observed"), changes = changes_in(summary, design$add_ones)
   )
   fit
 }

@@ -158,7 +158,7 @@ print_notes <- function(notes) {
 fit_facts <- function(fit) {
   traits <- family_traits(fit)
   family <- fit$family
-  learned <- isTRUE(traits$parameter %in% names(fit$hyper))
+  learned <- learns_parameter(fit)
   if (learned) family$parameter <- fit$hyper[[traits$parameter]]
   apart <- c(traits$parameter, unlist(covariance_names(fit$random)))
   scales <- fit$hyper[!names(fit$hyper) %in% apart]
@@ -211,8 +211,8 @@ fit_notes <- function(fit) {
   hyper <- fit$hyper
   zero <- names(hyper)[hyper == 0]
   traits <- family_traits(fit)
-  exact <- !is.null(traits$weigh) && traits$parameter %in% names(hyper) && is.null(fit$shards) &&
-    residual_freedom(fit) < 0.01 * fit$n
+  exact <- !is.null(traits$weigh) && learns_parameter(fit) && is.null(fit$shards) &&
+    sum(leverages(fit)) > 0.99 * fit$n
   uncorrected <- names(fit$coefficients)[uncorrected_coefficients(fit)]
   c(
     fit$prior$notes,

@@ -5,7 +5,7 @@
 \alias{simulate.ep_glm}
 \title{Draw from the posterior}
 \usage{
-ep_draws(fit, ndraws = 4000, parm, random = FALSE)
+ep_draws(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE)
 
 \method{simulate}{ep_glm}(object, nsim = 1, seed = NULL, ...)
 }
@@ -18,6 +18,10 @@ ep_draws(fit, ndraws = 4000, parm, random = FALSE)
 
 \item{random}{Whether to add the random effects of a \link[=ep_mixed]{mixed model}, with names such as
 \verb{b[(Intercept) herd:3]}.}
+
+\item{learned}{Whether to add the values of \code{\link[=ep_hyper]{ep_hyper()}}, last. Each has its own marginal law,
+and goes with the coefficients as far as the fit's points of integration show. One that was
+plugged in is constant.}
 
 \item{seed}{As in \code{\link[=simulate]{simulate()}}.}
 

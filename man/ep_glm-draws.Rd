@@ -25,7 +25,7 @@ as_draws_rvars.ep_glm(x, ...)
 \arguments{
 \item{x}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
-\item{...}{\code{ndraws}, \code{parm} and \code{random}, for \code{\link[=ep_draws]{ep_draws()}}.}
+\item{...}{\code{ndraws}, \code{parm}, \code{random} and \code{learned}, for \code{\link[=ep_draws]{ep_draws()}}.}
 }
 \value{
 A \code{draws} object with one chain.

@@ -3,19 +3,36 @@
 \name{ep_glm-loo}
 \alias{ep_glm-loo}
 \alias{loo.ep_glm}
+\alias{plot.ep_loo}
 \title{Leave-one-out cross-validation for the loo package}
 \usage{
-loo.ep_glm(x, ..., whole_rows = FALSE)
+loo.ep_glm(
+  x,
+  ...,
+  whole_rows = FALSE,
+  cores = 1,
+  k_threshold = NULL,
+  save_psis = FALSE
+)
+
+\method{plot}{ep_loo}(x, ..., label_points = FALSE)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
+\item{x}{A fit from \code{\link[=ep_glm]{ep_glm()}}, or for \code{plot()} what \code{loo()} gives.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{plot()}, as in \code{\link[=plot.ep_glm]{plot.ep_glm()}}. Otherwise it must be empty.}
 
 \item{whole_rows}{A weight above 1 counts identical observations. By default one of them is left
 out, as if the row were repeated. \code{TRUE} leaves them all out together, which suits a row that
 is a cluster. The trials of a binomial row are always left out together, and so is a row among
 fractional weights whose mean is at most 2, such as scaled survey weights.}
+
+\item{cores, k_threshold}{Accepted for the sake of code written for rstanarm. Nothing is sampled
+or refitted, so they have no effect.}
+
+\item{save_psis}{Must be \code{FALSE}.}
+
+\item{label_points}{Whether to number the five worst observations.}
 }
 \value{
 An object of class \code{loo}, with \code{estimates} and \code{pointwise} values of \code{elpd_loo}, \code{p_loo}
@@ -23,8 +40,9 @@ and \code{looic}.
 }
 \description{
 The values of \code{\link[=ep_loo]{ep_loo()}}, which come from EP's cavities and need no importance sampling, in the
-form that \code{loo::loo_compare()} takes. As there, a whole-number weight counts observations, and
-\code{pointwise} has a row for each.
+form that \code{loo_compare()} and \code{loo_model_weights()} take, also beside rstanarm's results. As in
+\code{ep_loo()}, a whole-number weight counts observations, and \code{pointwise} has a row for each. There
+are no Pareto k values, so \code{plot()} shows each observation's \code{elpd_loo}.
 }
 \examples{
 \dontshow{if (requireNamespace("loo", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -5,10 +5,11 @@
 \alias{posterior_linpred.ep_glm}
 \alias{posterior_epred.ep_glm}
 \alias{posterior_predict.ep_glm}
+\alias{predictive_interval.ep_glm}
+\alias{bayes_R2.ep_glm}
 \alias{log_lik.ep_glm}
 \alias{posterior_interval.ep_glm}
 \alias{prior_summary.ep_glm}
-\alias{pp_check.ep_glm}
 \title{Methods in the manner of rstanarm}
 \usage{
 posterior_linpred.ep_glm(
@@ -20,6 +21,7 @@ posterior_linpred.ep_glm(
   ndraws = draws,
   re.form = NULL,
   allow.new.levels = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -31,6 +33,7 @@ posterior_epred.ep_glm(
   ndraws = draws,
   re.form = NULL,
   allow.new.levels = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -44,7 +47,33 @@ posterior_predict.ep_glm(
   weights = NULL,
   re.form = NULL,
   allow.new.levels = FALSE,
+  seed = NULL,
+  fun = NULL,
   ...
+)
+
+predictive_interval.ep_glm(
+  object,
+  prob = 0.9,
+  newdata = NULL,
+  draws = NULL,
+  re.form = NULL,
+  fun = NULL,
+  seed = NULL,
+  offset = NULL,
+  trials = NULL,
+  weights = NULL,
+  allow.new.levels = FALSE,
+  ...
+)
+
+bayes_R2.ep_glm(
+  object,
+  ...,
+  re.form = NULL,
+  draws = 4000,
+  ndraws = draws,
+  seed = NULL
 )
 
 log_lik.ep_glm(
@@ -57,14 +86,19 @@ log_lik.ep_glm(
   weights = NULL,
   re.form = NULL,
   allow.new.levels = FALSE,
+  seed = NULL,
   ...
 )
 
-posterior_interval.ep_glm(object, prob = 0.9, pars = NULL, ...)
+posterior_interval.ep_glm(
+  object,
+  prob = 0.9,
+  pars = NULL,
+  ...,
+  regex_pars = NULL
+)
 
 prior_summary.ep_glm(object, ...)
-
-pp_check.ep_glm(object, plotfun = NULL, ndraws = 50, ...)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
@@ -75,30 +109,34 @@ pp_check.ep_glm(object, plotfun = NULL, ndraws = 50, ...)
 \code{log_lik()}, \code{newdata} must hold the response, so the fit must be from a formula; each of its
 rows counts once.}
 
-\item{ndraws, draws}{The number of draws, by either name.}
+\item{ndraws, draws}{The number of draws, by either name; 4,000 if \code{NULL}.}
 
-\item{...}{For \code{pp_check()}, passed to \code{plotfun}. Otherwise it must be empty.}
+\item{seed}{A seed for the draws, which leaves R's own random numbers as they were.}
+
+\item{...}{Must be empty.}
+
+\item{fun}{A function to apply to the results.}
 
 \item{prob}{The probability inside the intervals.}
 
-\item{pars}{Coefficients, by name or position. All by default.}
-
-\item{plotfun}{A \code{ppc_} function of bayesplot, or its name with or without that prefix. The
-default is \code{"bars"} for a response of 0 and 1, and \code{"dens_overlay"} otherwise.}
+\item{pars, regex_pars}{Coefficients or \link[=ep_hyper]{learned values}, by name or by regular
+expression. By default, the coefficients.}
 }
 \value{
 \itemize{
 \item \code{posterior_linpred()}, \code{posterior_epred()}, \code{posterior_predict()} and \code{log_lik()}: a matrix
 with a row for each draw and a column for each observation.
-\item \code{posterior_interval()}: as \code{\link[=confint.ep_glm]{confint.ep_glm()}}, and exact rather than from draws.
+\item \code{posterior_interval()}: as \code{\link[=confint.ep_glm]{confint.ep_glm()}}.
+\item \code{predictive_interval()}: for each observation, the interval of \code{posterior_predict()}.
+\item \code{bayes_R2()}: draws of the variance of the fitted means, over that plus the mean variance of a
+response around its own.
 \item \code{prior_summary()}: a list of the prior's description, and each coefficient's \code{mean} and \code{sd}.
 A default intercept prior is on the linear predictor at \code{centre}.
-\item \code{pp_check()}: a plot.
 }
 }
 \description{
-Methods for the generics of rstantools, and for \code{bayesplot::pp_check()}. Each call takes new,
-independent draws.
+Methods for the generics of rstantools. Each call takes new, independent draws, so those of two
+calls do not pair up. The two intervals are computed from the posterior itself, with no draws.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -107,4 +145,7 @@ dim(rstantools::posterior_predict(fit, ndraws = 100))
 rstantools::posterior_interval(fit)
 rstantools::prior_summary(fit)
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\link[=ep_glm-bayesplot]{pp_check()}, \link[=ep_glm-loo]{loo()}
 }

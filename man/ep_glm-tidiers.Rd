@@ -54,7 +54,8 @@ correlations) and \code{"ran_vals"} (the random effects). The columns are those 
 \value{
 \itemize{
 \item \code{tidy()}: each coefficient's posterior mean (\code{estimate}) and sd (\code{std.error}).
-\item \code{glance()}: one row, with \code{nobs}, \code{log_evidence}, \code{elpd_loo}, \code{converged} and \code{sweeps}.
+\item \code{glance()}: one row, with \code{nobs}, \code{log_evidence}, \code{elpd_loo}, \code{converged}, \code{sweeps}, and
+\code{logLik}, \code{AIC} and \code{BIC}.
 \item \code{augment()}: the data with \code{.fitted} and, for training rows, \code{.resid} and \code{.elpd_loo}.
 }
 }

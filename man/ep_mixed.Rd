@@ -25,8 +25,9 @@ a missing one follows \code{na.action}. Random terms cannot be used with \code{\
 \section{Reading a fit}{
 
 \code{coef()}, \code{vcov()} and \code{confint()} are of the fixed effects. \code{\link[=summary.ep_glm]{summary.ep_glm()}} adds the sds and
-correlations, which \code{\link[=ep_hyper]{ep_hyper()}} names as \code{sd[g]}, \code{sd[g:x]} and \code{cor[g:(Intercept),x]}. See also
-\code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}} and, for their priors, \code{\link[=ep_random]{ep_random()}}.
+correlations, which \code{\link[=ep_hyper]{ep_hyper()}} names as \code{sd[g]}, \code{sd[g:x]} and \code{cor[g:(Intercept),x]};
+\code{confint()} takes those names too. See also \code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}} and, for their priors,
+\code{\link[=ep_random]{ep_random()}}.
 
 Predictions, fitted values and simulations include the random effects. \code{\link[=predict.ep_glm]{predict.ep_glm()}} can
 leave them out, or draw those of new levels. \code{\link[=ep_loo]{ep_loo()}} leaves out one row, not its whole group,

@@ -37,6 +37,13 @@ units. \code{ep_ridge()} is a normal prior on the slopes whose scale is learned 
 For \code{prior = NULL}, see \link[=ep_default_prior]{the default prior}; for a few large effects among many
 small ones, and for long tails, see \code{\link[=ep_adaptive]{ep_adaptive()}}.
 }
+\section{From glmnet}{
+
+A ridge penalty \code{lambda} on n rows is the prior \code{sd = 1 / (sqrt(n * lambda) * sd(x))}. For the
+Gaussian family, multiply that by \code{sigma * sqrt(sd(y))}. glmnet's sds divide by n, and it gives
+the posterior's mode, where epreg gives its mean.
+}
+
 \section{Learned scales}{
 
 The posterior is averaged over each scale; \code{\link[=ep_hyper]{ep_hyper()}} gives its prior. The evidence can have

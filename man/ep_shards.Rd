@@ -33,8 +33,9 @@ The posterior is that of the pieces bound together, except that strongly skewed 
 \link[=summary.ep_glm]{marked} rather than corrected in full. See \code{vignette("shards")}.
 }
 \details{
-A process holds one shard at a time, and 16 bytes for each of its rows. It reads each source
-once, or twice if the shards differ in their levels, and the passes then read its \code{cache}.
+A process holds one shard at a time (two while the cache is written), and 16 bytes for each of
+its rows. It reads each source once, or twice if the shards differ in their levels, and the
+passes then read its \code{cache}.
 
 Factor levels are united, and default priors are scaled from the whole data. A term that depends
 on other rows, such as \code{poly(x, 2)}, \code{scale(x)} or \code{ns(x, df = 3)}, is refused. Fix its
@@ -43,7 +44,8 @@ a \code{subset} by position, and a column whose type differs between shards. A w
 that loses all its rows to missing values or repeats another, and gives each of \code{read}'s own
 warnings once.
 
-The fit does not keep the rows, so \code{fitted()}, \code{residuals()}, \code{simulate()} and \code{\link[=ep_loo]{ep_loo()}} refuse.
+The fit does not keep the rows, so the methods that need them refuse, such as \code{fitted()},
+\code{residuals()}, \code{logLik()}, \code{anova()} and \code{\link[=ep_loo]{ep_loo()}}.
 }
 \examples{
 files <- replicate(3, tempfile(fileext = ".rds"))

@@ -10,7 +10,8 @@
   parm,
   max_rows = 20,
   level = 0.95,
-  ...
+  ...,
+  standardize = TRUE
 )
 }
 \arguments{
@@ -24,15 +25,22 @@
 
 \item{level}{The probability inside the intervals.}
 
-\item{...}{Graphical parameters, for \code{\link[graphics:par]{graphics::par()}}.}
+\item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, \code{col}, \code{pch}, and other parameters of
+\code{\link[graphics:par]{graphics::par()}}. With several panels, \code{main} heads the page, and the other titles and the
+limits are those of the first.}
+
+\item{standardize}{\code{FALSE} shows the coefficients in the data's own units.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
 \itemize{
-\item \code{"coefficients"}: posterior means with 50\% and \code{level} intervals. A wide fit shows the slopes
-that are the most sds from zero. \link[=ep_inclusion]{Inclusion probabilities} stand at the right.
+\item \code{"coefficients"}: the effect of a typical change in each predictor, on the scale of the link,
+as a posterior mean with 50\% and \code{level} intervals. The change is one sd of the model matrix's
+column or, for a binary one such as a factor's level, the step between its two values. A wide
+fit shows the slopes that are the most posterior sds from zero.
+\link[=ep_inclusion]{Inclusion probabilities} stand at the right.
 \item \code{"loo"}: for a binomial family, observed against leave-one-out probabilities, in bins with
 \code{level} intervals. Otherwise, leave-one-out Pearson residuals against the predictions.
 \item \code{"trace"}: the distance from a fixed point that each sweep met. When something is learned, it
@@ -43,5 +51,5 @@ rises again at each step of the search.
 \examples{
 fit <- ep_glm(am ~ wt + qsec + drat, "logit", mtcars)
 plot(fit)
-plot(fit, "coefficients", level = 0.9)
+plot(fit, "coefficients", level = 0.9, main = "Manual gears", xlim = c(-8, 8))
 }

@@ -13,7 +13,7 @@
 
 \item{max_levels}{A factor of more levels shows this many, evenly spaced in that order.}
 
-\item{...}{Graphical parameters, for \code{\link[graphics:par]{graphics::par()}}.}
+\item{...}{Titles, limits and graphical parameters for each panel, as in \code{\link[=plot.ep_glm]{plot.ep_glm()}}.}
 }
 \value{
 \code{x}, invisibly.

@@ -1,0 +1,123 @@
+#' Which terms matter
+#'
+#' `drop1()` fits the model again without each term in turn, and `anova()` adds the terms one by
+#' one. Both judge a term by its Bayes factor and by leave-one-out prediction, so there are no
+#' p-values. With two or more fits, `anova()` is [ep_compare()].
+#'
+#' Every model has the fit's rows, weights, offset, priors and random terms. Terms that the default
+#' prior shrinks in the fit stay shrunk. A Bayes factor depends on the prior of the term, however
+#' weak that is; `elpd_diff` hardly does. To judge a random term, remove it with [update()] and use
+#' `ep_compare()`.
+#'
+#' @param object A fit from a formula.
+#' @param scope The terms to drop, as labels or a formula. By default, each one that is not part of
+#'   an interaction.
+#' @param ... For `anova()`, other fits. Otherwise it must be empty.
+#' @inheritParams ep_evidence
+#' @return A data frame of class `anova`, with a row for each model. `Df` counts the term's columns,
+#'   and `evidence` is the model's log evidence. `log_bf`, `elpd_diff` and its standard error
+#'   `se_diff` are against the full model in `drop1()`, so a term that matters has negative ones. In
+#'   `anova()` they are against the row above, so it has positive ones.
+#' @examples
+#' fit <- ep_glm(breaks ~ wool * tension, "negbin", warpbreaks)
+#' anova(fit)
+#' drop1(fit)
+#' @export
+anova.ep_glm <- function(object, ..., whole_rows = FALSE) {
+  check_no_test(...)
+  if (...length() > 0) {
+    written <- as.list(substitute(list(object, ...)))[-1]
+    fits <- list(object, ...)
+    return(ep_compare(setNames(fits, model_labels(names(fits), written)), whole_rows = whole_rows))
+  }
+  fit <- fit_with_terms(object, "`anova()`")
+  labels <- attr(terms(fit), "term.labels")
+  places <- seq_along(labels)
+  dropped <- lapply(c(0, places), function(last) places[places > last])
+  term_table(
+    fit, setNames(dropped, c("NULL", labels)), places, whole_rows,
+    "Terms added in order, each model against the one above"
+  )
+}
+
+#' @rdname anova.ep_glm
+#' @export
+drop1.ep_glm <- function(object, scope, ..., whole_rows = FALSE) {
+  check_no_test(...)
+  check_no_dots(...)
+  fit <- fit_with_terms(object, "`drop1()`")
+  terms <- terms(fit)
+  labels <- attr(terms, "term.labels")
+  if (missing(scope)) scope <- drop.scope(terms)
+  if (inherits(scope, "formula")) scope <- attr(terms(update.formula(terms, scope)), "term.labels")
+  if (!is.character(scope) || !all(scope %in% labels)) {
+    unknown <- describe(if (is.character(scope)) setdiff(scope, labels) else scope)
+    abort("argument", "`scope` has ", unknown, ", but the terms are ", list_names(labels), ".")
+  }
+  scope <- unique(scope)
+  dropped <- c(list(integer()), as.list(match(scope, labels)))
+  term_table(
+    fit, setNames(dropped, c("<none>", scope)), rep(1, length(scope)), whole_rows,
+    "Each term dropped, against the full model"
+  )
+}
+
+check_no_test <- function(...) {
+  if ("test" %in% ...names()) {
+    abort(
+      "argument", "There is no `test`: terms are judged by Bayes factors and leave-one-out ",
+      "prediction. Remove it."
+    )
+  }
+}
+
+fit_with_terms <- function(object, what) {
+  advice <- " Fit the models to compare, and use `ep_compare()`."
+  fit <- fit_with_rows(fit_with_formula(object, what, advice), what, advice)
+  if (is.null(fit$given_priors)) {
+    abort(
+      "format", what, " needs the priors as they were given, which the epreg that saved this fit ",
+      "did not keep. Fit it again with `update()`."
+    )
+  }
+  fit
+}
+
+# `dropped` has the terms that each model lacks. Each after the first is set `against` another.
+term_table <- function(fit, dropped, against, whole_rows, title) {
+  copies <- row_copies(fit, whole_rows)
+  assign <- attr(fit$x, "assign")
+  models <- lapply(dropped, function(terms) {
+    model <- if (length(terms) == 0) fit else without_columns(fit, which(assign %in% terms))
+    list(
+      columns = sum(!assign %in% terms), evidence = model$evidence,
+      elpd = loo_rows(model, whole_rows)$elpd[copies > 0]
+    )
+  })
+  field <- function(name) do.call(cbind, lapply(models, `[[`, name))
+  change <- function(name) field(name) - field(name)[, c(NA_integer_, against), drop = FALSE]
+  table <- data.frame(
+    Df = abs(c(change("columns"))), evidence = c(field("evidence")), log_bf = c(change("evidence")),
+    elpd_diff = colSums(change("elpd")), se_diff = summed_se(change("elpd"), copies[copies > 0]),
+    row.names = make.unique(names(dropped))
+  )
+  heading <- c(title, paste0("Model: ", deparse1(plain_formula(fit)), "\n"))
+  structure(table, heading = heading, class = c("anova", "data.frame"))
+}
+
+# A column of zeros leaves the likelihood, and so the evidence is that of the model without it. It
+# keeps its place, so a prior with an entry for each column, or with `keep`, still applies.
+without_columns <- function(fit, columns) {
+  design <- list(
+    x = zero_columns(fit$x, columns), intercept = fit$intercept, blueprint = list(kind = "matrix"),
+    terms = design_terms(terms(fit), fit$x, fit$blueprint$survey$kinds[names(fit$model)]),
+    random = fit$random
+  )
+  family <- fit$family
+  if (learns_parameter(fit)) family["parameter"] <- list(NULL)
+  # The fit itself gave any warning about its weights.
+  withCallingHandlers(
+    fit_in_memory(design, fit$response, family, fit$given_priors, fit$control),
+    epreg_weights_warning = function(warning) invokeRestart("muffleWarning")
+  )
+}

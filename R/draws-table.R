@@ -1,0 +1,64 @@
+#' A fit as a table of draws
+#'
+#' New, independent draws of the coefficients and of [what was learned][ep_hyper], as rstanarm's
+#' methods give them. bayesplot's `mcmc_` functions take a fit through these.
+#'
+#' @param x A fit from [ep_glm()].
+#' @param pars,regex_pars The columns to keep, by name and by regular expression. All by default.
+#' @param ndraws The number of draws.
+#' @inheritParams ep_draws
+#' @param row.names,optional As for [as.data.frame()].
+#' @param ... For `as.data.frame()` and `as.array()`, the arguments of `as.matrix()`.
+#' @return A matrix or a data frame with a row for each draw, or an array of draws, one chain and
+#'   parameters.
+#' @examples
+#' fit <- ep_glm(mpg ~ wt, "gaussian", mtcars)
+#' head(as.matrix(fit), 3)
+#' quantile(as.data.frame(fit)$sigma, c(0.025, 0.975))
+#' @export
+as.matrix.ep_glm <- function(x, ..., ndraws = 4000, pars = NULL, regex_pars = NULL,
+                             random = FALSE) {
+  check_no_dots(...)
+  check_flag(random, "random")
+  fit <- current_fit(x)
+  if (is.null(pars) && is.null(regex_pars)) {
+    return(ep_draws(fit, ndraws, random = random, learned = TRUE))
+  }
+  effects <- effect_names(fit$random)
+  chosen <- chosen_names(c(names(fit$coefficients), effects, learned_labels(fit)), pars, regex_pars)
+  draws <- ep_draws(
+    fit, ndraws, intersect(chosen, names(fit$coefficients)), any(chosen %in% effects), TRUE
+  )
+  draws[, chosen, drop = FALSE]
+}
+
+#' @rdname as.matrix.ep_glm
+#' @export
+as.data.frame.ep_glm <- function(x, row.names = NULL, optional = FALSE, ...) {
+  # data.frame() passes this to every method.
+  draws <- function(..., stringsAsFactors) as.matrix(x, ...) # nolint: object_name_linter.
+  as.data.frame(draws(...), row.names, optional)
+}
+
+#' @rdname as.matrix.ep_glm
+#' @export
+as.array.ep_glm <- function(x, ...) {
+  draws <- as.matrix(x, ...)
+  labels <- list(iterations = NULL, chains = "chain:1", parameters = colnames(draws))
+  array(draws, c(nrow(draws), 1, ncol(draws)), labels)
+}
+
+chosen_names <- function(names, pars, regex_pars) {
+  check_argument(is.null(pars) || is.character(pars), pars, "pars", "names")
+  check_argument(is.null(regex_pars) || is.character(regex_pars), regex_pars, "regex_pars", "text")
+  matches <- with_context(
+    lapply(regex_pars, grep, names, value = TRUE), "argument", "Could not read `regex_pars`"
+  )
+  unknown <- c(setdiff(pars, names), regex_pars[lengths(matches) == 0])
+  if (length(unknown) > 0) {
+    abort(
+      "argument", list_names(unknown), " matches no parameter. They are ", list_names(names), "."
+    )
+  }
+  union(pars, unlist(matches))
+}

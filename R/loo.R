@@ -1,0 +1,64 @@
+# Leave-one-out values as a table of rows. See ?ep_loo.
+
+#' @rdname ep_evidence
+#' @export
+ep_loo <- function(fit, whole_rows = FALSE) {
+  fit <- fit_with_rows(fit, "`ep_loo()`")
+  rows <- loo_rows(fit, whole_rows)
+  eta <- loo_moments(rows$eta)
+  columns <- cbind(elpd = rows$elpd, mean = eta$mean, sd = sqrt(eta$var))
+  table <- as.data.frame(by_row(fit, columns))
+  attr(table, "whole") <- list(elpd = table$elpd, copies = unname(by_row(fit, rows$copies)))
+  class(table) <- c("ep_loo_rows", "data.frame")
+  table
+}
+
+# A part of the table has no total, and prints as any data frame does.
+#' @export
+`[.ep_loo_rows` <- function(x, ...) plain_rows(x)[...]
+
+#' @export
+as.data.frame.ep_loo_rows <- function(x, ...) as.data.frame(plain_rows(x), ...)
+
+# The table still equals one that was stored as a plain data frame.
+#' @method all.equal ep_loo_rows
+#' @export
+all.equal.ep_loo_rows <- function(target, current, ...) {
+  if (inherits(current, "ep_loo_rows")) current <- plain_rows(current)
+  all.equal(plain_rows(target), current, ...)
+}
+
+#' @exportS3Method waldo::compare_proxy
+compare_proxy.ep_loo_rows <- function(x, path) { # nolint: object_name_linter.
+  list(object = plain_rows(x), path = path)
+}
+
+plain_rows <- function(x) {
+  attr(x, "whole") <- NULL
+  class(x) <- setdiff(class(x), "ep_loo_rows")
+  x
+}
+
+#' @export
+print.ep_loo_rows <- function(x, digits = 3, max_rows = 5, ...) {
+  whole <- attr(x, "whole")
+  if (!identical(names(x), c("elpd", "mean", "sd")) || !identical(x$elpd, whole$elpd)) {
+    print(plain_rows(x), digits = if (!missing(digits)) digits, ...)
+    return(invisible(x))
+  }
+  check_count(max_rows, "max_rows")
+  copies <- whole$copies
+  used <- which(copies > 0)
+  elpd <- x$elpd[used]
+  decimal <- function(value) format(round(value, 1), nsmall = 1)
+  cat(
+    "Leave-one-out elpd of ", count_of(length(used), "row"), ": ", decimal(sum(elpd)),
+    " (standard error ", decimal(summed_se(cbind(elpd), copies[used])), ")\n\n",
+    "The worst predicted", if (any(copies[used] != 1)) " (by elpd over weight)", ":\n",
+    sep = ""
+  )
+  worst <- utils::head(used[order(elpd / copies[used], na.last = FALSE)], max_rows)
+  print(x[worst, ], digits = digits, ...)
+  if (length(worst) < length(used)) cat("Use `as.data.frame()` to see every row.\n")
+  invisible(x)
+}

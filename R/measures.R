@@ -1,0 +1,109 @@
+#' Likelihood, deviance and leverage
+#'
+#' The measures that [glm()] reports, taken at the posterior mean of the linear predictor and the
+#' posterior median of the family's parameter. Under a weak prior they are nearly `glm()`'s. To
+#' choose between models, prefer [ep_compare()], which allows for the whole posterior.
+#'
+#' The **effective number of coefficients** is the sum of the leverages. A coefficient that the data
+#' determine adds 1, and one that is shrunk adds less.
+#'
+#' A weight that counts observations counts them here too, in `df.residual()` and `BIC()`, where
+#' `glm()` counts rows.
+#'
+#' For a [mixed model][ep_mixed] all of these are given the random effects, which count among the
+#' coefficients. So `AIC()` is the conditional AIC, and is not comparable with lme4's.
+#'
+#' @param object,model A fit from [ep_glm()].
+#' @param type The kind of residual to standardise.
+#' @param ... Must be empty.
+#' @return
+#' * `sigma()`: the square root of the dispersion. That is the residual sd of the Gaussian family,
+#'   `1 / sqrt(shape)` for the gamma, and 1 for the others.
+#' * `logLik()`: the log likelihood, for [AIC()] and [BIC()]. Its `df` is the effective number of
+#'   coefficients, plus 1 if the family's parameter was learned.
+#' * `deviance()`: the residual deviance, not divided by a dispersion.
+#' * `df.residual()`: the observations less the effective number of coefficients.
+#' * `hatvalues()`: each row's leverage, the share of its linear predictor's precision that is its
+#'   own. It rests on the observed information, which differs from the expected one of `glm()` under
+#'   a link that is not canonical.
+#' * `rstandard()` and `cooks.distance()`: as for `glm()`, from those leverages.
+#' @examples
+#' fit <- ep_glm(mpg ~ wt + hp, "gaussian", mtcars)
+#' c(sigma = sigma(fit), AIC = AIC(fit), df = df.residual(fit))
+#' head(sort(cooks.distance(fit), decreasing = TRUE), 3)
+#' @name ep_glm-measures
+NULL
+
+#' @rdname ep_glm-measures
+#' @export
+sigma.ep_glm <- function(object, ...) {
+  check_no_dots(...)
+  dispersion <- unique(dispersion_of(current_fit(object)))
+  if (length(dispersion) > 1) {
+    abort(
+      "family", "The fit has a shape for each row, and so no one `sigma()`. Use ",
+      "`1 / sqrt(shape)`."
+    )
+  }
+  sqrt(dispersion)
+}
+
+dispersion_of <- function(fit) family_traits(fit)$dispersion(fit$family$parameter)
+
+#' @rdname ep_glm-measures
+#' @export
+logLik.ep_glm <- function(object, ...) {
+  check_no_dots(...)
+  fit <- fit_with_rows(object, "`logLik()`", " Use `ep_evidence()`.")
+  traits <- family_traits(fit)
+  weights <- row_weights(fit)
+  density <- traits$log_density(fit$response$y, mean_predictors(fit), row_theta(fit))
+  structure(
+    sum((weights * density)[weights > 0]),
+    df = sum(leverages(fit)) + learns_parameter(fit), nobs = sum(row_copies(fit)), class = "logLik"
+  )
+}
+
+#' @rdname ep_glm-measures
+#' @export
+deviance.ep_glm <- function(object, ...) {
+  check_no_dots(...)
+  fit <- fit_with_rows(object, "`deviance()`", " Use `ep_evidence()`.")
+  sum(row_deviances(fit, mean_predictors(fit)))
+}
+
+#' @rdname ep_glm-measures
+#' @export
+df.residual.ep_glm <- function(object, ...) {
+  check_no_dots(...)
+  fit <- fit_with_rows(object, "`df.residual()`", " Use `nobs()`.")
+  sum(row_copies(fit)) - sum(leverages(fit))
+}
+
+#' @rdname ep_glm-measures
+#' @export
+hatvalues.ep_glm <- function(model, ...) {
+  check_no_dots(...)
+  fit <- fit_with_rows(model, "`hatvalues()`")
+  by_row(fit, leverages(fit))
+}
+
+#' @rdname ep_glm-measures
+#' @export
+rstandard.ep_glm <- function(model, type = c("deviance", "pearson"), ...) {
+  check_no_dots(...)
+  type <- choose_one(type, c("deviance", "pearson"), "type")
+  fit <- fit_with_rows(model, "`rstandard()`")
+  residuals(fit, type) / by_row(fit, sqrt(dispersion_of(fit) * (1 - leverages(fit))))
+}
+
+#' @rdname ep_glm-measures
+#' @export
+cooks.distance.ep_glm <- function(model, ...) {
+  check_no_dots(...)
+  fit <- fit_with_rows(model, "`cooks.distance()`")
+  leverage <- leverages(fit)
+  rstandard(fit, "pearson")^2 * by_row(fit, leverage / (1 - leverage) / sum(leverage))
+}
+
+mean_predictors <- function(fit) law_mean(linear_law(fit, prediction_rows(fit, NULL), "mean"))

@@ -1,0 +1,76 @@
+# lintr does not know the generics of a package that is only suggested.
+# nolint start: object_name_linter.
+
+#' Posterior predictive checks
+#'
+#' Sets the response beside replicates of it, with one of bayesplot's plots. Where the response has
+#' a long right tail, its densities and distribution functions are drawn on a log scale. A
+#' whole-number weight repeats its row, up to 10,000 observations in all.
+#'
+#' @param object A fit from [ep_glm()].
+#' @param plotfun A `ppc_` function of bayesplot, or its name with or without that prefix. The
+#'   default is `"bars"` for a response of 0 and 1, and `"dens_overlay"` otherwise.
+#' @param ndraws,nreps The number of replicates, by either name.
+#' @param seed A seed for the replicates, which leaves R's own random numbers as they were.
+#' @param ... Passed to `plotfun`.
+#' @return A ggplot.
+#' @examplesIf requireNamespace("bayesplot", quietly = TRUE)
+#' bayesplot::pp_check(ep_glm(breaks ~ wool + tension, "negbin", warpbreaks), ndraws = 20)
+#' @name ep_glm-bayesplot
+#' @exportS3Method bayesplot::pp_check
+pp_check.ep_glm <- function(object, plotfun = NULL, ndraws = nreps, ..., nreps = NULL,
+                            seed = NULL) {
+  fit <- fit_with_rows(object, "`pp_check()`")
+  used <- checked_rows(fit)
+  y <- fit$response$y[used]
+  plotfun <- plotfun %||% if (all(y %in% 0:1)) "bars" else "dens_overlay"
+  if (!is.function(plotfun)) {
+    name <- choose_one(
+      paste0("ppc_", sub("^ppc_", "", plotfun)), bayesplot::available_ppc(), "plotfun"
+    )
+    plotfun <- getExportedValue("bayesplot", name)
+  }
+  draws <- from_seed(seed, response_draws(fit, observation_rows(fit, NULL), ndraws %||% 50, used))
+  arguments <- list(...)
+  by_row <- names(arguments) %in% c("group", "x") & lengths(arguments) == nrow(fit$x)
+  arguments[by_row] <- lapply(arguments[by_row], `[`, used)
+  plot <- do.call(function(...) plotfun(y, draws, ...), arguments, quote = TRUE)
+  overlays <- c(
+    bayesplot::ppc_dens_overlay, bayesplot::ppc_dens_overlay_grouped, bayesplot::ppc_ecdf_overlay,
+    bayesplot::ppc_ecdf_overlay_grouped
+  )
+  overlaid <- any(vapply(overlays, identical, NA, plotfun))
+  if (overlaid && family_traits(fit)$steep) with_long_tail(plot, y, draws) else plot
+}
+
+# A row for each observation, evenly thinned if weights count very many.
+checked_rows <- function(fit) {
+  copies <- row_copies(fit)
+  if (all(copies <= 1)) {
+    return(which(copies > 0))
+  }
+  count <- min(round(sum(copies)), max(1e4, sum(copies > 0)))
+  findInterval((seq_len(count) - 0.5) * sum(copies) / count, cumsum(copies)) + 1
+}
+
+# On a plain scale, three quarters of the response would lie in a tenth of the axis.
+with_long_tail <- function(plot, y, draws) {
+  top <- max(y, draws[is.finite(draws)])
+  least <- min(y, draws, na.rm = TRUE)
+  if (top <= 10 * (quantile(y, 0.75) + (least == 0))) {
+    return(plot)
+  }
+  powers <- unique(round(pretty(log10(c(max(least, least == 0), top)))))
+  breaks <- c(if (least == 0) 0, 10^powers)
+  scale <- list(
+    if (least == 0) "log1p" else "log10", "Response, on a log scale", breaks,
+    vapply(breaks, format, "", scientific = 3), c(0.01, 0)
+  )
+  transform <- if (utils::packageVersion("ggplot2") >= "3.5.0") "transform" else "trans"
+  names(scale) <- c(transform, "name", "breaks", "labels", "expand")
+  # The message is that this replaces bayesplot's own scale.
+  suppressMessages(plot + do.call(ggplot2::scale_x_continuous, scale)) +
+    ggplot2::theme(axis.title.x = ggplot2::element_text())
+}
+
+# nolint end

@@ -1,0 +1,138 @@
+# lintr does not know the generics of a package that is only suggested.
+# nolint start: object_name_linter.
+
+# parameters, performance and bayestestR. See ?`epreg-partners`.
+
+#' @exportS3Method parameters::model_parameters
+model_parameters.ep_glm <- function(model, ci = 0.95, effects = "all", standardize = NULL, ...) {
+  fit <- current_fit(model)
+  check_argument(!identical(standardize, "refit"), standardize, "standardize", "\"basic\" or NULL")
+  effects <- choose_one(effects, c("all", "fixed", "random"), "effects")
+  check_own_uncertainty(...)
+  if (effects == "random") mixed_fit(fit, "`effects = \"random\"`")
+  table <- utils::getS3method("model_parameters", "default", envir = asNamespace("parameters"))(
+    fit, ci = ci, standardize = standardize, ...
+  )
+  # A posterior has no test statistic or p-value, and its intervals are not Wald's.
+  kept <- attributes(table)
+  kept <- kept[!names(kept) %in% c("names", "row.names", "ci_method", "df_method")]
+  table <- as.data.frame(table)[!names(table) %in% c("z", "df_error", "p")]
+  direction <- by_parameter(fit, pd = direction_chances(fit))
+  table$pd <- direction$pd[match(table$Parameter, direction$Parameter)]
+  if (!is.null(fit$random) && effects != "fixed") {
+    table <- with_random_parameters(table, fit, ci)
+    if (effects == "random") table <- table[table$Effects == "random", ]
+  }
+  attributes(table)[names(kept)] <- kept
+  structure(table, object_name = deparse(substitute(model), nlines = 1))
+}
+
+check_own_uncertainty <- function(vcov = NULL, bootstrap = FALSE, p_adjust = NULL, ...) {
+  given <- c(vcov = !is.null(vcov), bootstrap = !isFALSE(bootstrap), p_adjust = !is.null(p_adjust))
+  if (any(given)) {
+    abort(
+      "argument", "A fit's intervals are those of its posterior, so `", names(which(given))[1],
+      "` does not apply. Remove it."
+    )
+  }
+}
+
+# With the names that parameters gives those of lme4.
+with_random_parameters <- function(table, fit, levels) {
+  rows <- random_parameters(fit, 0.95)
+  first <- ifelse(is.na(rows$var1), "Observations", rows$var1)
+  first[first == "(Intercept)"] <- "Intercept"
+  added <- table[rep(NA_integer_, nrow(rows)), ]
+  added$Parameter <- ifelse(
+    is.na(rows$var2), paste0("SD (", first, ")"), paste0("Cor (", first, "~", rows$var2, ")")
+  )
+  added[intersect(c("Coefficient", "Std_Coefficient"), names(table))] <- rows$mean
+  added$SE <- rows$sd
+  if (length(levels) == 1) added$CI <- levels
+  for (level in levels) {
+    columns <- paste0(c("CI_low", "CI_high"), if (length(levels) > 1) paste0("_", level))
+    added[columns] <- random_parameters(fit, level)[c("lower", "upper")]
+  }
+  both <- rbind(
+    cbind(table, Effects = "fixed", Group = ""), cbind(added, Effects = "random", Group = rows$grp)
+  )
+  `row.names<-`(both, NULL)
+}
+
+# Of each coefficient's more likely sign.
+direction_chances <- function(fit) {
+  in_chunks(length(fit$sd), 1e4, function(some) {
+    law <- coefficient_law(fit, some)
+    pmax(law_beyond_zero(law, 1), law_beyond_zero(law, -1))
+  })
+}
+
+#' @exportS3Method parameters::standard_error
+standard_error.ep_glm <- function(model, ...) {
+  check_own_uncertainty(...)
+  fit <- current_fit(model)
+  by_parameter(fit, SE = fit$sd)
+}
+
+# As parameters defines it for a Bayesian model.
+#' @exportS3Method parameters::p_value
+p_value.ep_glm <- function(model, ...) {
+  check_own_uncertainty(...)
+  fit <- current_fit(model)
+  by_parameter(fit, p = pmin(2 * (1 - direction_chances(fit)), 1))
+}
+
+# modelsummary takes the foot of its tables from here.
+#' @exportS3Method performance::model_performance
+model_performance.ep_glm <- function(model, metrics = "all", verbose = TRUE, ...) {
+  fit <- fit_with_rows(model, "`model_performance()`")
+  rows <- loo_rows(fit)
+  used <- rows$copies > 0
+  likelihood <- logLik(fit)
+  table <- data.frame(
+    ELPD = sum(rows$elpd[used]), ELPD_SE = summed_se(cbind(rows$elpd[used]), rows$copies[used]),
+    AIC = AIC(likelihood), BIC = BIC(likelihood),
+    RMSE = sqrt(weighted.mean((observed_means(fit) - fitted_means(fit))^2, row_weights(fit)))
+  )
+  if (!identical(metrics, "all") && !identical(metrics, "common")) {
+    table <- table[vapply(toupper(metrics), choose_one, "", names(table), "metrics")]
+  }
+  structure(table, class = c("performance_model", "data.frame"))
+}
+
+#' @exportS3Method bayestestR::ci
+ci.ep_glm <- function(x, ci = 0.95, ...) {
+  check_own_uncertainty(...)
+  fit <- current_fit(x)
+  do.call(rbind, lapply(ci, function(level) {
+    ends <- confint(fit, level = level)
+    by_parameter(fit, CI = level, CI_low = ends[, 1], CI_high = ends[, 2])
+  }))
+}
+
+#' @exportS3Method bayestestR::describe_posterior
+describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects = "fixed",
+                                      parameters = NULL, ndraws = 4000, ...) {
+  fit <- current_fit(posterior)
+  effects <- choose_one(effects, c("fixed", "all", "full"), "effects")
+  random <- effects == "full" && !is.null(fit$random)
+  draws <- if (is.null(parameters)) {
+    ep_draws(fit, ndraws, random = random, learned = effects != "fixed")
+  } else {
+    as.matrix(fit, ndraws = ndraws, regex_pars = parameters)
+  }
+  if (identical(rope_range, "default")) rope_range <- default_rope(fit)
+  bayestestR::describe_posterior(as.data.frame(draws), rope_range = rope_range, ...)
+}
+
+# A tenth of the sd of the response, or of a latent one, as bayestestR has it for other models.
+default_rope <- function(fit) {
+  traits <- family_traits(fit)
+  if (!traits$additive) {
+    return(c(-0.1, 0.1) * switch(traits$link, logit = pi / sqrt(3), 1))
+  }
+  fit <- fit_with_rows(fit, "The default `rope_range`", " Give one.")
+  c(-0.1, 0.1) * sd(fit$response$y[row_weights(fit) > 0])
+}
+
+# nolint end

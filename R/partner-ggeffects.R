@@ -1,0 +1,31 @@
+# lintr does not know the generics of a package that is only suggested.
+# nolint start: object_name_linter.
+
+# See ?`epreg-partners`.
+
+#' @exportS3Method ggeffects::get_predictions
+get_predictions.ep_glm <- function(model, data_grid = NULL, terms = NULL, ci_level = 0.95,
+                                   type = "fixed", typical = NULL, vcov = NULL, vcov_args = NULL,
+                                   condition = NULL, interval = "confidence",
+                                   bias_correction = FALSE, link_inverse = NULL, model_info = NULL,
+                                   verbose = TRUE, ...) {
+  fit <- fit_with_formula(model, "ggeffects")
+  type <- choose_one(type, c("fixed", "random"), "type")
+  check_own_uncertainty(vcov = vcov)
+  check_argument(isFALSE(bias_correction), bias_correction, "bias_correction", "FALSE")
+  bounded <- isTRUE(ci_level > 0)
+  # The grid has a placeholder for each grouping variable that was not asked about.
+  asked <- c(trimws(sub("\\[.*", "", terms)), names(condition))
+  bars <- Filter(function(bar) all(all.vars(bar[[3]]) %in% asked), fit$blueprint$bars)
+  found <- predict(
+    fit, data_grid, "response",
+    interval = if (interval == "prediction") interval else "credible",
+    level = if (bounded) ci_level else 0.95,
+    re.form = if (type == "random") with_bars(y ~ 1, bars) else NA, ...
+  )
+  if (!bounded) found[, c("lwr", "upr")] <- NA
+  data_grid[c("predicted", "conf.low", "conf.high")] <- as.data.frame(unname(found))
+  data_grid
+}
+
+# nolint end

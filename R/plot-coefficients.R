@@ -1,0 +1,69 @@
+# The coefficients' panel of plot().
+
+# `changes` are those of typical_changes(), or NULL for the coefficients as they are.
+plot_coefficients <- function(fit, positions, max_rows, level, changes, style) {
+  shown <- positions[strongest(fit$coefficients[positions], fit$sd[positions], max_rows)]
+  size <- changes$size[shown] %||% 1
+  outer <- size * coefficient_table(fit, level, shown)
+  inner <- size * coefficient_table(fit, 0.5, shown)
+  labels <- shorten(rownames(outer), 0.45 * graphics::par("fin")[1])
+  inclusion <- inclusion_of(fit)[shown]
+  set_margins(style, labels, if (!is.null(inclusion)) "Inclusion")
+  at <- rev(seq_along(shown))
+  some <- paste("Strongest", length(shown), "of", big(length(positions)))
+  open_panel(style,
+    xlim = range(0, outer[, c("lower", "upper")]), ylim = c(0.5, length(at) + 0.5),
+    main = if (length(shown) < length(positions)) some else "Coefficients", labelled = TRUE
+  )
+  if (is.null(style$frame$xlab)) {
+    intervals <- paste0("50% and ", format(100 * level), "% intervals")
+    axis_lines(c(describe_changes(changes$paired[setdiff(shown, fit$intercept)]), intervals))
+  }
+  graphics::axis(2, at, labels = FALSE)
+  graphics::mtext(labels, 2, line = 0.8, at = at, las = 1, cex = graphics::par("cex"))
+  guide_line(v = 0)
+  graphics::segments(outer[, "lower"], at, outer[, "upper"], at, col = style$col)
+  graphics::segments(
+    inner[, "lower"], at, inner[, "upper"], at, col = style$col, lwd = 3 * graphics::par("lwd")
+  )
+  graphics::points(outer[, "mean"], at, pch = style$pch %||% 21, col = style$col, bg = "white")
+  if (!is.null(inclusion)) {
+    graphics::mtext(c("Inclusion", format_chance(inclusion)), 4,
+      line = 0.4, at = c(graphics::par("usr")[4], at), las = 1, cex = graphics::par("cex")
+    )
+  }
+}
+
+# Centred under the axis, unless long labels have left too little of it.
+axis_lines <- function(text) {
+  crowded <- max(graphics::strwidth(text, "inches")) > graphics::par("pin")[1]
+  graphics::mtext(
+    text, 1, line = c(1.7, 2.6), cex = graphics::par("cex"), adj = if (crowded) 1 else 0.5
+  )
+}
+
+describe_changes <- function(paired) {
+  if (length(paired) == 0) {
+    "Coefficient, in the data's units"
+  } else if (all(paired)) {
+    "Effect of a binary step"
+  } else {
+    paste0("Effect of +1 sd", if (any(paired)) ", or of a binary step")
+  }
+}
+
+# Returns list(size, paired): for each coefficient, its column's sd or, if that has only two values,
+# their distance. It is NULL for shards that were saved without them.
+typical_changes <- function(fit) {
+  if (!is.null(fit$shards)) {
+    return(fit$shards$changes)
+  }
+  changes_in(summarise_rows(fit$x, fit$response, fit$family, fit_machine(fit)), fit$add_ones)
+}
+
+changes_in <- function(summary, add_ones) {
+  columns <- column_spreads(summary)
+  paired <- !is.na(columns$step)
+  size <- ifelse(paired, columns$step, ifelse(columns$sd > 0, columns$sd, 1))
+  list(size = c(if (add_ones) 1, size), paired = c(if (add_ones) FALSE, paired))
+}
