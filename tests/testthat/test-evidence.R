@@ -40,3 +40,37 @@ test_that("fits of different responses or rows cannot be compared", {
   expect_refusal(ep_compare(fit, glm(am ~ wt, binomial, mtcars)), "a fit from")
   expect_warning(ep_compare(fit, update(fit, family = "gaussian")), class = "epreg_compare_warning")
 })
+
+test_that("ep_loo() prints its total, its error and its worst rows, and a part prints as rows", {
+  data <- partner_data()
+  data$x[3] <- NA
+  rows <- ep_loo(ep_glm(y ~ x, "logit", data, na.action = na.exclude))
+  elpd <- rows$elpd[-3]
+  printed <- capture.output(print(rows))
+  expect_identical(printed[1], sprintf(
+    "Leave-one-out elpd of 119 rows: %.1f (standard error %.1f)", sum(elpd), sqrt(119) * sd(elpd)
+  ))
+  expect_identical(as.integer(sub(" .*", "", printed[5:9])), order(rows$elpd)[1:5])
+  expect_length(printed, 10)
+  expect_identical(class(rows[1:20, ]), "data.frame")
+  expect_setequal(names(attributes(as.data.frame(rows))), c("names", "row.names", "class"))
+  expect_true(all.equal(rows, as.data.frame(rows)))
+  rows$x <- data$x
+  expect_length(capture.output(print(rows)), 121)
+
+  weighted <- ep_loo(ep_glm(y ~ g, "logit", data, weights = w))
+  repeated <- ep_loo(ep_glm(y ~ g, "logit", data[rep(seq_along(data$w), data$w), ]))
+  total <- function(rows) {
+    line <- capture.output(rows)[1]
+    as.double(regmatches(line, gregexpr("-?[0-9]+[.][0-9]", line))[[1]])
+  }
+  expect_length(total(weighted), 2)
+  expect_equal(total(weighted), total(repeated), tolerance = 0.002)
+})
+
+test_that("ep_compare() has a footnote only beside a model whose values are plugged in", {
+  fit <- ep_glm(mpg ~ wt, "gaussian", mtcars)
+  table <- ep_compare(a = fit, b = update(fit, . ~ hp), c = update(fit, control = plain_ep()))
+  expect_output(print(table), "values of \"c\" are plugged in")
+  expect_length(capture.output(print(table[1:2, ])), 3)
+})

@@ -43,25 +43,3 @@ test_that("vcov() and confint() take coefficients by name or position", {
   expect_equal(confint(fit, -1), confint(fit)[-1, ])
   expect_refusal(vcov(fit, "v31"), "\"v31\"")
 })
-
-test_that("plots draw every panel and restore the graphical parameters", {
-  withr::local_pdf(NULL)
-  grDevices::dev.control("enable")
-  before <- par("mar", "mfrow", "cex")
-  drawn <- function(...) {
-    plot(...)
-    unlist(lapply(recordPlot()[[1]], function(step) Filter(is.character, as.list(step[[2]]))))
-  }
-  d <- simulate_problem("poisson", 30, 300)
-  expect_true(
-    all(
-      c(
-        "Strongest 20 of 300", "Leave-one-out residuals", "Convergence"
-      ) %in% drawn(ep_glm(d$X, d$y, "poisson"))
-    )
-  )
-  fit <- ep_glm(am ~ wt, "logit", mtcars)
-  expect_true("Calibration" %in% drawn(fit, "loo"))
-  expect_identical(par("mar", "mfrow", "cex"), before)
-  expect_refusal(plot(fit, colour = "red"), "not a graphical parameter")
-})

@@ -75,3 +75,17 @@ test_that("a stated prior is never widened, and a conflict with it is a line in 
     2.5 * sd(cars$dist) / sd(cars$speed > 12)
   )
 })
+
+test_that("glmnet's lambda maps to the sd that the manual gives", {
+  needs("glmnet")
+  d <- simulate_problem("gaussian", 40, 6)
+  X <- d$X * rep(1:6, each = 40)
+  sd_n <- function(values) sqrt(mean((values - mean(values))^2))
+  sd <- 1 / (sqrt(40 * 0.7) * apply(X, 2, sd_n))
+  ours <- ep_glm(X, 9 * d$y, ep_gaussian(2), ep_normal(sd = 2 * sqrt(sd_n(9 * d$y)) * sd))
+  theirs <- glmnet::glmnet(X, 9 * d$y, alpha = 0, lambda = 0.7, thresh = 1e-14)
+  expect_equal(coef(ours)[-1], coef(theirs)[-1, 1], tolerance = 1e-6, ignore_attr = TRUE)
+  ours <- ep_glm(X, d$y > 0, "logit", ep_normal(sd = sd))
+  theirs <- glmnet::glmnet(X, d$y > 0, "binomial", alpha = 0, lambda = 0.7)
+  expect_equal(coef(ours)[-1], coef(theirs)[-1, 1], tolerance = 0.03, ignore_attr = TRUE)
+})

@@ -1,0 +1,128 @@
+data <- partner_data()
+fits <- partner_fits(data)
+binary <- fits$plain
+counts <- ep_glm(count ~ x + g + offset(log(time)), "negbin", data)
+
+test_that("emmeans gives linear combinations of coef() and vcov()", {
+  needs("emmeans")
+  contrasts <- summary(pairs(emmeans::emmeans(binary, "g")))
+  weights <- rbind(c(0, 0, -1, 0), c(0, 0, 0, -1), c(0, 0, 1, -1))
+  expect_equal(contrasts$estimate, drop(weights %*% coef(binary)))
+  expect_equal(contrasts$SE, sqrt(diag(weights %*% vcov(binary) %*% t(weights))))
+  means <- summary(
+    emmeans::emmeans(counts, "g", at = list(x = 0), offset = log(2), type = "response")
+  )
+  expect_equal(means$response, 2 * unname(exp(coef(counts)[1] + c(0, coef(counts)[3:4]))))
+
+  formula <- count ~ poly(x, 2) + g + offset(log(time))
+  grid <- function(fit) summary(emmeans::emmeans(fit, "g"))$emmean
+  expect_equal(
+    grid(ep_glm(formula, "poisson", data)), grid(glm(formula, poisson, data)),
+    tolerance = 0.03
+  )
+})
+
+test_that("emmeans has glm()'s offset and weights, and takes another covariance", {
+  needs("emmeans")
+  withr::local_environment(list2env(list(time = rep(1000, 120))), name = "unrelated")
+  flat <- ep_normal(sd = 100)
+  ours <- ep_glm(count ~ g + flag, "poisson", data, flat, weights = w, offset = log(time))
+  theirs <- glm(count ~ g + flag, poisson, data, weights = w, offset = log(time))
+  means <- function(fit, ...) summary(emmeans::emmeans(fit, "g", ...))
+  for (weights in c("equal", "proportional", "cells")) {
+    apart <- means(ours, weights = weights)$emmean - means(theirs, weights = weights)$emmean
+    expect_lt(max(abs(apart)), 0.005)
+  }
+  mixed <- ep_glm(visits ~ g + (1 | site), "poisson", data, offset = log(time))
+  expect_equal(
+    means(mixed)$emmean, unname(coef(mixed)[1] + c(0, coef(mixed)[2:3]) + mean(log(data$time)))
+  )
+  for (fit in list(ours, mixed)) {
+    expect_equal(means(fit, vcov. = 4 * vcov(fit))$SE, 2 * means(fit)$SE)
+    expect_equal(means(fit, vcov. = function(fit, ...) 9 * vcov(fit))$SE, 3 * means(fit)$SE)
+  }
+  expect_refusal(means(ours, vcov. = diag(2)), "vcov.")
+})
+
+test_that("marginaleffects gives the delta method on coef() and vcov()", {
+  needs_marginaleffects()
+  X <- model.matrix(binary)
+  average_slope <- function(beta) mean(dlogis(X %*% beta)) * beta[["x"]]
+  gradient <- apply(
+    diag(1e-5, 4), 1,
+    function(h) (average_slope(coef(binary) + h) - average_slope(coef(binary) - h)) / 2e-5
+  )
+  found <- marginaleffects::avg_slopes(binary, variables = "x")
+  expect_equal(found$estimate, average_slope(coef(binary)), tolerance = 1e-5)
+  expect_equal(
+    found$std.error, sqrt(drop(gradient %*% vcov(binary) %*% gradient)),
+    tolerance = 1e-3
+  )
+  link <- marginaleffects::predictions(counts, type = "link")
+  expect_equal(link$std.error, unname(predict(counts, se.fit = TRUE)$se.fit), tolerance = 1e-4)
+  expect_equal(
+    marginaleffects::avg_comparisons(binary, variables = "g", type = "link")$estimate,
+    unname(coef(binary)[3:4])
+  )
+})
+
+test_that("marginaleffects keeps the intervals of a row inside the range of its mean", {
+  needs_marginaleffects()
+  new <- transform(data[1:3, ], x = c(-6, 0, 6))
+  for (fit in fits) {
+    found <- marginaleffects::predictions(fit, new, conf_level = 0.9)
+    ends <- unname(predict(fit, new, "response", interval = "credible", level = 0.9)[, -1])
+    expect_equal(cbind(found$conf.low, found$conf.high), ends)
+    # What is computed from the rows, or from another covariance, has the delta method's.
+    others <- list(
+      marginaleffects::avg_predictions(fit, new),
+      marginaleffects::predictions(fit, new, hypothesis = cbind(c(-1, 0, 1))),
+      marginaleffects::predictions(fit, new, vcov = 4 * vcov(fit))
+    )
+    for (one in others) expect_equal(one$conf.high, one$estimate + qnorm(0.975) * one$std.error)
+  }
+})
+
+test_that("marginaleffects finds the fit's weights", {
+  needs_marginaleffects()
+  weighted <- list(
+    ep_glm(y ~ x, "logit", data, weights = w, subset = z > 2),
+    ep_glm(visits ~ x + (1 | site), "poisson", data, weights = data$w + 1)
+  )
+  for (fit in weighted) {
+    expect_equal(
+      marginaleffects::avg_predictions(fit, wts = TRUE)$estimate,
+      weighted.mean(family(fit)$linkinv(predict(fit)), weights(fit))
+    )
+  }
+})
+
+test_that("ggpredict() has the means and intervals of predict()", {
+  needs("ggeffects")
+  values <- function(...) {
+    found <- ggeffects::ggpredict(..., verbose = FALSE)
+    cbind(found$predicted, found$conf.low, found$conf.high)
+  }
+  new <- data.frame(x = c(-1, 2), g = "a", site = "3", time = 2)
+  expected <- function(fit, ...) unname(predict(fit, new, "response", ...))
+  for (fit in fits) {
+    expect_equal(
+      values(fit, "x [-1, 2]", ci_level = 0.8),
+      expected(fit, interval = "credible", level = 0.8, re.form = NA)
+    )
+  }
+  expect_equal(
+    values(fits$mixed, c("x [-1, 2]", "site [3]"), type = "random"),
+    expected(fits$mixed, interval = "credible")
+  )
+  expect_equal(
+    values(counts, "x [-1, 2]", condition = c(time = 2), interval = "prediction"),
+    expected(counts, interval = "prediction")
+  )
+  expect_refusal(values(binary, "x", vcov = "HC3"), "vcov")
+  needs_marginaleffects()
+  expect_equal(
+    ggeffects::ggaverage(binary, "g")$predicted[2],
+    mean(plogis(predict(binary, transform(data, g = "b"))))
+  )
+})
