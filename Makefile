@@ -6,7 +6,7 @@ SOURCES := DESCRIPTION NAMESPACE src/Makevars \
   $(wildcard R/*.R src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/studies/*.R)
 PACKAGE := $(LIBRARY)/epreg/DESCRIPTION
 
-.PHONY: install demo test check lint document bench defaults intervals selection mixed studies vignettes fuzz sanitize no-avx cross clean
+.PHONY: install demo test check lint document bench defaults intervals selection mixed studies vignettes peers chunks fuzz sanitize no-avx cross clean
 
 install: $(PACKAGE)
 
@@ -65,6 +65,13 @@ studies: $(PACKAGE)
 
 vignettes: $(PACKAGE)
 	Rscript inst/studies/knit.R
+
+peers: $(PACKAGE)
+	Rscript tools/setup.R peers
+	Rscript inst/studies/peers.R
+
+chunks: $(PACKAGE)
+	Rscript tools/chunks.R
 
 fuzz: $(PACKAGE)
 	Rscript tools/fuzz.R
