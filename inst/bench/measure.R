@@ -50,6 +50,7 @@ as_time <- function(time) {
 result <- function(case, measured, value, unit, target, at_most = FALSE, memory = NA) {
   met <- if (at_most) value <= target else value >= target
   bound <- paste0(if (at_most) "at most " else "at least ", figure(target), unit)
+  if (unit == " x faster" && isTRUE(value < 1)) unit <- " x its speed"
   judged <- !is.infinite(target)
   data.frame(
     Case = case, Measured = measured, Result = paste0(figure(value), unit),
@@ -72,9 +73,10 @@ describe_machine <- function() {
     grep("model name", readLines("/proc/cpuinfo"), value = TRUE)
   }
   on <- epreg:::machine()
+  reference <- grepl("/blas/libblas|libRblas", extSoftVersion()[["BLAS"]])
   paste0(
-    sub(".*: ", "", c(cpu, Sys.info()[["machine"]])[1]), ", ", parallel::detectCores(), " cores; ",
-    on$threads, " threads, ", on$instructions, "; R ", getRversion(), " with ",
-    sub(".*/([^/]+/[^/]+)$", "\\1", extSoftVersion()[["BLAS"]]), "."
+    sub(".*: ", "", c(cpu, Sys.info()[["machine"]])[1]), ", ", on$threads, " threads with ",
+    toupper(on$instructions), ", R ", getRversion(), " and ",
+    if (reference) "its reference" else "an optimised", " BLAS"
   )
 }

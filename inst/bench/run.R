@@ -25,7 +25,9 @@ rows <- lapply(if (length(chosen) > 0) chosen else names(cases), function(name) 
   readRDS(file)
 })
 table <- do.call(rbind, rows)
-report <- function(columns) c(describe_machine(), "", markdown_table(table[columns]))
+report <- function(columns) {
+  c(paste0("Machine: ", describe_machine(), "."), "", markdown_table(table[columns]))
+}
 if (length(chosen) > 0) {
   writeLines(report(names(table)))
 } else {
