@@ -60,8 +60,10 @@ confint.ep_glm <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   if (missing(parm)) parm <- NULL
-  learned <- is.character(parm) & parm %in% learned_labels(fit)
-  table <- coefficient_table(fit, level, coefficient_positions(fit, parm[!learned]))
+  learned <- if (is.character(parm)) parm %in% learned_labels(fit)
+  table <- coefficient_table(
+    fit, level, coefficient_positions(fit, if (any(learned)) parm[!learned] else parm)
+  )
   if (any(learned)) {
     hyper <- `rownames<-`(hyper_table(fit, level), learned_labels(fit))
     table <- rbind(table, hyper)[parm, , drop = FALSE]

@@ -51,10 +51,11 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
 }
 
 # Whether predictions() is asking for its rows' intervals, with the fit's own covariance. Left to
-# itself it would take a normal interval of a probability or a rate.
+# itself it would take a normal interval of a probability or a rate. It passes on no value of its
+# `vcov`, so that is read from its frame.
 wants_intervals <- function(model, mfx) {
   isS4(mfx) && identical(mfx@calling_function, "predictions") && isFALSE(mfx@by) &&
-    is.null(mfx@call$hypothesis) && isTRUE(mfx@call$vcov) &&
+    is.null(mfx@hypothesis) && isTRUE(dynGet("vcov", FALSE) %||% TRUE) &&
     identical(model$coefficients, mfx@model$coefficients)
 }
 

@@ -73,6 +73,10 @@ test_that("marginaleffects keeps the intervals of a row inside the range of its 
     found <- marginaleffects::predictions(fit, new, conf_level = 0.9)
     ends <- unname(predict(fit, new, "response", interval = "credible", level = 0.9)[, -1])
     expect_equal(cbind(found$conf.low, found$conf.high), ends)
+    curve <- marginaleffects::plot_predictions(fit, list(x = c(-6, 0, 6)), draw = FALSE)
+    expect_equal(
+      curve$conf.low, unname(predict(fit, curve, "response", interval = "credible")[, "lwr"])
+    )
     # What is computed from the rows, or from another covariance, has the delta method's.
     others <- list(
       marginaleffects::avg_predictions(fit, new),
