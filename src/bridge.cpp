@@ -35,6 +35,35 @@ std::vector<Entries> columns_apart(const Rcpp::List& x) {
   return out;
 }
 
+Shared shared_from(const Rcpp::List& likelihood) {
+  Shared out;
+  if (field(likelihood, "link") != R_NilValue) {
+    const Rcpp::List link = likelihood["link"];
+    out.link = {Rcpp::as<std::string>(link["name"]), Rcpp::as<double>(link["power"])};
+  }
+  out.cutpoints = readable(field(likelihood, "cutpoints"));
+  out.cutpoint_count = Rf_xlength(field(likelihood, "cutpoints"));
+  if (field(likelihood, "unit") != R_NilValue) out.unit = likelihood["unit"];
+  out.held = Rf_asLogical(field(likelihood, "held")) == TRUE;
+  return out;
+}
+
+// A column for each level, with its score, information and slope.
+Rcpp::RObject levels_to_r(const std::vector<LevelSums>& levels) {
+  Matrix out(3, static_cast<Index>(levels.size()));
+  for (Index k = 0; k < out.cols(); ++k) {
+    out.col(k) << levels[k].score, levels[k].information, levels[k].slope;
+  }
+  return copy_to_r(out);
+}
+
+std::vector<LevelSums> levels_from(SEXP values) {
+  const auto sums = matrix_from(values);
+  std::vector<LevelSums> out(sums.cols());
+  for (Index k = 0; k < sums.cols(); ++k) out[k] = {sums(0, k), sums(1, k), sums(2, k)};
+  return out;
+}
+
 }  // namespace
 
 double* writable(SEXP values) {
@@ -140,6 +169,8 @@ Likelihood likelihood_from(const Rcpp::List& likelihood) {
   data.closed_form = Rf_asLogical(field(likelihood, "closed_form")) == TRUE;
   data.rough = Rf_asLogical(field(likelihood, "rough")) == TRUE;
   data.learning = Rf_asLogical(field(likelihood, "learning")) == TRUE;
+  data.until = readable(field(likelihood, "until"));
+  data.shared = shared_from(likelihood);
   return {Rcpp::as<std::string>(likelihood["family"]), data};
 }
 
@@ -160,7 +191,8 @@ Rcpp::List to_r(const Tally& tally) {
       Rcpp::Named("evidence") = tally.evidence, Rcpp::Named("score") = tally.score,
       Rcpp::Named("information") = tally.information,
       Rcpp::Named("substituted") = tally.substituted, Rcpp::Named("gap") = tally.gap,
-      Rcpp::Named("widest") = tally.widest, Rcpp::Named("strain") = tally.strain);
+      Rcpp::Named("widest") = tally.widest, Rcpp::Named("strain") = tally.strain,
+      Rcpp::Named("levels") = levels_to_r(tally.levels));
 }
 
 Rcpp::List to_r(const PassRequest& request) {
@@ -175,7 +207,7 @@ PassSums sums_from(const Rcpp::List& sums) {
   const auto number = [&](const char* name) { return Rcpp::as<double>(sums[name]); };
   return {{matrix_from(sums["outer"]), vector_from(sums["linear"])},
           {number("evidence"), number("score"), number("information"), number("substituted"),
-           number("gap"), number("widest"), number("strain")}};
+           number("gap"), number("widest"), number("strain"), levels_from(sums["levels"])}};
 }
 
 }  // namespace epreg

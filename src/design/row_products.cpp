@@ -77,8 +77,18 @@ class DenseWalker : public RowWalker {
     auto block = whitened_.leftCols(count_);
     linear_.noalias() += block.topRows(design_.cols) * ConstVectorMap(slope, count_);
     if (weight == nullptr) return;
-    for (Index i = 0; i < count_; ++i) block.col(i) *= std::sqrt(weight[i]);
-    add_product(team_, outer_, view(block), view(block).t(), 1, Shape::lower);
+    // The columns of negative weight go to the end, and are taken away.
+    Index positive = count_;
+    for (Index i = count_ - 1; i >= 0; --i) {
+      block.col(i) *= std::sqrt(std::abs(weight[i]));
+      if (weight[i] < 0) block.col(i).swap(block.col(--positive));
+    }
+    for (const double sign : {1.0, -1.0}) {
+      const auto part =
+          sign > 0 ? block.middleCols(0, positive) : block.middleCols(positive, count_ - positive);
+      if (part.cols() > 0)
+        add_product(team_, outer_, view(part), view(part).t(), sign, Shape::lower);
+    }
   }
 
   RowSums sums() override { return {outer_.topLeftCorner(design_.cols, design_.cols), linear_}; }

@@ -9,8 +9,16 @@
 #include "linalg/cholesky.h"
 
 namespace epreg {
+namespace {
 
 constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
+
+void append_columns(Matrix& matrix, const Matrix& columns) {
+  matrix.conservativeResize(Eigen::NoChange, matrix.cols() + columns.cols());
+  matrix.rightCols(columns.cols()) = columns;
+}
+
+}  // namespace
 
 Dual::Dual(Team& team, const Design& design, const Prior& prior, Columns head,
            const double* offsets)
@@ -85,7 +93,7 @@ void Dual::factor_tail(const SiteTable& sites) {
   sum_grams(inverse_);
   const Vector prior_var = inverse_.diagonal();
   tail_sd_ = prior_var.cwiseMax(0).cwiseSqrt();
-  root_precision_ = ConstVectorMap(sites.precision, n).cwiseMax(1e-80).cwiseSqrt();
+  root_precision_ = ConstVectorMap(sites.precision, n).cwiseAbs().cwiseMax(1e-80).cwiseSqrt();
   for (Index j = 0; j < n; ++j) {
     inverse_.col(j).tail(n - j).array() *= root_precision_(j) * root_precision_.tail(n - j).array();
   }
@@ -134,7 +142,59 @@ Vector Dual::solve_head(const Matrix& head, const Vector& data) {
   log_volume_ += head_root_.diagonal().array().log().sum();
   head_spread_ = root_precision_.cwiseInverse().asDiagonal() *
                  product(team_, view(inverse_, Shape::lower).t(), view(link_));
+  link_spread_ = head_spread_;
   return residual;
+}
+
+Vector Dual::slope_from(const Vector& residual) const {
+  return root_precision_.cwiseProduct(inverse_.transpose().triangularView<Eigen::Upper>() *
+                                      residual);
+}
+
+// So far the posterior has the covariance V at the negative rows, in their sites' sds. The true one
+// is that times exp(|e|^2), for e their predictors in those sds. With C C' = I - 2 V, anything
+// whose covariance with e is c gains the variance |W'c|^2, for W = 2^1/2 C^-T.
+void Dual::add_negative_sites(const SiteTable& sites, const Matrix& head, Vector& residual) {
+  const Index n = design_.rows;
+  negative_.clear();
+  for (Index i = 0; i < n; ++i) {
+    if (sites.precision[i] < 0) negative_.push_back(i);
+  }
+  const auto count = static_cast<Index>(negative_.size());
+  if (count == 0) return;
+  const Vector mean = head * head_mean_ + gram_times(slope_from(residual));
+  Matrix whitened = Matrix::Zero(n, count);
+  Vector own_mean(count);
+  for (Index k = 0; k < count; ++k) {
+    const Index row = negative_[k];
+    whitened.col(k).tail(n - row) = inverse_.col(row).tail(n - row);
+    own_mean(k) = root_precision_(row) * mean(row);
+  }
+  const Matrix seen = link_.transpose() * whitened;
+  Matrix factor =
+      2 * (product(team_, view(whitened).t(), view(whitened)) - seen.transpose() * seen);
+  factor.diagonal().array() -= 1;
+  if (!cholesky(team_, factor)) throw PrecisionLoss("negative sites leave no posterior");
+  log_volume_ -= factor.diagonal().array().log().sum();
+  invert_lower(team_, factor);
+  const Matrix w = std::sqrt(2.0) * Matrix(factor.triangularView<Eigen::Lower>()).transpose();
+
+  const Matrix root = (seen * w).transpose() * head_root_;
+  const Matrix apart = link_ * seen - whitened;
+  const Matrix link = product(team_, view(apart), view(w));
+  const Vector move = w.transpose() * own_mean;
+  head_mean_ += root.transpose() * move;
+  residual -= link * move;
+
+  Matrix spread = root_precision_.cwiseInverse().asDiagonal() *
+                  product(team_, view(inverse_, Shape::lower).t(), view(link));
+  append_columns(link_spread_, spread);
+  for (Index k = 0; k < count; ++k)
+    spread.row(negative_[k]) += w.row(k) / root_precision_(negative_[k]);
+  append_columns(head_spread_, spread);
+  append_columns(link_, link);
+  head_root_.conservativeResize(head_root_.rows() + count, Eigen::NoChange);
+  head_root_.bottomRows(count) = root;
 }
 
 void Dual::rebuild(const Rows& rows) {
@@ -148,9 +208,9 @@ void Dual::rebuild(const Rows& rows) {
   const ConstVectorMap precision(rows.sites.precision, n);
   const Matrix head = scaled_head();
   const Vector data = (shift - precision.cwiseProduct(prior_mean_)).cwiseQuotient(root_precision_);
-  const Vector residual = solve_head(head, inverse_.triangularView<Eigen::Lower>() * data);
-  slope_ =
-      root_precision_.cwiseProduct(inverse_.transpose().triangularView<Eigen::Upper>() * residual);
+  Vector residual = solve_head(head, inverse_.triangularView<Eigen::Lower>() * data);
+  add_negative_sites(rows.sites, head, residual);
+  slope_ = slope_from(residual);
   var_ += head_spread_.rowwise().squaredNorm();
 
   const Vector without_tail = prior_mean_ + head * head_mean_;
@@ -269,8 +329,10 @@ Tally Dual::check(const Rows& rows) {
   Tally tally;
   tally.evidence = log_ratio_;
   for (Index i = 0; i < design_.rows; ++i) {
-    const double share =
-        tail_share_(i) - rows.sites.precision[i] * head_spread_.row(i).squaredNorm();
+    const double precision = rows.sites.precision[i];
+    const double share = precision < 0
+                             ? 1 - precision * var_(i)
+                             : tail_share_(i) - precision * head_spread_.row(i).squaredNorm();
     const Marginal marginal =
         Marginal::with_share(mean_(i), var_(i), slope_(i), share, tail_share_(i));
     tally.record(rows.sites, i, marginal, Proposal(rows, i, marginal));
@@ -289,7 +351,7 @@ ScaleSlopes Dual::scale_slopes() {
   running_ = false;
   Slab& form = covariance_;  // K^-1/2 M K^-1/2
   const Operand lower = view(inverse_, Shape::lower);
-  const Matrix spread = root_precision_.asDiagonal() * head_spread_;
+  const Matrix spread = root_precision_.asDiagonal() * link_spread_;
   multiply(team_, form, lower.t(), lower, 1, Shape::lower);
   add_product(team_, form, view(spread), view(spread).t(), -1, Shape::lower);
   form.diagonal() /= 2;
@@ -312,7 +374,7 @@ RowForm Dual::form_from(Slab inverse) const {
   for (Index j = 0; j < design_.rows; ++j) {
     inverse.col(j).tail(design_.rows - j) *= root_precision_(j);
   }
-  return {std::move(inverse), root_precision_.cwiseAbs2().asDiagonal() * head_spread_, slope_};
+  return {std::move(inverse), root_precision_.cwiseAbs2().asDiagonal() * link_spread_, slope_};
 }
 
 RowForm Dual::row_form() const {
@@ -346,12 +408,14 @@ DualPosterior Dual::posterior(bool last) {
   RowForm form = form_from(std::move(inverse_));
   Moments moments = moments_under(form);
   const Vector head_sd = entries_at(prior_.sd(), head_);
+  Vector site_sd = root_precision_.cwiseInverse();
+  for (const Index row : negative_) site_sd(row) = -site_sd(row);
   return {std::move(moments.mean),
           std::move(moments.var),
           head_root_ * head_sd.asDiagonal(),
           std::move(form.solver),
           link_,
-          root_precision_.cwiseInverse()};
+          std::move(site_sd)};
 }
 
 }  // namespace epreg

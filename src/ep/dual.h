@@ -3,6 +3,9 @@
 // The columns are in two parts. The tail enters through its Gram matrix G. The head is the few
 // columns whose prior is so wide that they would swamp G; it keeps a small covariance root of its
 // own. With K the site precisions, L L' = I + K^1/2 G K^1/2.
+//
+// A negative precision enters K by its size. Taking twice that away again adds a variance of rank
+// one, which is kept as the head's is: in a further row of its root and column of its link.
 #ifndef EPREG_EP_DUAL_H
 #define EPREG_EP_DUAL_H
 
@@ -19,7 +22,7 @@ struct DualPosterior {
   Matrix root;
   Slab solver;
   Matrix link;
-  Vector site_sd;  // K^-1/2
+  Vector site_sd;  // K^-1/2, with the sign of the precision
 };
 
 // The sites' means have the precision solver' solver - extra extra' under the prior, and `slope` is
@@ -60,6 +63,8 @@ class Dual : public Geometry {
   Matrix scaled_head() const;
   void factor_tail(const SiteTable& sites);
   Vector solve_head(const Matrix& head, const Vector& data);
+  void add_negative_sites(const SiteTable& sites, const Matrix& head, Vector& residual);
+  Vector slope_from(const Vector& residual) const;
   void start_state();
   void read_columns(Range block, MatrixRef out) const;
   bool nearly_settled(const Rows& rows, double tol) const;
@@ -85,6 +90,8 @@ class Dual : public Geometry {
   Vector head_mean_;
   Matrix link_;
   Matrix head_spread_;  // its square is what the head adds to the predictors' covariance
+  Matrix link_spread_;  // K^-1/2 L^-T link, which is the same unless a site is negative
+  Columns negative_;    // the rows of such sites
   Vector slope_;
   Vector var_;
   double log_volume_ = 0;

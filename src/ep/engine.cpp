@@ -25,7 +25,8 @@ Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Co
   const Rows rows = this->rows(likelihood);
   problem_.prior.scales = scales;
   const bool warm = std::exchange(problem_.warm, true);
-  if (!warm || control.max_sweeps == 0) return attempt(rows, control, warm);
+  if (control.max_sweeps == 0) return attempt(rows, control, warm);
+  if (!warm) return start(rows, control, false);
   try {
     Outcome outcome = attempt(rows, control, true);
     if (std::isfinite(outcome.tally.evidence + outcome.tally.gap)) return outcome;
@@ -33,6 +34,20 @@ Outcome Engine::run(const Likelihood& likelihood, const Vector& scales, const Co
     // The same remedy.
   }
   forget(rows);
+  return start(rows, control, true);
+}
+
+// Far from a fixed point, negative sites can leave other rows without a cavity. So they are held at
+// zero until one is near, as they are in parallel EP's search for the mode.
+Outcome Engine::start(const Rows& rows, const Control& control, bool warm) {
+  if (rows.likelihood.concave() || problem_.algorithm == Algorithm::parallel ||
+      problem_.algorithm == Algorithm::mode) {
+    return attempt(rows, control, warm);
+  }
+  const Likelihood held = rows.likelihood.held();
+  const Control loose{std::max(control.tol, 0.05), std::min(control.max_sweeps, 30),
+                      control.damping, nullptr};
+  attempt({held, rows.sites, rows.offsets}, loose, warm);
   return attempt(rows, control, true);
 }
 

@@ -69,6 +69,7 @@ class Engine {
   const Whitening& law() const { return coefficients_.value().law; }
 
  private:
+  Outcome start(const Rows& rows, const Control& control, bool warm);
   Outcome attempt(const Rows& rows, const Control& control, bool warm);
   void forget(const Rows& rows);
   Outcome run_primal(const Rows& rows, const Control& control, bool warm);

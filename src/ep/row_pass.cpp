@@ -43,10 +43,11 @@ class Visitor {
     block_->var.fill(0);
     rows_.likelihood.tilt(part, *block_);
     Tally tally;
+    const double per_unit = std::pow(rows_.likelihood.unit(), -2);
     for (Index i = 0, row = part.begin; row < part.end; ++i, ++row) {
       const Tilted& point = block_->tilted[i];
       tally.evidence += point.log_z;
-      tally.widest = std::max(tally.widest, var(i));
+      tally.widest = std::max(tally.widest, var(i) * per_unit);
       precision(i) = point.precision;
       slope(i) = point.slope;
       if (request_.stride > 1) continue;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <vector>
 
 #include "likelihood/likelihood.h"
 
@@ -39,11 +40,12 @@ struct Marginal {
   double slope;   // of the log site at the mean
   double share;   // of the precision that is the cavity's: 1 - site precision * var
   bool resolved;  // false when the share is lost in rounding
+  bool proper;    // false when the other sites, some of them negative, leave no cavity
 
   // A site that holds all but 1e-12 of the precision no longer depends on its cavity, so the
   // floor on the share changes nothing but that row's leave-one-out values.
   static Marginal with_share(double mean, double var, double slope, double share, double unit) {
-    return {mean, var, slope, std::max(share, 1e-12 * unit), share > 1e-11 * unit};
+    return {mean, var, slope, std::max(share, 1e-12 * unit), share > 1e-11 * unit, share > -1e-8};
   }
 
   Normal cavity() const {
@@ -90,7 +92,8 @@ struct Proposal {
                    std::abs(precision_change) * marginal.var) /
           (marginal.share + tilted.precision * marginal.var);
     // The site then stays as it is, and the infinite gap keeps the fit from converging.
-    if (!std::isfinite(gap + slope_change + precision_change)) {
+    if (!std::isfinite(gap + slope_change + precision_change) ||
+        !(marginal.proper || tilted.concave)) {
       gap = kInfinity;
       precision_change = slope_change = 0;
     }
@@ -105,13 +108,27 @@ struct Proposal {
 
   // Applies as much of the update as a running covariance can follow without losing its digits.
   Step take(const SiteTable& sites, Index row, const Marginal& marginal, double damping) const {
-    constexpr double kMostGrowth = 1e4;
+    // A negative site takes short steps, since it eats into the other rows' cavities.
+    const double most_growth = !tilted.concave && tilted.precision < 0 ? 2 : 1e4;
     const double relative = precision_change * marginal.var;
     const double weight =
-        relative < 0 ? std::min(damping, (1 / kMostGrowth - 1) / relative) : damping;
+        relative < 0 ? std::min(damping, (1 / most_growth - 1) / relative) : damping;
     apply(sites, row, weight);
     const double factor = weight / (1 + weight * relative);
     return {factor * slope_change, factor * precision_change};
+  }
+};
+
+// Sums over the rows of one level of an ordered response.
+struct LevelSums {
+  double score = 0;
+  double information = 0;
+  double slope = 0;
+
+  void add(const LevelSums& other) {
+    score += other.score;
+    information += other.information;
+    slope += other.slope;
   }
 };
 
@@ -124,17 +141,25 @@ struct Tally {
   double gap = 0;
   double widest = 0;  // the largest marginal variance
   double strain = 0;  // the sum of the sites' squared slopes
+  std::vector<LevelSums> levels = {};
 
   void record(const SiteTable& sites, Index row, const Marginal& marginal, const Proposal& next) {
     const double own = 1 - marginal.share;
-    const double log_share = own < 1e-3 ? -own * (1 + own * (0.5 + own * (1.0 / 3 + own / 4)))
-                                        : std::log(marginal.share);
+    // The negative sites of a prior's rows only shape a table, which needs fewer digits.
+    const bool small = own < 1e-3 && own > (next.tilted.concave ? -0.25 : -1e-3);
+    const double log_share =
+        small ? -own * (1 + own * (0.5 + own * (1.0 / 3 + own / 4))) : std::log(marginal.share);
     // log Z, plus the log of the marginal over the cavity density at the marginal mean.
     evidence +=
         next.tilted.log_z + 0.5 * (next.cavity.var * marginal.slope * marginal.slope - log_share);
     score += next.tilted.score;
     information += next.tilted.information;
     substituted += next.tilted.substituted ? 1 : 0;
+    if (next.tilted.levels > 0) {
+      levels.resize(next.tilted.levels);
+      levels[next.tilted.level].add(
+          {next.tilted.score, next.tilted.information, next.tilted.slope});
+    }
     strain += marginal.slope * marginal.slope;
     gap = std::max(gap, next.gap);
     widest = std::max(widest, marginal.var);
@@ -153,6 +178,8 @@ struct Tally {
     information += other.information;
     substituted += other.substituted;
     strain += other.strain;
+    levels.resize(std::max(levels.size(), other.levels.size()));
+    for (std::size_t k = 0; k < other.levels.size(); ++k) levels[k].add(other.levels[k]);
     gap = std::max(gap, other.gap);
     widest = std::max(widest, other.widest);
   }

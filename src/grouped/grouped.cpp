@@ -26,7 +26,7 @@ void Grouped::in_lanes(const std::function<void(Index lane, Range rows)>& action
 }
 
 // Under the prior's own width, many rows would each claim the same information and overshoot
-// together. A cavity of variance one puts each site near its own response, as glm() starts.
+// together. A cavity of one unit puts each site near its own response, as glm() starts.
 void Grouped::start_sites(const Rows& rows) {
   acceleration_.forget();
   Vector mean = Vector::Zero(design_.rows);
@@ -34,9 +34,10 @@ void Grouped::start_sites(const Rows& rows) {
     design_.read(col, {0, design_.rows}, coefficients_.law.mean(col), change_.data());
     mean += change_.head(design_.rows);
   }
+  const double var = std::pow(rows.likelihood.unit(), 2);
   in_lanes([&](Index, Range some) {
     for (Index i = some.begin; i < some.end; ++i) {
-      const Tilted tilted = rows.likelihood.tilt(i, {mean(i) + rows.offset(i), 1});
+      const Tilted tilted = rows.likelihood.tilt(i, {mean(i) + rows.offset(i), var});
       const double shift = tilted.precision * tilted.mean + tilted.slope;
       const bool finite = std::isfinite(shift + tilted.precision);
       rows.sites.precision[i] = finite ? tilted.precision : 0;
@@ -84,10 +85,13 @@ void Grouped::update(const Rows& rows, double damping, double gap) {
     acceleration_.step(change_, scaled_, gap);
   }
   for (Index i = 0; i < n; ++i) {
-    // A precision that is held at zero leaves the slope at the mean as it was meant.
+    // A precision that is held back leaves the slope at the mean as it was meant.
+    const Normal law = joint_.marginal(i);
     const double precision = rows.sites.precision[i] + change_(i);
-    rows.sites.precision[i] = std::max(precision, 0.0);
-    rows.sites.shift[i] += change_(n + i) - std::min(precision, 0.0) * joint_.marginal(i).mean;
+    const double least =
+        rows.likelihood.concave() ? 0 : std::min(rows.sites.precision[i], 0.0) - 0.25 / law.var;
+    rows.sites.precision[i] = std::max(precision, least);
+    rows.sites.shift[i] += change_(n + i) - std::min(precision - least, 0.0) * law.mean;
   }
 }
 

@@ -1,4 +1,5 @@
 #include "likelihood/block_series.h"
+#include "likelihood/errors.h"
 #include "likelihood/quadrature.h"
 
 namespace epreg {
@@ -16,7 +17,7 @@ class CloglogCurve {
     const double hazard = bounded_exp(eta);
     const double loss = failures_ * hazard;
     if (successes_ == 0) return {-loss, -loss, loss};
-    const Point hit = success(eta, hazard);
+    const Point hit = ExtremeError::lower(eta, hazard);
     return {successes_ * hit.value - loss, successes_ * hit.slope - loss,
             successes_ * hit.curvature + loss};
   }
@@ -25,18 +26,6 @@ class CloglogCurve {
   double roughness() const { return successes_ > 0 ? 2 + depth_ : 1; }
 
  private:
-  static Point success(double eta, double hazard) {
-    if (hazard < 1e-4) {
-      const double square = hazard * hazard;
-      return {eta - hazard / 2 + square / 24, 1 - hazard / 2 + square / 12,
-              hazard / 2 - square / 6};
-    }
-    const bool likely = hazard > 0.7;
-    const double smaller = likely ? std::exp(-hazard) : -std::expm1(-hazard);
-    const double slope = hazard * (likely ? smaller / (1 - smaller) : (1 - smaller) / smaller);
-    return {likely ? std::log1p(-smaller) : std::log(smaller), slope, slope * (slope + hazard - 1)};
-  }
-
   double successes_;
   double failures_;
   double depth_;
@@ -72,8 +61,6 @@ struct CloglogSeries : BinomialSeries {
   }
 };
 
-}  // namespace
-
 void tilt_cloglog_block(Block& block) { expand_block<CloglogSeries>(block); }
 
 Tilted tilt_cloglog(const Observation& row, Normal cavity) {
@@ -84,4 +71,7 @@ Tilted tilt_cloglog(const Observation& row, Normal cavity) {
   return out;
 }
 
+const Registration kCloglog("cloglog", {tilt_cloglog, tilt_cloglog_block});
+
+}  // namespace
 }  // namespace epreg

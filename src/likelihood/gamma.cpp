@@ -1,4 +1,5 @@
 #include "likelihood/closed_forms.h"
+#include "likelihood/linked.h"
 
 namespace epreg {
 namespace {
@@ -39,27 +40,32 @@ struct GammaSeries {
   }
 };
 
-}  // namespace
-
 void tilt_gamma_block(Block& block) { expand_block<GammaSeries>(block); }
 
 Tilted tilt_gamma(const Observation& row, Normal cavity) {
   const double shape = row.parameter;
   const ExponentialCurve curve{row.weight * shape, std::log(row.y), -1};
+  // The curve is proportional to the shape, so it is its own slope in the log shape.
+  const auto score = [](double /*eta*/, const Point& point) { return point.value; };
   Tilted out;
-  if (row.learning) {
-    // The curve is proportional to the shape, so it is its own slope in the log shape.
-    out = integrate(curve, cavity, row.rough,
-                    [](double /*eta*/, const Point& point) { return point.value; });
-    const double peak_slope = row.weight * log_peak_slope(shape);
-    out.score += peak_slope;
-    out.information = peak_slope;  // within a quarter of the Fisher information at any shape
+  if (row.shared->link.given()) {
+    out = through_link(row, cavity, row.y, with_score(curve, score));
+  } else if (row.learning) {
+    out = integrate(curve, cavity, row.rough, score);
   } else {
     out = row.closed_form ? exponential_closed_form(curve, cavity)
                           : expand_or_integrate(curve, cavity, row.rough);
+  }
+  if (row.learning) {
+    const double peak_slope = row.weight * log_peak_slope(shape);
+    out.score += peak_slope;
+    out.information = peak_slope;  // within a quarter of the Fisher information at any shape
   }
   out.log_z += row.weight * (log_peak(shape) - curve.origin);
   return out;
 }
 
+const Registration kGamma("gamma", {tilt_gamma, tilt_gamma_block});
+
+}  // namespace
 }  // namespace epreg

@@ -1,6 +1,7 @@
 #include "likelihood/likelihood.h"
 
 #include <algorithm>
+#include <map>
 #include <stdexcept>
 
 #include "likelihood/block.h"
@@ -8,15 +9,15 @@
 namespace epreg {
 namespace {
 
-FamilyFunctions find_family(const std::string& name) {
-  if (name == "probit") return {tilt_probit};
-  if (name == "logit") return {tilt_logit, tilt_logit_block};
-  if (name == "cloglog") return {tilt_cloglog, tilt_cloglog_block};
-  if (name == "poisson") return {tilt_poisson, tilt_poisson_block};
-  if (name == "gamma") return {tilt_gamma, tilt_gamma_block};
-  if (name == "negbin") return {tilt_negbin, tilt_negbin_block};
-  if (name == "gaussian") return {tilt_gaussian};
-  throw std::invalid_argument("unknown family: " + name);
+std::map<std::string, FamilyFunctions>& families() {
+  static std::map<std::string, FamilyFunctions> registered;
+  return registered;
+}
+
+FamilyFunctions find_family(const std::string& name, const Link& link) {
+  const auto found = families().find(name);
+  if (found == families().end()) throw std::invalid_argument("unknown family: " + name);
+  return link.given() ? FamilyFunctions{found->second.tilt} : found->second;
 }
 
 void copy_rows(const double* values, double otherwise, Range rows, Block::Values& out) {
@@ -29,8 +30,12 @@ void copy_rows(const double* values, double otherwise, Range rows, Block::Values
 
 }  // namespace
 
+Registration::Registration(const char* name, FamilyFunctions functions) {
+  families().emplace(name, functions);
+}
+
 Likelihood::Likelihood(const std::string& family, const Observations& data)
-    : family_(find_family(family)), data_(data) {}
+    : family_(find_family(family, data.shared.link)), data_(data) {}
 
 void Likelihood::tilt(Range rows, Block& block) const {
   const auto narrow = std::count_if(block.var.data(), block.var.data() + rows.size(),

@@ -2,11 +2,13 @@
 #ifndef EPREG_LIKELIHOOD_LIKELIHOOD_H
 #define EPREG_LIKELIHOOD_LIKELIHOOD_H
 
+#include <cstdint>
 #include <functional>
 #include <limits>
 #include <string>
 #include <utility>
 
+#include "likelihood/link.h"
 #include "linalg/operand.h"
 
 namespace epreg {
@@ -27,7 +29,21 @@ struct Tilted {
   // information. Filled only for a likelihood that is `learning`.
   double score = 0;
   double information = 0;
-  bool substituted = false;  // a closed form broke down, and these moments are the exact ones
+  // A closed form broke down and these moments are the exact ones, or the precision was `held`.
+  bool substituted = false;
+  bool concave = true;  // if not, this row or another may have a negative precision
+  // If there are `levels`, the score is in the cutpoint above the row's own.
+  std::int16_t level = 0;
+  std::int16_t levels = 0;
+};
+
+// What all rows have in common.
+struct Shared {
+  Link link;
+  const double* cutpoints = nullptr;
+  Index cutpoint_count = 0;
+  double unit = 1;    // of the linear predictor
+  bool held = false;  // a precision that would be negative is held at zero
 };
 
 // Borrowed columns, a value a row. Null trials or weights are all one.
@@ -35,11 +51,13 @@ struct Observations {
   const double* y = nullptr;
   const double* trials = nullptr;
   const double* weights = nullptr;
+  const double* until = nullptr;  // the other end of a censored response; null if none is
   const double* parameter = nullptr;
   bool parameter_by_row = false;
   bool closed_form = false;
   bool learning = false;
   bool rough = false;  // moments may err by about 1e-6, which halves the cost of a wide cavity
+  Shared shared;
 };
 
 struct Observation {
@@ -50,32 +68,26 @@ struct Observation {
   bool closed_form;
   bool learning;
   bool rough;
+  double until;
+  const Shared* shared;
 };
 
+// The weight is positive.
 using TiltFunction = Tilted (*)(const Observation&, Normal cavity);
-
-// One for each family, each in a file of its own. The weight is positive.
-Tilted tilt_probit(const Observation& row, Normal cavity);
-Tilted tilt_logit(const Observation& row, Normal cavity);
-Tilted tilt_cloglog(const Observation& row, Normal cavity);
-Tilted tilt_poisson(const Observation& row, Normal cavity);
-Tilted tilt_gamma(const Observation& row, Normal cavity);
-Tilted tilt_negbin(const Observation& row, Normal cavity);
-Tilted tilt_gaussian(const Observation& row, Normal cavity);
 
 // A family may also do the narrow cavities of many rows at once: see block_series.h.
 struct Block;
 using BlockFunction = void (*)(Block&);
 
-void tilt_logit_block(Block& block);
-void tilt_cloglog_block(Block& block);
-void tilt_poisson_block(Block& block);
-void tilt_gamma_block(Block& block);
-void tilt_negbin_block(Block& block);
-
 struct FamilyFunctions {
   TiltFunction tilt;
-  BlockFunction tilt_block = nullptr;
+  BlockFunction tilt_block = nullptr;  // for the family's own link
+  bool conjugate = false;              // under that link
+};
+
+// Each family has a file, in which one of these enters it under its name.
+struct Registration {
+  Registration(const char* name, FamilyFunctions functions);
 };
 
 class Likelihood {
@@ -95,9 +107,10 @@ class Likelihood {
     const double trials = data_.trials == nullptr ? 1 : data_.trials[row];
     const double parameter =
         data_.parameter == nullptr ? 0 : data_.parameter[data_.parameter_by_row ? row : 0];
-    return family_.tilt(
-        {data_.y[row], trials, weight, parameter, data_.closed_form, data_.learning, data_.rough},
-        cavity);
+    const double y = data_.y[row];
+    return family_.tilt({y, trials, weight, parameter, data_.closed_form, data_.learning,
+                         data_.rough, data_.until == nullptr ? y : data_.until[row], &data_.shared},
+                        cavity);
   }
 
   // The same for the rows of a block, which holds their cavities.
@@ -110,8 +123,19 @@ class Likelihood {
     return copy;
   }
 
+  // A copy that holds negative precisions at zero.
+  Likelihood held() const {
+    Likelihood copy = *this;
+    copy.data_.shared.held = true;
+    return copy;
+  }
+
+  // No site has a negative precision.
+  bool concave() const { return !data_.shared.link.given() || data_.shared.held; }
+  double unit() const { return data_.shared.unit; }
+
   // Its sites do not depend on their cavities, so one sweep finds them.
-  bool conjugate() const { return family_.tilt == tilt_gaussian; }
+  bool conjugate() const { return family_.conjugate; }
 
  private:
   FamilyFunctions family_;

@@ -84,8 +84,6 @@ struct LogitSeries : BinomialSeries {
   }
 };
 
-}  // namespace
-
 void tilt_logit_block(Block& block) { expand_block<LogitSeries>(block); }
 
 Tilted tilt_logit(const Observation& row, Normal cavity) {
@@ -96,4 +94,7 @@ Tilted tilt_logit(const Observation& row, Normal cavity) {
   return {out.log_z, sign * out.mean, sign * out.slope, out.precision};
 }
 
+const Registration kLogit("logit", {tilt_logit, tilt_logit_block});
+
+}  // namespace
 }  // namespace epreg

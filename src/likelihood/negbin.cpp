@@ -1,3 +1,4 @@
+#include "likelihood/linked.h"
 #include "likelihood/logistic_curve.h"
 
 namespace epreg {
@@ -42,8 +43,6 @@ struct NegbinSeries {
   }
 };
 
-}  // namespace
-
 void tilt_negbin_block(Block& block) { expand_block<NegbinSeries>(block); }
 
 // A count with mean exp(eta) has the likelihood of y successes and `size` failures at the log odds
@@ -61,15 +60,22 @@ Tilted tilt_negbin(const Observation& row, Normal cavity) {
         excess > -0.5 ? std::log1p(excess) : std::log((mean + size) / (y + size));
     return row.weight * size * ((mean - y) / (mean + size) - log_ratio);
   };
-  Tilted out = row.learning ? integrate(curve, cavity, row.rough, score)
-                            : expand_or_integrate(curve, cavity, row.rough);
+  const Link& link = row.shared->link;
+  const double best = y > 0 ? y : 1 / row.weight;
+  Tilted out = link.given()   ? through_link(row, cavity, best, with_score(curve, score))
+               : row.learning ? integrate(curve, cavity, row.rough, score)
+                              : expand_or_integrate(curve, cavity, row.rough);
   out.log_z += row.weight * log_peak(y, size);
   if (row.learning) {
-    const double share = 1 / (1 + size * bounded_exp(-out.mean));
+    const double log_mean = link.given() ? link.log_mean(out.mean).value : out.mean;
+    const double share = 1 / (1 + size * bounded_exp(-log_mean));
     out.information = row.weight * 0.5 * share * share;
     out.score += row.weight * log_peak_slope(y, size);
   }
   return out;
 }
 
+const Registration kNegbin("negbin", {tilt_negbin, tilt_negbin_block});
+
+}  // namespace
 }  // namespace epreg

@@ -1,4 +1,5 @@
 #include "likelihood/closed_forms.h"
+#include "likelihood/linked.h"
 
 namespace epreg {
 namespace {
@@ -18,17 +19,22 @@ struct PoissonSeries {
   }
 };
 
-}  // namespace
-
 void tilt_poisson_block(Block& block) { expand_block<PoissonSeries>(block); }
 
 Tilted tilt_poisson(const Observation& row, Normal cavity) {
   const double origin = row.y > 0 ? std::log(row.y) : -std::log(row.weight);
   const ExponentialCurve curve{row.weight * row.y, origin, 1};
-  Tilted out = row.closed_form ? exponential_closed_form(curve, cavity)
-                               : expand_or_integrate(curve, cavity, row.rough);
+  const auto through = [&] {
+    return through_link(row, cavity, std::exp(origin), [&](double t) { return curve.at(t); });
+  };
+  Tilted out = row.shared->link.given() ? through()
+               : row.closed_form        ? exponential_closed_form(curve, cavity)
+                                        : expand_or_integrate(curve, cavity, row.rough);
   if (row.y > 0) out.log_z -= row.weight * (stirling_error(row.y) + 0.5 * origin + kHalfLogTwoPi);
   return out;
 }
 
+const Registration kPoisson("poisson", {tilt_poisson, tilt_poisson_block});
+
+}  // namespace
 }  // namespace epreg

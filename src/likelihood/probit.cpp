@@ -41,8 +41,6 @@ Tilted bernoulli(double sign, Normal cavity) {
           cdf.curvature / (1 + cavity.var * cdf.remainder)};
 }
 
-}  // namespace
-
 Tilted tilt_probit(const Observation& row, Normal cavity) {
   if (row.trials == 1 && row.weight == 1) return bernoulli(2 * row.y - 1, cavity);
   const double failures = row.trials - row.y;
@@ -51,4 +49,7 @@ Tilted tilt_probit(const Observation& row, Normal cavity) {
   return out;
 }
 
+const Registration kProbit("probit", {tilt_probit});
+
+}  // namespace
 }  // namespace epreg

@@ -13,18 +13,17 @@
 
 #include "likelihood/hermite.h"
 #include "likelihood/likelihood.h"
+#include "likelihood/point.h"
 #include "likelihood/special.h"
 
 namespace epreg {
 
-struct Point {
-  double value;
-  double slope;
-  double curvature;  // minus the second derivative
-};
-
 struct NoScore {
   double operator()(double /*eta*/, const Point& /*point*/) const { return 0; }
+};
+
+struct OwnScore {
+  double operator()(double /*eta*/, const Point& point) const { return point.score; }
 };
 
 template <class Curve, class Score>

@@ -2,7 +2,9 @@
 
 #include <array>
 #include <boost/math/special_functions/digamma.hpp>
+#include <boost/math/special_functions/erf.hpp>
 #include <boost/math/special_functions/gamma.hpp>
+#include <boost/math/special_functions/trigamma.hpp>
 
 namespace epreg {
 namespace {
@@ -37,6 +39,10 @@ LogNormalCdf log_normal_cdf(double z) {
   return {log_density - std::log(slope), slope, slope * first, first * (second - first)};
 }
 
+double normal_quantile(double p) {
+  return -std::sqrt(2.0) * boost::math::erfc_inv(2 * p, Policy());
+}
+
 double stirling_error(double x) {
   if (x >= kStirlingSeries) {
     const double r = 1 / (x * x);
@@ -54,6 +60,12 @@ double stirling_error_slope(double x) {
   if (x < kStirlingSeries) return boost::math::digamma(x, Policy()) - std::log(x) + 0.5 / x;
   const double r = 1 / (x * x);
   return -r * (1.0 / 12 - r * (1.0 / 120 - r * (1.0 / 252 - r * (1.0 / 240 - r / 132))));
+}
+
+double stirling_error_bend(double x) {
+  if (x < kStirlingSeries) return x * (x * boost::math::trigamma(x + 1, Policy()) - 1) + 0.5;
+  const double r = 1 / (x * x);
+  return (1.0 / 6 - r * (1.0 / 30 - r * (1.0 / 42 - r / 30))) / x;
 }
 
 double log_binomial_peak(double successes, double failures) {

@@ -21,9 +21,13 @@ struct LogNormalCdf {
 };
 LogNormalCdf log_normal_cdf(double z);
 
+double normal_quantile(double p);
+
 // log(x!) less Stirling's formula, for x > 0, and its derivative.
 double stirling_error(double x);
 double stirling_error_slope(double x);
+// Its second derivative, times x^2.
+double stirling_error_bend(double x);
 
 // The log binomial probability of these counts, at the success probability that fits them best.
 double log_binomial_peak(double successes, double failures);

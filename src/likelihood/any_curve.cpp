@@ -1,0 +1,143 @@
+#include "likelihood/any_curve.h"
+
+#include "likelihood/hermite.h"
+#include "likelihood/panels.h"
+#include "likelihood/special.h"
+
+namespace epreg {
+namespace {
+
+// The result from moments about a mode.
+Tilted from_moments(const Mode& mode, Normal cavity, const PanelMoments& found) {
+  const double away = mode.eta - cavity.mean;
+  Tilted out;
+  out.log_z = mode.point.value - 0.5 * away * away / cavity.var - kHalfLogTwoPi +
+              std::log(found.mass / std::sqrt(cavity.var));
+  out.mean = mode.eta + found.mean;
+  out.slope = (away + found.mean) / cavity.var;
+  out.precision = 1 / found.var - 1 / cavity.var;
+  // Less than this is the quadrature's error.
+  if (out.precision * cavity.var > -1e-10) out.precision = std::max(out.precision, 0.0);
+  out.score = found.score;
+  return out;
+}
+
+Tilted parabola(const Point& point, double eta, Normal cavity) {
+  const double away = eta - cavity.mean;
+  const double growth = point.curvature * cavity.var;
+  const double step = (point.slope * cavity.var - away) / (1 + growth);
+  Tilted out;
+  out.precision = point.curvature;
+  out.slope = (point.slope + point.curvature * away) / (1 + growth);
+  out.mean = eta + step;
+  out.log_z = point.value + step * (point.slope - 0.5 * point.curvature * step) -
+              0.5 * (cavity.var * out.slope * out.slope + std::log1p(growth));
+  out.score = point.score;
+  return out;
+}
+
+// For a density that is nearly normal, and far from any wall.
+Tilted hermite(const TiltedDensity& density, const Mode& mode) {
+  const double bend = mode.width * mode.roughness;
+  if (bend < 1e-8) return parabola(mode.point, mode.eta, density.cavity);
+  PanelMoments sums{};
+  double slope = 0;
+  double cross = 0;
+  for (const HermiteNode& node : hermite_rule(bend)) {
+    for (const double side : {-1.0, 1.0}) {
+      const double distance = mode.step + side * mode.width * node.x;
+      if (!density.holds(mode.eta + distance)) continue;
+      const Point point = density.curve.at(mode.eta + distance);
+      const double fall = density.fall(mode, distance, point.value);
+      if (!(fall > -80)) continue;
+      const double mass = mode.width * node.weight * std::exp(fall);
+      sums.mass += mass;
+      sums.mean += mass * distance;
+      sums.var += mass * distance * distance;
+      sums.score += mass * point.score;
+      slope += mass * (point.slope - mode.point.slope);
+      cross += mass * (point.slope - mode.point.slope) * distance;
+    }
+  }
+  const double mean = sums.mean / sums.mass;
+  const double var = sums.var / sums.mass - mean * mean;
+  Tilted out = from_moments(mode, density.cavity, {sums.mass, mean, var, sums.score / sums.mass});
+  if (var > 0.99 * density.cavity.var) {
+    // By parts, as in quadrature.h.
+    out.slope = mode.point.slope + slope / sums.mass;
+    out.precision = (mean * slope - cross) / (sums.mass * var);
+  }
+  return out;
+}
+
+bool is_smooth(const TiltedDensity& density, const Mode& mode) {
+  return mode.width * mode.roughness <= kWidestHermiteBend && !std::isnan(mode.step) &&
+         mode.point.curvature * density.cavity.var > -0.2 &&
+         density.holds(mode.eta - 9 * mode.width) && density.holds(mode.eta + 9 * mode.width);
+}
+
+// A likelihood that levels off leaves the cavity's own tail.
+bool has_light_tails(const TiltedDensity& density, const Mode& mode) {
+  const double limit = -20 - 1.5 * std::log(density.cavity.var / (mode.width * mode.width));
+  for (const double side : {-1.0, 1.0}) {
+    if (density.fall(mode, side * 9 * mode.width) < limit) continue;
+    if (!(density.fall(mode, side * 9 * mode.width) < -22 &&
+          density.fall(mode, side * 20 * mode.width) < limit - 10)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Every mode lies between the cavity's mean and the curve's peak, so a climb from each finds them.
+Tilted under_cavity(const AnyCurve& curve, Normal cavity, bool rough) {
+  const TiltedDensity density{curve, cavity};
+  Mode top = density.climb(density.start());
+  // No mass lies beyond a stretch in which the curve is nearly a parabola, and weak.
+  const double sd = std::sqrt(cavity.var);
+  const bool narrow = sd * top.roughness < 0.1 && sd * std::abs(top.point.slope) < 0.5 &&
+                      cavity.var * std::abs(top.point.curvature) < 0.1 && top.point.value > -50;
+  if (narrow && is_smooth(density, top)) return hermite(density, top);
+
+  Mode other = density.climb(curve.knees()[0]);
+  if (!(density.fall(other, top.eta - other.eta, top.point.value) > 0)) std::swap(top, other);
+  const bool alone = std::abs(other.eta - top.eta) < top.width ||
+                     density.fall(top, other.eta - top.eta, other.point.value) < -80;
+  if (alone && is_smooth(density, top) && has_light_tails(density, top)) {
+    return hermite(density, top);
+  }
+  return from_moments(top, cavity, integrate_panels(density, top, other, rough));
+}
+
+Tilted at_point(const AnyCurve& curve, double eta, bool rough) {
+  double blur = 0;
+  if (std::isfinite(curve.low) || std::isfinite(curve.high)) {
+    const double knee = curve.knees()[0];
+    blur = 1e-3 * width_of(curve, knee, curve.at(knee));
+  }
+  Tilted out;
+  if (eta - 50 * blur > curve.low && eta + 50 * blur < curve.high) {
+    out = parabola(curve.at(eta), eta, {eta, 0});
+  } else {
+    out = under_cavity(curve, {eta, blur * blur}, rough);
+    out.precision /= 1 + out.precision * blur * blur;
+    out.mean = eta;
+  }
+  out.precision = std::max(out.precision, 0.0);
+  return out;
+}
+
+}  // namespace
+
+Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity) {
+  if (cavity.var == 0) return at_point(curve, cavity.mean, row.rough);
+  Tilted out = under_cavity(curve, cavity, row.rough);
+  out.concave = row.shared->held;
+  if (row.shared->held && out.precision < 0) {
+    out.precision = 0;
+    out.substituted = true;
+  }
+  return out;
+}
+
+}  // namespace epreg
