@@ -36,7 +36,7 @@ ep_compare <- function(..., whole_rows = FALSE) {
     warn("convergence", "The fit ", list_names(labels[unsettled]), " has not converged.")
   }
 
-  evidence <- vapply(fits, ep_evidence, 0)
+  evidence <- vapply(fits, `[[`, 0, "evidence")
   log_bf <- evidence - max(evidence)
   table <- data.frame(
     model = labels, evidence = evidence, log_bf = log_bf,
@@ -83,7 +83,10 @@ observed_data <- function(fit) {
 
 weighted_response <- function(response) {
   weights <- response$weights %||% rep(1, length(response$y))
-  list(weights * response$y, weights * (response$trials %||% 1))
+  c(
+    list(weights * response$y, weights * (response$trials %||% 1)),
+    if (any(response$until != response$y)) list(weights * pmax(pmin(response$until, 1e100), -1e100))
+  )
 }
 
 check_comparable <- function(first, other, labels) {

@@ -11,12 +11,15 @@ summarise_rows <- function(x, response, family, on) {
   moments_of <- function(values) cpp_column_moments(list(x = values, add_ones = FALSE), weights, on)
   columns <- finite_moments(x, weights, on)
   offset <- finite_offset(response$offset)
-  additive <- !is.null(offset) && traits_of(family)$additive
+  traits <- traits_of(family)
+  additive <- !is.null(offset) && traits$additive
+  y <- if (is.null(traits$summarised)) response$y else traits$summarised(response)
   list(
     rows = if (is.null(weights)) nrow(x) else sum(weights > 0),
     mass = if (is.null(weights)) nrow(x) else sum(weights),
     weights = summarise_weights(response, nrow(x)), columns = columns,
-    y = moments_of(if (additive) response$y - offset else response$y),
+    y = moments_of(if (additive) y - offset else y),
+    counts = if (!is.null(traits$counts)) traits$counts(response),
     offset = if (is.null(offset) || additive) list(mean = 0, squares = 0) else moments_of(offset)
   )
 }
@@ -44,7 +47,7 @@ pool_summaries <- function(a, b) {
   list(
     rows = a$rows + as.double(b$rows), mass = mass, weights = a$weights + b$weights,
     columns = c(pool("columns"), pool_two_values(a$columns, b$columns)), y = pool("y"),
-    offset = pool("offset")
+    offset = pool("offset"), counts = if (!is.null(a$counts)) a$counts + b$counts
   )
 }
 

@@ -5,8 +5,8 @@
 #'
 #' @param x A fit from [ep_glm()].
 #' @param pars,regex_pars The columns to keep, by name and by regular expression. All by default.
+#' @param random Whether to add all random effects of a [mixed model][ep_mixed].
 #' @param ndraws The number of draws.
-#' @inheritParams ep_draws
 #' @param row.names,optional As for [as.data.frame()].
 #' @param ... For `as.data.frame()` and `as.array()`, the arguments of `as.matrix()`.
 #' @return A matrix or a data frame with a row for each draw, or an array of draws, one chain and
@@ -25,7 +25,8 @@ as.matrix.ep_glm <- function(x, ..., ndraws = 4000, pars = NULL, regex_pars = NU
     return(ep_draws(fit, ndraws, random = random, learned = TRUE))
   }
   effects <- effect_names(fit$random)
-  chosen <- chosen_names(c(names(fit$coefficients), effects, learned_labels(fit)), pars, regex_pars)
+  chosen <- chosen_names(c(names(coef(fit)), effects, learned_labels(fit)), pars, regex_pars)
+  if (random) chosen <- union(chosen, effect_names(mixed_fit(fit, "`random = TRUE`")$random))
   draws <- ep_draws(
     fit, ndraws, intersect(chosen, names(fit$coefficients)), any(chosen %in% effects), TRUE
   )

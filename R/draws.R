@@ -17,6 +17,7 @@
 #' @param ... Must be empty.
 #' @return `ep_draws()` gives a matrix with a row for each draw. `simulate()` gives a data frame
 #'   with a column for each: a factor if the response was one, and successes if it had trials.
+#'   Times are not censored.
 #' @examples
 #' fit <- ep_glm(am ~ wt + hp, "logit", mtcars)
 #' draws <- ep_draws(fit, 1000)
@@ -28,7 +29,8 @@ ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE) 
   check_count(ndraws, "ndraws")
   check_flag(random, "random")
   check_flag(learned, "learned")
-  positions <- coefficient_positions(fit, parm)
+  hidden <- if (learned) hidden_intercept(fit)
+  positions <- c(hidden, coefficient_positions(fit, parm))
   draws <- if (random) {
     draws_with_effects(mixed_fit(fit, "`random = TRUE`"), ndraws, positions)
   } else {
@@ -42,7 +44,9 @@ ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE) 
   if (!learned || length(fit$hyper) == 0) {
     return(draws$values)
   }
-  cbind(draws$values, `colnames<-`(learned_draws(fit, draws$component), learned_labels(fit)))
+  values <- learned_draws(fit, draws$component, draws$values[, seq_along(hidden)])
+  if (length(hidden) > 0) draws$values <- draws$values[, -1, drop = FALSE]
+  cbind(draws$values, `colnames<-`(values, learned_labels(fit)))
 }
 
 # Returns list(values, component, effects). The values are named where they lie, since a copy would
@@ -70,6 +74,7 @@ draws_with_effects <- function(fit, ndraws, positions) {
 }
 
 # Joint draws of the linear predictors of prediction_rows(), in the form of coefficient_draws().
+# What a `hidden` intercept adds to each is given too.
 linear_draws <- function(fit, rows, ndraws) {
   check_count(ndraws, "ndraws")
   x <- rows$x
@@ -88,12 +93,14 @@ linear_draws <- function(fit, rows, ndraws) {
     }
     if (fit$add_ones) eta <- eta + draws$values[, 1]
     if (!is.null(rows$terms)) eta <- eta + random_part_draws(fit, rows$terms, draws)
-    list(list(eta = eta, component = draws$component))
+    hidden <- rowSums(draws$values[, hidden_intercept(fit), drop = FALSE])
+    list(list(eta = eta, component = draws$component, hidden = hidden))
   })
   eta <- unname(do.call(rbind, lapply(batches, `[[`, "eta")))
   eta <- eta + rep(rep_len(rows$offset, nrow(x)), each = nrow(eta))
   if (tabled) eta <- reshape_predictions(eta, law)[seq_len(ndraws), , drop = FALSE]
-  list(values = eta, component = unlist(lapply(batches, `[[`, "component"))[seq_len(ndraws)])
+  joined <- function(name) unlist(lapply(batches, `[[`, name))[seq_len(ndraws)]
+  list(values = eta, component = joined("component"), hidden = joined("hidden"))
 }
 
 # A row that is `chosen` more than once gets responses of its own each time.
@@ -114,7 +121,10 @@ simulate.ep_glm <- function(object, nsim = 1, seed = NULL, ...) {
   draws <- as.data.frame(by_row(fit, t(draws)))
   names(draws) <- paste0("sim_", seq_len(nsim))
   levels <- fit$response$levels
-  if (!is.null(levels)) draws[] <- lapply(draws, factor, levels = 0:1, labels = levels)
+  ordered <- family_traits(fit)$ordered
+  if (!is.null(levels) && !family_traits(fit)$quasi) {
+    draws[] <- lapply(draws, factor, seq_along(levels) - !ordered, levels, ordered = ordered)
+  }
   structure(draws, seed = state)
 }
 

@@ -164,12 +164,13 @@ new_session <- function(handle, problem, model, control, display) {
     family <- model$family
     if (!is.null(values$parameter)) family$parameter <- values$parameter
     closed_form <- final && control$moments == "closed_form"
-    likelihood <- as_likelihood(
-      family, model$response,
+    options <- list(
       closed_form = closed_form, learning = !is.null(values$parameter) && !closed_form,
-      rough = !is.null(values$roots) && control$tol >= 1e-4
+      rough = !is.null(values$roots) && control$tol >= 1e-4, unit = model$prior$unit,
+      held = isTRUE(model$held)
     )
-    if (!is.null(model$remote)) model$remote$prepare(likelihood, model$prior$centre)
+    likelihood <- do.call(as_likelihood, c(list(family, model$response), options))
+    if (!is.null(model$remote)) model$remote$prepare(family, options, model$prior$centre)
     if (!is.null(values$roots)) cpp_random_set(handle, values$roots)
     latest <<- likelihood
     likelihood
@@ -192,7 +193,8 @@ new_session <- function(handle, problem, model, control, display) {
       return(component)
     }
     place <- list(centre = model$prior$centre, intercept = model$design$intercept)
-    with_remote_shape(component, outcome$widest, place, model$remote$shape)
+    skewed <- outcome$widest > narrow_var(model$family)
+    if (isTRUE(skewed)) with_remote_shape(component, place, model$remote$shape) else component
   }
   correction <- level_correction(handle, model, control)
   list(
@@ -237,7 +239,8 @@ run_correlated_dual <- function(model, control) {
     sd = sqrt(colMeans(x^2))
   )
   rotated$prior <- list(
-    mean = numeric(count), sd = rep(1, count), group = prior$group, centre = numeric(count)
+    mean = numeric(count), sd = rep(1, count), group = prior$group, centre = numeric(count),
+    unit = prior$unit
   )
   dual <- run_model(rotated, control)
 

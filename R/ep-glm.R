@@ -6,11 +6,18 @@
 #' @section Families:
 #' | `family` | Also accepted | Response |
 #' | --- | --- | --- |
-#' | `"logit"`, `"probit"`, `"cloglog"` | `binomial(link)`, `"binomial"` | see below |
-#' | `"poisson"` | `poisson()` | counts |
-#' | [ep_negbin()] | `"negbin"`, `MASS::negative.binomial(theta)` | counts |
-#' | [ep_gamma()] | `"gamma"`, `Gamma("log")` | positive numbers |
-#' | [ep_gaussian()] | `"gaussian"`, `gaussian()` | numbers |
+#' | `binomial(link)` | `"logit"`, `"probit"`, `"cloglog"`, `"cauchit"`, `"binomial"` | see below |
+#' | `poisson(link)` | `"poisson"` | counts |
+#' | [ep_negbin()] | `"negbin"`, `MASS::negative.binomial(theta, link)` | counts |
+#' | [ep_gamma()] | `Gamma(link)`; `"gamma"` has the log link | positive numbers |
+#' | [ep_gaussian()] | `"gaussian"`, `gaussian(link)` | numbers |
+#' | `inverse.gaussian(link)` | [ep_inverse_gaussian()] | positive numbers |
+#' | `quasipoisson(link)`, `quasibinomial(link)` | their names, `quasi()` | as in `glm()` |
+#' | [ep_beta()] | `"beta"` | between 0 and 1 |
+#' | [ep_ordinal()] | `"ordinal"` | a factor |
+#' | [ep_censored()] | `"weibull"` and its like, `"tobit"` | `survival::Surv()` |
+#'
+#' [ep_families] describes the links and the last five rows.
 #'
 #' A binomial response is 0 or 1, logical, a factor or text with two levels (the second is the
 #' event), `cbind(successes, failures)`, or a proportion with its trials as `weights`.
@@ -36,7 +43,8 @@
 #' @param weights A power of each row's likelihood: a count of identical rows. With a binomial
 #'   proportion, the number of trials. [glm()] reads gamma and Gaussian weights as precisions; for
 #'   that, use `ep_gaussian(weights = "precision")` or the same of [ep_gamma()]. Fractional weights
-#'   whose mean is far from 1 are unlikely to be counts, and get a warning.
+#'   whose mean is far from 1 are unlikely to be counts, and get a warning. The quasi families and
+#'   the inverse Gaussian read weights as `glm()` does.
 #' @param offset Added to the linear predictor. A row with an offset of `log(0)` and a count of 0 is
 #'   given the weight zero.
 #' @param intercept `NULL` or `TRUE` takes a column of ones as the intercept, and adds one if there
@@ -175,6 +183,8 @@ fit_formula <- function(data, parts, extras, contrasts, family, priors, control)
 fit_in_memory <- function(design, response, family, priors, control) {
   if (nrow(design$x) == 0) abort("design", "There are no rows to fit.")
   if (control$moments == "closed_form") check_closed_form(family, response)
+  traits <- traits_of(family)
+  if (traits$ordered) response <- without_empty_levels(response, traits$counts(response))
   if (!is.null(response$levels)) check_levels(response$levels, "response", FALSE, nrow(design$x))
   on <- machine(control$threads)
   summary <- summarise_rows(design$x, response, family, on)
@@ -191,6 +201,11 @@ fit_in_memory <- function(design, response, family, priors, control) {
 }
 
 fit_model <- function(model, control) {
+  fit <- traits_of(model$family)$fit %||% fit_posterior
+  fit(model, control)
+}
+
+fit_posterior <- function(model, control) {
   last <- fit_and_widen(model, control)
   sd <- if (last$result$converged) sds_after_trial(last$model, last$fit, last$review$held, control)
   if (!is.null(sd)) {
@@ -213,7 +228,7 @@ fit_model <- function(model, control) {
 fit_and_widen <- function(model, control) {
   review <- NULL
   repeat {
-    found <- run_or_fall_back(model, control)
+    found <- run_or_hold(model, control)
     model <- found$model
     model$restart <- NULL
     result <- found$result
@@ -227,6 +242,9 @@ fit_and_widen <- function(model, control) {
 }
 
 warn_about <- function(result, model, control) {
+  if (isTRUE(model$held)) {
+    return(warn_held(result))
+  }
   if (isTRUE(result$imprecise)) {
     warn(
       "convergence", "EP cannot confirm convergence: rounding may have moved the result by ",

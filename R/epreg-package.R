@@ -40,7 +40,7 @@
 #' @references Anceschi, N., Fasano, A., Franzolini, B. and Rebaudo, G. *Scalable expectation
 #'   propagation for generalized linear models*.
 #' @examples
-#' tryCatch(ep_glm(am ~ wt, Gamma(), mtcars), epreg_error = conditionMessage)
+#' tryCatch(ep_glm(am ~ wt, "gamma", mtcars), epreg_error = conditionMessage)
 #' @useDynLib epreg, .registration = TRUE
 #' @importFrom Rcpp evalCpp
 #' @import stats

@@ -12,18 +12,22 @@
 #' | `sigma` | Log-normal, with a log sd of 30, on `sigma / sd(y)` |
 #' | `shape` | The same on `1 / sqrt(shape)` |
 #' | `size` | Half-Cauchy on `1 / sqrt(size)` |
+#' | `precision`, `dispersion` | As `shape` and `sigma^2`; a quasi-likelihood's is plugged in |
+#' | Cutpoints | The intercept's, on the one nearest the median; that of `shape` on each gap |
 #'
 #' Those of [the priors for a few large effects][ep_adaptive] and of [random terms][ep_random] are
 #' on their own pages. The half-t has scale 1, times `sd(y)` for the Gaussian family, and ends at
 #' 100 for a binomial family. The prior of `sigma` is nearly flat in its logarithm, which gives
 #' [lm()]'s t intervals. With as many coefficients as observations the data cannot rule out a
-#' perfect fit, so `sigma` and `shape` then get the half-t too. A size or a shape can have a very
-#' long right tail: read its median and interval, rather than its mean and sd.
+#' perfect fit, so `sigma` and its like then get the half-t too; censored rows do not count here. A
+#' size or a shape can have a very long right tail: read its median and interval, rather than its
+#' mean and sd.
 #'
 #' One or two values are integrated by quadrature. Three or more are integrated on a fixed set of
 #' points around the highest peak, which can misplace an interval's end by up to about 0.15 sd.
-#' A mixed model with two or more interpolates its evidence between runs of EP. Where a handful of
-#' groups must tell many values, that can misplace an end by about 0.3 sd.
+#' A mixed or ordinal model with two or more interpolates its evidence between runs of EP, and so
+#' does a large censored or beta one. Where a handful of groups must tell many values, that can
+#' misplace an end by about 0.3 sd.
 #' With under about 15 rows, leaving one out can move a dispersion beyond the points used, and that
 #' row's `elpd` is then too high.
 #'
@@ -42,11 +46,11 @@
 #'   is a cluster. The trials of a binomial row are always left out together, and so is a row among
 #'   fractional weights whose mean is at most 2, such as scaled survey weights.
 #' @return
-#' * `ep_evidence()`: the log marginal likelihood, with every constant.
+#' * `ep_evidence()`: the log marginal likelihood, with every constant. A quasi-likelihood has none.
 #' * `ep_hyper()`: the posterior medians of what was learned, named among `scale` (or
-#'   `scale[group]`), `large`, `sd`, `expected`, `shape`, `size` and `sigma`, and
-#'   [those of random terms][ep_mixed]. It is empty if nothing was. Their intervals are in
-#'   `summary(fit)$hyper`.
+#'   `scale[group]`), `large`, `sd`, `expected`, `shape`, `size`, `sigma`, `precision` and
+#'   `dispersion`, [cutpoints][ep_families] and [those of random terms][ep_mixed]. It is empty if
+#'   nothing was. Their intervals are in `summary(fit)$hyper`.
 #' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
 #'   density given the other observations, and `mean` and `sd` describe its linear predictor given
 #'   them. `elpd` is summed over the observations that a weight counts, so a weight of 0 gives 0.
@@ -58,7 +62,13 @@
 #' ep_hyper(fit)
 #' ep_loo(fit)
 #' @export
-ep_evidence <- function(fit) current_fit(fit)$evidence
+ep_evidence <- function(fit) {
+  fit <- current_fit(fit)
+  if (family_traits(fit)$quasi) {
+    abort("family", "A quasi-likelihood has no evidence. Compare fits by `ep_loo()`.")
+  }
+  fit$evidence
+}
 
 #' @rdname ep_evidence
 #' @export

@@ -1,7 +1,7 @@
 # What to say of a family that is not supported.
 
 list_families <- function() {
-  paste0("The families are ", list_names(names(families), Inf), ".")
+  paste0("The families are ", list_names(sort(names(families)), Inf), ".")
 }
 
 # What to write instead, by the names that other packages use, in lower case and letters only.
@@ -11,26 +11,46 @@ family_synonyms <- list(
   "\"cloglog\"" = "cloglog",
   "\"logit\", \"probit\" or \"cloglog\"" = "binomial",
   "\"poisson\"" = c("poisson", "count", "loglinear"),
-  "`ep_negbin()`" = c(
-    "nb", "negbin", "negbinom", "nbinom", "negbinomial", "negativebinomial", "quasipoisson"
-  ),
+  "\"quasipoisson\"" = "quasipoisson",
+  "\"quasibinomial\"" = "quasibinomial",
+  "`ep_negbin()`" = c("nb", "negbin", "negbinom", "nbinom", "negbinomial", "negativebinomial"),
   "`ep_negbin(size = 1)`" = "geometric",
-  "`Gamma(\"log\")`" = c("gamma", "inversegaussian"),
-  "`ep_gamma(shape = 1)`" = "exponential",
+  "`Gamma(\"log\")`" = "gamma",
+  "`inverse.gaussian()`" = c("inversegaussian", "wald"),
   "\"gaussian\"" = c("gaussian", "normal", "linear", "identity"),
-  "\"gaussian\", with the log of the response" = "lognormal"
+  "`ep_beta()`" = c("beta", "betar", "betareg", "betaregression"),
+  "`ep_ordinal()`" = c("ordinal", "ordered", "polr", "cumulative", "orderedcategorical"),
+  "`ep_censored()`" = c(
+    "censored", "survival", "survreg", "aft", "weibull", "exponential", "lognormal", "loglogistic"
+  )
 )
 
-refuse_family <- function(shown, name, link = NULL) {
-  abort("family", "The family ", shown, " is not supported. ", family_advice(name, link))
+# The models whose rows have more than one linear predictor, or depend on each other.
+excluded_families <- c(
+  "^(multinom|categorical|softmax)" = paste(
+    "Multinomial models are not supported: a row would need several linear predictors. For ordered",
+    "levels use `ep_ordinal()`."
+  ),
+  "^cox" = paste(
+    "Cox models are not supported: their partial likelihood is no product over rows.",
+    "`ep_censored(\"weibull\")` has proportional hazards too."
+  ),
+  "^(zeroinfl|zi(p|nb|negbin|poisson|$)|hurdle)" = paste(
+    "Zero-inflated and hurdle models are not supported: a row would need two linear predictors.",
+    "`ep_negbin()` allows for many zeros."
+  )
+)
+
+refuse_family <- function(shown, name) {
+  abort("family", "The family ", shown, " is not supported. ", family_advice(name))
 }
 
-family_advice <- function(name, link) {
+family_advice <- function(name) {
   key <- gsub("[^a-z]", "", tolower(iconv(name, to = "ASCII", sub = "")))
-  if (key == "quasibinomial") {
-    return("\"logit\" has the same mean, but its intervals allow no overdispersion.")
+  excluded <- vapply(names(excluded_families), grepl, NA, key)
+  if (any(excluded)) {
+    return(excluded_families[[which(excluded)]])
   }
-  if (key == "gaussian" && identical(link, "log")) key <- "gamma"
   known <- unlist(family_synonyms, use.names = FALSE)
   distance <- utils::adist(key, known)
   if (min(distance) > min(nchar(key) %/% 4, 2)) {
@@ -41,8 +61,10 @@ family_advice <- function(name, link) {
 }
 
 precision_advice <- function(family) {
+  link <- family$link
+  shown <- if (is.numeric(link)) paste0("power(", link, ")") else list_names(link)
   paste0(
     "For `glm()`'s reading, as inverse variances, use `family = ep_", family$name,
-    "(weights = \"precision\")`."
+    "(weights = \"precision\"", if (!is.null(link)) paste0(", link = ", shown), ")`."
   )
 }

@@ -3,48 +3,90 @@
 #
 # Functions take vectors, a value a row. `theta` is the trials of a family that has them, and the
 # parameter of any other.
+# Only a family that is like no other needs more than the entries of R/family-gamma.R.
 #
 # The law of a response
-#   inverse(eta), forward(mean)   the link, for the mean of one trial or observation
-#   discrete, has_trials          flags, as are the next two
+#   link, inverse(eta), forward(mean)   for the mean of one trial or observation
+#   discrete, has_trials          flags, as are the next four
 #   additive, steep               the inverse link is the identity; it grows exponentially
+#   proportion, whole             the mean is below one; a new response is a whole number
 #   log_density(y, eta, theta), cdf(y, eta, theta) and random(eta, theta)
 #   crossing(y, q, theta)         the eta at which cdf(y) equals q
 #   variance(mean, theta)         of one observation, or of a proportion
-#   largest(theta)                the end of the support
+#   smallest, largest(theta)      the ends of the support
 # The same under a normal linear predictor
 #   mean(mean, var), sd(mean, var)   of the inverse link
-#   bracket(p, mean, var, theta)     the logs of a value below, and of one above, the quantile p
+#   bracket(p, mean, var, theta)     a value below, and one above, the quantile p; their logs, if
+#                                    the response is never negative
 #   noise(theta)                     in place of that, the variance of an additive normal error
+# Other links, which R/family-relink.R gives it
+#   any_link, composed            it has them; the core has no code of its own for its first link
+#   own_link, linked_core         the link of its functions, if not its first; the core's family
+#   domain, falls                 the ends of a bounded link; the mean falls as eta rises
+#   derive(link)                  in place of all else, makes the entry
 # Fitting
-#   read(y, weights, row_names)   a checked list(y, trials, weights, levels)
+#   read(y, weights, row_names)   a checked list(y, trials, weights, levels, until)
+#   core, for_core(likelihood)    the core's family and link; what else changes on the way there
+#   concave                       no site has a negative precision
+#   summarised(response), counts(response)   what stands for `y` in a summary; sums to add to that
 #   unit(summary)                 list(mean, sd, text): the linear predictor's place and unit
+#   span                          the change in eta that bends the likelihood; 0 if that varies
 #   fixed_effects(rows_each, summary)   whether so many rows a slope bear a weak prior on each level
 #   curvature(mean, theta)        a typical site precision
 #   widest_scale                  the most prior sd, in units, of a group's part of eta
 #   closed_form(response)         whether the paper has one; NULL for never
+#   fit(model, control)           in place of fit_posterior()
 # Its parameter, if it has one
 #   parameter                     the name
 #   by_row                        whether each row may have its own
 #   weigh(theta, precision)       that of a row with this precision weight, for a dispersion
-#   dispersion(theta)             as glm() has it
+#   weights                       how they are read, if there is no choice
+#   dispersion(theta), sigma(theta)   as glm() has it; what sigma() gives, if not its root
 #   unknown(moments)              how it is learned: see R/unknowns.R
+#   informative(summary)          how many observations tell it, if not all do
+# A response that is not one number, or has no density: flagged `ordered`, `censored` or `quasi`
+#   log_likelihood(response, eta, theta), saturated(response, theta)   in place of log_density()
+#   pearson(response, eta, theta) its residual
+#   types                         its own kinds of prediction: see R/predict-types.R
 # Its counterpart in stats
-#   glm_name, as_glm(parameter) and from_glm(family), which gives the parameter
+#   glm_name, as_glm(parameter, link) and from_glm(family), which gives the parameter
 
 families <- list()
 
 family_entry <- function(...) {
   defaults <- list(
     discrete = FALSE, has_trials = FALSE, by_row = FALSE, additive = FALSE, steep = FALSE,
-    widest_scale = 1e12, dispersion = function(theta) 1,
+    proportion = FALSE, any_link = TRUE, composed = FALSE, falls = FALSE, concave = TRUE,
+    ordered = FALSE, censored = FALSE, quasi = FALSE, span = 1, smallest = 0,
+    widest_scale = 1e12, dispersion = function(theta) 1, for_core = identity,
     largest = function(theta) Inf, from_glm = function(family) NULL,
     fixed_effects = function(rows_each, summary) rows_each >= 1.5
   )
   utils::modifyList(defaults, list(...))
 }
 
-traits_of <- function(family) families[[family$name]]
+made_traits <- new.env(parent = emptyenv())
+
+traits_of <- function(family) {
+  key <- if (is.null(family$link)) family$name else paste(family$name, family$link)
+  made_traits[[key]] %||% assign(key, make_traits(family$name, family$link), made_traits)
+}
+
+make_traits <- function(name, link) {
+  entry <- families[[name]]
+  if (!is.null(entry$derive)) {
+    return(utils::modifyList(entry$derive(link %||% entry$link), entry["glm_name"]))
+  }
+  entry <- utils::modifyList(list(name = name, core = list(family = name)), entry)
+  if (is.null(link) && !entry$composed) entry else relink(entry, link %||% entry$link)
+}
+
+identity_link_family <- function(...) {
+  family_entry(
+    link = "identity", additive = TRUE, smallest = -Inf, inverse = identity, forward = identity,
+    mean = function(mean, var) mean, sd = function(mean, var) sqrt(var), ...
+  )
+}
 
 log_link_family <- function(...) {
   family_entry(
@@ -68,7 +110,10 @@ count_family <- function(label, ...) {
       list(y = y, trials = NULL, weights = weights)
     },
     unit = function(summary) {
-      list(mean = log(summary$y$mean + 0.5 / effective_rows(summary)), sd = 1)
+      # Half an event keeps the logarithm finite. A quasi-likelihood's response may be in any units.
+      mean <- summary$y$mean
+      least <- 0.5 / effective_rows(summary)
+      list(mean = log(mean + if (mean > 0 && mean < least / 1e3) 0 else least), sd = 1)
     },
     bracket = function(p, mean, var, theta) {
       list(low = rep(-1, length(mean)), high = pmax(markov_bound(p, mean, var), 0))
@@ -79,3 +124,31 @@ count_family <- function(label, ...) {
 
 # Y is exp(eta) times a noise of mean one, so Markov's inequality gives an upper end.
 markov_bound <- function(p, mean, var) pmin(mean + 7 * sqrt(var) - log1p(-p) + 1, 700)
+
+positive_response <- function(y, weights, row_names, label) {
+  y <- numeric_response(y, label)
+  requirement <- paste(with_article(label), "response must be positive and finite")
+  check_rows(y > 0 & y <= largest_size, y, "response", requirement, row_names)
+  list(y = y, trials = NULL, weights = weights)
+}
+
+with_article <- function(label) paste(if (grepl("^[aeiou]", label)) "An" else "A", label)
+
+# For a `cdf` that falls with eta, and has no inverse in it.
+crossing_by_bisection <- function(cdf, y, q, theta, low, high) {
+  width <- high - low
+  low <- rep_len(low, length(y))
+  # The end that is found lies outside the stretch between the two that are asked for.
+  for (halving in 1:24) {
+    width <- width / 2
+    low <- low + width * (cdf(y, low + width, theta) > q)
+  }
+  low + (q < 0.5) * width
+}
+
+# For a family that stats lacks.
+new_glm_family <- function(name, link, variance = NULL) {
+  functions <- link[c("linkfun", "linkinv", "mu.eta")]
+  own <- list(family = name, link = link$name, variance = variance)
+  structure(c(own, functions), class = "family")
+}

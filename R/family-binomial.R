@@ -1,20 +1,22 @@
 # The binomial family, with a name for each link.
 
 binomial_family <- function(link, inverse, forward, log_success, log_failure, closed_form = NULL,
-                            chance = function(mean, var) binomial_chance(link, 1, 1, mean, var)) {
+                            chance = function(mean, var) binomial_chance(core, 1, 1, mean, var),
+                            core = list(family = link), ...) {
   log_density <- function(y, eta, theta) {
     lchoose(theta, y) + ifelse(y > 0, y * log_success(eta), 0) +
       ifelse(y < theta, (theta - y) * log_failure(eta), 0)
   }
   family_entry(
-    label = "binomial", link = link, discrete = TRUE, has_trials = TRUE,
+    label = "binomial", link = link, discrete = TRUE, has_trials = TRUE, proportion = TRUE,
+    core = core, linked_core = "binomial",
     inverse = inverse, forward = forward, log_density = log_density,
     cdf = function(y, eta, theta) pbinom(y, theta, inverse(eta)),
     random = function(eta, theta) rbinom(length(eta), theta, inverse(eta)),
     crossing = function(y, q, theta) forward(qbeta(q, y + 1, theta - y, lower.tail = FALSE)),
     variance = function(mean, theta) mean * (1 - mean) / theta,
     largest = identity,
-    mean = chance, sd = function(mean, var) chance_sd(link, log_density, mean, var),
+    mean = chance, sd = function(mean, var) chance_sd(core, log_density, mean, var),
     bracket = function(p, mean, var, theta) list(low = rep(-1, length(mean)), high = log1p(theta)),
     read = function(y, weights, row_names) binary_response(y, weights, row_names),
     unit = function(summary) list(mean = 0, sd = 1),
@@ -22,7 +24,7 @@ binomial_family <- function(link, inverse, forward, log_success, log_failure, cl
     fixed_effects = function(rows_each, summary) FALSE,
     curvature = function(mean, theta) 1,
     widest_scale = 100, closed_form = closed_form,
-    glm_name = "binomial", as_glm = function(parameter) binomial(make.link(link))
+    glm_name = "binomial", as_glm = function(parameter, link) binomial(link), ...
   )
 }
 
@@ -46,19 +48,25 @@ families$cloglog <- binomial_family(
   function(eta) ifelse(eta < -40, eta, log(-expm1(-exp(eta)))), function(eta) -exp(eta)
 )
 
+families$cauchit <- binomial_family(
+  "cauchit", function(eta) pcauchy(eta), function(p) qcauchy(p),
+  function(eta) pcauchy(eta, log.p = TRUE), function(eta) pcauchy(-eta, log.p = TRUE),
+  core = list(family = "binomial", link = list(name = "cauchit", power = 1)), concave = FALSE
+)
+
 # The probability of `y` successes in `trials`, which is a tilted normaliser.
-binomial_chance <- function(name, y, trials, mean, var) {
+binomial_chance <- function(core, y, trials, mean, var) {
   y <- rep_len(y, length(mean))
-  likelihood <- list(family = name, y = y, trials = rep_len(trials, length(mean)))
+  likelihood <- c(core, list(y = y, trials = rep_len(trials, length(mean))))
   chance <- pmin(exp(cpp_tilt(likelihood, finite_offset(c(mean, 0))[seq_along(y)], var)[, 1]), 1)
   ifelse(mean == -Inf, as.double(y == 0), chance)
 }
 
-chance_sd <- function(name, log_density, mean, var) {
+chance_sd <- function(core, log_density, mean, var) {
   # The moments of the rarer outcome do not cancel against one.
   rarer <- as.double(mean < 0)
-  first <- binomial_chance(name, rarer, 1, mean, var)
-  sd <- sqrt(pmax(binomial_chance(name, 2 * rarer, 2, mean, var) - first^2, 0))
+  first <- binomial_chance(core, rarer, 1, mean, var)
+  sd <- sqrt(pmax(binomial_chance(core, 2 * rarer, 2, mean, var) - first^2, 0))
   chance <- function(eta) exp(log_density(rarer, eta, 1))
   ifelse(var < 1e-5, abs(chance(mean + sqrt(var)) - chance(mean - sqrt(var))) / 2, sd)
 }
@@ -116,7 +124,10 @@ binary_levels <- function(y, row_names) {
       if (length(levels) > 2) {
         paste0(" (beyond the second in ", list_rows(which(!y %in% levels[1:2]), row_names), ")")
       },
-      ". Say which is the event, as in `y == ", list_names(levels[length(levels)]), "`."
+      ". Say which is the event, as in `y == ", list_names(levels[length(levels)]), "`.",
+      if (length(levels) > 2) {
+        " For ordered levels use `ep_ordinal()`; multinomial models are not supported."
+      }
     )
   }
   levels

@@ -9,12 +9,7 @@ families$gamma <- log_link_family(
     low <- mean - 7 * sqrt(var) - 30 + log(p) / theta
     list(low = pmax(low, -700), high = markov_bound(p, mean, var))
   },
-  read = function(y, weights, row_names) {
-    y <- numeric_response(y, "gamma")
-    requirement <- "A gamma response must be positive and finite"
-    check_rows(y > 0 & y <= largest_size, y, "response", requirement, row_names)
-    list(y = y, trials = NULL, weights = weights)
-  },
+  read = function(y, weights, row_names) positive_response(y, weights, row_names, "gamma"),
   unit = function(summary) list(mean = log(summary$y$mean), sd = 1),
   curvature = function(mean, theta) max(theta),
   closed_form = function(response) TRUE,
@@ -24,5 +19,5 @@ families$gamma <- log_link_family(
     start <- min(max((moments$mean / moments$sd)^2, 0.1), 1e8)
     new_unknowns("shape", start, 1e-6, 1e14, power = -1, exponent = -0.5)
   },
-  glm_name = "Gamma", as_glm = function(parameter) Gamma("log")
+  glm_name = "Gamma", as_glm = function(parameter, link) Gamma(link)
 )

@@ -20,9 +20,9 @@ families$negbin <- count_family(
     )
   },
   glm_name = "Negative Binomial",
-  as_glm = function(parameter) {
+  as_glm = function(parameter, link) {
     check_installed("MASS", "make a negative binomial family object")
-    MASS::negative.binomial(parameter)
+    MASS::negative.binomial(parameter, link)
   },
   # The family's name holds the size rounded to four decimals.
   from_glm = function(family) get0(".Theta", environment(family$variance))

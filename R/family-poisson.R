@@ -11,5 +11,5 @@ families$poisson <- count_family(
   },
   curvature = function(mean, theta) max(mean, 1),
   closed_form = function(response) TRUE,
-  glm_name = "poisson", as_glm = function(parameter) poisson()
+  glm_name = "poisson", as_glm = function(parameter, link) poisson(link)
 )

@@ -1,7 +1,7 @@
 #' Families with a parameter
 #'
-#' The gamma and negative binomial families have the log link, and the Gaussian the identity. A
-#' parameter left `NULL` is learned, and intervals allow for its uncertainty; see [ep_hyper()].
+#' A parameter left `NULL` is learned, and intervals allow for its uncertainty; see [ep_hyper()].
+#' [ep_families] has the other families, and what to know of each link.
 #'
 #' @param shape The gamma shape: the variance is `mean^2 / shape`. One number, or one for each row
 #'   of the data.
@@ -12,24 +12,25 @@
 #'   rows. A `"precision"` of 3 is one row with a third of the variance, as in [lm()] and [glm()];
 #'   `sigma` and `shape` are then those of a row of weight 1. Stating `"count"` also turns off the
 #'   warning for weights that do not look like counts.
+#' @param link A name that [make.link()] knows, or a [power()].
 #' @return An object of class `ep_family`, for the `family` of [ep_glm()].
 #' @examples
 #' ep_hyper(ep_glm(breaks ~ wool + tension, ep_negbin(), warpbreaks))
 #' ep_glm(mpg ~ wt, ep_gamma(shape = 50), mtcars)
 #' ep_glm(dist ~ speed, ep_gaussian(weights = "precision"), cars, weights = 1 / speed^2)
 #' @export
-ep_gamma <- function(shape = NULL, weights = c("count", "precision")) {
-  new_family("gamma", shape, if (!missing(weights)) weights)
+ep_gamma <- function(shape = NULL, weights = c("count", "precision"), link = "log") {
+  new_family("gamma", shape, if (!missing(weights)) weights, as_link(link))
 }
 
 #' @rdname ep_gamma
 #' @export
-ep_negbin <- function(size = NULL) new_family("negbin", size)
+ep_negbin <- function(size = NULL, link = "log") new_family("negbin", size, link = as_link(link))
 
 #' @rdname ep_gamma
 #' @export
-ep_gaussian <- function(sigma = NULL, weights = c("count", "precision")) {
-  new_family("gaussian", sigma, if (!missing(weights)) weights)
+ep_gaussian <- function(sigma = NULL, weights = c("count", "precision"), link = "identity") {
+  new_family("gaussian", sigma, if (!missing(weights)) weights, as_link(link))
 }
 
 #' @export
@@ -38,16 +39,20 @@ print.ep_family <- function(x, ...) {
   invisible(x)
 }
 
-new_family <- function(name, parameter = NULL, weights = NULL) {
+# A family keeps its `link` only if that is not its first.
+new_family <- function(name, parameter = NULL, weights = NULL, link = NULL) {
+  family <- list(name = name, parameter = NULL)
+  if (!identical(link, families[[name]]$link)) family$link <- link
+  traits <- traits_of(family)
   if (!is.null(parameter)) {
-    by_row <- families[[name]]$by_row
+    by_row <- traits$by_row
     check_argument(
       is_positive(parameter) && (by_row || length(parameter) == 1), parameter,
-      families[[name]]$parameter, if (by_row) "positive" else "one positive number", "family"
+      traits$parameter, if (by_row) "positive" else "one positive number", "family"
     )
-    parameter <- as.double(parameter)
+    family$parameter <- as.double(parameter)
   }
-  family <- list(name = name, parameter = parameter)
+  weights <- weights %||% traits$weights
   if (!is.null(weights)) family$weights <- choose_one(weights, c("count", "precision"), "weights")
   class(family) <- "ep_family"
   family
@@ -67,28 +72,50 @@ as_family <- function(family) {
     "a name such as \"logit\", or a family object", "family"
   )
   if (family == "binomial") family <- "logit"
+  if (family %in% c("Gamma", "quasi")) {
+    return(from_glm_family(getExportedValue("stats", family)()))
+  }
   if (!family %in% names(families)) refuse_family(list_names(family), family)
   new_family(family)
 }
 
+# The families that have the variance functions of quasi().
+quasi_variances <- c(
+  constant = "gaussian", mu = "quasipoisson", "mu(1-mu)" = "quasibinomial", "mu^2" = "Gamma",
+  "mu^3" = "inverse.gaussian"
+)
+
 from_glm_family <- function(family) {
-  for (name in names(families)) {
-    traits <- families[[name]]
-    # The name may be followed by a parameter in brackets.
-    named <- family$family == traits$glm_name ||
-      startsWith(family$family, paste0(traits$glm_name, "("))
-    if (named && family$link == traits$link) {
-      return(new_family(name, traits$from_glm(family)))
-    }
+  # The name may be followed by a parameter in brackets.
+  name <- sub("[(].*", "", family$family)
+  quasi <- identical(name, "quasi") && isTRUE(family$varfun %in% names(quasi_variances))
+  if (quasi) name <- quasi_variances[[family$varfun]]
+  if (length(entries_for(name)) == 0) {
+    refuse_family(paste0(family$family, " with the ", family$link, " link"), family$family)
   }
-  shown <- paste0(family$family, " with the ", family$link, " link")
-  refuse_family(shown, family$family, family$link)
+  found <- from_glm_name(name, as_link(family))
+  new_family(found$name, traits_of(found)$from_glm(family), if (quasi) "precision", found$link)
+}
+
+entries_for <- function(glm_name) {
+  Filter(function(entry) identical(entry$glm_name, glm_name), families)
+}
+
+from_glm_name <- function(glm_name, link) {
+  entries <- entries_for(glm_name)
+  own <- vapply(entries, function(entry) identical(entry$link, link), NA)
+  if (!any(own) && isFALSE(entries[[1]]$any_link)) {
+    abort("family", "The ", glm_name, " family has only the ", entries[[1]]$link, " link.")
+  }
+  # The logit keeps the most digits of a probability.
+  names <- c(names(entries)[own], intersect("logit", names(entries)), names(entries))
+  new_family(names[1], link = link)
 }
 
 describe_family <- function(family, learned = FALSE) {
   traits <- traits_of(family)
   value <- family$parameter
-  parameter <- if (is.null(traits$parameter)) {
+  parameter <- if (is.null(traits$parameter) || traits$ordered) {
     NULL
   } else if (is.null(value)) {
     paste(",", traits$parameter, "to be learned")
@@ -97,7 +124,7 @@ describe_family <- function(family, learned = FALSE) {
   } else {
     paste0(", ", traits$parameter, " ", format(signif(value, 4)), if (learned) " (learned)")
   }
-  weights <- if (reads_precisions(family)) ", weights as precisions"
+  weights <- if (reads_precisions(family) && is.null(traits$weights)) ", weights as precisions"
   paste0(traits$label, ", ", traits$link, " link", parameter, weights)
 }
 
@@ -106,6 +133,7 @@ check_closed_form <- function(family, response) {
   if (is.null(covers) || !covers(response)) {
     abort(
       "family", "The paper has no closed form for the ", family$name, " family",
+      if (!is.null(family$link)) " with this link",
       if (!is.null(covers)) " with trials or weights", ". Use `moments = \"exact\"`."
     )
   }

@@ -27,6 +27,7 @@ new_fit <- function(model, result, control) {
     shards = NULL, model = NULL, na.action = NULL
   ))
   fit$method <- result$method
+  fit$held <- model$held
   fit <- with_coefficients(fit, design$names)
   class(fit) <- "ep_glm"
   fit
@@ -63,7 +64,18 @@ fit_with_formula <- function(fit, what, advice = NULL) {
 
 family_traits <- function(fit) traits_of(fit$family)
 
-learns_parameter <- function(fit) isTRUE(family_traits(fit)$parameter %in% names(fit$hyper))
+# The names in ep_hyper() of what the family learned.
+parameter_names <- function(fit) {
+  intersect(fit$cutpoints %||% family_traits(fit)$parameter, names(fit$hyper))
+}
+
+learns_parameter <- function(fit) length(parameter_names(fit)) > 0
+
+# The positions of the coefficients that a user sees.
+reported_positions <- function(fit) {
+  all <- seq_along(fit$coefficients)
+  if (is.null(fit$cutpoints)) all else all[-fit$intercept]
+}
 
 # The names of ep_hyper(), where they stand beside those of the coefficients.
 learned_labels <- function(fit) {
@@ -94,10 +106,11 @@ row_theta <- function(fit, parameter = fit$family$parameter) {
 }
 
 coefficient_positions <- function(fit, parm) {
-  names <- names(fit$coefficients)
+  reported <- reported_positions(fit)
   if (missing(parm) || is.null(parm)) {
-    return(seq_along(names))
+    return(reported)
   }
+  names <- names(fit$coefficients)[reported]
   positions <- if (is.character(parm)) {
     match(parm, names)
   } else if (is.logical(parm) && length(parm) == length(names)) {
@@ -116,5 +129,5 @@ coefficient_positions <- function(fit, parm) {
       ". The coefficients are ", list_names(names), "."
     )
   }
-  positions
+  reported[positions]
 }

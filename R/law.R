@@ -45,6 +45,19 @@ law_rows <- function(law, rows) {
   c(law["weight"], lapply(matrices, function(values) values[rows, , drop = FALSE]))
 }
 
+# Of shift + factor * each function, with a `shift` and a positive `factor` for each component.
+affine_law <- function(law, shift, factor) {
+  count <- nrow(law$mean)
+  law$mean <- rep(shift, each = count) + rep(factor, each = count) * law$mean
+  law$var <- rep(factor^2, each = count) * law$var
+  for (at in which(has_table(law))) {
+    k <- (at - 1) %/% count + 1
+    cells <- law$tables[[at]]
+    law$tables[[at]] <- cbind(shift[k] + factor[k] * cells[, 1], factor[k] * cells[, 2], cells[, 3])
+  }
+  law
+}
+
 has_table <- function(law) if (is.null(law$tables)) FALSE else lengths(law$tables) > 0
 
 law_mean <- function(law) {

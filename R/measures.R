@@ -18,14 +18,15 @@
 #' @param ... Must be empty.
 #' @return
 #' * `sigma()`: the square root of the dispersion. That is the residual sd of the Gaussian family,
-#'   `1 / sqrt(shape)` for the gamma, and 1 for the others.
+#'   `1 / sqrt(shape)` for the gamma, and 1 for a family that has none. For a censored response it
+#'   is the scale.
 #' * `logLik()`: the log likelihood, for [AIC()] and [BIC()]. Its `df` is the effective number of
-#'   coefficients, plus 1 if the family's parameter was learned.
+#'   coefficients, plus what the family learned. A quasi-likelihood has `NA`.
 #' * `deviance()`: the residual deviance, not divided by a dispersion.
 #' * `df.residual()`: the observations less the effective number of coefficients.
 #' * `hatvalues()`: each row's leverage, the share of its linear predictor's precision that is its
 #'   own. It rests on the observed information, which differs from the expected one of `glm()` under
-#'   a link that is not canonical.
+#'   a link that is not canonical, and can be negative if the likelihood is not log-concave.
 #' * `rstandard()` and `cooks.distance()`: as for `glm()`, from those leverages.
 #' @examples
 #' fit <- ep_glm(mpg ~ wt + hp, "gaussian", mtcars)
@@ -38,7 +39,9 @@ NULL
 #' @export
 sigma.ep_glm <- function(object, ...) {
   check_no_dots(...)
-  dispersion <- unique(dispersion_of(current_fit(object)))
+  fit <- current_fit(object)
+  own <- family_traits(fit)$sigma
+  dispersion <- if (is.null(own)) unique(dispersion_of(fit)) else own(fit$family$parameter)^2
   if (length(dispersion) > 1) {
     abort(
       "family", "The fit has a shape for each row, and so no one `sigma()`. Use ",
@@ -57,10 +60,11 @@ logLik.ep_glm <- function(object, ...) {
   fit <- fit_with_rows(object, "`logLik()`", " Use `ep_evidence()`.")
   traits <- family_traits(fit)
   weights <- row_weights(fit)
-  density <- traits$log_density(fit$response$y, mean_predictors(fit), row_theta(fit))
+  density <- log_likelihoods(traits, fit$response, mean_predictors(fit), row_theta(fit))
   structure(
-    sum((weights * density)[weights > 0]),
-    df = sum(leverages(fit)) + learns_parameter(fit), nobs = sum(row_copies(fit)), class = "logLik"
+    if (traits$quasi) NA_real_ else sum((weights * density)[weights > 0]),
+    df = sum(leverages(fit)) + length(parameter_names(fit)) - length(hidden_intercept(fit)),
+    nobs = sum(row_copies(fit)), class = "logLik"
   )
 }
 
@@ -77,7 +81,7 @@ deviance.ep_glm <- function(object, ...) {
 df.residual.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`df.residual()`", " Use `nobs()`.")
-  sum(row_copies(fit)) - sum(leverages(fit))
+  sum(row_copies(fit)) - sum(leverages(fit)) - length(fit$cutpoints[-1])
 }
 
 #' @rdname ep_glm-measures

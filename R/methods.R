@@ -5,8 +5,8 @@
 #' * `coef()` gives the posterior means, `vcov()` the posterior covariance and `confint()` central
 #'   credible intervals. With `parm`, the other coefficients are never formed. `confint()` also
 #'   takes the names of [learned values][ep_hyper], such as `"sigma"` or `"sd[herd]"`.
-#' * `fitted()` gives posterior predictive means (probabilities, for a binomial family), and
-#'   `residuals()` compares the response with them.
+#' * `fitted()` gives posterior predictive means (probabilities, for a binomial or ordinal family),
+#'   and `residuals()` compares the response with them.
 #' * `nobs()` counts the rows with a positive weight.
 #' * `terms()` and `model.frame()` need a fit from a formula whose `.` stands for at most 500
 #'   columns.
@@ -32,7 +32,8 @@ NULL
 #' @export
 coef.ep_glm <- function(object, complete = TRUE, ...) {
   check_no_dots(...)
-  current_fit(object)$coefficients
+  fit <- current_fit(object)
+  if (is.null(fit$cutpoints)) fit$coefficients else fit$coefficients[reported_positions(fit)]
 }
 
 #' @rdname ep_glm-methods
@@ -77,7 +78,7 @@ percent_ends <- function(level) {
   format(50 * c(1 - level, 1 + level), trim = TRUE, digits = 3, scientific = FALSE)
 }
 
-coefficient_table <- function(fit, level, positions = seq_along(fit$sd)) {
+coefficient_table <- function(fit, level, positions = reported_positions(fit)) {
   check_level(level)
   mean <- fit$coefficients[positions]
   sd <- fit$sd[positions]
@@ -95,7 +96,8 @@ nobs.ep_glm <- function(object, ...) current_fit(object)$n
 #' @export
 family.ep_glm <- function(object, ...) {
   fit <- current_fit(object)
-  family_traits(fit)$as_glm(fit$family$parameter)
+  traits <- family_traits(fit)
+  traits$as_glm(fit$family$parameter, glm_link(fit$family$link %||% traits$link))
 }
 
 #' @rdname ep_glm-methods
@@ -138,7 +140,15 @@ model.matrix.ep_glm <- function(object, ...) {
   x <- if (is_apart(fit$x)) as.matrix(fit$x) else fit$x
   if (fit$add_ones) x <- cbind(1, x)
   colnames(x) <- names(fit$coefficients)
-  x
+  if (is.null(fit$cutpoints)) {
+    return(x)
+  }
+  kept <- reported_positions(fit)
+  shown <- x[, kept, drop = FALSE]
+  if (isS4(x)) {
+    return(shown)
+  }
+  structure(shown, assign = attr(x, "assign")[kept], contrasts = attr(x, "contrasts"))
 }
 
 #' @rdname ep_glm-methods

@@ -24,7 +24,7 @@ observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights
     rep_len(theta %||% 1, nrow(rows$x))
   }
   theta <- lapply(component_parameters(fit), theta_at)
-  c(rows, list(theta = matrix(unlist(theta), nrow(rows$x), length(theta))))
+  c(rows, list(theta = matrix(do.call(c, theta), nrow(rows$x), length(theta))))
 }
 
 given_precisions <- function(weights, complete) {
@@ -41,7 +41,7 @@ given_precisions <- function(weights, complete) {
 # no use for them.
 sizes_in <- function(fit, newdata) {
   if (!is.null(fit$response$precision)) {
-    precision <- weights_in(fit, newdata)
+    precision <- precisions_in(fit, newdata)
     if (is.null(precision)) {
       abort(
         "weights", "The spread of a new observation depends on its precision, which `newdata` ",
@@ -67,13 +67,24 @@ sizes_in <- function(fit, newdata) {
   trials
 }
 
+# The trials of a quasi-binomial row are a factor of its precision.
+precisions_in <- function(fit, newdata) {
+  if (!is_two_columns(fit)) {
+    return(weights_in(fit, newdata))
+  }
+  trials <- trials_in_response(fit, newdata)
+  weights <- if (is.null(fit$call$weights)) 1 else weights_in(fit, newdata)
+  if (!is.null(trials) && !is.null(weights)) trials * weights
+}
+
 # A fit of shards keeps only an empty vector.
 has_trials <- function(response) {
   !is.null(response$trials) && (length(response$trials) == 0 || any(response$trials > 1))
 }
 
 is_two_columns <- function(fit) {
-  identical(attr(fit$blueprint$terms, "dataClasses")[[1]], "nmatrix.2")
+  identical(attr(fit$blueprint$terms, "dataClasses")[[1]], "nmatrix.2") &&
+    !family_traits(fit)$censored
 }
 
 # The fit's `weights` argument, if `newdata` has each of its variables that is not a constant.

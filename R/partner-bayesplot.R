@@ -23,7 +23,14 @@ pp_check.ep_glm <- function(object, plotfun = NULL, ndraws = nreps, ..., nreps =
   fit <- fit_with_rows(object, "`pp_check()`")
   used <- checked_rows(fit)
   y <- fit$response$y[used]
-  plotfun <- plotfun %||% if (all(y %in% 0:1)) "bars" else "dens_overlay"
+  if (any(fit$response$until != fit$response$y)) {
+    abort(
+      "family", "`pp_check()` would compare censored times with whole ones. Give ",
+      "`posterior_predict()` to `bayesplot::ppc_km_overlay()`."
+    )
+  }
+  few <- all(y %in% 0:1) || family_traits(fit)$ordered
+  plotfun <- plotfun %||% if (few) "bars" else "dens_overlay"
   if (!is.function(plotfun)) {
     name <- choose_one(
       paste0("ppc_", sub("^ppc_", "", plotfun)), bayesplot::available_ppc(), "plotfun"

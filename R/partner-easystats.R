@@ -61,8 +61,9 @@ with_random_parameters <- function(table, fit, levels) {
 
 # Of each coefficient's more likely sign.
 direction_chances <- function(fit) {
-  in_chunks(length(fit$sd), 1e4, function(some) {
-    law <- coefficient_law(fit, some)
+  positions <- reported_positions(fit)
+  in_chunks(length(positions), 1e4, function(some) {
+    law <- coefficient_law(fit, positions[some])
     pmax(law_beyond_zero(law, 1), law_beyond_zero(law, -1))
   })
 }
@@ -71,7 +72,7 @@ direction_chances <- function(fit) {
 standard_error.ep_glm <- function(model, ...) {
   check_own_uncertainty(...)
   fit <- current_fit(model)
-  by_parameter(fit, SE = fit$sd)
+  by_parameter(fit, SE = fit$sd[reported_positions(fit)])
 }
 
 # As parameters defines it for a Bayesian model.
@@ -119,7 +120,11 @@ describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects
   draws <- if (is.null(parameters)) {
     ep_draws(fit, ndraws, random = random, learned = effects != "fixed")
   } else {
-    as.matrix(fit, ndraws = ndraws, regex_pars = parameters)
+    among <- c(
+      names(coef(fit)), if (random) effect_names(fit$random),
+      if (effects != "fixed") learned_labels(fit)
+    )
+    as.matrix(fit, ndraws = ndraws, pars = chosen_names(among, NULL, parameters))
   }
   if (identical(rope_range, "default")) rope_range <- default_rope(fit)
   bayestestR::describe_posterior(as.data.frame(draws), rope_range = rope_range, ...)
@@ -128,11 +133,16 @@ describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects
 # A tenth of the sd of the response, or of a latent one, as bayestestR has it for other models.
 default_rope <- function(fit) {
   traits <- family_traits(fit)
+  if (!is.null(traits$domain) && traits$link != "log") {
+    abort("family", "The ", traits$link, " link has no default `rope_range`. Give one.")
+  }
   if (!traits$additive) {
     return(c(-0.1, 0.1) * switch(traits$link, logit = pi / sqrt(3), 1))
   }
   fit <- fit_with_rows(fit, "The default `rope_range`", " Give one.")
-  c(-0.1, 0.1) * sd(fit$response$y[row_weights(fit) > 0])
+  copies <- row_copies(fit)
+  apart <- fit$response$y - weighted.mean(fit$response$y, copies)
+  c(-0.1, 0.1) * sqrt(sum(copies * apart^2) / (sum(copies) - 1))
 }
 
 # nolint end

@@ -26,13 +26,14 @@ emm_basis.ep_glm <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   fit <- fit_with_formula(object, "emmeans")
   covariance <- if (is.function(vcov.)) vcov.(fit) else vcov. %||% vcov(fit)
   check_argument(
-    identical(dim(covariance), rep(length(fit$sd), 2)), covariance, "vcov.",
+    identical(dim(covariance), rep(length(coef(fit)), 2)), covariance, "vcov.",
     "a covariance matrix of the coefficients, or a function that gives one"
   )
-  additive <- family_traits(fit)$additive
+  # An ordinal fit's means are those of its latent response.
+  additive <- family_traits(fit)$additive || family_traits(fit)$ordered
+  x <- as.matrix(replay_formula(fit$blueprint, grid, has_offset = TRUE)$x)
   list(
-    X = as.matrix(replay_formula(fit$blueprint, grid, has_offset = TRUE)$x),
-    bhat = unname(fit$coefficients),
+    X = x[, reported_positions(fit), drop = FALSE], bhat = unname(coef(fit)),
     nbasis = matrix(NA), V = as.matrix(covariance),
     dffun = function(k, dfargs) Inf, dfargs = list(),
     misc = if (additive) list() else emmeans::.std.link.labels(family(fit), list())

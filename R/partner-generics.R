@@ -57,6 +57,9 @@ tidy.ep_glm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = F
 tidy_parts <- list(
   fixed = function(fit, level) {
     table <- coefficient_table(fit, level)
+    if (!is.null(fit$cutpoints)) {
+      table <- rbind(table, hyper_table(fit, level)[fit$cutpoints, , drop = FALSE])
+    }
     list(group = NA_character_, level = NA_character_, term = rownames(table), table = table)
   },
   ran_pars = function(fit, level) {
@@ -102,8 +105,11 @@ augment.ep_glm <- function(x, data = NULL, newdata = NULL, type.predict = c("lin
   omitted <- fit$na.action
   if (!is.null(omitted)) class(fit$na.action) <- "exclude"
   predicted <- predict(fit, newdata, type.predict, se_fit, interval, conf.level, ...)
-  value <- as.matrix(if (se_fit) predicted$fit else predicted)
-  added <- setNames(as.data.frame(value), c(".fitted", ".lower", ".upper")[seq_len(ncol(value))])
+  value <- if (se_fit) predicted$fit else predicted
+  added <- as.data.frame(value)
+  ends <- identical(colnames(value), c("fit", "lwr", "upr"))
+  names(added) <- paste0(".fitted", if (is.matrix(value)) "_", colnames(value))
+  if (ends) names(added) <- c(".fitted", ".lower", ".upper")
   if (se_fit) added$.se.fit <- unname(predicted$se.fit)
   if (is.null(newdata)) {
     added$.resid <- unname(residuals(fit, type.residuals))

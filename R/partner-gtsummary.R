@@ -8,9 +8,9 @@
 model_get_coefficients_type.ep_glm <- function(model) {
   traits <- family_traits(current_fit(model))
   switch(traits$link,
-    logit = "logistic",
-    cloglog = "prop_hazard",
-    log = if (traits$discrete) "poisson" else "generic",
+    logit = if (traits$discrete) "logistic" else "generic",
+    cloglog = if (traits$ordered) "generic" else "prop_hazard",
+    log = if (traits$proportion) "relative_risk" else if (traits$discrete) "poisson" else "generic",
     "generic"
   )
 }

@@ -48,7 +48,8 @@ find_statistic.ep_glm <- function(x, ...) "z-statistic"
 #' @exportS3Method insight::get_statistic
 get_statistic.ep_glm <- function(x, ...) {
   fit <- current_fit(x)
-  structure(by_parameter(fit, Statistic = fit$coefficients / fit$sd), statistic = "z-statistic")
+  statistic <- coef(fit) / fit$sd[reported_positions(fit)]
+  structure(by_parameter(fit, Statistic = statistic), statistic = "z-statistic")
 }
 
 #' @exportS3Method insight::get_predicted
@@ -56,6 +57,7 @@ get_predicted.ep_glm <- function(x, data = NULL, predict = "expectation", ci = N
                                  include_random = TRUE, verbose = TRUE, ...) {
   kind <- choose_one(predict, c("expectation", "response", "link", "prediction"), "predict")
   check_flag(include_random, "include_random")
+  if (kind != "link") refuse_ordinal(x, "An expected response", "Use `predict(type = \"probs\")`.")
   at <- function(...) {
     stats::predict(
       x, data, if (kind == "link") "link" else "response", ..., re.form = if (!include_random) NA
@@ -79,7 +81,7 @@ as.character.ep_glm <- function(x, ...) "<ep_glm>"
 
 # A row for each coefficient, named as insight names them.
 by_parameter <- function(fit, ...) {
-  names <- gsub("`", "", names(fit$coefficients), fixed = TRUE)
+  names <- gsub("`", "", names(coef(fit)), fixed = TRUE)
   data.frame(Parameter = names, ..., row.names = NULL)
 }
 

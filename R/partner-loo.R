@@ -49,11 +49,12 @@ loo.ep_glm <- function(x, ..., whole_rows = FALSE, cores = 1, k_threshold = NULL
 # response as it stores it, and says nothing of weights.
 rstanarm_hash <- function(fit) {
   response <- fit$response
-  if (!is.null(response$weights) || !requireNamespace("digest", quietly = TRUE)) {
+  plain <- is.null(response$weights) && is.null(response$until)
+  if (!plain || !requireNamespace("digest", quietly = TRUE)) {
     return(NULL)
   }
   y <- if (is.null(response$trials)) response$y else c(response$y, response$trials - response$y)
-  if (!is.null(response$levels)) y <- y + 1
+  if (length(response$levels) > 0 && !family_traits(fit)$ordered) y <- y + 1
   type <- fit$response_type %||% typeof(fit$model[[1]])
   digest::sha1(as.vector(y, if (type %in% c("integer", "logical")) type else "double"))
 }

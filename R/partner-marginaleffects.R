@@ -14,7 +14,7 @@ get_coef.ep_glm <- function(model, ...) coef(model)
 
 #' @exportS3Method marginaleffects::set_coef
 set_coef.ep_glm <- function(model, coefs, ...) {
-  model$coefficients[] <- coefs
+  model$coefficients[reported_positions(model)] <- coefs
   model
 }
 
@@ -35,11 +35,19 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
                                allow.new.levels = FALSE, mfx = NULL, ...) {
   fit <- fit_with_formula(model, "marginaleffects")
   type <- choose_one(type %||% "response", c("response", "link"), "type")
+  if (type != "link") {
+    refuse_ordinal(
+      fit, "marginaleffects' scale of the response",
+      "Use `type = \"link\"`, or summarise `rstantools::posterior_epred()`."
+    )
+  }
   newdata <- as.data.frame(newdata %||% training_data(fit))
   rows <- prediction_rows(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
   eta <- c(design_times(rows$x, as.matrix(fit$coefficients), fit_machine(fit))) + rows$offset
   if (!is.null(rows$terms)) eta <- eta + c(spread_effects(rows$terms, as.matrix(effect_means(fit))))
-  estimate <- rows$restore(if (type == "link") eta else family_traits(fit)$inverse(eta))
+  estimate <- rows$restore(
+    if (type == "link") eta - hidden_mean(fit) else family_traits(fit)$inverse(eta)
+  )
   out <- data.frame(
     rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)), estimate = unname(estimate)
   )

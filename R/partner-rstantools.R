@@ -20,7 +20,9 @@
 #' @param ... Must be empty.
 #' @return
 #' * `posterior_linpred()`, `posterior_epred()`, `posterior_predict()` and `log_lik()`: a matrix
-#'   with a row for each draw and a column for each observation.
+#'   with a row for each draw and a column for each observation. For an ordinal fit,
+#'   `posterior_epred()` has a third dimension for the levels, and `posterior_predict()` gives
+#'   their numbers.
 #' * `posterior_interval()`: as [confint.ep_glm()].
 #' * `predictive_interval()`: for each observation, the interval of `posterior_predict()`.
 #' * `bayes_R2()`: draws of the variance of the fitted means, over that plus the mean variance of a
@@ -42,9 +44,25 @@ posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, 
   check_flag(transform, "transform")
   fit <- current_fit(object)
   rows <- prediction_rows(fit, newdata, offset, NULL, term_choice(fit, re.form, allow.new.levels))
-  eta <- from_seed(seed, linear_draws(fit, rows, ndraws %||% 4000))$values
-  if (transform) eta[] <- family_traits(fit)$inverse(eta)
+  draws <- from_seed(seed, linear_draws(fit, rows, ndraws %||% 4000))
+  traits <- family_traits(fit)
+  if (transform && traits$ordered) {
+    return(class_draws(fit, rows, draws))
+  }
+  eta <- draws$values - draws$hidden
+  if (transform) eta[] <- traits$inverse(eta)
   t(rows$restore(t(eta)))
+}
+
+# An array of draws, rows and levels.
+class_draws <- function(fit, rows, draws) {
+  theta <- do.call(c, lapply(component_parameters(fit), `%||%`, 1))[draws$component]
+  chances <- family_traits(fit)$chances(draws$values, rep_len(theta, length(draws$values)))
+  each <- lapply(asplit(chances, 2), function(chance) {
+    t(rows$restore(t(matrix(chance, length(theta)))))
+  })
+  labels <- list(NULL, colnames(each[[1]]), fit$response$levels)
+  array(unlist(each), c(dim(each[[1]]), length(each)), labels)
 }
 
 #' @rdname ep_glm-rstantools
@@ -99,6 +117,9 @@ bayes_R2.ep_glm <- function(object, ..., re.form = NULL, draws = 4000, ndraws = 
   check_no_dots(...)
   check_count(ndraws %||% 4000, "ndraws")
   fit <- fit_with_rows(object, "`bayes_R2()`")
+  if (is.null(family_traits(fit)$variance)) {
+    abort("family", "`bayes_R2()` needs a response with a mean and a variance. Use `loo()`.")
+  }
   rows <- prediction_rows(fit, NULL, choice = term_choice(fit, re.form))
   from_seed(seed, in_chunks(ndraws %||% 4000, ceiling(2e7 / nrow(fit$x)), function(batch) {
     explained_shares(fit, linear_draws(fit, rows, length(batch)))
@@ -142,7 +163,7 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, 
   draws <- from_seed(seed, linear_draws(fit, rows, ndraws))
   theta <- rep_len(response$trials %||% rows$theta[, draws$component], length(draws$values))
   density <- t(draws$values)
-  density[] <- family_traits(fit)$log_density(rep(response$y, ndraws), density, theta)
+  density[] <- log_likelihoods(family_traits(fit), response, density, theta)
   if (!is.null(response$weights)) {
     density <- density * response$weights
     density[response$weights == 0, ] <- 0
@@ -161,7 +182,9 @@ new_response <- function(fit, newdata, rows) {
     check_argument(is.numeric(y), y, deparse1(terms[[2]]), "proportions", "response")
     return(proportion_response(as.double(y), rows$theta[, 1], NULL))
   }
-  as_response(y, fit$family, NULL, NULL, sum(rows$complete))
+  response <- as_response(y, fit$family, NULL, NULL, sum(rows$complete))
+  if (family_traits(fit)$quasi) response$precision <- fit$family$parameter / rows$theta[, 1]
+  response
 }
 
 #' @rdname ep_glm-rstantools
@@ -170,7 +193,7 @@ posterior_interval.ep_glm <- function(object, prob = 0.9, pars = NULL, ..., rege
   check_level(prob, "prob")
   if (!is.null(regex_pars)) {
     fit <- current_fit(object)
-    pars <- chosen_names(c(names(fit$coefficients), learned_labels(fit)), pars, regex_pars)
+    pars <- chosen_names(c(names(coef(fit)), learned_labels(fit)), pars, regex_pars)
   }
   bounds <- confint(object, pars, prob, ...)
   `colnames<-`(bounds, sub(" ", "", colnames(bounds)))
@@ -184,7 +207,8 @@ prior_summary.ep_glm <- function(object, ...) {
   values <- list(mean = fit$prior$mean, sd = fit$prior$sd, centre = posterior_centre(fit))
   structure(
     c(
-      list(description = fit$prior$text), lapply(values, setNames, names(fit$coefficients)),
+      list(description = fit$prior$text),
+      lapply(values, function(all) setNames(all, names(fit$coefficients))[reported_positions(fit)]),
       list(mixture = has_mixture(fit))
     ),
     class = "ep_prior_summary"

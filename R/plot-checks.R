@@ -13,16 +13,15 @@ plot_loo <- function(fit, level, style) {
   thinned <- !binary && length(used) > most_points
   if (thinned) used <- used[round(seq(1, length(used), length.out = most_points))]
   eta <- lapply(rows$eta, take_rows, used)
-  expected <- loo_moments(eta, traits$mean, function(mean, var) traits$sd(mean, var)^2)
-  mean <- expected$mean
   y <- fit$response$y[used]
   theta <- row_theta(fit)[used]
   if (binary) {
     weights <- row_weights(fit)[used]
-    return(plot_calibration(mean, y * weights, theta * weights, level, style))
+    chance <- loo_moments(eta, traits$mean)$mean
+    return(plot_calibration(chance, y * weights, theta * weights, level, style))
   }
-  residual <- (y - mean) / sqrt(traits$variance(mean, theta) + expected$var)
-  predictor <- loo_moments(eta)$mean
+  residual <- loo_residuals(traits, list(y = y, until = fit$response$until[used]), eta, theta)
+  predictor <- loo_moments(eta)$mean - hidden_mean(fit)
   open_panel(style,
     xlim = range(predictor, finite = TRUE), ylim = range(-2, 2, residual, finite = TRUE),
     xlab = "Leave-one-out linear predictor", ylab = "Pearson residual",
@@ -32,6 +31,14 @@ plot_loo <- function(fit, level, style) {
   graphics::points(
     predictor, residual, pch = style$pch %||% if (length(y) > 500) "." else 1, col = style$col
   )
+}
+
+loo_residuals <- function(traits, response, eta, theta) {
+  if (!is.null(traits$pearson)) {
+    return(traits$pearson(response, loo_moments(eta)$mean, theta))
+  }
+  expected <- loo_moments(eta, traits$mean, function(mean, var) traits$sd(mean, var)^2)
+  (response$y - expected$mean) / sqrt(traits$variance(expected$mean, theta) + expected$var)
 }
 
 plot_calibration <- function(chance, successes, trials, level, style) {

@@ -9,7 +9,7 @@ budgets <- c(needed = 4e9, optional = 2e8, row = 6e7, urgent_row = 1e9, rows = 1
 # Returns list(root, y, sites, likelihood, cost), or NULL if that alone is beyond the `budget`.
 whitened_rows <- function(view, fit, budget) {
   sites <- view$rows
-  rows <- which(sites$var > narrow_var & sites$mean > -Inf & row_weights(fit) > 0)
+  rows <- which(sites$var > narrow_var(fit$family) & sites$mean > -Inf & row_weights(fit) > 0)
   count <- length(view$mean) + count_effects(view$terms)
   # These products run on the fast kernels.
   cost <- (length(rows) + 4 * count) * count^2 / 4
@@ -59,6 +59,7 @@ unit_columns <- function(matrix) matrix / rep(sqrt(colSums(matrix^2)), each = nr
 condition <- function(basis, directions, fit) {
   tol <- min(max(30 * fit$control$tol, 1e-7), 0.01)
   directions <- in_basis(directions, basis)
+  basis$likelihood$rough <- !family_traits(fit)$concave && tol > 1e-3
   cpp_condition(basis$likelihood, basis$sites, basis$y, directions, tol, fit_machine(fit))
 }
 

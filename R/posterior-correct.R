@@ -7,7 +7,7 @@ corrects <- function(control, family) {
 }
 
 correct_fit <- function(fit) {
-  if (!corrects(fit$control, fit$family)) {
+  if (!corrects(fit$control, fit$family) || !is.finite(fit$gap)) {
     return(fit)
   }
   posterior <- fit$posterior
@@ -84,7 +84,7 @@ table_limits <- c(mean = 2, ruinous_mean = 1, quantile = 1, quantile_beside_tabl
 shaped_piece <- function(piece, view, fit, rows, needed, weight) {
   for_mean <- needed == "response"
   wide <- if (!is.null(view$cubic %||% view$skewed)) {
-    which(piece$var > for_mean * slight_var & piece$mean > -Inf)
+    which(piece$var > for_mean * slight_var * family_traits(fit)$span^2 & piece$mean > -Inf)
   }
   if (length(wide) == 0) {
     return(piece)

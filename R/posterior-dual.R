@@ -106,13 +106,14 @@ row_pulls <- function(view, factors) {
 
 dual_skewness <- function(view, skewed, sd, positions = NULL, x = NULL) {
   rows <- skewed$rows
+  site_var <- view$site_sd[rows] * abs(view$site_sd[rows])
   in_chunks(length(sd), ceiling(4e6 / max(length(rows), 1)), function(some) {
     factors <- if (is.null(x)) {
       coefficient_factors(view, positions[some])
     } else {
       row_factors(view, some_rows(x, some))
     }
-    covariance <- row_pulls(view, factors)[rows, , drop = FALSE] * view$site_sd[rows]^2
+    covariance <- row_pulls(view, factors)[rows, , drop = FALSE] * site_var
     cpp_cubed_sums(covariance, skewed$third, sd[some])
   })
 }
@@ -151,7 +152,9 @@ dual_draws <- function(view, ndraws) {
   sd <- prior_sds(view)
   draws <- standard_normals(ndraws, length(sd))
   solver <- solver_times(view)
-  head <- draws[, view$head, drop = FALSE]
+  # The root has a further row for each negative site.
+  further <- standard_normals(ndraws, nrow(view$root) - length(view$head))
+  head <- cbind(draws[, view$head, drop = FALSE], further)
   site_noise <- standard_normals(ndraws, nrow(view$x)) * rep(view$site_sd, each = ndraws)
   noise <- multiply(cbind(site_noise, head), cbind(solver, view$link), t_right = TRUE, on = on)
   draws[, view$head] <- multiply(head, view$root, on = on)

@@ -4,15 +4,16 @@
 # value, each takes its share of that value's marginal law, and a draw is placed at random within
 # its component's share. A value that all components have alike is then independent of them.
 
-# A row for each of the `component`s, and a column for each entry of ep_hyper().
-learned_draws <- function(fit, component) {
+# A row for each of the `component`s, and a column for each entry of ep_hyper(). Cutpoints
+# need the draws of the `intercept`.
+learned_draws <- function(fit, component, intercept = NULL) {
   draws <- matrix(
     rep(fit$hyper, each = length(component)), length(component),
     dimnames = list(NULL, names(fit$hyper))
   )
   weight <- fit$posterior$weight
   nodes <- do.call(rbind, lapply(fit$posterior$components, node_values, fit))
-  for (name in names(fit$learned)) {
+  for (name in setdiff(names(fit$learned), fit$cutpoints)) {
     at <- signif(nodes[, name], 10)
     below <- vapply(at, function(value) sum(weight[at < value]), 0)
     share <- vapply(at, function(value) sum(weight[at == value]), 0)
@@ -21,13 +22,14 @@ learned_draws <- function(fit, component) {
     scores <- qnorm(pmin(pmax(chance, 1e-9), 1 - 1e-9))
     draws[, name] <- value_in(table, c(law_quantiles(table_law(table), scores)))
   }
+  if (!is.null(fit$cutpoints)) draws[, fit$cutpoints] <- cutpoint_draws(fit, intercept, component)
   draws
 }
 
 node_values <- function(component, fit) {
   values <- fit$hyper
-  parameter <- intersect(family_traits(fit)$parameter, names(values))
-  values[parameter] <- component$parameter %||% values[parameter]
+  parameter <- parameter_names(fit)
+  if (is.numeric(component$parameter)) values[parameter] <- component$parameter
   random <- unlist(covariance_names(fit$random))
   values[random] <- as.double(unlist(Map(reported_covariance, component$random$roots, fit$random)))
   scales <- utils::head(setdiff(names(values), c(parameter, random)), length(component$scales) - 1)

@@ -10,7 +10,8 @@ loo_rows <- function(fit, whole_rows = FALSE) {
   column <- function(name) do.call(cbind, lapply(cavities, `[[`, name))
   mixed <- mix_densities(-column("elpd"), fit$posterior$weight, copies)
   rows <- list(
-    eta = list(weight = mixed$shares, mean = column("mean"), var = column("var")), elpd = -mixed$log
+    eta = list(weight = mixed$shares, mean = column("mean"), var = column("var")),
+    elpd = density_shift(fit) - mixed$log
   )
   lost <- which(is.na(rows$elpd))
   if (length(lost) > 0) {
@@ -65,13 +66,13 @@ within_density <- function(fit, rows, copies) {
     eta <- component$rows
     summed_density(fit, component, rows, eta$mean[rows], eta$var[rows], copies)
   })
-  mix_densities(do.call(cbind, logs), fit$posterior$weight, copies[rows])$log
+  mixed <- mix_densities(do.call(cbind, logs), fit$posterior$weight, copies[rows])
+  mixed$log + rep_len(density_shift(fit), length(copies))[rows]
 }
 
 # The log predictive density of each copy of some training rows, times their number.
 summed_density <- function(fit, component, rows, mean, var, copies) {
-  likelihood <- component_likelihood(fit, component)
-  likelihood$weights <- row_weights(fit) / copies
+  likelihood <- component_likelihood(fit, component, row_weights(fit) / copies)
   copies[rows] * cpp_tilt(likelihood_rows(likelihood, rows), mean, var)[, 1]
 }
 

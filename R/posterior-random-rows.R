@@ -35,7 +35,7 @@ most_level_tables <- 2e5
 # rest.
 shaped_random_piece <- function(piece, view, fit, rows, needed, weight) {
   piece$unshaped <- 0 * piece$var
-  if (!corrects(fit$control, fit$family) || !any(piece$var > narrow_var)) {
+  if (!corrects(fit$control, fit$family) || !any(piece$var > narrow_var(fit$family))) {
     return(piece)
   }
   seen <- seen_by_fixed(view, rows)

@@ -10,7 +10,7 @@
 
 # No linear function is more skewed than about the largest sd of a row's linear predictor. Below
 # this variance, that moves an interval's end by at most 0.025 sd.
-narrow_var <- 0.0025
+narrow_var <- function(family) 0.0025 * traits_of(family)$span^2
 
 most_in_cubic <- 25
 
@@ -23,12 +23,12 @@ strength <- function(shape) {
 # Returns those fields, or NULL.
 shape_fields <- function(view, fit) {
   sites <- view$rows
-  if (is.null(sites) || !(max(sites$var) > narrow_var)) {
+  if (is.null(sites) || !(max(sites$var) > narrow_var(fit$family))) {
     return(NULL)
   }
   count <- length(view$mean)
   most <- max(2000, length(sites$var) / 50, 2e7 / (count^3 / 6 + 2000))
-  sample <- thin(sites$precision * sites$var * sqrt(sites$var), most)
+  sample <- thin(abs(sites$precision) * sites$var * sqrt(sites$var), most)
   third <- cpp_third_derivatives(component_likelihood(fit, view), sites, sample$rows)
   root <- if (count <= most_in_cubic) geometry_of(view)$root(view)
   if (!is.null(root)) {
@@ -126,10 +126,7 @@ linear_shape <- function(view, x, var) {
 
 # Shards add up their parts while they hold the component's sites. `ask` takes a request for
 # shard_shape_sums(), and returns the sum of the answers.
-with_remote_shape <- function(component, widest, place, ask) {
-  if (!(widest > narrow_var)) {
-    return(component)
-  }
+with_remote_shape <- function(component, place, ask) {
   sums <- ask(list(mean = component$mean, root = component$root, intercept = place$intercept))
   if (is.null(sums$tensor)) {
     c(component, list(shape = list(skewness = sums$skewness)))

@@ -135,10 +135,10 @@ component_parameters <- function(fit) {
   })
 }
 
-component_likelihood <- function(fit, component) {
+component_likelihood <- function(fit, component, weights = fit$response$weights) {
   family <- fit$family
   if (!is.null(component$parameter)) family$parameter <- component$parameter
-  as_likelihood(family, fit$response)
+  as_likelihood(family, replace(fit$response, "weights", list(weights)), held = fit$held)
 }
 
 reported_intercept <- function(component, centre, intercept) {
@@ -251,6 +251,9 @@ beside_prior <- function(fit) {
     covariance = function(positions) geometry_of(view)$covariance(view, positions)
   )
 }
+
+# The central component of a fit in the primal geometry: list(mean, root, centre).
+central_law <- function(fit) central_view(fit)[c("mean", "root", "centre")]
 
 # The share of each training row's precision that its own site gives.
 leverages <- function(fit) {

@@ -10,7 +10,8 @@
 #'   `NA`. A term that depends on other rows, such as `I(x - mean(x))`, gets a warning. By default,
 #'   the training rows.
 #' @param type `"link"` is the linear predictor. `"response"` is the posterior predictive mean,
-#'   which is not the inverse link of the mean.
+#'   which is not the inverse link of the mean. An [ordinal fit][ep_families] also has `"probs"`
+#'   and `"class"`, and a censored one `"survival"` and `"quantile"`.
 #' @param se.fit Whether to give the posterior sd of the linear predictor, or of the mean response.
 #' @param interval `"credible"` bounds the linear predictor or the mean response. `"prediction"`
 #'   bounds a new observation, and implies `type = "response"`. For counts its ends are whole
@@ -27,9 +28,12 @@
 #'   or `~ 0` for none, or a formula of some, such as `~ (1 | g)`.
 #' @param allow.new.levels Whether `newdata` may have levels that the fit never saw. Their effects
 #'   are drawn from the population, which widens intervals.
+#' @param times For `type = "survival"`, the times at which to give the chance of surviving.
+#' @param p For `type = "quantile"`, the probabilities: 0.1 and 0.9 by default.
 #' @param ... Must be empty.
 #' @return As [predict.lm()]: a vector, or with `interval` a matrix with columns `fit`, `lwr` and
-#'   `upr`. With `se.fit`, a list of that as `fit`, and `se.fit`.
+#'   `upr`. With `se.fit`, a list of that as `fit`, and `se.fit`. Classes, and several `times` or
+#'   `p`, have a column each.
 #' @examples
 #' fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)
 #' new <- data.frame(wool = "A", tension = c("L", "H"))
@@ -39,16 +43,15 @@
 predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit = FALSE,
                            interval = c("none", "credible", "prediction"), level = 0.95,
                            offset = NULL, trials = NULL, weights = NULL, re.form = NULL,
-                           allow.new.levels = FALSE, ...) {
+                           allow.new.levels = FALSE, times = NULL, p = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   interval <- choose_one(interval, c("none", "credible", "prediction"), "interval")
   if (interval == "prediction" && missing(type)) type <- "response"
-  type <- choose_one(type, c("link", "response"), "type")
   check_flag(se.fit, "se.fit")
   check_level(level)
-  if (family_traits(fit)$additive) type <- "response"
-  if (type == "link" && (interval == "prediction" || !is.null(trials))) {
+  type <- prediction_type(fit, type, list(times = times, p = p))
+  if (type %in% c("link", "latent") && (interval == "prediction" || !is.null(trials))) {
     abort("argument", "A prediction interval, or `trials`, needs `type = \"response\"`.")
   }
   if (missing(newdata)) newdata <- NULL
@@ -59,23 +62,56 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
     check_argument(is.null(weights), weights, "weights", "NULL without a prediction interval")
     prediction_rows(fit, newdata, offset, trials, choice)
   }
-  curved <- type == "response" && !family_traits(fit)$additive
-  eta <- linear_law(fit, rows, if (curved) "response" else if (se.fit) "sd" else "mean")
-  if (curved) check_tails(fit, eta)
-  count <- rows$trials %||% 1
-
-  value <- if (type == "link") law_mean(eta) else count * response_mean(fit$family, eta)
-  if (interval != "none") {
-    value <- cbind(fit = value, interval_ends(fit, rows, type, interval, level))
-  }
-  if (!se.fit) {
-    return(rows$restore(value))
-  }
-  sd <- if (type == "link") sqrt(law_var(eta)) else count * response_sd(fit$family, eta)
-  list(fit = rows$restore(value), se.fit = rows$restore(sd))
+  request <- list(times = times, p = p, se.fit = se.fit, interval = interval, level = level)
+  predict_type(type)(fit, rows, c(request, type = type))
 }
 
+# `places` are the arguments that only one type has.
+prediction_type <- function(fit, type, places) {
+  traits <- family_traits(fit)
+  if (identical(type, c("link", "response"))) type <- "link"
+  type <- choose_one(type, c("link", "response", traits$types), "type")
+  owners <- c(times = "survival", p = "quantile")
+  for (name in names(owners)[owners != type]) {
+    requirement <- paste0("NULL unless `type` is \"", owners[[name]], "\"")
+    check_argument(is.null(places[[name]]), places[[name]], name, requirement)
+  }
+  if (traits$ordered) {
+    switch(type, link = "latent", response = "probs", type)
+  } else if (traits$additive && type == "link") {
+    "response"
+  } else {
+    type
+  }
+}
+
+predict_mean <- function(fit, rows, request) {
+  type <- request$type
+  curved <- type == "response" && !family_traits(fit)$additive
+  eta <- linear_law(fit, rows, if (curved) "response" else if (request$se.fit) "sd" else "mean")
+  if (curved) check_tails(fit, eta)
+  count <- rows$trials %||% 1
+  as_prediction(
+    rows, if (type == "link") law_mean(eta) else count * response_mean(fit$family, eta),
+    if (request$interval != "none") interval_ends(fit, rows, type, request$interval, request$level),
+    if (request$se.fit) {
+      if (type == "link") sqrt(law_var(eta)) else count * response_sd(fit$family, eta)
+    }
+  )
+}
+
+# The `ends` and the `sd` may be NULL.
+as_prediction <- function(rows, value, ends, sd) {
+  if (!is.null(ends)) value <- cbind(fit = value, lwr = ends[, 1], upr = ends[, 2])
+  value <- rows$restore(value)
+  if (is.null(sd)) value else list(fit = value, se.fit = rows$restore(sd))
+}
+
+# For an ordinal fit, of the level's number.
 fitted_means <- function(fit) {
+  if (family_traits(fit)$ordered) {
+    return(level_moments(class_chances(fit, prediction_rows(fit, NULL)))$mean)
+  }
   eta <- linear_law(fit, prediction_rows(fit, NULL), "response")
   check_tails(fit, eta)
   response_mean(fit$family, eta)
@@ -106,6 +142,7 @@ prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, choice =
   rows$training <- is.null(newdata)
   rows$as_fitted <- rows$training && all(choice$used)
   rows["trials"] <- list(prediction_trials(fit, trials, rows$complete))
+  check_domain(fit, rows)
   rows
 }
 
@@ -128,6 +165,7 @@ interval_ends <- function(fit, rows, type, interval, level) {
   if (interval == "credible") {
     ends <- law_interval(eta, level)
     if (type == "response") ends[] <- (rows$trials %||% 1) * traits$inverse(ends)
+    if (type == "response" && traits$falls) ends <- ends[, 2:1, drop = FALSE]
   } else {
     ends <- observation_interval(fit$family, eta, rows$theta, level)
     if (traits$has_trials && is.null(rows$trials)) ends <- ends / pmax(rows$theta[, 1], 1)

@@ -19,6 +19,9 @@ response_sd <- function(family, eta) {
 
 # `theta` has the rows and columns of the law.
 observation_interval <- function(family, eta, theta, level) {
+  if (traits_of(family)$ordered) {
+    abort("family", "An ordinal response has no prediction interval. Use `type = \"probs\"`.")
+  }
   noise <- traits_of(family)$noise
   if (!is.null(noise)) {
     return(law_interval(new_law(eta$weight, eta$mean, eta$var + noise(theta)), level))
@@ -33,16 +36,16 @@ observation_interval <- function(family, eta, theta, level) {
   })
 }
 
-# P(Y <= y) under a normal eta. The family's cdf falls from one to zero over a stretch of eta, which
-# may be much shorter or much longer than the normal's; Gauss-Legendre covers where they overlap.
+# P(Y <= y) under a normal eta. The family's cdf moves between one and zero over a stretch of eta,
+# which may be much shorter or much longer than the normal's; Gauss-Legendre covers their overlap.
 predictive_cdf <- function(family, y, mean, var, theta) {
   traits <- traits_of(family)
-  sd <- pmax(sqrt(var), 1e-9 * pmax(abs(mean), 1))
-  certain <- mean == -Inf | y >= traits$largest(theta)
-  out <- as.double(y >= 0)
-  point <- which(y >= 0 & !certain & var == 0)
+  sd <- pmax(sqrt(var), 1e-9 * pmax(abs(mean), traits$span))
+  out <- as.double(y >= traits$smallest)
+  open <- out == 1 & mean > -Inf & y < traits$largest(theta)
+  point <- which(open & var == 0)
   out[point] <- traits$cdf(y[point], mean[point], theta[point])
-  i <- which(y >= 0 & !certain & var > 0)
+  i <- which(open & var > 0)
   if (length(i) == 0) {
     return(out)
   }
@@ -51,11 +54,14 @@ predictive_cdf <- function(family, y, mean, var, theta) {
     eta <- suppressWarnings(traits$crossing(y[i], q, theta[i]))
     pmin(pmax((eta - mean[i]) / sd[i], -7), 7)
   }
-  low <- standard(1 - 1e-10)
-  half <- (standard(1e-10) - low) / 2
+  ends <- list(standard(1 - 1e-10), standard(1e-10))
+  low <- do.call(pmin, ends)
+  high <- do.call(pmax, ends)
+  at <- function(z) traits$cdf(y[i], mean[i] + sd[i] * z, theta[i])
+  half <- (high - low) / 2
   z <- low + outer(half, 1 + legendre_rule$x)
-  inside <- traits$cdf(y[i], mean[i] + sd[i] * z, theta[i]) * dnorm(z)
-  out[i] <- pnorm(low) + half * drop(matrix(inside, length(i)) %*% legendre_rule$weight)
+  inside <- half * drop(matrix(at(z) * dnorm(z), length(i)) %*% legendre_rule$weight)
+  out[i] <- pnorm(low) * at(low - 1) + inside + pnorm(-high) * at(high + 1)
   out
 }
 
@@ -67,11 +73,12 @@ legendre_rule <- local({
   list(x = found$values, weight = 2 * found$vectors[1, ]^2)
 })
 
-# The least y with P(Y <= y) >= p, by bisection on the log scale.
+# The least y with P(Y <= y) >= p, by bisection: on the log scale, unless it can be negative.
 predictive_quantile <- function(family, p, parts) {
   traits <- traits_of(family)
-  discrete <- traits$discrete
-  value <- if (discrete) function(position) floor(exp(position)) else exp
+  discrete <- traits$whole %||% traits$discrete
+  logged <- traits$smallest == 0
+  value <- if (discrete) function(position) floor(exp(position)) else if (logged) exp else identity
   reaches <- function(y, rows) {
     place <- match(parts$row, rows)
     some <- lapply(parts, `[`, !is.na(place))
@@ -86,14 +93,16 @@ predictive_quantile <- function(family, p, parts) {
   low <- -highest(-ends$low)
   high <- highest(ends$high)
   repeat {
-    open <- which(high - low > 1e-10 & (!discrete | value(high) - value(low) > 1))
+    close <- if (logged) 1e-10 else 1e-10 * pmax(abs(low), abs(high), 1e-3 * highest(parts$theta))
+    open <- which(high - low > close & (!discrete | value(high) - value(low) > 1))
     if (length(open) == 0) break
     middle <- (low[open] + high[open]) / 2
     enough <- reaches(value(middle), open)
     high[open[enough]] <- middle[enough]
     low[open[!enough]] <- middle[!enough]
   }
-  quantile <- ifelse(high < 700, value(high), Inf)
+  quantile <- ifelse(high < 700 | !logged, value(high), Inf)
   if (discrete) quantile <- ifelse(reaches(value(low), seq_along(low)), value(low), quantile)
+  if (traits$quasi) quantile <- round_near(quantile * !reaches(0 * low, seq_along(low)))
   pmin(quantile, traits$largest(highest(parts$theta)))
 }

@@ -51,6 +51,7 @@ complete_prior <- function(prior, on_slopes, prior_intercept, design, summary, f
     group = on_slopes$group, labels = if (is.null(mixture)) on_slopes$labels, mixture = mixture,
     correlation = on_slopes$correlation, constructor = on_slopes$constructor, default = default,
     centre = if (centred) replace(on_slopes$centre, j, 0) else 0 * design$mean, unit = unit$sd,
+    centred = if (centred) j,
     weak = c(if (centred && (default || !is.null(prior$keep))) j, on_slopes$weak),
     text = c(
       slopes = if (length(on_slopes$text) > 0) paste0(on_slopes$text, if (default) " (default)"),

@@ -5,7 +5,7 @@
 fitted.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`fitted()`", " Use `predict()` on each shard.")
-  by_row(fit, fitted_means(fit))
+  if (family_traits(fit)$ordered) predict(fit, type = "probs") else by_row(fit, fitted_means(fit))
 }
 
 #' @rdname ep_glm-methods
@@ -19,6 +19,12 @@ residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response")
   apart <- observed_means(fit) - mean
   if (type == "response") {
     return(by_row(fit, apart))
+  }
+  if (!is.null(traits$pearson)) {
+    eta <- mean_predictors(fit)
+    pearson <- traits$pearson(fit$response, eta, row_theta(fit))
+    squared <- if (type == "pearson") weighted_losses(fit, pearson^2) else row_deviances(fit, eta)
+    return(by_row(fit, sign(pearson) * sqrt(squared)))
   }
   squared <- if (type == "pearson") {
     weighted_losses(fit, apart^2 / traits$variance(mean, undispersed_theta(fit)))
@@ -37,6 +43,9 @@ weights.ep_glm <- function(object, type = c("prior", "working"), ...) {
   weights <- prior_weights(fit)
   if (type == "working") {
     family <- family(fit)
+    if (is.null(family$variance)) {
+      abort("family", "This family has no variance function, and so no working weights.")
+    }
     eta <- mean_predictors(fit)
     weights <- weights * family$mu.eta(eta)^2 / family$variance(family$linkinv(eta))
   }
@@ -54,8 +63,14 @@ undispersed_theta <- function(fit) if (is.null(family_traits(fit)$weigh)) row_th
 
 row_deviances <- function(fit, eta) {
   traits <- family_traits(fit)
-  at <- function(eta) traits$log_density(fit$response$y, eta, undispersed_theta(fit))
-  weighted_losses(fit, 2 * pmax(at(traits$forward(observed_means(fit))) - at(eta), 0))
+  theta <- undispersed_theta(fit)
+  at <- function(eta) log_likelihoods(traits, fit$response, eta, theta)
+  best <- if (is.null(traits$saturated)) {
+    at(traits$forward(observed_means(fit)))
+  } else {
+    traits$saturated(fit$response, theta)
+  }
+  weighted_losses(fit, 2 * pmax(best - at(eta), 0))
 }
 
 weighted_losses <- function(fit, losses) {

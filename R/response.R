@@ -1,15 +1,15 @@
 # Any accepted response, with its weights and offset, as plain checked doubles.
 
-# Returns list(y, trials, weights, precision, offset, levels). A binomial `y` counts successes. Each
-# of the others is NULL when it has nothing to say.
+# Returns list(y, trials, weights, precision, offset, levels, until). A binomial `y` counts
+# successes. Each of the others is NULL when it has nothing to say.
 as_response <- function(y, family, weights, offset, n, row_names = NULL) {
   traits <- traits_of(family)
   weights <- as_weights(weights, n, row_names)
-  response <- traits$read(response_columns(y, traits$has_trials, n), weights, row_names)
-  if (!is.null(weights) && reads_precisions(family)) {
+  response <- traits$read(response_columns(y, traits, n), weights, row_names)
+  if (!is.null(response$weights) && reads_precisions(family)) {
     response <- with_precisions(response, row_names)
   }
-  add_offset(response, as_row_values(offset, "offset", n), traits$discrete, row_names)
+  add_offset(response, as_row_values(offset, "offset", n), traits, row_names)
 }
 
 as_row_values <- function(values, name, n) {
@@ -27,14 +27,18 @@ as_row_values <- function(values, name, n) {
   as.double(values)
 }
 
-response_columns <- function(y, has_trials, n) {
-  if (inherits(y, "Surv")) {
-    abort("response", "A `Surv()` response is not supported, because no family allows censoring.")
+response_columns <- function(y, traits, n) {
+  if (inherits(y, "Surv") && !traits$censored) {
+    abort(
+      "response", "A `Surv()` response needs `family = ep_censored()`. Cox models are not ",
+      "supported."
+    )
   }
+  has_trials <- traits$discrete && traits$proportion
   if (is.data.frame(y)) y <- if (ncol(y) == 1) y[[1]] else as.matrix(y)
   y <- plain_numbers(y)
   check_argument(is.atomic(y) && !is.null(y), y, "y", "a vector", "response")
-  if (length(dim(y)) > 2 || !NCOL(y) %in% c(1, if (has_trials) 2)) {
+  if (length(dim(y)) > 2 || !NCOL(y) %in% c(1, if (has_trials) 2, if (traits$censored) 2:3)) {
     abort(
       "response", "The response has ", count_of(length(y) / NROW(y), "column"),
       ". It must have one",
@@ -71,18 +75,20 @@ as_counts <- function(values, requirement, row_names, advice = NULL) {
 
 numeric_response <- function(y, label) {
   if (!is.numeric(y) && !is.logical(y)) {
-    abort("response", "A ", label, " response must be numeric, not ", describe(y), ".")
+    abort("response", with_article(label), " response must be numeric, not ", describe(y), ".")
   }
   as.double(y)
 }
 
 # A row with no exposure and no event says nothing, and so takes the weight zero.
-add_offset <- function(response, offset, discrete, row_names) {
+add_offset <- function(response, offset, traits, row_names) {
   response["offset"] <- list(offset)
   if (is.null(offset) || isTRUE(all(abs(offset) <= largest_size))) {
     return(response)
   }
-  silent <- (discrete & response$y == 0) | (response$weights %||% 1) == 0
+  # Minus infinity gives a mean of zero, unless the link ends before that.
+  vanishes <- traits$discrete && (is.null(traits$domain) || traits$domain[1] == -Inf)
+  silent <- (vanishes & response$y == 0) | (response$weights %||% 1) == 0
   unexposed <- offset == -Inf & silent
   check_rows(
     abs(offset) <= largest_size | unexposed, offset, "offset", "The offset must be finite",
@@ -98,15 +104,25 @@ finite_offset <- function(offset) {
   offset
 }
 
+# As src/bridge.cpp reads it.
 as_likelihood <- function(family, response, ...) {
-  list(
-    family = family$name, y = response$y, trials = response$trials, weights = response$weights,
+  traits <- traits_of(family)
+  traits$for_core(c(traits$core, list(
+    y = response$y, trials = response$trials, weights = response$weights, until = response$until,
     parameter = row_parameter(family, response$precision), ...
-  )
+  )))
 }
 
 likelihood_rows <- function(likelihood, rows) {
-  by_row <- lengths(likelihood) > 1
+  by_row <- lengths(likelihood) > 1 & !names(likelihood) %in% c("link", "cutpoints")
   likelihood[by_row] <- lapply(likelihood[by_row], `[`, rows)
   likelihood
+}
+
+log_likelihoods <- function(traits, response, eta, theta) {
+  if (is.null(traits$log_likelihood)) {
+    traits$log_density(rep_len(response$y, length(eta)), eta, theta)
+  } else {
+    traits$log_likelihood(response, eta, theta)
+  }
 }

@@ -26,8 +26,12 @@ evaluate_again <- function(job, shard) {
 # Returns list(x, response, design).
 code_shard <- function(job, evaluated, coding) {
   levels <- coding$response_levels
-  if (!is.null(levels)) evaluated$frame[[1]] <- factor(evaluated$frame[[1]], levels, exclude = NULL)
-  if (length(levels) > 2) binary_levels(factor(levels, levels, exclude = NULL), NULL)
+  ordered <- traits_of(job$family)$ordered
+  # Text has no order, which the family says.
+  if (!is.null(levels) && (!ordered || is.factor(evaluated$frame[[1]]))) {
+    evaluated$frame[[1]] <- factor(evaluated$frame[[1]], levels, exclude = NULL)
+  }
+  if (length(levels) > 2 && !ordered) binary_levels(factor(levels, levels, exclude = NULL), NULL)
   response <- response_from_frame(evaluated$frame, job$family)
   design <- design_from_formula(evaluated, job$contrasts, coding$survey)$design
   list(x = design$x, response = response, design = design)

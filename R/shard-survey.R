@@ -1,6 +1,6 @@
 # One coding for all shards, from what each reported of itself.
 
-# Returns list(columns, survey, response_levels, rows, missing).
+# Returns list(columns, survey, response_levels, empty_levels, rows, missing).
 unite_surveys <- function(surveys, labels, home) {
   missing <- sum(vapply(surveys, `[[`, 0, "missing"))
   with_columns <- Filter(function(survey) length(survey$columns) > 0, surveys)
@@ -28,7 +28,7 @@ unite_surveys <- function(surveys, labels, home) {
       levels = lapply(levels[names(levels) != first$response], `[[`, "used")
     ),
     response_levels = if (length(response$declared) == 2) response$declared else response$used,
-    rows = rows, missing = missing
+    empty_levels = setdiff(response$declared, response$used), rows = rows, missing = missing
   )
 }
 

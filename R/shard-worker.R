@@ -23,6 +23,7 @@ shard_steps <- list(
   cross = function(job, request) sum_over_shards(job, cross_shard, request),
   digest = function(job, request) each_shard(job, digest_shard, request),
   shape = function(job, request) sum_over_shards(job, shape_shard, request),
+  pearson = function(job, request) sum_over_shards(job, pearson_shard, request),
   pass = function(job, request) sum_over_shards(job, pass_shard, request)
 )
 
@@ -73,7 +74,7 @@ pass_shard <- function(job, shard, request) {
   loaded <- if (request$sampled) load_sample(job, shard) else load_shard(job, shard)
   sites <- if (request$sampled) new_sites(nrow(loaded$x), c("precision", "shift")) else shard$sites
   cpp_pass(
-    engine_design(loaded$x, FALSE, request$centre), shard_likelihood(job, request, loaded$response),
+    engine_design(loaded$x, FALSE, request$centre), shard_likelihood(request, loaded$response),
     finite_offset(loaded$response$offset), sites, request, machine(job$control$threads)
   )
 }
@@ -82,14 +83,11 @@ shape_shard <- function(job, shard, request) {
   loaded <- load_shard(job, shard)
   shard_shape_sums(
     request, engine_design(loaded$x, FALSE, request$centre),
-    shard_likelihood(job, request, loaded$response), finite_offset(loaded$response$offset) %||% 0,
+    shard_likelihood(request, loaded$response), finite_offset(loaded$response$offset) %||% 0,
     shard$sites, machine(job$control$threads)
   )
 }
 
-shard_likelihood <- function(job, request, response) {
-  likelihood <- request$likelihood
-  likelihood[c("y", "trials", "weights")] <- list(response$y, response$trials, response$weights)
-  likelihood$parameter <- row_parameter(job$family, response$precision, likelihood$parameter)
-  likelihood
+shard_likelihood <- function(request, response) {
+  do.call(as_likelihood, c(list(request$family, response), request$options))
 }

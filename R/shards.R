@@ -87,6 +87,7 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
   surveys <- crew$ask("survey")
   surveys <- surveys[order(vapply(surveys, `[[`, 0, "shard"))]
   plan <- unite_surveys(surveys, labels, environment(formula))
+  if (traits_of(family)$ordered) report_empty_levels(plan$empty_levels)
   check_distinct(surveys, shards$sources, labels)
   plan$stride <- sampling_stride(
     plan$rows, length(plan$survey$kinds) + sum(lengths(plan$survey$levels))
@@ -101,9 +102,10 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
   state <- new.env()
   remote <- list(
     stride = plan$stride,
-    prepare = function(likelihood, centre) {
-      list2env(list(likelihood = likelihood, centre = centre), state)
+    prepare = function(family, options, centre) {
+      list2env(list(family = family, options = options, centre = centre), state)
     },
+    pearson = function(law) Reduce(add_sums, crew$ask("pearson", law)),
     pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state)))),
     shape = function(request) Reduce(add_sums, crew$ask("shape", c(request, as.list(state))))
   )
@@ -155,6 +157,9 @@ add_sums <- function(a, b) {
   for (name in names(a)) {
     a[[name]] <- if (name %in% c("gap", "widest")) {
       max(a[[name]], b[[name]])
+    } else if (length(a[[name]]) * length(b[[name]]) == 0) {
+      # Rows of no weight give no sums for the levels of a response.
+      if (length(a[[name]]) == 0) b[[name]] else a[[name]]
     } else {
       a[[name]] + b[[name]]
     }

@@ -26,8 +26,8 @@
 #'   prior with a slab it also has [`inclusion`][ep_inclusion], and `$sets` lists the inclusion of
 #'   columns that share an effect. `$hyper` has the first four for each [learned value][ep_hyper];
 #'   where one is plugged in, `mean` is the value used and the rest are `NA`.
-#'   `$random` names the rows of that which belong to random terms. `$uncorrected` names the marked
-#'   coefficients.
+#'   `$random` names the rows of that which belong to random terms, and `$cutpoints` those of an
+#'   ordinal fit. `$uncorrected` names the marked coefficients.
 #' @examples
 #' summary(ep_glm(am ~ wt + hp, "logit", mtcars), level = 0.9)
 #' @export
@@ -36,11 +36,14 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
   fit <- current_fit(object)
   structure(
     list(
-      coefficients = cbind(coefficient_table(fit, level), inclusion = inclusion_of(fit)),
+      coefficients = cbind(
+        coefficient_table(fit, level), inclusion = inclusion_of(fit)[reported_positions(fit)]
+      ),
       level = level, call = fit$call,
-      facts = fit_facts(fit), notes = fit_notes(fit), intercept = fit$intercept,
+      facts = fit_facts(fit), notes = fit_notes(fit), intercept = reported_intercept_position(fit),
+      cutpoints = fit$cutpoints,
       hyper = hyper_table(fit, level), random = unlist(covariance_names(fit$random)),
-      uncorrected = names(fit$coefficients)[uncorrected_coefficients(fit)], sets = named_sets(fit)
+      uncorrected = uncorrected_names(fit), sets = named_sets(fit)
     ),
     class = "summary.ep_glm"
   )
@@ -61,8 +64,10 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
   print_hidden(nrow(table) - length(shown))
   print_sets(x$sets, max_rows)
   random <- rownames(x$hyper) %in% x$random
-  print_random(x$hyper[random, , drop = FALSE], digits)
-  print_learned(x$hyper[!random, , drop = FALSE], digits, max_rows)
+  cutpoints <- rownames(x$hyper) %in% x$cutpoints
+  print_values("Cutpoints", x$hyper[cutpoints, , drop = FALSE], digits)
+  print_values("Random effects", x$hyper[random, , drop = FALSE], digits)
+  print_learned(x$hyper[!random & !cutpoints, , drop = FALSE], digits, max_rows)
   print_notes(x$notes)
   invisible(x)
 }
@@ -72,16 +77,28 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
 print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
   fit <- current_fit(x)
   print_heading(fit$call, fit_facts(fit))
-  shown <- strongest(fit$coefficients, fit$sd, max_rows, fit$intercept)
+  means <- coef(fit)
+  sd <- fit$sd[reported_positions(fit)]
+  shown <- strongest(means, sd, max_rows, reported_intercept_position(fit))
   cat("\nPosterior means:\n")
-  print(vapply(fit$coefficients[shown], format, "", digits = digits), quote = FALSE, right = TRUE)
-  print_hidden(length(fit$sd) - length(shown))
+  print(vapply(means[shown], format, "", digits = digits), quote = FALSE, right = TRUE)
+  print_hidden(length(sd) - length(shown))
+  if (!is.null(fit$cutpoints)) {
+    cat("\nCutpoints:\n")
+    print(fit$hyper[fit$cutpoints], digits = digits)
+  }
   if (!is.null(fit$random)) {
     cat("\nRandom effects", if (!is_plugged_in(fit)) ", posterior medians", ":\n", sep = "")
     print(VarCorr(fit), digits = digits)
   }
   print_notes(fit_notes(fit))
   invisible(x)
+}
+
+reported_intercept_position <- function(fit) if (is.null(fit$cutpoints)) fit$intercept else 0L
+
+uncorrected_names <- function(fit) {
+  names(fit$coefficients)[setdiff(uncorrected_coefficients(fit), hidden_intercept(fit))]
 }
 
 # All positions if they are few; otherwise `first`, then those furthest from zero in sds.
@@ -124,11 +141,11 @@ print_hidden <- function(hidden) {
   if (hidden > 0) cat("... and ", big(hidden), " more, each fewer sds from zero.\n", sep = "")
 }
 
-print_random <- function(hyper, digits) {
+print_values <- function(title, hyper, digits) {
   if (nrow(hyper) == 0) {
     return(invisible())
   }
-  cat("\nRandom effects:\n")
+  cat("\n", title, ":\n", sep = "")
   text <- if (anyNA(hyper)) {
     matrix(
       vapply(hyper[, 1], format, "", digits = digits), dimnames = list(rownames(hyper), "value")
@@ -158,9 +175,9 @@ print_notes <- function(notes) {
 fit_facts <- function(fit) {
   traits <- family_traits(fit)
   family <- fit$family
-  learned <- learns_parameter(fit)
+  learned <- learns_parameter(fit) && !traits$ordered
   if (learned) family$parameter <- fit$hyper[[traits$parameter]]
-  apart <- c(traits$parameter, unlist(covariance_names(fit$random)))
+  apart <- c(parameter_names(fit), unlist(covariance_names(fit$random)))
   scales <- fit$hyper[!names(fit$hyper) %in% apart]
   text <- fit$prior$text
   c(
@@ -176,13 +193,20 @@ fit_facts <- function(fit) {
       " (", fit$algorithm, if (fit$control$moments == "closed_form") ", closed forms",
       c(sites = ", coefficient sites", layers = ", layers")[fit$method], ")"
     ),
-    "Log evidence" = sub(".", getOption("OutDec"), sprintf("%.2f", fit$evidence), fixed = TRUE)
+    "Log evidence" = if (!traits$quasi) {
+      sub(".", getOption("OutDec"), sprintf("%.2f", fit$evidence), fixed = TRUE)
+    }
   )
 }
 
 describe_event <- function(fit) {
   levels <- fit$response$levels
-  if (!is.null(levels)) {
+  if (family_traits(fit)$ordered) {
+    ends <- encodeString(levels[c(1, length(levels))], quote = "\"")
+    paste0("; ", length(levels), " levels, from ", ends[1], " to ", ends[2])
+  } else if (!is.null(fit$response$until)) {
+    paste0("; ", count_of(sum(fit$response$until != fit$response$y), "row"), " censored")
+  } else if (!is.null(levels)) {
     paste("; the event is", list_names(levels[2]))
   } else if (family_traits(fit)$has_trials) {
     if (is.null(fit$response$trials)) "; the event is 1 (TRUE)" else "; the event is a success"
@@ -203,20 +227,22 @@ describe_rows <- function(fit) {
     if (is_weighted(fit)) paste(", weighted to count as", format_copies(fit$copies)),
     if (missing > 0) paste0(", ", big(missing), " dropped for missing values"),
     if (weightless > 0) paste0(", ", big(weightless), " with no weight"),
-    "; ", count_of(length(fit$sd), "coefficient")
+    "; ", count_of(length(reported_positions(fit)), "coefficient")
   )
 }
 
 fit_notes <- function(fit) {
   hyper <- fit$hyper
-  zero <- names(hyper)[hyper == 0]
+  zero <- setdiff(names(hyper)[hyper == 0], fit$cutpoints)
   traits <- family_traits(fit)
   exact <- !is.null(traits$weigh) && learns_parameter(fit) && is.null(fit$shards) &&
     sum(leverages(fit)) > 0.99 * fit$n
-  uncorrected <- names(fit$coefficients)[uncorrected_coefficients(fit)]
+  uncorrected <- uncorrected_names(fit)
   c(
     fit$prior$notes,
-    weights_note(fit),
+    weights_note(fit), domain_note(fit),
+    if (traits$quasi) "The dispersion is Pearson's estimate, and is plugged in as `glm()` does.",
+    if (isTRUE(fit$held)) "Sites that would be negative were held at zero: the sds are too small.",
     if (length(zero) > 0) paste0(list_some(zero), " ran to zero: the data show no signal there."),
     if (any(hyper == Inf)) "The counts show no overdispersion: the fit is the Poisson limit.",
     if (exact) "The learned noise ran towards zero: the predictors can reproduce the response.",
@@ -235,4 +261,6 @@ fit_notes <- function(fit) {
   )
 }
 
-is_plugged_in <- function(fit) !all(names(fit$hyper) %in% names(fit$learned))
+is_plugged_in <- function(fit) {
+  !all(names(fit$hyper) %in% c(names(fit$learned), if (family_traits(fit)$quasi) "dispersion"))
+}

@@ -29,15 +29,16 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   peaks <- peaks[order(-heights)[seq_len(max(sum(heights > max(heights) - peak_margin), 1))]]
   points <- lapply(peaks, `[[`, "point")
   top <- points[[1]]
-  if (mixed) unknowns <- with_floors(unknowns, top, extent)
+  if (interpolates(unknowns, extent$costly)) unknowns <- with_floors(unknowns, top, extent)
   unknowns$grip <- if (length(points) == 1) grip(unknowns, top, extent) else 1 + 0 * top$theta
   # Where the coefficients hardly feel the unknowns, further runs serve only the unknowns' own laws.
   calm <- length(points) == 1 && all(local_sway(unknowns, top) < 0.02) && control$moments == "exact"
   survey <- new_survey(search, unknowns, if (calm) max(min(30 * tol, 0.03), tol) else tol, extent)
   if (calm && length(top$theta) == 1) survey$at_peak <- search$visit(top$theta)
-  rule <- if (top$outcome$converged) choose_rule(points, unknowns)(survey, points)
+  rule <- if (top$outcome$converged) choose_rule(points, survey)(survey, points)
   if (is.null(rule)) rule <- replace(normal_rule(survey, points), "complete", FALSE)
-  tables <- setNames(Map(as_learned, rule$tables, is_correlation(unknowns)), unknowns$name)
+  scales <- ifelse(is_correlation(unknowns), "atanh", "log")
+  tables <- setNames(Map(as_learned, rule$tables, scales), unknowns$name)
   hyper <- table_medians(tables)
   middle <- rule$middle %||% log(unname(hyper))
   nodes <- lapply(rule$nodes, function(node) {
@@ -50,13 +51,22 @@ integrate_unknowns <- function(search, unknowns, extent, control) {
   )
 }
 
-choose_rule <- function(peaks, unknowns) {
+# Whether the runs of EP that a grid would take are too many.
+interpolates <- function(unknowns, costly) {
+  several <- length(unknowns$name) > 1
+  any(is_random(unknowns)) || (several && any(is_gap(unknowns) | (costly & unknowns$nodes > 1)))
+}
+
+choose_rule <- function(peaks, survey) {
+  unknowns <- survey$unknowns
   top <- peaks[[1]]
   sharp <- all(top$information > 1 / sharp_sd^2) && !any(at_bound(unknowns, top$theta))
-  if (any(is_random(unknowns))) {
+  if (all(is_gap(unknowns)) && length(top$theta) > most_interpolated_gaps) {
+    gap_rule
+  } else if (interpolates(unknowns, survey$costly)) {
     # The fixed effects move with an sd, however sharp it is, so one node would not do.
     if (length(top$theta) == 1 && top$information < 50) line_rule else surrogate_rule
-  } else if (sharp && length(peaks) == 1) {
+  } else if (sharp && length(peaks) == 1 && all(unknowns$nodes == 1)) {
     normal_rule
   } else {
     switch(min(length(top$theta), 3), line_rule, plane_rule, lattice_rule)
@@ -80,9 +90,9 @@ new_survey <- function(search, unknowns, tol, extent) {
 }
 
 # Minus the Hessian at a peak, from differences of gradients; or the information, if that fails.
-curvature_at <- function(survey, top) {
+curvature_at <- function(survey, top, side = 1) {
   count <- length(top$theta)
-  steps <- pmin(1 / sqrt(top$information), 0.3)
+  steps <- side * pmin(1 / sqrt(top$information), 0.3)
   steps <- ifelse(top$theta + steps > survey$unknowns$upper, -steps, steps)
   curvature <- matrix(vapply(seq_len(count), function(j) {
     moved <- survey$look(replace(top$theta, j, top$theta[j] + steps[j]))

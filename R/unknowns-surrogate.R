@@ -1,4 +1,5 @@
-# The rule for a mixed model's unknowns, which makes the most of each run of EP.
+# The rule for a mixed model's unknowns, and for others whose runs are many or dear. It makes the
+# most of each run of EP.
 #
 # A run gives the log evidence and its gradient. A surrogate interpolates those, in the features of
 # R/unknowns-features.R, and the prior is known exactly. Their product is sampled by
@@ -70,7 +71,7 @@ fine_sample <- function(survey, maps, points, sample) {
     if (is.null(point) || point$height > fine$height[which.max(fine$weight)] - 0.3) break
     points <- c(points, list(point))
   }
-  fine
+  if (fine$effective > 100) fine else adapt_sample(fine, surrogate$height, survey$unknowns)
 }
 
 # About 1.5 posterior sds along each axis from a point.

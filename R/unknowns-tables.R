@@ -1,9 +1,16 @@
-# The marginal law of a learned value: a table, as in R/law.R, of its logarithm or, for a
-# correlation, of its atanh.
+# The marginal law of a learned value: a table, as in R/law.R, of its logarithm. One that is marked
+# "atanh" is of a correlation's, and one marked "identity" is of a cutpoint itself.
 
-as_learned <- function(table, correlation) structure(table, atanh = if (correlation) TRUE)
+as_learned <- function(table, scale) {
+  if (scale != "log") attr(table, scale) <- TRUE
+  table
+}
 
-value_in <- function(table, places) if (is.null(attr(table, "atanh"))) exp(places) else tanh(places)
+is_logged <- function(table) is.null(attr(table, "atanh") %||% attr(table, "identity"))
+
+value_in <- function(table, places) {
+  if (is_logged(table)) exp(places) else if (is.null(attr(table, "atanh"))) places else tanh(places)
+}
 
 table_medians <- function(tables) {
   vapply(tables, function(table) value_in(table, law_quantiles(table_law(table), 0)), 0)
@@ -27,7 +34,7 @@ hyper_table <- function(fit, level) {
     cells <- fit$learned[[name]]
     values <- value_in(cells, cells[, 1])
     # The square of a size can overflow.
-    unit <- max(abs(fit$hyper[[name]]), !is.null(attr(cells, "atanh")))
+    unit <- max(abs(fit$hyper[[name]]), !is_logged(cells))
     mean <- sum(cells[, 3] * values / unit)
     moments <- unit * c(mean, sqrt(sum(cells[, 3] * (values / unit - mean)^2)))
     table[name, ] <- c(moments, value_in(cells, law_interval(table_law(cells), level)))

@@ -15,13 +15,15 @@
 #   floor       the spread below which the posterior no longer changes
 #   lkj         for a correlation, the shape of its prior
 #   centre      for a random slope's sd, where its term has its prior
+#   nodes       the fewest that it needs, if the coefficients' means move with it
+#   side        not zero for a gap between cutpoints: see R/unknowns-gaps.R
 new_unknowns <- function(name, start, lower, upper, power, escape = Inf, negligible = 0,
                          group = 0L, exponent = 1, unit = 1, df = NA_real_, floor = 0,
-                         lkj = NA_real_, centre = 0) {
+                         lkj = NA_real_, centre = 0, nodes = 1, side = 0) {
   fields <- list(
     name = name, start = log(start), lower = log(lower), upper = log(upper), power = power,
     escape = escape, negligible = negligible, group = group, exponent = exponent, unit = log(unit),
-    df = df, floor = floor, lkj = lkj, centre = centre
+    df = df, floor = floor, lkj = lkj, centre = centre, nodes = nodes, side = side
   )
   lapply(fields, rep_len, length(name))
 }
@@ -31,15 +33,17 @@ no_unknowns <- new_unknowns(character(), 1, 1, 1, 0)
 model_unknowns <- function(model) {
   scales <- if (is.null(model$prior$labels)) no_unknowns else unknown_scales(model)
   if (!is.null(model$design$random)) scales <- Map(c, scales, unknown_covariances(model))
-  if (is.null(traits_of(model$family)$parameter) || !is.null(model$family$parameter)) {
+  traits <- traits_of(model$family)
+  if (is.null(traits$parameter) || !is.null(model$family$parameter)) {
     return(scales)
   }
   parameter <- unknown_parameter(model$summary, model$family)
   # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
   # nearly all of the mass would lie there.
-  observations <- min(model$summary$rows, model$summary$mass)
+  told <- if (!is.null(traits$informative)) traits$informative(model$summary)
+  observations <- min(model$summary$rows, model$summary$mass, told)
   columns <- length(model$design$names) + count_effects(model$design$random)
-  if (is.na(parameter$df) && columns >= observations) parameter$df <- 3
+  if (columns >= observations) parameter$df[is_noise(parameter)] <- 3
   # Random effects that are seen through less noise than this cannot be told apart in doubles.
   if (!is.null(model$design$random)) parameter <- with_least_noise(parameter, 1e-6)
   Map(c, scales, parameter)
@@ -61,7 +65,9 @@ half_t_scales <- function(name, unit, widest) {
 }
 
 unknown_parameter <- function(summary, family) {
-  moments <- list(mean = summary$y$mean, sd = weighted_sd(summary$y, summary))
+  moments <- c(
+    list(mean = summary$y$mean, sd = weighted_sd(summary$y, summary)), summary[c("counts", "mass")]
+  )
   unknown <- traits_of(family)$unknown(moments)
   places <- c("start", "lower", "upper", "unit")
   unknown[places] <- lapply(unknown[places], `-`, log(typical_factor(family, summary)))
@@ -74,7 +80,11 @@ values_at <- function(unknowns, theta) {
   is_parameter <- unknowns$group == 0
   list(
     theta = theta, scales = c(1, exp(theta[unknowns$group > 0])),
-    parameter = if (any(is_parameter)) exp(theta[is_parameter]),
+    parameter = if (any(is_gap(unknowns))) {
+      list(cutpoints_from(exp(theta[is_parameter]), unknowns$side[is_parameter]))
+    } else if (any(is_parameter)) {
+      exp(theta[is_parameter])
+    },
     roots = if (any(is_random(unknowns))) {
       lapply(term_unknowns(unknowns), function(own) root_at(theta[own]))
     }
@@ -93,8 +103,11 @@ evidence_slopes <- function(unknowns, outcome, theta) {
   is_scale <- unknowns$group > 0
   group <- is_scale * unknowns$group + 1
   freedom <- outcome$freedom[group] * is_scale
-  gradient <- replace(outcome$signal[group] - freedom, !is_scale, outcome$score)
-  information <- replace(2 * freedom, !is_scale, outcome$information)
+  gaps <- is_gap(unknowns)
+  family <- outcome
+  if (any(gaps)) family <- gap_slopes(outcome$levels, exp(theta[gaps]), unknowns$side[gaps])
+  gradient <- replace(outcome$signal[group] - freedom, unknowns$group == 0, family$score)
+  information <- replace(2 * freedom, unknowns$group == 0, family$information)
   for (t in seq_along(outcome$terms)) {
     own <- which(unknowns$group == -t)
     slopes <- term_slopes(theta[own], outcome$terms[[t]])

@@ -28,8 +28,7 @@
 
 \item{pars, regex_pars}{The columns to keep, by name and by regular expression. All by default.}
 
-\item{random}{Whether to add the random effects of a \link[=ep_mixed]{mixed model}, with names such as
-\verb{b[(Intercept) herd:3]}.}
+\item{random}{Whether to add all random effects of a \link[=ep_mixed]{mixed model}.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }

@@ -30,6 +30,7 @@ plugged in is constant.}
 \value{
 \code{ep_draws()} gives a matrix with a row for each draw. \code{simulate()} gives a data frame
 with a column for each: a factor if the response was one, and successes if it had trials.
+Times are not censored.
 }
 \description{
 \code{ep_draws()} gives draws of the coefficients, which follow their corrected marginals, or

@@ -22,11 +22,11 @@ fractional weights whose mean is at most 2, such as scaled survey weights.}
 }
 \value{
 \itemize{
-\item \code{ep_evidence()}: the log marginal likelihood, with every constant.
+\item \code{ep_evidence()}: the log marginal likelihood, with every constant. A quasi-likelihood has none.
 \item \code{ep_hyper()}: the posterior medians of what was learned, named among \code{scale} (or
-\code{scale[group]}), \code{large}, \code{sd}, \code{expected}, \code{shape}, \code{size} and \code{sigma}, and
-\link[=ep_mixed]{those of random terms}. It is empty if nothing was. Their intervals are in
-\code{summary(fit)$hyper}.
+\code{scale[group]}), \code{large}, \code{sd}, \code{expected}, \code{shape}, \code{size}, \code{sigma}, \code{precision} and
+\code{dispersion}, \link[=ep_families]{cutpoints} and \link[=ep_mixed]{those of random terms}. It is empty if
+nothing was. Their intervals are in \code{summary(fit)$hyper}.
 \item \code{ep_loo()}: a data frame with a row for each row of the data. \code{elpd} is its log predictive
 density given the other observations, and \code{mean} and \code{sd} describe its linear predictor given
 them. \code{elpd} is summed over the observations that a weight counts, so a weight of 0 gives 0.
@@ -45,6 +45,8 @@ the evidence and leave-one-out all allow for their uncertainty. They have these 
    \code{sigma} \tab Log-normal, with a log sd of 30, on \code{sigma / sd(y)} \cr
    \code{shape} \tab The same on \code{1 / sqrt(shape)} \cr
    \code{size} \tab Half-Cauchy on \code{1 / sqrt(size)} \cr
+   \code{precision}, \code{dispersion} \tab As \code{shape} and \code{sigma^2}; a quasi-likelihood's is plugged in \cr
+   Cutpoints \tab The intercept's, on the one nearest the median; that of \code{shape} on each gap \cr
 }
 
 
@@ -52,13 +54,15 @@ Those of \link[=ep_adaptive]{the priors for a few large effects} and of \link[=e
 on their own pages. The half-t has scale 1, times \code{sd(y)} for the Gaussian family, and ends at
 100 for a binomial family. The prior of \code{sigma} is nearly flat in its logarithm, which gives
 \code{\link[=lm]{lm()}}'s t intervals. With as many coefficients as observations the data cannot rule out a
-perfect fit, so \code{sigma} and \code{shape} then get the half-t too. A size or a shape can have a very
-long right tail: read its median and interval, rather than its mean and sd.
+perfect fit, so \code{sigma} and its like then get the half-t too; censored rows do not count here. A
+size or a shape can have a very long right tail: read its median and interval, rather than its
+mean and sd.
 
 One or two values are integrated by quadrature. Three or more are integrated on a fixed set of
 points around the highest peak, which can misplace an interval's end by up to about 0.15 sd.
-A mixed model with two or more interpolates its evidence between runs of EP. Where a handful of
-groups must tell many values, that can misplace an end by about 0.3 sd.
+A mixed or ordinal model with two or more interpolates its evidence between runs of EP, and so
+does a large censored or beta one. Where a handful of groups must tell many values, that can
+misplace an end by about 0.3 sd.
 With under about 15 rows, leaving one out can move a dispersion beyond the points used, and that
 row's \code{elpd} is then too high.
 

@@ -6,11 +6,11 @@
 \alias{ep_gaussian}
 \title{Families with a parameter}
 \usage{
-ep_gamma(shape = NULL, weights = c("count", "precision"))
+ep_gamma(shape = NULL, weights = c("count", "precision"), link = "log")
 
-ep_negbin(size = NULL)
+ep_negbin(size = NULL, link = "log")
 
-ep_gaussian(sigma = NULL, weights = c("count", "precision"))
+ep_gaussian(sigma = NULL, weights = c("count", "precision"), link = "identity")
 }
 \arguments{
 \item{shape}{The gamma shape: the variance is \code{mean^2 / shape}. One number, or one for each row
@@ -21,6 +21,8 @@ rows. A \code{"precision"} of 3 is one row with a third of the variance, as in \
 \code{sigma} and \code{shape} are then those of a row of weight 1. Stating \code{"count"} also turns off the
 warning for weights that do not look like counts.}
 
+\item{link}{A name that \code{\link[=make.link]{make.link()}} knows, or a \code{\link[=power]{power()}}.}
+
 \item{size}{The negative binomial size: the variance is \code{mean + mean^2 / size}. Counts with no
 overdispersion give a large size, or under \code{hyper = "maximise"} \code{Inf}, the Poisson limit.}
 
@@ -30,8 +32,8 @@ overdispersion give a large size, or under \code{hyper = "maximise"} \code{Inf},
 An object of class \code{ep_family}, for the \code{family} of \code{\link[=ep_glm]{ep_glm()}}.
 }
 \description{
-The gamma and negative binomial families have the log link, and the Gaussian the identity. A
-parameter left \code{NULL} is learned, and intervals allow for its uncertainty; see \code{\link[=ep_hyper]{ep_hyper()}}.
+A parameter left \code{NULL} is learned, and intervals allow for its uncertainty; see \code{\link[=ep_hyper]{ep_hyper()}}.
+\link{ep_families} has the other families, and what to know of each link.
 }
 \examples{
 ep_hyper(ep_glm(breaks ~ wool + tension, ep_negbin(), warpbreaks))

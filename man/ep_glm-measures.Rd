@@ -35,14 +35,15 @@
 \value{
 \itemize{
 \item \code{sigma()}: the square root of the dispersion. That is the residual sd of the Gaussian family,
-\code{1 / sqrt(shape)} for the gamma, and 1 for the others.
+\code{1 / sqrt(shape)} for the gamma, and 1 for a family that has none. For a censored response it
+is the scale.
 \item \code{logLik()}: the log likelihood, for \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}}. Its \code{df} is the effective number of
-coefficients, plus 1 if the family's parameter was learned.
+coefficients, plus what the family learned. A quasi-likelihood has \code{NA}.
 \item \code{deviance()}: the residual deviance, not divided by a dispersion.
 \item \code{df.residual()}: the observations less the effective number of coefficients.
 \item \code{hatvalues()}: each row's leverage, the share of its linear predictor's precision that is its
 own. It rests on the observed information, which differs from the expected one of \code{glm()} under
-a link that is not canonical.
+a link that is not canonical, and can be negative if the likelihood is not log-concave.
 \item \code{rstandard()} and \code{cooks.distance()}: as for \code{glm()}, from those leverages.
 }
 }

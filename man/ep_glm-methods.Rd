@@ -73,8 +73,8 @@ The usual accessors of a fitted model.
 \item \code{coef()} gives the posterior means, \code{vcov()} the posterior covariance and \code{confint()} central
 credible intervals. With \code{parm}, the other coefficients are never formed. \code{confint()} also
 takes the names of \link[=ep_hyper]{learned values}, such as \code{"sigma"} or \code{"sd[herd]"}.
-\item \code{fitted()} gives posterior predictive means (probabilities, for a binomial family), and
-\code{residuals()} compares the response with them.
+\item \code{fitted()} gives posterior predictive means (probabilities, for a binomial or ordinal family),
+and \code{residuals()} compares the response with them.
 \item \code{nobs()} counts the rows with a positive weight.
 \item \code{terms()} and \code{model.frame()} need a fit from a formula whose \code{.} stands for at most 500
 columns.

@@ -56,7 +56,8 @@ on the linear predictor at the predictors' means.}
 \item{weights}{A power of each row's likelihood: a count of identical rows. With a binomial
 proportion, the number of trials. \code{\link[=glm]{glm()}} reads gamma and Gaussian weights as precisions; for
 that, use \code{ep_gaussian(weights = "precision")} or the same of \code{\link[=ep_gamma]{ep_gamma()}}. Fractional weights
-whose mean is far from 1 are unlikely to be counts, and get a warning.}
+whose mean is far from 1 are unlikely to be counts, and get a warning. The quasi families and
+the inverse Gaussian read weights as \code{glm()} does.}
 
 \item{offset}{Added to the linear predictor. A row with an offset of \code{log(0)} and a count of 0 is
 given the weight zero.}
@@ -89,13 +90,20 @@ averaged over \link[=ep_hyper]{what is learned}, and \link[=summary.ep_glm]{skew
 \section{Families}{
 \tabular{lll}{
    \code{family} \tab Also accepted \tab Response \cr
-   \code{"logit"}, \code{"probit"}, \code{"cloglog"} \tab \code{binomial(link)}, \code{"binomial"} \tab see below \cr
-   \code{"poisson"} \tab \code{poisson()} \tab counts \cr
-   \code{\link[=ep_negbin]{ep_negbin()}} \tab \code{"negbin"}, \code{MASS::negative.binomial(theta)} \tab counts \cr
-   \code{\link[=ep_gamma]{ep_gamma()}} \tab \code{"gamma"}, \code{Gamma("log")} \tab positive numbers \cr
-   \code{\link[=ep_gaussian]{ep_gaussian()}} \tab \code{"gaussian"}, \code{gaussian()} \tab numbers \cr
+   \code{binomial(link)} \tab \code{"logit"}, \code{"probit"}, \code{"cloglog"}, \code{"cauchit"}, \code{"binomial"} \tab see below \cr
+   \code{poisson(link)} \tab \code{"poisson"} \tab counts \cr
+   \code{\link[=ep_negbin]{ep_negbin()}} \tab \code{"negbin"}, \code{MASS::negative.binomial(theta, link)} \tab counts \cr
+   \code{\link[=ep_gamma]{ep_gamma()}} \tab \code{Gamma(link)}; \code{"gamma"} has the log link \tab positive numbers \cr
+   \code{\link[=ep_gaussian]{ep_gaussian()}} \tab \code{"gaussian"}, \code{gaussian(link)} \tab numbers \cr
+   \code{inverse.gaussian(link)} \tab \code{\link[=ep_inverse_gaussian]{ep_inverse_gaussian()}} \tab positive numbers \cr
+   \code{quasipoisson(link)}, \code{quasibinomial(link)} \tab their names, \code{quasi()} \tab as in \code{glm()} \cr
+   \code{\link[=ep_beta]{ep_beta()}} \tab \code{"beta"} \tab between 0 and 1 \cr
+   \code{\link[=ep_ordinal]{ep_ordinal()}} \tab \code{"ordinal"} \tab a factor \cr
+   \code{\link[=ep_censored]{ep_censored()}} \tab \code{"weibull"} and its like, \code{"tobit"} \tab \code{survival::Surv()} \cr
 }
 
+
+\link{ep_families} describes the links and the last five rows.
 
 A binomial response is 0 or 1, logical, a factor or text with two levels (the second is the
 event), \code{cbind(successes, failures)}, or a proportion with its trials as \code{weights}.

@@ -56,7 +56,7 @@ A fit is plain R data with a format version, and later releases read it.
 }
 
 \examples{
-tryCatch(ep_glm(am ~ wt, Gamma(), mtcars), epreg_error = conditionMessage)
+tryCatch(ep_glm(am ~ wt, "gamma", mtcars), epreg_error = conditionMessage)
 }
 \references{
 Anceschi, N., Fasano, A., Franzolini, B. and Rebaudo, G. \emph{Scalable expectation

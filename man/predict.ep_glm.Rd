@@ -16,6 +16,8 @@
   weights = NULL,
   re.form = NULL,
   allow.new.levels = FALSE,
+  times = NULL,
+  p = NULL,
   ...
 )
 }
@@ -28,7 +30,8 @@ matrix variable, are matched by name where both have names. A row with a missing
 the training rows.}
 
 \item{type}{\code{"link"} is the linear predictor. \code{"response"} is the posterior predictive mean,
-which is not the inverse link of the mean.}
+which is not the inverse link of the mean. An \link[=ep_families]{ordinal fit} also has \code{"probs"}
+and \code{"class"}, and a censored one \code{"survival"} and \code{"quantile"}.}
 
 \item{se.fit}{Whether to give the posterior sd of the linear predictor, or of the mean response.}
 
@@ -54,11 +57,16 @@ or \code{~ 0} for none, or a formula of some, such as \code{~ (1 | g)}.}
 \item{allow.new.levels}{Whether \code{newdata} may have levels that the fit never saw. Their effects
 are drawn from the population, which widens intervals.}
 
+\item{times}{For \code{type = "survival"}, the times at which to give the chance of surviving.}
+
+\item{p}{For \code{type = "quantile"}, the probabilities: 0.1 and 0.9 by default.}
+
 \item{...}{Must be empty.}
 }
 \value{
 As \code{\link[=predict.lm]{predict.lm()}}: a vector, or with \code{interval} a matrix with columns \code{fit}, \code{lwr} and
-\code{upr}. With \code{se.fit}, a list of that as \code{fit}, and \code{se.fit}.
+\code{upr}. With \code{se.fit}, a list of that as \code{fit}, and \code{se.fit}. Classes, and several \code{times} or
+\code{p}, have a column each.
 }
 \description{
 Predictions are averaged over what was learned, and \link[=summary.ep_glm]{corrected for skewness}.

@@ -29,8 +29,8 @@ with a row for every coefficient and the columns \code{mean}, \code{sd}, \code{l
 prior with a slab it also has \code{\link[=ep_inclusion]{inclusion}}, and \verb{$sets} lists the inclusion of
 columns that share an effect. \verb{$hyper} has the first four for each \link[=ep_hyper]{learned value};
 where one is plugged in, \code{mean} is the value used and the rest are \code{NA}.
-\verb{$random} names the rows of that which belong to random terms. \verb{$uncorrected} names the marked
-coefficients.
+\verb{$random} names the rows of that which belong to random terms, and \verb{$cutpoints} those of an
+ordinal fit. \verb{$uncorrected} names the marked coefficients.
 }
 \description{
 Shows the family, the priors, the rows used, convergence, the evidence and the coefficients. A

@@ -145,9 +145,12 @@ test_that("a family that is not supported gets advice that points the right way"
   rstanarms <- structure(list(family = "neg_binomial_2", link = "log"), class = "family")
   expect_match(advice(rstanarms), "negbin")
   expect_match(advice("Gaussian"), "write \"gaussian\"")
-  expect_match(advice(gaussian("log")), "Gamma")
-  expect_match(advice(quasibinomial), "no overdispersion")
-  for (family in list("cox", "beta", "multinomial", "tweedie", "student", "", quasi())) {
+  expect_match(advice("cox"), "Cox models are not supported")
+  expect_match(advice("multinomial"), "Multinomial models are not supported")
+  for (family in list("zero_inflated_poisson", "zip", "ZINB", "hurdle_poisson")) {
+    expect_match(advice(family), "Zero-inflated and hurdle models are not supported")
+  }
+  for (family in list("tweedie", "student", "")) {
     expect_match(advice(family), "The families are .*\"gaussian\"")
   }
 })

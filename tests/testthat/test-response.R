@@ -48,9 +48,6 @@ test_that("families are read from names, functions and objects", {
   )
   expect_identical(as_family(MASS::negative.binomial(1.23456789))$parameter, 1.23456789)
   expect_snapshot(error = TRUE, {
-    ep_glm(mpg ~ wt, Gamma(), mtcars)
-    ep_glm(am ~ wt, binomial("cauchit"), mtcars)
-    ep_glm(carb ~ wt, quasipoisson, mtcars)
     ep_glm(carb ~ wt, "poison", mtcars)
     ep_glm(carb ~ wt, data = mtcars)
     ep_negbin(-1)

@@ -1,0 +1,129 @@
+# Accelerated failure times and the tobit model: the response, or its logarithm, is the linear
+# predictor plus sigma times an error. It lies between `y` and `until`, which is infinite for a row
+# that is censored on one side.
+
+#' @rdname ep_families
+#' @export
+ep_censored <- function(distribution = "weibull", scale = NULL) {
+  distributions <- c("weibull", "exponential", "lognormal", "loglogistic", "gaussian")
+  name <- choose_one(distribution, distributions, "distribution")
+  fixed <- name == "exponential"
+  check_argument(
+    is.null(scale) || (length(scale) == 1 && is_positive(scale) && (!fixed || scale == 1)), scale,
+    "scale", if (fixed) "NULL or 1 for the exponential" else "NULL or one positive number", "family"
+  )
+  new_family(if (name == "gaussian") "tobit" else name, if (!fixed) scale)
+}
+
+censored_family <- function(name, label, error, logged = TRUE) {
+  to <- if (logged) log else identity
+  from <- if (logged) exp else identity
+  log_likelihood <- function(response, eta, theta) {
+    rows <- list(y = response$y, until = response$until, parameter = as.double(theta))
+    rows <- lapply(rows, rep_len, length(eta))
+    cpp_tilt(c(rows, family = name), as.double(eta), numeric(length(eta)))[, 1]
+  }
+  make <- if (logged) log_link_family else identity_link_family
+  make(
+    label = label, core = list(family = name), censored = TRUE, any_link = FALSE, span = 0,
+    error = error, log_likelihood = log_likelihood,
+    saturated = function(response, theta) {
+      ends <- cbind(to(response$y), to(pmax(response$until, if (logged) 0 else -Inf)))
+      width <- (ends[, 2] - ends[, 1]) / theta
+      best <- ends[, 1] + ifelse(is.finite(width), theta * errors[[error]]$best(width), 0)
+      is.finite(width) * log_likelihood(response, best, theta)
+    },
+    pearson = function(response, eta, theta) {
+      at <- function(step) log_likelihood(response, eta + step * theta, theta)
+      (at(1e-4) - at(-1e-4)) / 2e-4 / sqrt(errors[[error]]$information)
+    },
+    cdf = function(y, eta, theta) errors[[error]]$cdf((to(y) - eta) / theta),
+    random = function(eta, theta) from(eta + theta * errors[[error]]$quantile(runif(length(eta)))),
+    crossing = function(y, q, theta) to(y) - theta * errors[[error]]$quantile(q),
+    bracket = function(p, mean, var, theta) {
+      centre <- mean + theta * errors[[error]]$quantile(p)
+      reach <- 9 * sqrt(var) + theta
+      ends <- list(low = centre - reach, high = centre + reach)
+      if (logged) lapply(ends, function(end) pmin(pmax(end, -700), 700)) else ends
+    },
+    types = c("survival", "quantile"),
+    read = function(y, weights, row_names) {
+      c(censored_response(y, logged, row_names), list(trials = NULL, weights = weights))
+    },
+    summarised = function(response) to(response$y),
+    counts = function(response) {
+      weights <- response$weights %||% rep(1, length(response$y))
+      c(exact = sum(weights[response$until == response$y]))
+    },
+    unit = function(summary) {
+      if (logged) list(mean = summary$y$mean, sd = 1) else gaussian_unit(summary)
+    },
+    curvature = function(mean, theta) 1 / theta^2, sigma = function(theta) theta %||% 1,
+    parameter = "sigma",
+    unknown = function(moments) {
+      unknown <- unknown_sigma(moments)
+      # Rows that are censored tie the intercept to sigma, and say little of either.
+      unknown$nodes <- if (moments$counts[["exact"]] < moments$mass / 2) 5 else 3
+      if (logged) unknown$unit <- max(unknown$unit, 0)
+      unknown
+    },
+    informative = function(summary) summary$counts[["exact"]],
+    glm_name = label, as_glm = function(parameter, link) new_glm_family(label, link)
+  )
+}
+
+censored_response <- function(y, logged, row_names) {
+  ends <- censored_ends(y, row_names)
+  if (logged) {
+    # An interval from zero says only that the time was short.
+    early <- which(ends$y == 0 & ends$until > 0 & ends$until < Inf)
+    ends$y[early] <- ends$until[early]
+    ends$until[early] <- -Inf
+    check_rows(ends$y > 0, ends$y, "response", "A time must be positive", row_names)
+  }
+  finite <- abs(ends$y) <= largest_size
+  check_rows(finite, ends$y, "response", "The response must be finite", row_names)
+  ends
+}
+
+# From a Surv(), from glmnet's columns `time` and `status`, or from numbers that are all exact.
+censored_ends <- function(y, row_names) {
+  if (NCOL(y) == 1) {
+    y <- numeric_response(y, "censored")
+    return(list(y = y, until = y))
+  }
+  type <- attr(y, "type") %||% if (identical(colnames(y), c("time", "status"))) "right"
+  if (is.null(type) || !is.numeric(y)) {
+    abort("response", "A censored response must be made by `survival::Surv()`.")
+  }
+  if (grepl("counting", type)) {
+    abort(
+      "response", "A counting-process `Surv(start, stop, event)` is not supported, as in ",
+      list_rows(seq_len(nrow(y)), row_names), " (", list_some(paste(y[, 1], "to", y[, 2]), 3),
+      "). For constant hazards, fit the events by \"poisson\" with `offset = log(stop - start)`."
+    )
+  }
+  if (!type %in% c("right", "left", "interval")) {
+    abort("response", "A `Surv()` with several kinds of event is not supported. Say which counts.")
+  }
+  time <- as.double(y[, 1])
+  status <- y[, ncol(y)]
+  known <- status %in% 0:(if (type == "interval") 3 else 1)
+  check_rows(known, status, "response", "The status must say if the time is censored", row_names)
+  by_status <- cbind(if (type == "left") -Inf else Inf, time, -Inf, y[, 2])
+  until <- by_status[cbind(seq_along(time), status + 1)]
+  forward <- status != 3 | until >= time
+  check_rows(forward, until, "response", "An interval must end after it starts", row_names)
+  open <- which(time == -Inf & status == 3)
+  list(y = replace(time, open, until[open]), until = replace(until, open, -Inf))
+}
+
+families$weibull <- censored_family("weibull", "Weibull", "extreme")
+families$lognormal <- censored_family("lognormal", "log-normal", "normal")
+families$loglogistic <- censored_family("loglogistic", "log-logistic", "logistic")
+families$tobit <- censored_family("tobit", "censored Gaussian", "normal", logged = FALSE)
+
+families$exponential <- utils::modifyList(
+  censored_family("weibull", "exponential", "extreme"),
+  list(parameter = NULL, for_core = function(likelihood) replace(likelihood, "parameter", 1))
+)

@@ -1,0 +1,99 @@
+# The links of stats. A link is known by its name, or by the number of a power().
+
+named_powers <- c(identity = 1, sqrt = 0.5, inverse = -1, "1/mu^2" = -2)
+probability_links <- c("logit", "probit", "cloglog", "cauchit")
+link_names <- c("log", names(named_powers), probability_links)
+
+# Returns list(name, power, core, forward, inverse): `core` is as src/likelihood/link.h takes it,
+# and `power` is 0 for the log and NULL for a link of probabilities.
+link_of <- function(link) {
+  if (link %in% probability_links) {
+    own <- families[[link]]
+    return(c(own[c("forward", "inverse", "mean", "sd")], list(
+      name = link, core = list(name = link, power = 1)
+    )))
+  }
+  if (identical(link, "log")) {
+    core <- list(name = "log", power = 1)
+    return(list(name = "log", power = 0, core = core, forward = log, inverse = exp))
+  }
+  power <- if (is.numeric(link)) link else named_powers[[link]]
+  list(
+    name = if (is.numeric(link)) paste0("mu^", round(link, 3)) else link, power = power,
+    core = list(name = "power", power = power), forward = function(mean) mean^power,
+    inverse = function(eta) eta^(1 / power)
+  )
+}
+
+# As stats has it.
+glm_link <- function(link) if (is.numeric(link)) stats::power(link) else make.link(link)
+
+# From a name, or from anything with the `link` or `name` and the `linkinv` of stats.
+as_link <- function(link, choices = link_names) {
+  if (!is.list(link)) {
+    return(choose_one(link, choices, "link"))
+  }
+  name <- link[["link"]] %||% link[["name"]]
+  known <- if (isTRUE(name %in% choices)) {
+    name
+  } else if (isTRUE(startsWith(name, "mu^")) && "sqrt" %in% choices) {
+    get0("lambda", environment(link$linkinv), inherits = FALSE)
+  }
+  at <- c(0.3, 0.7)
+  if (is.null(known) || !isTRUE(all.equal(link$linkinv(at), link_of(known)$inverse(at)))) {
+    abort(
+      "family", "The link ", describe(name), " is not one of `stats`. The links are ",
+      list_names(choices, Inf), if ("sqrt" %in% choices) " and `power()`", "."
+    )
+  }
+  known
+}
+
+# The linear predictors that give a mean from zero to `top`, or NULL if all do.
+link_domain <- function(link, top) {
+  ends <- if (!is.null(link$power)) sort(link$forward(c(0, top)))
+  if (any(is.finite(ends))) ends
+}
+
+# A linear predictor beyond a bounded link's domain is read as at its end. The fit keeps the
+# training rows inside, but nothing does that for others. `rows` are from prediction_rows().
+check_domain <- function(fit, rows) {
+  traits <- family_traits(fit)
+  if (is.null(traits$domain) || rows$as_fitted || nrow(rows$x) == 0) {
+    return(invisible())
+  }
+  outside <- rows$restore(chance_outside(linear_law(fit, rows, "sd"), traits$domain))
+  beyond <- which(outside > if (traits$falls) 0.001 else 0.025)
+  if (length(beyond) > 0) {
+    warn(
+      "domain", "The linear predictor of ", list_rows(beyond, names(outside)), " reaches past ",
+      describe_domain(traits), ", with a chance of up to ", signif(max(outside[beyond]), 2),
+      ". The model has no mean there, so it is read as at that end. A ",
+      if (traits$proportion) "logit" else "log", " link has no such end."
+    )
+  }
+}
+
+chance_outside <- function(law, domain) {
+  sd <- sqrt(law$var)
+  c((pnorm(domain[1], law$mean, sd) + pnorm(domain[2], law$mean, sd, FALSE)) %*% law$weight)
+}
+
+describe_domain <- function(traits) {
+  paste0("the domain of the ", traits$link, " link, from ", paste(traits$domain, collapse = " to "))
+}
+
+domain_note <- function(fit) {
+  traits <- family_traits(fit)
+  if (is.null(traits$domain) || !is.null(fit$shards)) {
+    return(NULL)
+  }
+  outside <- chance_outside(linear_law(fit, prediction_rows(fit, NULL), "sd"), traits$domain)
+  count <- sum(outside > 0.025)
+  if (count > 0) {
+    paste0(
+      "The linear predictor of ", count_of(count, "row"), " is at an end of ",
+      describe_domain(traits), ". The posterior stops there; intervals of the mean are cut to it."
+    )
+  }
+}

@@ -1,0 +1,129 @@
+# Ordered responses: `y` is the number of a level, and P(y <= k) is F(cutpoint[k] - eta).
+#
+# The design keeps its intercept, which stands for minus the cutpoint nearest the median, and is not
+# reported. The parameter is a list of one vector: the cutpoints less that one. R/unknowns-gaps.R
+# learns it, and R/cutpoints.R reports it.
+
+#' @rdname ep_families
+#' @export
+ep_ordinal <- function(link = "logit") {
+  # As MASS::polr() calls it.
+  if (identical(link, "logistic")) link <- "logit"
+  new_family("ordinal", link = choose_one(link, names(ordinal_errors), "link"))
+}
+
+ordinal_errors <- c(logit = "logistic", probit = "normal", cloglog = "extreme")
+
+most_levels <- 50
+
+families$ordinal <- list(link = "logit", glm_name = "ordinal", derive = function(link) {
+  link <- choose_one(link, names(ordinal_errors), "link")
+  error <- errors[[ordinal_errors[[link]]]]
+  chances <- function(eta, theta) level_chances(error, eta, theta)
+  family_entry(
+    label = "ordinal", link = link, core = list(family = paste0("ordinal_", link)),
+    discrete = TRUE, ordered = TRUE, chances = chances, types = c("probs", "class"),
+    for_core = function(likelihood) {
+      cutpoints <- c(cutpoint_columns(likelihood$parameter))
+      c(likelihood[names(likelihood) != "parameter"], list(cutpoints = cutpoints))
+    },
+    log_density = function(y, eta, theta) log(chances(eta, theta)[cbind(seq_along(eta), y)]),
+    saturated = function(response, theta) 0,
+    pearson = function(response, eta, theta) {
+      moments <- level_moments(chances(eta, theta))
+      (response$y - moments$mean) / sqrt(pmax(moments$var, 1e-300))
+    },
+    random = function(eta, theta) {
+      latent <- eta + error$quantile(runif(length(eta)))
+      cutpoints <- cutpoint_columns(theta)
+      1 + colSums(cutpoints < rep(latent, each = nrow(cutpoints)))
+    },
+    read = function(y, weights, row_names) ordinal_response(y, weights, row_names),
+    counts = function(response) {
+      level <- factor(response$y, seq_along(response$levels))
+      weights <- response$weights %||% rep(1, length(level))
+      setNames(vapply(split(weights, level), sum, 0), response$levels)
+    },
+    unit = function(summary) list(mean = 0, sd = 1),
+    fixed_effects = function(rows_each, summary) FALSE,
+    curvature = function(mean, theta) 1, widest_scale = 100, parameter = "cutpoints",
+    unknown = function(moments) unknown_gaps(moments$counts, error$quantile),
+    fit = function(model, control) fit_ordinal(model, control),
+    as_glm = function(parameter, link) new_glm_family("ordinal", link)
+  )
+})
+
+# A column for each entry of `theta`. Two levels have one cutpoint, and so no parameter.
+cutpoint_columns <- function(theta) {
+  count <- max(length(theta), 1)
+  matrix(if (is.list(theta)) unlist(theta) else 0, ncol = count)
+}
+
+# A row for each `eta`, and a column for each level.
+level_chances <- function(error, eta, theta) {
+  z <- cbind(-Inf, t(cutpoint_columns(theta)) - c(eta), Inf)
+  from <- z[, -ncol(z), drop = FALSE]
+  to <- z[, -1, drop = FALSE]
+  ifelse(from > 0, error$cdf(from, FALSE) - error$cdf(to, FALSE), error$cdf(to) - error$cdf(from))
+}
+
+# Of the level's number.
+level_moments <- function(chances) {
+  mean <- c(chances %*% seq_len(ncol(chances)))
+  list(mean = mean, var = rowSums(chances * (col(chances) - mean)^2))
+}
+
+ordinal_response <- function(y, weights, row_names) {
+  if (!is.factor(y)) {
+    abort(
+      "response", "An ordinal response must be a factor, whose levels give the order, not ",
+      describe(y), ". Use `factor(y, levels = )`."
+    )
+  }
+  check_rows(!is.na(as.character(y)), y, "response", "The response must not be missing", row_names)
+  list(y = as.double(y), trials = NULL, weights = weights, levels = levels(y))
+}
+
+# A row of no weight in such a level takes a neighbouring one.
+without_empty_levels <- function(response, counts) {
+  used <- counts > 0
+  if (sum(used) >= 2 && !all(used)) {
+    report_empty_levels(response$levels[!used])
+    response$y <- pmax(cumsum(as.double(used)), 1)[response$y]
+    response$levels <- response$levels[used]
+  }
+  response
+}
+
+report_empty_levels <- function(levels) {
+  if (length(levels) > 0) {
+    inform(
+      "levels", "The response has no rows at ", list_names(levels), ", so ",
+      if (length(levels) == 1) "that level is" else "those levels are", " dropped."
+    )
+  }
+}
+
+fit_ordinal <- function(model, control) {
+  counts <- model$summary$counts
+  if (sum(counts > 0) < 2 || length(counts) > most_levels) {
+    abort(
+      "response", "An ordinal response needs from 2 to ", most_levels, " levels that have rows, ",
+      "but this has ", sum(counts > 0), ": ", list_names(names(counts)[counts > 0]), ".",
+      if (length(counts) > most_levels) " Merge some, or use a family for numbers."
+    )
+  }
+  if (any(counts == 0)) {
+    abort(
+      "response", "Every row at ", list_names(names(counts)[counts == 0]), " has the weight zero. ",
+      "Leave those rows out of the shards."
+    )
+  }
+  if (model$design$intercept == 0) {
+    abort("design", "An ordinal model's intercept cannot be removed: its cutpoints stand for it.")
+  }
+  if (is.null(model$prior$centred)) {
+    abort("prior", "An ordinal model has cutpoints, and no intercept that could be given a prior.")
+  }
+  with_cutpoints(fit_posterior(model, control), names(counts))
+}

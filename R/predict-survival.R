@@ -1,0 +1,65 @@
+# Chances of survival, and quantiles of the time. See R/predict-types.R.
+
+predict_survival <- function(fit, rows, request) {
+  times <- request$times
+  traits <- family_traits(fit)
+  check_argument(
+    is.numeric(times) && length(times) > 0 && isTRUE(all(times >= traits$smallest)), times, "times",
+    if (traits$smallest == 0) "numbers that are not negative" else "numbers"
+  )
+  predicted <- function(parts, time) {
+    time <- rep(time, length(parts$row))
+    1 - over_parts(parts, predictive_cdf(fit$family, time, parts$mean, parts$var, parts$theta))
+  }
+  at_each(fit, rows, request, times, predicted, function(eta, sigma, time) {
+    place <- max(min(traits$forward(time), largest_size), -largest_size)
+    value <- function(z) errors[[traits$error]]$cdf(-z, FALSE)
+    list(law = affine_law(eta, -place / sigma, 1 / sigma), value = value)
+  })
+}
+
+predict_quantile <- function(fit, rows, request) {
+  p <- request$p %||% c(0.1, 0.9)
+  inside <- is.numeric(p) && length(p) > 0 && isTRUE(all(p > 0 & p < 1))
+  check_argument(inside, p, "p", "between 0 and 1")
+  traits <- family_traits(fit)
+  predicted <- function(parts, p) predictive_quantile(fit$family, p, parts)
+  at_each(fit, rows, request, p, predicted, function(eta, sigma, p) {
+    shift <- sigma * errors[[traits$error]]$quantile(p)
+    list(law = affine_law(eta, shift, 1 + 0 * sigma), value = traits$inverse)
+  })
+}
+
+# A column for each of the `places`, of what is `predicted` from the parts of the linear predictor's
+# law. Given the parameters, it is an increasing `value` of something whose `law` is `known`.
+at_each <- function(fit, rows, request, places, predicted, known) {
+  spread <- request$se.fit || request$interval != "none"
+  if (request$interval == "prediction" || (spread && length(places) > 1)) {
+    abort(
+      "argument", "This `type` has `se.fit` and a credible interval only, and those for one time ",
+      "or `p` in a call."
+    )
+  }
+  eta <- linear_law(fit, rows, "quantiles")
+  sigma <- vapply(component_parameters(fit), `%||%`, 0, 1)
+  values <- in_chunks(nrow(rows$x), ceiling(1e4 / length(sigma)), join = rbind, function(some) {
+    parts <- law_parts(law_rows(eta, some))
+    parts$theta <- sigma[parts$component]
+    each <- vapply(places, predicted, numeric(length(some)), parts = parts)
+    matrix(each, length(some), length(places))
+  })
+  if (length(places) > 1) {
+    return(rows$restore(`colnames<-`(values, places)))
+  }
+  own <- if (spread) known(eta, sigma, places)
+  at_scores <- function(scores) {
+    matrix(own$value(law_quantiles(own$law, scores)), nrow(values), length(scores))
+  }
+  sd <- if (request$se.fit) {
+    rule <- lapply(hermite_rule, `[`, abs(hermite_rule$x) < 5)
+    nodes <- at_scores(rule$x)
+    sqrt(c((nodes - c(nodes %*% rule$weight) / sum(rule$weight))^2 %*% rule$weight))
+  }
+  ends <- if (request$interval != "none") at_scores(qnorm((1 + c(-1, 1) * request$level) / 2))
+  as_prediction(rows, c(values), ends, sd)
+}
