@@ -3,19 +3,23 @@
 library(epreg)
 source("inst/studies/report.R")
 source("tests/testthat/helper-reference.R")
+source("tests/testthat/helper-wider.R")
 source("tools/fuzz-plain.R")
 source("tools/fuzz-mixed.R")
+source("tools/fuzz-wider.R")
 
-# Later seeds are mixed models.
-last_plain_seed <- 20000
+# Each kind of problem has the seeds up to its own.
+last_seeds <- c(plain = 20000, mixed = 22000, wider = 26000)
+kind_of_seed <- function(seed) names(last_seeds)[pmin(findInterval(seed - 1, last_seeds) + 1, 3)]
 
 # These priors have no layers to fall back on, and are known not to settle on some wide data.
 no_layers <- "long tails not settled, warned"
 
 try_problem <- function(seed) {
   warned <- FALSE
-  mixed <- seed > last_plain_seed
-  problem <- if (mixed) random_mixed_problem(seed) else random_problem(seed)
+  kind <- kind_of_seed(seed)
+  make <- list(plain = random_problem, mixed = random_mixed_problem, wider = random_wider_problem)
+  problem <- make[[kind]](seed)
   unsettled <- c("epreg_convergence_warning", "epreg_search_warning")
   fit <- tryCatch(
     withCallingHandlers(do.call(ep_glm, problem), epreg_warning = function(warning) {
@@ -29,15 +33,18 @@ try_problem <- function(seed) {
   }
   summary <- summary(fit)
   # A search that was given up leaves a family's parameter plugged in.
-  learned <- summary$hyper[fit$converged | !is.na(summary$hyper[, "sd"]), , drop = FALSE]
+  quasi <- startsWith(family(fit)$family, "quasi")
+  integrated <- fit$converged && !quasi
+  learned <- summary$hyper[integrated | !is.na(summary$hyper[, "sd"]), , drop = FALSE]
   table <- rbind(summary$coefficients[, 1:4, drop = FALSE], learned)
   inclusion <- if (ncol(summary$coefficients) > 4) ep_inclusion(fit)
-  rows <- suppressWarnings(if (mixed) {
-    mixed_numbers(fit, problem$data)
-  } else {
-    predict(fit, fit$x[1, , drop = FALSE], "link", TRUE, "credible", offset = 0)
-  })
-  if (!all(is.finite(c(table, inclusion, ep_evidence(fit), unlist(rows), ep_draws(fit, 2))))) {
+  rows <- suppressWarnings(switch(kind,
+    plain = predict(fit, fit$x[1, , drop = FALSE], "link", TRUE, "credible", offset = 0),
+    mixed = mixed_numbers(fit, problem$data),
+    wider = wider_numbers(fit, problem$data)
+  ))
+  evidence <- if (!quasi) ep_evidence(fit)
+  if (!all(is.finite(c(table, inclusion, evidence, unlist(rows), ep_draws(fit, 2))))) {
     return("not finite")
   }
   # A spike can hold a whole interval.
@@ -58,11 +65,13 @@ try_problem <- function(seed) {
   audited <- unique(c(1, which.max(weight), length(weight)))
   fit$posterior$components <- fit$posterior$components[audited]
   # Twice `tol`, which leaves the audit room for its own rounding.
-  if (isTRUE(all(audit_fit(fit) < 2e-4))) "converged, audit passed" else "converged, audit FAILED"
+  gaps <- audit_fit(fit, attr(problem, "tilts"))
+  if (isTRUE(all(gaps < 2e-4))) "converged, audit passed" else "converged, audit FAILED"
 }
 
 if (sys.nframe() == 0) {
-  limits <- as.integer(c(commandArgs(TRUE), c(22000, 1)[seq_len(2) > length(commandArgs(TRUE))]))
+  given <- as.integer(commandArgs(TRUE))
+  limits <- c(given, c(max(last_seeds), 1)[seq_len(2) > length(given)])
   seeds <- limits[2]:limits[1]
   attempt <- function(seed) {
     tryCatch(try_problem(seed), error = function(error) {

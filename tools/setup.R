@@ -9,7 +9,8 @@ needed <- switch(task,
   build = c("Rcpp", "RcppEigen", "BH", "utf8", "nlme", "reformulas"),
   test = c("testthat", "withr", "callr"),
   bench = c(
-    "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", mixed_data
+    "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", "survival",
+    mixed_data
   ),
   intervals = c("withr", "MASS", "brglm2"),
   selection = c("withr", "MASS", "glmnet", "mlbench"),

@@ -3,12 +3,12 @@
 library(epreg)
 for (file in c(
   "studies/designs", "studies/baseline", "studies/report", "studies/mixed-models", "bench/measure",
-  "bench/cases", "bench/routes", "bench/shards", "bench/mixed"
+  "bench/cases", "bench/routes", "bench/shards", "bench/mixed", "bench/families"
 )) {
   source(file.path("inst", paste0(file, ".R")))
 }
 
-cases <- c(cases, route_cases, shard_cases, mixed_cases)
+cases <- c(cases, route_cases, shard_cases, mixed_cases, family_cases)
 chosen <- commandArgs(TRUE)
 if (identical(chosen[1], "--one")) {
   set.seed(1)

@@ -117,7 +117,7 @@ reference_posterior <- function(X, offset, prior_mean, root, precision, shift, p
   p <- ncol(X)
   base <- drop(X %*% prior_mean) + offset
   Z <- X %*% root
-  stacked <- rbind(sqrt(precision) * Z, diag(p))
+  stacked <- rbind(sqrt(pmax(precision, 0)) * Z, diag(p))
   sorted <- order(-rowSums(stacked^2))
   found <- qr(stacked[sorted, , drop = FALSE], LAPACK = TRUE)
   spread <- backsolve(qr.R(found), diag(p))[order(found$pivot), , drop = FALSE]
@@ -126,6 +126,13 @@ reference_posterior <- function(X, offset, prior_mean, root, precision, shift, p
   own <- qr.Q(found)[order(sorted)[seq_along(precision)], , drop = FALSE]
   pinned <- rowSums(own^2) > 0.5
   rows[pinned, ] <- own[pinned, ] / sqrt(precision[pinned])
+  log_volume <- -sum(log(abs(diag(qr.R(found)))))
+  if (any(precision < 0)) {
+    back <- backsolve(chol(diag(p) - crossprod(sqrt(pmax(-precision, 0)) * rows)), diag(p))
+    spread <- spread %*% back
+    rows <- rows %*% back
+    log_volume <- log_volume + sum(log(diag(back)))
+  }
   w <- numeric(p)
   for (step in 1:4) {
     slope <- shift - precision * (base + drop(Z %*% w))
@@ -134,15 +141,20 @@ reference_posterior <- function(X, offset, prior_mean, root, precision, shift, p
   list(
     mean = prior_mean + drop(root %*% w), root = root %*% spread,
     eta = base + drop(Z %*% w), var = rowSums(rows^2),
-    log_ratio = -sum(log(abs(diag(qr.R(found))))) - sum((w - pull)^2) / 2
+    log_ratio = log_volume - sum((w - pull)^2) / 2
   )
 }
 
-# The tilted moments that these sites lead to, and their distance from the marginals.
+# The tilted moments that these sites lead to, and their distance from the marginals. `family`
+# is a name, or the function of the cavities that gives the moments.
 reference_step <- function(posterior, precision, shift, family, y, theta, weight) {
   var <- posterior$var / pmax(1 - precision * posterior$var, 1e-12)
   mean <- posterior$eta - var * (shift - precision * posterior$eta)
-  tilted <- reference_tilt(family, y, theta, weight, mean, var)
+  tilted <- if (is.function(family)) {
+    family(mean, var)
+  } else {
+    reference_tilt(family, y, theta, weight, mean, var)
+  }
   gaps <- pmax(
     abs(tilted$mean - posterior$eta) / sqrt(posterior$var), abs(tilted$var / posterior$var - 1)
   )
@@ -159,7 +171,9 @@ reference_ep <- function(X, y, family, theta = 1, prior_mean = 0, prior_sd = 1, 
     posterior <- reference_posterior(X, offset, prior_mean, root, precision, shift)
     step <- reference_step(posterior, precision, shift, family, y, theta, weight)
     if (max(step$gaps) < tol) break
-    matched <- pmax(1 / step$tilted$var - 1 / step$var, 0)
+    # Sites may be negative once a fixed point is near.
+    least <- if (is.function(family) && sweep > 8) -Inf else 0
+    matched <- pmax(1 / step$tilted$var - 1 / step$var, least)
     slope <- (step$tilted$mean - step$mean) / step$var
     precision <- precision + damping * (matched - precision)
     shift <- shift + damping * (matched * step$tilted$mean + slope - shift)
@@ -177,8 +191,9 @@ reference_ep <- function(X, y, family, theta = 1, prior_mean = 0, prior_sd = 1, 
 
 # Rebuilds each component of a fit's posterior from its sites alone. Returns the worst mismatch, in
 # sds, of a site's moments (`fixed_point`) and of the coefficients that EP reports (`reported`).
-audit_fit <- function(fit) {
-  apply(vapply(fit$posterior$components, audit_component, numeric(2), fit), 1, max)
+# `tilts` are from case_tilts(), for a family that `reference_families` lacks.
+audit_fit <- function(fit, tilts = NULL) {
+  apply(vapply(fit$posterior$components, audit_component, numeric(2), fit, tilts), 1, max)
 }
 
 # The dense columns of random effects whose prior is standard normal; NULL if there are none.
@@ -190,8 +205,8 @@ whitened_columns <- function(terms, roots) {
   }, terms, roots))
 }
 
-audit_component <- function(component, fit) {
-  X <- as.matrix(model.matrix(fit))
+audit_component <- function(component, fit, tilts = NULL) {
+  X <- as.matrix(model.matrix(replace(fit, "cutpoints", list(NULL))))
   centre <- fit$posterior$centre
   rows <- component$rows
   prior_sd <- fit$posterior$sd * component$scales[fit$posterior$group + 1]
@@ -219,9 +234,8 @@ audit_component <- function(component, fit) {
   gaps <- if (length(i) > 0) {
     part <- list(eta = posterior$eta[i], var = posterior$var[i])
     y <- fit$response$y[i]
-    reference_step(
-      part, rows$precision[i], rows$shift[i], fit$family$name, y, theta[i], weight[i]
-    )$gaps
+    family <- if (is.null(tilts)) fit$family$name else tilts(parameter, i, weight[i])
+    reference_step(part, rows$precision[i], rows$shift[i], family, y, theta[i], weight[i])$gaps
   }
   uncentre <- diag(ncol(X))
   if (fit$intercept > 0) uncentre[fit$intercept, ] <- uncentre[fit$intercept, ] - centre

@@ -1,0 +1,42 @@
+# Censored and ordinal responses beside their usual tools.
+
+# Genes in modules of 50, of which a few bear on survival. About two times in five are censored.
+survival_design <- function(n, p) {
+  modules <- random_matrix(n, p / 50)
+  X <- 0.6 * modules[, rep(seq_len(p / 50), each = 50)] + 0.8 * random_matrix(n, p)
+  time <- exp(drop(modules[, 1:10] %*% rep(c(-0.3, 0.3), 5)) + 0.7 * log(rexp(n)))
+  limit <- rexp(n, 0.4)
+  list(X = X, y = survival::Surv(pmin(time, limit), time <= limit))
+}
+
+family_cases <- list(
+  survival = function() {
+    d <- survival_design(2300, 1e4)
+    X <- d$X[1:300, ]
+    y <- d$y[1:300]
+    ours <- theirs <- NULL
+    speed <- race(
+      "Weibull, 300 x 10,000, `ep_ridge()` and `ep_loo()`",
+      function() ep_loo(ours <<- ep_glm(X, y, ep_censored("weibull"), ep_ridge())),
+      "`cv.glmnet()`'s ridge Cox",
+      function() theirs <<- glmnet::cv.glmnet(X, y, family = "cox", alpha = 0), 30
+    )
+    stopifnot(ours$converged)
+    concordance <- function(score) survival::concordance(d$y[-(1:300)] ~ score)$concordance
+    peer <- concordance(-c(predict(theirs, d$X[-(1:300), ], s = "lambda.min")))
+    rbind(speed, result(
+      "Its concordance in 2,000 new rows", paste("`cv.glmnet()`", figure(peer)),
+      concordance(predict(ours, d$X[-(1:300), ])), "", peer - 0.02
+    ))
+  },
+  ordinal = function() {
+    X <- random_matrix(1e5, 20)
+    latent <- X %*% rnorm(20, sd = 1 / sqrt(20)) + rlogis(1e5)
+    data <- data.frame(y = cut(latent, c(-Inf, -2, -0.5, 0.5, 2, Inf)), X)
+    race(
+      "Ordinal logit, 100,000 x 20, five levels",
+      function() stopifnot(ep_glm(y ~ ., ep_ordinal(), data)$converged),
+      "`polr()` without standard errors", function() MASS::polr(y ~ ., data), 1
+    )
+  }
+)

@@ -1,0 +1,63 @@
+test_that("a censored fit is measured and predicted as survreg() has it", {
+  needs("survival")
+  data <- survival::lung
+  formula <- survival::Surv(time, status) ~ age + sex
+  new <- data[1:3, ]
+  for (distribution in c("weibull", "exponential", "lognormal", "loglogistic", "gaussian")) {
+    fit <- ep_glm(formula, ep_censored(distribution), data)
+    peer <- survival::survreg(formula, data, dist = distribution)
+    expect_equal(sigma(fit), peer$scale, tolerance = 0.03)
+    expect_equal(c(logLik(fit), AIC(fit)), c(logLik(peer), AIC(peer)), tolerance = 1e-4)
+    expect_equal(predict(fit, new, "response"), predict(peer, new), tolerance = 0.02)
+    expect_equal(residuals(fit), residuals(peer, "deviance"), tolerance = 0.03)
+    ours <- predict(fit, new, "quantile", se.fit = TRUE, p = 0.7)
+    expect_equal(
+      ours, predict(peer, new, "quantile", se.fit = TRUE, p = 0.7), tolerance = 0.07,
+      ignore_attr = TRUE
+    )
+    times <- predict(fit, new, "quantile", p = c(0.2, 0.9))
+    expect_equal(c(predict(fit, new[1, ], "survival", times = times[1, ])), c(0.8, 0.1))
+  }
+})
+
+test_that("survival chances and their intervals are those of the draws", {
+  needs("survival")
+  fit <- ep_glm(survival::Surv(futime, fustat) ~ age, ep_censored(), survival::ovarian)
+  draws <- withr::with_seed(1, as.matrix(fit, ndraws = 40000))
+  chance <- exp(-exp((log(400) - draws[, 1] - 60 * draws[, 2]) / draws[, "sigma"]))
+  found <- predict(fit, data.frame(age = c(60, NA)), "survival", TRUE, "credible", times = 400)
+  expected <- c(mean(chance), quantile(chance, c(0.025, 0.975)), sd(chance))
+  expect_lt(max(abs(c(found$fit[1, ], found$se.fit[1]) - expected)), 0.025)
+  expect_true(all(is.na(found$fit[2, ])))
+  expect_identical(c(predict(fit, data.frame(age = 60), "survival", times = c(0, Inf))), c(1, 0))
+  expect_error(predict(fit, type = "survival"), "`times`", class = "epreg_argument_error")
+  expect_error(predict(fit, times = 3), "`times`", class = "epreg_argument_error")
+  expect_error(predict(fit, type = "quantile", se.fit = TRUE), class = "epreg_argument_error")
+})
+
+test_that("every way to write censoring is read", {
+  needs("survival")
+  surv <- survival::Surv
+  read <- function(y, distribution = "weibull") {
+    as_response(y, ep_censored(distribution), NULL, NULL, NROW(y))[c("y", "until")]
+  }
+  right <- list(y = c(2, 3), until = c(2, Inf))
+  expect_identical(read(surv(2:3, 1:0)), right)
+  expect_identical(read(cbind(time = 2:3, status = 1:0)), right)
+  expect_identical(read(surv(2:3, 1:0, type = "left")), list(y = c(2, 3), until = c(2, -Inf)))
+  expect_identical(read(c(2, 3)), list(y = c(2, 3), until = c(2, 3)))
+  intervals <- surv(c(1, NA, 2, 3, 0), c(4, 5, NA, 3, 6), type = "interval2")
+  expect_identical(read(intervals), list(y = c(1, 5, 2, 3, 6), until = c(4, -Inf, Inf, 3, -Inf)))
+  expect_identical(read(intervals, "gaussian")$y, c(1, 5, 2, 3, 0))
+})
+
+test_that("a tobit fit with nothing censored is the Gaussian fit", {
+  tobit <- ep_glm(mpg ~ wt, ep_censored("gaussian"), mtcars)
+  gaussian <- ep_glm(mpg ~ wt, "gaussian", mtcars)
+  expect_equal(summary(tobit)$coefficients, summary(gaussian)$coefficients, tolerance = 1e-3)
+  expect_equal(ep_evidence(tobit), ep_evidence(gaussian), tolerance = 1e-4)
+  expect_equal(
+    predict(tobit, interval = "prediction"), predict(gaussian, interval = "prediction"),
+    tolerance = 1e-3
+  )
+})

@@ -1,0 +1,56 @@
+test_that("a quasi-likelihood is the likelihood to the inverse of Pearson's dispersion", {
+  fit <- ep_glm(breaks ~ wool + tension, quasipoisson, warpbreaks, ep_normal(sd = 5))
+  peer <- glm(breaks ~ wool + tension, quasipoisson, warpbreaks)
+  dispersion <- ep_hyper(fit)[["dispersion"]]
+  expect_equal(dispersion, summary(peer)$dispersion, tolerance = 0.005)
+  expect_equal(sigma(fit)^2, dispersion)
+  X <- sweep(model.matrix(fit), 2, fit$posterior$centre)
+  exact <- reference_ep(
+    X, warpbreaks$breaks, "poisson", 1, fit$prior$mean, fit$prior$sd, weight = 1 / dispersion
+  )
+  expect_equal(coef(fit)[-1], exact$mean[-1], tolerance = 1e-4, ignore_attr = TRUE)
+  expect_equal(fit$sd[-1], exact$sd[-1], tolerance = 1e-4)
+  expect_equal(deviance(fit), deviance(peer), tolerance = 1e-3)
+  expect_equal(rstandard(fit, "pearson"), rstandard(peer, type = "pearson"), tolerance = 0.01)
+  expect_error(ep_evidence(fit), "no evidence", class = "epreg_family_error")
+  expect_identical(AIC(fit), NA_real_)
+  expect_false(any(grepl("evidence", capture.output(print(fit)))))
+})
+
+test_that("fractions, trials and the response's units are read as glm() reads them", {
+  data <- transform(esoph, n = ncases + ncontrols, age = as.integer(agegp))
+  pairs <- ep_glm(cbind(ncases, ncontrols) ~ age, quasibinomial, data)
+  shares <- ep_glm(ncases / n ~ age, quasibinomial, data, weights = n)
+  expect_equal(summary(pairs)$coefficients, summary(shares)$coefficients)
+  peer <- glm(cbind(ncases, ncontrols) ~ age, quasibinomial, data)
+  expect_equal(ep_hyper(pairs)[[1]], summary(peer)$dispersion, tolerance = 0.02)
+  expect_equal(residuals(pairs), residuals(peer), tolerance = 0.01)
+  intervals <- lapply(list(pairs, shares), predict, data[30:32, ], interval = "prediction")
+  expect_equal(intervals[[1]], intervals[[2]])
+  slopes <- vapply(c(1e-9, 1, 1e9), function(unit) {
+    summary(ep_glm(I(unit * mpg) ~ wt, quasipoisson, mtcars))$coefficients["wt", ]
+  }, numeric(4))
+  expect_equal(slopes[, -2], slopes[, c(2, 2)], tolerance = 1e-3)
+})
+
+test_that("leave-one-out densities of a quasi-likelihood stand beside those of a full one", {
+  data <- withr::with_seed(1, data.frame(x = rnorm(400), n = 30))
+  data$y <- withr::with_seed(2, rpois(400, exp(2 + 0.3 * data$x)))
+  data$s <- withr::with_seed(3, rbinom(400, 30, plogis(data$x)))
+  formulas <- c(y ~ x, cbind(s, n - s) ~ x)
+  for (case in Map(list, formulas, c(quasipoisson, quasibinomial), c(poisson, binomial))) {
+    quasi <- ep_glm(case[[1]], case[[2]], data)
+    full <- ep_glm(case[[1]], case[[3]], data)
+    dispersion <- sigma(quasi)^2
+    gain <- (deviance(full) * (1 - 1 / dispersion) - 400 * log(dispersion)) / 2
+    expect_lt(abs(sum(ep_loo(quasi)$elpd - ep_loo(full)$elpd) - gain), 0.5)
+  }
+  expect_identical(ep_compare(quasi, update(quasi, . ~ 1))$evidence, c(NA_real_, NA_real_))
+})
+
+test_that("a response that is reproduced exactly leaves no dispersion, and says so", {
+  data <- data.frame(x = 1:10, y = exp(1:10 / 3))
+  found <- capture_warnings(fit <- ep_glm(y ~ x, quasipoisson, data))
+  expect_match(found, "did not settle", all = FALSE)
+  expect_false(fit$converged)
+})

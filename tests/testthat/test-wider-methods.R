@@ -1,0 +1,207 @@
+# What users ask of the families of helper-wider.R.
+
+representative <- c(
+  "binomial.cauchit", "binomial.log", "poisson.identity", "negbin.sqrt", "gamma.inverse",
+  "gaussian.log", "beta.logit", "ordinal.probit", "censored.weibull", "censored.gaussian"
+)
+
+wider_frame <- function(name, n, seed = 1) {
+  d <- wider_problem(name, n, 2, seed)
+  data <- data.frame(d$X, g = factor(seq_len(n) %% 8), w = rep_len(1:3, n))
+  data$shift <- abs(diff(d$case$eta(0:1))) * seq(-0.1, 0.1, length.out = n)
+  data$y <- d$response
+  structure(data, case = d$case)
+}
+
+# Those and the quasi-likelihoods: a list of list(data, family).
+wider_models <- function(n) {
+  models <- lapply(setNames(nm = representative), function(name) {
+    data <- wider_frame(name, n)
+    list(data = data, family = attr(data, "case")$make())
+  })
+  c(models, list(
+    quasipoisson = list(data = wider_frame("gamma.sqrt", n), family = quasipoisson()),
+    quasibinomial = list(data = wider_frame("beta.logit", n), family = quasibinomial())
+  ))
+}
+
+test_that("each has the methods of a fit, with offsets and weights", {
+  needs("survival")
+  withr::local_pdf(NULL)
+  for (model in wider_models(80)) {
+    data <- model$data
+    fit <- ep_glm(y ~ v1 + v2 + offset(shift), model$family, data, weights = w)
+    expect_true(fit$converged)
+    numbers <- c(
+      fitted(fit), residuals(fit), residuals(fit, "pearson"), residuals(fit, "response"),
+      deviance(fit), sigma(fit), df.residual(fit), cooks.distance(fit), ep_loo(fit)$elpd,
+      vcov(fit), confint(fit), as.matrix(fit, ndraws = 5), as.double(unlist(simulate(fit, 2))),
+      predict(fit, data[1:3, ], "response"),
+      unlist(predict(fit, data[1:3, ], "link", TRUE, "credible")),
+      anova(fit)$elpd_diff[-1]
+    )
+    expect_true(all(is.finite(numbers)), label = describe_family(fit$family))
+    expect_equal(sum(residuals(fit)^2), deviance(fit), tolerance = 0.02)
+    expect_equal(as_family(family(fit))[c("name", "link")], fit$family[c("name", "link")])
+    expect_output(print(fit), "v2")
+    expect_no_error(plot(fit))
+    expect_identical(NROW(predict(fit, data[0, ], "response")), 0L)
+    expect_identical(unserialize(serialize(fit, NULL))$hyper, fit$hyper)
+  }
+})
+
+test_that("a weight is that many rows, and an offset moves the intercept", {
+  needs("survival")
+  for (model in wider_models(60)[representative]) {
+    data <- model$data
+    prior <- ep_normal(sd = 1e3 * max(data$shift))
+    weighted <- ep_glm(y ~ v1 + v2, model$family, data, prior, weights = w)
+    repeated <- ep_glm(y ~ v1 + v2, model$family, data[rep(1:60, data$w), ], prior)
+    table <- reported_table(repeated)
+    expect_lt(max(abs(reported_table(weighted) - table) / table[, "sd"]), 0.1)
+    data$shift <- max(data$shift) * data$v1
+    moved <- ep_glm(y ~ v1 + v2 + offset(shift), model$family, data, prior, weights = w)
+    expect_lt(max(abs(coef(moved) - coef(weighted))[["v2"]] / table["v2", "sd"]), 0.02)
+    apart <- coef(weighted)[["v1"]] - coef(moved)[["v1"]] - data$shift[1] / data$v1[1]
+    expect_lt(abs(apart) / table["v1", "sd"], 0.02)
+  }
+})
+
+test_that("shards give the fit in memory", {
+  needs("survival")
+  for (model in wider_models(900)) {
+    formula <- y ~ v1 + v2 + offset(shift)
+    whole <- ep_glm(formula, model$family, model$data, weights = w)
+    pieces <- split(
+      model$data, cut(rank(as.matrix(unclass(model$data$y))[, 1], ties.method = "first"), 3)
+    )
+    parts <- ep_glm(formula, model$family, ep_shards(pieces, identity), weights = w)
+    table <- reported_table(whole)
+    expect_true(parts$converged)
+    expect_lt(max(abs(reported_table(parts) - table) / table[, "sd"]), 0.05)
+    expect_equal(ep_hyper(parts), ep_hyper(whole), tolerance = 0.01)
+    new <- model$data[1:3, ]
+    expect_equal(predict(parts, new, "response"), predict(whole, new, "response"), tolerance = 0.01)
+    expect_output(print(summary(parts)), "3 shards")
+  }
+})
+
+test_that("each takes every prior, wide data and random terms", {
+  needs("survival")
+  withr::local_seed(1)
+  priors <- list(
+    ep_ridge(), ep_adaptive(), ep_spike_slab(), ep_horseshoe(), ep_student(), ep_laplace()
+  )
+  models <- wider_models(100)
+  for (i in seq_along(models)) {
+    data <- models[[i]]$data
+    family <- models[[i]]$family
+    plain <- reported_table(ep_glm(y ~ v1 + v2, family, data))[c("v1", "v2"), ]
+    near <- function(fit, sds) {
+      expect_true(fit$converged, label = names(models)[i])
+      expect_lt(max(abs(coef(fit)[c("v1", "v2")] - plain[, "mean"]) / plain[, "sd"]), sds)
+    }
+    near(ep_glm(y ~ v1 + v2, family, data, priors[[i %% 6 + 1]]), 2)
+    near(ep_glm(y ~ v1 + v2 + (1 | g), family, data), 0.7)
+    data$X <- matrix(rnorm(100 * 150), 100)
+    wide <- ep_glm(y ~ v1 + v2 + X, family, data, ep_ridge(keep = c("v1", "v2")))
+    expect_identical(wide$algorithm, "dual")
+    near(wide, 2.5)
+    expect_true(all(is.finite(ep_loo(wide)$elpd)))
+  }
+})
+
+test_that("leave-one-out densities are those of refits", {
+  needs("survival")
+  for (name in representative) {
+    d <- wider_problem(name, 50, 2)
+    family <- d$case$make(d$case$theta)
+    fit <- ep_glm(d$X, d$response, family)
+    for (i in 1:2) {
+      draws <- withr::with_seed(1, as.matrix(ep_glm(d$X[-i, ], take_rows(d$response, -i), family)))
+      eta <- draws[, c("v1", "v2")] %*% d$X[i, ]
+      density <- if (is.null(fit$cutpoints)) {
+        case_log(d$case, rows_of(d$y, i), t(eta + draws[, 1]), d$case$theta)
+      } else {
+        ends <- cbind(-Inf, draws[, fit$cutpoints], Inf)
+        log_between("probit", ends[, d$y[i]] - eta, ends[, d$y[i] + 1] - eta)
+      }
+      expect_lt(abs(ep_loo(fit)$elpd[i] - log(mean(exp(density)))), 0.04, label = name)
+    }
+  }
+})
+
+test_that("prediction intervals hold their share of simulated responses", {
+  needs("survival")
+  withr::local_seed(1)
+  for (model in wider_models(60)[-c(1, 2, 8)]) {
+    fit <- ep_glm(y ~ v1 + v2, model$family, model$data)
+    ends <- predict(fit, interval = "prediction", level = 0.8)[1:6, ]
+    draws <- as.matrix(simulate(fit, 4000))[1:6, ]
+    for (end in 1:2) {
+      p <- c(0.1, 0.9)[end]
+      below <- function(step) rowMeans(draws < ends[, end + 1] + step)
+      expect_lt(max(below(-1e-7) - p, p - below(1e-7)), 0.02, label = describe_family(fit$family))
+    }
+    if (is.null(fit$response$until)) {
+      expect_lt(max(abs(rowMeans(draws) - ends[, "fit"]) / apply(draws, 1, sd)), 0.06)
+    }
+  }
+})
+
+test_that("a prediction that reaches past a link's domain says so", {
+  fit <- ep_glm(mpg ~ wt, Gamma(), mtcars)
+  expect_silent(inside <- predict(fit, data.frame(wt = 3), "response", interval = "credible"))
+  expect_true(inside[, "lwr"] < inside[, "fit"] && inside[, "fit"] < inside[, "upr"])
+  expect_warning(
+    beyond <- predict(fit, data.frame(wt = c(3, -0.6)), "response", interval = "credible"),
+    "row 2 reaches past the domain of the inverse link", class = "epreg_domain_warning"
+  )
+  expect_identical(beyond[2, "upr"], Inf)
+  risk <- ep_glm(am ~ wt, binomial("log"), mtcars)
+  expect_warning(
+    chance <- predict(risk, data.frame(wt = 0), "response"), class = "epreg_domain_warning"
+  )
+  expect_equal(unname(chance), 1, tolerance = 0.01)
+  expect_true(all(fitted(risk) <= 1))
+  counts <- ep_glm(
+    y ~ x, poisson("identity"), data.frame(x = 0:9, y = c(0, 0, 0, 1, 2, 4, 7, 6, 11, 12))
+  )
+  expect_output(print(counts), "1 row is at an end of")
+})
+
+test_that("a link that belies its name, or that no coefficients can satisfy, is refused", {
+  odd <- make.link("probit")
+  odd$name <- "logit"
+  expect_error(
+    ep_glm(am ~ wt, binomial(odd), mtcars), "not one of `stats`", class = "epreg_family_error"
+  )
+  expect_error(
+    ep_glm(-mpg ~ wt, gaussian("log"), mtcars), "positive means", class = "epreg_response_error"
+  )
+  expect_error(
+    ep_glm(carb ~ 0 + I(wt - 3), poisson("identity"), mtcars), "domain",
+    class = "epreg_domain_error"
+  )
+  expect_identical(as_family(Gamma(power(1 / 3)))$link, 1 / 3)
+  expect_identical(as_family(quasi("log", "mu"))$name, "quasipoisson")
+})
+
+test_that("a response outside the support names its rows and values", {
+  needs("survival")
+  x <- cbind(c(1, 3, 2, 5))
+  surv <- survival::Surv
+  expect_snapshot(error = TRUE, {
+    ep_glm(x, c(0.2, 0, 0.5, 1), ep_beta())
+    ep_glm(x, surv(c(2, 0, 3, -1), c(1, 1, 0, 1)), ep_censored())
+    ep_glm(x, surv(0:3, 2:5, c(1, 1, 0, 1)), ep_censored())
+    ep_glm(x, surv(1:4, factor(c("no", "a", "b", "a"), c("no", "a", "b"))), ep_censored())
+    ep_glm(x, cbind(1:4, 1), ep_censored())
+    ep_glm(x, c(1, 2, 3, 2), ep_ordinal())
+    ep_glm(x, factor(rep("a", 4), c("a", "b")), ep_ordinal())
+    ep_glm(x, c(1, -0.5, 3, 2), quasipoisson)
+    ep_glm(x, c(1, 0.5, 3, 0), quasibinomial)
+    ep_censored("exponential", 2)
+    ep_ordinal("cauchit")
+  })
+})
