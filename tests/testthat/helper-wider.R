@@ -150,6 +150,12 @@ wider_families <- unlist(recursive = FALSE, list(
     function(mu, theta) rnorm(length(mu), mu, theta),
     observed = function(y) cbind(abs(y), 1)
   ),
+  inverse_gaussian = with_links(
+    c("1/mu^2", "inverse", "identity", "log"),
+    function(theta, link) ep_inverse_gaussian(theta, "count", link), 0.03, 0.5,
+    function(y, mu, rest, theta) -(y / mu - 1)^2 / (2 * theta * y) - log(2 * pi * theta * y^3) / 2,
+    function(mu, theta) mu * exp(rnorm(length(mu)) * sqrt(log1p(theta * mu)))
+  ),
   beta = with_links(
     c("logit", "probit", "cloglog", "cauchit", "log"), ep_beta, 8, -0.5,
     function(y, mu, rest, theta) dbeta(y, theta * mu, theta * rest, log = TRUE),
