@@ -51,7 +51,8 @@ settle_dispersion <- function(model, control) {
 # Returns list(pearson, leverage), from a fit at the model's dispersion.
 pearson_sums <- function(model, control) {
   fit <- suppressWarnings(fit_and_widen(model, control)$fit, classes = "epreg_warning")
-  if (is.null(model$remote)) pearson_in_memory(fit) else model$remote$pearson(central_law(fit))
+  remote <- model$remote
+  if (is.null(remote)) pearson_in_memory(fit) else remote$sum("pearson", central_law(fit))
 }
 
 pearson_in_memory <- function(fit) {
@@ -70,12 +71,9 @@ pearson_sum <- function(family, response, mean, var) {
 }
 
 pearson_shard <- function(job, shard, request) {
-  loaded <- load_shard(job, shard)
-  design <- engine_design(loaded$x, FALSE, request$centre)
-  law <- cpp_row_marginals(design, request$mean, request$root, machine(job$control$threads))
-  mean <- law$mean + (loaded$response$offset %||% 0)
+  rows <- shard_marginals(job, shard, request)
   list(
-    pearson = pearson_sum(job$family, loaded$response, mean, law$var),
-    leverage = sum(shard$sites$precision * law$var)
+    pearson = pearson_sum(job$family, rows$response, rows$mean, rows$var),
+    leverage = sum(shard$sites$precision * rows$var)
   )
 }

@@ -7,18 +7,20 @@ run_or_hold <- function(model, control) {
     return(run_or_fall_back(model, control))
   }
   model$held <- NULL
-  attempt <- function(model, control) {
-    tryCatch(run_or_fall_back(model, control), epreg_precision_error = identity)
-  }
   succeeded <- function(found) isTRUE(found$result$converged)
-  signed <- attempt(model, control)
-  if (!succeeded(signed) && is.null(control$damping)) {
-    signed <- attempt(model, replace(control, "damping", 0.3))
+  attempt <- function(model) {
+    for (damping in control$damping %||% list(NULL, 0.3)) {
+      control["damping"] <- list(damping)
+      found <- tryCatch(run_or_fall_back(model, control), epreg_precision_error = identity)
+      if (succeeded(found)) break
+    }
+    found
   }
+  signed <- attempt(model)
   if (succeeded(signed)) {
     return(signed)
   }
-  held <- attempt(c(model, list(held = TRUE)), control)
+  held <- attempt(c(model, list(held = TRUE)))
   if (!succeeded(held)) {
     if (!isTRUE(held$result$gap < 1)) check_feasible(model)
     return(if (inherits(signed, "error")) stop(signed) else signed)

@@ -217,7 +217,7 @@ fit_posterior <- function(model, control) {
   widened <- which(last$model$prior$sd > model$prior$sd)
   fit$prior$notes <- c(
     prior_notes(last$model, last$review, widened), method_notes(last$result, last$model, control),
-    random_notes(last$model, last$result$values$roots)
+    random_notes(last$model, last$result$values$roots), domain_note(fit, last$model)
   )
   inclusion <- inclusion_of(fit)
   if (!is.null(inclusion)) fit$sets <- correlated_sets(inclusion, last$model)

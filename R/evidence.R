@@ -16,8 +16,9 @@
 #' | Cutpoints | The intercept's, on the one nearest the median; that of `shape` on each gap |
 #'
 #' Those of [the priors for a few large effects][ep_adaptive] and of [random terms][ep_random] are
-#' on their own pages. The half-t has scale 1, times `sd(y)` for the Gaussian family, and ends at
-#' 100 for a binomial family. The prior of `sigma` is nearly flat in its logarithm, which gives
+#' on their own pages. The half-t has the scale of [the link's unit][ep_default_prior], and ends
+#' at 100 for a proportion or an ordered response.
+#' The prior of `sigma` is nearly flat in its logarithm, which gives
 #' [lm()]'s t intervals. With as many coefficients as observations the data cannot rule out a
 #' perfect fit, so `sigma` and its like then get the half-t too; censored rows do not count here. A
 #' size or a shape can have a very long right tail: read its median and interval, rather than its

@@ -10,7 +10,7 @@
 #' @param sigma The residual standard deviation.
 #' @param weights How the `weights` of [ep_glm()] are read. A `"count"` of 3 is three identical
 #'   rows. A `"precision"` of 3 is one row with a third of the variance, as in [lm()] and [glm()];
-#'   `sigma` and `shape` are then those of a row of weight 1. Stating `"count"` also turns off the
+#'   the parameter is then that of a row of weight 1. Stating `"count"` also turns off the
 #'   warning for weights that do not look like counts.
 #' @param link A name that [make.link()] knows, or a [power()].
 #' @return An object of class `ep_family`, for the `family` of [ep_glm()].

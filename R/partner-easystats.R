@@ -133,13 +133,14 @@ describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects
 # A tenth of the sd of the response, or of a latent one, as bayestestR has it for other models.
 default_rope <- function(fit) {
   traits <- family_traits(fit)
-  if (!is.null(traits$domain) && traits$link != "log") {
-    abort("family", "The ", traits$link, " link has no default `rope_range`. Give one.")
-  }
-  if (!traits$additive) {
+  if (!traits$additive && traits$link %in% c("log", probability_links)) {
     return(c(-0.1, 0.1) * switch(traits$link, logit = pi / sqrt(3), 1))
   }
   fit <- fit_with_rows(fit, "The default `rope_range`", " Give one.")
+  if (!traits$additive) {
+    summary <- summarise_rows(fit$x, fit$response, fit$family, fit_machine(fit))
+    return(c(-0.1, 0.1) * traits$unit(summary)$sd)
+  }
   copies <- row_copies(fit)
   apart <- fit$response$y - weighted.mean(fit$response$y, copies)
   c(-0.1, 0.1) * sqrt(sum(copies * apart^2) / (sum(copies) - 1))

@@ -12,7 +12,9 @@
 #' foot of a modelsummary table, has the leave-one-out elpd, [AIC, BIC][ep_glm-measures] and RMSE.
 #'
 #' `bayestestR::describe_posterior()` summarises `ndraws = 4000` draws of the coefficients.
-#' `effects = "all"` adds the learned values, and `"full"` the random effects.
+#' `effects = "all"` adds the learned values, and `"full"` the random effects. A fit of shards
+#' has no rows, so `model_performance()` and ggeffects refuse it, and gtsummary cannot group its
+#' coefficients by variable.
 #'
 #' @section Effects:
 #' * `ggeffects::ggpredict()` gives the means and intervals of [predict.ep_glm()]. It leaves random
@@ -29,6 +31,7 @@
 #'   passes it on.
 #'
 #' Loading epreg and marginaleffects adds a class to `options(marginaleffects_model_classes)`.
+#' Version 1.0.0 of marginaleffects uses base R's null-default operator, and so needs R 4.4.
 #'
 #' @section tidymodels:
 #' parsnip gains the engine `"epreg"` for `logistic_reg()`, `poisson_reg()` and `linear_reg()`.

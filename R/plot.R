@@ -36,6 +36,7 @@ plot.ep_glm <- function(x, which = c("coefficients", "loo", "trace"), parm, max_
   which <- vapply(if (is.numeric(which)) panels[which] else which, choose_one, "", panels, "which")
   positions <- coefficient_positions(fit, parm)
   if (missing(parm) && length(positions) > 1) positions <- setdiff(positions, fit$intercept)
+  if (length(positions) == 0) which <- which[which != "coefficients"]
   style <- as_style(...)
   effects <- if ("random" %in% which) ranef(mixed_fit(fit, "The plot of random effects"))
   which <- which[which != "random"]

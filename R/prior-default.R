@@ -11,8 +11,9 @@
 #' weights and trials, but not precisions.
 #'
 #' @section The weak prior:
-#' Slope j has mean 0 and sd `2.5 / spread(x_j)`, times `sd(y)` for the Gaussian family. The spread
-#' is the column's sd, except here:
+#' Slope j has mean 0 and sd `2.5 / spread(x_j)`, times the link's unit. That is `sd(y)` for a
+#' Gaussian response under the identity link, censored or not; [that of a power link][ep_families]
+#' for those; and otherwise 1. The spread is the column's sd, except here:
 #'
 #' | Column | Spread |
 #' | --- | --- |
@@ -27,9 +28,9 @@
 #' the response, so the columns are not centred, and the sd grows with that level.
 #'
 #' With `prior_intercept = NULL`, the intercept's prior is on the linear predictor at the
-#' predictors' means, or at the median of a column whose far values set its spread. Its sd is 10,
-#' times `sd(y)` for the Gaussian family. It is centred on the link of the mean response (on 0 for a
-#' binomial family), less the mean offset.
+#' predictors' means, or at the median of a column whose far values set its spread. Its sd is 10
+#' units. It is centred on the link of the mean response (of one half for a proportion, and on the
+#' mean log time for a censored response), less the mean offset.
 #'
 #' @section What is shrunk:
 #' A column is categorical if it has two values, or if its term has a factor, logical or text
@@ -39,7 +40,7 @@
 #' | Kind | Rows a slope |
 #' | --- | --- |
 #' | Continuous | 10 |
-#' | Categorical, in a binomial family | 10 |
+#' | Categorical, in a binomial or ordinal family | 10 |
 #' | Categorical, in a Poisson model with at least 10 events a slope | 1 |
 #' | Categorical, in any other | 1.5 |
 #'

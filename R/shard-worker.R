@@ -24,6 +24,7 @@ shard_steps <- list(
   digest = function(job, request) each_shard(job, digest_shard, request),
   shape = function(job, request) sum_over_shards(job, shape_shard, request),
   pearson = function(job, request) sum_over_shards(job, pearson_shard, request),
+  outside = function(job, request) sum_over_shards(job, outside_shard, request),
   pass = function(job, request) sum_over_shards(job, pass_shard, request)
 )
 
@@ -86,6 +87,15 @@ shape_shard <- function(job, shard, request) {
     shard_likelihood(request, loaded$response), finite_offset(loaded$response$offset) %||% 0,
     shard$sites, machine(job$control$threads)
   )
+}
+
+# Returns list(mean, var, response): the linear predictors under a `law` from central_law().
+shard_marginals <- function(job, shard, law) {
+  loaded <- load_shard(job, shard)
+  design <- engine_design(loaded$x, FALSE, law$centre)
+  rows <- cpp_row_marginals(design, law$mean, law$root, machine(job$control$threads))
+  response <- loaded$response
+  list(mean = rows$mean + (response$offset %||% 0), var = rows$var, response = response)
 }
 
 shard_likelihood <- function(request, response) {

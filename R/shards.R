@@ -105,7 +105,7 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
     prepare = function(family, options, centre) {
       list2env(list(family = family, options = options, centre = centre), state)
     },
-    pearson = function(law) Reduce(add_sums, crew$ask("pearson", law)),
+    sum = function(step, request) Reduce(add_sums, crew$ask(step, request)),
     pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state)))),
     shape = function(request) Reduce(add_sums, crew$ask("shape", c(request, as.list(state))))
   )

@@ -56,11 +56,7 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
   table <- x$coefficients
   shown <- strongest(table[, "mean"], table[, "sd"], max_rows, x$intercept)
   cat("\nPosterior, with ", format(100 * x$level), "% credible intervals:\n", sep = "")
-  text <- format_by_row(table[shown, 1:4, drop = FALSE], digits)
-  if (ncol(table) > 4) text <- cbind(text, inclusion = format_chance(table[shown, "inclusion"]))
-  marked <- rownames(text) %in% x$uncorrected
-  if (any(marked)) text <- cbind(text, " " = ifelse(marked, "~", ""))
-  print(text, quote = FALSE, right = TRUE)
+  if (length(shown) > 0) print_coefficients(table[shown, , drop = FALSE], x$uncorrected, digits)
   print_hidden(nrow(table) - length(shown))
   print_sets(x$sets, max_rows)
   random <- rownames(x$hyper) %in% x$random
@@ -80,8 +76,10 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
   means <- coef(fit)
   sd <- fit$sd[reported_positions(fit)]
   shown <- strongest(means, sd, max_rows, reported_intercept_position(fit))
-  cat("\nPosterior means:\n")
-  print(vapply(means[shown], format, "", digits = digits), quote = FALSE, right = TRUE)
+  if (length(shown) > 0) {
+    cat("\nPosterior means:\n")
+    print(vapply(means[shown], format, "", digits = digits), quote = FALSE, right = TRUE)
+  }
   print_hidden(length(sd) - length(shown))
   if (!is.null(fit$cutpoints)) {
     cat("\nCutpoints:\n")
@@ -108,6 +106,14 @@ strongest <- function(mean, sd, most, first = 0) {
     return(seq_along(mean))
   }
   order(replace(-abs(mean) / sd, first, -Inf))[seq_len(most)]
+}
+
+print_coefficients <- function(table, uncorrected, digits) {
+  text <- format_by_row(table[, 1:4, drop = FALSE], digits)
+  if (ncol(table) > 4) text <- cbind(text, inclusion = format_chance(table[, "inclusion"]))
+  marked <- rownames(text) %in% uncorrected
+  if (any(marked)) text <- cbind(text, " " = ifelse(marked, "~", ""))
+  print(text, quote = FALSE, right = TRUE)
 }
 
 # Each row has units of its own, so its sd sets its decimals.
@@ -240,7 +246,7 @@ fit_notes <- function(fit) {
   uncorrected <- uncorrected_names(fit)
   c(
     fit$prior$notes,
-    weights_note(fit), domain_note(fit),
+    weights_note(fit),
     if (traits$quasi) "The dispersion is Pearson's estimate, and is plugged in as `glm()` does.",
     if (isTRUE(fit$held)) "Sites that would be negative were held at zero: the sds are too small.",
     if (length(zero) > 0) paste0(list_some(zero), " ran to zero: the data show no signal there."),

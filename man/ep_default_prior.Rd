@@ -17,8 +17,9 @@ weights and trials, but not precisions.
 }
 \section{The weak prior}{
 
-Slope j has mean 0 and sd \code{2.5 / spread(x_j)}, times \code{sd(y)} for the Gaussian family. The spread
-is the column's sd, except here:\tabular{ll}{
+Slope j has mean 0 and sd \code{2.5 / spread(x_j)}, times the link's unit. That is \code{sd(y)} for a
+Gaussian response under the identity link, censored or not; \link[=ep_families]{that of a power link}
+for those; and otherwise 1. The spread is the column's sd, except here:\tabular{ll}{
    Column \tab Spread \cr
    Of two values \tab Half their distance \cr
    With far values \tab At most 4 times the median non-zero distance from its median \cr
@@ -33,9 +34,9 @@ columns that are exactly aliased have none. With no intercept the slopes must su
 the response, so the columns are not centred, and the sd grows with that level.
 
 With \code{prior_intercept = NULL}, the intercept's prior is on the linear predictor at the
-predictors' means, or at the median of a column whose far values set its spread. Its sd is 10,
-times \code{sd(y)} for the Gaussian family. It is centred on the link of the mean response (on 0 for a
-binomial family), less the mean offset.
+predictors' means, or at the median of a column whose far values set its spread. Its sd is 10
+units. It is centred on the link of the mean response (of one half for a proportion, and on the
+mean log time for a censored response), less the mean offset.
 }
 
 \section{What is shrunk}{
@@ -45,7 +46,7 @@ variable. The others are continuous. Each kind is shrunk only if it has at least
 the model has fewer rows for each of its slopes than these:\tabular{ll}{
    Kind \tab Rows a slope \cr
    Continuous \tab 10 \cr
-   Categorical, in a binomial family \tab 10 \cr
+   Categorical, in a binomial or ordinal family \tab 10 \cr
    Categorical, in a Poisson model with at least 10 events a slope \tab 1 \cr
    Categorical, in any other \tab 1.5 \cr
 }

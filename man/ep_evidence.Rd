@@ -51,8 +51,9 @@ the evidence and leave-one-out all allow for their uncertainty. They have these 
 
 
 Those of \link[=ep_adaptive]{the priors for a few large effects} and of \link[=ep_random]{random terms} are
-on their own pages. The half-t has scale 1, times \code{sd(y)} for the Gaussian family, and ends at
-100 for a binomial family. The prior of \code{sigma} is nearly flat in its logarithm, which gives
+on their own pages. The half-t has the scale of \link[=ep_default_prior]{the link's unit}, and ends
+at 100 for a proportion or an ordered response.
+The prior of \code{sigma} is nearly flat in its logarithm, which gives
 \code{\link[=lm]{lm()}}'s t intervals. With as many coefficients as observations the data cannot rule out a
 perfect fit, so \code{sigma} and its like then get the half-t too; censored rows do not count here. A
 size or a shape can have a very long right tail: read its median and interval, rather than its

@@ -25,7 +25,7 @@ weights as precisions by default, as \code{\link[=inverse.gaussian]{inverse.gaus
 
 \item{weights}{How the \code{weights} of \code{\link[=ep_glm]{ep_glm()}} are read. A \code{"count"} of 3 is three identical
 rows. A \code{"precision"} of 3 is one row with a third of the variance, as in \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}};
-\code{sigma} and \code{shape} are then those of a row of weight 1. Stating \code{"count"} also turns off the
+the parameter is then that of a row of weight 1. Stating \code{"count"} also turns off the
 warning for weights that do not look like counts.}
 
 \item{link}{A name that \code{\link[=make.link]{make.link()}} knows, or a \code{\link[=power]{power()}}.}

@@ -17,7 +17,9 @@ two list a mixed model's sds and correlations too. \code{performance::model_perf
 foot of a modelsummary table, has the leave-one-out elpd, \link[=ep_glm-measures]{AIC, BIC} and RMSE.
 
 \code{bayestestR::describe_posterior()} summarises \code{ndraws = 4000} draws of the coefficients.
-\code{effects = "all"} adds the learned values, and \code{"full"} the random effects.
+\code{effects = "all"} adds the learned values, and \code{"full"} the random effects. A fit of shards
+has no rows, so \code{model_performance()} and ggeffects refuse it, and gtsummary cannot group its
+coefficients by variable.
 }
 
 \section{Effects}{
@@ -38,6 +40,7 @@ passes it on.
 }
 
 Loading epreg and marginaleffects adds a class to \code{options(marginaleffects_model_classes)}.
+Version 1.0.0 of marginaleffects uses base R's null-default operator, and so needs R 4.4.
 }
 
 \section{tidymodels}{

@@ -56,7 +56,7 @@ random_wider_problem <- function(seed) {
     problem$data$y <- y <- -y
   }
   if (length(theta) > 1) case$theta <- 0
-  tilts <- case_tilts(case, y)
+  tilts <- case_tilts(case, y, 30)
   structure(problem, name = name, tilts = function(parameter, rows, weight) {
     if (name %in% names(quasi_families)) weight <- (problem$weights %||% weight^0)[rows]
     tilts(parameter, rows, weight)
@@ -69,6 +69,7 @@ wider_numbers <- function(fit, data) {
   without <- if (!is.null(fit$random)) NA
   c(
     unlist(predict(fit, new, "link", TRUE, "credible", offset = c(0, 0), re.form = without)),
-    residuals(fit)[1], if (!is.null(fit$cutpoints)) predict(fit, type = "probs")
+    residuals(fit, "response")[1],
+    if (!is.null(fit$cutpoints)) predict(fit, type = "probs")
   )
 }

@@ -35,18 +35,32 @@ mixed <- list(
 )
 tall <- data.frame(x = rep(c(-1, 0, 2), 2000), f = gl(35, 1, 6000), y = rbinom(6000, 1, 0.4))
 columns <- list(factor = list(ep_glm(y ~ x + f, "logit", tall), tall[1:5, ]))
+times <- survival::Surv(futime, fustat) ~ age
+families <- list(
+  link = list(ep_glm(mpg ~ wt, Gamma, mtcars), mtcars[1:3, ]),
+  negative = list(ep_glm(vs ~ mpg, "cauchit", mtcars, ep_normal(), control = dual), mtcars[1:3, ]),
+  quasi = list(ep_glm(carb ~ wt, quasipoisson, mtcars), mtcars[1:3, ]),
+  beta = list(ep_glm(I(mpg / 50) ~ wt, ep_beta(), mtcars), mtcars[1:3, ]),
+  censored = list(ep_glm(times, ep_censored(), survival::ovarian), survival::ovarian[1:3, ]),
+  ordinal = list(ep_glm(ordered(gear) ~ mpg, ep_ordinal(), mtcars), mtcars[1:3, ])
+)
 with_results <- function(case) {
   fit <- case[[1]]
+  ordinal <- !is.null(fit$cutpoints)
   list(
-    fit = fit, newdata = case[[2]], prediction = predict(fit, case[[2]], "response", se.fit = TRUE),
-    interval = predict(fit, case[[2]], interval = "prediction"),
+    fit = fit, newdata = case[[2]],
+    prediction = if (!ordinal) predict(fit, case[[2]], "response", se.fit = TRUE),
+    interval = if (!ordinal) predict(fit, case[[2]], interval = "prediction"),
     vcov = vcov(fit, head(seq_along(coef(fit)), 3)),
-    table = summary(fit)$coefficients, evidence = ep_evidence(fit), hyper = ep_hyper(fit),
+    table = summary(fit)$coefficients, hyper = ep_hyper(fit),
+    evidence = if (!is.na(fit$evidence)) ep_evidence(fit),
     loo = if (is.null(fit$shards)) ep_loo(fit), fitted = if (is.null(fit$shards)) fitted(fit),
     effects = if (!is.null(fit$random)) ranef(fit)
   )
 }
-groups <- list(kinds = kinds, mixtures = mixtures, mixed = mixed, columns = columns)
+groups <- list(
+  kinds = kinds, mixtures = mixtures, mixed = mixed, columns = columns, families = families
+)
 for (name in names(groups)) {
   file <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", kinds[[1]][[1]]$format_version, name)
   if (!file.exists(file)) saveRDS(lapply(groups[[name]], with_results), file, compress = "xz")

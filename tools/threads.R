@@ -33,6 +33,17 @@ for (rows in list(data, ep_shards(split(data, 1:2), identity))) {
   stopifnot(ep_glm(y ~ ., "negbin", rows)$converged)
 }
 
+# Ordered levels keep sums of their own in each thread, and a cauchit has negative sites.
+data <- data.frame(a = sample(300, 30000, TRUE), dense(30000, 4))
+data$y <- cut(data$X1 + rlogis(30000), c(-Inf, -1, 0, 1, Inf))
+stopifnot(
+  ep_glm(y ~ X1 + X2, ep_ordinal(), data)$converged,
+  ep_glm(y ~ X1 + (1 | a), ep_ordinal("probit"), data)$converged,
+  ep_glm(as.integer(y) > 2 ~ X1 + X2, binomial("cauchit"), data)$converged,
+  ep_glm(plogis(X1 + X2) ~ X1, ep_beta(), data)$converged,
+  ep_glm(exp(X1 + X2) ~ X1, ep_censored(), data)$converged
+)
+
 # A time limit stops the threads in mid-product by the same path as an interrupt.
 X <- dense(2000, 3000)
 stopped <- tryCatch(

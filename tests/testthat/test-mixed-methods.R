@@ -121,3 +121,21 @@ test_that("marginaleffects averages over the rows' own levels, or leaves them ou
   expected <- predict(fit, se.fit = TRUE, re.form = NA)$se.fit
   expect_equal(link$std.error, unname(expected), tolerance = 1e-4)
 })
+
+test_that("draws of chosen parameters keep the random effects that were asked for", {
+  fit <- ep_glm(breaks ~ wool + (1 | tension), "poisson", warpbreaks)
+  draws <- as.matrix(fit, ndraws = 2, pars = "woolB", random = TRUE)
+  expect_identical(colnames(draws), c("woolB", effect_names(fit$random)))
+  needs("bayestestR")
+  described <- function(effects) {
+    found <- bayestestR::describe_posterior(fit, effects = effects, parameters = "tension|wool")
+    found$Parameter
+  }
+  expect_identical(described("fixed"), "woolB")
+  expect_setequal(described("all"), c("woolB", "sd[tension]"))
+})
+
+test_that("the default range of practical equivalence counts weights", {
+  weighted <- ep_glm(mpg ~ wt, "gaussian", mtcars, weights = carb)
+  expect_equal(default_rope(weighted), c(-0.1, 0.1) * sd(rep(mtcars$mpg, mtcars$carb)))
+})

@@ -104,3 +104,15 @@ test_that("many levels, of a few rows each, agree with importance sampling", {
   expect_lt(max(abs(table[, "mean"] - exact$mean) / exact$sd), 0.05)
   expect_lt(max(abs(table[, "sd"] / exact$sd - 1)), 0.05)
 })
+
+test_that("with no predictors the cutpoints are those of the levels' shares", {
+  withr::local_pdf(NULL)
+  data <- quake_levels()
+  fit <- ep_glm(y ~ 1, ep_ordinal(), data)
+  shares <- cumsum(table(data$y))[1:5] / 1000
+  expect_equal(unname(plogis(ep_hyper(fit))), unname(shares), tolerance = 1e-3)
+  expect_length(coef(fit), 0)
+  expect_output(print(fit), "Cutpoints")
+  expect_output(print(summary(fit)), "e|f", fixed = TRUE)
+  expect_no_error(plot(fit))
+})

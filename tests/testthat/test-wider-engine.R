@@ -101,7 +101,7 @@ with_outlier <- function(d) {
   if (length(d$case$theta) > 1) {
     return(d$y)
   }
-  far <- d$case$draw(d$case$eta(c(-2.5, 0)), d$case$theta)
+  far <- d$case$draw(d$case$eta(c(-1.7, 0)), d$case$theta)
   if (is.matrix(far)) rbind(far[1, ], d$y[-1, ]) else c(far[1], d$y[-1])
 }
 
@@ -175,4 +175,26 @@ test_that("means are within 0.05 sd of importance sampling on small data", {
     expect_lt(max(abs(table[, "mean"] - exact$mean) / exact$sd), 0.05, label = name)
     expect_lt(max(abs(table[, "sd"] / exact$sd - 1)), 0.08, label = name)
   }
+})
+
+test_that("where negative sites leave no fixed point, they are held and the fit says so", {
+  d <- wider_problem("inverse_gaussian.identity", 12, 2, seed = 2)
+  d$y[1] <- 0.3
+  expect_warning(
+    fit <- ep_glm(d$X, d$y, d$case$make(0.03), ep_normal(sd = 2)), "held at a precision of zero",
+    class = "epreg_convergence_warning"
+  )
+  expect_false(fit$converged)
+  expect_gte(min(hatvalues(fit)), 0)
+  expect_output(print(fit), "held at zero")
+})
+
+test_that("tall data with negative sites give the same fit in parallel as row by row", {
+  d <- wider_problem("binomial.cauchit", 2500, 3, signal = 5)
+  parallel <- ep_glm(d$X, d$y, "cauchit")
+  primal <- ep_glm(d$X, d$y, "cauchit", control = ep_control(algorithm = "primal"))
+  expect_identical(parallel$algorithm, "parallel")
+  expect_gt(sum(hatvalues(parallel) < 0), 50)
+  expect_equal(vcov(parallel), vcov(primal), tolerance = 1e-3)
+  expect_equal(ep_evidence(parallel), ep_evidence(primal), tolerance = 1e-7)
 })

@@ -2,7 +2,8 @@
 
 representative <- c(
   "binomial.cauchit", "binomial.log", "poisson.identity", "negbin.sqrt", "gamma.inverse",
-  "gaussian.log", "beta.logit", "ordinal.probit", "censored.weibull", "censored.gaussian"
+  "gaussian.log", "beta.logit", "ordinal.probit", "censored.weibull", "censored.gaussian",
+  "inverse_gaussian.1/mu^2"
 )
 
 wider_frame <- function(name, n, seed = 1) {
@@ -164,10 +165,18 @@ test_that("a prediction that reaches past a link's domain says so", {
   )
   expect_equal(unname(chance), 1, tolerance = 0.01)
   expect_true(all(fitted(risk) <= 1))
-  counts <- ep_glm(
-    y ~ x, poisson("identity"), data.frame(x = 0:9, y = c(0, 0, 0, 1, 2, 4, 7, 6, 11, 12))
-  )
-  expect_output(print(counts), "1 row is at an end of")
+})
+
+test_that("a posterior that is pressed against an end says so, however many rows meet it", {
+  for (n in c(10, 1000)) {
+    data <- data.frame(x = rep(0:1, each = n), y = c(rep(0, n), rep_len(1:5, n)))
+    for (rows in c(list(data), if (n == 10) list(ep_shards(split(data, 1:2), identity)))) {
+      fit <- ep_glm(y ~ x, poisson("identity"), rows)
+      expect_match(summary(fit)$notes, "pressed against", all = FALSE)
+      expect_equal(unname(coef(fit)), c(1 / n, 3), tolerance = 0.02)
+    }
+  }
+  expect_false(any(grepl("pressed", summary(ep_glm(mpg ~ wt, Gamma, mtcars))$notes)))
 })
 
 test_that("a link that belies its name, or that no coefficients can satisfy, is refused", {

@@ -3,9 +3,10 @@
 expect_near_peer <- function(fit, estimate, covariance, label) {
   table <- reported_table(fit)
   se <- sqrt(diag(covariance))[seq_len(nrow(table))]
-  expect_true(fit$converged, label = label)
-  expect_lt(max(abs(table[, "mean"] - estimate[seq_along(se)]) / se), 0.3, label = label)
-  expect_lt(max(abs(table[, "sd"] / se - 1)), 0.15, label = label)
+  testthat::expect_true(fit$converged, label = label)
+  apart <- abs(table[, "mean"] - estimate[seq_along(se)])
+  testthat::expect_lt(max(apart / se), 0.3, label = label)
+  testthat::expect_lt(max(abs(table[, "sd"] / se - 1)), 0.15, label = label)
 }
 
 test_that("every family and link of stats agrees with glm()", {
@@ -14,7 +15,8 @@ test_that("every family and link of stats agrees with glm()", {
   sets <- list(
     list(Temp ~ Wind + Ozone, air, c(
       lapply(c(power_links, "log"), function(link) Gamma(make.link(link))),
-      lapply(c("log", "inverse"), gaussian), list(Gamma(power(1 / 3)), quasi("log", "mu^2"))
+      lapply(c("log", "inverse"), gaussian), list(Gamma(power(1 / 3)), quasi("log", "mu^2")),
+      lapply(c("1/mu^2", "inverse", "identity", "log"), inverse.gaussian)
     )),
     list(stations ~ mag, quakes, c(
       lapply(c("log", "sqrt", "identity"), quasipoisson), lapply(c("sqrt", "identity"), poisson),
