@@ -86,8 +86,9 @@ class DenseWalker : public RowWalker {
     for (const double sign : {1.0, -1.0}) {
       const auto part =
           sign > 0 ? block.middleCols(0, positive) : block.middleCols(positive, count_ - positive);
-      if (part.cols() > 0)
+      if (part.cols() > 0) {
         add_product(team_, outer_, view(part), view(part).t(), sign, Shape::lower);
+      }
     }
   }
 

@@ -189,8 +189,9 @@ void Dual::add_negative_sites(const SiteTable& sites, const Matrix& head, Vector
   Matrix spread = root_precision_.cwiseInverse().asDiagonal() *
                   product(team_, view(inverse_, Shape::lower).t(), view(link));
   append_columns(link_spread_, spread);
-  for (Index k = 0; k < count; ++k)
+  for (Index k = 0; k < count; ++k) {
     spread.row(negative_[k]) += w.row(k) / root_precision_(negative_[k]);
+  }
   append_columns(head_spread_, spread);
   append_columns(link_, link);
   head_root_.conservativeResize(head_root_.rows() + count, Eigen::NoChange);
