@@ -21,7 +21,8 @@
 #'   far out widens the posterior. EP allows for that. If the posterior has several modes, EP
 #'   describes one of them or finds no fixed point. In the second case such rows are made to widen
 #'   nothing, and the fit warns and is marked as not converged.
-#' * **Speed.** A link that is not the family's usual one takes several times as long.
+#' * **Speed.** The binomial's logit, probit and cloglog, the log of the Poisson, negative binomial
+#'   and gamma, and the Gaussian's identity have fast paths. Other links take several times as long.
 #'
 #' [glm()] takes standard errors from the expected information, and a posterior follows the observed
 #' one. So under a link that is not canonical they differ where the model fits badly.
@@ -32,7 +33,7 @@
 #' plugged in. With as many coefficients as rows, that estimate counts one more row at the
 #' dispersion of a model with no predictors, and is at most that.
 #'
-#' There is no evidence and no AIC. [ep_loo()] uses the double exponential density of Efron (1986).
+#' There is no evidence and no AIC. [ep_loo()] uses the density of the double exponential family.
 #' New responses have the model's mean and variance: they are negative binomial (a multiple of a
 #' Poisson count, if the dispersion is below 1), or beta proportions. [quasi()] is read as the
 #' family that has its variance function.
@@ -66,8 +67,6 @@
 #' @param precision A fixed precision, or `NULL` to learn it. The variance of a beta response is
 #'   `mean * (1 - mean) / (1 + precision)`, and it must lie strictly between 0 and 1.
 #' @return An object of class `ep_family`, for the `family` of [ep_glm()].
-#' @references Efron, B. (1986). Double exponential families and their use in generalized linear
-#'   regression. *Journal of the American Statistical Association*, 81, 709-721.
 #' @seealso [ep_gamma()]
 #' @examples
 #' # Any link

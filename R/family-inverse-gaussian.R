@@ -20,7 +20,7 @@ families$inverse.gaussian <- utils::modifyList(log_link_family(), list(
     -((y * exp(-eta) - 1)^2 / (theta * y) + log(2 * pi * theta) + 3 * log(y)) / 2
   },
   cdf = inverse_gaussian_cdf,
-  # One of the two roots at which the exponent is a chi-square (Michael, Schucany and Haas 1976).
+  # One of the two roots at which the exponent is a chi-square.
   random = function(eta, theta) {
     half <- exp(eta) * theta * rnorm(length(eta))^2 / 2
     ratio <- 1 + half + sqrt(half) * sqrt(half + 2)

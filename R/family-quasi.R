@@ -30,7 +30,7 @@ quasi_family <- function(base, ...) {
   traits
 }
 
-# Efron's (1986) double exponential family makes a quasi-likelihood nearly a density. This is its
+# The double exponential family makes a quasi-likelihood nearly a density. This is its
 # logarithm at a mean that equals the response.
 extended_peak <- function(traits, response, theta) {
   precision <- response$precision %||% 1

@@ -51,7 +51,8 @@ has no end.
 far out widens the posterior. EP allows for that. If the posterior has several modes, EP
 describes one of them or finds no fixed point. In the second case such rows are made to widen
 nothing, and the fit warns and is marked as not converged.
-\item \strong{Speed.} A link that is not the family's usual one takes several times as long.
+\item \strong{Speed.} The binomial's logit, probit and cloglog, the log of the Poisson, negative binomial
+and gamma, and the Gaussian's identity have fast paths. Other links take several times as long.
 }
 
 \code{\link[=glm]{glm()}} takes standard errors from the expected information, and a posterior follows the observed
@@ -65,7 +66,7 @@ likelihood is raised to the inverse of the \code{dispersion}, which is Pearson's
 plugged in. With as many coefficients as rows, that estimate counts one more row at the
 dispersion of a model with no predictors, and is at most that.
 
-There is no evidence and no AIC. \code{\link[=ep_loo]{ep_loo()}} uses the double exponential density of Efron (1986).
+There is no evidence and no AIC. \code{\link[=ep_loo]{ep_loo()}} uses the density of the double exponential family.
 New responses have the model's mean and variance: they are negative binomial (a multiple of a
 Poisson count, if the dispersion is below 1), or beta proportions. \code{\link[=quasi]{quasi()}} is read as the
 family that has its variance function.
@@ -119,10 +120,6 @@ new <- data.frame(age = 60, sex = 1:2)
 predict(fit, new, type = "survival", times = c(180, 365))
 predict(fit, new, type = "quantile", p = 0.5, interval = "credible")
 \dontshow{\}) # examplesIf}
-}
-\references{
-Efron, B. (1986). Double exponential families and their use in generalized linear
-regression. \emph{Journal of the American Statistical Association}, 81, 709-721.
 }
 \seealso{
 \code{\link[=ep_gamma]{ep_gamma()}}
