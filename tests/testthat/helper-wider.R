@@ -285,7 +285,7 @@ sampled_posterior <- function(fit, d, size = 40000) {
 }
 
 # The coefficients and any cutpoints, a row each.
-reported_table <- function(fit) {
+estimate_table <- function(fit) {
   summary <- summary(fit)
   rbind(summary$coefficients[, 1:4], summary$hyper[fit$cutpoints, , drop = FALSE])
 }

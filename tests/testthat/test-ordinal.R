@@ -99,7 +99,7 @@ test_that("many levels, of a few rows each, agree with importance sampling", {
   d$y <- as.integer(cut(rank(d$eta + withr::with_seed(1, rlogis(110))), 11))
   fit <- ep_glm(d$X, factor(d$y), ep_ordinal())
   exact <- sampled_posterior(fit, d, 20000)
-  table <- reported_table(fit)
+  table <- estimate_table(fit)
   expect_gt(exact$effective, 3000)
   expect_lt(max(abs(table[, "mean"] - exact$mean) / exact$sd), 0.05)
   expect_lt(max(abs(table[, "sd"] / exact$sd - 1)), 0.05)

@@ -170,7 +170,7 @@ test_that("means are within 0.05 sd of importance sampling on small data", {
     d <- wider_problem(name, 30, 2, seed = 5)
     fit <- ep_glm(d$X, d$response, d$case$make())
     exact <- sampled_posterior(fit, d, 15000)
-    table <- reported_table(fit)
+    table <- estimate_table(fit)
     expect_gt(exact$effective, 3000)
     expect_lt(max(abs(table[, "mean"] - exact$mean) / exact$sd), 0.05, label = name)
     expect_lt(max(abs(table[, "sd"] / exact$sd - 1)), 0.08, label = name)

@@ -58,8 +58,8 @@ test_that("a weight is that many rows, and an offset moves the intercept", {
     prior <- ep_normal(sd = 1e3 * max(data$shift))
     weighted <- ep_glm(y ~ v1 + v2, model$family, data, prior, weights = w)
     repeated <- ep_glm(y ~ v1 + v2, model$family, data[rep(1:60, data$w), ], prior)
-    table <- reported_table(repeated)
-    expect_lt(max(abs(reported_table(weighted) - table) / table[, "sd"]), 0.1)
+    table <- estimate_table(repeated)
+    expect_lt(max(abs(estimate_table(weighted) - table) / table[, "sd"]), 0.1)
     data$shift <- max(data$shift) * data$v1
     moved <- ep_glm(y ~ v1 + v2 + offset(shift), model$family, data, prior, weights = w)
     expect_lt(max(abs(coef(moved) - coef(weighted))[["v2"]] / table["v2", "sd"]), 0.02)
@@ -77,9 +77,9 @@ test_that("shards give the fit in memory", {
       model$data, cut(rank(as.matrix(unclass(model$data$y))[, 1], ties.method = "first"), 3)
     )
     parts <- ep_glm(formula, model$family, ep_shards(pieces, identity), weights = w)
-    table <- reported_table(whole)
+    table <- estimate_table(whole)
     expect_true(parts$converged)
-    expect_lt(max(abs(reported_table(parts) - table) / table[, "sd"]), 0.05)
+    expect_lt(max(abs(estimate_table(parts) - table) / table[, "sd"]), 0.05)
     expect_equal(ep_hyper(parts), ep_hyper(whole), tolerance = 0.01)
     new <- model$data[1:3, ]
     expect_equal(predict(parts, new, "response"), predict(whole, new, "response"), tolerance = 0.01)
@@ -97,7 +97,7 @@ test_that("each takes every prior, wide data and random terms", {
   for (i in seq_along(models)) {
     data <- models[[i]]$data
     family <- models[[i]]$family
-    plain <- reported_table(ep_glm(y ~ v1 + v2, family, data))[c("v1", "v2"), ]
+    plain <- estimate_table(ep_glm(y ~ v1 + v2, family, data))[c("v1", "v2"), ]
     near <- function(fit, sds) {
       expect_true(fit$converged, label = names(models)[i])
       expect_lt(max(abs(coef(fit)[c("v1", "v2")] - plain[, "mean"]) / plain[, "sd"]), sds)

@@ -1,7 +1,7 @@
 # Public data with at least 20 rows a coefficient, beside the point estimates of other packages.
 
 expect_near_peer <- function(fit, estimate, covariance, label) {
-  table <- reported_table(fit)
+  table <- estimate_table(fit)
   se <- sqrt(diag(covariance))[seq_len(nrow(table))]
   testthat::expect_true(fit$converged, label = label)
   apart <- abs(table[, "mean"] - estimate[seq_along(se)])
