@@ -13,7 +13,7 @@ run_mixture <- function(model, control) {
   }
   brief <- replace(control, "max_sweeps", min(control$max_sweeps, if (width >= 1) 60))
   sites <- tryCatch(run_method(model, brief, "sites"), epreg_precision_error = function(error) NULL)
-  if (!isTRUE(sites$converged && sites$found)) {
+  if (!is_settled(sites)) {
     return(layers %||% run_method(model, control, "layers"))
   }
   rivals <- has_rivals(sites, model)
@@ -22,6 +22,9 @@ run_mixture <- function(model, control) {
   better <- isTRUE(layers$converged) && layers$evidence > sites$evidence + if (rivals) -10 else 2
   if (better) layers else sites
 }
+
+# A run that lost its precision left no result.
+is_settled <- function(result) isTRUE(result$converged) && result$found
 
 run_method <- function(model, control, method) run_model(c(model, list(method = method)), control)
 
@@ -58,7 +61,7 @@ run_or_fall_back <- function(model, control) {
     return(list(model = model, result = run_mixture(model, control)))
   }
   result <- tryCatch(run_mixture(model, control), epreg_precision_error = function(error) NULL)
-  if (isTRUE(result$converged && result$found)) {
+  if (is_settled(result)) {
     return(list(model = model, result = result))
   }
   model$prior[names(ridge)] <- ridge

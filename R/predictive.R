@@ -1,13 +1,20 @@
 # The law of a response whose linear predictor has the law `eta` of R/law.R.
 
-response_mean <- function(family, eta) {
+# A mean with a pole would be infinite for any part that strays beyond it: see bounded_moments().
+mean_parts <- function(family, eta) {
   parts <- law_parts(eta)
+  if (traits_of(family)$falls) parts$mean <- pmax(parts$mean, law_mean(eta)[parts$row] / 10)
+  parts
+}
+
+response_mean <- function(family, eta) {
+  parts <- mean_parts(family, eta)
   over_parts(parts, traits_of(family)$mean(parts$mean, parts$var))
 }
 
 # The sd of the mean response.
 response_sd <- function(family, eta) {
-  parts <- law_parts(eta)
+  parts <- mean_parts(family, eta)
   within <- traits_of(family)$sd(parts$mean, parts$var)
   if (is_normal(eta)) {
     return(within)

@@ -69,7 +69,8 @@ wider_numbers <- function(fit, data) {
   without <- if (!is.null(fit$random)) NA
   c(
     unlist(predict(fit, new, "link", TRUE, "credible", offset = c(0, 0), re.form = without)),
-    residuals(fit, "response")[1],
+    # Under a log link a wide prior can make a mean overflow.
+    if (family(fit)$link != "log") residuals(fit, "response"),
     if (!is.null(fit$cutpoints)) predict(fit, type = "probs")
   )
 }

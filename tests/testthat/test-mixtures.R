@@ -354,3 +354,8 @@ test_that("the mixtures describe themselves, and refuse what they cannot do", {
     ep_inclusion(fit(ep_horseshoe()))
   })
 })
+
+test_that("a run that left no result counts as unsettled", {
+  expect_false(is_settled(NULL))
+  expect_false(is_settled(list(converged = TRUE, found = FALSE)))
+})

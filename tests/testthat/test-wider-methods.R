@@ -214,3 +214,10 @@ test_that("a response outside the support names its rows and values", {
     ep_ordinal("cauchit")
   })
 })
+
+test_that("a training row's mean is finite under a link with a pole, however wide its law", {
+  d <- wider_problem("gamma.inverse", 6, 4)
+  expect_true(all(is.finite(fitted(ep_glm(d$X, d$y, Gamma, ep_normal(sd = 1))))))
+  astray <- new_law(c(0.99, 0.01), cbind(1, -0.5), cbind(0.01, 0.01))
+  expect_equal(response_mean(as_family(Gamma), astray), 1, tolerance = 0.5)
+})
