@@ -49,9 +49,12 @@ test_that("families are read from names, functions and objects", {
   expect_identical(as_family(MASS::negative.binomial(1.23456789))$parameter, 1.23456789)
   expect_snapshot(error = TRUE, {
     ep_glm(carb ~ wt, "poison", mtcars)
-    ep_glm(carb ~ wt, data = mtcars)
     ep_negbin(-1)
   })
+  expect_error(
+    ep_glm(carb ~ wt, data = mtcars), "`family` is missing. The families are .*\"poisson\"",
+    class = "epreg_family_error"
+  )
 })
 
 test_that("a gamma shape for each row follows the rows that are kept", {
