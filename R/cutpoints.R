@@ -26,13 +26,14 @@ cutpoint_tables <- function(fit, gaps) {
   law <- coefficient_law(fit, fit$intercept)
   apart <- component_cutpoints(fit)
   anchor <- which(apart[, 1] == 0)
-  own <- score_table(c(law_quantiles(law, table_scores)))
+  quantiles <- c(law_quantiles(law, table_scores))
+  own <- score_table(quantiles)
   standard <- (own[, 1] - sum(own[, 3] * own[, 1])) / spread_of(own[, 1], own[, 3])
   skewness <- sum(own[, 3] * standard^3)
   lapply(seq_len(nrow(apart)), function(j) {
     way <- fit$learned[intersect(gaps[min(j, anchor):(max(j, anchor) - 1)], names(fit$learned))]
     edges <- if (j == anchor || length(way) == 0) {
-      sum(law$weight * apart[j, ]) - rev(c(law_quantiles(law, table_scores)))
+      sum(law$weight * apart[j, ]) - rev(quantiles)
     } else {
       distance <- distance_cells(way, abs(apart[j, ]), law$weight)
       given <- intercept_given(law, abs(apart[j, ]), distance)
@@ -43,8 +44,6 @@ cutpoint_tables <- function(fit, gaps) {
     as_learned(score_table(c(edges)), "identity")
   })
 }
-
-spread_of <- function(values, mass) sqrt(sum(mass * (values - sum(mass * values))^2))
 
 # The sum of the gaps that have these `tables`, in each cell of a score table. Their quantiles are
 # added, and drawn in to the spread that the sum has at the `nodes`, or to that of independent gaps.

@@ -43,12 +43,14 @@ link_moments <- function(link) {
 }
 
 # Under a link that `falls`, the mean has a pole at zero, which a normal tail would reach.
+short_of_pole <- function(eta, centre) pmax(eta, centre / 10)
+
 bounded_moments <- function(inverse, falls) {
   at_nodes <- function(mean, var, action) {
     total <- 0
     for (k in seq_along(hermite_rule$x)) {
       eta <- mean + sqrt(var) * hermite_rule$x[k]
-      if (falls) eta <- pmax(eta, mean / 10)
+      if (falls) eta <- short_of_pole(eta, mean)
       total <- total + hermite_rule$weight[k] * action(inverse(eta))
     }
     total
@@ -59,13 +61,6 @@ bounded_moments <- function(inverse, falls) {
   }
   list(mean = function(mean, var) at_nodes(mean, var, identity), sd = sd)
 }
-
-hermite_rule <- local({
-  jacobi <- matrix(0, 24, 24)
-  jacobi[cbind(2:24, 1:23)] <- sqrt(1:23)
-  found <- eigen(jacobi, symmetric = TRUE)
-  list(x = found$values, weight = found$vectors[1, ]^2)
-})
 
 # The unit of a power link is what multiplies a typical mean by about e, as that of the log is.
 link_unit <- function(link, base, summary) {

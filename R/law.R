@@ -120,3 +120,6 @@ in_chunks <- function(count, size, action, join = c) {
   starts <- seq(1, count, size)
   do.call(join, lapply(starts, function(first) action(first:min(first + size - 1, count))))
 }
+
+# The sd of `values` whose `mass` adds up to one.
+spread_of <- function(values, mass) sqrt(sum(mass * (values - sum(mass * values))^2))

@@ -1,9 +1,9 @@
 # The law of a response whose linear predictor has the law `eta` of R/law.R.
 
-# A mean with a pole would be infinite for any part that strays beyond it: see bounded_moments().
+# A mean with a pole would be infinite for any part that strays beyond it.
 mean_parts <- function(family, eta) {
   parts <- law_parts(eta)
-  if (traits_of(family)$falls) parts$mean <- pmax(parts$mean, law_mean(eta)[parts$row] / 10)
+  if (traits_of(family)$falls) parts$mean <- short_of_pole(parts$mean, law_mean(eta)[parts$row])
   parts
 }
 
@@ -71,14 +71,6 @@ predictive_cdf <- function(family, y, mean, var, theta) {
   out[i] <- pnorm(low) * at(low - 1) + inside + pnorm(-high) * at(high + 1)
   out
 }
-
-legendre_rule <- local({
-  k <- seq_len(63)
-  jacobi <- matrix(0, 64, 64)
-  jacobi[cbind(k + 1, k)] <- k / sqrt(4 * k^2 - 1)
-  found <- eigen(jacobi, symmetric = TRUE)
-  list(x = found$values, weight = 2 * found$vectors[1, ]^2)
-})
 
 # The least y with P(Y <= y) >= p, by bisection: on the log scale, unless it can be negative.
 predictive_quantile <- function(family, p, parts) {

@@ -154,8 +154,7 @@ above_floor <- function(unknowns, theta, j) {
 
 # The sd, under a table of unknown j, of the change that it makes in the logs of the posterior sds.
 sway <- function(unknowns, table, j) {
-  change <- unknowns$grip[j] * above_floor(unknowns, table[, 1], j)
-  sqrt(sum(table[, 3] * (change - sum(table[, 3] * change))^2))
+  spread_of(unknowns$grip[j] * above_floor(unknowns, table[, 1], j), table[, 3])
 }
 
 # The same for each unknown, as far as a peak shows it.

@@ -2,6 +2,7 @@
 
 #include "likelihood/hermite.h"
 #include "likelihood/panels.h"
+#include "likelihood/parabola.h"
 #include "likelihood/special.h"
 
 namespace epreg {
@@ -22,24 +23,10 @@ Tilted from_moments(const Mode& mode, Normal cavity, const PanelMoments& found) 
   return out;
 }
 
-Tilted parabola(const Point& point, double eta, Normal cavity) {
-  const double away = eta - cavity.mean;
-  const double growth = point.curvature * cavity.var;
-  const double step = (point.slope * cavity.var - away) / (1 + growth);
-  Tilted out;
-  out.precision = point.curvature;
-  out.slope = (point.slope + point.curvature * away) / (1 + growth);
-  out.mean = eta + step;
-  out.log_z = point.value + step * (point.slope - 0.5 * point.curvature * step) -
-              0.5 * (cavity.var * out.slope * out.slope + std::log1p(growth));
-  out.score = point.score;
-  return out;
-}
-
 // For a density that is nearly normal, and far from any wall.
 Tilted hermite(const TiltedDensity& density, const Mode& mode) {
   const double bend = mode.width * mode.roughness;
-  if (bend < 1e-8) return parabola(mode.point, mode.eta, density.cavity);
+  if (bend < 1e-8) return tilt_parabola(mode.point, mode.eta, density.cavity);
   PanelMoments sums{};
   double slope = 0;
   double cross = 0;
@@ -80,11 +67,9 @@ bool is_smooth(const TiltedDensity& density, const Mode& mode) {
 bool has_light_tails(const TiltedDensity& density, const Mode& mode) {
   const double limit = -20 - 1.5 * std::log(density.cavity.var / (mode.width * mode.width));
   for (const double side : {-1.0, 1.0}) {
-    if (density.fall(mode, side * 9 * mode.width) < limit) continue;
-    if (!(density.fall(mode, side * 9 * mode.width) < -22 &&
-          density.fall(mode, side * 20 * mode.width) < limit - 10)) {
-      return false;
-    }
+    const double fall = density.fall(mode, side * 9 * mode.width);
+    if (fall < limit) continue;
+    if (!(fall < -22 && density.fall(mode, side * 20 * mode.width) < limit - 10)) return false;
   }
   return true;
 }
@@ -117,7 +102,7 @@ Tilted at_point(const AnyCurve& curve, double eta, bool rough) {
   }
   Tilted out;
   if (eta - 50 * blur > curve.low && eta + 50 * blur < curve.high) {
-    out = parabola(curve.at(eta), eta, {eta, 0});
+    out = tilt_parabola(curve.at(eta), eta, {eta, 0});
   } else {
     out = under_cavity(curve, {eta, blur * blur}, rough);
     out.precision /= 1 + out.precision * blur * blur;
@@ -128,6 +113,13 @@ Tilted at_point(const AnyCurve& curve, double eta, bool rough) {
 }
 
 }  // namespace
+
+Tilted integrate_concave(const AnyCurve& curve, Normal cavity, bool rough) {
+  if (cavity.var == 0) return at_point(curve, cavity.mean, rough);
+  Tilted out = under_cavity(curve, cavity, rough);
+  out.precision = std::max(out.precision, 0.0);
+  return out;
+}
 
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity) {
   if (cavity.var == 0) return at_point(curve, cavity.mean, row.rough);

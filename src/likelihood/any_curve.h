@@ -36,6 +36,9 @@ class AnyCurve {
 // negative, and a wall as a steep slope.
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity);
 
+// For a curve that is known to be concave, where only rounding could give a negative precision.
+Tilted integrate_concave(const AnyCurve& curve, Normal cavity, bool rough);
+
 }  // namespace epreg
 
 #endif

@@ -128,11 +128,7 @@ Tilted tilt_interval(const Interval& interval, const Observation& row, Normal ca
   if (spread < 0.05 || (first == second && row.weight >= 0.5 && row.weight <= 2)) {
     return integrate(curve, cavity, row.rough, OwnScore());
   }
-  Tilted out = integrate_any(curve, row, cavity);
-  out.precision = std::max(out.precision, 0.0);
-  out.concave = true;
-  out.substituted = false;
-  return out;
+  return integrate_concave(curve, cavity, row.rough);
 }
 
 }  // namespace epreg

@@ -1,3 +1,4 @@
+#include "likelihood/errors.h"
 #include "likelihood/quadrature.h"
 
 namespace epreg {
@@ -12,20 +13,18 @@ class ProbitCurve {
 
   Point at(double eta) const {
     Point point{};
-    const auto add = [&](double count, double sign) {
-      if (count == 0) return;
-      const LogNormalCdf cdf = log_normal_cdf(sign * eta);
-      point.value += count * cdf.value;
-      point.slope += count * sign * cdf.slope;
-      point.curvature += count * cdf.curvature;
+    const auto add = [&](double count, const Point& tail) {
+      point.value += count * tail.value;
+      point.slope += count * tail.slope;
+      point.curvature += count * tail.curvature;
     };
-    add(successes_, 1);
-    add(failures_, -1);
+    if (successes_ != 0) add(successes_, NormalError::lower(eta));
+    if (failures_ != 0) add(failures_, NormalError::upper(eta));
     return point;
   }
 
   double knee() const { return successes_ > failures_ ? depth_ : -depth_; }
-  double roughness() const { return 1.5 + depth_; }
+  double roughness() const { return NormalError::kRoughness + depth_; }
 
  private:
   double successes_;

@@ -13,6 +13,7 @@
 
 #include "likelihood/hermite.h"
 #include "likelihood/likelihood.h"
+#include "likelihood/parabola.h"
 #include "likelihood/point.h"
 #include "likelihood/special.h"
 
@@ -159,16 +160,7 @@ class Quadrature {
   }
 
   Tilted parabola() const {
-    const double away = centre_ - cavity_.mean;
-    const double pull = peak_.slope + peak_.curvature * away;
-    const double growth = peak_.curvature * cavity_.var;
-    Tilted out;
-    out.precision = peak_.curvature;
-    out.slope = pull / (1 + growth);
-    const double step = (peak_.slope * cavity_.var - away) / (1 + growth);
-    out.mean = centre_ + step;
-    out.log_z = peak_.value + step * (peak_.slope - 0.5 * peak_.curvature * step) -
-                0.5 * (cavity_.var * out.slope * out.slope + std::log1p(growth));
+    Tilted out = tilt_parabola(peak_, centre_, cavity_);
     out.score = score_(centre_, peak_);
     return out;
   }
