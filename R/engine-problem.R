@@ -46,7 +46,6 @@ data_precision <- function(summary, family) {
   traits <- traits_of(family)
   parameter <- family$parameter %||%
     if (is.null(traits$parameter)) 1 else exp(unknown_parameter(summary, family)$start)
-  if (traits$ordered) parameter <- 1
   summary$mass * traits$curvature(summary$y$mean, parameter * typical_factor(family, summary))
 }
 

@@ -12,7 +12,7 @@ new_fit <- function(model, result, control) {
   owner$random <- design$random
   fit <- c(owner, list(
     format_version = format_version,
-    converged = result$converged && result$found,
+    converged = is_settled(result),
     sweeps = length(result$trace), gap = result$gap, trace = result$trace,
     algorithm = result$algorithm, evidence = result$evidence,
     hyper = result$hyper, learned = result$learned, bounded = result$bounded, family = family,

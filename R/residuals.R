@@ -15,16 +15,16 @@ residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response")
   type <- choose_one(type, c("deviance", "pearson", "response"), "type")
   fit <- fit_with_rows(object, "`residuals()`")
   traits <- family_traits(fit)
-  mean <- fitted_means(fit)
-  apart <- observed_means(fit) - mean
-  if (type == "response") {
-    return(by_row(fit, apart))
-  }
-  if (!is.null(traits$pearson)) {
+  if (type != "response" && !is.null(traits$pearson)) {
     eta <- mean_predictors(fit)
     pearson <- traits$pearson(fit$response, eta, row_theta(fit))
     squared <- if (type == "pearson") weighted_losses(fit, pearson^2) else row_deviances(fit, eta)
     return(by_row(fit, sign(pearson) * sqrt(squared)))
+  }
+  mean <- fitted_means(fit)
+  apart <- observed_means(fit) - mean
+  if (type == "response") {
+    return(by_row(fit, apart))
   }
   squared <- if (type == "pearson") {
     weighted_losses(fit, apart^2 / traits$variance(mean, undispersed_theta(fit)))

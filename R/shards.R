@@ -100,14 +100,15 @@ fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_
   summary <- Reduce(pool_summaries, lapply(parts, `[[`, "summary"))
 
   state <- new.env()
+  ask_all <- function(step, request) Reduce(add_sums, crew$ask(step, request))
   remote <- list(
     stride = plan$stride,
     prepare = function(family, options, centre) {
       list2env(list(family = family, options = options, centre = centre), state)
     },
-    sum = function(step, request) Reduce(add_sums, crew$ask(step, request)),
-    pass = function(request) Reduce(add_sums, crew$ask("pass", c(request, as.list(state)))),
-    shape = function(request) Reduce(add_sums, crew$ask("shape", c(request, as.list(state))))
+    sum = ask_all,
+    pass = function(request) ask_all("pass", c(request, as.list(state))),
+    shape = function(request) ask_all("shape", c(request, as.list(state)))
   )
   design <- complete_design(first$design, summary)
   check_weights(summary, family)
