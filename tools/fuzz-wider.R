@@ -1,26 +1,10 @@
 # The problems of tools/fuzz.R for the likelihoods of tests/testthat/helper-wider.R.
 
-# A weight of theirs is a precision, which is a power of the quasi-likelihood too.
-quasi_families <- unlist(recursive = FALSE, list(
-  quasipoisson = with_links(
-    c("log", "sqrt"), function(theta, link) quasipoisson(make.link(link)), 3, NULL,
-    function(y, mu, rest, theta) (y * log(mu + (y == 0)) - mu) / theta,
-    function(mu, theta) theta * rpois(length(mu), mu / theta)
-  ),
-  quasibinomial = with_links(
-    c("logit", "probit"), function(theta, link) quasibinomial(make.link(link)), 0.1, NULL,
-    function(y, mu, rest, theta) (y * log(mu + (y == 0)) + (1 - y) * log(rest + (y == 1))) / theta,
-    function(mu, theta) rbinom(length(mu), 10, mu) / 10,
-    top = 1
-  )
-))
-
 # The arguments of ep_glm(), with the `tilts` that audit_fit() takes as an attribute.
 random_wider_problem <- function(seed) {
   set.seed(seed)
-  cases <- c(wider_families, quasi_families)
-  name <- sample(names(cases), 1)
-  case <- cases[[name]]
+  name <- sample(names(wider_families), 1)
+  case <- wider_families[[name]]
   mixed <- runif(1) < 0.15
   n <- round(log_uniform(1, 5, 150))
   p <- round(log_uniform(1, 0.6, if (mixed) 8 else 150))
@@ -58,7 +42,7 @@ random_wider_problem <- function(seed) {
   if (length(theta) > 1) case$theta <- 0
   tilts <- case_tilts(case, y, 30)
   structure(problem, name = name, tilts = function(parameter, rows, weight) {
-    if (name %in% names(quasi_families)) weight <- (problem$weights %||% weight^0)[rows]
+    if (is_quasi(name)) weight <- (problem$weights %||% weight^0)[rows]
     tilts(parameter, rows, weight)
   })
 }

@@ -33,7 +33,7 @@ try_problem <- function(seed) {
   }
   summary <- summary(fit)
   # A search that was given up leaves a family's parameter plugged in.
-  quasi <- startsWith(family(fit)$family, "quasi")
+  quasi <- is_quasi(family(fit)$family)
   integrated <- fit$converged && !quasi
   learned <- summary$hyper[integrated | !is.na(summary$hyper[, "sd"]), , drop = FALSE]
   table <- rbind(summary$coefficients[, 1:4, drop = FALSE], learned)

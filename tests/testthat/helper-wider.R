@@ -171,8 +171,26 @@ wider_families <- unlist(recursive = FALSE, list(
     lognormal = censored_case("lognormal", "probit"),
     loglogistic = censored_case("loglogistic", "logit"),
     gaussian = censored_case("gaussian", "probit")
+  ),
+  quasipoisson = with_links(
+    c("log", "sqrt"), function(theta, link) quasipoisson(make.link(link)), 3, NULL,
+    function(y, mu, rest, theta) (y * log(mu + (y == 0)) - mu - lgamma(y + 1)) / theta,
+    function(mu, theta) theta * rpois(length(mu), mu / theta)
+  ),
+  quasibinomial = with_links(
+    c("logit", "probit"), function(theta, link) quasibinomial(make.link(link)), 0.1, NULL,
+    function(y, mu, rest, theta) {
+      choices <- log(2) - lgamma(2 * y + 1) - lgamma(3 - 2 * y)
+      (y * log(mu + (y == 0)) + (1 - y) * log(rest + (y == 1)) + choices / 2) / theta
+    },
+    function(mu, theta) rbinom(length(mu), 10, mu) / 10,
+    top = 1
   )
 ))
+
+# Those estimate their `theta` and plug it in, and read a weight as a precision, which is a power of
+# the quasi-likelihood too. The constant of its logarithm is arbitrary, and here the core's.
+is_quasi <- function(name) startsWith(name, "quasi")
 
 # Rows of one of those, whose linear predictor is linear in `X` and inside its domain.
 wider_problem <- function(name, n, p, seed = 1, signal = 1) {
@@ -246,7 +264,9 @@ sampled_posterior <- function(fit, d, size = 40000) {
   withr::local_seed(1)
   X <- cbind(1, d$X)
   ordered <- !is.null(fit$cutpoints)
-  draws <- ep_draws(fit, 2000, learned = TRUE)
+  plugged_in <- is_quasi(fit$family$name)
+  if (plugged_in) d$case$theta <- fit$family$parameter
+  draws <- ep_draws(fit, 2000, learned = !plugged_in)
   learned <- seq_len(ncol(draws)) > length(coef(fit))
   if (!ordered) draws[, learned] <- log(draws[, learned])
   z <- matrix(rnorm(size * ncol(draws)), size) / sqrt(rchisq(size, 5) / 5)

@@ -4,6 +4,7 @@ core_likelihood <- function(case, y, theta, weight, ...) {
   family <- as_family(case$make(theta))
   response <- if (length(theta) > 1) factor(y, seq_len(length(theta) + 1)) else case$response(y)
   if (length(theta) > 1) family$parameter <- list(theta)
+  if (is_quasi(family$name)) family$parameter <- theta
   response <- as_response(response, family, NULL, NULL, NROW(y))
   as_likelihood(family, replace(response, "weights", list(weight)), ...)
 }
@@ -126,9 +127,10 @@ test_that("fits match plain-R EP in both geometries, tall and wide", {
         sd <- sqrt(diag(exact$cov))
         shown <- reported_positions(fit)
         errors <- c(
-          (fit$coefficients - exact$mean) / sd, ep_evidence(fit) - exact$evidence,
+          (fit$coefficients - exact$mean) / sd,
+          if (!is_quasi(name)) ep_evidence(fit) - exact$evidence,
           (vcov(fit) - exact$cov[shown, shown]) / tcrossprod(sd[shown]),
-          ep_loo(fit, whole_rows = TRUE)$elpd - exact$loo
+          ep_loo(fit, whole_rows = TRUE)$elpd - density_shift(fit) - exact$loo
         )
         expect_lt(max(abs(errors)), 1e-4, label = paste(name, p, algorithm))
         if (min(hatvalues(fit)) < -1e-3) negative <- union(negative, name)
