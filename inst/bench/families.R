@@ -1,4 +1,4 @@
-# Censored and ordinal responses beside their usual tools.
+# Censored and ordinal responses, and a link with no fast path, beside their usual tools.
 
 # Genes in modules of 50, of which a few bear on survival. About two times in five are censored.
 survival_design <- function(n, p) {
@@ -37,6 +37,20 @@ family_cases <- list(
       "Ordinal logit, 100,000 x 20, five levels",
       function() stopifnot(ep_glm(y ~ ., ep_ordinal(), data)$converged),
       "`polr()` without standard errors", function() MASS::polr(y ~ ., data), 1
+    )
+  },
+  links = function() {
+    X <- random_matrix(2e5, 10)
+    mean <- 1 / drop(1 + X %*% rep(0.03, 10))
+    data <- data.frame(y = rgamma(2e5, 5, 5 / mean), X)
+    versus_glm <- function(name, family) {
+      race(
+        paste(name, "200,000 x 10"), function() stopifnot(ep_glm(y ~ ., family, data)$converged),
+        "`glm()`", function() glm(y ~ ., family, data), Inf
+      )
+    }
+    rbind(
+      versus_glm("Gamma, inverse link,", Gamma), versus_glm("Inverse Gaussian,", inverse.gaussian)
     )
   }
 )
