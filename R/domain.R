@@ -7,7 +7,10 @@ check_domain <- function(fit, rows) {
   if (is.null(traits$domain) || rows$as_fitted || nrow(rows$x) == 0) {
     return(invisible())
   }
-  outside <- rows$restore(chance_outside(linear_law(fit, rows, "sd"), traits$domain))
+  outside <- chance_outside(linear_law(fit, rows, "sd"), traits$domain)
+  view <- plain_view(central_view(fit))
+  if (length(view$walls) > 0) outside[at_wall(view, normal_piece(view, rows))] <- 0
+  outside <- rows$restore(outside)
   beyond <- which(outside > if (traits$falls) 0.001 else 0.025)
   if (length(beyond) > 0) {
     warn(
@@ -30,6 +33,8 @@ describe_domain <- function(traits) {
 
 # EP counts an end once for each row that meets it. Many such rows push its normal law away, until
 # each has only a slight chance of lying outside; but the sum of their chances stays.
+least_pressure <- 0.05
+
 domain_note <- function(fit, model) {
   traits <- family_traits(fit)
   if (is.null(traits$domain)) {
@@ -41,10 +46,10 @@ domain_note <- function(fit, model) {
   } else {
     model$remote$sum("outside", central_law(fit))$chance
   }
-  if (pressure > 0.05) {
+  if (pressure > least_pressure) {
     paste0(
       "The posterior is pressed against an end of ", describe_domain(traits), ". Where many rows ",
-      "meet it, the sds and intervals of what they depend on are too narrow, by as much as two ",
+      "meet it, the sds and intervals of what they depend on can be too narrow, by as much as two ",
       "thirds. A link that has no end avoids this."
     )
   }

@@ -14,15 +14,17 @@
 #'   posterior keeps every training row inside, so an offset or a missing intercept that makes this
 #'   impossible is an error. A new row that lies outside with a chance of 2.5% (0.1% where the mean
 #'   would be infinite) gets a warning of class `epreg_domain_warning`, and is read as at the end.
-#'   Where many training rows meet an end, as in a cell with no events, means move little but
-#'   sds can be a third of what they should be; the summary says so. The Gaussian's identity link
-#'   has no end.
+#'   The summary says when the training rows press on an end. A cell with no events is then
+#'   corrected like a skewed coefficient. Where that is not done, as on shards, with random terms or
+#'   if the cell's rows differ slightly, means move little but sds can be a third of what they
+#'   should be. The Gaussian's identity link has no end.
 #' * **Long tails.** Under many links, such as the cauchit and the Gaussian's log, a row that lies
 #'   far out widens the posterior. EP allows for that. If the posterior has several modes, EP
 #'   describes one of them or finds no fixed point. In the second case such rows are made to widen
 #'   nothing, and the fit warns and is marked as not converged.
 #' * **Speed.** The binomial's logit, probit and cloglog, the log of the Poisson, negative binomial
-#'   and gamma, and the Gaussian's identity have fast paths. Other links take several times as long.
+#'   and gamma, and the Gaussian's identity have fast paths. Other links can take several times as
+#'   long.
 #'
 #' [glm()] takes standard errors from the expected information, and a posterior follows the observed
 #' one. So under a link that is not canonical they differ where the model fits badly.

@@ -6,7 +6,7 @@
 budgets <- c(needed = 4e9, optional = 2e8, row = 6e7, urgent_row = 1e9, rows = 1e11)
 
 # The rows that conditioning may move, in the coordinates where the component is standard normal.
-# Returns list(root, y, sites, likelihood, cost), or NULL if that alone is beyond the `budget`.
+# Returns list(root, y, span, sites, likelihood, cost), or NULL if that is beyond the `budget`.
 whitened_rows <- function(view, fit, budget) {
   sites <- view$rows
   rows <- which(sites$var > narrow_var(fit$family) & sites$mean > -Inf & row_weights(fit) > 0)
@@ -18,7 +18,7 @@ whitened_rows <- function(view, fit, budget) {
     z <- centred_rows(view, seen_rows(view, rows))
     basis <- list(
       root = root, y = multiply(root, z, t_right = TRUE, on = view$on), cost = cost,
-      sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
+      span = family_traits(fit)$span, sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
       likelihood = likelihood_rows(component_likelihood(fit, view), rows)
     )
     if (!is.null(view$mixture$fixed)) basis <- with_prior_rows(basis, view)
@@ -37,7 +37,7 @@ in_basis <- function(directions, basis) {
 }
 
 conditioning_costs <- function(basis, directions, most, on) {
-  cpp_conditioning_costs(basis$y, in_basis(directions, basis), most, on)
+  cpp_conditioning_costs(basis$y, basis$span, in_basis(directions, basis), most, on)
 }
 
 # A fixed mixture prior is one more row for each of its coefficients, with the stand-in as its site.
@@ -60,7 +60,10 @@ condition <- function(basis, directions, fit) {
   tol <- min(max(30 * fit$control$tol, 1e-7), 0.01)
   directions <- in_basis(directions, basis)
   basis$likelihood$rough <- !family_traits(fit)$concave && tol > 1e-3
-  cpp_condition(basis$likelihood, basis$sites, basis$y, directions, tol, fit_machine(fit))
+  bounds <- wall_bounds(basis, directions, family_traits(fit)$domain)
+  cpp_condition(
+    basis$likelihood, basis$sites, basis$y, basis$span, directions, bounds, tol, fit_machine(fit)
+  )
 }
 
 # A table of a standardised function, in the function's own units.
@@ -77,7 +80,8 @@ table_columns <- function(view, j = seq_along(view$mean)) {
 }
 
 # Conditions on a view's skewed coefficients, as far as its `share` of the budget goes. Returns
-# NULL, or list(root, chosen, found): what was found for the chosen columns of table_roots().
+# NULL, or list(root, chosen, found, walls): what was found for the chosen columns of table_roots(),
+# and by condition_walls().
 condition_coefficients <- function(view, fit, share) {
   strength <- strength(view$shape)
   if (any(view$centre != 0)) {
@@ -85,23 +89,27 @@ condition_coefficients <- function(view, fit, share) {
       replace(strength, view$intercept, centre_strength(view)), strength[view$intercept]
     )
   }
-  basis <- if (any(strength > 1)) whitened_rows(view, fit, share * budgets[["needed"]])
+  walls <- shared_walls(view, fit)
+  most <- share * budgets[["needed"]]
+  basis <- if (any(strength > 1) || length(walls) > 0) whitened_rows(view, fit, most)
   if (is.null(basis)) {
     return(NULL)
   }
   directions <- unit_columns(table_roots(view, basis$root))
-  most <- share * budgets[["needed"]]
   cost <- conditioning_costs(basis, directions, rep(most, ncol(directions)), view$on)
   # Random effects make each direction dear, and leave a mild skewness little to change in the rest.
   optional <- budgets[["optional"]] * (is.null(view$random) || max(strength) > 3)
   chosen <- affordable(cost, strength, length(view$mean), most - basis$cost, share * optional)
   found <- condition(basis, directions[, chosen, drop = FALSE], fit)
-  list(root = basis$root, chosen = chosen[lengths(found) > 0], found = found[lengths(found) > 0])
+  list(
+    root = basis$root, chosen = chosen[lengths(found) > 0], found = found[lengths(found) > 0],
+    walls = condition_walls(view, fit, basis, walls, most)
+  )
 }
 
 # Returns the component with `tables` from what was `conditioned`. Its mean and covariance are then
-# moved to agree with them, and EP's own are kept as `plain`. Only the centred coefficients move
-# those, so that no prediction depends on the origin of a predictor.
+# moved to agree with them, and EP's own are kept as `plain`. Only the centred coefficients and
+# the walls move those, so that no prediction depends on the origin of a predictor.
 with_tables <- function(component, view, conditioned) {
   if (is.null(conditioned)) {
     return(component)
@@ -118,10 +126,13 @@ with_tables <- function(component, view, conditioned) {
   )
   component$tables <- tables[table_columns(view)]
   joint <- chosen <= count
-  if (!any(joint)) {
+  found <- c(found[joint], conditioned$walls$found)
+  if (length(found) == 0) {
     return(component)
   }
-  moved <- joint_moments(unit_columns(roots[, chosen[joint], drop = FALSE]), found[joint], view$on)
+  component$walls <- conditioned$walls$rows
+  along <- cbind(unit_columns(roots[, chosen[joint], drop = FALSE]), conditioned$walls$directions)
+  moved <- joint_moments(along, found, view$on)
   mean <- view$mean + drop(crossprod(root, moved$mean))
   corrected_component(component, view, mean, multiply(moved$root, root, on = view$on))
 }

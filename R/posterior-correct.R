@@ -53,7 +53,7 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer
 corrected_component <- function(component, view, mean, root) {
   shared <- names(component) %in% c(
     "scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "prior_mean", "extra",
-    "mixture", "random"
+    "mixture", "random", "walls"
   )
   corrected <- list(
     geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
@@ -95,7 +95,7 @@ shaped_piece <- function(piece, view, fit, rows, needed, weight) {
   shape <- linear_shape(plain, x, own$var[wide])
   piece$skewness <- replace(0 * piece$var, wide, shape$skewness)
   piece$stretch <- replace(0 * piece$var, wide, is.null(view$plain) * shape$stretch)
-  urgent <- family_traits(fit)$steep & own$var[wide] > ruinous_var
+  urgent <- (family_traits(fit)$steep & own$var[wide] > ruinous_var) | at_wall(plain, own)[wide]
   limit <- if (for_mean) {
     ifelse(urgent, table_limits[["ruinous_mean"]], table_limits[["mean"]])
   } else {

@@ -7,9 +7,9 @@
 #   intercept_var      that of the intercept as reported, if the predictors are centred
 #   scales, parameter  the values of the unknowns: see values_at()
 #   rows               each training row's site, marginal and cavity; NULL for shards
-# and, if it is corrected, the fields of R/posterior-skewness.R and R/posterior-condition.R. Under
-# a scale mixture it has those of R/posterior-mixture.R, and in a mixed model
-# those of R/posterior-random.R.
+# and, if it is corrected, the fields of R/posterior-skewness.R, R/posterior-condition.R and
+# R/posterior-walls.R. Under a scale mixture it has those of R/posterior-mixture.R, and in a mixed
+# model those of R/posterior-random.R.
 
 # `found` is what the engine gives.
 new_component <- function(found, head, values, sites) {

@@ -380,30 +380,33 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_conditioning_costs
-SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions, SEXP most, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP directionsSEXP, SEXP mostSEXP, SEXP machineSEXP) {
+SEXP cpp_conditioning_costs(SEXP whitened, double span, SEXP directions, SEXP most, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP spanSEXP, SEXP directionsSEXP, SEXP mostSEXP, SEXP machineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
+    Rcpp::traits::input_parameter< double >::type span(spanSEXP);
     Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type most(mostSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, directions, most, machine));
+    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, span, directions, most, machine));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_condition
-Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened, SEXP directions, double tol, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_condition(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP whitenedSEXP, SEXP directionsSEXP, SEXP tolSEXP, SEXP machineSEXP) {
+Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened, double span, SEXP directions, SEXP bounds, double tol, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_condition(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP whitenedSEXP, SEXP spanSEXP, SEXP directionsSEXP, SEXP boundsSEXP, SEXP tolSEXP, SEXP machineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
+    Rcpp::traits::input_parameter< double >::type span(spanSEXP);
     Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bounds(boundsSEXP);
     Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_condition(likelihood, sites, whitened, directions, tol, machine));
+    rcpp_result_gen = Rcpp::wrap(cpp_condition(likelihood, sites, whitened, span, directions, bounds, tol, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -707,8 +710,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_cubic_sums", (DL_FUNC) &_epreg_cpp_cubic_sums, 4},
     {"_epreg_cpp_cubic_shapes", (DL_FUNC) &_epreg_cpp_cubic_shapes, 3},
     {"_epreg_cpp_cubed_sums", (DL_FUNC) &_epreg_cpp_cubed_sums, 3},
-    {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 4},
-    {"_epreg_cpp_condition", (DL_FUNC) &_epreg_cpp_condition, 6},
+    {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 5},
+    {"_epreg_cpp_condition", (DL_FUNC) &_epreg_cpp_condition, 8},
     {"_epreg_cpp_row_marginals", (DL_FUNC) &_epreg_cpp_row_marginals, 4},
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},
     {"_epreg_cpp_gather", (DL_FUNC) &_epreg_cpp_gather, 1},

@@ -85,17 +85,20 @@ SEXP cpp_cubed_sums(SEXP matrix, SEXP weights, SEXP scale) {
 // The operations that cpp_condition() would take for each column of `directions`: Inf for
 // one that would take more than its entry of `most`.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_conditioning_costs(SEXP whitened, SEXP directions, SEXP most, const Rcpp::List& machine) {
+SEXP cpp_conditioning_costs(SEXP whitened, double span, SEXP directions, SEXP most,
+                            const Rcpp::List& machine) {
   return epreg::to_r(
-      epreg::conditioning_costs(*epreg::team_from(machine), epreg::matrix_from(whitened),
+      epreg::conditioning_costs(*epreg::team_from(machine), epreg::matrix_from(whitened), span,
                                 epreg::matrix_from(directions), epreg::vector_from(most)));
 }
 
 // Returns list(table, mean, covariance) for each column of `directions`, or NULL where EP failed.
+// `bounds` has a column for each too, with the two ends of its range.
 // The rows after the data's own have the factor `likelihood$mixture`, a list(var, log_weight).
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened,
-                         SEXP directions, double tol, const Rcpp::List& machine) {
+                         double span, SEXP directions, SEXP bounds, double tol,
+                         const Rcpp::List& machine) {
   epreg::Likelihood family = epreg::likelihood_from(likelihood);
   if (likelihood.containsElementNamed("mixture")) {
     const Rcpp::List mixture = likelihood["mixture"];
@@ -104,11 +107,12 @@ Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, 
                                        epreg::vector_from(mixture["log_weight"])});
   }
   const epreg::SiteTable table = epreg::sites_from(sites);
-  const epreg::WhitenedRows rows{family, table, epreg::matrix_from(whitened)};
+  const epreg::WhitenedRows rows{family, table, epreg::matrix_from(whitened), span};
   const auto all = epreg::matrix_from(directions);
+  const auto ends = epreg::matrix_from(bounds);
   std::vector<epreg::Conditioned> found(all.cols());
   epreg::team_from(machine)->run(all.cols(), [&](epreg::Index j, epreg::Team& member) {
-    found[j] = epreg::condition_on(member, rows, all.col(j), tol);
+    found[j] = epreg::condition_on(member, rows, all.col(j), {ends(0, j), ends(1, j)}, tol);
   });
   Rcpp::List out(all.cols());
   for (epreg::Index j = 0; j < all.cols(); ++j) {

@@ -14,15 +14,15 @@ namespace {
 constexpr Index kMostPairedRows = 400;
 
 // A row moves with t if its part along u is above this.
-Eigen::ArrayXd least_reach(const ConstMatrixRef& y) {
-  return 0.01 * y.colwise().norm().transpose().array().max(1.0);
+Eigen::ArrayXd least_reach(const ConstMatrixRef& y, double span) {
+  return 0.01 * y.colwise().norm().transpose().array().max(span);
 }
 
-std::vector<Index> moving_rows(const ConstMatrixRef& y, const Vector& direction) {
-  const Eigen::ArrayXd least = least_reach(y);
+std::vector<Index> moving_rows(const WhitenedRows& rows, const Vector& direction) {
+  const Eigen::ArrayXd least = least_reach(rows.y, rows.span);
   std::vector<Index> moving;
-  for (Index i = 0; i < y.cols(); ++i) {
-    if (std::abs(y.col(i).dot(direction)) > least(i)) moving.push_back(i);
+  for (Index i = 0; i < rows.y.cols(); ++i) {
+    if (std::abs(rows.y.col(i).dot(direction)) > least(i)) moving.push_back(i);
   }
   return moving;
 }
@@ -49,7 +49,7 @@ class Conditioner {
   Conditioner(Team& team, const WhitenedRows& rows, const Vector& direction, double tol)
       : team_(team),
         fit_(rows),
-        moving_(moving_rows(rows.y, direction)),
+        moving_(moving_rows(rows, direction)),
         tol_(tol),
         precision_(rows.y.cols()),
         shift_(rows.y.cols()),
@@ -157,11 +157,12 @@ class Conditioner {
     return mean_.allFinite();
   }
 
-  // Leaves the covariance of z with the row in `seen_`.
+  // Leaves the covariance of z with the row in `seen_`. A row that t fixes keeps a trace of
+  // variance, without which a likelihood would blur its wall.
   Marginal marginal(Index i, double t) {
     seen_.noalias() = covariance_ * across_.col(i);
     return Marginal::of(sites_, moving_[i], base(i, t) + across_.col(i).dot(mean_),
-                        std::max(across_.col(i).dot(seen_), 0.0));
+                        std::max(across_.col(i).dot(seen_), 1e-24 * along_(i) * along_(i)));
   }
 
   double sweep(double t, double damping) {
@@ -257,12 +258,12 @@ class Conditioner {
 
 // The moving rows are counted in rounds that each span all the rows, so that a count which is too
 // high shows early in any order of them.
-Vector conditioning_costs(Team& team, const ConstMatrixRef& y, const ConstMatrixRef& directions,
-                          const Vector& most) {
+Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double span,
+                          const ConstMatrixRef& directions, const Vector& most) {
   constexpr Index kBatch = 48;
   constexpr Index kRound = 512;
   const Index rounds = ceil_div(y.cols(), kRound);
-  const Eigen::ArrayXd least = least_reach(y);
+  const Eigen::ArrayXd least = least_reach(y, span);
   Vector cost = Vector::Zero(directions.cols());
   team.run(ceil_div(cost.size(), kBatch), [&](Index batch, Team& member) {
     const Index first = batch * kBatch;
@@ -286,11 +287,11 @@ Vector conditioning_costs(Team& team, const ConstMatrixRef& y, const ConstMatrix
 }
 
 Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction,
-                         double tol) {
-  if (moving_rows(rows.y, direction).empty()) return {};
+                         std::pair<double, double> bounds, double tol) {
+  if (moving_rows(rows, direction).empty()) return {};
   Conditioner conditioner(team, rows, direction, tol);
   Profile profile = tabulate_density([&](double t) { return conditioner.evaluate(t); },
-                                     {{0}, 1, 2.5, {-kInfinity}, {kInfinity}});
+                                     {{0}, 1, 2.5, {bounds.first}, {bounds.second}});
   if (!profile.complete) return {};
   conditioner.refine(profile.cells);
   const auto t = profile.cells.col(0).array();

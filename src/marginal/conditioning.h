@@ -7,6 +7,7 @@
 #ifndef EPREG_MARGINAL_CONDITIONING_H
 #define EPREG_MARGINAL_CONDITIONING_H
 
+#include <utility>
 #include <vector>
 
 #include "ep/site.h"
@@ -19,6 +20,7 @@ struct WhitenedRows {
   const Likelihood& likelihood;
   const SiteTable& sites;      // with their means; they are not changed
   Eigen::Map<const Matrix> y;  // a column for each row
+  double span;  // the change in a linear predictor that bends its likelihood; zero if that varies
 };
 
 struct Conditioned {
@@ -29,10 +31,12 @@ struct Conditioned {
 
 // About the number of operations that condition_on() takes for each of the `directions`, or
 // infinity where that is above its entry of `most`.
-Vector conditioning_costs(Team& team, const ConstMatrixRef& y, const ConstMatrixRef& directions,
-                          const Vector& most);
+Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double span,
+                          const ConstMatrixRef& directions, const Vector& most);
 
-Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction, double tol);
+// The density is zero outside `bounds`, which lie on either side of t = 0.
+Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction,
+                         std::pair<double, double> bounds, double tol);
 
 }  // namespace epreg
 

@@ -138,7 +138,7 @@ test_that("the cost of conditioning goes by the rows that move, and stops at its
     size <- pmin(moving, 5)
     expected <- 30 * (moving * (6 * size^2 + 2500) + 2 * size^3) + 30 * size^2
     for (most in list(rep(Inf, 100), rep(1e6, 100), expected + c(-1, 1))) {
-      found <- cpp_conditioning_costs(y, directions, most, machine())
+      found <- cpp_conditioning_costs(y, 1, directions, most, machine())
       expect_equal(found, ifelse(expected > most, Inf, expected))
     }
   }

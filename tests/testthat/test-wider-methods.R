@@ -179,6 +179,34 @@ test_that("a posterior that is pressed against an end says so, however many rows
   expect_false(any(grepl("pressed", summary(ep_glm(mpg ~ wt, Gamma, mtcars))$notes)))
 })
 
+test_that("cells at an end have the posterior of their closed form, however many rows they have", {
+  for (n in c(10, 1000)) {
+    data <- data.frame(g = factor(rep(1:4, each = n)), y = rep(c(0, 0, 0, 1), each = n))
+    data$y[data$g == 2] <- 0:1
+    fit <- ep_glm(y ~ g, binomial("identity"), data, ep_normal(sd = 100))
+    expect_no_warning(found <- predict(fit, data[1:4 * n, ], se.fit = TRUE, interval = "credible"))
+    # A prior that is as good as flat makes each cell's mean a beta variable.
+    a <- 1 + c(rowsum(data$y, data$g))
+    b <- n + 2 - a
+    sd <- sqrt(a * b / (n + 3)) / (n + 2)
+    exact <- cbind(a / (n + 2), qbeta(0.025, a, b), qbeta(0.975, a, b), sd)
+    expect_lt(max((abs(cbind(found$fit, found$se.fit) - exact) / sd)[-2, ]), 0.05)
+    expect_lt(max(abs(summary(fit)$coefficients[1, c(1, 3, 4, 2)] - exact[1, ])) / sd[1], 0.05)
+  }
+})
+
+test_that("corrected marginals do not depend on the response's units", {
+  data <- data.frame(g = rep(0:1, c(25, 5)), y = c(qnorm(1:25 / 26, 2), rep(0, 5)))
+  tables <- lapply(c(1, 1e-6), function(unit) {
+    data$left <- survival::Surv(unit * data$y, data$y > 0, type = "left")
+    list(
+      summary(ep_glm(left ~ g, ep_censored("gaussian"), data))$coefficients / unit,
+      summary(ep_glm(exp(y) / unit ~ g, Gamma, data[22:27, ]))$coefficients / unit
+    )
+  })
+  expect_equal(tables[[1]], tables[[2]], tolerance = 1e-3)
+})
+
 test_that("a link that belies its name, or that no coefficients can satisfy, is refused", {
   odd <- make.link("probit")
   odd$name <- "logit"
