@@ -125,12 +125,12 @@ cpp_cubed_sums <- function(matrix, weights, scale) {
     .Call(`_epreg_cpp_cubed_sums`, matrix, weights, scale)
 }
 
-cpp_conditioning_costs <- function(whitened, span, directions, most, machine) {
-    .Call(`_epreg_cpp_conditioning_costs`, whitened, span, directions, most, machine)
+cpp_conditioning_costs <- function(whitened, unit, directions, most, machine) {
+    .Call(`_epreg_cpp_conditioning_costs`, whitened, unit, directions, most, machine)
 }
 
-cpp_condition <- function(likelihood, sites, whitened, span, directions, bounds, tol, machine) {
-    .Call(`_epreg_cpp_condition`, likelihood, sites, whitened, span, directions, bounds, tol, machine)
+cpp_condition <- function(likelihood, sites, whitened, unit, directions, bounds, tol, machine) {
+    .Call(`_epreg_cpp_condition`, likelihood, sites, whitened, unit, directions, bounds, tol, machine)
 }
 
 cpp_row_marginals <- function(design, mean, root, machine) {

@@ -6,7 +6,7 @@
 budgets <- c(needed = 4e9, optional = 2e8, row = 6e7, urgent_row = 1e9, rows = 1e11)
 
 # The rows that conditioning may move, in the coordinates where the component is standard normal.
-# Returns list(root, y, span, sites, likelihood, cost), or NULL if that is beyond the `budget`.
+# Returns list(root, y, unit, sites, likelihood, cost), or NULL if that is beyond the `budget`.
 whitened_rows <- function(view, fit, budget) {
   sites <- view$rows
   rows <- which(sites$var > narrow_var(fit$family) & sites$mean > -Inf & row_weights(fit) > 0)
@@ -18,13 +18,18 @@ whitened_rows <- function(view, fit, budget) {
     z <- centred_rows(view, seen_rows(view, rows))
     basis <- list(
       root = root, y = multiply(root, z, t_right = TRUE, on = view$on), cost = cost,
-      span = family_traits(fit)$span, sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
+      unit = own_unit(family_traits(fit)),
+      sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
       likelihood = likelihood_rows(component_likelihood(fit, view), rows)
     )
     if (!is.null(view$mixture$fixed)) basis <- with_prior_rows(basis, view)
     if (is.null(view$random)) basis else with_effects(basis, whitened_effects(view, rows))
   }
 }
+
+# A change of 1 in a linear predictor means nothing if that goes with the response's units, or may
+# lie much nearer than that to an end.
+own_unit <- function(traits) if (traits$additive || !is.null(traits$domain)) 0 else 1
 
 # Random effects are further coordinates, which neither a prior's row nor any direction has.
 with_effects <- function(basis, effects) {
@@ -37,7 +42,7 @@ in_basis <- function(directions, basis) {
 }
 
 conditioning_costs <- function(basis, directions, most, on) {
-  cpp_conditioning_costs(basis$y, basis$span, in_basis(directions, basis), most, on)
+  cpp_conditioning_costs(basis$y, basis$unit, in_basis(directions, basis), most, on)
 }
 
 # A fixed mixture prior is one more row for each of its coefficients, with the stand-in as its site.
@@ -62,7 +67,7 @@ condition <- function(basis, directions, fit) {
   basis$likelihood$rough <- !family_traits(fit)$concave && tol > 1e-3
   bounds <- wall_bounds(basis, directions, family_traits(fit)$domain)
   cpp_condition(
-    basis$likelihood, basis$sites, basis$y, basis$span, directions, bounds, tol, fit_machine(fit)
+    basis$likelihood, basis$sites, basis$y, basis$unit, directions, bounds, tol, fit_machine(fit)
   )
 }
 

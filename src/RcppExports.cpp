@@ -380,33 +380,33 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_conditioning_costs
-SEXP cpp_conditioning_costs(SEXP whitened, double span, SEXP directions, SEXP most, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP spanSEXP, SEXP directionsSEXP, SEXP mostSEXP, SEXP machineSEXP) {
+SEXP cpp_conditioning_costs(SEXP whitened, double unit, SEXP directions, SEXP most, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP unitSEXP, SEXP directionsSEXP, SEXP mostSEXP, SEXP machineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
-    Rcpp::traits::input_parameter< double >::type span(spanSEXP);
+    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
     Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type most(mostSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, span, directions, most, machine));
+    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, unit, directions, most, machine));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_condition
-Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened, double span, SEXP directions, SEXP bounds, double tol, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_condition(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP whitenedSEXP, SEXP spanSEXP, SEXP directionsSEXP, SEXP boundsSEXP, SEXP tolSEXP, SEXP machineSEXP) {
+Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened, double unit, SEXP directions, SEXP bounds, double tol, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_condition(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP whitenedSEXP, SEXP unitSEXP, SEXP directionsSEXP, SEXP boundsSEXP, SEXP tolSEXP, SEXP machineSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
-    Rcpp::traits::input_parameter< double >::type span(spanSEXP);
+    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
     Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type bounds(boundsSEXP);
     Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_condition(likelihood, sites, whitened, span, directions, bounds, tol, machine));
+    rcpp_result_gen = Rcpp::wrap(cpp_condition(likelihood, sites, whitened, unit, directions, bounds, tol, machine));
     return rcpp_result_gen;
 END_RCPP
 }

@@ -85,10 +85,10 @@ SEXP cpp_cubed_sums(SEXP matrix, SEXP weights, SEXP scale) {
 // The operations that cpp_condition() would take for each column of `directions`: Inf for
 // one that would take more than its entry of `most`.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_conditioning_costs(SEXP whitened, double span, SEXP directions, SEXP most,
+SEXP cpp_conditioning_costs(SEXP whitened, double unit, SEXP directions, SEXP most,
                             const Rcpp::List& machine) {
   return epreg::to_r(
-      epreg::conditioning_costs(*epreg::team_from(machine), epreg::matrix_from(whitened), span,
+      epreg::conditioning_costs(*epreg::team_from(machine), epreg::matrix_from(whitened), unit,
                                 epreg::matrix_from(directions), epreg::vector_from(most)));
 }
 
@@ -97,7 +97,7 @@ SEXP cpp_conditioning_costs(SEXP whitened, double span, SEXP directions, SEXP mo
 // The rows after the data's own have the factor `likelihood$mixture`, a list(var, log_weight).
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened,
-                         double span, SEXP directions, SEXP bounds, double tol,
+                         double unit, SEXP directions, SEXP bounds, double tol,
                          const Rcpp::List& machine) {
   epreg::Likelihood family = epreg::likelihood_from(likelihood);
   if (likelihood.containsElementNamed("mixture")) {
@@ -107,7 +107,7 @@ Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, 
                                        epreg::vector_from(mixture["log_weight"])});
   }
   const epreg::SiteTable table = epreg::sites_from(sites);
-  const epreg::WhitenedRows rows{family, table, epreg::matrix_from(whitened), span};
+  const epreg::WhitenedRows rows{family, table, epreg::matrix_from(whitened), unit};
   const auto all = epreg::matrix_from(directions);
   const auto ends = epreg::matrix_from(bounds);
   std::vector<epreg::Conditioned> found(all.cols());

@@ -14,12 +14,12 @@ namespace {
 constexpr Index kMostPairedRows = 400;
 
 // A row moves with t if its part along u is above this.
-Eigen::ArrayXd least_reach(const ConstMatrixRef& y, double span) {
-  return 0.01 * y.colwise().norm().transpose().array().max(span);
+Eigen::ArrayXd least_reach(const ConstMatrixRef& y, double unit) {
+  return 0.01 * y.colwise().norm().transpose().array().max(unit);
 }
 
 std::vector<Index> moving_rows(const WhitenedRows& rows, const Vector& direction) {
-  const Eigen::ArrayXd least = least_reach(rows.y, rows.span);
+  const Eigen::ArrayXd least = least_reach(rows.y, rows.unit);
   std::vector<Index> moving;
   for (Index i = 0; i < rows.y.cols(); ++i) {
     if (std::abs(rows.y.col(i).dot(direction)) > least(i)) moving.push_back(i);
@@ -46,11 +46,13 @@ struct Slice {
 
 class Conditioner {
  public:
-  Conditioner(Team& team, const WhitenedRows& rows, const Vector& direction, double tol)
+  Conditioner(Team& team, const WhitenedRows& rows, const Vector& direction, bool bounded,
+              double tol)
       : team_(team),
         fit_(rows),
         moving_(moving_rows(rows, direction)),
         tol_(tol),
+        trace_(bounded ? 1e-24 : 0),
         precision_(rows.y.cols()),
         shift_(rows.y.cols()),
         sites_{precision_.data(), shift_.data()},
@@ -157,12 +159,11 @@ class Conditioner {
     return mean_.allFinite();
   }
 
-  // Leaves the covariance of z with the row in `seen_`. A row that t fixes keeps a trace of
-  // variance, without which a likelihood would blur its wall.
+  // Leaves the covariance of z with the row in `seen_`.
   Marginal marginal(Index i, double t) {
     seen_.noalias() = covariance_ * across_.col(i);
     return Marginal::of(sites_, moving_[i], base(i, t) + across_.col(i).dot(mean_),
-                        std::max(across_.col(i).dot(seen_), 1e-24 * along_(i) * along_(i)));
+                        std::max(across_.col(i).dot(seen_), trace_ * along_(i) * along_(i)));
   }
 
   double sweep(double t, double damping) {
@@ -239,6 +240,7 @@ class Conditioner {
   const WhitenedRows& fit_;
   std::vector<Index> moving_;
   double tol_;
+  double trace_;  // of variance for t, since a likelihood blurs its wall where a cavity has none
   Vector precision_;  // the running sites, at the places of the fit's rows
   Vector shift_;
   SiteTable sites_;
@@ -258,12 +260,12 @@ class Conditioner {
 
 // The moving rows are counted in rounds that each span all the rows, so that a count which is too
 // high shows early in any order of them.
-Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double span,
+Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double unit,
                           const ConstMatrixRef& directions, const Vector& most) {
   constexpr Index kBatch = 48;
   constexpr Index kRound = 512;
   const Index rounds = ceil_div(y.cols(), kRound);
-  const Eigen::ArrayXd least = least_reach(y, span);
+  const Eigen::ArrayXd least = least_reach(y, unit);
   Vector cost = Vector::Zero(directions.cols());
   team.run(ceil_div(cost.size(), kBatch), [&](Index batch, Team& member) {
     const Index first = batch * kBatch;
@@ -289,7 +291,8 @@ Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double span,
 Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction,
                          std::pair<double, double> bounds, double tol) {
   if (moving_rows(rows, direction).empty()) return {};
-  Conditioner conditioner(team, rows, direction, tol);
+  const bool bounded = std::isfinite(bounds.first) || std::isfinite(bounds.second);
+  Conditioner conditioner(team, rows, direction, bounded, tol);
   Profile profile = tabulate_density([&](double t) { return conditioner.evaluate(t); },
                                      {{0}, 1, 2.5, {bounds.first}, {bounds.second}});
   if (!profile.complete) return {};

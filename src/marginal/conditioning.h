@@ -20,7 +20,7 @@ struct WhitenedRows {
   const Likelihood& likelihood;
   const SiteTable& sites;      // with their means; they are not changed
   Eigen::Map<const Matrix> y;  // a column for each row
-  double span;  // the change in a linear predictor that bends its likelihood; zero if that varies
+  double unit;                 // of the linear predictors, or zero if they have none of their own
 };
 
 struct Conditioned {
@@ -31,7 +31,7 @@ struct Conditioned {
 
 // About the number of operations that condition_on() takes for each of the `directions`, or
 // infinity where that is above its entry of `most`.
-Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double span,
+Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double unit,
                           const ConstMatrixRef& directions, const Vector& most);
 
 // The density is zero outside `bounds`, which lie on either side of t = 0.
