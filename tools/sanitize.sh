@@ -19,6 +19,8 @@ run_under() {
     "$(R RHOME)/bin/exec/R" --no-echo --file="$1"
 }
 
+# A report from another process would not be shown.
+export TESTTHAT_PARALLEL=false
 # R itself does not free everything at exit.
 ASAN_OPTIONS=detect_leaks=0 run_under address,undefined asan tools/test.R
 TSAN_OPTIONS=halt_on_error=1 run_under thread tsan tools/threads.R

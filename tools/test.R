@@ -1,6 +1,6 @@
 # Runs the tests against the installed package, and ends with their counts.
 # Usage, from the package's root: Rscript tools/test.R [pattern of test files]
-Sys.setenv(NOT_CRAN = "true")
+Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"))
 data <- Sys.getenv("EPREG_STUDY_DATA")
 if (nzchar(data)) Sys.setenv(EPREG_STUDY_DATA = normalizePath(data, mustWork = TRUE))
 results <- as.data.frame(testthat::test_dir(
