@@ -32,8 +32,9 @@ describe_domain <- function(traits) {
 }
 
 # EP counts an end once for each row that meets it. Many such rows push its normal law away, until
-# each has only a slight chance of lying outside; but the sum of their chances stays.
-least_pressure <- 0.05
+# each has only a slight chance of lying outside. The sum of their chances falls only slowly, from
+# 0.13 for ten rows that are alike to 0.05 for 5,000.
+least_pressure <- 0.02
 
 domain_note <- function(fit, model) {
   traits <- family_traits(fit)

@@ -195,6 +195,12 @@ test_that("cells at an end have the posterior of their closed form, however many
   }
 })
 
+test_that("two empty cells that a spike joins share an end", {
+  data <- data.frame(g = gl(4, 40), y = rep(c(0, 2, 0, 5), each = 40))
+  fit <- ep_glm(y ~ g, poisson("identity"), data, ep_spike_slab())
+  expect_equal(unname(80 * c(coef(fit)[1], fit$sd[1])), c(1, 1), tolerance = 0.1)
+})
+
 test_that("corrected marginals do not depend on the response's units", {
   data <- data.frame(g = rep(0:1, c(25, 5)), y = c(qnorm(1:25 / 26, 2), rep(0, 5)))
   tables <- lapply(c(1, 1e-6), function(unit) {
