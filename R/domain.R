@@ -22,9 +22,11 @@ check_domain <- function(fit, rows) {
   }
 }
 
+# A row that is fixed at an end, as by an offset of -Inf, is not outside.
 chance_outside <- function(law, domain) {
   sd <- sqrt(law$var)
-  c((pnorm(domain[1], law$mean, sd) + pnorm(domain[2], law$mean, sd, FALSE)) %*% law$weight)
+  beyond <- function(distance) replace(pnorm(distance / sd), is.nan(distance / sd), 0)
+  c((beyond(domain[1] - law$mean) + beyond(law$mean - domain[2])) %*% law$weight)
 }
 
 describe_domain <- function(traits) {

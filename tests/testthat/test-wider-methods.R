@@ -195,6 +195,16 @@ test_that("cells at an end have the posterior of their closed form, however many
   }
 })
 
+test_that("rows that are fixed at an end do not press on it", {
+  data <- data.frame(x = rep(0:3, each = 10), y = rep(0:3, each = 10))
+  fit <- ep_glm(y ~ 0 + x, poisson("identity"), data)
+  expect_null(summary(fit)$notes)
+  expect_silent(predict(fit, data))
+  data$y <- c(rep(0, 10), rep_len(c(0, 0, 1), 30))
+  expect_silent(fit <- ep_glm(y ~ offset(log(x > 0)), binomial("log"), data))
+  expect_silent(predict(fit, data))
+})
+
 test_that("two empty cells that a spike joins share an end", {
   data <- data.frame(g = gl(4, 40), y = rep(c(0, 2, 0, 5), each = 40))
   fit <- ep_glm(y ~ g, poisson("identity"), data, ep_spike_slab())
