@@ -1,29 +1,57 @@
-# Everything is installed into .build/library, which comes first on the library path.
-LIBRARY := $(CURDIR)/.build/library
-export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
+# docs/development.md describes each target.
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
-SOURCES := DESCRIPTION NAMESPACE src/Makevars \
-  $(wildcard R/*.R src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/studies/*.R)
+R_NAME := $(shell Rscript --vanilla -e 'cat(paste0("R-", getRversion()))')
+
+# What belongs to this checkout: its objects, and the library that holds epreg alone.
+export BUILD := $(CURDIR)/.build/$(R_NAME)
+LIBRARY := $(BUILD)/library
 PACKAGE := $(LIBRARY)/epreg/DESCRIPTION
 
-.PHONY: install demo test check lint document bench defaults intervals selection mixed studies vignettes peers chunks fuzz sanitize no-avx cross clean
+# What all checkouts share. It can be deleted at any time.
+export EPREG_CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/epreg
+export CCACHE_DIR ?= $(EPREG_CACHE)/ccache
+export CCACHE := $(shell command -v ccache)
+# A library of what a target needs, one of the optimised peers that a benchmark or study needs, and
+# one of CRAN's current partner packages.
+NEEDED := $(EPREG_CACHE)/$(R_NAME)/needed
+PEERS := $(EPREG_CACHE)/$(R_NAME)/peers
+PARTNERS := $(EPREG_CACHE)/$(R_NAME)/partners
+OWN_LIBS := $(if $(R_LIBS),:$(R_LIBS))
+export R_LIBS := $(LIBRARY):$(PARTNERS):$(NEEDED)$(OWN_LIBS)
+TIMED_TARGETS := bench defaults intervals selection mixed studies vignettes peers
+$(TIMED_TARGETS): private R_LIBS := $(LIBRARY):$(PEERS):$(NEEDED)$(OWN_LIBS)
+# Installs what the task $(2) of tools/setup.R lacks into the library $(1).
+setup = @mkdir -p $(1) && R_LIBS=$(1):$(NEEDED)$(OWN_LIBS) Rscript tools/setup.R $(2)
+
+# `make WERROR=` builds with a compiler that has warnings of its own.
+WERROR := -Werror
+export WARNINGS := -Wall -Wextra -Wpedantic -Wshadow $(WERROR)
+SOURCES := Makefile DESCRIPTION NAMESPACE R src \
+  $(wildcard R/* src/Makevars src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/*/*.R data/* man/*.Rd)
+timed := @tools/timed.sh
+
+.PHONY: install demo test test-newest partners recommended check lint document chunks fuzz \
+  sanitize no-avx cross clean $(TIMED_TARGETS)
 
 install: $(PACKAGE)
 
 $(PACKAGE): $(SOURCES)
-	mkdir -p $(LIBRARY)
-	Rscript tools/setup.R build
-	cd .build && R CMD build --no-build-vignettes ..
-	@echo "Compiling epreg, which takes a minute or two; see .build/install.log"
-	@MAKEFLAGS=-j2 R CMD INSTALL -l $(LIBRARY) .build/epreg_$(VERSION).tar.gz >.build/install.log 2>&1 \
-	  || { tail -n 50 .build/install.log; exit 1; }
+	$(call setup,$(NEEDED),build)
+	$(timed) install tools/install.sh '-g0 $(WARNINGS)'
 
 demo: $(PACKAGE)
 	Rscript inst/studies/demo.R
 
 test: $(PACKAGE)
-	Rscript tools/setup.R test
-	Rscript tools/test.R
+	@mkdir -p $(NEEDED) && R_LIBS=$(NEEDED):$(PARTNERS)$(OWN_LIBS) Rscript tools/setup.R test
+	@Rscript tools/test.R '$(ONLY)'
+
+test-newest:
+	@R_LIBS= tools/with-newest-r.sh $(MAKE) --no-print-directory recommended test
+
+partners recommended:
+	$(call setup,$(NEEDED),build)
+	$(call setup,$(PARTNERS),$@)
 
 check: $(PACKAGE)
 	tools/check.sh $(VERSION)
@@ -36,38 +64,38 @@ document:
 	Rscript tools/makevars.R
 
 bench: $(PACKAGE)
-	Rscript tools/setup.R bench
+	$(call setup,$(PEERS),bench)
 	Rscript inst/bench/run.R $(CASES)
 
 defaults: $(PACKAGE)
-	Rscript tools/setup.R test
+	$(call setup,$(PEERS),test)
 	Rscript inst/studies/default-prior.R
 
 intervals: $(PACKAGE)
-	Rscript tools/setup.R intervals
+	$(call setup,$(PEERS),intervals)
 	Rscript inst/studies/intervals.R
 	Rscript inst/studies/coverage.R
 
 selection: $(PACKAGE)
-	Rscript tools/setup.R selection
+	$(call setup,$(PEERS),selection)
 	Rscript inst/studies/selection.R
 
 mixed: $(PACKAGE)
-	Rscript tools/setup.R mixed
+	$(call setup,$(PEERS),mixed)
 	Rscript inst/studies/mixed.R
 
 studies: $(PACKAGE)
-	Rscript tools/setup.R studies
+	$(call setup,$(PEERS),studies)
 	Rscript inst/studies/run-samplers.R
 	Rscript inst/studies/run-slopes.R
 	Rscript inst/studies/accuracy.R
-	$(MAKE) vignettes
+	Rscript inst/studies/knit.R
 
 vignettes: $(PACKAGE)
 	Rscript inst/studies/knit.R
 
 peers: $(PACKAGE)
-	Rscript tools/setup.R peers
+	$(call setup,$(PEERS),peers)
 	Rscript inst/studies/peers.R
 
 chunks: $(PACKAGE)
@@ -77,15 +105,14 @@ fuzz: $(PACKAGE)
 	Rscript tools/fuzz.R
 
 sanitize: $(PACKAGE)
-	Rscript tools/setup.R test
-	tools/sanitize.sh $(VERSION)
+	$(call setup,$(NEEDED),test)
+	tools/sanitize.sh
 
 no-avx: $(PACKAGE)
 	R CMD qemu-x86_64 -cpu Nehalem "$$(R RHOME)/bin/exec/R" --no-echo --file=tools/no-avx.R
 
 cross:
-	mkdir -p $(LIBRARY)
-	Rscript tools/setup.R build
+	$(call setup,$(NEEDED),build)
 	$(MAKE) -s -j2 -f tools/cross/Makefile test
 
 clean:

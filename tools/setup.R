@@ -1,13 +1,21 @@
 # Installs the R packages that one task lacks into the first library.
-# Usage: Rscript tools/setup.R build|test|bench|intervals|selection|mixed|peers|studies|ci
-suggested <- function() {
-  trimws(sub("\\(.*", "", strsplit(read.dcf("DESCRIPTION", "Suggests"), ",")[[1]]))
+# Usage: Rscript tools/setup.R <task>, for a task of the list below.
+
+# The least version of each package in these fields of DESCRIPTION.
+declared <- function(...) {
+  entries <- trimws(unlist(strsplit(read.dcf("DESCRIPTION", c(...)), ",")))
+  versions <- ifelse(grepl(">=", entries), gsub(".*>=\\s*|[)]", "", entries), "0.0")
+  setNames(versions, sub("\\s*[(].*", "", entries))
 }
+
+least <- declared("Imports", "LinkingTo", "Suggests")
+least <- least[!duplicated(names(least))]
 mixed_data <- c("lme4", "HSAUR3", "mlmRev")
-task <- commandArgs(TRUE)[1]
-needed <- switch(task,
-  build = c("Rcpp", "RcppEigen", "BH", "utf8", "nlme", "reformulas"),
+tasks <- list(
+  build = unique(names(declared("Imports", "LinkingTo"))),
   test = c("testthat", "withr", "callr"),
+  partners = c(names(declared("Suggests")), "lintr"),
+  recommended = c("testthat", "withr", "callr", "MASS", "Matrix", "mgcv", "survival"),
   bench = c(
     "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", "survival",
     mixed_data
@@ -16,38 +24,49 @@ needed <- switch(task,
   selection = c("withr", "MASS", "glmnet", "mlbench"),
   studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "glmmTMB", mixed_data),
   mixed = c("withr", "glmmTMB", mixed_data),
-  peers = c("withr", "MASS", "glmmTMB", "rstanarm", mixed_data),
-  ci = c(suggested(), "lintr")
+  peers = c("withr", "MASS", "glmmTMB", "rstanarm", mixed_data)
 )
 
-# CI tests against CRAN's current versions of these, since older ones hide faults. Older knitr and
-# rmarkdown do not load beside what those bring.
-current <- if (task == "ci") {
-  c(
+# These are kept at CRAN's current versions, since older ones hide faults. Older knitr and rmarkdown
+# do not load beside what the partners bring.
+kept_current <- list(
+  partners = c(
     "bayesplot", "bayestestR", "broom", "broom.helpers", "emmeans", "generics", "ggeffects",
     "gtsummary", "insight", "loo", "marginaleffects", "modelsummary", "parameters", "parsnip",
-    "performance", "posterior", "rstantools", "workflows", "knitr", "rmarkdown"
-  )
+    "performance", "posterior", "rstantools", "workflows", "knitr", "rmarkdown", "testthat"
+  ),
+  recommended = "testthat"
+)
+
+# The packages that are absent, or older than their entry of `wanted`.
+lacking <- function(packages, wanted) {
+  Filter(function(name) {
+    !nzchar(system.file(package = name)) ||
+      (name %in% names(wanted) && packageVersion(name) < wanted[[name]])
+  }, packages)
 }
 
-lacking <- function(offered) {
-  absent <- needed[!nzchar(vapply(needed, function(name) system.file(package = name), ""))]
-  is_old <- function(name) packageVersion(name) < offered[name, "Version"]
-  c(absent, Filter(is_old, intersect(setdiff(current, absent), rownames(offered))))
-}
-
-if (length(current) > 0 || length(lacking(NULL)) > 0) {
+task <- match.arg(commandArgs(TRUE)[1], names(tasks))
+current <- kept_current[[task]]
+if (length(current) > 0 || length(lacking(tasks[[task]], least)) > 0) {
   if (!any(grepl("://", getOption("repos"), fixed = TRUE))) {
     chooseCRANmirror(ind = 1, local.only = TRUE)
   }
-  offered <- available.packages(repos = getOption("repos"))
-  if (length(lacking(offered)) > 0) {
+  offered <- available.packages(repos = getOption("repos"))[, "Version"]
+  wanted <- c(offered[intersect(current, names(offered))], least)
+  if (length(lacking(tasks[[task]], wanted)) > 0) {
+    # Only the peers of a benchmark or a study need their own speed. The rest build far sooner so.
+    hurried <- task %in% c("build", "test", names(kept_current))
+    Sys.setenv(R_MAKEVARS_USER = if (hurried) normalizePath("tools/unoptimised.mk") else "")
+    message("Installing ", toString(lacking(tasks[[task]], wanted)), " into ", .libPaths()[1])
     install.packages(
-      lacking(offered),
-      repos = getOption("repos"), Ncpus = 2,
-      INSTALL_opts = if (task == "ci") c("--no-byte-compile", "--no-docs")
+      lacking(tasks[[task]], wanted),
+      repos = getOption("repos"), Ncpus = 2, quiet = TRUE, keep_outputs = .libPaths()[1],
+      INSTALL_opts = if (hurried) c("--no-byte-compile", "--no-docs")
     )
   }
-  left <- lacking(offered)
-  if (length(left) > 0) stop("Could not install ", toString(left), call. = FALSE)
+  left <- lacking(tasks[[task]], wanted)
+  if (length(left) > 0) {
+    stop("Could not install ", toString(left), ". The logs are in ", .libPaths()[1], call. = FALSE)
+  }
 }
