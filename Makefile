@@ -1,5 +1,4 @@
 # docs/development.md describes each target.
-VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 R_NAME := $(shell Rscript --vanilla -e 'cat(paste0("R-", getRversion()))')
 
 # What belongs to this checkout: its objects, and the library that holds epreg alone.
@@ -18,26 +17,26 @@ PEERS := $(EPREG_CACHE)/$(R_NAME)/peers
 PARTNERS := $(EPREG_CACHE)/$(R_NAME)/partners
 OWN_LIBS := $(if $(R_LIBS),:$(R_LIBS))
 export R_LIBS := $(LIBRARY):$(PARTNERS):$(NEEDED)$(OWN_LIBS)
-TIMED_TARGETS := bench defaults intervals selection mixed studies vignettes peers
-$(TIMED_TARGETS): private R_LIBS := $(LIBRARY):$(PEERS):$(NEEDED)$(OWN_LIBS)
+export LD_LIBRARY_PATH := $(subst $() ,:,$(strip $(wildcard $(PARTNERS)/V8/libnode) $(LD_LIBRARY_PATH)))
+MEASUREMENTS := bench defaults intervals selection mixed studies vignettes peers
+$(MEASUREMENTS): private R_LIBS := $(LIBRARY):$(PEERS):$(NEEDED)$(OWN_LIBS)
 # Installs what the task $(2) of tools/setup.R lacks into the library $(1).
 setup = @mkdir -p $(1) && R_LIBS=$(1):$(NEEDED)$(OWN_LIBS) Rscript tools/setup.R $(2)
 
 # `make WERROR=` builds with a compiler that has warnings of its own.
 WERROR := -Werror
 export WARNINGS := -Wall -Wextra -Wpedantic -Wshadow $(WERROR)
-SOURCES := Makefile DESCRIPTION NAMESPACE R src \
+SOURCES := Makefile tools/install.sh tools/build.mk DESCRIPTION NAMESPACE R src \
   $(wildcard R/* src/Makevars src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/*/*.R data/* man/*.Rd)
-timed := @tools/timed.sh
 
 .PHONY: install demo test test-newest partners recommended check lint document chunks fuzz \
-  sanitize no-avx cross clean $(TIMED_TARGETS)
+  sanitize no-avx cross clean $(MEASUREMENTS)
 
 install: $(PACKAGE)
 
 $(PACKAGE): $(SOURCES)
 	$(call setup,$(NEEDED),build)
-	$(timed) install tools/install.sh '-g0 $(WARNINGS)'
+	@tools/timed.sh install tools/install.sh '-g0 $(WARNINGS)'
 
 demo: $(PACKAGE)
 	Rscript inst/studies/demo.R
@@ -49,12 +48,17 @@ test: $(PACKAGE)
 test-newest:
 	@R_LIBS= tools/with-newest-r.sh $(MAKE) --no-print-directory recommended test
 
-partners recommended:
+partners:
 	$(call setup,$(NEEDED),build)
-	$(call setup,$(PARTNERS),$@)
+	@tools/unpack-v8.sh $(PARTNERS)
+	$(call setup,$(PARTNERS),partners)
+
+recommended:
+	$(call setup,$(NEEDED),build)
+	$(call setup,$(PARTNERS),recommended)
 
 check: $(PACKAGE)
-	tools/check.sh $(VERSION)
+	tools/check.sh
 
 lint: $(PACKAGE)
 	tools/lint.sh

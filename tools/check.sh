@@ -1,9 +1,14 @@
 #!/usr/bin/env bash
 # R CMD check --as-cran, failing on any error or warning. It needs neither the network nor LaTeX.
 set -euo pipefail
-mkdir -p .build/check
-cd .build/check
+source=$PWD
+rm -rf "$BUILD/check"
+mkdir -p "$BUILD/check"
+cd "$BUILD/check"
 export MAKEFLAGS=-j2 _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
-R CMD build ../..
-R CMD check --as-cran --no-manual "epreg_$1.tar.gz"
+# Under the flags of `make install`, ccache has every object already.
+export R_MAKEVARS_USER=$BUILD/Makevars
+export _R_CHECK_COMPILATION_FLAGS_KNOWN_="$WARNINGS -Wno-cast-function-type"
+R CMD build "$source"
+R CMD check --as-cran --no-manual epreg_*.tar.gz
 ! grep -E '^Status:.*(ERROR|WARNING)' epreg.Rcheck/00check.log

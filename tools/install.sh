@@ -14,10 +14,8 @@ libraries=$(Rscript -e 'for (name in c("Rcpp", "RcppEigen", "BH")) {
 }')
 makevars="-include $HOME/.R/Makevars
 $libraries
-CXX17 := $CCACHE \$(CXX17)
-CXX17FLAGS += -isystem '\$(R_INCLUDE_DIR)' $1
-# R's table of routines, which Rcpp generates, casts each to one type.
-RcppExports.o: CXX17FLAGS += -Wno-cast-function-type"
+CXX17FLAGS += $1
+$(cat tools/build.mk)"
 if [ "$makevars" != "$(cat "$BUILD/Makevars" 2>/dev/null)" ]; then
   rm -rf "$copy/src"
   echo "$makevars" >"$BUILD/Makevars"

@@ -1,4 +1,4 @@
-# lintr on all R code that is not generated.
+# lintr on all R code that is not generated. Run by tools/lint.sh.
 
 library(epreg)
 
@@ -14,6 +14,26 @@ for (file in sourced) sys.source(file, shared)
 folders <- c("R", "tests", "inst", "tools", "data-raw", "vignettes")
 files <- dir(folders, "[.](R|Rmd)$", recursive = TRUE, full.names = TRUE)
 generated <- c("R/RcppExports.R", file.path("vignettes", dir("inst/studies/vignettes")))
-lints <- unlist(lapply(setdiff(files, generated), lintr::lint), recursive = FALSE)
-for (lint in lints) cat(lint$filename, ":", lint$line_number, ": ", lint$message, "\n", sep = "")
+known <- c(as.list(asNamespace("epreg")), as.list(shared))
+setting <- c(readLines(".lintr"), format(packageVersion("lintr")), R.version.string)
+
+# A file's lints depend on its text, and on the arguments of the functions that it names.
+cache_entry <- function(file) {
+  text <- readLines(file)
+  named <- known[sort(intersect(names(known), unlist(strsplit(text, "[^[:alnum:]_.]+"))))]
+  arguments <- lapply(named, function(object) if (is.function(object)) names(formals(object)))
+  key <- tempfile()
+  writeLines(c(setting, file, text, deparse(arguments)), key)
+  file.path(Sys.getenv("LINT_CACHE", tempdir()), tools::md5sum(key))
+}
+
+lint_file <- function(file) {
+  entry <- cache_entry(file)
+  lints <- if (!file.exists(entry)) lintr::lint(file)
+  if (length(lints) == 0) file.create(entry)
+  vapply(lints, function(lint) paste0(file, ":", lint$line_number, ": ", lint$message), "")
+}
+
+lints <- unlist(parallel::mclapply(setdiff(files, generated), lint_file, mc.cores = 2))
+writeLines(as.character(lints))
 quit(status = length(lints) > 0)

@@ -2,17 +2,14 @@
 # The tests under AddressSanitizer and UndefinedBehaviorSanitizer, with Eigen's own assertions on,
 # then the threaded code under ThreadSanitizer. Needs g++ on Linux.
 set -euo pipefail
-version=$1
 
 run_under() {
   local sanitizers=$1 runtime=$2
   shift 2
-  local library=$PWD/.build/$runtime
-  mkdir -p "$library"
-  printf 'CXX17FLAGS = -g1 -O1 -UNDEBUG -fno-omit-frame-pointer -fsanitize=%s -fno-sanitize-recover=all\nLDFLAGS += -fsanitize=%s\n' \
-    "$sanitizers" "$sanitizers" >"$library/Makevars"
-  R_MAKEVARS_USER=$library/Makevars MAKEFLAGS=-j2 \
-    R CMD INSTALL --no-test-load -l "$library" ".build/epreg_$version.tar.gz"
+  local library=$BUILD/$runtime/library
+  BUILD=$BUILD/$runtime tools/install.sh \
+    "-g1 -O1 -UNDEBUG -fno-omit-frame-pointer -fsanitize=$sanitizers -fno-sanitize-recover=all" \
+    --no-test-load
   # The C++ library must be loaded before the sanitizer looks for its exception handling.
   R_LIBS=$library:${R_LIBS:-} R CMD env \
     LD_PRELOAD="$(g++ -print-file-name="lib$runtime.so") $(g++ -print-file-name=libstdc++.so)" \

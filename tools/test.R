@@ -3,14 +3,16 @@
 Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"))
 data <- Sys.getenv("EPREG_STUDY_DATA")
 if (nzchar(data)) Sys.setenv(EPREG_STUDY_DATA = normalizePath(data, mustWork = TRUE))
+only <- commandArgs(TRUE)[1]
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
-  filter = if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE)[1],
+  filter = if (!only %in% c(NA, "")) only,
   package = "epreg", load_package = "installed",
   reporter = testthat::SummaryReporter$new(show_praise = FALSE, max_reports = 50),
   stop_on_failure = FALSE
 ))
 failed <- results$failed > 0 | results$error | results$warning > 0
+cat(sprintf("== tests: %.0f s\n", proc.time()[["elapsed"]]))
 if (any(results$skipped)) cat(sum(results$skipped), "skipped\n")
 cat(sprintf("%d passed, %d failed\n", sum(!failed & !results$skipped), sum(failed)))
 quit(status = any(failed))

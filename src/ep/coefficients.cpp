@@ -103,4 +103,8 @@ ScaleSlopes Coefficients::scale_slopes() const {
   return slopes;
 }
 
+double Coefficients::log_prior() const { return -0.5 * standardised().squaredNorm(); }
+
+Moments Coefficients::moments() const { return {law.mean, law.root.colwise().squaredNorm()}; }
+
 }  // namespace epreg

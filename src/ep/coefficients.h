@@ -41,12 +41,12 @@ class Coefficients {
   double measure_rounding(const RowSource& source) const;
 
   // The log prior density at the mean, up to a constant.
-  double log_prior() const { return -0.5 * standardised().squaredNorm(); }
+  double log_prior() const;
   // The log of the prior over the posterior density at the mean: the evidence less the sites' part.
   double log_ratio() const { return log_prior() + log_volume(); }
   // The log of the posterior's volume over the prior's.
   double log_volume() const;
-  Moments moments() const { return {law.mean, law.root.colwise().squaredNorm()}; }
+  Moments moments() const;
   ScaleSlopes scale_slopes() const;
 
   Whitening law;

@@ -18,13 +18,7 @@ struct Prior {
   Matrix whitener;
 
   bool correlated() const { return whitener.size() > 0; }
-
-  Vector sd() const {
-    Vector out(unit_sd.size());
-    for (Index j = 0; j < out.size(); ++j) out(j) = unit_sd(j) * scales(group[j]);
-    if (extra.size() > 0) out = (out.cwiseAbs2() + extra).cwiseSqrt();
-    return out;
-  }
+  Vector sd() const;
 };
 
 // Of each coefficient.

@@ -2,14 +2,14 @@
 # Run from the package's root, by `make cross` and by the benchmark.
 OUT := .build/cross
 KERNELS := $(addprefix src/linalg/,kernel.cpp product.cpp team.cpp)
-CORE := $(KERNELS) $(addprefix src/linalg/,panel.cpp slab.cpp) src/ep/row_pass.cpp \
+CORE := $(KERNELS) $(addprefix src/linalg/,matrix.cpp panel.cpp slab.cpp) src/ep/row_pass.cpp \
   $(addprefix src/design/,design.cpp row_products.cpp split.cpp split_law.cpp) \
   $(wildcard src/likelihood/*.cpp)
 UNPATCHED := $(patsubst %.cpp,$(OUT)/unpatched/%.o,src/linalg/kernel.cpp \
   $(addprefix src/likelihood/,logit.cpp cloglog.cpp poisson.cpp gamma.cpp negbin.cpp))
 headers_of = $(shell Rscript -e 'cat(system.file("include", package = "$(1)"))')
 # Debian's BH leaves Boost among the headers of this system, which must come last.
-FLAGS := -std=gnu++17 -O2 -DNDEBUG -DEIGEN_DONT_PARALLELIZE -pthread -Wall -Werror \
+FLAGS := -std=gnu++17 -O2 -DNDEBUG -DEIGEN_DONT_PARALLELIZE -pthread $(WARNINGS) \
   -Isrc -isystem $(call headers_of,RcppEigen) -idirafter $(or $(call headers_of,BH),/usr/include)
 
 CXX_linux := g++
@@ -37,7 +37,7 @@ rates: $(OUT)/linux/rate.exe $(OUT)/windows/rate.exe
 define rules_for
 $(OUT)/$(1)/%.o: %.cpp
 	@mkdir -p $$(@D)
-	$(CXX_$(1)) $(FLAGS) -MMD -MP -c $$< -o $$@
+	$(CCACHE) $(CXX_$(1)) $(FLAGS) -MMD -MP -c $$< -o $$@
 $(OUT)/$(1)/core.exe: $(patsubst %.cpp,$(OUT)/$(1)/%.o,tools/cross/core.cpp $(CORE))
 	$(CXX_$(1)) -static -pthread $$^ -o $$@
 $(OUT)/$(1)/rate.exe: $(patsubst %.cpp,$(OUT)/$(1)/%.o,tools/cross/rate.cpp $(KERNELS))

@@ -1,0 +1,12 @@
+#include "ep/prior.h"
+
+namespace epreg {
+
+Vector Prior::sd() const {
+  Vector out(unit_sd.size());
+  for (Index j = 0; j < out.size(); ++j) out(j) = unit_sd(j) * scales(group[j]);
+  if (extra.size() > 0) out = (out.cwiseAbs2() + extra).cwiseSqrt();
+  return out;
+}
+
+}  // namespace epreg
