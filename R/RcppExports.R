@@ -97,6 +97,10 @@ cpp_blur_tables <- function(tables, scale, mean, var) {
     .Call(`_epreg_cpp_blur_tables`, tables, scale, mean, var)
 }
 
+cpp_linear_parts <- function(parts, slopes, mean, var) {
+    .Call(`_epreg_cpp_linear_parts`, parts, slopes, mean, var)
+}
+
 cpp_instruction_sets <- function() {
     .Call(`_epreg_cpp_instruction_sets`)
 }

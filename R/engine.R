@@ -153,7 +153,8 @@ nodes_by <- function(method) {
   switch(method %||% "normal",
     normal = normal_nodes,
     sites = site_nodes,
-    layers = layer_nodes
+    layers = layer_nodes,
+    likelihood = likelihood_nodes
   )
 }
 

@@ -55,7 +55,33 @@ affine_law <- function(law, shift, factor) {
     cells <- law$tables[[at]]
     law$tables[[at]] <- cbind(shift[k] + factor[k] * cells[, 1], factor[k] * cells[, 2], cells[, 3])
   }
+  change_parts(law, function(weight, mean, var, k) {
+    cbind(weight, shift[k] + factor[k] * mean, factor[k]^2 * var)
+  })
+}
+
+# Of each function plus a normal noise, whose `var` has the rows and columns of the law. It is for
+# the Gaussian family, whose laws have no skewness and no tables.
+noisy_law <- function(law, var) {
+  law$var <- law$var + var
+  change_parts(law, function(weight, mean, own, k) cbind(weight, mean, own + var[, k]))
+}
+
+# `change` takes the weights, means and variances of the parts of component k.
+change_parts <- function(law, change) {
+  width <- NCOL(law$parts) / length(law$weight)
+  for (k in seq_along(law$weight)[!is.null(law$parts)]) {
+    own <- (k - 1) * width + seq_len(width)
+    fields <- lapply(1:3, part_field, parts = law$parts[, own, drop = FALSE])
+    law$parts[, own] <- change(fields[[1]], fields[[2]], fields[[3]], k)
+  }
   law
+}
+
+# Field 1, 2 or 3 of one component's parts.
+part_field <- function(parts, field) {
+  count <- ncol(parts) / 3
+  parts[, (field - 1) * count + seq_len(count), drop = FALSE]
 }
 
 has_table <- function(law) if (is.null(law$tables)) FALSE else lengths(law$tables) > 0
@@ -97,13 +123,14 @@ law_parts <- function(law) {
   list(row = seq_along(ones), component = ones, weight = ones, mean = c(law$mean), var = c(law$var))
 }
 
-# The mean, in each row, of a value for each of its parts.
+# The mean, in each row, of a value for each of its parts. The weights add up to one only to
+# rounding, which without the division would take a probability above one.
 over_parts <- function(parts, values) {
-  if (is.unsorted(parts$row, strictly = TRUE)) {
-    c(rowsum(parts$weight * values, parts$row, reorder = FALSE))
-  } else {
-    values
+  if (!is.unsorted(parts$row, strictly = TRUE)) {
+    return(values)
   }
+  sums <- unname(rowsum(cbind(parts$weight * values, parts$weight), parts$row, reorder = FALSE))
+  sums[, 1] / sums[, 2]
 }
 
 # The chance that each function has this `sign`. A spike at zero has neither.

@@ -39,8 +39,9 @@ correct_fit <- function(fit) {
   if (moved) with_coefficients(fit, names(fit$coefficients)) else fit
 }
 
-is_conditioned <- function(fit) {
-  any(vapply(fit$posterior$components, function(component) !is.null(component$plain), NA))
+# Whether any prediction may be skewed.
+has_shapes <- function(fit) {
+  any(vapply(fit$posterior$components, function(one) !is.null(one$cubic %||% one$skewed), NA))
 }
 
 # A component of less weight makes do with shapes.
@@ -82,7 +83,7 @@ table_limits <- c(mean = 2, ruinous_mean = 1, quantile = 1, quantile_beside_tabl
 
 # Adds shapes and tables to the `piece` of linear_law() for one view.
 shaped_piece <- function(piece, view, fit, rows, needed, weight) {
-  for_mean <- needed == "response"
+  for_mean <- needed != "quantiles"
   wide <- if (!is.null(view$cubic %||% view$skewed)) {
     which(piece$var > for_mean * slight_var * family_traits(fit)$span^2 & piece$mean > -Inf)
   }

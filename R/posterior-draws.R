@@ -4,6 +4,7 @@
 coefficient_draws <- function(fit, ndraws, positions) {
   draws <- mixture_draws(fit, ndraws, positions)
   draws$values <- reshape_draws(draws$values, fit, positions)
+  if (has_mixture(fit)) draws$values <- draws_of_mixture(draws, fit, positions)
   draws
 }
 

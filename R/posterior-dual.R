@@ -118,9 +118,9 @@ dual_skewness <- function(view, skewed, sd, positions = NULL, x = NULL) {
   })
 }
 
-# For the tail this is D (a - Z' pulls), with D its prior covariance and a the function.
-dual_cross <- function(view, positions) {
-  factors <- coefficient_factors(view, positions)
+# The covariance of the centred coefficients with the functions that have these `factors`, and a
+# column each of `loadings`. For the tail it is D (loadings - Z' pulls), with D its prior covariance.
+dual_centred_cross <- function(view, factors, loadings) {
   pulls <- row_pulls(view, factors)
   total <- colSums(pulls)
   seen <- if (is.matrix(view$x)) {
@@ -128,15 +128,22 @@ dual_cross <- function(view, positions) {
   } else {
     cpp_transposed_product(raw_columns(view$x), pulls, view$on)
   }
-  cross <- view$centre %o% total - rbind(if (view$add_ones) total, seen)
-  own <- cbind(positions, seq_along(positions))
-  cross[own] <- cross[own] + 1
-  cross[, positions == view$intercept] <- cross[, positions == view$intercept] - view$centre
+  cross <- view$centre %o% total - rbind(if (view$add_ones) total, seen) + loadings
   cross <- cross * tail_variances(view)
   cross[view$head, ] <- crossprod(view$root, factors$spread)
-  j <- view$intercept
-  if (j > 0) cross[j, ] <- cross[j, ] - crossprod(view$centre, cross)
   unname(cross)
+}
+
+dual_cross <- function(view, positions) {
+  j <- view$intercept
+  loadings <- outer(seq_along(view$mean), positions, "==") - view$centre %o% (positions == j)
+  cross <- dual_centred_cross(view, coefficient_factors(view, positions), loadings)
+  if (j > 0) cross[j, ] <- cross[j, ] - crossprod(view$centre, cross)
+  cross
+}
+
+dual_linear_cross <- function(view, x) {
+  dual_centred_cross(view, row_factors(view, x), t(centred_rows(view, x)))
 }
 
 dual_root <- function(view) {
@@ -168,5 +175,5 @@ dual_draws <- function(view, ndraws) {
 
 dual_geometry <- list(
   linear_var = dual_linear_var, covariance = dual_covariance, cross = dual_cross,
-  skewness = dual_skewness, root = dual_root, draws = dual_draws
+  linear_cross = dual_linear_cross, skewness = dual_skewness, root = dual_root, draws = dual_draws
 )

@@ -27,7 +27,7 @@ loo_rows <- function(fit, whole_rows = FALSE) {
 component_cavities <- function(component, fit, copies) {
   sites <- component$rows
   rows <- list(mean = sites$cavity_mean, var = sites$cavity_var, elpd = sites$log_z)
-  many <- which(copies > 1)
+  many <- which(copies > 1 | (copies > 0 & scored_fit(fit)$response$y != fit$response$y))
   if (length(many) > 0) {
     # Each copy owns an equal part of the row's site.
     part <- lapply(sites, `[`, many)
@@ -72,9 +72,11 @@ within_density <- function(fit, rows, copies) {
 
 # The log predictive density of each copy of some training rows, times their number.
 summed_density <- function(fit, component, rows, mean, var, copies) {
-  likelihood <- component_likelihood(fit, component, row_weights(fit) / copies)
+  likelihood <- component_likelihood(scored_fit(fit), component, row_weights(fit) / copies)
   copies[rows] * cpp_tilt(likelihood_rows(likelihood, rows), mean, var)[, 1]
 }
+
+scored_fit <- function(fit) replace(fit, "response", list(family_traits(fit)$scored(fit$response)))
 
 # The standard error of each column's sum, where a row is the sum of `copies` equal observations.
 summed_se <- function(totals, copies) {

@@ -1,7 +1,7 @@
 # Gives draws from the normal laws their mixtures' marginals, with the dependence that they had.
 
-# `draws` are from coefficient_draws(), of the coefficients at `positions`. The centred intercept
-# stays, so the one that is reported moves against the slopes.
+# `draws` are from mixture_draws(), of the coefficients at `positions`. The centred intercept stays,
+# so the one that is reported moves against the slopes, and by a normal for those that are not drawn.
 draws_of_mixture <- function(draws, fit, positions) {
   posterior <- fit$posterior
   before <- draws$values
@@ -21,6 +21,9 @@ draws_of_mixture <- function(draws, fit, positions) {
   at <- distinct[positions[distinct] == fit$intercept]
   if (length(at) > 0) {
     values[, at] <- values[, at] - (values - before) %*% posterior$centre[positions]
+    excess <- pooled(mixture_field(posterior$components, "excess"), posterior$weight)
+    unseen <- sum((posterior$centre^2 * excess)[-positions])
+    if (unseen > 0) values[, at] <- values[, at] + sqrt(unseen) * rnorm(nrow(values))
   }
   if (anyDuplicated(positions)) values[, match(positions, positions), drop = FALSE] else values
 }

@@ -16,12 +16,6 @@ with_mixture <- function(component, stand_in, parts, inclusion, ...) {
   c(component, list(prior_mean = stand_in$mean, extra = stand_in$extra, mixture = mixture))
 }
 
-# Field 1, 2 or 3 of some parts.
-part_field <- function(parts, field) {
-  count <- ncol(parts) / 3
-  parts[, (field - 1) * count + seq_len(count), drop = FALSE]
-}
-
 part_variances <- function(parts) {
   weight <- part_field(parts, 1)
   mean <- rowSums(weight * part_field(parts, 2))

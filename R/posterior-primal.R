@@ -12,6 +12,10 @@ primal_geometry <- list(
     root <- reported_root(view$root, view)
     multiply(root, head_root(view, positions), t_left = TRUE, on = view$on)
   },
+  linear_cross = function(view, x) {
+    spread <- multiply(view$root, centred_rows(view, x), t_right = TRUE, on = view$on)
+    multiply(view$root, spread, t_left = TRUE, on = view$on)
+  },
   skewness = function(view, skewed, sd, positions = NULL, x = NULL) {
     on <- view$on
     spread <- if (is.null(x)) {

@@ -40,7 +40,7 @@ shaped_random_piece <- function(piece, view, fit, rows, needed, weight) {
   }
   seen <- seen_by_fixed(view, rows)
   fixed <- shaped_piece(fixed_piece(view, seen, TRUE), view, fit, seen, needed, weight)
-  limit <- table_limits[[if (needed == "response") "mean" else "quantile"]]
+  limit <- table_limits[[if (needed == "quantiles") "quantile" else "mean"]]
   own <- level_shapes(view, fit, rows, limit)
   var <- pmax.int(piece$var, 1e-300)
   from_fixed <- (fixed$skewness %||% 0) * (fixed$var / var)^1.5

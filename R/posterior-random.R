@@ -125,7 +125,9 @@ effect_covariances <- function(fit) {
   mean <- effect_means(fit)
   each <- lapply(views(fit), function(view) {
     through <- multiply(view$random$slope, view$root, t_right = TRUE, on = view$on)
-    through <- cbind(through, component_effects(view) - mean)
+    excess <- view$mixture$excess
+    beyond <- if (!is.null(excess)) t(t(view$random$slope) * sqrt(excess))
+    through <- cbind(through, beyond, component_effects(view) - mean)
     Map(function(given, t) {
       positions <- effect_positions(view$terms, t)
       of <- function(a) through[positions[, a], , drop = FALSE]
@@ -134,4 +136,13 @@ effect_covariances <- function(fit) {
     }, cpp_random_covariances(given_fixed(view), view$on), seq_along(view$terms))
   })
   lapply(seq_along(fit$random), function(t) pooled(lapply(each, `[[`, t), fit$posterior$weight))
+}
+
+# The effective number of fixed effects: the trace of their covariance times the precision that the
+# rows give them, X' W (X + Z slope), once the random effects are integrated out.
+effective_fixed <- function(fit) {
+  view <- plain_view(central_view(fit))
+  whitened <- function(x) multiply(centred_rows(view, x), view$root, t_right = TRUE, on = view$on)
+  seen <- seen_rows(view, seq_len(nrow(view$x)))
+  sum(view$rows$precision * whitened(view$x) * whitened(seen))
 }

@@ -100,6 +100,7 @@ central_view <- function(fit) {
 #   linear_var(view, x)           of the linear predictor of each row of x
 #   covariance(view, positions)   of these coefficients, as reported
 #   cross(view, positions)        the covariance of all coefficients with these
+#   linear_cross(view, x)         that of the centred coefficients with the linear predictors of x
 #   skewness(view, skewed, sd, positions, x)   of some coefficients, or of the linear predictors of
 #                                 x, which have these sds: see R/posterior-skewness.R
 #   root(view)                    a lower triangular R with R'R the centred covariance, or NULL
@@ -108,9 +109,10 @@ geometry_of <- function(view) switch(view$geometry, primal = primal_geometry, du
 
 fit_machine <- function(fit) machine(fit$control$threads)
 
-centred <- function(view, x = view$x) engine_design(x, view$add_ones, view$centre)
+# Rows that have a column for every coefficient get no column of ones.
+centred <- function(view, x = view$x) engine_design(x, ncol(x) < length(view$centre), view$centre)
 
-# The centred rows `x`, as the products take them. `view` needs only its `centre` and `add_ones`.
+# The centred rows `x`, as the products take them. `view` needs only its `centre`.
 all_columns <- function(view, x) {
   scaled_columns(view, seq_along(view$centre), rep(1, length(view$centre)), x)
 }
@@ -211,7 +213,7 @@ total_covariance <- function(fit, rows, columns, within) {
 }
 
 # The law of the linear predictors of prediction_rows(), as far as it is `needed`: for its "mean",
-# its "sd", the mean "response" or its "quantiles".
+# its "sd", the mean "response", a new "observation" or its "quantiles".
 linear_law <- function(fit, rows, needed) {
   weight <- fit$posterior$weight
   shaped <- if (is.null(rows$terms)) shaped_piece else shaped_random_piece
@@ -221,7 +223,8 @@ linear_law <- function(fit, rows, needed) {
   }, views(fit), weight)
   law <- bind_laws(weight, pieces)
   law$unshaped <- do.call(cbind, lapply(pieces, `[[`, "unshaped"))
-  law
+  mixes <- has_mixture(fit) && needed != "mean" && nrow(rows$x) > 0
+  if (mixes) mixture_linear_law(law, fit, rows, needed) else law
 }
 
 normal_piece <- function(view, rows, needs_var = TRUE) {

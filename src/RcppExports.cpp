@@ -298,6 +298,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_linear_parts
+SEXP cpp_linear_parts(SEXP parts, SEXP slopes, const Rcpp::NumericVector& mean, const Rcpp::NumericVector& var);
+RcppExport SEXP _epreg_cpp_linear_parts(SEXP partsSEXP, SEXP slopesSEXP, SEXP meanSEXP, SEXP varSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type var(varSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_linear_parts(parts, slopes, mean, var));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_instruction_sets
 std::vector<std::string> cpp_instruction_sets();
 RcppExport SEXP _epreg_cpp_instruction_sets() {
@@ -703,6 +716,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_law_quantiles", (DL_FUNC) &_epreg_cpp_law_quantiles, 2},
     {"_epreg_cpp_law_parts", (DL_FUNC) &_epreg_cpp_law_parts, 1},
     {"_epreg_cpp_blur_tables", (DL_FUNC) &_epreg_cpp_blur_tables, 4},
+    {"_epreg_cpp_linear_parts", (DL_FUNC) &_epreg_cpp_linear_parts, 4},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
     {"_epreg_cpp_profile", (DL_FUNC) &_epreg_cpp_profile, 5},

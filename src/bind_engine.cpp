@@ -18,7 +18,8 @@ Prior prior_from(const Rcpp::List& prior) {
   out.mean = vector_from(prior["mean"]);
   out.unit_sd = vector_from(prior["sd"]);
   out.group = Rcpp::as<std::vector<int>>(prior["group"]);
-  out.scales.setOnes(*std::max_element(out.group.begin(), out.group.end()) + 1);
+  out.scales.setOnes(out.group.empty() ? 1
+                                       : *std::max_element(out.group.begin(), out.group.end()) + 1);
   if (prior.containsElementNamed("whitener")) out.whitener = matrix_from(prior["whitener"]);
   return out;
 }

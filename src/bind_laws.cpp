@@ -1,6 +1,7 @@
 // The laws of R/law.R.
 #include "bridge.h"
 #include "marginal/blur.h"
+#include "marginal/convolution.h"
 #include "marginal/mixture.h"
 
 namespace epreg {
@@ -120,4 +121,25 @@ Rcpp::List cpp_blur_tables(const Rcpp::List& tables, const Rcpp::NumericVector& 
         epreg::to_r(epreg::blurred(epreg::matrix_from(tables[i]), scale[i], {mean[i], var[i]}));
   }
   return out;
+}
+
+// The parts of some linear functions, a row each, from those of the coefficients. `slopes` has a
+// column for each function: see src/marginal/convolution.h.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_linear_parts(SEXP parts, SEXP slopes, const Rcpp::NumericVector& mean,
+                      const Rcpp::NumericVector& var) {
+  constexpr epreg::Index kParts = epreg::Convolution::kParts;
+  const epreg::Convolution convolution(epreg::matrix_from(parts));
+  const auto columns = epreg::matrix_from(slopes);
+  epreg::Matrix out = epreg::Matrix::Zero(columns.cols(), 3 * kParts);
+  for (epreg::Index i = 0; i < out.rows(); ++i) {
+    if (i % 4096 == 4095) Rcpp::checkUserInterrupt();
+    epreg::Index k = 0;
+    for (const epreg::NormalPart& part : convolution.of(columns.col(i), var[i])) {
+      out(i, k) = part.weight;
+      out(i, kParts + k) = mean[i] + part.mean;
+      out(i, 2 * kParts + k++) = part.var;
+    }
+  }
+  return epreg::to_r(out);
 }

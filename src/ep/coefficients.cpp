@@ -50,7 +50,7 @@ Movement Coefficients::absorb(const RowSums& sums) {
   moved.inflation = update_root(team_, precision, law.root, gradient);
   const Vector step = law.root.transpose() * gradient;
   law.mean += step;
-  moved.mean = gradient.cwiseAbs().maxCoeff();
+  moved.mean = largest_size(gradient);
   moved.length = before.triangularView<Eigen::Upper>().solve(step).norm();
   return moved;
 }
@@ -66,12 +66,12 @@ Tally Coefficients::check(const RowSource& source) const {
   const PassSums sums = source({PassTask::check, law});
   Tally tally = sums.tally;
   tally.evidence += log_ratio();
-  tally.gap = std::max(tally.gap, (sums.sites.linear + prior_gradient()).cwiseAbs().maxCoeff());
+  tally.gap = std::max(tally.gap, largest_size(sums.sites.linear + prior_gradient()));
   return tally;
 }
 
 double Coefficients::rounding_bound(const Vector& sizes, double strain) const {
-  const double reach = law.root.colwise().norm().transpose().cwiseProduct(sizes).maxCoeff();
+  const double reach = largest_size(law.root.colwise().norm().transpose().cwiseProduct(sizes));
   return std::numeric_limits<double>::epsilon() * std::sqrt(strain) * reach;
 }
 
@@ -82,7 +82,7 @@ double Coefficients::measure_rounding(const RowSource& source) const {
   for (const double factor : {0.7, 0.9, 1.1}) {
     const Whitening scaled{law.mean, factor * law.root};
     const Vector again = source({PassTask::collect, scaled}).sites.linear / factor;
-    widest = std::max(widest, (again - gradient).cwiseAbs().maxCoeff());
+    widest = std::max(widest, largest_size(again - gradient));
   }
   return widest;
 }

@@ -82,7 +82,7 @@ double Joint::log_ratio() const {
 double Joint::reach(const Eigen::Ref<const Vector>& precision,
                     const Eigen::Ref<const Vector>& slope) const {
   const Vector pull = seen_.topRows(design_.rows).transpose() * slope;
-  double most = (coefficients_.law.root * pull).cwiseAbs().maxCoeff();
+  double most = largest_size(coefficients_.law.root * pull);
   const Eigen::ArrayXd var = effects_.diagonal().array().inverse();
   Eigen::ArrayXd step(count_);
   effects_.collect(slope.data(), nullptr, step.data());

@@ -32,4 +32,6 @@ void mirror_lower(MatrixRef matrix) {
   }
 }
 
+double largest_size(const Vector& values) { return values.lpNorm<Eigen::Infinity>(); }
+
 }  // namespace epreg

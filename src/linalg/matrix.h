@@ -26,6 +26,8 @@ Operand view(const Dense& matrix, Shape shape = Shape::full) {
 
 void copy_transposed(const ConstMatrixRef& from, MatrixRef to);
 void mirror_lower(MatrixRef matrix);
+// Zero if there are no values, as in a mixed model with no fixed effects.
+double largest_size(const Vector& values);
 
 inline Index ceil_div(Index total, Index part) { return (total + part - 1) / part; }
 

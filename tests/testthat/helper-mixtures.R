@@ -217,6 +217,24 @@ learning_grid <- function(y, adaptive, points = 12) {
   )
 }
 
+# The exact posterior of the linear predictors of the rows `new`, under a spike and a slab of sd 1
+# that each column has with this `chance`, an intercept of sd 5 and a sigma of 1. Returns
+# list(weight, mean, var), with a column for each subset.
+enumerate_predictions <- function(X, y, new, chance) {
+  subsets <- as.matrix(expand.grid(rep(list(c(FALSE, TRUE)), ncol(X))))
+  each <- apply(subsets, 1, function(on) {
+    x <- cbind(1, X[, on, drop = FALSE])
+    at <- cbind(1, new[, on, drop = FALSE])
+    covariance <- solve(crossprod(x) + diag(c(1 / 25, rep(1, sum(on))), ncol(x)))
+    mean <- covariance %*% crossprod(x, y)
+    log_weight <- sum(on) * qlogis(chance) + (sum(y * x %*% mean) + log(det(covariance))) / 2
+    c(log_weight, at %*% mean, rowSums((at %*% covariance) * at))
+  })
+  weight <- exp(each[1, ] - max(each[1, ]))
+  rows <- 1 + seq_len(nrow(new))
+  list(weight = weight / sum(weight), mean = each[rows, ], var = each[nrow(new) + rows, ])
+}
+
 # Replaces one of the package's functions until the caller ends.
 local_function <- function(name, replacement, env = parent.frame()) {
   original <- utils::getFromNamespace(name, "epreg")

@@ -12,12 +12,28 @@ test_that("fits saved in every format version still open, and give what they gav
     effects = function(case) ranef(case$fit)
   )
   for (case in unlist(lapply(files, readRDS), recursive = FALSE)) {
-    for (name in intersect(names(methods), names(Filter(Negate(is.null), case)))) {
+    # Under a mixture prior, 0.2.0 left part of vcov() out of its predictions: see the next test.
+    corrected <- if (has_mixture(current_fit(case$fit))) c("prediction", "interval", "fitted")
+    kept <- setdiff(names(Filter(Negate(is.null), case)), corrected)
+    for (name in intersect(names(methods), kept)) {
       tolerance <- if (name %in% c("prediction", "interval")) 1e-7 else 1e-9
       expect_equal(methods[[name]](case), case[[name]], tolerance = tolerance)
     }
     expect_identical(dim(ep_draws(case$fit, 2)), c(2L, length(coef(case$fit))))
     expect_output(print(summary(case$fit)), "converged in")
+  }
+})
+
+test_that("a saved fit with a mixture prior predicts with the covariance that it had", {
+  for (case in readRDS(test_path("fixtures", "format-2-mixtures.rds"))) {
+    rows <- prediction_rows(case$fit, case$newdata)$x
+    rows <- cbind(if (case$fit$add_ones) 1, as.matrix(rows))
+    found <- predict(case$fit, case$newdata, se.fit = TRUE)
+    expect_equal(found$fit, drop(rows %*% case$table[, "mean"]), ignore_attr = TRUE)
+    expect_equal(found$se.fit^2, rowSums((rows %*% vcov(case$fit)) * rows), ignore_attr = TRUE)
+    response <- predict(case$fit, case$newdata, "response")
+    expect_lt(max(abs(response - case$prediction$fit) / case$prediction$se.fit), 0.1)
+    expect_equal(fitted(case$fit), case$fitted, tolerance = 0.02)
   }
 })
 
