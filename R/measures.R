@@ -55,17 +55,35 @@ dispersion_of <- function(fit) family_traits(fit)$dispersion(fit$family$paramete
 
 #' @rdname ep_glm-measures
 #' @export
-logLik.ep_glm <- function(object, ...) {
+logLik.ep_glm <- function(object, ..., conditional = FALSE, REML = FALSE) {
   check_no_dots(...)
+  check_flag(conditional, "conditional")
+  check_argument(isFALSE(REML), REML, "REML", "FALSE, since there is no restricted likelihood")
   fit <- fit_with_rows(object, "`logLik()`", " Use `ep_evidence()`.")
-  traits <- family_traits(fit)
-  weights <- row_weights(fit)
-  density <- log_likelihoods(traits, fit$response, mean_predictors(fit), row_theta(fit))
+  marginal <- !conditional && !is.null(fit$random)
+  value <- if (family_traits(fit)$quasi) {
+    NA_real_
+  } else if (marginal) {
+    marginal_log_likelihood(fit)
+  } else {
+    conditional_log_likelihood(fit)
+  }
+  count <- if (marginal) {
+    effective_fixed(fit) + length(unlist(covariance_names(fit$random)))
+  } else {
+    sum(leverages(fit))
+  }
   structure(
-    if (traits$quasi) NA_real_ else sum((weights * density)[weights > 0]),
-    df = sum(leverages(fit)) + length(parameter_names(fit)) - length(hidden_intercept(fit)),
+    value,
+    df = count + length(parameter_names(fit)) - length(hidden_intercept(fit)),
     nobs = sum(row_copies(fit)), class = "logLik"
   )
+}
+
+conditional_log_likelihood <- function(fit) {
+  weights <- row_weights(fit)
+  density <- log_likelihoods(family_traits(fit), fit$response, mean_predictors(fit), row_theta(fit))
+  sum((weights * density)[weights > 0])
 }
 
 #' @rdname ep_glm-measures
@@ -108,6 +126,20 @@ cooks.distance.ep_glm <- function(model, ...) {
   fit <- fit_with_rows(model, "`cooks.distance()`")
   leverage <- leverages(fit)
   rstandard(fit, "pearson")^2 * by_row(fit, leverage / (1 - leverage) / sum(leverage))
+}
+
+# It is generic from R 4.6. A dispersion that was learned is taken without the row, as glm() does.
+#' @rawNamespace if (getRversion() >= "4.6.0") S3method(stats::dffits, ep_glm)
+dffits.ep_glm <- function(model, ...) { # nolint: object_name_linter.
+  check_no_dots(...)
+  fit <- fit_with_rows(model, "`dffits()`")
+  leverage <- by_row(fit, leverages(fit))
+  standard <- rstandard(fit, "pearson")
+  if (learns_parameter(fit) && !is.null(family_traits(fit)$weigh)) {
+    freedom <- df.residual(fit)
+    standard <- standard * sqrt((freedom - 1) / pmax(freedom - standard^2, 0))
+  }
+  standard * sqrt(pmax(leverage, 0) / (1 - leverage))
 }
 
 mean_predictors <- function(fit) law_mean(linear_law(fit, prediction_rows(fit, NULL), "mean"))

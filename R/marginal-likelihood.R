@@ -1,0 +1,35 @@
+# The log likelihood of a mixed model as lme4 defines it, with the random effects integrated out.
+#
+# That is the evidence of the model whose fixed effects are an offset, at their posterior means. It
+# is maximised over the sds, the correlations and what the family learns.
+
+marginal_log_likelihood <- function(fit) {
+  fixed <- c(design_times(fit$x, as.matrix(fit$coefficients), fit_machine(fit)))
+  response <- replace(fit$response, "offset", list(fixed + fit$response$offset %||% 0))
+  design <- list(
+    x = matrix(0, nrow(fit$x), 0), intercept = 0L, blueprint = list(kind = "matrix"),
+    random = fit$random
+  )
+  control <- ep_control(1e-3, threads = fit$control$threads, progress = FALSE, hyper = "maximise")
+  model <- model_in_memory(design, response, family_to_learn(fit), list(), control)
+  result <- run_model(c(model, list(method = "likelihood", held = fit$held)), control)
+  if (!is_settled(result)) {
+    warn(
+      "convergence", "The search for the maximum of the marginal likelihood did not converge, so ",
+      "`logLik()`, `AIC()` and `BIC()` may be wrong. Compare fits with `ep_compare()`."
+    )
+  }
+  result$evidence
+}
+
+# The one node of that search: see nodes_by().
+likelihood_nodes <- function(session, model, unknowns, control) {
+  search <- new_search(normal_engine(session), unknowns, control)
+  peak <- climb(search$evaluate, unknowns, control$tol)
+  if (!is.null(search$missed) && peak$point$outcome$converged) {
+    peak <- correct_search(search, peak, unknowns, control$tol)$peak
+  }
+  node <- search$visit(peak$point$theta)
+  values <- values_at(unknowns, node$theta)
+  new_nodes(list(node), 1, node$height, values, search$trace(), peak$found)
+}
