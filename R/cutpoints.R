@@ -92,6 +92,22 @@ cutpoint_draws <- function(fit, intercept, component) {
   matrix(draws[order(row(draws), draws)], nrow(draws), byrow = TRUE)
 }
 
+# Returns list(mean, covariance) of the reported coefficients, and then the cutpoints. Within a
+# component each cutpoint is its distance from the anchor, less the intercept.
+joint_with_cutpoints <- function(fit) {
+  law <- coefficient_law(fit)
+  apart <- component_cutpoints(fit)
+  count <- length(fit$coefficients)
+  means <- rbind(law$mean, apart)
+  mean <- c(means %*% law$weight)
+  covariance <- tcrossprod((means - mean) * rep(sqrt(law$weight), each = nrow(means)))
+  covariance[seq_len(count), seq_len(count)] <- coefficient_covariance(fit, seq_len(count))
+  map <- diag(nrow(means))
+  map[count + seq_len(nrow(apart)), fit$intercept] <- -1
+  map <- map[-fit$intercept, , drop = FALSE]
+  list(mean = c(map %*% mean), covariance = map %*% tcrossprod(covariance, map))
+}
+
 # The position of the intercept if it is not reported, or else nothing.
 hidden_intercept <- function(fit) if (!is.null(fit$cutpoints)) fit$intercept else integer()
 

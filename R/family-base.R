@@ -12,6 +12,7 @@
 #   proportion, whole             the mean is below one; a new response is a whole number
 #   log_density(y, eta, theta), cdf(y, eta, theta) and random(eta, theta)
 #   crossing(y, q, theta)         the eta at which cdf(y) equals q
+#   likeliest(y, theta)           the mean at which the likelihood of one trial peaks
 #   variance(mean, theta)         of one observation, or of a proportion
 #   smallest, largest(theta)      the ends of the support
 # The same under a normal linear predictor
@@ -46,7 +47,9 @@
 #   informative(summary)          how many observations tell it, if not all do
 # A response that is not one number, or has no density: flagged `ordered`, `censored` or `quasi`
 #   log_likelihood(response, eta, theta), saturated(response, theta)   in place of log_density()
+#   scored(response)              what stands for it in deviances and predictive densities
 #   pearson(response, eta, theta) its residual
+#   note                          what a summary says of how to read the coefficients
 #   types                         its own kinds of prediction: see R/predict-types.R
 # Its counterpart in stats
 #   glm_name, as_glm(parameter, link) and from_glm(family), which gives the parameter
@@ -58,8 +61,8 @@ family_entry <- function(...) {
     discrete = FALSE, has_trials = FALSE, by_row = FALSE, additive = FALSE, steep = FALSE,
     proportion = FALSE, any_link = TRUE, composed = FALSE, falls = FALSE, concave = TRUE,
     ordered = FALSE, censored = FALSE, quasi = FALSE, span = 1, smallest = 0,
-    widest_scale = 1e12, dispersion = function(theta) 1, for_core = identity,
-    largest = function(theta) Inf, from_glm = function(family) NULL,
+    widest_scale = 1e12, dispersion = function(theta) 1, for_core = identity, scored = identity,
+    likeliest = function(y, theta) y, largest = function(theta) Inf, from_glm = function(family) NULL,
     fixed_effects = function(rows_each, summary) rows_each >= 1.5
   )
   utils::modifyList(defaults, list(...))

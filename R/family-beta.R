@@ -18,7 +18,7 @@ families$beta <- family_entry(
   },
   crossing = function(y, q, theta) crossing_by_bisection(families$beta$cdf, y, q, theta, -40, 40),
   variance = function(mean, theta) mean * (1 - mean) / (1 + theta),
-  largest = function(theta) 1,
+  likeliest = function(y, theta) likeliest_beta_mean(y, theta), largest = function(theta) 1,
   bracket = function(p, mean, var, theta) list(low = rep(-700, length(mean)), high = 0 * mean),
   read = function(y, weights, row_names) {
     y <- numeric_response(y, "beta")
@@ -38,3 +38,17 @@ families$beta <- family_entry(
   glm_name = "beta",
   as_glm = function(parameter, link) new_glm_family("beta", link, function(mu) mu * (1 - mu))
 )
+
+# There the digammas of the two shapes differ by the logit of the response, and it lies between the
+# response and one half.
+likeliest_beta_mean <- function(y, precision) {
+  low <- pmin(qlogis(y), 0)
+  width <- abs(qlogis(y))
+  for (halving in 1:60) {
+    width <- width / 2
+    middle <- low + width
+    apart <- digamma(precision * plogis(middle)) - digamma(precision * plogis(-middle))
+    low <- low + width * (apart < qlogis(y))
+  }
+  plogis(low)
+}

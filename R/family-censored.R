@@ -48,8 +48,9 @@ censored_family <- function(name, label, error, logged = TRUE) {
     },
     types = c("survival", "quantile"),
     read = function(y, weights, row_names) {
-      c(censored_response(y, logged, row_names), list(trials = NULL, weights = weights))
+      censored_response(y, weights, logged, row_names)
     },
+    note = if (logged) time_ratio_note(error),
     summarised = function(response) to(response$y),
     counts = function(response) {
       weights <- response$weights %||% rep(1, length(response$y))
@@ -72,18 +73,47 @@ censored_family <- function(name, label, error, logged = TRUE) {
   )
 }
 
-censored_response <- function(y, logged, row_names) {
+time_ratio_note <- function(error) {
+  paste0(
+    "Coefficients are on the scale of log time: exp(coefficient) is a time ratio, not a hazard ",
+    "ratio.", if (error == "extreme") " The hazard ratio is exp(-coefficient / sigma)."
+  )
+}
+
+censored_response <- function(y, weights, logged, row_names) {
   ends <- censored_ends(y, row_names)
   if (logged) {
     # An interval from zero says only that the time was short.
     early <- which(ends$y == 0 & ends$until > 0 & ends$until < Inf)
     ends$y[early] <- ends$until[early]
     ends$until[early] <- -Inf
+    # A row that is censored at zero says nothing, and so takes the weight zero.
+    silent <- (ends$y == 0 & ends$until == Inf) %in% TRUE
+    if (any(silent)) weights <- (weights %||% 1) * !silent
+    ends$y[silent] <- 1 / largest_size
     check_rows(ends$y > 0, ends$y, "response", "A time must be positive", row_names)
   }
   finite <- abs(ends$y) <= largest_size
   check_rows(finite, ends$y, "response", "The response must be finite", row_names)
-  ends
+  if (all(ends$until == ends$y)) check_pile(ends$y, weights)
+  c(ends, list(trials = NULL, weights = weights))
+}
+
+# Exact responses that pile up at their least or greatest value were most likely censored there.
+check_pile <- function(y, weights) {
+  values <- sort(unique(y))
+  counts <- c(rowsum(pmax(floor(weights %||% rep(1, length(y))), 1), match(y, values)))
+  ends <- c(1, length(values))
+  end <- ends[which.max(counts[ends])]
+  if (length(values) > 2 && counts[end] >= 4 && counts[end] > max(counts[-ends])) {
+    limit <- format(values[end], digits = 15)
+    warn(
+      "response", "No row of the response is censored, yet ", big(counts[end]), " are at its ",
+      if (end == 1) "least" else "greatest", " value, ", limit, ". If that is a limit, write ",
+      "`survival::Surv(y, y ", if (end == 1) "> " else "< ", limit,
+      if (end == 1) ", type = \"left\"", ")`."
+    )
+  }
 }
 
 # From a Surv(), from glmnet's columns `time` and `status`, or from numbers that are all exact.

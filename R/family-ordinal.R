@@ -22,7 +22,8 @@ families$ordinal <- list(link = "logit", glm_name = "ordinal", derive = function
   chances <- function(eta, theta) level_chances(error, eta, theta)
   family_entry(
     label = "ordinal", link = link, core = list(family = paste0("ordinal_", link)),
-    discrete = TRUE, ordered = TRUE, chances = chances, types = c("probs", "class"),
+    discrete = TRUE, ordered = TRUE, error = ordinal_errors[[link]], chances = chances,
+    types = c("probs", "class"),
     for_core = function(likelihood) {
       cutpoints <- c(cutpoint_columns(likelihood$parameter))
       c(likelihood[names(likelihood) != "parameter"], list(cutpoints = cutpoints))
@@ -62,8 +63,10 @@ cutpoint_columns <- function(theta) {
 # A row for each `eta`, and a column for each level.
 level_chances <- function(error, eta, theta) {
   z <- cbind(-Inf, t(cutpoint_columns(theta)) - c(eta), Inf)
-  from <- z[, -ncol(z), drop = FALSE]
-  to <- z[, -1, drop = FALSE]
+  chance_between(error, z[, -ncol(z), drop = FALSE], z[, -1, drop = FALSE])
+}
+
+chance_between <- function(error, from, to) {
   ifelse(from > 0, error$cdf(from, FALSE) - error$cdf(to, FALSE), error$cdf(to) - error$cdf(from))
 }
 
@@ -81,7 +84,27 @@ ordinal_response <- function(y, weights, row_names) {
     )
   }
   check_rows(!is.na(as.character(y)), y, "response", "The response must not be missing", row_names)
+  check_level_order(y)
   list(y = as.double(y), trials = NULL, weights = weights, levels = levels(y))
+}
+
+# factor() sorts text, which puts "high" before "low", and "10" before "2".
+check_level_order <- function(y) {
+  levels <- levels(y)
+  if (length(levels) < 3 || !all(validEnc(levels)) || !isFALSE(is.unsorted(levels))) {
+    return(invisible())
+  }
+  numbers <- suppressWarnings(as.double(sub("^\\D*?(-?[0-9]+([.][0-9]+)?).*", "\\1", levels)))
+  by_numbers <- !anyNA(numbers) && !anyDuplicated(numbers)
+  # Grades such as A, B and D are in order, unlike H, L and M.
+  lettered <- all(tolower(levels) %in% utils::head(letters, length(levels) + 3))
+  if (if (by_numbers) is.unsorted(numbers) else !is.ordered(y) && !lettered) {
+    warn(
+      "response", "The levels of the ordinal response are in alphabetical order, which the fit ",
+      "takes as their rank: ", list_names(levels), ". Give their true order with ",
+      "`factor(y, levels = , ordered = TRUE)`."
+    )
+  }
 }
 
 # A row of no weight in such a level takes a neighbouring one.

@@ -1,4 +1,4 @@
-# Quasi-likelihoods: a Poisson or binomial likelihood to the power of a row's precision over the
+# Quasi-likelihoods: the likelihood of a `base` family to the power of a row's precision over the
 # dispersion. `theta` is the inverse of that power, and a binomial `y` is a proportion.
 
 quasi_family <- function(base, ...) {
@@ -15,7 +15,12 @@ quasi_family <- function(base, ...) {
     },
     fit = function(model, control) fit_quasi(model, control), ...
   )
-  traits <- replace(base, names(own), own)
+  replace(base, names(own), own)
+}
+
+# For a Poisson or binomial base, whose powers are no densities. New responses follow a `law`.
+quasi_discrete_family <- function(base, ...) {
+  traits <- quasi_family(base, ...)
   traits$log_likelihood <- function(response, eta, theta) {
     y <- rep_len(response$y, length(eta))
     loss <- traits$kernel(y, y) - traits$kernel(y, base$inverse(eta))
@@ -40,7 +45,7 @@ extended_peak <- function(traits, response, theta) {
 # What turns the core's log Z of each training row into that density's.
 density_shift <- function(fit) {
   traits <- family_traits(fit)
-  if (!traits$quasi) {
+  if (is.null(traits$peak)) {
     return(0)
   }
   theta <- row_theta(fit)
@@ -57,7 +62,7 @@ with_power <- function(likelihood, size = 1) {
 
 families$quasipoisson <- list(link = "log", glm_name = "quasipoisson", derive = function(link) {
   base <- traits_of(new_family("poisson", link = link))
-  quasi_family(
+  quasi_discrete_family(
     base,
     label = "quasi-Poisson", core_size = 1, for_core = with_power,
     kernel = function(y, mean) x_log_y(y, mean) - mean,
@@ -80,7 +85,7 @@ families$quasipoisson <- list(link = "log", glm_name = "quasipoisson", derive = 
 families$quasibinomial <- list(link = "logit", glm_name = "quasibinomial", derive = function(link) {
   base <- traits_of(from_glm_name("binomial", link))
   kernel <- function(y, mean) x_log_y(y, mean) + x_log_y(1 - y, 1 - mean)
-  quasi_family(
+  quasi_discrete_family(
     base,
     label = "quasi-binomial", core_size = 2,
     # The core reads a single trial as 0 or 1.

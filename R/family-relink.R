@@ -25,7 +25,8 @@ relink <- function(base, given) {
     },
     saturated = function(response, theta) {
       y <- response$y
-      base$log_density(y, base$forward(y / pmax(response$trials %||% 1, 1)), theta)
+      best <- base$likeliest(y / pmax(response$trials %||% 1, 1), theta)
+      base$log_density(y, base$forward(best), theta)
     },
     unit = function(summary) link_unit(link, base, summary),
     curvature = function(mean, theta) {
@@ -47,13 +48,14 @@ short_of_pole <- function(eta, centre) pmax(eta, centre / 10)
 
 bounded_moments <- function(inverse, falls) {
   at_nodes <- function(mean, var, action) {
-    total <- 0
+    total <- mass <- 0
     for (k in seq_along(hermite_rule$x)) {
       eta <- mean + sqrt(var) * hermite_rule$x[k]
       if (falls) eta <- short_of_pole(eta, mean)
       total <- total + hermite_rule$weight[k] * action(inverse(eta))
+      mass <- mass + hermite_rule$weight[k]
     }
-    total
+    total / mass
   }
   sd <- function(mean, var) {
     centre <- at_nodes(mean, var, identity)

@@ -35,6 +35,7 @@ ep_gaussian <- function(sigma = NULL, weights = c("count", "precision"), link = 
 
 #' @export
 print.ep_family <- function(x, ...) {
+  warn_of_dots(...)
   cat(describe_family(x), "\n", sep = "")
   invisible(x)
 }
@@ -81,8 +82,8 @@ as_family <- function(family) {
 
 # The families that have the variance functions of quasi().
 quasi_variances <- c(
-  constant = "gaussian", mu = "quasipoisson", "mu(1-mu)" = "quasibinomial", "mu^2" = "Gamma",
-  "mu^3" = "inverse.gaussian"
+  constant = "gaussian", mu = "quasipoisson", "mu(1-mu)" = "quasibinomial",
+  "mu^2" = "quasi mu^2", "mu^3" = "quasi mu^3"
 )
 
 from_glm_family <- function(family) {

@@ -10,10 +10,16 @@ fitted.ep_glm <- function(object, ...) {
 
 #' @rdname ep_glm-methods
 #' @export
-residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response"), ...) {
+residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response", "working"), ...) {
   check_no_dots(...)
-  type <- choose_one(type, c("deviance", "pearson", "response"), "type")
+  types <- c("deviance", "pearson", "response", "working")
+  type <- choose_one(if (identical(type, types[1:3])) types else type, types, "type")
   fit <- fit_with_rows(object, "`residuals()`")
+  if (type == "working") {
+    family <- working_family(fit, "residuals")
+    eta <- mean_predictors(fit)
+    return(by_row(fit, (observed_means(fit) - family$linkinv(eta)) / family$mu.eta(eta)))
+  }
   traits <- family_traits(fit)
   if (type != "response" && !is.null(traits$pearson)) {
     eta <- mean_predictors(fit)
@@ -42,14 +48,19 @@ weights.ep_glm <- function(object, type = c("prior", "working"), ...) {
   fit <- fit_with_rows(object, "`weights()`")
   weights <- prior_weights(fit)
   if (type == "working") {
-    family <- family(fit)
-    if (is.null(family$variance)) {
-      abort("family", "This family has no variance function, and so no working weights.")
-    }
+    family <- working_family(fit, "weights")
     eta <- mean_predictors(fit)
     weights <- weights * family$mu.eta(eta)^2 / family$variance(family$linkinv(eta))
   }
   by_row(fit, weights)
+}
+
+working_family <- function(fit, what) {
+  family <- family(fit)
+  if (is.null(family$variance)) {
+    abort("family", "This family has no variance function, and so no working ", what, ".")
+  }
+  family
 }
 
 prior_weights <- function(fit) {
@@ -63,10 +74,11 @@ undispersed_theta <- function(fit) if (is.null(family_traits(fit)$weigh)) row_th
 
 row_deviances <- function(fit, eta) {
   traits <- family_traits(fit)
+  fit$response <- traits$scored(fit$response)
   theta <- undispersed_theta(fit)
   at <- function(eta) log_likelihoods(traits, fit$response, eta, theta)
   best <- if (is.null(traits$saturated)) {
-    at(traits$forward(observed_means(fit)))
+    at(traits$forward(traits$likeliest(observed_means(fit), theta)))
   } else {
     traits$saturated(fit$response, theta)
   }

@@ -120,6 +120,7 @@ likelihood_rows <- function(likelihood, rows) {
 }
 
 log_likelihoods <- function(traits, response, eta, theta) {
+  response <- traits$scored(response)
   if (is.null(traits$log_likelihood)) {
     traits$log_density(rep_len(response$y, length(eta)), eta, theta)
   } else {

@@ -61,3 +61,26 @@ test_that("a tobit fit with nothing censored is the Gaussian fit", {
     tolerance = 1e-3
   )
 })
+
+test_that("a row that is censored at zero adds nothing, and a summary names the time ratio", {
+  needs("survival")
+  lung <- survival::lung
+  lung$time[3] <- 0
+  fit <- ep_glm(survival::Surv(time, status) ~ sex, "weibull", lung)
+  expect_same_posterior(fit, update(fit, data = lung[-3, ]))
+  expect_equal(unname(coef(fit)), c(5.44, 0.424), tolerance = 1e-3)
+  expect_identical(c(residuals(fit)[[3]], ep_loo(fit)$elpd[3]), c(0, 0))
+  expect_match(fit_notes(fit), "time ratio, not a hazard ratio. The hazard ratio is")
+  expect_refusal(update(fit, data = transform(lung, status = 2)), "must be positive")
+})
+
+test_that("exact responses that pile up at a limit get a warning", {
+  needs("survival")
+  d <- withr::with_seed(3, transform(data.frame(x = rnorm(300)), y = pmax(0, x - 0.5 + rnorm(300))))
+  piled <- function(expr, pattern) expect_warning(expr, pattern, class = "epreg_response_warning")
+  piled(ep_glm(y ~ x, "tobit", d), "190 are at its least value, 0.*y > 0, type = \"left\"")
+  piled(ep_glm(survival::Surv(y, y >= 0, type = "left") ~ x, "tobit", d), "least value")
+  piled(ep_glm(pmin(exp(x), 2) ~ y, "weibull", d), "greatest value, 2")
+  expect_silent(ep_glm(survival::Surv(y, y > 0, type = "left") ~ x, "tobit", d))
+  expect_silent(ep_glm(round(x) ~ y, "tobit", d))
+})

@@ -72,7 +72,7 @@ test_that("cutpoints can be plugged in, and what an ordinal fit lacks is refused
     update(fit, prior_intercept = ep_normal(sd = 1)), "cutpoints", class = "epreg_prior_error"
   )
   expect_error(predict(fit, interval = "prediction"), class = "epreg_family_error")
-  expect_error(predict(fit, type = "probs", se.fit = TRUE), class = "epreg_family_error")
+  expect_error(predict(fit, type = "class", se.fit = TRUE), class = "epreg_argument_error")
   expect_error(predict(fit, type = "survival"), class = "epreg_argument_error")
 })
 
@@ -115,4 +115,40 @@ test_that("with no predictors the cutpoints are those of the levels' shares", {
   expect_output(print(fit), "Cutpoints")
   expect_output(print(summary(fit)), "e|f", fixed = TRUE)
   expect_no_error(plot(fit))
+})
+
+test_that("levels that are only in alphabetical order get a warning", {
+  withr::local_seed(3)
+  x <- rnorm(90)
+  rank <- findInterval(x + rlogis(90), c(-1, 1)) + 1
+  fit <- function(labels, make = factor) ep_glm(x, make(labels[rank]), ep_ordinal())
+  sorted <- function(expr) expect_warning(expr, "alphabetical", class = "epreg_response_warning")
+  sorted(fit(c("low", "medium", "high")))
+  sorted(fit(c("1", "5", "10"), ordered))
+  expect_silent(fit(c("low", "medium", "high"), function(y) factor(y, c("low", "medium", "high"))))
+  expect_silent(fit(c("bad", "fair", "good"), ordered))
+  for (labels in list(c(1, 5, 10), c("A", "B", "C"), c("1 low", "2 medium", "3 high"))) {
+    expect_silent(fit(labels))
+  }
+})
+
+test_that("the sds and intervals of class probabilities are those of draws", {
+  needs("ordinal")
+  withr::local_seed(1)
+  new <- data.frame(temp = c("cold", "warm", NA), judge = "1")
+  for (formula in c(rating ~ temp, rating ~ temp + (1 | judge))) {
+    fit <- ep_glm(formula, ep_ordinal(), ordinal::wine)
+    found <- predict(fit, new, "probs", TRUE, "credible", 0.9, re.form = NA)
+    expect_identical(found$fit, predict(fit, new, "probs", re.form = NA))
+    expect_true(all(is.na(sapply(found, `[`, 3, 1:5))))
+    draws <- as.matrix(fit, ndraws = 20000)
+    for (i in 1:2) {
+      below <- cbind(0, plogis(draws[, fit$cutpoints] - (i - 1) * draws[, "tempwarm"]), 1)
+      chances <- below[, -1] - below[, -6]
+      sd <- apply(chances, 2, sd)
+      ends <- apply(chances, 2, quantile, c(0.05, 0.95))
+      expect_lt(max(abs(found$se.fit[i, ] / sd - 1)), 0.1)
+      expect_lt(max(abs(cbind(found$lwr[i, ], found$upr[i, ]) - t(ends)) / sd), 0.25)
+    }
+  }
 })

@@ -54,3 +54,33 @@ test_that("a response that is reproduced exactly leaves no dispersion, and says 
   expect_match(found, "did not settle", all = FALSE)
   expect_false(fit$converged)
 })
+
+test_that("quasi() with the variance mu^2 or mu^3 has Pearson's dispersion, as in glm()", {
+  withr::local_seed(2)
+  d <- data.frame(x = rnorm(2000), w = runif(2000, 0.5, 2))
+  d$y <- exp(0.3 * d$x + rnorm(2000, 0, 1.5))
+  d$zeros <- d$y * (runif(2000) > 0.3)
+  d$line <- (4 + d$x) * exp(rnorm(2000, 0, 0.3))
+  cases <- list(
+    list(y ~ x, quasi("log", "mu^2")), list(zeros ~ x, quasi("log", "mu^2")),
+    list(zeros ~ I(x > 0), quasi("inverse", "mu^2")), list(line ~ x, quasi("identity", "mu^2")),
+    list(line ~ I(x > 0), quasi("log", "mu^3"))
+  )
+  for (case in cases) {
+    ours <- ep_glm(case[[1]], case[[2]], d, weights = w)
+    theirs <- glm(case[[1]], case[[2]], d, weights = w, start = coef(ours))
+    se <- sqrt(diag(vcov(theirs)))
+    expect_equal(sigma(ours)^2, summary(theirs)$dispersion, tolerance = 0.02)
+    expect_lt(max(abs(coef(ours) - coef(theirs)) / se, abs(sds(ours) / se - 1)), 0.1)
+    expect_identical(family(ours)[c("link", "varfun")], case[[2]][c("link", "varfun")])
+    expect_true(rows_are_in_range(ours))
+    # One row of so many hardly moves its own prediction.
+    shape <- d$w / sigma(ours)^2
+    y <- replace(ours$response$y, ours$response$y == 0, min(d$zeros[d$zeros > 0]) / 2)
+    expected <- dgamma(y, shape, shape / fitted(ours), log = TRUE)
+    if (case[[2]]$varfun == "mu^2") expect_equal(ep_loo(ours)$elpd, expected, tolerance = 0.01)
+  }
+  expect_refusal(ep_glm(zeros ~ x, quasi("log", "mu^3"), d), "Use the variance \"mu.2\"")
+  expect_refusal(ep_glm(zeros ~ x, quasi("identity", "mu^2"), d), "Use the log link")
+  expect_refusal(ep_glm(0 * y ~ x, quasi("log", "mu^2"), d), "zero in every row")
+})
