@@ -6,7 +6,8 @@ unwrap_column <- function(column) {
     column
   } else if (inherits(column, "integer64")) {
     check_installed("bit64", "read integer64 columns")
-    bit64::as.double.integer64(column)
+    # R/identifiers.R says where the rounding matters.
+    suppressWarnings(bit64::as.double.integer64(column))
   } else if (inherits(column, "haven_labelled")) {
     values <- as.vector(unclass(column))
     declared <- attr(column, "na_range") %||% c(Inf, -Inf)
@@ -157,8 +158,10 @@ with_levels <- function(column, levels, name) {
     warn("design", "The contrasts of ", list_names(name), " were dropped with its unused levels.")
   }
   coded <- factor(column, levels, exclude = NULL, ordered = is.ordered(column))
-  unseen <- is.na(coded) & !is.na(column)
-  if (any(unseen)) {
+  open <- which(is.na(coded) & !is.na(column))
+  found <- match_labels(as.character(column[open]), levels)
+  unseen <- open[is.na(found)]
+  if (length(unseen) > 0) {
     abort(
       "newdata", "The variable ", list_names(name), " has the level ",
       list_names(unique(as.character(column[unseen]))),
@@ -166,6 +169,7 @@ with_levels <- function(column, levels, name) {
       list_names(levels), "."
     )
   }
+  if (length(open) > 0) coded[open] <- levels[found]
   coded
 }
 

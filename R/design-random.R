@@ -50,7 +50,7 @@ grouping_columns <- function(bar, data, home, kind) {
   names(variables) <- vapply(variables, deparse1, "")
   Map(function(variable, name) {
     value <- with_context(
-      unwrap_column(eval(variable, data, home)),
+      unwrap_column(exact_labels(eval(variable, data, home))),
       kind, "Could not evaluate the grouping variable ", list_names(name)
     )
     if (is.function(value)) {
@@ -128,8 +128,9 @@ match_values <- function(column, values) {
   if (is.factor(column)) {
     return(replace(match_values(levels(column), values)[column], is.na(column), NA))
   }
-  if (is.numeric(column) == is.numeric(values)) {
-    return(match(column, values, incomparables = if (!is.character(values)) NA))
+  if (column_kind(column) == column_kind(values)) {
+    text <- is.character(values)
+    return(if (text) match_labels(column, values) else match(column, values, incomparables = NA))
   }
   found <- match(as.character(column), as.character(values))
   as_number <- function(text) suppressWarnings(as.double(text))
@@ -155,7 +156,6 @@ code_slopes <- function(term, rows, counts, contrasts) {
     return(list(columns = "(Intercept)", z = NULL, centre = 0, spread = 1, blueprint = NULL))
   }
   terms <- attr(evaluated$frame, "terms")
-  if (!is.null(attr(terms, "offset"))) refuse_bar(term$bar, "has an offset. Put it outside")
   evaluated$frame <- structure(kept_rows(evaluated$frame, rows), terms = terms)
   survey <- survey_columns(predictor_columns(evaluated))
   own <- contrasts[names(contrasts) %in% names(evaluated$frame)]

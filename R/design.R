@@ -106,7 +106,9 @@ complete_design <- function(design, summary) {
   given <- design$names %||% colnames(design$x)
   intercept <- design$intercept %||% find_ones(design, summary$columns)
   add_ones <- intercept == 0 && isTRUE(design$wants_intercept)
-  if (length(mean) + add_ones == 0) abort("design", "The model has no coefficients.")
+  if (length(mean) + add_ones + length(design$random) == 0) {
+    abort("design", "The model has no coefficients.")
+  }
 
   names <- repair_names(given, length(mean))
   spreads <- column_spreads(summary)

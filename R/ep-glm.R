@@ -122,7 +122,8 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
     fit_shards(data, formula, extras, contrasts, family, prior, prior_intercept, control)
   } else {
     priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random)
-    own <- as_formula_data(unshared(data, c(all.vars(formula), names_in(call, formula_arguments))))
+    own <- unshared(data, c(all.vars(formula), names_in(call, formula_arguments)))
+    own <- as_formula_data(with_exact_labels(own, formula))
     fit_formula(own, parts, extras, contrasts, family, priors, control)
   }
   slim <- formula
@@ -165,6 +166,7 @@ fit_formula <- function(data, parts, extras, contrasts, family, priors, control)
   made <- design_from_formula(evaluated, without(contrasts, names(added)), survey)
   if (!is.null(random)) {
     made$design$random <- random_design(random, evaluated$rows, row_counts(response), contrasts)
+    check_identified(made$design$random, response, family, priors$random)
   }
   family <- family_for_rows(family, evaluated$total, evaluated$rows)
   fit <- fit_in_memory(made$design, response, family, priors, control)
@@ -186,18 +188,22 @@ fit_in_memory <- function(design, response, family, priors, control) {
   traits <- traits_of(family)
   if (traits$ordered) response <- without_empty_levels(response, traits$counts(response))
   if (!is.null(response$levels)) check_levels(response$levels, "response", FALSE, nrow(design$x))
+  model <- model_in_memory(design, response, family, priors, control)
+  check_weights(model$summary, family)
+  fit_model(model, control)
+}
+
+model_in_memory <- function(design, response, family, priors, control) {
   on <- machine(control$threads)
   summary <- summarise_rows(design$x, response, family, on)
   design <- complete_design(design, summary)
-  check_weights(summary, family)
   probe <- memory_probe(design, row_counts(response), on)
   prior <- resolve_prior(priors$slopes, priors$intercept, design, summary, family, probe)
   prior$random <- resolve_random(priors$random, design$random, prior$unit)
-  model <- list(
+  list(
     design = design, response = response, summary = summary, family = family, probe = probe,
     prior = prior
   )
-  fit_model(model, control)
 }
 
 fit_model <- function(model, control) {

@@ -51,8 +51,8 @@ split_sum <- function(term) {
 
 # Those of lme4 and glmmTMB.
 covariance_structures <- c(
-  "us", "diag", "homdiag", "cs", "homcs", "ar1", "hetar1", "ou", "exp", "gau", "mat", "toep", "rr",
-  "propto", "gr"
+  "us", "diag", "homdiag", "cs", "homcs", "ar1", "hetar1", "ou", "exp", "gau", "mat", "toep",
+  "homtoep", "rr", "propto", "equalto", "gr"
 )
 
 # What is left in the fixed part is R's "or". That is kept where it is unlikely to mean more.
@@ -63,8 +63,8 @@ check_no_bar <- function(variable, mixed) {
   }
   if (operator_of(variable) %in% covariance_structures) {
     abort(
-      "formula", "The covariance structure of ", list_names(deparse1(variable)), " is not ",
-      "supported. Use `(x | g)` for correlated effects, or `(x || g)` for independent ones."
+      c("unsupported", "formula"), "The covariance structure of ", list_names(deparse1(variable)),
+      " is not supported. Use `(x | g)` for correlated effects, or `(x || g)` for independent ones."
     )
   }
   has_number <- any(vapply(formula_variables(inner[[2]]), is.numeric, NA))
@@ -81,6 +81,9 @@ expand_bars <- function(bars) {
   expanded <- do.call(c, lapply(bars, function(bar) {
     within <- Filter(is_bar, c(formula_variables(bar[[2]]), formula_variables(bar[[3]])))
     if (length(within) > 0 || "." %in% all.names(bar)) refuse_bar(bar, "has a bar or a dot in it")
+    if ("offset" %in% vapply(formula_variables(bar[[2]]), operator_of, "")) {
+      refuse_bar(bar, "has an offset. Put it outside")
+    }
     grouping_variables(bar) # Other operators would drop or add terms without a word.
     with_context(
       reformulas::findbars(call("~", call("(", bar))),

@@ -42,8 +42,8 @@ check_special <- function(term, home) {
   }
   if (name %in% smooth_terms) {
     abort(
-      "formula", "The smooth term ", list_names(deparse1(term)), " is not supported. For a curve ",
-      "of fixed flexibility, use `splines::ns(x, df = 4)`."
+      c("unsupported", "formula"), "The smooth term ", list_names(deparse1(term)), " is not ",
+      "supported. For a curve of fixed flexibility, use `splines::ns(x, df = 4)`."
     )
   }
   if (name %in% names(special_terms) && (written != name || !is.null(found))) {

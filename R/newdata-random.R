@@ -1,70 +1,100 @@
 # The random terms of the rows to predict. They are the fit's, with these rows' `level` and `z`. A
 # level of zero leaves the term out of a row, unless `fresh` numbers it among the new levels.
 
-# Which of the fit's terms `re.form` asks for, and whether new levels are allowed.
-term_choice <- function(fit, re.form = NULL, allow.new.levels = FALSE) {
+# Which effects of each of the fit's terms `re.form` asks for, and so which terms are `used`. With
+# `redraw`, every level of the other terms is a new one.
+term_choice <- function(fit, re.form = NULL, allow.new.levels = FALSE, redraw = FALSE) {
   check_flag(allow.new.levels, "allow.new.levels")
   none <- is.atomic(re.form) && length(re.form) == 1 && is.na(re.form)
   check_argument(
     is.null(re.form) || none || inherits(re.form, "formula"), re.form, "re.form",
     "NULL, NA or a formula of random terms"
   )
-  used <- rep(is.null(re.form), length(fit$random))
-  if (inherits(re.form, "formula")) {
-    right <- re.form[[length(re.form)]]
-    parts <- split_sum(right)
-    keys <- vapply(fit$random, function(term) bar_key(term$bar), "")
-    wanted <- if (length(parts$bars) > 0) expand_bars(parts$bars)
-    lacking <- !vapply(wanted, bar_key, "") %in% keys
-    if (any(lacking) || length(all.vars(parts$fixed)) > 0) {
-      abort(
-        "argument", "`re.form` may hold only the fit's random terms, but has ",
-        list_names(vapply(c(wanted[lacking], all.vars(parts$fixed)), format, "")), "."
-      )
-    }
-    used <- keys %in% vapply(wanted, bar_key, "")
+  effects <- if (inherits(re.form, "formula")) {
+    chosen_effects(fit, re.form)
+  } else {
+    lapply(fit$random, function(term) rep(!none, length(term$columns)))
   }
-  list(used = used, allows_new = allow.new.levels)
+  used <- vapply(effects, any, NA)
+  if (redraw && !all(unlist(effects[used]))) {
+    abort("argument", "Correlated effects are drawn together, so `re.form` must have all or none.")
+  }
+  list(effects = effects, used = used, redrawn = redraw & !used, allows_new = allow.new.levels)
 }
 
-# The same for `(x | a:b)` and `(1 + x | b:a)`.
-bar_key <- function(bar) {
+chosen_effects <- function(fit, re.form) {
+  parts <- split_sum(re.form[[length(re.form)]])
+  wanted <- if (length(parts$bars) > 0) expand_bars(parts$bars)
+  keys <- lapply(fit$random, function(term) effect_keys(term$bar))
+  lacking <- Filter(function(bar) !all(effect_keys(bar) %in% unlist(keys)), wanted)
+  if (length(lacking) > 0 || length(all.vars(parts$fixed)) > 0) {
+    abort(
+      "argument", "`re.form` may hold only the fit's random effects, but has ",
+      list_names(vapply(c(lacking, all.vars(parts$fixed)), format, "")), "."
+    )
+  }
+  Map(function(term, keys) {
+    chosen <- keys %in% unlist(lapply(wanted, effect_keys))
+    if (all(chosen == chosen[1])) {
+      return(rep(chosen[1], length(term$columns)))
+    }
+    # Only the source of each column is read, and not its values.
+    first <- suppressWarnings(replay_formula(term$blueprint, training_data(fit, 1), TRUE)$x)
+    chosen[attr(first, "assign") + attr(term$blueprint$terms, "intercept")]
+  }, fit$random, keys)
+}
+
+# One for the intercept of a bar and for each of its terms; the same for `a:b` and `b:a` as groups.
+effect_keys <- function(bar) {
   terms <- terms(as.formula(call("~", bar[[2]])))
-  groups <- sort(vapply(grouping_variables(bar), deparse1, ""))
-  paste(c(attr(terms, "intercept"), sort(attr(terms, "term.labels")), "|", groups), collapse = " ")
+  groups <- toString(sort(vapply(grouping_variables(bar), deparse1, "")))
+  paste(c(if (attr(terms, "intercept") == 1) "1", attr(terms, "term.labels")), "|", groups)
 }
 
-# NULL if none is used.
+# The covariates of a term's chosen `effects`. Its intercept is that of their origin.
+chosen_covariates <- function(z, centre, effects) {
+  if (all(effects) || !any(effects)) {
+    return(z)
+  }
+  z <- less_centre(z, -centre)
+  z[, !effects] <- 0
+  z - z[, 1] %o% centre
+}
+
+# NULL if none is needed.
 training_terms <- function(fit, choice) {
-  if (any(choice$used)) {
-    Map(function(term, used) {
-      replace(term, "level", list(used * term$level))
-    }, fit$random, choice$used)
+  if (any(choice$used | choice$redrawn)) {
+    Map(function(term, effects, used, redrawn) {
+      z <- chosen_covariates(term$z, term$centre, effects)
+      fresh <- if (redrawn) term$level
+      replace(term, c("level", "fresh", "z"), list(used * term$level, fresh, z))
+    }, fit$random, choice$effects, choice$used, choice$redrawn)
   }
 }
 
 # Returns list(terms, known): a row is not known if it lacks a value that they need.
 replay_terms <- function(fit, newdata, choice) {
-  if (!any(choice$used)) {
+  if (!any(choice$used | choice$redrawn)) {
     return(list(known = TRUE))
   }
   data <- as_new_frame(newdata)
-  terms <- Map(function(term, used) {
-    if (!used) {
+  terms <- Map(function(term, effects, used, redrawn) {
+    if (!used && !redrawn) {
       z <- if (!is.null(term$z)) matrix(0, nrow(data), ncol(term$z))
       return(replace(term, c("level", "z"), list(integer(nrow(data)), z)))
     }
-    term[c("level", "fresh")] <- replay_levels(term, data, fit$blueprint, choice$allows_new)
+    term[c("level", "fresh")] <- replay_levels(term, data, fit$blueprint, choice$allows_new, redrawn)
     if (!is.null(term$z)) {
-      term$z <- less_centre(as.matrix(replay_formula(term$blueprint, data, TRUE)$x), term$centre)
+      z <- less_centre(as.matrix(replay_formula(term$blueprint, data, TRUE)$x), term$centre)
+      term$z <- chosen_covariates(z, term$centre, effects)
     }
     term
-  }, fit$random, choice$used)
+  }, fit$random, choice$effects, choice$used, choice$redrawn)
   known <- lapply(terms, function(term) !is.na(term$level) & complete_rows(term$z %||% matrix(0)))
   list(terms = terms, known = Reduce(`&`, known))
 }
 
-replay_levels <- function(term, data, blueprint, allows_new) {
+replay_levels <- function(term, data, blueprint, allows_new, redrawn) {
   absent <- setdiff(intersect(all.vars(term$bar[[3]]), blueprint$row_variables), names(data))
   if (length(absent) > 0) {
     abort(
@@ -72,16 +102,20 @@ replay_levels <- function(term, data, blueprint, allows_new) {
       "leave the random effects out with `re.form = NA`."
     )
   }
-  columns <- grouping_columns(term$bar, data, environment(blueprint$terms), "newdata")
+  home <- environment(blueprint$terms)
+  data <- with_training_types(data, blueprint$data[all.vars(term$bar[[3]])])
+  columns <- grouping_columns(term$bar, data, home, "newdata")
   if (any(lengths(columns) != nrow(data))) {
     abort("newdata", "The grouping factor ", list_names(term$group), " is not of `newdata`'s rows.")
   }
+  warn_if_dependent(grouping_variables(term$bar), data, home)
   joined <- function(codes) if (length(codes) == 1) codes[[1]] else do.call(paste, unname(codes))
   grouping <- term$grouping
   level <- match(joined(Map(match_values, columns, grouping$values)), joined(grouping$keys), 0L)
+  if (redrawn) level[] <- 0L
   level[Reduce(`|`, lapply(columns, is.na))] <- NA
   new <- which(level == 0)
-  if (length(new) > 0 && !allows_new) {
+  if (length(new) > 0 && !allows_new && !redrawn) {
     labels <- do.call(paste, c(unname(lapply(columns, `[`, new)), sep = ":"))
     abort(
       "newdata", "The grouping factor ", list_names(term$group), " has the level ",

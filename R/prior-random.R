@@ -40,6 +40,7 @@ ep_random <- function(sd = NULL, lkj = 1) {
 
 #' @export
 print.ep_random <- function(x, ...) {
+  warn_of_dots(...)
   given <- if (is.null(x$sd)) "the default" else paste(c(rbind(names(x$sd), x$sd)), collapse = " ")
   cat("Prior: exponential sds with mean ", given, "; LKJ(", x$lkj, ") correlations\n", sep = "")
   invisible(x)
@@ -88,14 +89,15 @@ resolve_random <- function(prior, terms, unit) {
 # What a summary says of the random terms. `roots` are at the medians.
 random_notes <- function(model, roots) {
   terms <- model$design$random
-  notes <- Map(function(term, root, mean) {
-    far <- sqrt(rowSums(root^2)) > 5 * mean
+  notes <- Map(function(term, root, mean, pairs) {
+    far <- sqrt(rowSums(root^2)) > 5 * mean & pairs >= fewest_pairs
     alone <- term$count == nrow(model$design$x) && term$columns[1] == "(Intercept)" &&
       !is.null(traits_of(model$family)$noise) && is.null(model$family$parameter)
     fixed <- model$design$names
     twice <- term$columns[1] == "(Intercept)" && term$count <= length(fixed) &&
       sum(paste0(term$group, level_labels(term)) %in% fixed) >= term$count - 1
     c(
+      if (pairs < fewest_pairs) describe_unidentified(term, pairs),
       if (twice) {
         paste0(
           list_names(term$group), " is a fixed effect too, so only the priors divide its levels' ",
@@ -121,6 +123,6 @@ random_notes <- function(model, roots) {
         )
       }
     )
-  }, terms, roots, model$prior$random$sd)
+  }, terms, roots, model$prior$random$sd, pairs_in_levels(terms, model$response, model$family))
   unlist(notes)
 }

@@ -18,7 +18,7 @@ review_prior <- function(fit, prior, last = NULL) {
   # Were the prior true, `away` would have the variance `learned`. A tight prior lets the mean move
   # little, so a small move can show a large conflict.
   learned <- pmax.int(1 - own, 1e-4)
-  limit <- qnorm(pnorm(-3) / length(sd), lower.tail = FALSE)
+  limit <- qnorm(pnorm(-3) / max(length(sd), 1), lower.tail = FALSE)
   conflict <- which(away^2 > pmin.int(9, limit^2 * learned) & prior$group == 0)
 
   weak <- prior$weak

@@ -84,6 +84,7 @@ shrinking_prior <- function(kind, fields, standardize, keep) {
 
 #' @export
 print.ep_prior <- function(x, ...) {
+  warn_of_dots(...)
   kept <- if (!is.null(x$keep)) paste("; the weak default for", list_names(x$keep))
   cat("Prior: ", kind_of(x)$text(x), kept, "\n", sep = "")
   invisible(x)
