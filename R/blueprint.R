@@ -53,3 +53,10 @@ slim_object <- function(value, depth) {
   }
   value
 }
+
+# The variables of a formula fit, on `some` of the rows that it used.
+training_data <- function(fit, some = TRUE) {
+  rows <- fit$blueprint$rows[some]
+  columns <- lapply(fit$blueprint$data, take_rows, rows)
+  structure(columns, class = "data.frame", row.names = seq_along(rows))
+}

@@ -100,15 +100,6 @@ choose_one <- function(value, choices, name) {
   choices[found]
 }
 
-check_no_dots <- function(...) {
-  if (...length() == 0) {
-    return(invisible())
-  }
-  names <- ...names() %||% rep("", ...length())
-  names <- ifelse(is.na(names) | names == "", "an unnamed argument", paste0("`", names, "`"))
-  abort("argument", "Nothing here uses ", list_some(names), ". Check its spelling, or remove it.")
-}
-
 check_installed <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort("package", "Install the package ", package, " to ", purpose, ".")

@@ -2,8 +2,8 @@
 #'
 #' `ep_draws()` gives draws of the coefficients, which follow their corrected marginals, or
 #' [their mixtures][ep_adaptive]. A wide fit takes O(np) a draw and forms no p x p matrix.
-#' `simulate()` gives posterior predictive draws of the training responses, each from a new draw of
-#' the coefficients and of any random effects of the same groups. Both use R's random numbers.
+#' `simulate()` gives posterior predictive draws of the responses, each from a new draw of the
+#' coefficients. Both use R's random numbers.
 #'
 #' @param fit,object A fit from [ep_glm()].
 #' @param ndraws,nsim The number of draws.
@@ -14,6 +14,10 @@
 #'   and goes with the coefficients as far as the fit's points of integration show. One that was
 #'   plugged in is constant.
 #' @param seed As in [simulate()].
+#' @param re.form The random terms that keep their groups: `NULL` for all, `NA` for none, or a
+#'   formula of some. As in lme4, the others get new effects from the population in each
+#'   simulation. Note that lme4's default is `NA`.
+#' @param newdata,allow.new.levels,offset,trials,weights As in [predict.ep_glm()].
 #' @param ... Must be empty.
 #' @return `ep_draws()` gives a matrix with a row for each draw. `simulate()` gives a data frame
 #'   with a column for each: a factor if the response was one, and successes if it had trials.
@@ -54,7 +58,6 @@ ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE) 
 named_draws <- function(fit, ndraws, positions, random = FALSE) {
   draws <- coefficient_draws(fit, ndraws, positions)
   if (random) draws$effects <- effect_draws(fit, draws)
-  if (has_mixture(fit)) draws$values <- draws_of_mixture(draws, fit, positions)
   dimnames(draws$values) <- list(NULL, names(fit$coefficients)[positions])
   draws
 }
@@ -79,7 +82,7 @@ linear_draws <- function(fit, rows, ndraws) {
   check_count(ndraws, "ndraws")
   x <- rows$x
   check_memory(as.double(ndraws) * nrow(x), paste(big(ndraws), "draws of each row"), "Take fewer")
-  law <- if (is_conditioned(fit) || !is.null(rows$terms)) linear_law(fit, rows, "response")
+  law <- if (has_shapes(fit) || !is.null(rows$terms)) linear_law(fit, rows, "response")
   tabled <- any(has_table(law))
   size <- if (tabled) max(ndraws, fewest_ranked) else ndraws
   count <- length(fit$sd) + count_effects(rows$terms)
@@ -112,17 +115,20 @@ response_draws <- function(fit, rows, ndraws, chosen = seq_len(nrow(rows$x))) {
 
 #' @rdname ep_draws
 #' @export
-simulate.ep_glm <- function(object, nsim = 1, seed = NULL, ...) {
+simulate.ep_glm <- function(object, nsim = 1, seed = NULL, ..., newdata = NULL, re.form = NULL,
+                            allow.new.levels = FALSE, offset = NULL, trials = NULL,
+                            weights = NULL) {
   check_no_dots(...)
   check_count(nsim, "nsim")
-  fit <- fit_with_rows(object, "`simulate()`")
+  fit <- if (is.null(newdata)) fit_with_rows(object, "`simulate()`") else current_fit(object)
+  choice <- term_choice(fit, re.form, allow.new.levels, redraw = TRUE)
+  rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
   state <- if (is.null(seed)) random_state() else structure(seed, kind = as.list(RNGkind()))
-  draws <- from_seed(seed, response_draws(fit, observation_rows(fit, NULL), nsim))
-  draws <- as.data.frame(by_row(fit, t(draws)))
+  draws <- as.data.frame(rows$restore(t(from_seed(seed, response_draws(fit, rows, nsim)))))
   names(draws) <- paste0("sim_", seq_len(nsim))
   levels <- fit$response$levels
   ordered <- family_traits(fit)$ordered
-  if (!is.null(levels) && !family_traits(fit)$quasi) {
+  if (!is.null(levels) && !family_traits(fit)$quasi && is.null(trials)) {
     draws[] <- lapply(draws, factor, seq_along(levels) - !ordered, levels, ordered = ordered)
   }
   structure(draws, seed = state)

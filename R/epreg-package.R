@@ -49,8 +49,9 @@
 .onLoad <- function(libname, pkgname) {
   process$id <- Sys.getpid()
   process$instructions <- cpp_instruction_sets()
-  setHook(packageEvent("parsnip", "onLoad"), function(...) register_parsnip_engines())
-  if (isNamespaceLoaded("parsnip")) register_parsnip_engines()
-  setHook(packageEvent("marginaleffects", "onLoad"), function(...) register_marginaleffects())
-  if (isNamespaceLoaded("marginaleffects")) register_marginaleffects()
+  registrations <- list(
+    parsnip = register_parsnip_engines, marginaleffects = register_marginaleffects,
+    ggeffects = register_ggeffects
+  )
+  lapply(partners, function(package) welcome_partner(package, registrations[[package]]))
 }

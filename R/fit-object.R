@@ -71,6 +71,11 @@ parameter_names <- function(fit) {
 
 learns_parameter <- function(fit) length(parameter_names(fit)) > 0
 
+# The family as it was given.
+family_to_learn <- function(fit) {
+  if (learns_parameter(fit)) replace(fit$family, "parameter", list(NULL)) else fit$family
+}
+
 # The positions of the coefficients that a user sees.
 reported_positions <- function(fit) {
   all <- seq_along(fit$coefficients)
@@ -79,7 +84,7 @@ reported_positions <- function(fit) {
 
 # The names of ep_hyper(), where they stand beside those of the coefficients.
 learned_labels <- function(fit) {
-  make.unique(c(names(fit$coefficients), names(fit$hyper)))[-seq_along(fit$coefficients)]
+  utils::tail(make.unique(c(names(fit$coefficients), names(fit$hyper))), length(fit$hyper))
 }
 
 # A value for each training row, named, and padded where `na.exclude` dropped a row.

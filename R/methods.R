@@ -19,7 +19,10 @@
 #' @param parm Coefficients, by name or position. All by default.
 #' @param level The probability inside an interval.
 #' @param type The kind of residual or weight, as for [glm()].
-#' @param complete Has no effect, because no coefficient is ever aliased.
+#' @param fixed.only,random.only Whether to give only the fixed, or only the random, part of a mixed
+#'   model's formula. Its `terms()` are always those of the fixed part.
+#' @param complete,use.fallback,env Other functions of `stats` pass these. As for a fit from
+#'   `glm()` with no aliased coefficient, they have no effect.
 #' @param ... Must be empty.
 #' @return As for a fit from [glm()].
 #' @examples
@@ -90,11 +93,15 @@ coefficient_table <- function(fit, level, positions = reported_positions(fit)) {
 
 #' @rdname ep_glm-methods
 #' @export
-nobs.ep_glm <- function(object, ...) current_fit(object)$n
+nobs.ep_glm <- function(object, ..., use.fallback = FALSE) {
+  check_no_dots(...)
+  current_fit(object)$n
+}
 
 #' @rdname ep_glm-methods
 #' @export
 family.ep_glm <- function(object, ...) {
+  check_no_dots(...)
   fit <- current_fit(object)
   traits <- family_traits(fit)
   traits$as_glm(fit$family$parameter, glm_link(fit$family$link %||% traits$link))
@@ -102,9 +109,18 @@ family.ep_glm <- function(object, ...) {
 
 #' @rdname ep_glm-methods
 #' @export
-formula.ep_glm <- function(x, ...) {
+formula.ep_glm <- function(x, ..., fixed.only = FALSE, random.only = FALSE, env = NULL) {
+  check_no_dots(...)
+  check_flag(fixed.only, "fixed.only")
+  check_flag(random.only, "random.only")
+  if (fixed.only && random.only) abort("argument", "Give `fixed.only` or `random.only`, not both.")
   fit <- current_fit(x)
   formula <- plain_formula(fit)
+  if (fixed.only) formula <- split_formula(formula)$fixed
+  if (random.only) {
+    bars <- lapply(mixed_fit(fit, "`random.only = TRUE`")$blueprint$bars, function(bar) call("(", bar))
+    formula <- new_formula(formula, Reduce(function(a, b) call("+", a, b), bars))
+  }
   local <- intersect(origin_of(fit)$local, fit$blueprint$row_variables)
   if (length(local) > 0 && is.null(fit$shards)) {
     variables <- original_variables(fit, local, parent.frame())
@@ -123,7 +139,13 @@ plain_formula <- function(fit) {
 
 #' @rdname ep_glm-methods
 #' @export
-terms.ep_glm <- function(x, ...) fit_with_formula(x, "`terms()`")$blueprint$terms
+terms.ep_glm <- function(x, ..., fixed.only = TRUE) {
+  check_no_dots(...)
+  fit <- fit_with_formula(x, "`terms()`")
+  only_fixed <- isTRUE(fixed.only) || is.null(fit$random)
+  check_argument(only_fixed, fixed.only, "fixed.only", "TRUE for the terms of a mixed model")
+  fit$blueprint$terms
+}
 
 #' @rdname ep_glm-methods
 #' @export

@@ -5,11 +5,16 @@
 
 #' @exportS3Method parameters::model_parameters
 model_parameters.ep_glm <- function(model, ci = 0.95, effects = "all", standardize = NULL, ...) {
+  check_partner("parameters")
   fit <- current_fit(model)
   check_argument(!identical(standardize, "refit"), standardize, "standardize", "\"basic\" or NULL")
   effects <- choose_one(effects, c("all", "fixed", "random"), "effects")
   check_own_uncertainty(...)
   if (effects == "random") mixed_fit(fit, "`effects = \"random\"`")
+  if (!is.null(standardize) && effects == "random") {
+    abort("argument", "Only fixed effects can be standardized. Remove `standardize` or `effects`.")
+  }
+  if (!is.null(standardize)) effects <- "fixed"
   table <- utils::getS3method("model_parameters", "default", envir = asNamespace("parameters"))(
     fit, ci = ci, standardize = standardize, ...
   )
@@ -37,6 +42,14 @@ check_own_uncertainty <- function(vcov = NULL, bootstrap = FALSE, p_adjust = NUL
   }
 }
 
+# parameters passes "wald" for any model that it does not know.
+check_fixed_quantiles <- function(..., effects = "fixed", method = NULL) {
+  check_own_uncertainty(...)
+  check_argument(!identical(effects, "random"), effects, "effects", "\"fixed\" here")
+  central <- is.null(method) || tolower(method) %in% c("eti", "quantile", "wald")
+  check_argument(central, method, "method", "\"ETI\", since the intervals are central ones")
+}
+
 # With the names that parameters gives those of lme4.
 with_random_parameters <- function(table, fit, levels) {
   rows <- random_parameters(fit, 0.95)
@@ -46,7 +59,7 @@ with_random_parameters <- function(table, fit, levels) {
   added$Parameter <- ifelse(
     is.na(rows$var2), paste0("SD (", first, ")"), paste0("Cor (", first, "~", rows$var2, ")")
   )
-  added[intersect(c("Coefficient", "Std_Coefficient"), names(table))] <- rows$mean
+  added$Coefficient <- rows$mean
   added$SE <- rows$sd
   if (length(levels) == 1) added$CI <- levels
   for (level in levels) {
@@ -70,7 +83,7 @@ direction_chances <- function(fit) {
 
 #' @exportS3Method parameters::standard_error
 standard_error.ep_glm <- function(model, ...) {
-  check_own_uncertainty(...)
+  check_fixed_quantiles(...)
   fit <- current_fit(model)
   by_parameter(fit, SE = fit$sd[reported_positions(fit)])
 }
@@ -78,7 +91,7 @@ standard_error.ep_glm <- function(model, ...) {
 # As parameters defines it for a Bayesian model.
 #' @exportS3Method parameters::p_value
 p_value.ep_glm <- function(model, ...) {
-  check_own_uncertainty(...)
+  check_fixed_quantiles(...)
   fit <- current_fit(model)
   by_parameter(fit, p = pmin(2 * (1 - direction_chances(fit)), 1))
 }
@@ -86,6 +99,7 @@ p_value.ep_glm <- function(model, ...) {
 # modelsummary takes the foot of its tables from here.
 #' @exportS3Method performance::model_performance
 model_performance.ep_glm <- function(model, metrics = "all", verbose = TRUE, ...) {
+  warn_of_dots(...)
   fit <- fit_with_rows(model, "`model_performance()`")
   rows <- loo_rows(fit)
   used <- rows$copies > 0
@@ -101,9 +115,18 @@ model_performance.ep_glm <- function(model, metrics = "all", verbose = TRUE, ...
   structure(table, class = c("performance_model", "data.frame"))
 }
 
+# The default would compare likelihoods as though every row were one trial.
+#' @exportS3Method performance::r2
+r2.ep_glm <- function(model, ...) performance::r2_bayes(model, ...)
+
+#' @exportS3Method performance::r2_posterior
+r2_posterior.ep_glm <- function(model, verbose = TRUE, ..., seed = 1) {
+  list(R2_Bayes = bayes_R2.ep_glm(model, ..., seed = seed))
+}
+
 #' @exportS3Method bayestestR::ci
 ci.ep_glm <- function(x, ci = 0.95, ...) {
-  check_own_uncertainty(...)
+  check_fixed_quantiles(...)
   fit <- current_fit(x)
   do.call(rbind, lapply(ci, function(level) {
     ends <- confint(fit, level = level)

@@ -15,7 +15,10 @@
 #' @param newdata New data to predict, in place of the training rows.
 #' @param type.predict,se_fit,interval As `type`, `se.fit` and `interval` of [predict.ep_glm()].
 #' @param type.residuals As `type` of [residuals.ep_glm()].
-#' @param ... For `augment()`, passed to [predict.ep_glm()]. Otherwise unused.
+#' @param ... For `augment()`, passed to [predict.ep_glm()]. Otherwise it has no effect, and gets a
+#'   warning.
+#' @param scales For `"ran_pars"`, `"sdcor"` gives sds and correlations, and `"vcov"` variances and
+#'   covariances. The second summarises a fixed set of draws.
 #' @return
 #' * `tidy()`: each coefficient's posterior mean (`estimate`) and sd (`std.error`).
 #' * `glance()`: one row, with `nobs`, `log_evidence`, `elpd_loo`, `converged`, `sweeps`, and
@@ -29,17 +32,19 @@
 #' @name ep_glm-tidiers
 #' @exportS3Method generics::tidy
 tidy.ep_glm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE,
-                        effects = "fixed", ...) {
+                        effects = "fixed", ..., scales = NULL) {
+  warn_of_dots(...)
   check_flag(conf.int, "conf.int")
   check_flag(exponentiate, "exponentiate")
   check_level(conf.level, "conf.level")
   fit <- current_fit(x)
   check_argument(is.character(effects) && length(effects) > 0, effects, "effects", "text")
   effects <- unique(vapply(effects, choose_one, "", names(tidy_parts), "effects"))
+  scale <- random_scale(scales, effects)
   if (is.null(fit$random) && "fixed" %in% effects) effects <- "fixed"
   if (!identical(effects, "fixed")) mixed_fit(fit, "Tidying random effects")
   out <- do.call(rbind, lapply(effects, function(effect) {
-    part <- tidy_parts[[effect]](fit, conf.level)
+    part <- tidy_parts[[effect]](fit, conf.level, scale)
     numbers <- unname(part$table)
     if (exponentiate && effect != "ran_pars") numbers[, -2] <- exp(numbers[, -2])
     colnames(numbers) <- c("estimate", "std.error", "conf.low", "conf.high")
@@ -49,28 +54,40 @@ tidy.ep_glm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = F
     if (identical(effects, "fixed")) c("effect", "group"), if (!"ran_vals" %in% effects) "level",
     if (!conf.int) c("conf.low", "conf.high")
   )
-  as_tidy(out[!names(out) %in% unwanted])
+  as_tidy(`rownames<-`(out[!names(out) %in% unwanted], NULL))
+}
+
+# broom.mixed takes a scale for each of the `effects`, and reads only that of "ran_pars".
+random_scale <- function(scales, effects) {
+  if (is.null(scales)) {
+    return("sdcor")
+  }
+  ok <- "ran_pars" %in% effects && length(scales) %in% c(1, length(effects))
+  check_argument(ok, scales, "scales", "one for each of `effects`, which must have \"ran_pars\"")
+  own <- rep_len(scales, length(effects))[effects == "ran_pars"]
+  choose_one(own, c("sdcor", "vcov"), "scales")
 }
 
 # Each gives list(group, level, term, table), the last as coefficient_table() does. The names are
 # those of broom.mixed.
 tidy_parts <- list(
-  fixed = function(fit, level) {
+  fixed = function(fit, level, scale) {
     table <- coefficient_table(fit, level)
     if (!is.null(fit$cutpoints)) {
       table <- rbind(table, hyper_table(fit, level)[fit$cutpoints, , drop = FALSE])
     }
     list(group = NA_character_, level = NA_character_, term = rownames(table), table = table)
   },
-  ran_pars = function(fit, level) {
-    rows <- random_parameters(fit, level)
-    sds <- paste0("sd__", ifelse(is.na(rows$var1), "Observation", rows$var1))
+  ran_pars = function(fit, level, scale) {
+    rows <- (if (scale == "vcov") random_covariances else random_parameters)(fit, level)
+    labels <- if (scale == "vcov") c("var__", "cov__") else c("sd__", "cor__")
+    sds <- paste0(labels[1], ifelse(is.na(rows$var1), "Observation", rows$var1))
     list(
       group = rows$grp, level = NA_character_, table = as.matrix(rows[-(1:3)]),
-      term = ifelse(is.na(rows$var2), sds, paste0("cor__", rows$var1, ".", rows$var2))
+      term = ifelse(is.na(rows$var2), sds, paste0(labels[2], rows$var1, ".", rows$var2))
     )
   },
-  ran_vals = function(fit, level) {
+  ran_vals = function(fit, level, scale) {
     rows <- as.data.frame(ranef(fit))
     ends <- rows$condval + rows$condsd %o% qnorm(c(1 - level, 1 + level) / 2)
     list(
@@ -83,6 +100,7 @@ tidy_parts <- list(
 #' @rdname ep_glm-tidiers
 #' @exportS3Method generics::glance
 glance.ep_glm <- function(x, ...) {
+  warn_of_dots(...)
   fit <- current_fit(x)
   has_rows <- is.null(fit$shards)
   likelihood <- if (has_rows) logLik(fit)

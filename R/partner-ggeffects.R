@@ -3,7 +3,13 @@
 
 # See ?`epreg-partners`.
 
-#' @exportS3Method ggeffects::get_predictions
+# Older versions lack the generic, and would not load beside an entry for it in NAMESPACE.
+register_ggeffects <- function() {
+  if ("get_predictions" %in% getNamespaceExports("ggeffects")) {
+    registerS3method("get_predictions", "ep_glm", get_predictions.ep_glm, asNamespace("ggeffects"))
+  }
+}
+
 get_predictions.ep_glm <- function(model, data_grid = NULL, terms = NULL, ci_level = 0.95,
                                    type = "fixed", typical = NULL, vcov = NULL, vcov_args = NULL,
                                    condition = NULL, interval = "confidence",
@@ -23,6 +29,13 @@ get_predictions.ep_glm <- function(model, data_grid = NULL, terms = NULL, ci_lev
     level = if (bounded) ci_level else 0.95,
     re.form = if (type == "random") with_bars(y ~ 1, bars) else NA, ...
   )
+  # An ordinal fit has a row for each class.
+  if (is.list(found)) {
+    classes <- rep(colnames(found$fit), each = nrow(data_grid))
+    data_grid <- data_grid[rep_len(seq_len(nrow(data_grid)), length(classes)), , drop = FALSE]
+    data_grid$response.level <- classes
+    found <- do.call(cbind, lapply(found, c))
+  }
   if (!bounded) found[, c("lwr", "upr")] <- NA
   data_grid[c("predicted", "conf.low", "conf.high")] <- as.data.frame(unname(found))
   data_grid

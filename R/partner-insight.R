@@ -4,16 +4,16 @@
 # What insight's default methods would get wrong. marginaleffects, ggeffects, modelsummary and the
 # easystats packages all read a model through it. See ?`epreg-partners`.
 
-# The variables of a formula fit, on the rows that it used.
-training_data <- function(fit) {
-  columns <- lapply(fit$blueprint$data, take_rows, fit$blueprint$rows)
-  structure(columns, class = "data.frame", row.names = seq_along(fit$blueprint$rows))
-}
-
 #' @exportS3Method insight::get_data
-get_data.ep_glm <- function(x, ...) {
+get_data.ep_glm <- function(x, effects = "all", ...) {
   fit <- fit_with_rows(fit_with_formula(x, "`get_data()`"), "`get_data()`")
+  effects <- choose_one(effects, c("all", "fixed", "random"), "effects")
   data <- training_data(fit)
+  groups <- unlist(lapply(fit$blueprint$bars, function(bar) all.vars(bar[[3]])))
+  if (effects == "random") {
+    return(data[intersect(groups, names(data))])
+  }
+  if (effects == "fixed") data[setdiff(groups, all.vars(fit$blueprint$terms))] <- NULL
   name <- find_weights.ep_glm(fit)
   if (!is.null(name)) data[[name]] <- model.weights(fit$model)
   data
@@ -35,9 +35,8 @@ find_formula.ep_glm <- function(x, ...) {
   }
   whole <- formula(fit)
   parts <- list(conditional = split_formula(whole)$fixed)
-  random <- lapply(fit$blueprint$bars, function(bar) {
-    as.formula(call("~", bar), environment(whole))
-  })
+  bars <- if (length(fit$blueprint$bars) > 0) expand_bars(fit$blueprint$bars)
+  random <- lapply(bars, function(bar) as.formula(call("~", bar), environment(whole)))
   if (length(random) > 0) parts$random <- if (length(random) == 1) random[[1]] else random
   structure(parts, class = c("insight_formula", "list"))
 }
@@ -53,20 +52,21 @@ get_statistic.ep_glm <- function(x, ...) {
 }
 
 #' @exportS3Method insight::get_predicted
-get_predicted.ep_glm <- function(x, data = NULL, predict = "expectation", ci = NULL,
-                                 include_random = TRUE, verbose = TRUE, ...) {
+get_predicted.ep_glm <- function(x, data = newdata, predict = "expectation", ci = NULL,
+                                 include_random = TRUE, verbose = TRUE, ..., newdata = NULL) {
+  if (!missing(data) && !is.null(newdata)) abort("argument", "Give `data` or `newdata`, not both.")
   kind <- choose_one(predict, c("expectation", "response", "link", "prediction"), "predict")
   check_flag(include_random, "include_random")
   if (kind != "link") refuse_ordinal(x, "An expected response", "Use `predict(type = \"probs\")`.")
   at <- function(...) {
-    stats::predict(
-      x, data, if (kind == "link") "link" else "response", ..., re.form = if (!include_random) NA
-    )
+    type <- if (kind == "link") "link" else "response"
+    stats::predict(x, newdata = data, type = type, re.form = if (!include_random) NA, ...)
   }
   if (is.null(ci)) {
     return(structure(unname(at(...)), class = c("get_predicted", "numeric")))
   }
-  found <- at(TRUE, if (kind == "prediction") "prediction" else "credible", ci, ...)
+  interval <- if (kind == "prediction") "prediction" else "credible"
+  found <- at(se.fit = TRUE, interval = interval, level = ci, ...)
   ends <- data.frame(CI_low = unname(found$fit[, "lwr"]), CI_high = unname(found$fit[, "upr"]))
   structure(
     unname(found$fit[, "fit"]),

@@ -91,6 +91,7 @@ by_observation <- function(totals, copies) {
 
 #' @export
 print.ep_loo <- function(x, digits = 1, ...) {
+  warn_of_dots(...)
   cat("Computed from the EP cavities of ", count_of(nrow(x$pointwise), "row"), ".\n\n", sep = "")
   print(round(x$estimates, digits))
   invisible(x)

@@ -38,7 +38,10 @@ register_engine <- function(model, mode, family, methods) {
 }
 
 parsnip_method <- function(post, type = "response", ...) {
-  arguments <- list(object = quote(object$fit), newdata = quote(new_data), ...)
+  # A grouped fold holds only levels that its fit never saw.
+  arguments <- list(
+    object = quote(object$fit), newdata = quote(new_data), allow.new.levels = TRUE, ...
+  )
   arguments$type <- type
   list(pre = NULL, post = post, func = c(fun = "predict"), args = arguments)
 }

@@ -103,7 +103,7 @@ predictive_interval.ep_glm <- function(object, prob = 0.9, newdata = NULL, draws
   fit <- current_fit(object)
   choice <- term_choice(fit, re.form, allow.new.levels)
   rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
-  ends <- observation_interval(fit$family, linear_law(fit, rows, "response"), rows$theta, prob)
+  ends <- observation_interval(fit$family, linear_law(fit, rows, "observation"), rows$theta, prob)
   ends <- transformed(rows$restore(ends), fun)
   # A decreasing function swaps the ends.
   ends[] <- c(pmin(ends[, 1], ends[, 2]), pmax(ends[, 1], ends[, 2]))
@@ -217,6 +217,7 @@ prior_summary.ep_glm <- function(object, ...) {
 
 #' @export
 print.ep_prior_summary <- function(x, ...) {
+  warn_of_dots(...)
   cat(paste0("Prior of the ", names(x$description), ": ", x$description), sep = "\n")
   print(utils::head(cbind(mean = x$mean, sd = x$sd), 20), digits = 3)
   if (length(x$sd) > 20) cat("... and", big(length(x$sd) - 20), "more\n")

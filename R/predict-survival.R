@@ -10,8 +10,7 @@ predict_survival <- function(fit, rows, request) {
   predicted <- function(parts, time) {
     time <- rep(time, length(parts$row))
     below <- pmin(predictive_cdf(fit$family, time, parts$mean, parts$var, parts$theta), 1)
-    # The weights add up to one only to rounding.
-    over_parts(parts, 1 - below) / over_parts(parts, 1 + 0 * below)
+    over_parts(parts, 1 - below)
   }
   at_each(fit, rows, request, times, predicted, function(eta, sigma, time) {
     place <- max(min(traits$forward(time), largest_size), -largest_size)

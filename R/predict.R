@@ -90,13 +90,19 @@ predict_mean <- function(fit, rows, request) {
   curved <- type == "response" && !family_traits(fit)$additive
   eta <- linear_law(fit, rows, if (curved) "response" else if (request$se.fit) "sd" else "mean")
   if (curved) check_tails(fit, eta)
+  found <- if (type == "link") {
+    list(mean = law_mean(eta), sd = if (request$se.fit) sqrt(law_var(eta)))
+  } else {
+    moments <- list(
+      mean = response_mean(fit$family, eta), sd = if (request$se.fit) response_sd(fit$family, eta)
+    )
+    stable_summaries(moments, fit, rows, eta)
+  }
   count <- rows$trials %||% 1
   as_prediction(
-    rows, if (type == "link") law_mean(eta) else count * response_mean(fit$family, eta),
+    rows, count * found$mean,
     if (request$interval != "none") interval_ends(fit, rows, type, request$interval, request$level),
-    if (request$se.fit) {
-      if (type == "link") sqrt(law_var(eta)) else count * response_sd(fit$family, eta)
-    }
+    if (request$se.fit) count * found$sd
   )
 }
 
@@ -112,7 +118,8 @@ fitted_means <- function(fit) {
   if (family_traits(fit)$ordered) {
     return(level_moments(class_chances(fit, prediction_rows(fit, NULL)))$mean)
   }
-  eta <- linear_law(fit, prediction_rows(fit, NULL), "response")
+  needed <- if (family_traits(fit)$additive) "mean" else "response"
+  eta <- linear_law(fit, prediction_rows(fit, NULL), needed)
   check_tails(fit, eta)
   response_mean(fit$family, eta)
 }
@@ -131,6 +138,7 @@ prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, choice =
     rows$restore <- function(values) by_row(fit, values)
     rows$terms <- training_terms(fit, choice)
   } else {
+    newdata <- with_exact_labels(newdata, fit$blueprint$formula)
     random <- replay_terms(fit, newdata, choice)
     rows <- new_design(fit, newdata, offset, known & random$known)
     if (!is.null(random$terms)) rows$terms <- terms_at(random$terms, rows$complete)
@@ -140,7 +148,7 @@ prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, choice =
     }
   }
   rows$training <- is.null(newdata)
-  rows$as_fitted <- rows$training && all(choice$used)
+  rows$as_fitted <- rows$training && all(unlist(choice$effects))
   rows["trials"] <- list(prediction_trials(fit, trials, rows$complete))
   check_domain(fit, rows)
   rows
@@ -161,7 +169,7 @@ prediction_trials <- function(fit, trials, complete) {
 
 interval_ends <- function(fit, rows, type, interval, level) {
   traits <- family_traits(fit)
-  eta <- linear_law(fit, rows, if (interval == "credible") "quantiles" else "response")
+  eta <- linear_law(fit, rows, if (interval == "credible") "quantiles" else "observation")
   if (interval == "credible") {
     ends <- law_interval(eta, level)
     if (type == "response") ends[] <- (rows$trials %||% 1) * traits$inverse(ends)

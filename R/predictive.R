@@ -31,7 +31,7 @@ observation_interval <- function(family, eta, theta, level) {
   }
   noise <- traits_of(family)$noise
   if (!is.null(noise)) {
-    return(law_interval(new_law(eta$weight, eta$mean, eta$var + noise(theta)), level))
+    return(law_interval(noisy_law(eta, noise(theta)), level))
   }
   in_chunks(nrow(theta), ceiling(1e4 / ncol(theta)), join = rbind, function(rows) {
     parts <- law_parts(law_rows(eta, rows))
@@ -102,6 +102,7 @@ predictive_quantile <- function(family, p, parts) {
   }
   quantile <- ifelse(high < 700 | !logged, value(high), Inf)
   if (discrete) quantile <- ifelse(reaches(value(low), seq_along(low)), value(low), quantile)
-  if (traits$quasi) quantile <- round_near(quantile * !reaches(0 * low, seq_along(low)))
+  # A law of fractional counts or of proportions has a mass at zero.
+  if (isFALSE(traits$whole)) quantile <- round_near(quantile * !reaches(0 * low, seq_along(low)))
   pmin(quantile, traits$largest(highest(parts$theta)))
 }

@@ -7,6 +7,9 @@
 #' @param condVar Whether to add the posterior covariance of each level's effects.
 #' @param sigma Not used: the sds are in the units of the linear predictor.
 #' @param digits The significant digits to print.
+#' @param comp The columns to print: `"Std.Dev."`, `"Variance"` or both.
+#' @param order `"cov.last"` lists a term's variances and then its covariances. `"lower.tri"` goes
+#'   down the columns of its matrix.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param ... Must be empty, except for `print()`.
 #' @return
@@ -18,8 +21,8 @@
 #'   sd `condsd`, and [plot()][plot.ep_ranef] draws them.
 #' * `VarCorr()`: a covariance matrix for each term, with the attributes `stddev` and
 #'   `correlation`. Those are posterior medians; their intervals are in `summary(fit)$hyper`. For
-#'   the Gaussian family, the attribute `sc` of the whole is sigma. `as.data.frame()` has the
-#'   columns `grp`, `var1`, `var2`, `vcov` and `sdcor`.
+#'   a family with a dispersion or a scale, the attribute `sc` of the whole is [sigma()].
+#'   `as.data.frame()` has the columns `grp`, `var1`, `var2`, `vcov` and `sdcor`.
 #' @examples
 #' fit <- ep_glm(weight ~ Time + (Time | Chick), "gaussian", ChickWeight)
 #' fixef(fit)
@@ -93,6 +96,7 @@ effect_names <- function(terms) {
 #' @rdname ep_glm-random
 #' @export
 as.data.frame.ep_ranef <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_frame_dots(...)
   parts <- Map(function(frame, group) {
     arrays <- attr(frame, "postVar")
     variances <- lapply(if (is.list(arrays)) arrays else list(arrays), function(array) {
@@ -114,75 +118,5 @@ as.data.frame.ep_ranef <- function(x, row.names = NULL, optional = FALSE, ...) {
 #' @export
 print.ep_ranef <- function(x, ...) {
   print(unclass(x), ...)
-  invisible(x)
-}
-
-#' @rdname ep_glm-random
-#' @export
-VarCorr.ep_glm <- function(x, sigma = 1, ...) {
-  check_no_dots(...)
-  check_argument(identical(sigma, 1), sigma, "sigma", "left out")
-  fit <- mixed_fit(x, "`VarCorr()`")
-  matrices <- Map(function(term, names) {
-    k <- length(term$columns)
-    sd <- setNames(fit$hyper[names[seq_len(k)]], term$columns)
-    correlation <- array(diag(k), c(k, k), list(term$columns, term$columns))
-    pairs <- lower_pairs(k)
-    correlation[rbind(pairs, pairs[, 2:1])] <- fit$hyper[names[-seq_len(k)]]
-    structure(correlation * tcrossprod(sd), stddev = sd, correlation = correlation)
-  }, fit$random, covariance_names(fit$random))
-  noisy <- !is.null(family_traits(fit)$noise)
-  structure(
-    setNames(matrices, vapply(fit$random, `[[`, "", "name")),
-    sc = if (noisy) fit$family$parameter else 1, useSc = noisy,
-    class = c("ep_varcorr", "VarCorr.merMod")
-  )
-}
-
-#' @rdname ep_glm-random
-#' @export
-as.data.frame.ep_varcorr <- function(x, row.names = NULL, optional = FALSE, ...) {
-  rows <- function(grp, var1, var2, vcov, sdcor) data.frame(grp, var1, var2, vcov, sdcor)
-  parts <- Map(function(covariance, name) {
-    pairs <- lower_pairs(nrow(covariance))
-    columns <- colnames(covariance)
-    rows(
-      name, c(columns, columns[pairs[, 2]]), c(rep(NA, length(columns)), columns[pairs[, 1]]),
-      unname(c(diag(covariance), covariance[pairs])),
-      unname(c(attr(covariance, "stddev"), attr(covariance, "correlation")[pairs]))
-    )
-  }, x, names(x))
-  residual <- if (attr(x, "useSc")) list(rows("Residual", NA, NA, attr(x, "sc")^2, attr(x, "sc")))
-  as.data.frame(do.call(rbind, c(unname(parts), residual)), row.names = row.names)
-}
-
-# The `grp`, `var1` and `var2` of each sd and correlation, with its row of hyper_table().
-random_parameters <- function(fit, level) {
-  table <- hyper_table(fit, level)
-  names <- c(unlist(covariance_names(fit$random)), intersect("sigma", rownames(table)))
-  cbind(as.data.frame(VarCorr(fit))[seq_along(names), 1:3], table[names, , drop = FALSE])
-}
-
-#' @rdname ep_glm-random
-#' @export
-print.ep_varcorr <- function(x, digits = 3, ...) {
-  widest <- max(vapply(x, nrow, 0L))
-  line <- function(group, name, sd, correlations = NULL) {
-    text <- c(group, name, format(sd, digits = digits), sprintf("%5.2f", correlations))
-    c(text, character(widest + 2 - length(text)))
-  }
-  lines <- Map(function(covariance, name) {
-    lapply(seq_len(nrow(covariance)), function(a) {
-      line(
-        if (a == 1) name else "", colnames(covariance)[a], attr(covariance, "stddev")[[a]],
-        attr(covariance, "correlation")[a, seq_len(a - 1)]
-      )
-    })
-  }, x, names(x))
-  residual <- if (attr(x, "useSc")) list(line("Residual", "", attr(x, "sc")))
-  table <- do.call(rbind, c(do.call(c, unname(lines)), residual))
-  headings <- c("Groups", "Name", "Std.Dev.", "Corr", character(widest))
-  dimnames(table) <- list(character(nrow(table)), headings[seq_len(ncol(table))])
-  print(table, quote = FALSE)
   invisible(x)
 }

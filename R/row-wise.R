@@ -28,6 +28,9 @@ depends_on_others <- function(call, columns, home) {
     if (is.factor(value)) value <- as.character(value)
     if (NROW(value) == NROW(columns[[1]])) as.vector(take_rows(unclass(unwrap_column(value)), rows))
   }
+  # Altering a column makes it double, and R writes some whole doubles as it does no integer.
+  integers <- vapply(columns, function(column) is.integer(column) && !is.object(column), NA)
+  columns[integers] <- lapply(columns[integers], `+`, 0)
   rows <- telling_rows(columns)
   whole <- value_at(columns, rows)
   differs <- function(value) {

@@ -10,7 +10,7 @@ read_shard <- function(job, shard) {
     abort("shards", "`read` returned ", describe(data), ", not a data frame.")
   }
   job$cells <- prod(dim(data))
-  as_plain_frame(data)
+  as_plain_frame(with_exact_labels(data, job$formula))
 }
 
 # For a formula that could not be evaluated in `data`.

@@ -60,6 +60,7 @@ ep_shards <- function(sources, read = readRDS, cluster = NULL, cache = tempdir()
 
 #' @export
 print.ep_shards <- function(x, ...) {
+  warn_of_dots(...)
   where <- if (is.null(x$cluster)) "this process" else count_of(length(x$cluster), "worker")
   cat(count_of(length(x$sources), "shard"), ", read by ", where, "\n", sep = "")
   invisible(x)

@@ -52,6 +52,7 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
 #' @rdname summary.ep_glm
 #' @export
 print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
+  warn_of_dots(...)
   print_heading(x$call, x$facts)
   table <- x$coefficients
   shown <- strongest(table[, "mean"], table[, "sd"], max_rows, x$intercept)
@@ -71,6 +72,7 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
 #' @rdname summary.ep_glm
 #' @export
 print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
+  warn_of_dots(...)
   fit <- current_fit(x)
   print_heading(fit$call, fit_facts(fit))
   means <- coef(fit)
@@ -247,6 +249,7 @@ fit_notes <- function(fit) {
   c(
     fit$prior$notes,
     weights_note(fit),
+    traits$note,
     if (traits$quasi) "The dispersion is Pearson's estimate, and is plugged in as `glm()` does.",
     if (isTRUE(fit$held)) "Sites that would be negative were held at zero: the sds are too small.",
     if (length(zero) > 0) paste0(list_some(zero), " ran to zero: the data show no signal there."),

@@ -112,6 +112,7 @@ is_original <- function(here, name, fit) {
   } else {
     columns <- kept_columns(fit)
     if (is.environment(here)) here <- as.list(here)
+    here <- with_exact_labels(here, fit$blueprint$formula)
     length(columns) > 0 && is_tabular(here) &&
       identical(.subset(as_plain_frame(here), names(columns)), columns)
   }

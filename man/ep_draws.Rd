@@ -7,7 +7,18 @@
 \usage{
 ep_draws(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE)
 
-\method{simulate}{ep_glm}(object, nsim = 1, seed = NULL, ...)
+\method{simulate}{ep_glm}(
+  object,
+  nsim = 1,
+  seed = NULL,
+  ...,
+  newdata = NULL,
+  re.form = NULL,
+  allow.new.levels = FALSE,
+  offset = NULL,
+  trials = NULL,
+  weights = NULL
+)
 }
 \arguments{
 \item{fit, object}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
@@ -26,6 +37,12 @@ plugged in is constant.}
 \item{seed}{As in \code{\link[=simulate]{simulate()}}.}
 
 \item{...}{Must be empty.}
+
+\item{newdata, allow.new.levels, offset, trials, weights}{As in \code{\link[=predict.ep_glm]{predict.ep_glm()}}.}
+
+\item{re.form}{The random terms that keep their groups: \code{NULL} for all, \code{NA} for none, or a
+formula of some. As in lme4, the others get new effects from the population in each
+simulation. Note that lme4's default is \code{NA}.}
 }
 \value{
 \code{ep_draws()} gives a matrix with a row for each draw. \code{simulate()} gives a data frame
@@ -35,8 +52,8 @@ Times are not censored.
 \description{
 \code{ep_draws()} gives draws of the coefficients, which follow their corrected marginals, or
 \link[=ep_adaptive]{their mixtures}. A wide fit takes O(np) a draw and forms no p x p matrix.
-\code{simulate()} gives posterior predictive draws of the training responses, each from a new draw of
-the coefficients and of any random effects of the same groups. Both use R's random numbers.
+\code{simulate()} gives posterior predictive draws of the responses, each from a new draw of the
+coefficients. Both use R's random numbers.
 }
 \examples{
 fit <- ep_glm(am ~ wt + hp, "logit", mtcars)

@@ -13,7 +13,7 @@
 \usage{
 \method{sigma}{ep_glm}(object, ...)
 
-\method{logLik}{ep_glm}(object, ...)
+\method{logLik}{ep_glm}(object, ..., conditional = FALSE, REML = FALSE)
 
 \method{deviance}{ep_glm}(object, ...)
 

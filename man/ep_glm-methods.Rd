@@ -25,13 +25,13 @@
 
 \method{confint}{ep_glm}(object, parm, level = 0.95, ...)
 
-\method{nobs}{ep_glm}(object, ...)
+\method{nobs}{ep_glm}(object, ..., use.fallback = FALSE)
 
 \method{family}{ep_glm}(object, ...)
 
-\method{formula}{ep_glm}(x, ...)
+\method{formula}{ep_glm}(x, ..., fixed.only = FALSE, random.only = FALSE, env = NULL)
 
-\method{terms}{ep_glm}(x, ...)
+\method{terms}{ep_glm}(x, ..., fixed.only = TRUE)
 
 \method{model.frame}{ep_glm}(formula, ...)
 
@@ -45,20 +45,24 @@
 
 \method{fitted}{ep_glm}(object, ...)
 
-\method{residuals}{ep_glm}(object, type = c("deviance", "pearson", "response"), ...)
+\method{residuals}{ep_glm}(object, type = c("deviance", "pearson", "response", "working"), ...)
 
 \method{weights}{ep_glm}(object, type = c("prior", "working"), ...)
 }
 \arguments{
 \item{object, x, formula}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
-\item{complete}{Has no effect, because no coefficient is ever aliased.}
+\item{complete, use.fallback, env}{Other functions of \code{stats} pass these. As for a fit from
+\code{glm()} with no aliased coefficient, they have no effect.}
 
 \item{...}{Must be empty.}
 
 \item{parm}{Coefficients, by name or position. All by default.}
 
 \item{level}{The probability inside an interval.}
+
+\item{fixed.only, random.only}{Whether to give only the fixed, or only the random, part of a mixed
+model's formula. Its \code{terms()} are always those of the fixed part.}
 
 \item{type}{The kind of residual or weight, as for \code{\link[=glm]{glm()}}.}
 }

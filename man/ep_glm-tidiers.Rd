@@ -13,7 +13,8 @@ tidy.ep_glm(
   conf.level = 0.95,
   exponentiate = FALSE,
   effects = "fixed",
-  ...
+  ...,
+  scales = NULL
 )
 
 glance.ep_glm(x, ...)
@@ -41,7 +42,11 @@ scale of the link.}
 \item{effects}{For a \link[=ep_mixed]{mixed model}, any of \code{"fixed"}, \code{"ran_pars"} (the sds and
 correlations) and \code{"ran_vals"} (the random effects). The columns are those of broom.mixed.}
 
-\item{...}{For \code{augment()}, passed to \code{\link[=predict.ep_glm]{predict.ep_glm()}}. Otherwise unused.}
+\item{...}{For \code{augment()}, passed to \code{\link[=predict.ep_glm]{predict.ep_glm()}}. Otherwise it has no effect, and gets a
+warning.}
+
+\item{scales}{For \code{"ran_pars"}, \code{"sdcor"} gives sds and correlations, and \code{"vcov"} variances and
+covariances. The second summarises a fixed set of draws.}
 
 \item{data}{The training data, to add columns to. By default, the model frame.}
 

@@ -18,7 +18,9 @@ test_that("every generic that a glm() has in stats gives glm()'s value, or a cla
     simulate = function(fit) mean(unlist(simulate(fit, 100, 1)), na.rm = TRUE),
     summary = function(fit) coef(summary(fit))[, 1:2],
     family = function(fit) family(fit)[c("family", "link")],
-    formula = function(fit) deparse(formula(fit))
+    formula = function(fit) deparse(formula(fit)),
+    # glm()'s default is Pearson's from R 4.6.
+    rstandard = function(fit) rstandard(fit, type = "deviance")
   )
   peers <- list(
     confint = confint.default, sigma = function(fit) sqrt(summary(fit)$dispersion),
@@ -192,4 +194,20 @@ test_that("a table of draws has the columns that are asked for, in every shape",
   expect_refusal(as.matrix(fit, pars = "sigma"), "matches no parameter")
   twins <- ep_glm(size ~ sigma, "gaussian", transform(data, sigma = x))
   expect_identical(colnames(as.matrix(twins)), c("(Intercept)", "sigma", "sigma.1"))
+})
+
+test_that("working and weighted residuals are glm()'s, and so is dffits() where it is generic", {
+  big <- mixed_frame(3000)
+  pairs <- list(
+    list(ep_glm(count ~ x, "poisson", big, flat), glm(count ~ x, poisson, big)),
+    list(ep_glm(size ~ x + g, "gaussian", big, flat), glm(size ~ x + g, gaussian, big))
+  )
+  measures <- c(
+    function(fit) residuals(fit, "working"), weighted.residuals, if (getRversion() >= "4.6") dffits
+  )
+  for (pair in pairs) {
+    for (measure in measures) expect_equal(measure(pair[[1]]), measure(pair[[2]]), tolerance = 2e-3)
+  }
+  small <- ep_glm(mpg ~ wt, "gaussian", mtcars)
+  expect_equal(dffits.ep_glm(small), dffits(lm(mpg ~ wt, mtcars)), tolerance = 0.02)
 })

@@ -15,7 +15,7 @@ test_that("re.form chooses the terms that a prediction includes", {
   expect_equal(predict(fit), fixed + by_a + by_c)
   expect_equal(predict(fit, data, "response"), fitted(fit))
   expect_equal(sum(fitted(fit)), sum(data$y), tolerance = 0.01)
-  expect_refusal(predict(fit, re.form = ~ (1 | b)), "only the fit's random terms")
+  expect_refusal(predict(fit, re.form = ~ (1 | b)), "only the fit's random effects")
   expect_refusal(predict(fit, data[c("x", "f", "u", "c")]), 'lacks the grouping variable "a"')
   data$a[2] <- NA
   expect_identical(unname(is.na(predict(fit, data[1:3, ]))), c(FALSE, TRUE, FALSE))

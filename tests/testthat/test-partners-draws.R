@@ -123,7 +123,9 @@ test_that("loo() agrees with importance sampling, and goes wherever its results 
   needs("loo", "rstantools")
   for (fit in fits) {
     ours <- loo::loo(fit, cores = 1)
-    theirs <- loo::loo(rstantools::log_lik(fit, seed = 1), r_eff = rep(1, 120))
+    theirs <- suppressWarnings(loo::loo(rstantools::log_lik(fit, seed = 1), r_eff = rep(1, 120)))
+    # Versions of loo warn from different values of this.
+    expect_lt(max(loo::pareto_k_values(theirs)), 0.7)
     expect_lt(max(abs(ours$estimates[1:2, ] - theirs$estimates[1:2, ])), 0.4)
     expect_equal(
       min(expect_silent(loo::loo_compare(ours, theirs))[, "elpd_diff"]),

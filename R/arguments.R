@@ -1,0 +1,88 @@
+# Arguments that reach a function's `...`, and that nothing uses.
+
+foreign_argument <- function(names, packages, advice) {
+  data.frame(name = names, packages, advice)
+}
+
+# Those of other packages, which a user has spelled correctly.
+foreign_arguments <- rbind(
+  foreign_argument(
+    "ziformula", "glmmTMB",
+    "There is no model for extra zeros; `ep_negbin()` allows for many zeros."
+  ),
+  foreign_argument(
+    c("dispformula", "scale"), c("glmmTMB", "ordinal"),
+    "The spread of the response cannot depend on predictors."
+  ),
+  foreign_argument("nominal", "ordinal", "Every predictor has one slope for all cutpoints."),
+  foreign_argument("threshold", "ordinal", "The cutpoints are always flexible."),
+  foreign_argument(
+    "link", "ordinal and rstanarm", "Give the link to the family, as in `ep_ordinal(\"probit\")`."
+  ),
+  foreign_argument(
+    c("REML", "nAGQ"), c("lme4 and glmmTMB", "lme4 and ordinal"),
+    "The posterior is integrated over all effects and their sds."
+  ),
+  foreign_argument(
+    c("start", "init", "map"), c("lme4, glmmTMB and ordinal", "rstanarm", "glmmTMB"),
+    "A fit needs no starting values. To fix a family's parameter, give it to the family."
+  ),
+  foreign_argument(
+    c("priors", "prior_covariance", "prior_aux", "prior_counts", "prior_smooth", "prior_phi"),
+    c("glmmTMB", rep("rstanarm", 5)),
+    "The priors are `prior`, `prior_intercept` and `prior_random`; `?ep_hyper` has the others."
+  ),
+  foreign_argument("prior_PD", "rstanarm", "A fit always uses the likelihood."),
+  foreign_argument(
+    c(
+      "chains", "iter", "warmup", "thin", "seed", "cores", "refresh", "adapt_delta", "algorithm",
+      "QR", "mean_PPD"
+    ),
+    "rstanarm", "Nothing is sampled here. `ep_control()` has the settings of a fit."
+  ),
+  foreign_argument(
+    c("sparse", "sparseX", "se", "Hess", "doFit", "verbose", "model"),
+    c("rstanarm", "glmmTMB", "glmmTMB", "ordinal", rep("glmmTMB and ordinal", 2), "ordinal"),
+    "Remove it."
+  ),
+  foreign_argument(
+    c("use.u", "newparams", "random.only", "cov.fit", "whichel", "XZ", "probs", "component"),
+    c(rep("lme4", 3), "glmmTMB", "lme4", "rstanarm", "rstanarm", "glmmTMB"), "Remove it."
+  )
+)
+
+dot_names <- function(...) {
+  names <- ...names() %||% rep("", ...length())
+  replace(names, is.na(names), "")
+}
+
+list_arguments <- function(names) {
+  list_some(ifelse(names == "", "an unnamed argument", paste0("`", names, "`")))
+}
+
+check_no_dots <- function(...) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  names <- dot_names(...)
+  known <- foreign_arguments[match(names, foreign_arguments$name, 0), ]
+  if (nrow(known) > 0) {
+    abort(
+      c("unsupported", "argument"), "The argument `", known$name[1], "` of ", known$packages[1],
+      " is not supported here. ", known$advice[1]
+    )
+  }
+  abort(
+    "argument", "Nothing here uses ", list_arguments(names), ". Check its spelling, or remove it."
+  )
+}
+
+# For a method to which other code may pass arguments that were meant for another.
+warn_of_dots <- function(...) {
+  if (...length() > 0) {
+    warn("argument", "Nothing here uses ", list_arguments(dot_names(...)), ", so it has no effect.")
+  }
+}
+
+# data.frame() passes this to every method of as.data.frame().
+check_frame_dots <- function(..., stringsAsFactors) check_no_dots(...) # nolint: object_name_linter.
