@@ -29,8 +29,8 @@ export WARNINGS := -Wall -Wextra -Wpedantic -Wshadow $(WERROR)
 SOURCES := Makefile tools/install.sh tools/build.mk DESCRIPTION NAMESPACE R src \
   $(wildcard R/* src/Makevars src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/*/*.R data/* man/*.Rd)
 
-.PHONY: install demo test test-newest partners recommended check lint document chunks fuzz \
-  sanitize no-avx cross clean $(MEASUREMENTS)
+.PHONY: install demo test simulations test-newest partners recommended check lint document chunks fuzz \
+  consistency sanitize no-avx cross clean $(MEASUREMENTS)
 
 install: $(PACKAGE)
 
@@ -44,6 +44,9 @@ demo: $(PACKAGE)
 test: $(PACKAGE)
 	@mkdir -p $(NEEDED) && R_LIBS=$(NEEDED):$(PARTNERS)$(OWN_LIBS) Rscript tools/setup.R test
 	@Rscript tools/test.R '$(ONLY)'
+
+simulations: $(PACKAGE)
+	@EPREG_SIMULATIONS=true $(MAKE) --no-print-directory test
 
 test-newest:
 	@R_LIBS= tools/with-newest-r.sh $(MAKE) --no-print-directory recommended test
@@ -107,6 +110,10 @@ chunks: $(PACKAGE)
 
 fuzz: $(PACKAGE)
 	Rscript tools/fuzz.R
+
+consistency: $(PACKAGE)
+	$(call setup,$(NEEDED),test)
+	Rscript tools/consistency.R $(CASES)
 
 sanitize: $(PACKAGE)
 	$(call setup,$(NEEDED),test)

@@ -1,5 +1,11 @@
 if (requireNamespace("testthat", quietly = TRUE) && requireNamespace("withr", quietly = TRUE)) {
-  testthat::test_check("epreg")
+  # A part that takes under a minute. `make test` runs them all.
+  quick <- c(
+    "anova", "censored", "design", "draws", "engine", "evidence", "fit-object", "formula",
+    "generics", "likelihood", "methods", "mixed-groups", "mixed-likelihood", "mixture-predictions",
+    "plot", "predict", "prior", "properties", "quasi", "response", "row-products", "update", "weights"
+  )
+  testthat::test_check("epreg", filter = paste0("^(", paste(quick, collapse = "|"), ")$"))
 } else {
   fit <- epreg::ep_glm(am ~ wt, "logit", mtcars)
   print(summary(fit))

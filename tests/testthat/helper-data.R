@@ -118,11 +118,27 @@ expect_refusal <- function(expr, pattern) {
   testthat::expect_error(expr, pattern, class = "epreg_error")
 }
 
-# A missing partner is a failure where EPREG_ALL_TESTS is set, as it is in CI.
+# Records the class and the message of the error that each call in braces gives. testthat's own way
+# of showing errors differs between its versions.
+expect_error_snapshot <- function(code) {
+  caller <- parent.frame()
+  lines <- lapply(as.list(substitute(code))[-1], function(call) {
+    error <- testthat::expect_error(eval(call, caller), class = "epreg_error")
+    c(deparse1(call), paste0("  <", class(error)[1], "> ", conditionMessage(error)))
+  })
+  testthat::expect_snapshot_output(writeLines(unlist(lines)))
+}
+
+# A test skips without a package, or with one that is older than DESCRIPTION asks. Either is a
+# failure where EPREG_ALL_TESTS is set, as it is in CI.
 needs <- function(...) {
   for (package in c(...)) {
-    if (nzchar(Sys.getenv("EPREG_ALL_TESTS"))) loadNamespace(package)
-    testthat::skip_if_not_installed(package)
+    least <- least_version(package)
+    usable <- nzchar(system.file(package = package)) && utils::packageVersion(package) >= least
+    lacking <- paste0(package, if (least != "0.0") paste0(" ", least, " or later"), " is needed")
+    if (!usable && nzchar(Sys.getenv("EPREG_ALL_TESTS"))) stop(lacking)
+    testthat::skip_if_not(usable, lacking)
+    loadNamespace(package)
   }
 }
 
@@ -143,3 +159,6 @@ study_code <- function(file = "designs.R") {
 needs_study_data <- function() {
   testthat::skip_if_not(nzchar(Sys.getenv("EPREG_STUDY_DATA")), "EPREG_STUDY_DATA is not set")
 }
+
+# A simulation has a few seeds under `make test`, and all of them under `make simulations`.
+few_or_all <- function(few, all) if (nzchar(Sys.getenv("EPREG_SIMULATIONS"))) all else few

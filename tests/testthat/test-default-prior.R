@@ -301,7 +301,7 @@ test_that("a column that is constant but for rounding is a constant", {
 
 test_that("ordinary models give glm()'s answer", {
   needs("MASS")
-  distances <- vapply(1:300, function(seed) {
+  distances <- vapply(seq_len(few_or_all(28, 300)), function(seed) {
     model <- ordinary_model(seed)
     fit <- ep_glm(model$formula, model$name, model$data)
     distance_from(fit, peer_fit(model$formula, model$data, model$name))
@@ -310,5 +310,6 @@ test_that("ordinary models give glm()'s answer", {
 })
 
 test_that("intervals cover a treatment effect beside a nuisance factor", {
-  for (trial in nuisance_trials) expect_gte(trial_coverage(trial, site_sd = 1, runs = 100), 0.9)
+  coverage <- vapply(nuisance_trials, trial_coverage, 0, site_sd = 1, runs = few_or_all(8, 100))
+  expect_gte(few_or_all(mean, min)(coverage), 0.9)
 })

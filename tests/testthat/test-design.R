@@ -135,7 +135,7 @@ test_that("a column of ones is the intercept unless `intercept = FALSE`", {
 })
 
 test_that("an argument that nothing uses, or that makes no sense, is an error", {
-  expect_snapshot(error = TRUE, {
+  expect_error_snapshot({
     ep_glm(am ~ wt, "logit", mtcars, lambda = 1)
     ep_glm(am ~ wt, "logit", mtcars, contrasts = list(cyl = "contr.sum"))
     ep_glm(~wt, "logit", mtcars)

@@ -340,7 +340,7 @@ test_that("a t prior takes the weak default's scales, and can cover the intercep
 test_that("the mixtures describe themselves, and refuse what they cannot do", {
   fit <- function(prior, formula = am ~ wt + hp) ep_glm(formula, "logit", mtcars, prior)
   expect_snapshot(for (prior in every_mixture()) print(prior))
-  expect_snapshot(error = TRUE, cnd_class = TRUE, {
+  expect_error_snapshot({
     ep_spike_slab(expected = 0)
     ep_spike_slab(sd = 1:2)
     ep_horseshoe(slab = NULL)

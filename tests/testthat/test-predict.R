@@ -62,7 +62,7 @@ test_that("a missing value gives NA for its row alone", {
 test_that("new data that do not match the fit are refused by name", {
   fit <- ep_glm(y ~ x + g, "logit", mixed_frame())
   x <- 1
-  expect_snapshot(error = TRUE, {
+  expect_error_snapshot({
     predict(fit, data.frame(x = 1, g = "d"))
     predict(fit, data.frame(g = "a"))
     predict(fit, data.frame(x = "1", g = "a"))

@@ -16,7 +16,7 @@ test_that("a prior can be given by position, name, term or covariance", {
 
 test_that("an invalid prior is an error that names the cause", {
   fit <- function(...) ep_glm(am ~ wt + hp, "logit", mtcars, ...)
-  expect_snapshot(error = TRUE, {
+  expect_error_snapshot({
     ep_normal(sd = 0)
     ep_normal(NA, 1)
     ep_normal(sd = 1, cov = 1)

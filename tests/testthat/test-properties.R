@@ -8,7 +8,7 @@ random_case <- function(seed) {
   d
 }
 
-for (seed in 1:21) {
+for (seed in seq_len(few_or_all(7, 21))) {
   test_that(paste("forms of one problem give one posterior, seed", seed), {
     d <- random_case(seed)
     withr::local_seed(seed)

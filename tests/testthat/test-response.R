@@ -21,7 +21,7 @@ test_that("a factor keeps its event when only one level occurs", {
 
 test_that("a response outside the family's support is an error that names values and rows", {
   x <- c(0.1, 0.5, -1, 2)
-  expect_snapshot(error = TRUE, {
+  expect_error_snapshot({
     ep_glm(x, c(1, 2, 2, 1), "logit")
     ep_glm(x, c(1, -1, 1, 1), "probit")
     ep_glm(x, c("a", "b", "c", "a"), "logit")
@@ -47,7 +47,7 @@ test_that("families are read from names, functions and objects", {
     c("logit", "logit", "cloglog", "poisson", "gamma", "gaussian", "negbin")
   )
   expect_identical(as_family(MASS::negative.binomial(1.23456789))$parameter, 1.23456789)
-  expect_snapshot(error = TRUE, {
+  expect_error_snapshot({
     ep_glm(carb ~ wt, "poison", mtcars)
     ep_negbin(-1)
   })

@@ -137,8 +137,8 @@ test_that("prediction intervals hold their share of simulated responses", {
   withr::local_seed(1)
   for (model in wider_models(60)[-c(1, 2, 8)]) {
     fit <- ep_glm(y ~ v1 + v2, model$family, model$data)
-    ends <- predict(fit, interval = "prediction", level = 0.8)[1:6, ]
-    draws <- as.matrix(simulate(fit, 4000))[1:6, ]
+    ends <- predict(fit, model$data[1:6, ], interval = "prediction", level = 0.8)
+    draws <- as.matrix(simulate(fit, 4000, newdata = model$data[1:6, ]))
     for (end in 1:2) {
       p <- c(0.1, 0.9)[end]
       below <- function(step) rowMeans(draws < ends[, end + 1] + step)
@@ -244,7 +244,7 @@ test_that("a response outside the support names its rows and values", {
   needs("survival")
   x <- cbind(c(1, 3, 2, 5))
   surv <- survival::Surv
-  expect_snapshot(error = TRUE, {
+  expect_error_snapshot({
     ep_glm(x, c(0.2, 0, 0.5, 1), ep_beta())
     ep_glm(x, surv(c(2, 0, 3, -1), c(1, 1, 0, 1)), ep_censored())
     ep_glm(x, surv(0:3, 2:5, c(1, 1, 0, 1)), ep_censored())
