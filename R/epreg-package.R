@@ -6,6 +6,7 @@
 #' @section Conditions:
 #' Errors inherit from `epreg_error` and warnings from `epreg_warning`. A second class gives the
 #' kind, such as `epreg_response_error`, `epreg_memory_error` or `epreg_convergence_warning`.
+#' An argument or term of another package that epreg lacks gives an `epreg_unsupported_error`.
 #' Messages inherit from `epreg_message`.
 #'
 #' @section Options:

@@ -62,7 +62,8 @@ family_entry <- function(...) {
     proportion = FALSE, any_link = TRUE, composed = FALSE, falls = FALSE, concave = TRUE,
     ordered = FALSE, censored = FALSE, quasi = FALSE, span = 1, smallest = 0,
     widest_scale = 1e12, dispersion = function(theta) 1, for_core = identity, scored = identity,
-    likeliest = function(y, theta) y, largest = function(theta) Inf, from_glm = function(family) NULL,
+    likeliest = function(y, theta) y, largest = function(theta) Inf,
+    from_glm = function(family) NULL,
     fixed_effects = function(rows_each, summary) rows_each >= 1.5
   )
   utils::modifyList(defaults, list(...))

@@ -37,8 +37,13 @@
 #'
 #' There is no evidence and no AIC. [ep_loo()] uses the density of the double exponential family.
 #' New responses have the model's mean and variance: they are negative binomial (a multiple of a
-#' Poisson count, if the dispersion is below 1), or beta proportions. [quasi()] is read as the
-#' family that has its variance function.
+#' Poisson count, if the dispersion is below 1), or beta proportions.
+#'
+#' [quasi()] with the variance `"mu"` or `"mu(1-mu)"` is one of those two, and with `"constant"` the
+#' Gaussian family. With `"mu^2"` or `"mu^3"` it has the gamma or inverse Gaussian likelihood at
+#' Pearson's dispersion, and new responses follow that distribution. `"mu^2"` takes zeros under the
+#' log and inverse links. A zero has no finite deviance or density, so in those two it counts as
+#' half the smallest positive response.
 #'
 #' @section Ordered responses:
 #' The response is a factor with up to 50 levels, in their order. One with no rows is dropped, with
@@ -46,17 +51,24 @@
 #' its cutpoint less the linear predictor, and there is no intercept. The cutpoints are in
 #' [ep_hyper()], `summary()`, `confint()` and `as.matrix()`, under names such as `Low|Medium`.
 #'
-#' `predict()` has the types `"probs"` (also `"response"`) and `"class"`, and `fitted()` gives the
-#' first. Pearson and response residuals are those of the level's number. emmeans and
-#' marginaleffects work on the scale of the link. The `sd` of [ep_loo()] includes that of the middle
-#' cutpoint. With a learned prior or random terms, more than about 20 levels are slow.
+#' An unordered factor whose levels are in alphabetical order gets a warning, since that is seldom
+#' their rank.
+#'
+#' `predict()` has the types `"probs"` (also `"response"`), with credible intervals, and `"class"`.
+#' `fitted()` gives the first. Pearson and response residuals are those of the level's number.
+#' emmeans has the modes that it has for `polr()`, such as `"prob"` and `"mean.class"`, and
+#' ggeffects gives each class's probability. marginaleffects works on the scale of the link. The
+#' `sd` of [ep_loo()] includes that of the middle cutpoint. With a learned prior or random terms,
+#' more than about 20 levels are slow.
 #'
 #' @section Censored responses:
 #' The response is a [survival::Surv()] that is censored on the right, on the left or in intervals;
 #' plain numbers are exact. As in [survival::survreg()], the logarithm of the time (for
 #' `"gaussian"`, the response itself) is the linear predictor plus `sigma` times an error. So a
 #' positive coefficient means a longer time. Under the Weibull, a log hazard ratio is minus the
-#' coefficient over `sigma`.
+#' coefficient over `sigma`. A time that is censored on the right at zero says nothing, and takes
+#' the weight zero. Plain numbers that pile up at their least or greatest value get a warning,
+#' because they were most likely censored there.
 #'
 #' `predict()` has the types `"survival"` and `"quantile"`, which describe a new time. For one time
 #' or `p` they have credible intervals. `"response"` is the posterior mean of `survreg()`'s, which

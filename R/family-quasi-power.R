@@ -51,8 +51,9 @@ quasi_power_response <- function(y, weights, row_names, advice) {
   requirement <- "The response must be finite and not negative"
   check_rows(y >= 0 & y <= largest_size, y, "response", requirement, row_names)
   check_rows(
-    y > 0 | is.null(advice), y, "response", "With this variance and link the response must be positive",
-    row_names, paste("A zero has no finite quasi-likelihood at a mean of zero.", advice)
+    y > 0 | is.null(advice), y, "response",
+    "With this variance and link the response must be positive", row_names,
+    paste("A zero has no finite quasi-likelihood at a mean of zero.", advice)
   )
   list(y = y, trials = NULL, weights = weights)
 }

@@ -10,10 +10,20 @@
 #' A weight that counts observations counts them here too, in `df.residual()` and `BIC()`, where
 #' `glm()` counts rows.
 #'
-#' For a [mixed model][ep_mixed] all of these are given the random effects, which count among the
-#' coefficients. So `AIC()` is the conditional AIC, and is not comparable with lme4's.
+#' @section Mixed models:
+#' `logLik()` is the marginal likelihood, with the random effects integrated out, so `AIC()` and
+#' `BIC()` compare with those of lme4, glmmTMB and fits without random terms. It is taken at the
+#' posterior means of the fixed effects, and maximised over the sds, the correlations and the
+#' family's parameter, each of which counts one degree of freedom. That takes a search about as long
+#' as a fit. It corresponds to `lmer(REML = FALSE)`, and to `glmer()` with many quadrature points;
+#' the Laplace approximation, which is `glmer()`'s default, can differ by a few units.
+#'
+#' The other measures are given the random effects, which count among the coefficients.
 #'
 #' @param object,model A fit from [ep_glm()].
+#' @param conditional Whether a mixed model's likelihood is given its random effects. `AIC()` of
+#'   that result is the conditional AIC, which is not comparable with a marginal one.
+#' @param REML Must be `FALSE`, since there is no restricted likelihood.
 #' @param type The kind of residual to standardise.
 #' @param ... Must be empty.
 #' @return
@@ -27,7 +37,8 @@
 #' * `hatvalues()`: each row's leverage, the share of its linear predictor's precision that is its
 #'   own. It rests on the observed information, which differs from the expected one of `glm()` under
 #'   a link that is not canonical, and can be negative if the likelihood is not log-concave.
-#' * `rstandard()` and `cooks.distance()`: as for `glm()`, from those leverages.
+#' * `rstandard()` and `cooks.distance()`: as for `glm()`, from those leverages. So is `dffits()` from
+#'   R 4.6, before which it takes no class but `lm`.
 #' @examples
 #' fit <- ep_glm(mpg ~ wt + hp, "gaussian", mtcars)
 #' c(sigma = sigma(fit), AIC = AIC(fit), df = df.residual(fit))

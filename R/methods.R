@@ -6,7 +6,8 @@
 #'   credible intervals. With `parm`, the other coefficients are never formed. `confint()` also
 #'   takes the names of [learned values][ep_hyper], such as `"sigma"` or `"sd[herd]"`.
 #' * `fitted()` gives posterior predictive means (probabilities, for a binomial or ordinal family),
-#'   and `residuals()` compares the response with them.
+#'   and `residuals()` compares the response with them. Working residuals and weights are taken at
+#'   the posterior mean of the linear predictor.
 #' * `nobs()` counts the rows with a positive weight.
 #' * `terms()` and `model.frame()` need a fit from a formula whose `.` stands for at most 500
 #'   columns.
@@ -118,7 +119,8 @@ formula.ep_glm <- function(x, ..., fixed.only = FALSE, random.only = FALSE, env 
   formula <- plain_formula(fit)
   if (fixed.only) formula <- split_formula(formula)$fixed
   if (random.only) {
-    bars <- lapply(mixed_fit(fit, "`random.only = TRUE`")$blueprint$bars, function(bar) call("(", bar))
+    bars <- mixed_fit(fit, "`random.only = TRUE`")$blueprint$bars
+    bars <- lapply(bars, function(bar) call("(", bar))
     formula <- new_formula(formula, Reduce(function(a, b) call("+", a, b), bars))
   }
   local <- intersect(origin_of(fit)$local, fit$blueprint$row_variables)

@@ -13,7 +13,12 @@
 #' | `(1 \| a) + (1 \| b)` | Crossed factors |
 #'
 #' Each distinct value of a grouping variable is a level, and there must be two or more. A row with
-#' a missing one follows `na.action`. Random terms cannot be used with [ep_shards()].
+#' a missing one follows `na.action`. Random terms cannot be used with [ep_shards()]. A model
+#' may have no fixed effects, as in `y ~ 0 + (1 | g)`.
+#'
+#' Only observations that share a level can tell its sd in a binary or ordinal model. With fewer
+#' than 40 such pairs, that sd and the size of every slope rest on the priors, and the fit gives a
+#' warning of class `epreg_identification_warning` unless the sd's prior is stated in [ep_random()].
 #'
 #' @section Reading a fit:
 #' `coef()`, `vcov()` and `confint()` are of the fixed effects. [summary.ep_glm()] adds the sds and
@@ -23,7 +28,8 @@
 #'
 #' Predictions, fitted values and simulations include the random effects. [predict.ep_glm()] can
 #' leave them out, or draw those of new levels. [ep_loo()] leaves out one row, not its whole group,
-#' so it judges predictions for groups that were seen.
+#' so it judges predictions for groups that were seen. [logLik()][ep_glm-measures], `AIC()` and
+#' `BIC()` integrate the random effects out, as lme4's do.
 #'
 #' @section Accuracy:
 #' With a few binary or sparse rows in each level and a large sd, plain EP puts that sd too low, by

@@ -83,7 +83,8 @@ replay_terms <- function(fit, newdata, choice) {
       z <- if (!is.null(term$z)) matrix(0, nrow(data), ncol(term$z))
       return(replace(term, c("level", "z"), list(integer(nrow(data)), z)))
     }
-    term[c("level", "fresh")] <- replay_levels(term, data, fit$blueprint, choice$allows_new, redrawn)
+    levels <- replay_levels(term, data, fit$blueprint, choice$allows_new, redrawn)
+    term[c("level", "fresh")] <- levels
     if (!is.null(term$z)) {
       z <- less_centre(as.matrix(replay_formula(term$blueprint, data, TRUE)$x), term$centre)
       term$z <- chosen_covariates(z, term$centre, effects)

@@ -4,12 +4,17 @@
 #' [broom][ep_glm-tidiers], [posterior][ep_glm-draws], [rstantools][ep_glm-rstantools],
 #' [bayesplot][ep_glm-bayesplot] and [loo][ep_glm-loo].
 #'
+#' `packageDescription("epreg")$Suggests` gives the least version of each. Loading an older one
+#' beside epreg gives a message that names the version to install.
+#'
 #' @section Tables:
 #' `parameters::model_parameters()`, `modelsummary::modelsummary()` and
 #' `gtsummary::tbl_regression()` show posterior means, sds and the intervals of [confint()]. There
 #' are no p-values: `model_parameters()` gives `pd`, the probability of the likelier sign. The first
 #' two list a mixed model's sds and correlations too. `performance::model_performance()`, and so the
 #' foot of a modelsummary table, has the leave-one-out elpd, [AIC, BIC][ep_glm-measures] and RMSE.
+#' `performance::r2()` is the Bayesian R-squared. With `standardize`, `model_parameters()` lists the
+#' fixed effects alone.
 #'
 #' `bayestestR::describe_posterior()` summarises `ndraws = 4000` draws of the coefficients.
 #' `effects = "all"` adds the learned values, and `"full"` the random effects. A fit of shards
@@ -36,7 +41,8 @@
 #' @section tidymodels:
 #' parsnip gains the engine `"epreg"` for `logistic_reg()`, `poisson_reg()` and `linear_reg()`.
 #' Engine arguments such as `prior` or `family` go to [ep_glm()]. The prediction types are
-#' `"class"`, `"prob"`, `"numeric"`, `"conf_int"` (credible intervals), `"pred_int"` and `"raw"`.
+#' `"class"`, `"prob"`, `"numeric"`, `"conf_int"` (credible intervals), `"pred_int"` and `"raw"`. A
+#' new level of a grouping factor, as in a grouped fold, takes its effects from the population.
 #'
 #' A workflow passes factors on whole. So, as for mixed models in other engines, a formula with
 #' random terms, or with a factor inside an interaction or a function, goes to

@@ -119,7 +119,7 @@ dual_skewness <- function(view, skewed, sd, positions = NULL, x = NULL) {
 }
 
 # The covariance of the centred coefficients with the functions that have these `factors`, and a
-# column each of `loadings`. For the tail it is D (loadings - Z' pulls), with D its prior covariance.
+# column each of `loadings`. For the tail, of prior covariance D, it is D (loadings - Z' pulls).
 dual_centred_cross <- function(view, factors, loadings) {
   pulls <- row_pulls(view, factors)
   total <- colSums(pulls)

@@ -1,7 +1,7 @@
 # Gives draws from the normal laws their mixtures' marginals, with the dependence that they had.
 
 # `draws` are from mixture_draws(), of the coefficients at `positions`. The centred intercept stays,
-# so the one that is reported moves against the slopes, and by a normal for those that are not drawn.
+# so the one that is reported moves against the slopes, and by a normal for those not drawn.
 draws_of_mixture <- function(draws, fit, positions) {
   posterior <- fit$posterior
   before <- draws$values

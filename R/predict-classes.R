@@ -21,11 +21,11 @@ class_chances <- function(fit, rows) {
   `colnames<-`(chances / rowSums(chances), fit$response$levels)
 }
 
-# With a spread, the list that the ordinal package gives: a matrix for each of `fit`, `se.fit`, `lwr`
-# and `upr`.
+# With a spread, the list that the ordinal package gives: a matrix for each of `fit`, `se.fit`,
+# `lwr` and `upr`.
 predict_probs <- function(fit, rows, request) {
   if (request$interval == "prediction") {
-    abort("family", "An ordinal response has no prediction interval. Use `interval = \"credible\"`.")
+    abort("family", "An ordinal response has no prediction interval. Use a credible one.")
   }
   chances <- class_chances(fit, rows)
   wanted <- c(if (request$se.fit) "se.fit", if (request$interval != "none") c("lwr", "upr"))

@@ -5,8 +5,8 @@
 # have no weight to speak of make them so, and the components give a stable value. With few, the
 # value is that of whichever component lies furthest out.
 
-# `found` is list(mean, sd) for the law `eta` of these rows, with an `sd` that may be NULL. Where one
-# is not stable, it gives way to the median, or to half the width of the central 68% interval.
+# `found` is list(mean, sd) for the law `eta` of these rows, whose `sd` may be NULL. Where one is
+# not stable, it gives way to the median, or to half the width of the central 68% interval.
 stable_summaries <- function(found, fit, rows, eta) {
   fresh <- which(Reduce(`|`, lapply(rows$terms, function(term) (term$fresh %||% 0) > 0), FALSE))
   if (!family_traits(fit)$steep || length(fresh) == 0 || length(eta$weight) == 1) {

@@ -4,6 +4,11 @@
 #' Under a log link, a mean response rests on the far right tail of the linear predictor. Where that
 #' needed a correction and did not get it, there is a warning of class `epreg_skewness_warning`.
 #'
+#' Under a log link, the mean response of a new level of a grouping factor has a very long right
+#' tail when there are few groups, and no useful posterior mean. The prediction is then its
+#' posterior median, and `se.fit` half the width of its central 68% interval. A message of class
+#' `epreg_new_levels_message` names those rows.
+#'
 #' @param object A fit from [ep_glm()].
 #' @param newdata New predictors, in the form that the fit took. The columns of a matrix, or of a
 #'   matrix variable, are matched by name where both have names. A row with a missing value gives
@@ -25,7 +30,7 @@
 #' @param weights For the prediction interval of a family with `weights = "precision"`, the
 #'   precision of each row. By default it is computed from `newdata`.
 #' @param re.form For a [mixed model][ep_mixed], the random terms to include: `NULL` for all, `NA`
-#'   or `~ 0` for none, or a formula of some, such as `~ (1 | g)`.
+#'   or `~ 0` for none, or a formula of some. `~ (1 | g)` takes only the intercepts of `(x | g)`.
 #' @param allow.new.levels Whether `newdata` may have levels that the fit never saw. Their effects
 #'   are drawn from the population, which widens intervals.
 #' @param times For `type = "survival"`, the times at which to give the chance of surviving.
@@ -33,7 +38,8 @@
 #' @param ... Must be empty.
 #' @return As [predict.lm()]: a vector, or with `interval` a matrix with columns `fit`, `lwr` and
 #'   `upr`. With `se.fit`, a list of that as `fit`, and `se.fit`. Classes, and several `times` or
-#'   `p`, have a column each.
+#'   `p`, have a column each. With `se.fit` or `interval`, class probabilities are a list of
+#'   matrices, as in the ordinal package: `fit`, and `se.fit` or `lwr` and `upr`.
 #' @examples
 #' fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)
 #' new <- data.frame(wool = "A", tension = c("L", "H"))

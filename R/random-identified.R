@@ -10,12 +10,15 @@ fewest_pairs <- 40
 # For each term, the number of pairs of observations that share a level; Inf for other families.
 pairs_in_levels <- function(terms, response, family) {
   traits <- traits_of(family)
-  scaleless <- traits$ordered || (traits$proportion && all(response$y %in% 0:1)) || traits$has_trials
+  binary <- traits$has_trials || (traits$proportion && all(response$y %in% 0:1))
+  if (!binary && !traits$ordered) {
+    return(rep(Inf, length(terms)))
+  }
   counts <- row_counts(response) %||% 1
   # Fractional weights are those of single observations.
   counts <- pmax(floor(counts + 1e-8), counts > 0)
   vapply(terms, function(term) {
-    if (scaleless) sum(choose(rowsum(rep_len(counts, length(term$level)), term$level), 2)) else Inf
+    sum(choose(rowsum(rep_len(counts, length(term$level)), term$level), 2))
   }, 0)
 }
 

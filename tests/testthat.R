@@ -3,7 +3,8 @@ if (requireNamespace("testthat", quietly = TRUE) && requireNamespace("withr", qu
   quick <- c(
     "anova", "censored", "design", "draws", "engine", "evidence", "fit-object", "formula",
     "generics", "likelihood", "methods", "mixed-groups", "mixed-likelihood", "mixture-predictions",
-    "plot", "predict", "prior", "properties", "quasi", "response", "row-products", "update", "weights"
+    "plot", "predict", "prior", "properties", "quasi", "response", "row-products", "update",
+    "weights"
   )
   testthat::test_check("epreg", filter = paste0("^(", paste(quick, collapse = "|"), ")$"))
 } else {

@@ -306,7 +306,9 @@ test_that("ordinary models give glm()'s answer", {
     fit <- ep_glm(model$formula, model$name, model$data)
     distance_from(fit, peer_fit(model$formula, model$data, model$name))
   }, numeric(2))
-  expect_gte(mean(distances["mean", ] < 0.5 & distances["sd", ] < 0.15), 0.95)
+  misses <- sum(!(distances["mean", ] < 0.5 & distances["sd", ] < 0.15))
+  # At most 5% may miss. A few seeds can only show that they do not contradict that share.
+  expect_lte(misses, few_or_all(qbinom(0.95, 28, 0.05), 0.05 * 300))
 })
 
 test_that("intervals cover a treatment effect beside a nuisance factor", {

@@ -66,7 +66,8 @@ test_that("re.form can take some of a term's effects", {
 test_that("simulate() draws new groups for the terms that re.form leaves out, and takes new rows", {
   new <- data.frame(x = 0, g = c("1", "1", "2", NA))
   moments <- colMeans(withr::with_seed(1, as.matrix(by_factor, pars = c("sd[g]", "sigma")))^2)
-  expected <- vcov(by_factor)[1, 1] + diag(moments[2], 3) + moments[1] * diag(2)[c(1, 1, 2), c(1, 1, 2)]
+  same_group <- outer(new$g[1:3], new$g[1:3], "==")
+  expected <- vcov(by_factor)[1, 1] + diag(moments[2], 3) + moments[1] * same_group
   fresh <- t(simulate(by_factor, 2e4, 1, newdata = new, re.form = NA))
   expect_equal(unname(cov(fresh[, 1:3])), expected, tolerance = 0.05)
   expect_true(all(is.na(fresh[, 4])))

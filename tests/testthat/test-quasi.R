@@ -60,7 +60,7 @@ test_that("quasi() with the variance mu^2 or mu^3 has Pearson's dispersion, as i
   d <- data.frame(x = rnorm(2000), w = runif(2000, 0.5, 2))
   d$y <- exp(0.3 * d$x + rnorm(2000, 0, 1.5))
   d$zeros <- d$y * (runif(2000) > 0.3)
-  d$line <- (4 + d$x) * exp(rnorm(2000, 0, 0.3))
+  d$line <- (6 + d$x) * exp(rnorm(2000, 0, 0.3))
   cases <- list(
     list(y ~ x, quasi("log", "mu^2")), list(zeros ~ x, quasi("log", "mu^2")),
     list(zeros ~ I(x > 0), quasi("inverse", "mu^2")), list(line ~ x, quasi("identity", "mu^2")),
