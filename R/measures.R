@@ -37,8 +37,8 @@
 #' * `hatvalues()`: each row's leverage, the share of its linear predictor's precision that is its
 #'   own. It rests on the observed information, which differs from the expected one of `glm()` under
 #'   a link that is not canonical, and can be negative if the likelihood is not log-concave.
-#' * `rstandard()` and `cooks.distance()`: as for `glm()`, from those leverages. So is `dffits()` from
-#'   R 4.6, before which it takes no class but `lm`.
+#' * `rstandard()` and `cooks.distance()`: as for `glm()`, from those leverages. So is `dffits()`
+#'   from R 4.6, before which it takes no class but `lm`.
 #' @examples
 #' fit <- ep_glm(mpg ~ wt + hp, "gaussian", mtcars)
 #' c(sigma = sigma(fit), AIC = AIC(fit), df = df.residual(fit))

@@ -43,10 +43,20 @@
 #' summary says so if a ridge then has far more evidence. They stop at 50 times `tol`, learn no
 #' noise below a millionth of a unit, and need the rows in memory: shards use sites alone.
 #'
-#' Under either method a prediction's linear predictor is taken as normal given the learned values,
-#' and so is the intercept, but for the correction of skewness. A coefficient that is very likely
-#' zero has the interval 0 to 0. [ep_draws()] follow each coefficient's mixture, with roughly the
-#' right dependence; the draws behind predictions follow the normal law.
+#' @section Predictions and draws:
+#' A coefficient that is very likely zero has the interval 0 to 0. The intercept is taken as normal
+#' given the learned values, but for the correction of skewness. A prediction has the variance that
+#' [vcov()][ep_glm-methods] gives it, which includes the doubt about which columns have an effect,
+#' and takes its shape from the coefficients' mixtures. [ep_draws()] follow each coefficient's
+#' mixture, and the draws behind predictions are made from them.
+#'
+#' The dependence between coefficients is rougher than their marginals. Where columns that compete
+#' for one effect have correlations of 0.8 or more, the sd of a prediction can be half or twice the
+#' exact one, and layers can put it lower still. Draws of a prediction are then often wider than
+#' `predict()` says.
+#'
+#' Under a log link, a horseshoe, t or Laplace prior can leave the response with no finite mean. The
+#' mean response is then that of a normal linear predictor with the same mean and variance.
 #'
 #' @inheritParams ep_normal
 #' @param standardize Whether sizes are for one sd of each predictor, rather than for one of its own

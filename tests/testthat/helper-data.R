@@ -161,4 +161,6 @@ needs_study_data <- function() {
 }
 
 # A simulation has a few seeds under `make test`, and all of them under `make simulations`.
-few_or_all <- function(few, all) if (nzchar(Sys.getenv("EPREG_SIMULATIONS"))) all else few
+few_or_all <- function(few, all) if (is_simulating()) all else few
+
+is_simulating <- function() nzchar(Sys.getenv("EPREG_SIMULATIONS"))

@@ -99,8 +99,9 @@ test_that("a tall fit whose prior is widened resumes, and ends where a cold one 
     control = plain_ep(1e-8)
   )
   expect_lt(max(abs(coef(fit) - coef(cold)) / sds(fit)), 1e-3)
-  expect_lt(max(audit_fit(fit)), 1e-6)
   expect_lt(fit$sweeps, cold$sweeps)
+  # Plain R takes half a minute over so many rows.
+  if (is_simulating()) expect_lt(max(audit_fit(fit)), 1e-6)
 })
 
 test_that("the dual, a mixed model and a data frame read them too", {
