@@ -163,4 +163,8 @@ needs_study_data <- function() {
 # A simulation has a few seeds under `make test`, and all of them under `make simulations`.
 few_or_all <- function(few, all) if (is_simulating()) all else few
 
+every_nth_or_all <- function(all, n) few_or_all(all[seq(1, length(all), n)], all)
+
+skip_unless_simulating <- function() skip_if(!is_simulating(), "it runs under `make simulations`")
+
 is_simulating <- function() nzchar(Sys.getenv("EPREG_SIMULATIONS"))

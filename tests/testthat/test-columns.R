@@ -82,12 +82,14 @@ test_that("a fit and its methods are those of the dense matrix", {
 })
 
 test_that("raw years by level, and rare levels, keep their digits at the default tolerance", {
-  data <- tall_frame(20000)
+  data <- tall_frame(few_or_all(6000, 20000))
   data$f[data$f == "1"][-(1:6)] <- "2"
   data$y[data$f == "3"] <- 0
   formula <- y ~ I(k + 1000) * f
   dense <- ep_glm(model.matrix(formula, data), data$y, "logit", control = plain_ep())
-  expect_same_posterior(ep_glm(formula, "logit", data, control = plain_ep()), dense, 1e-5)
+  fit <- ep_glm(formula, "logit", data, control = plain_ep())
+  expect_s3_class(fit$x, "epreg_columns")
+  expect_same_posterior(fit, dense, 1e-5)
 })
 
 test_that("a tall fit whose prior is widened resumes, and ends where a cold one does", {

@@ -72,6 +72,7 @@ test_that("inclusion, means and the evidence are near those of every subset of 1
 })
 
 test_that("inclusion on wide probit data is near a Gibbs sampler", {
+  skip_unless_simulating()
   d <- wide_problem("probit", 100, 120)
   fit <- ep_glm(d$X, d$y, "probit", ep_spike_slab(sd = 1))
   exact <- withr::with_seed(1, gibbs_inclusion(d$X, d$y, 1, 10000))

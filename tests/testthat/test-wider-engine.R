@@ -109,7 +109,7 @@ with_outlier <- function(d) {
 test_that("fits match plain-R EP in both geometries, tall and wide", {
   negative <- character()
   for (name in names(wider_families)) {
-    for (p in c(2, 14)) {
+    for (p in few_or_all(c(2, 14)[match(name, names(wider_families)) %% 2 + 1], c(2, 14))) {
       d <- wider_problem(name, 12, p, seed = p)
       unit <- abs(diff(d$case$eta(0:1)))
       # An outlier, whose site is negative under a likelihood with long tails.
@@ -168,7 +168,7 @@ test_that("a dual with negative sites gives all that the primal does", {
 })
 
 test_that("means are within 0.05 sd of importance sampling on small data", {
-  for (name in names(wider_families)) {
+  for (name in every_nth_or_all(names(wider_families), 5)) {
     d <- wider_problem(name, 30, 2, seed = 5)
     fit <- ep_glm(d$X, d$response, d$case$make())
     exact <- sampled_posterior(fit, d, 15000)

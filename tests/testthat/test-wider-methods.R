@@ -94,7 +94,7 @@ test_that("each takes every prior, wide data and random terms", {
     ep_ridge(), ep_adaptive(), ep_spike_slab(), ep_horseshoe(), ep_student(), ep_laplace()
   )
   models <- wider_models(100)
-  for (i in seq_along(models)) {
+  for (i in every_nth_or_all(seq_along(models), 5)) {
     data <- models[[i]]$data
     family <- models[[i]]$family
     plain <- estimate_table(ep_glm(y ~ v1 + v2, family, data))[c("v1", "v2"), ]
@@ -135,10 +135,12 @@ test_that("leave-one-out densities are those of refits", {
 test_that("prediction intervals hold their share of simulated responses", {
   needs("survival")
   withr::local_seed(1)
-  for (model in wider_models(60)[-c(1, 2, 8)]) {
+  for (model in every_nth_or_all(wider_models(60)[-c(1, 2, 8)], 2)) {
     fit <- ep_glm(y ~ v1 + v2, model$family, model$data)
-    ends <- predict(fit, model$data[1:6, ], interval = "prediction", level = 0.8)
-    draws <- as.matrix(simulate(fit, 4000, newdata = model$data[1:6, ]))
+    suppressWarnings(classes = "epreg_domain_warning", {
+      ends <- predict(fit, model$data[1:6, ], interval = "prediction", level = 0.8)
+      draws <- as.matrix(simulate(fit, 4000, newdata = model$data[1:6, ]))
+    })
     for (end in 1:2) {
       p <- c(0.1, 0.9)[end]
       below <- function(step) rowMeans(draws < ends[, end + 1] + step)
@@ -180,7 +182,7 @@ test_that("a posterior that is pressed against an end says so, however many rows
 })
 
 test_that("cells at an end have the posterior of their closed form, however many rows they have", {
-  for (n in c(10, 1000)) {
+  for (n in c(10, few_or_all(100, 1000))) {
     data <- data.frame(g = factor(rep(1:4, each = n)), y = rep(c(0, 0, 0, 1), each = n))
     data$y[data$g == 2] <- 0:1
     fit <- ep_glm(y ~ g, binomial("identity"), data, ep_normal(sd = 100))
