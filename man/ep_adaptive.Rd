@@ -94,11 +94,23 @@ correlation above 0.95 with another, or when there are over ten columns a row. L
 weak effects, and can merge real ones on very correlated columns, such as a spectrum's; the
 summary says so if a ridge then has far more evidence. They stop at 50 times \code{tol}, learn no
 noise below a millionth of a unit, and need the rows in memory: shards use sites alone.
+}
 
-Under either method a prediction's linear predictor is taken as normal given the learned values,
-and so is the intercept, but for the correction of skewness. A coefficient that is very likely
-zero has the interval 0 to 0. \code{\link[=ep_draws]{ep_draws()}} follow each coefficient's mixture, with roughly the
-right dependence; the draws behind predictions follow the normal law.
+\section{Predictions and draws}{
+
+A coefficient that is very likely zero has the interval 0 to 0. The intercept is taken as normal
+given the learned values, but for the correction of skewness. A prediction has the variance that
+\link[=ep_glm-methods]{vcov()} gives it, which includes the doubt about which columns have an effect,
+and takes its shape from the coefficients' mixtures. \code{\link[=ep_draws]{ep_draws()}} follow each coefficient's
+mixture, and the draws behind predictions are made from them.
+
+The dependence between coefficients is rougher than their marginals. Where columns that compete
+for one effect have correlations of 0.8 or more, the sd of a prediction can be half or twice the
+exact one, and layers can put it lower still. Draws of a prediction are then often wider than
+\code{predict()} says.
+
+Under a log link, a horseshoe, t or Laplace prior can leave the response with no finite mean. The
+mean response is then that of a normal linear predictor with the same mean and variance.
 }
 
 \examples{

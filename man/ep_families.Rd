@@ -70,8 +70,13 @@ dispersion of a model with no predictors, and is at most that.
 
 There is no evidence and no AIC. \code{\link[=ep_loo]{ep_loo()}} uses the density of the double exponential family.
 New responses have the model's mean and variance: they are negative binomial (a multiple of a
-Poisson count, if the dispersion is below 1), or beta proportions. \code{\link[=quasi]{quasi()}} is read as the
-family that has its variance function.
+Poisson count, if the dispersion is below 1), or beta proportions.
+
+\code{\link[=quasi]{quasi()}} with the variance \code{"mu"} or \code{"mu(1-mu)"} is one of those two, and with \code{"constant"} the
+Gaussian family. With \code{"mu^2"} or \code{"mu^3"} it has the gamma or inverse Gaussian likelihood at
+Pearson's dispersion, and new responses follow that distribution. \code{"mu^2"} takes zeros under the
+log and inverse links. A zero has no finite deviance or density, so in those two it counts as
+half the smallest positive response.
 }
 
 \section{Ordered responses}{
@@ -81,10 +86,15 @@ a message. As in \code{\link[MASS:polr]{MASS::polr()}}, the chance of being at o
 its cutpoint less the linear predictor, and there is no intercept. The cutpoints are in
 \code{\link[=ep_hyper]{ep_hyper()}}, \code{summary()}, \code{confint()} and \code{as.matrix()}, under names such as \code{Low|Medium}.
 
-\code{predict()} has the types \code{"probs"} (also \code{"response"}) and \code{"class"}, and \code{fitted()} gives the
-first. Pearson and response residuals are those of the level's number. emmeans and
-marginaleffects work on the scale of the link. The \code{sd} of \code{\link[=ep_loo]{ep_loo()}} includes that of the middle
-cutpoint. With a learned prior or random terms, more than about 20 levels are slow.
+An unordered factor whose levels are in alphabetical order gets a warning, since that is seldom
+their rank.
+
+\code{predict()} has the types \code{"probs"} (also \code{"response"}), with credible intervals, and \code{"class"}.
+\code{fitted()} gives the first. Pearson and response residuals are those of the level's number.
+emmeans has the modes that it has for \code{polr()}, such as \code{"prob"} and \code{"mean.class"}, and
+ggeffects gives each class's probability. marginaleffects works on the scale of the link. The
+\code{sd} of \code{\link[=ep_loo]{ep_loo()}} includes that of the middle cutpoint. With a learned prior or random terms,
+more than about 20 levels are slow.
 }
 
 \section{Censored responses}{
@@ -93,7 +103,9 @@ The response is a \code{\link[survival:Surv]{survival::Surv()}} that is censored
 plain numbers are exact. As in \code{\link[survival:survreg]{survival::survreg()}}, the logarithm of the time (for
 \code{"gaussian"}, the response itself) is the linear predictor plus \code{sigma} times an error. So a
 positive coefficient means a longer time. Under the Weibull, a log hazard ratio is minus the
-coefficient over \code{sigma}.
+coefficient over \code{sigma}. A time that is censored on the right at zero says nothing, and takes
+the weight zero. Plain numbers that pile up at their least or greatest value get a warning,
+because they were most likely censored there.
 
 \code{predict()} has the types \code{"survival"} and \code{"quantile"}, which describe a new time. For one time
 or \code{p} they have credible intervals. \code{"response"} is the posterior mean of \code{survreg()}'s, which

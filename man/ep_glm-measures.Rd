@@ -30,6 +30,11 @@
 
 \item{...}{Must be empty.}
 
+\item{conditional}{Whether a mixed model's likelihood is given its random effects. \code{AIC()} of
+that result is the conditional AIC, which is not comparable with a marginal one.}
+
+\item{REML}{Must be \code{FALSE}, since there is no restricted likelihood.}
+
 \item{type}{The kind of residual to standardise.}
 }
 \value{
@@ -44,7 +49,8 @@ coefficients, plus what the family learned. A quasi-likelihood has \code{NA}.
 \item \code{hatvalues()}: each row's leverage, the share of its linear predictor's precision that is its
 own. It rests on the observed information, which differs from the expected one of \code{glm()} under
 a link that is not canonical, and can be negative if the likelihood is not log-concave.
-\item \code{rstandard()} and \code{cooks.distance()}: as for \code{glm()}, from those leverages.
+\item \code{rstandard()} and \code{cooks.distance()}: as for \code{glm()}, from those leverages. So is \code{dffits()}
+from R 4.6, before which it takes no class but \code{lm}.
 }
 }
 \description{
@@ -58,10 +64,19 @@ determine adds 1, and one that is shrunk adds less.
 
 A weight that counts observations counts them here too, in \code{df.residual()} and \code{BIC()}, where
 \code{glm()} counts rows.
-
-For a \link[=ep_mixed]{mixed model} all of these are given the random effects, which count among the
-coefficients. So \code{AIC()} is the conditional AIC, and is not comparable with lme4's.
 }
+\section{Mixed models}{
+
+\code{logLik()} is the marginal likelihood, with the random effects integrated out, so \code{AIC()} and
+\code{BIC()} compare with those of lme4, glmmTMB and fits without random terms. It is taken at the
+posterior means of the fixed effects, and maximised over the sds, the correlations and the
+family's parameter, each of which counts one degree of freedom. That takes a search about as long
+as a fit. It corresponds to \code{lmer(REML = FALSE)}, and to \code{glmer()} with many quadrature points;
+the Laplace approximation, which is \code{glmer()}'s default, can differ by a few units.
+
+The other measures are given the random effects, which count among the coefficients.
+}
+
 \examples{
 fit <- ep_glm(mpg ~ wt + hp, "gaussian", mtcars)
 c(sigma = sigma(fit), AIC = AIC(fit), df = df.residual(fit))

@@ -78,7 +78,8 @@ The usual accessors of a fitted model.
 credible intervals. With \code{parm}, the other coefficients are never formed. \code{confint()} also
 takes the names of \link[=ep_hyper]{learned values}, such as \code{"sigma"} or \code{"sd[herd]"}.
 \item \code{fitted()} gives posterior predictive means (probabilities, for a binomial or ordinal family),
-and \code{residuals()} compares the response with them.
+and \code{residuals()} compares the response with them. Working residuals and weights are taken at
+the posterior mean of the linear predictor.
 \item \code{nobs()} counts the rows with a positive weight.
 \item \code{terms()} and \code{model.frame()} need a fit from a formula whose \code{.} stands for at most 500
 columns.

@@ -20,7 +20,12 @@ ordinary result, with an interval. \code{vignette("mixed")} sets it beside \code
 
 
 Each distinct value of a grouping variable is a level, and there must be two or more. A row with
-a missing one follows \code{na.action}. Random terms cannot be used with \code{\link[=ep_shards]{ep_shards()}}.
+a missing one follows \code{na.action}. Random terms cannot be used with \code{\link[=ep_shards]{ep_shards()}}. A model
+may have no fixed effects, as in \code{y ~ 0 + (1 | g)}.
+
+Only observations that share a level can tell its sd in a binary or ordinal model. With fewer
+than 40 such pairs, that sd and the size of every slope rest on the priors, and the fit gives a
+warning of class \code{epreg_identification_warning} unless the sd's prior is stated in \code{\link[=ep_random]{ep_random()}}.
 }
 \section{Reading a fit}{
 
@@ -31,7 +36,8 @@ correlations, which \code{\link[=ep_hyper]{ep_hyper()}} names as \code{sd[g]}, \
 
 Predictions, fitted values and simulations include the random effects. \code{\link[=predict.ep_glm]{predict.ep_glm()}} can
 leave them out, or draw those of new levels. \code{\link[=ep_loo]{ep_loo()}} leaves out one row, not its whole group,
-so it judges predictions for groups that were seen.
+so it judges predictions for groups that were seen. \link[=ep_glm-measures]{logLik()}, \code{AIC()} and
+\code{BIC()} integrate the random effects out, as lme4's do.
 }
 
 \section{Accuracy}{

@@ -13,6 +13,7 @@ epreg fits Bayesian generalized linear models by expectation propagation. Start 
 
 Errors inherit from \code{epreg_error} and warnings from \code{epreg_warning}. A second class gives the
 kind, such as \code{epreg_response_error}, \code{epreg_memory_error} or \code{epreg_convergence_warning}.
+An argument or term of another package that epreg lacks gives an \code{epreg_unsupported_error}.
 Messages inherit from \code{epreg_message}.
 }
 

@@ -8,6 +8,10 @@ These packages take a fit from a formula once both are loaded. There are also me
 \link[=ep_glm-tidiers]{broom}, \link[=ep_glm-draws]{posterior}, \link[=ep_glm-rstantools]{rstantools},
 \link[=ep_glm-bayesplot]{bayesplot} and \link[=ep_glm-loo]{loo}.
 }
+\details{
+\code{packageDescription("epreg")$Suggests} gives the least version of each. Loading an older one
+beside epreg gives a message that names the version to install.
+}
 \section{Tables}{
 
 \code{parameters::model_parameters()}, \code{modelsummary::modelsummary()} and
@@ -15,6 +19,8 @@ These packages take a fit from a formula once both are loaded. There are also me
 are no p-values: \code{model_parameters()} gives \code{pd}, the probability of the likelier sign. The first
 two list a mixed model's sds and correlations too. \code{performance::model_performance()}, and so the
 foot of a modelsummary table, has the leave-one-out elpd, \link[=ep_glm-measures]{AIC, BIC} and RMSE.
+\code{performance::r2()} is the Bayesian R-squared. With \code{standardize}, \code{model_parameters()} lists the
+fixed effects alone.
 
 \code{bayestestR::describe_posterior()} summarises \code{ndraws = 4000} draws of the coefficients.
 \code{effects = "all"} adds the learned values, and \code{"full"} the random effects. A fit of shards
@@ -47,7 +53,8 @@ Version 1.0.0 of marginaleffects uses base R's null-default operator, and so nee
 
 parsnip gains the engine \code{"epreg"} for \code{logistic_reg()}, \code{poisson_reg()} and \code{linear_reg()}.
 Engine arguments such as \code{prior} or \code{family} go to \code{\link[=ep_glm]{ep_glm()}}. The prediction types are
-\code{"class"}, \code{"prob"}, \code{"numeric"}, \code{"conf_int"} (credible intervals), \code{"pred_int"} and \code{"raw"}.
+\code{"class"}, \code{"prob"}, \code{"numeric"}, \code{"conf_int"} (credible intervals), \code{"pred_int"} and \code{"raw"}. A
+new level of a grouping factor, as in a grouped fold, takes its effects from the population.
 
 A workflow passes factors on whole. So, as for mixed models in other engines, a formula with
 random terms, or with a factor inside an interaction or a function, goes to

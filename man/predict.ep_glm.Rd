@@ -52,7 +52,7 @@ from \code{newdata} as the fit took them from its data; the successes need not b
 precision of each row. By default it is computed from \code{newdata}.}
 
 \item{re.form}{For a \link[=ep_mixed]{mixed model}, the random terms to include: \code{NULL} for all, \code{NA}
-or \code{~ 0} for none, or a formula of some, such as \code{~ (1 | g)}.}
+or \code{~ 0} for none, or a formula of some. \code{~ (1 | g)} takes only the intercepts of \code{(x | g)}.}
 
 \item{allow.new.levels}{Whether \code{newdata} may have levels that the fit never saw. Their effects
 are drawn from the population, which widens intervals.}
@@ -66,12 +66,19 @@ are drawn from the population, which widens intervals.}
 \value{
 As \code{\link[=predict.lm]{predict.lm()}}: a vector, or with \code{interval} a matrix with columns \code{fit}, \code{lwr} and
 \code{upr}. With \code{se.fit}, a list of that as \code{fit}, and \code{se.fit}. Classes, and several \code{times} or
-\code{p}, have a column each.
+\code{p}, have a column each. With \code{se.fit} or \code{interval}, class probabilities are a list of
+matrices, as in the ordinal package: \code{fit}, and \code{se.fit} or \code{lwr} and \code{upr}.
 }
 \description{
 Predictions are averaged over what was learned, and \link[=summary.ep_glm]{corrected for skewness}.
 Under a log link, a mean response rests on the far right tail of the linear predictor. Where that
 needed a correction and did not get it, there is a warning of class \code{epreg_skewness_warning}.
+}
+\details{
+Under a log link, the mean response of a new level of a grouping factor has a very long right
+tail when there are few groups, and no useful posterior mean. The prediction is then its
+posterior median, and \code{se.fit} half the width of its central 68\% interval. A message of class
+\code{epreg_new_levels_message} names those rows.
 }
 \examples{
 fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)

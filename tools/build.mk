@@ -11,7 +11,7 @@ $(OBJECTS): | eigen.inc.gch
 eigen.inc.gch: $(linalg_matrix_h)
 	printf '#include <%s>\n' functional memory optional vector linalg/matrix.h >eigen.inc
 	cat eigen.inc $^ >$@.sum
-	CCACHE_DISABLE=1 $(CXX) $(ALL_CPPFLAGS) $(ALL_CXXFLAGS) -x c++-header eigen.inc -o $@
+	CCACHE_DISABLE=1 $(CXX) $(ALL_CPPFLAGS) $(ALL_CXXFLAGS) -x c++-header -c eigen.inc -o $@
 endif
 
 # With the compiler's own list of headers, ccache adds nothing to a first build. It knows the

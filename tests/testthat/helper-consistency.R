@@ -90,11 +90,11 @@ consistency_errors <- function(fit, new, X, ndraws = 4000) {
   )
 }
 
-# `table` has a row for each column of `draws`: its mean, its sd and its central 80% interval, whose
-# ends may hold a mass of their own.
+# `table` has a row for each column of `draws`: its mean, its sd and its central 80% interval. A
+# spike's mass may lie at an end, so draws that are all but there count as on both sides of it.
 draw_errors <- function(draws, table, sd_tolerance) {
   sd <- table[, 2]
-  beyond <- function(end, side) rowMeans(side * (t(draws) - end) > 1e-9 * sd)
+  beyond <- function(end, side) rowMeans(side * (t(draws) - end) > 0.03 * sd)
   tails <- cbind(beyond(table[, 3], -1), beyond(table[, 4], 1))
   within <- 1 - cbind(beyond(table[, 3], 1), beyond(table[, 4], -1))
   # The sd of a long-tailed law is that much harder to estimate.
@@ -107,10 +107,11 @@ draw_errors <- function(draws, table, sd_tolerance) {
 }
 
 response_error <- function(fit, new, ndraws) {
-  # Draws do not settle on a mean under a link with a pole, or under a log link and long tails.
+  # Draws do not settle on a mean under a link with a pole, or under a log link and a far tail.
   traits <- epreg:::family_traits(fit)
   long_tails <- epreg:::has_mixture(fit) && is.null(epreg:::inclusion_of(fit))
-  if (traits$falls || (traits$steep && long_tails)) {
+  wide <- max(predict(fit, new, se.fit = TRUE)$se.fit) > 2
+  if (traits$falls || (traits$steep && (long_tails || wide))) {
     return(0)
   }
   draws <- matrix(epreg:::posterior_epred.ep_glm(fit, new, ndraws), ndraws)

@@ -13,7 +13,7 @@ test_that("3 events in 100,000 rows fit", {
   y <- replace(numeric(1e5), c(10, 50000, 99999), 1)
   fit <- expect_silent(ep_glm(d$X, y, "logit"))
   expect_same_posterior(fit, ep_glm(d$X, y, "logit", control = tight("primal")), 1e-3)
-  means <- few_or_all(predict(fit, d$X[1:2000, ], "response"), fitted(fit))
+  means <- few_or_all(predict(fit, d$X[1:20000, ], "response"), fitted(fit))
   expect_equal(1e5 * mean(means), 3, tolerance = 0.1)
 })
 
