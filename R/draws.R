@@ -82,12 +82,15 @@ linear_draws <- function(fit, rows, ndraws) {
   check_count(ndraws, "ndraws")
   x <- rows$x
   check_memory(as.double(ndraws) * nrow(x), paste(big(ndraws), "draws of each row"), "Take fewer")
-  law <- if (has_shapes(fit) || !is.null(rows$terms)) linear_law(fit, rows, "response")
+  # The lowest order understates the skewness of a likelihood that is not log-concave.
+  needed <- if (family_traits(fit)$concave) "response" else "quantiles"
+  law <- if (has_shapes(fit) || !is.null(rows$terms)) linear_law(fit, rows, needed)
+  shares <- if (has_mixture(fit) && nrow(x) > 0) kept_shares(fit, rows)
   tabled <- any(has_table(law))
   size <- if (tabled) max(ndraws, fewest_ranked) else ndraws
   count <- length(fit$sd) + count_effects(rows$terms)
   batches <- in_chunks(size, max(1, floor(2e7 / count)), function(batch) {
-    draws <- coefficient_draws(fit, length(batch), seq_along(fit$sd))
+    draws <- coefficient_draws(fit, length(batch), seq_along(fit$sd), any(shares < 1))
     slopes <- if (fit$add_ones) draws$values[, -1, drop = FALSE] else draws$values
     eta <- if (is.matrix(x)) {
       multiply(slopes, x, t_right = TRUE, on = fit_machine(fit))
@@ -96,6 +99,7 @@ linear_draws <- function(fit, rows, ndraws) {
     }
     if (fit$add_ones) eta <- eta + draws$values[, 1]
     if (!is.null(rows$terms)) eta <- eta + random_part_draws(fit, rows$terms, draws)
+    eta <- tempered(eta, draws$change, shares, fit, rows)
     hidden <- rowSums(draws$values[, hidden_intercept(fit), drop = FALSE])
     list(list(eta = eta, component = draws$component, hidden = hidden))
   })

@@ -1,10 +1,15 @@
 # Draws of the coefficients.
 
-# Returns list(values, component): a row for each draw, and the component that it is from.
-coefficient_draws <- function(fit, ndraws, positions) {
+# Returns list(values, component): a row for each draw, and the component that it is from. Under
+# a scale mixture, `with_change` adds the `change` that gave them its marginals.
+coefficient_draws <- function(fit, ndraws, positions, with_change = FALSE) {
   draws <- mixture_draws(fit, ndraws, positions)
   draws$values <- reshape_draws(draws$values, fit, positions)
-  if (has_mixture(fit)) draws$values <- draws_of_mixture(draws, fit, positions)
+  if (has_mixture(fit)) {
+    mixed <- draws_of_mixture(draws, fit, positions)
+    if (with_change) draws$change <- mixed - draws$values
+    draws$values <- mixed
+  }
   draws
 }
 

@@ -4,8 +4,7 @@
 # gains the excess variance of its coefficients, as vcov() does, and takes its shape from theirs.
 mixture_linear_law <- function(law, fit, rows, needed) {
   all <- views(fit)
-  seen <- function(view) if (is.null(rows$terms)) rows$x else seen_by_fixed(view, rows)$x
-  added <- do.call(cbind, lapply(all, function(view) excess_var(view, seen(view))))
+  added <- excess_vars(fit, rows)
   # A table that was made under a fixed mixture has its prior in it already.
   tabled <- which(has_table(law) & is.null(all[[1]]$mixture$fixed))
   if (length(tabled) > 0) {
@@ -21,9 +20,21 @@ mixture_linear_law <- function(law, fit, rows, needed) {
   if (any(shaped)) {
     var <- law$var * (1 + law$stretch %||% 0)
     law$parts <- do.call(cbind, lapply(seq_along(all), function(k) {
-      linear_parts(all[[k]], seen(all[[k]]), law$mean[, k], var[, k], which(shaped[, k]))
+      x <- seen_columns(all[[k]], rows)
+      linear_parts(all[[k]], x, law$mean[, k], var[, k], which(shaped[, k]))
     }))
   }
+  if (needed == "quantiles" && length(tabled) > 0) with_stronger_shape(law) else law
+}
+
+# A table has a row's skewness in full, and the parts have its mixture. Each row keeps the one that
+# moves its quantiles more.
+with_stronger_shape <- function(law) {
+  lacking <- function(fields) law_quantiles(replace(law, fields, list(NULL)), -2:2)
+  neither <- lacking(c("tables", "parts"))
+  moved <- function(quantiles) rowSums(abs(quantiles - neither))
+  by_parts <- which(moved(lacking("tables")) > moved(lacking("parts")))
+  law$tables[row(law$mean) %in% by_parts] <- list(NULL)
   law
 }
 
@@ -38,9 +49,17 @@ least_shaped_var <- function(fit, needed) {
   )
 }
 
-excess_var <- function(view, x) {
-  excess <- view$mixture$excess
-  cpp_row_squares(scaled_columns(view, which(excess > 0), sqrt(excess), x))
+# How the rows depend on the coefficients, once any random effects follow those.
+seen_columns <- function(view, rows) {
+  if (is.null(rows$terms)) rows$x else seen_by_fixed(view, rows)$x
+}
+
+# A row for each of `rows`, and a column for each component.
+excess_vars <- function(fit, rows) {
+  do.call(cbind, lapply(views(fit), function(view) {
+    excess <- view$mixture$excess
+    cpp_row_squares(scaled_columns(view, which(excess > 0), sqrt(excess), seen_columns(view, rows)))
+  }))
 }
 
 # A row of parts for each row of `x`, all zero but for the `chosen`.

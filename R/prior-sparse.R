@@ -52,8 +52,8 @@
 #'
 #' The dependence between coefficients is rougher than their marginals. Where columns that compete
 #' for one effect have correlations of 0.8 or more, the sd of a prediction can be half or twice the
-#' exact one, and layers can put it lower still. Draws of a prediction are then often wider than
-#' `predict()` says.
+#' exact one, and layers can put it lower still. A sum of such columns' `ep_draws()` is too wide, so
+#' take draws of a prediction from `posterior_linpred()`, which keeps them near `predict()`'s sd.
 #'
 #' Under a log link, a horseshoe, t or Laplace prior can leave the response with no finite mean. The
 #' mean response is then that of a normal linear predictor with the same mean and variance.

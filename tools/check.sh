@@ -8,7 +8,10 @@ cd "$BUILD/check"
 export MAKEFLAGS=-j2 _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 # Under the flags of `make install`, ccache has every object already.
 export R_MAKEVARS_USER=$BUILD/Makevars
-export _R_CHECK_COMPILATION_FLAGS_KNOWN_="$WARNINGS -Wno-cast-function-type"
+# Debian sets this variable as R starts, so it goes in a file that is read later.
+export R_CHECK_ENVIRON=$PWD/check.Renviron
+known='-Wformat -Werror=format-security -Wdate-time -Wno-cast-function-type'
+echo "_R_CHECK_COMPILATION_FLAGS_KNOWN_='$WARNINGS $known'" >"$R_CHECK_ENVIRON"
 R CMD build "$source"
 R CMD check --as-cran --no-manual epreg_*.tar.gz
 ! grep -E '^Status:.*(ERROR|WARNING)' epreg.Rcheck/00check.log

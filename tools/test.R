@@ -1,6 +1,8 @@
 # Runs the tests against the installed package, and ends with their counts.
 # Usage, from the package's root: Rscript tools/test.R [pattern of test files]
 Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"))
+# epreg is byte-compiled already. Compiling the tests and the partners costs more than it saves.
+if (!nzchar(Sys.getenv("EPREG_SIMULATIONS"))) Sys.setenv(R_ENABLE_JIT = "0")
 data <- Sys.getenv("EPREG_STUDY_DATA")
 if (nzchar(data)) Sys.setenv(EPREG_STUDY_DATA = normalizePath(data, mustWork = TRUE))
 only <- commandArgs(TRUE)[1]

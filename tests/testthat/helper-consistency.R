@@ -90,19 +90,18 @@ consistency_errors <- function(fit, new, X, ndraws = 4000) {
   )
 }
 
-# `table` has a row for each column of `draws`: its mean, its sd and its central 80% interval. A
-# spike's mass may lie at an end, so draws that are all but there count as on both sides of it.
+# `table` has a row for each column of `draws`: its mean, its sd and its central 80% interval. An
+# end is right if its chance is, or its place: beside a spike the first says little.
 draw_errors <- function(draws, table, sd_tolerance) {
   sd <- table[, 2]
-  beyond <- function(end, side) rowMeans(side * (t(draws) - end) > 0.03 * sd)
-  tails <- cbind(beyond(table[, 3], -1), beyond(table[, 4], 1))
-  within <- 1 - cbind(beyond(table[, 3], 1), beyond(table[, 4], -1))
+  tails <- cbind(rowMeans(t(draws) < table[, 3]), rowMeans(t(draws) > table[, 4]))
+  apart <- (t(apply(draws, 2, quantile, c(0.1, 0.9))) - table[, 3:4]) / sd
   # The sd of a long-tailed law is that much harder to estimate.
   noise <- sqrt((colMeans(scale(draws)^4) - 1) / nrow(draws)) / 2
   c(
     mean = max(abs(colMeans(draws) - table[, 1]) / sd) / 0.1,
     sd = max(abs(apply(draws, 2, sd) / sd - 1) / (sd_tolerance + 3 * noise)),
-    interval = max(tails - 0.1, 0.1 - within) / 0.05
+    interval = max(pmin(abs(tails - 0.1) / 0.05, abs(apart) / 0.1))
   )
 }
 
@@ -115,7 +114,9 @@ response_error <- function(fit, new, ndraws) {
     return(0)
   }
   draws <- matrix(epreg:::posterior_epred.ep_glm(fit, new, ndraws), ndraws)
-  max(abs(colMeans(draws) - c(predict(fit, new, "response"))) / apply(draws, 2, sd)) / 0.1
+  # Draws of a near certainty can all miss the rare doubt.
+  unit <- pmax(apply(draws, 2, sd), 0.01 * traits$proportion)
+  max(abs(colMeans(draws) - c(predict(fit, new, "response"))) / unit) / 0.1
 }
 
 # A deviance residual may vanish only where the response is the fitted value.

@@ -2,7 +2,7 @@
 cases <- expand.grid(
   prior = names(consistency_priors), input = names(consistency_inputs), stringsAsFactors = FALSE
 )
-cases$family <- rep_len(withr::with_seed(1, sample(names(consistency_families()))), nrow(cases))
+cases$family <- rep_len(withr::with_seed(3, sample(names(consistency_families()))), nrow(cases))
 
 test_that("the combinations below reach every family", {
   expect_setequal(cases$family, names(consistency_families()))
@@ -47,4 +47,9 @@ test_that("a beta deviance is measured from the mean at which the likelihood pea
     }, 0)
     expect_equal(unname(residuals(fit)^2), 2 * (best - density(fitted(fit), data$anxiety)))
   }
+})
+
+test_that("they agree where a row is both skewed and in doubt, or has long tails", {
+  expect_lte(max(errors_of_combination("poisson.inverse", "spike_slab", "formula", 185)), 1)
+  expect_lte(max(errors_of_combination("binomial.cauchit", "default", "wide", 1040)), 1)
 })

@@ -35,6 +35,22 @@ test_that("predictive draws under a mixture are the rows times the coefficients'
   )
 })
 
+test_that("draws of a row that the data pin down are as narrow as predict() says", {
+  withr::local_seed(1)
+  X <- matrix(rnorm(30 * 60), 30)
+  cars <- transform(mtcars, g = gl(4, 8))
+  fits <- list(
+    ep_glm(X, rnorm(30, X[, 1], 0.1), ep_gaussian(0.1), ep_laplace()),
+    ep_glm(mpg ~ ., "gaussian", mtcars, ep_spike_slab()),
+    ep_glm(mpg ~ cyl + disp + hp + wt + (1 | g), "gaussian", cars, ep_spike_slab())
+  )
+  for (fit in fits) {
+    ratios <- apply(posterior_linpred.ep_glm(fit), 2, sd) / predict(fit, se.fit = TRUE)$se.fit
+    expect_lt(max(abs(log(ratios))), 0.2)
+  }
+  expect_lt(max(predict(fits[[1]], se.fit = TRUE)$se.fit), 0.11)
+})
+
 test_that("a sum of independent spikes and slabs has the quantiles of all its combinations", {
   withr::local_seed(1)
   chance <- runif(8)

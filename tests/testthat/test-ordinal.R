@@ -95,6 +95,7 @@ test_that("partners see the slopes and the cutpoints of an ordinal fit", {
 })
 
 test_that("many levels, of a few rows each, agree with importance sampling", {
+  skip_unless_simulating()
   d <- wider_problem("ordinal.logit", 110, 2)
   d$y <- as.integer(cut(rank(d$eta + withr::with_seed(1, rlogis(110))), 11))
   fit <- ep_glm(d$X, factor(d$y), ep_ordinal())

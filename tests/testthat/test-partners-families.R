@@ -3,9 +3,12 @@
 test_that("emmeans has polr()'s modes for an ordinal fit, with an offset too", {
   needs("emmeans", "ordinal", "MASS")
   wine <- transform(ordinal::wine, shift = as.integer(bottle) / 10, number = as.integer(rating))
-  ours <- ep_glm(ordered(number) ~ temp + contact + offset(shift), ep_ordinal(), wine)
-  theirs <- MASS::polr(rating ~ temp + contact + offset(shift), wine, Hess = TRUE)
   for (mode in c("latent", "linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")) {
+    formula <- ordered(number) ~ temp + contact + offset(shift)
+    # In these two modes an older emmeans takes no offset, from polr() either.
+    if (mode %in% c("prob", "mean.class")) formula <- ordered(number) ~ temp + contact
+    ours <- do.call(ep_glm, list(formula, ep_ordinal(), wine))
+    theirs <- do.call(MASS::polr, list(update(formula, rating ~ .), wine, Hess = TRUE))
     grids <- lapply(list(ours, theirs), emmeans::ref_grid, mode = mode)
     se <- lapply(grids, function(grid) summary(grid)$SE)
     expect_lt(max(abs(predict(grids[[1]]) - predict(grids[[2]])) / se[[2]]), 0.3)
