@@ -82,9 +82,7 @@ linear_draws <- function(fit, rows, ndraws) {
   check_count(ndraws, "ndraws")
   x <- rows$x
   check_memory(as.double(ndraws) * nrow(x), paste(big(ndraws), "draws of each row"), "Take fewer")
-  # The lowest order understates the skewness of a likelihood that is not log-concave.
-  needed <- if (family_traits(fit)$concave) "response" else "quantiles"
-  law <- if (has_shapes(fit) || !is.null(rows$terms)) linear_law(fit, rows, needed)
+  law <- if (has_shapes(fit) || !is.null(rows$terms)) linear_law(fit, rows, "response")
   shares <- if (has_mixture(fit) && nrow(x) > 0) kept_shares(fit, rows)
   tabled <- any(has_table(law))
   size <- if (tabled) max(ndraws, fewest_ranked) else ndraws

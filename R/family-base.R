@@ -29,6 +29,7 @@
 #   read(y, weights, row_names)   a checked list(y, trials, weights, levels, until)
 #   core, for_core(likelihood)    the core's family and link; what else changes on the way there
 #   concave                       no site has a negative precision
+#   long_tailed                   the likelihood falls only as a power of the linear predictor
 #   summarised(response), counts(response)   what stands for `y` in a summary; sums to add to that
 #   unit(summary)                 list(mean, sd, text): the linear predictor's place and unit
 #   span                          the change in eta that bends the likelihood; 0 if that varies
@@ -60,7 +61,7 @@ family_entry <- function(...) {
   defaults <- list(
     discrete = FALSE, has_trials = FALSE, by_row = FALSE, additive = FALSE, steep = FALSE,
     proportion = FALSE, any_link = TRUE, composed = FALSE, falls = FALSE, concave = TRUE,
-    ordered = FALSE, censored = FALSE, quasi = FALSE, span = 1, smallest = 0,
+    long_tailed = FALSE, ordered = FALSE, censored = FALSE, quasi = FALSE, span = 1, smallest = 0,
     widest_scale = 1e12, dispersion = function(theta) 1, for_core = identity, scored = identity,
     likeliest = function(y, theta) y, largest = function(theta) Inf,
     from_glm = function(family) NULL,

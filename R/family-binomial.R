@@ -51,7 +51,8 @@ families$cloglog <- binomial_family(
 families$cauchit <- binomial_family(
   "cauchit", function(eta) pcauchy(eta), function(p) qcauchy(p),
   function(eta) pcauchy(eta, log.p = TRUE), function(eta) pcauchy(-eta, log.p = TRUE),
-  core = list(family = "binomial", link = list(name = "cauchit", power = 1)), concave = FALSE
+  core = list(family = "binomial", link = list(name = "cauchit", power = 1)), concave = FALSE,
+  long_tailed = TRUE
 )
 
 # The probability of `y` successes in `trials`, which is a tilted normaliser.

@@ -77,8 +77,8 @@ slight_var <- 0.1
 ruinous_var <- 4
 
 # The strength above which a prediction takes a table. A mean response is less sensitive than a
-# quantile, unless its tail is ruinous. Beside a coefficient that has a table, the lowest order
-# understates a quantile's shift.
+# quantile, unless its tail is ruinous or the likelihood has long tails. Beside a coefficient that
+# has a table, the lowest order understates a quantile's shift.
 table_limits <- c(mean = 2, ruinous_mean = 1, quantile = 1, quantile_beside_table = 0.5)
 
 # Adds shapes and tables to the `piece` of linear_law() for one view.
@@ -97,7 +97,7 @@ shaped_piece <- function(piece, view, fit, rows, needed, weight) {
   piece$skewness <- replace(0 * piece$var, wide, shape$skewness)
   piece$stretch <- replace(0 * piece$var, wide, is.null(view$plain) * shape$stretch)
   urgent <- (family_traits(fit)$steep & own$var[wide] > ruinous_var) | at_wall(plain, own)[wide]
-  limit <- if (for_mean) {
+  limit <- if (for_mean && !family_traits(fit)$long_tailed) {
     ifelse(urgent, table_limits[["ruinous_mean"]], table_limits[["mean"]])
   } else {
     table_limits[[if (is.null(view$plain)) "quantile" else "quantile_beside_table"]]

@@ -30,7 +30,7 @@ mixture_linear_law <- function(law, fit, rows, needed) {
 # A table has a row's skewness in full, and the parts have its mixture. Each row keeps the one that
 # moves its quantiles more.
 with_stronger_shape <- function(law) {
-  lacking <- function(fields) law_quantiles(replace(law, fields, list(NULL)), -2:2)
+  lacking <- function(fields) law_quantiles(replace(law, fields, list(NULL)), c(-2, -1, 1, 2))
   neither <- lacking(c("tables", "parts"))
   moved <- function(quantiles) rowSums(abs(quantiles - neither))
   by_parts <- which(moved(lacking("tables")) > moved(lacking("parts")))

@@ -16,13 +16,14 @@ kept_shares <- function(fit, rows) {
   along <- along_rows(fit, rows)
   in_chunks(nrow(rows$x), ceiling(2e6 / max(pilot_draws, ncol(change))), function(some) {
     moved <- along(change, some)
-    both <- moved * along(normal, some)
-    gains <- 2 * both + moved^2
-    noise <- sqrt(pmax(colMeans(gains^2) - colMeans(gains)^2, 0) / pilot_draws)
+    plain <- along(normal, some)
     square <- colMeans(moved^2)
-    half <- colMeans(both)
-    root <- (sqrt(half^2 + square * (excess[some] + 3 * noise)) - half) / square
-    ifelse(square > 0, pmin(root, 1), 1)
+    half <- colMeans(moved * plain)
+    # The error is taken as a share of the variance, since it shrinks with the change.
+    error <- apply(moved * (moved + 2 * plain), 2, sd) / colMeans((plain + moved)^2)
+    allowed <- excess[some] + 3 * error / sqrt(pilot_draws) * (colMeans(plain^2) + excess[some])
+    root <- (sqrt(half^2 + square * allowed) - half) / square
+    pmin(root, 1, na.rm = TRUE)
   })
 }
 

@@ -27,11 +27,11 @@ test_that("predictions under a spike and slab are those of every subset, in both
   }
 })
 
-test_that("predictive draws under a mixture are the rows times the coefficients' draws", {
+test_that("predictive draws under a mixture are those of the coefficients", {
   fit <- fit_doubtful()
   expect_equal(
-    unname(posterior_linpred.ep_glm(fit, newdata = doubtful$new, ndraws = 50, seed = 1)),
-    withr::with_seed(1, tcrossprod(ep_draws(fit, 50), cbind(1, doubtful$new)))
+    unname(posterior_linpred.ep_glm(fit, newdata = 3 * diag(4), ndraws = 50, seed = 1)),
+    withr::with_seed(1, tcrossprod(ep_draws(fit, 50), cbind(1, 3 * diag(4))))
   )
 })
 
