@@ -113,9 +113,11 @@ without_columns <- function(fit, columns) {
     terms = design_terms(terms(fit), fit$x, fit$blueprint$survey$kinds[names(fit$model)]),
     random = fit$random
   )
+  family <- fit$family
+  if (learns_parameter(fit)) family["parameter"] <- list(NULL)
   # The fit itself gave any warning about its weights.
   withCallingHandlers(
-    fit_in_memory(design, fit$response, family_to_learn(fit), fit$given_priors, fit$control),
+    fit_in_memory(design, fit$response, family, fit$given_priors, fit$control),
     epreg_weights_warning = function(warning) invokeRestart("muffleWarning")
   )
 }

@@ -20,6 +20,13 @@ foreign_arguments <- rbind(
     "link", "ordinal and rstanarm", "Give the link to the family, as in `ep_ordinal(\"probit\")`."
   ),
   foreign_argument(
+    "method", "MASS and rstanarm", "Give a link to the family, as in `ep_ordinal(\"probit\")`."
+  ),
+  foreign_argument("dist", "survival", "Give it to the family, as in `ep_censored(\"weibull\")`."),
+  foreign_argument(
+    "use.u", "lme4", "`re.form = NULL` keeps the random effects, and `re.form = NA` draws new ones."
+  ),
+  foreign_argument(
     c("REML", "nAGQ"), c("lme4 and glmmTMB", "lme4 and ordinal"),
     "The posterior is integrated over all effects and their sds."
   ),
@@ -46,8 +53,8 @@ foreign_arguments <- rbind(
     "Remove it."
   ),
   foreign_argument(
-    c("use.u", "newparams", "random.only", "cov.fit", "whichel", "XZ", "probs", "component"),
-    c(rep("lme4", 3), "glmmTMB", "lme4", "rstanarm", "rstanarm", "glmmTMB"), "Remove it."
+    c("newparams", "random.only", "cov.fit", "whichel", "XZ", "probs", "component"),
+    c(rep("lme4", 2), "glmmTMB", "lme4", "rstanarm", "rstanarm", "glmmTMB"), "Remove it."
   )
 )
 
@@ -68,7 +75,7 @@ check_no_dots <- function(...) {
   known <- foreign_arguments[match(names, foreign_arguments$name, 0), ]
   if (nrow(known) > 0) {
     abort(
-      c("unsupported", "argument"), "The argument `", known$name[1], "` of ", known$packages[1],
+      c("argument", "unsupported"), "The argument `", known$name[1], "` of ", known$packages[1],
       " is not supported here. ", known$advice[1]
     )
   }

@@ -57,6 +57,12 @@ as_control <- function(control) {
     # One that was saved by an earlier release lacks the later settings.
     return(if (is.null(control$marginals)) do.call(ep_control, unclass(control)) else control)
   }
+  if (inherits(control, c("merControl", "clm.control"))) {
+    abort(
+      c("argument", "unsupported"), "The `control` of lme4 or ordinal is not supported. Remove ",
+      "it, or use `ep_control()`."
+    )
+  }
   known <- is.list(control) && sum(
     names(control) %in% names(formals(ep_control))
   ) == length(control)

@@ -64,7 +64,8 @@ pearson_in_memory <- function(fit) {
 # Under a weak prior, posterior means solve glm()'s equations. A wide normal law overstates one.
 pearson_sum <- function(family, response, mean, var) {
   traits <- traits_of(family)
-  mean <- traits$mean(mean, pmin(var, if (is.null(traits$domain)) 1 else Inf))
+  var <- pmin(var, if (is.null(traits$domain)) 1 else Inf)
+  mean <- (traits$solving_mean %||% traits$mean)(mean, var)
   weights <- (response$weights %||% 1) * (response$precision %||% 1)
   terms <- weights * (response$y - mean)^2 / traits$variance(mean, 1)
   sum(terms[weights > 0 & response$y != mean])

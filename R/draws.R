@@ -16,7 +16,7 @@
 #' @param seed As in [simulate()].
 #' @param re.form The random terms that keep their groups: `NULL` for all, `NA` for none, or a
 #'   formula of some. As in lme4, the others get new effects from the population in each
-#'   simulation. Note that lme4's default is `NA`.
+#'   simulation. Correlated effects are kept or drawn together. Note that lme4's default is `NA`.
 #' @param newdata,allow.new.levels,offset,trials,weights As in [predict.ep_glm()].
 #' @param ... Must be empty.
 #' @return `ep_draws()` gives a matrix with a row for each draw. `simulate()` gives a data frame

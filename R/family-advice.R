@@ -42,7 +42,9 @@ excluded_families <- c(
 )
 
 refuse_family <- function(shown, name) {
-  abort("family", "The family ", shown, " is not supported. ", family_advice(name))
+  abort(
+    c("family", "unsupported"), "The family ", shown, " is not supported. ", family_advice(name)
+  )
 }
 
 family_advice <- function(name) {
@@ -57,7 +59,7 @@ family_advice <- function(name) {
     return(list_families())
   }
   advice <- rep(names(family_synonyms), lengths(family_synonyms))[which.min(distance)]
-  paste0("The nearest that is: write ", advice, ".")
+  paste0("For the nearest one, write ", advice, ".")
 }
 
 precision_advice <- function(family) {

@@ -50,6 +50,7 @@
 #   log_likelihood(response, eta, theta), saturated(response, theta)   in place of log_density()
 #   scored(response)              what stands for it in deviances and predictive densities
 #   pearson(response, eta, theta) its residual
+#   solving_mean(mean, var)       the fitted mean in a quasi dispersion, if not the posterior mean
 #   note                          what a summary says of how to read the coefficients
 #   types                         its own kinds of prediction: see R/predict-types.R
 # Its counterpart in stats

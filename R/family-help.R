@@ -80,6 +80,7 @@
 #' @param scale A fixed `sigma`, or `NULL` to learn it. That of the exponential is 1.
 #' @param precision A fixed precision, or `NULL` to learn it. The variance of a beta response is
 #'   `mean * (1 - mean) / (1 + precision)`, and it must lie strictly between 0 and 1.
+#' @param ... Must be empty.
 #' @return An object of class `ep_family`, for the `family` of [ep_glm()].
 #' @seealso [ep_gamma()]
 #' @examples

@@ -6,9 +6,16 @@
 
 #' @rdname ep_families
 #' @export
-ep_ordinal <- function(link = "logit") {
+ep_ordinal <- function(link = "logit", ...) {
+  check_no_dots(...)
   # As MASS::polr() calls it.
   if (identical(link, "logistic")) link <- "logit"
+  if (isTRUE(link %in% c("loglog", "cauchit", "Aranda-Ordaz", "log-gamma"))) {
+    abort(
+      c("argument", "unsupported"), "The ", link, " link is not supported for an ordinal ",
+      "response. Use one of ", list_names(names(ordinal_errors)), "."
+    )
+  }
   new_family("ordinal", link = choose_one(link, names(ordinal_errors), "link"))
 }
 
@@ -98,7 +105,9 @@ check_level_order <- function(y) {
   by_numbers <- !anyNA(numbers) && !anyDuplicated(numbers)
   # Grades such as A, B and D are in order, unlike H, L and M.
   lettered <- all(tolower(levels) %in% utils::head(letters, length(levels) + 3))
-  if (if (by_numbers) is.unsorted(numbers) else !is.ordered(y) && !lettered) {
+  # Stages such as I, II and IV are too, up to VIII.
+  roman <- all(grepl("^(.*[ _])?(I{1,3}|IV|VI{0,3})$", levels))
+  if (if (by_numbers) is.unsorted(numbers) else !is.ordered(y) && !lettered && !roman) {
     warn(
       "response", "The levels of the ordinal response are in alphabetical order, which the fit ",
       "takes as their rank: ", list_names(levels), ". Give their true order with ",

@@ -2,7 +2,8 @@
 # Each is the likelihood of a full family, at Pearson's dispersion: see R/family-quasi.R.
 
 # `own` turns a dispersion into the parameter of the `base` family.
-quasi_power_family <- function(base, variance, own, ...) {
+quasi_power_family <- function(base, power, own, ...) {
+  variance <- paste0("mu^", power)
   quasi_family(
     base,
     label = paste("quasi-likelihood with variance", variance), by_row = FALSE,
@@ -11,6 +12,8 @@ quasi_power_family <- function(base, variance, own, ...) {
     random = function(eta, theta) base$random(eta, own(theta)),
     crossing = function(y, q, theta) base$crossing(y, q, own(theta)),
     bracket = function(p, mean, var, theta) base$bracket(p, mean, var, own(theta)),
+    # Under the log link, glm()'s equations weigh each mean by its power of 1 - `power`.
+    solving_mean = if (base$steep) function(mean, var) exp(mean + (1.5 - power) * var),
     as_glm = function(parameter, link) eval(bquote(quasi(link, .(variance)))), ...
   )
 }
@@ -18,7 +21,7 @@ quasi_power_family <- function(base, variance, own, ...) {
 families$quasi_mu2 <- list(link = "log", glm_name = "quasi mu^2", derive = function(link) {
   base <- traits_of(new_family("gamma", link = link))
   quasi_power_family(
-    base, "mu^2", function(theta) 1 / theta,
+    base, 2, function(theta) 1 / theta,
     # The core needs the logarithm of a response. One so small acts as zero at any mean.
     for_core = function(likelihood) {
       likelihood[c("y", "parameter")] <- list(pmax(likelihood$y, 1e-150), 1 / likelihood$parameter)
@@ -38,7 +41,7 @@ families$quasi_mu2 <- list(link = "log", glm_name = "quasi mu^2", derive = funct
 
 families$quasi_mu3 <- list(link = "log", glm_name = "quasi mu^3", derive = function(link) {
   quasi_power_family(
-    traits_of(new_family("inverse.gaussian", link = link)), "mu^3", identity,
+    traits_of(new_family("inverse.gaussian", link = link)), 3, identity,
     read = function(y, weights, row_names) {
       quasi_power_response(y, weights, row_names, "Use the variance \"mu^2\" and the log link.")
     }

@@ -71,11 +71,6 @@ parameter_names <- function(fit) {
 
 learns_parameter <- function(fit) length(parameter_names(fit)) > 0
 
-# The family as it was given.
-family_to_learn <- function(fit) {
-  if (learns_parameter(fit)) replace(fit$family, "parameter", list(NULL)) else fit$family
-}
-
 # The positions of the coefficients that a user sees.
 reported_positions <- function(fit) {
   all <- seq_along(fit$coefficients)

@@ -63,7 +63,7 @@ check_no_bar <- function(variable, mixed) {
   }
   if (operator_of(variable) %in% covariance_structures) {
     abort(
-      c("unsupported", "formula"), "The covariance structure of ", list_names(deparse1(variable)),
+      c("formula", "unsupported"), "The covariance structure of ", list_names(deparse1(variable)),
       " is not supported. Use `(x | g)` for correlated effects, or `(x || g)` for independent ones."
     )
   }

@@ -42,7 +42,7 @@ check_special <- function(term, home) {
   }
   if (name %in% smooth_terms) {
     abort(
-      c("unsupported", "formula"), "The smooth term ", list_names(deparse1(term)), " is not ",
+      c("formula", "unsupported"), "The smooth term ", list_names(deparse1(term)), " is not ",
       "supported. For a curve of fixed flexibility, use `splines::ns(x, df = 4)`."
     )
   }

@@ -1,7 +1,8 @@
 # The log likelihood of a mixed model as lme4 defines it, with the random effects integrated out.
 #
 # That is the evidence of the model whose fixed effects are an offset, at their posterior means. It
-# is maximised over the sds, the correlations and what the family learns.
+# is maximised over the sds and the correlations. The family's parameter stays at its posterior
+# median, as in a fit with no random terms, or a useless term would gain by the difference.
 
 marginal_log_likelihood <- function(fit) {
   fixed <- c(design_times(fit$x, as.matrix(fit$coefficients), fit_machine(fit)))
@@ -11,7 +12,7 @@ marginal_log_likelihood <- function(fit) {
     random = fit$random
   )
   control <- ep_control(1e-3, threads = fit$control$threads, progress = FALSE, hyper = "maximise")
-  model <- model_in_memory(design, response, family_to_learn(fit), list(), control)
+  model <- model_in_memory(design, response, fit$family, list(), control)
   result <- run_model(c(model, list(method = "likelihood", held = fit$held)), control)
   if (!is_settled(result)) {
     warn(
@@ -30,6 +31,22 @@ likelihood_nodes <- function(session, model, unknowns, control) {
     peak <- correct_search(search, peak, unknowns, control$tol)$peak
   }
   node <- search$visit(peak$point$theta)
+  if (!is.null(search$missed)) check_one_direction(model$design$random, search$missed()$log_factor)
   values <- values_at(unknowns, node$theta)
   new_nodes(list(node), 1, node$height, values, search$trace(), peak$found)
+}
+
+# The `correction` for what EP misses follows one direction in each level of the largest factor. If
+# it is large, so may be what is missed in the others.
+check_one_direction <- function(terms, correction) {
+  groups <- vapply(terms, `[[`, "", "group")
+  largest <- groups[which.max(vapply(terms, `[[`, 0, "count"))]
+  effects <- unlist(lapply(terms[groups == largest], `[[`, "columns"))
+  if (length(effects) > 1 && correction > 2) {
+    warn(
+      "approximation", "The levels of ", list_names(largest), " have large random slopes and ",
+      "little data each, so `logLik()` may be too low by as much as ", round(correction), ", and ",
+      "`AIC()` and `BIC()` too high by twice that."
+    )
+  }
 }

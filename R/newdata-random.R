@@ -100,7 +100,11 @@ replay_levels <- function(term, data, blueprint, allows_new, redrawn) {
   if (length(absent) > 0) {
     abort(
       "newdata", "`newdata` lacks the grouping variable ", list_names(absent), ". Add it, or ",
-      "leave the random effects out with `re.form = NA`."
+      if (redrawn) {
+        "give it any labels: rows with the same one share a new effect."
+      } else {
+        "leave the random effects out with `re.form = NA`."
+      }
     )
   }
   home <- environment(blueprint$terms)

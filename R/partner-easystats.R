@@ -10,6 +10,7 @@ model_parameters.ep_glm <- function(model, ci = 0.95, effects = "all", standardi
   check_argument(!identical(standardize, "refit"), standardize, "standardize", "\"basic\" or NULL")
   effects <- choose_one(effects, c("all", "fixed", "random"), "effects")
   check_own_uncertainty(...)
+  check_own_table(...)
   if (effects == "random") mixed_fit(fit, "`effects = \"random\"`")
   if (!is.null(standardize) && effects == "random") {
     abort("argument", "Only fixed effects can be standardized. Remove `standardize` or `effects`.")
@@ -40,6 +41,25 @@ check_own_uncertainty <- function(vcov = NULL, bootstrap = FALSE, p_adjust = NUL
       "` does not apply. Remove it."
     )
   }
+}
+
+# The arguments that parameters reads for rstanarm's or glmmTMB's fits, and not by default.
+check_own_table <- function(..., centrality = "mean", group_level = FALSE, component = "all") {
+  of_draws <- c("test", "rope_range", "rope_ci", "bf_prior", "diagnostic", "priors", "dispersion")
+  given <- c(intersect(dot_names(...), of_draws), if (!identical(centrality, "mean")) "centrality")
+  if (length(given) > 0) {
+    abort(
+      c("argument", "unsupported"), "The table has posterior means and central intervals, so `",
+      given[1], "` is not supported. Use `bayestestR::describe_posterior()`."
+    )
+  }
+  if (!isFALSE(group_level)) {
+    abort(
+      c("argument", "unsupported"), "`group_level` is not supported. For each level's effects, ",
+      "use `ranef()`, or `tidy()` with `effects = \"ran_vals\"`."
+    )
+  }
+  choose_one(component, c("all", "conditional"), "component")
 }
 
 # parameters passes "wald" for any model that it does not know.

@@ -20,7 +20,8 @@
 #' @param scales For `"ran_pars"`, `"sdcor"` gives sds and correlations, and `"vcov"` variances and
 #'   covariances. The second summarises a fixed set of draws.
 #' @return
-#' * `tidy()`: each coefficient's posterior mean (`estimate`) and sd (`std.error`).
+#' * `tidy()`: each coefficient's posterior mean (`estimate`) and sd (`std.error`). Those of sds and
+#'   correlations are means too, where [VarCorr()][ep_glm-random] has medians.
 #' * `glance()`: one row, with `nobs`, `log_evidence`, `elpd_loo`, `converged`, `sweeps`, and
 #'   `logLik`, `AIC` and `BIC`.
 #' * `augment()`: the data with `.fitted` and, for training rows, `.resid` and `.elpd_loo`.
@@ -63,7 +64,12 @@ random_scale <- function(scales, effects) {
     return("sdcor")
   }
   ok <- "ran_pars" %in% effects && length(scales) %in% c(1, length(effects))
-  check_argument(ok, scales, "scales", "one for each of `effects`, which must have \"ran_pars\"")
+  if (!ok) {
+    abort(
+      "argument", "`scales` applies only where `effects` has \"ran_pars\". Give one scale, or ",
+      "one for each of `effects`."
+    )
+  }
   own <- rep_len(scales, length(effects))[effects == "ran_pars"]
   choose_one(own, c("sdcor", "vcov"), "scales")
 }
@@ -119,6 +125,12 @@ augment.ep_glm <- function(x, data = NULL, newdata = NULL, type.predict = c("lin
                            type.residuals = c("deviance", "pearson", "response"), se_fit = FALSE,
                            interval = c("none", "credible", "prediction"), conf.level = 0.95, ...) {
   fit <- current_fit(x)
+  if (is.null(newdata) && !is.null(list(...)[["re.form"]])) {
+    abort(
+      "argument", "A fit's residuals include all of its random effects, so `re.form` needs ",
+      "`newdata`. Give the fit's own data there."
+    )
+  }
   # Training results come padded to all rows, and are cut back to those that `data` has.
   omitted <- fit$na.action
   if (!is.null(omitted)) class(fit$na.action) <- "exclude"

@@ -18,7 +18,12 @@ get_predictions.ep_glm <- function(model, data_grid = NULL, terms = NULL, ci_lev
   fit <- fit_with_formula(model, "ggeffects")
   type <- choose_one(type, c("fixed", "random"), "type")
   check_own_uncertainty(vcov = vcov)
-  check_argument(isFALSE(bias_correction), bias_correction, "bias_correction", "FALSE")
+  if (!isFALSE(bias_correction)) {
+    abort(
+      c("argument", "unsupported"), "`bias_correction` is not supported. To average over the ",
+      "random effects, give `predict()` a new level, with `allow.new.levels = TRUE`."
+    )
+  }
   bounded <- isTRUE(ci_level > 0)
   # The grid has a placeholder for each grouping variable that was not asked about.
   asked <- c(trimws(sub("\\[.*", "", terms)), names(condition))

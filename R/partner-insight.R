@@ -53,14 +53,19 @@ get_statistic.ep_glm <- function(x, ...) {
 
 #' @exportS3Method insight::get_predicted
 get_predicted.ep_glm <- function(x, data = newdata, predict = "expectation", ci = NULL,
-                                 include_random = TRUE, verbose = TRUE, ..., newdata = NULL) {
+                                 include_random = TRUE, verbose = TRUE, ..., newdata = NULL,
+                                 re.form = if (!include_random) NA, type = NULL) {
+  if (!is.null(type) && !missing(predict) && !is.null(predict)) {
+    abort("argument", "Give `predict` or `type`, not both.")
+  }
   if (!missing(data) && !is.null(newdata)) abort("argument", "Give `data` or `newdata`, not both.")
-  kind <- choose_one(predict, c("expectation", "response", "link", "prediction"), "predict")
+  kinds <- c("expectation", "response", "link", "prediction")
+  kind <- choose_one(type %||% predict, kinds, "predict")
   check_flag(include_random, "include_random")
   if (kind != "link") refuse_ordinal(x, "An expected response", "Use `predict(type = \"probs\")`.")
   at <- function(...) {
-    type <- if (kind == "link") "link" else "response"
-    stats::predict(x, newdata = data, type = type, re.form = if (!include_random) NA, ...)
+    scale <- if (kind == "link") "link" else "response"
+    stats::predict(x, newdata = data, type = scale, re.form = re.form, ...)
   }
   if (is.null(ci)) {
     return(structure(unname(at(...)), class = c("get_predicted", "numeric")))

@@ -118,7 +118,7 @@ bayes_R2.ep_glm <- function(object, ..., re.form = NULL, draws = 4000, ndraws = 
   check_count(ndraws %||% 4000, "ndraws")
   fit <- fit_with_rows(object, "`bayes_R2()`")
   if (is.null(family_traits(fit)$variance)) {
-    abort("family", "`bayes_R2()` needs a response with a mean and a variance. Use `loo()`.")
+    abort("family", "An R-squared needs a response with a mean and a variance. Use `loo()`.")
   }
   rows <- prediction_rows(fit, NULL, choice = term_choice(fit, re.form))
   from_seed(seed, in_chunks(ndraws %||% 4000, ceiling(2e7 / nrow(fit$x)), function(batch) {

@@ -13,8 +13,8 @@
 #' are no p-values: `model_parameters()` gives `pd`, the probability of the likelier sign. The first
 #' two list a mixed model's sds and correlations too. `performance::model_performance()`, and so the
 #' foot of a modelsummary table, has the leave-one-out elpd, [AIC, BIC][ep_glm-measures] and RMSE.
-#' `performance::r2()` is the Bayesian R-squared. With `standardize`, `model_parameters()` lists the
-#' fixed effects alone.
+#' `performance::r2()` is the Bayesian R-squared. `model_parameters()` takes
+#' `standardize = "basic"` but not `"refit"`, and then lists the fixed effects alone.
 #'
 #' `bayestestR::describe_posterior()` summarises `ndraws = 4000` draws of the coefficients.
 #' `effects = "all"` adds the learned values, and `"full"` the random effects. A fit of shards

@@ -5,7 +5,7 @@
 #'
 #' @param object,x A fit from [ep_glm()], or what these functions return.
 #' @param condVar Whether to add the posterior covariance of each level's effects.
-#' @param sigma Not used: the sds are in the units of the linear predictor.
+#' @param sigma Must be left out: the sds are in the units of the linear predictor.
 #' @param digits The significant digits to print.
 #' @param comp The columns to print: `"Std.Dev."`, `"Variance"` or both.
 #' @param order `"cov.last"` lists a term's variances and then its covariances. `"lower.tri"` goes

@@ -42,7 +42,7 @@ plugged in is constant.}
 
 \item{re.form}{The random terms that keep their groups: \code{NULL} for all, \code{NA} for none, or a
 formula of some. As in lme4, the others get new effects from the population in each
-simulation. Note that lme4's default is \code{NA}.}
+simulation. Correlated effects are kept or drawn together. Note that lme4's default is \code{NA}.}
 }
 \value{
 \code{ep_draws()} gives a matrix with a row for each draw. \code{simulate()} gives a data frame

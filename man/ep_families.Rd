@@ -12,7 +12,7 @@ ep_beta(precision = NULL, link = "logit")
 
 ep_censored(distribution = "weibull", scale = NULL)
 
-ep_ordinal(link = "logit")
+ep_ordinal(link = "logit", ...)
 }
 \arguments{
 \item{precision}{A fixed precision, or \code{NULL} to learn it. The variance of a beta response is
@@ -24,6 +24,8 @@ ep_ordinal(link = "logit")
 \item{distribution}{\code{"weibull"}, \code{"exponential"}, \code{"lognormal"}, \code{"loglogistic"} or \code{"gaussian"}.}
 
 \item{scale}{A fixed \code{sigma}, or \code{NULL} to learn it. That of the exponential is 1.}
+
+\item{...}{Must be empty.}
 }
 \value{
 An object of class \code{ep_family}, for the \code{family} of \code{\link[=ep_glm]{ep_glm()}}.

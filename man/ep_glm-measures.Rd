@@ -69,10 +69,12 @@ A weight that counts observations counts them here too, in \code{df.residual()} 
 
 \code{logLik()} is the marginal likelihood, with the random effects integrated out, so \code{AIC()} and
 \code{BIC()} compare with those of lme4, glmmTMB and fits without random terms. It is taken at the
-posterior means of the fixed effects, and maximised over the sds, the correlations and the
-family's parameter, each of which counts one degree of freedom. That takes a search about as long
-as a fit. It corresponds to \code{lmer(REML = FALSE)}, and to \code{glmer()} with many quadrature points;
-the Laplace approximation, which is \code{glmer()}'s default, can differ by a few units.
+posterior means of the fixed effects and, as for any fit, at the posterior median of the family's
+parameter. It is maximised over the sds and the correlations, each of which counts one degree of
+freedom. Unless the fixed effects are many for the rows, it is that of \code{lmer(REML = FALSE)}, and
+of \code{glmer()} with many quadrature points. The Laplace approximation, which is the default there,
+can be far from it where the levels have a few binary rows each. With large random slopes in such
+levels \code{logLik()} is too low, and gives a warning of class \code{epreg_approximation_warning}.
 
 The other measures are given the random effects, which count among the coefficients.
 }

@@ -43,7 +43,7 @@
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 
-\item{sigma}{Not used: the sds are in the units of the linear predictor.}
+\item{sigma}{Must be left out: the sds are in the units of the linear predictor.}
 
 \item{order}{\code{"cov.last"} lists a term's variances and then its covariances. \code{"lower.tri"} goes
 down the columns of its matrix.}

@@ -58,7 +58,8 @@ covariances. The second summarises a fixed set of draws.}
 }
 \value{
 \itemize{
-\item \code{tidy()}: each coefficient's posterior mean (\code{estimate}) and sd (\code{std.error}).
+\item \code{tidy()}: each coefficient's posterior mean (\code{estimate}) and sd (\code{std.error}). Those of sds and
+correlations are means too, where \link[=ep_glm-random]{VarCorr()} has medians.
 \item \code{glance()}: one row, with \code{nobs}, \code{log_evidence}, \code{elpd_loo}, \code{converged}, \code{sweeps}, and
 \code{logLik}, \code{AIC} and \code{BIC}.
 \item \code{augment()}: the data with \code{.fitted} and, for training rows, \code{.resid} and \code{.elpd_loo}.

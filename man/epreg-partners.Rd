@@ -19,8 +19,8 @@ beside epreg gives a message that names the version to install.
 are no p-values: \code{model_parameters()} gives \code{pd}, the probability of the likelier sign. The first
 two list a mixed model's sds and correlations too. \code{performance::model_performance()}, and so the
 foot of a modelsummary table, has the leave-one-out elpd, \link[=ep_glm-measures]{AIC, BIC} and RMSE.
-\code{performance::r2()} is the Bayesian R-squared. With \code{standardize}, \code{model_parameters()} lists the
-fixed effects alone.
+\code{performance::r2()} is the Bayesian R-squared. \code{model_parameters()} takes
+\code{standardize = "basic"} but not \code{"refit"}, and then lists the fixed effects alone.
 
 \code{bayestestR::describe_posterior()} summarises \code{ndraws = 4000} draws of the coefficients.
 \code{effects = "all"} adds the learned values, and \code{"full"} the random effects. A fit of shards

@@ -72,3 +72,14 @@ test_that("an argument or a term of another package is refused as unsupported", 
   unsupported(fit(carb ~ s(wt)), "smooth")
   expect_error(fit(wieghts = 1), "spelling", class = "epreg_argument_error")
 })
+
+test_that("the links, families and controls of other packages are refused as unsupported", {
+  unsupported <- function(code, text) expect_error(code, text, class = "epreg_unsupported_error")
+  unsupported(ep_ordinal(threshold = "equidistant"), "always flexible")
+  unsupported(ep_ordinal("loglog"), "loglog link")
+  unsupported(ep_glm(am ~ wt, "tweedie", mtcars), "tweedie")
+  unsupported(ep_glm(gear ~ wt, "ordinal", mtcars, method = "probit"), "to the family")
+  unsupported(ep_glm(mpg ~ wt, "weibull", mtcars, dist = "weibull"), "to the family")
+  needs("lme4")
+  unsupported(ep_glm(am ~ wt, "logit", mtcars, control = lme4::glmerControl()), "ep_control")
+})

@@ -3,13 +3,16 @@ test_that("logLik(), AIC() and BIC() of a Gaussian mixed model are those of lmer
   cases <- list(
     list(Reaction ~ Days + (Days | Subject), lme4::sleepstudy),
     list(diameter ~ 1 + (1 | plate) + (1 | sample), lme4::Penicillin),
-    list(Yield ~ 1 + (1 | Batch), lme4::Dyestuff2)
+    list(Yield ~ 1 + (1 | Batch), lme4::Dyestuff)
   )
   for (case in cases) {
     ours <- ep_glm(case[[1]], "gaussian", case[[2]])
     theirs <- suppressMessages(lme4::lmer(case[[1]], case[[2]], REML = FALSE))
     for (measure in c(logLik, AIC, BIC)) expect_lt(abs(measure(ours) - measure(theirs)), 0.05)
   }
+  # Here the likelihood peaks at an sd of zero.
+  fit <- ep_glm(Yield ~ 1 + (1 | Batch), "gaussian", lme4::Dyestuff2)
+  expect_lt(abs(logLik(fit) - sum(dnorm(lme4::Dyestuff2$Yield, coef(fit), sigma(fit), TRUE))), 0.01)
 })
 
 test_that("the marginal likelihood of other families is the maximum of the integral", {
@@ -31,6 +34,21 @@ test_that("the marginal likelihood of other families is the maximum of the integ
   expect_gt(AIC(counts) - AIC(ep_glm(y ~ x, "negbin", d)), 10)
   exact <- maximum(function(eta) dbinom(d$event, 1, plogis(eta), log = TRUE), d$g, c(0, 1, 0.5))
   expect_lt(abs(logLik(ep_glm(event ~ x + (1 | g), "logit", d)) - exact), 0.1)
+})
+
+test_that("a term that explains nothing loses, beside many fixed effects too", {
+  cars <- transform(mtcars, g = gl(4, 1, 32))
+  plain <- ep_glm(mpg ~ . - g, "gaussian", cars)
+  expect_gt(AIC(ep_glm(mpg ~ . - g + (1 | g), "gaussian", cars)) - AIC(plain), 1)
+})
+
+test_that("the likelihood of large slopes on a few binary rows says how low it may be", {
+  needs("HSAUR3")
+  fit <- ep_glm(outcome ~ treatment * time + (time | patientID), binomial, HSAUR3::toenail)
+  expect_warning(found <- logLik(fit), "as much as 11", class = "epreg_approximation_warning")
+  # A grid over both effects of each patient gives -549.44.
+  expect_lt(abs(found + 549.44), 11)
+  expect_silent(logLik(update(fit, outcome ~ treatment * time + (1 | patientID))))
 })
 
 test_that("cutpoints count among the parameters, as in clmm()", {

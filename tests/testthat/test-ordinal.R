@@ -153,3 +153,8 @@ test_that("the sds and intervals of class probabilities are those of draws", {
     }
   }
 })
+
+test_that("stages in Roman numerals are in order", {
+  stage <- factor(rep(c("I", "II", "III", "IV"), 8))
+  expect_silent(ep_glm(stage ~ wt, ep_ordinal(), mtcars))
+})

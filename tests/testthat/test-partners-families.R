@@ -117,3 +117,14 @@ test_that("every partner has a least version, and an older one is named", {
   withr::defer(setHook(packageEvent("nlme", "onLoad"), NULL, "replace"))
   expect_message(welcome_partner("nlme"), "need nlme 999.0 or later, and this is version 3")
 })
+
+test_that("the partners' arguments for other mixed models are read or refused", {
+  needs("parameters", "insight", "generics")
+  fit <- ep_glm(count ~ 1 + (1 | spray), "poisson", InsectSprays)
+  expect_refusal(parameters::model_parameters(fit, group_level = TRUE), "ran_vals")
+  expect_refusal(parameters::model_parameters(fit, centrality = "median"), "centrality")
+  expect_refusal(generics::augment(fit, re.form = NA), "needs `newdata`")
+  found <- insight::get_predicted(fit, InsectSprays, type = "link", re.form = NA)
+  expect_equal(as.vector(found), rep(coef(fit)[[1]], 72))
+  expect_refusal(simulate(fit, newdata = data.frame(x = 1), re.form = NA), "share a new effect")
+})

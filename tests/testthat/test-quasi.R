@@ -84,3 +84,11 @@ test_that("quasi() with the variance mu^2 or mu^3 has Pearson's dispersion, as i
   expect_refusal(ep_glm(zeros ~ x, quasi("identity", "mu^2"), d), "Use the log link")
   expect_refusal(ep_glm(0 * y ~ x, quasi("log", "mu^2"), d), "zero in every row")
 })
+
+test_that("the dispersion of a power variance is glm()'s on a few skewed rows", {
+  needs("MASS")
+  formula <- time ~ ag + log(wbc)
+  expected <- summary(glm(formula, quasi("log", "mu^2"), MASS::leuk))$dispersion
+  found <- ep_hyper(ep_glm(formula, quasi("log", "mu^2"), MASS::leuk))
+  expect_equal(found[["dispersion"]], expected, tolerance = 0.01)
+})
