@@ -19,9 +19,11 @@ kept_shares <- function(fit, rows) {
     plain <- along(normal, some)
     square <- colMeans(moved^2)
     half <- colMeans(moved * plain)
+    var <- colMeans(plain^2)
+    gain <- square + 2 * half
     # The error is taken as a share of the variance, since it shrinks with the change.
-    error <- apply(moved * (moved + 2 * plain), 2, sd) / colMeans((plain + moved)^2)
-    allowed <- excess[some] + 3 * error / sqrt(pilot_draws) * (colMeans(plain^2) + excess[some])
+    error <- sqrt(pmax(colMeans((moved * (moved + 2 * plain))^2) - gain^2, 0) / pilot_draws)
+    allowed <- excess[some] + 3 * error / (var + gain) * (var + excess[some])
     root <- (sqrt(half^2 + square * allowed) - half) / square
     pmin(root, 1, na.rm = TRUE)
   })

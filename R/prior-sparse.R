@@ -52,9 +52,9 @@
 #'
 #' The dependence between coefficients is rougher than their marginals. Where columns that compete
 #' for one effect have correlations of 0.8 or more, the sd of a prediction can be half or twice the
-#' exact one, and layers can put it lower still. Draws of a prediction, as from
-#' `posterior_linpred()`, are at most about a tenth wider than `predict()` says, and can be
-#' narrower. A sum of such columns' `ep_draws()` can be far too wide.
+#' exact one, and further off under layers or in a wide fit that is nearly separated. Draws of a
+#' prediction, as from `posterior_linpred()`, are at most about a tenth wider than `predict()` says,
+#' and can be narrower. A sum of such columns' `ep_draws()` can be far too wide.
 #'
 #' Under a log link, a horseshoe, t or Laplace prior can leave the response with no finite mean. The
 #' mean response is then that of a normal linear predictor with the same mean and variance.

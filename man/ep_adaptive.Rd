@@ -106,9 +106,9 @@ mixture, and the draws behind predictions are made from them.
 
 The dependence between coefficients is rougher than their marginals. Where columns that compete
 for one effect have correlations of 0.8 or more, the sd of a prediction can be half or twice the
-exact one, and layers can put it lower still. Draws of a prediction, as from
-\code{posterior_linpred()}, are at most about a tenth wider than \code{predict()} says, and can be
-narrower. A sum of such columns' \code{ep_draws()} can be far too wide.
+exact one, and further off under layers or in a wide fit that is nearly separated. Draws of a
+prediction, as from \code{posterior_linpred()}, are at most about a tenth wider than \code{predict()} says,
+and can be narrower. A sum of such columns' \code{ep_draws()} can be far too wide.
 
 Under a log link, a horseshoe, t or Laplace prior can leave the response with no finite mean. The
 mean response is then that of a normal linear predictor with the same mean and variance.
