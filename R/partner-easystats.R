@@ -45,8 +45,9 @@ check_own_uncertainty <- function(vcov = NULL, bootstrap = FALSE, p_adjust = NUL
 
 # The arguments that parameters reads for rstanarm's or glmmTMB's fits, and not by default.
 check_own_table <- function(..., centrality = "mean", group_level = FALSE, component = "all") {
-  of_draws <- c("test", "rope_range", "rope_ci", "bf_prior", "diagnostic", "priors", "dispersion")
-  given <- c(intersect(dot_names(...), of_draws), if (!identical(centrality, "mean")) "centrality")
+  asked <- names(Filter(function(value) !is.null(value) && !isFALSE(value), list(...)))
+  of_draws <- c("test", "rope_range", "rope_ci", "bf_prior", "diagnostic", "priors")
+  given <- c(intersect(asked, of_draws), if (!identical(tolower(centrality), "mean")) "centrality")
   if (length(given) > 0) {
     abort(
       c("argument", "unsupported"), "The table has posterior means and central intervals, so `",

@@ -126,10 +126,7 @@ augment.ep_glm <- function(x, data = NULL, newdata = NULL, type.predict = c("lin
                            interval = c("none", "credible", "prediction"), conf.level = 0.95, ...) {
   fit <- current_fit(x)
   if (is.null(newdata) && !is.null(list(...)[["re.form"]])) {
-    abort(
-      "argument", "A fit's residuals include all of its random effects, so `re.form` needs ",
-      "`newdata`. Give the fit's own data there."
-    )
+    warn("argument", "`.resid` and `.elpd_loo` include all random effects, whatever `re.form` is.")
   }
   # Training results come padded to all rows, and are cut back to those that `data` has.
   omitted <- fit$na.action

@@ -9,23 +9,31 @@ pilot_draws <- 1000
 # For each row, the largest share under which the change adds no more than the row's excess
 # variance, to within three standard errors. It rests on a fixed set of draws.
 kept_shares <- function(fit, rows) {
-  pilot <- from_seed(1, coefficient_draws(fit, pilot_draws, seq_along(fit$sd), with_change = TRUE))
-  change <- pilot$change
-  normal <- scale(pilot$values - change, scale = FALSE)
+  sums <- from_seed(1, in_chunks(pilot_draws, ceiling(1e7 / length(fit$sd)), function(batch) {
+    list(pilot_sums(fit, rows, length(batch)))
+  }))
+  means <- as.data.frame(Reduce(`+`, sums) / pilot_draws)
   excess <- c(excess_vars(fit, rows) %*% fit$posterior$weight)
+  gain <- means$moved + 2 * means$both
+  # The error is taken as a share of the variance, since it shrinks with the change.
+  error <- sqrt(pmax(means$gain - gain^2, 0) / pilot_draws) / (means$plain + gain)
+  allowed <- excess + 3 * error * (means$plain + excess)
+  pmin((sqrt(means$both^2 + means$moved * allowed) - means$both) / means$moved, 1, na.rm = TRUE)
+}
+
+# For each row, over some draws: the sums of squares of its `plain` normal draw, of how far the
+# change `moved` it and of the `gain` in its square, and the sum of products of the first two.
+pilot_sums <- function(fit, rows, ndraws) {
+  draws <- coefficient_draws(fit, ndraws, seq_along(fit$sd), with_change = TRUE)
+  normal <- less_centre(draws$values - draws$change, fit$coefficients)
   along <- along_rows(fit, rows)
-  in_chunks(nrow(rows$x), ceiling(2e6 / max(pilot_draws, ncol(change))), function(some) {
-    moved <- along(change, some)
+  in_chunks(nrow(rows$x), ceiling(2e6 / max(dim(normal))), join = rbind, function(some) {
+    moved <- along(draws$change, some)
     plain <- along(normal, some)
-    square <- colMeans(moved^2)
-    half <- colMeans(moved * plain)
-    var <- colMeans(plain^2)
-    gain <- square + 2 * half
-    # The error is taken as a share of the variance, since it shrinks with the change.
-    error <- sqrt(pmax(colMeans((moved * (moved + 2 * plain))^2) - gain^2, 0) / pilot_draws)
-    allowed <- excess[some] + 3 * error / (var + gain) * (var + excess[some])
-    root <- (sqrt(half^2 + square * allowed) - half) / square
-    pmin(root, 1, na.rm = TRUE)
+    cbind(
+      plain = colSums(plain^2), moved = colSums(moved^2),
+      gain = colSums((moved * (moved + 2 * plain))^2), both = colSums(moved * plain)
+    )
   })
 }
 

@@ -123,7 +123,7 @@ test_that("the partners' arguments for other mixed models are read or refused", 
   fit <- ep_glm(count ~ 1 + (1 | spray), "poisson", InsectSprays)
   expect_refusal(parameters::model_parameters(fit, group_level = TRUE), "ran_vals")
   expect_refusal(parameters::model_parameters(fit, centrality = "median"), "centrality")
-  expect_refusal(generics::augment(fit, re.form = NA), "needs `newdata`")
+  expect_warning(generics::augment(fit, re.form = NA), "resid", class = "epreg_argument_warning")
   found <- insight::get_predicted(fit, InsectSprays, type = "link", re.form = NA)
   expect_equal(as.vector(found), rep(coef(fit)[[1]], 72))
   expect_refusal(simulate(fit, newdata = data.frame(x = 1), re.form = NA), "share a new effect")
