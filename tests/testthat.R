@@ -1,9 +1,9 @@
 if (requireNamespace("testthat", quietly = TRUE) && requireNamespace("withr", quietly = TRUE)) {
   # A part that takes under a minute. `make test` runs them all.
   quick <- c(
-    "anova", "censored", "design", "draws", "evidence", "fit-object", "formula",
-    "generics", "likelihood", "methods", "mixed-groups", "mixed-likelihood", "mixture-predictions",
-    "plot", "predict", "prior", "properties", "quasi", "response", "update", "weights"
+    "censored", "design", "draws", "evidence", "fit-object", "formula", "likelihood", "methods",
+    "mixed-likelihood", "mixture-predictions", "plot", "predict", "prior", "quasi", "response",
+    "update", "weights"
   )
   testthat::test_check("epreg", filter = paste0("^(", paste(quick, collapse = "|"), ")$"))
 } else {
