@@ -165,9 +165,10 @@ dual_draws <- function(view, ndraws) {
   site_noise <- standard_normals(ndraws, nrow(view$x)) * rep(view$site_sd, each = ndraws)
   noise <- multiply(cbind(site_noise, head), cbind(solver, view$link), t_right = TRUE, on = on)
   draws[, view$head] <- multiply(head, view$root, on = on)
-  cpp_condition_draws(draws, scaled_columns(view, tail_columns(view), sd), solver, noise, on)
-  # As a lazy argument, replace() can leave a reference to `draws`, which R would then copy.
+  # As lazy arguments, these can leave a reference to `draws`, which R would then copy.
+  columns <- scaled_columns(view, tail_columns(view), sd)
   scale <- replace(sd, view$head, 1)
+  cpp_condition_draws(draws, columns, solver, noise, on)
   cpp_rescale_columns(draws, scale, view$mean)
   if (any(view$centre != 0)) {
     draws[, view$intercept] <- draws[, view$intercept] - multiply(draws, view$centre, on = on)

@@ -1,11 +1,14 @@
-# Every family, and every prior with every kind of input. `make consistency` runs the rest.
+# Every family, prior and kind of input. `make consistency` runs all their combinations.
 cases <- expand.grid(
   prior = names(consistency_priors), input = names(consistency_inputs), stringsAsFactors = FALSE
 )
 cases$family <- rep_len(withr::with_seed(3, sample(names(consistency_families()))), nrow(cases))
+cases <- few_or_all(cases[c(1:43, 49:51), ], cases)
 
-test_that("the combinations below reach every family", {
+test_that("the combinations below reach every family, prior and kind of input", {
   expect_setequal(cases$family, names(consistency_families()))
+  expect_setequal(cases$prior, names(consistency_priors))
+  expect_setequal(cases$input, names(consistency_inputs))
 })
 
 for (i in seq_len(nrow(cases))) {

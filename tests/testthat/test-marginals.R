@@ -1,6 +1,6 @@
 test_that("skewed coefficients and predictions match importance sampling", {
   needs("MASS", "brglm2")
-  for (case in every_nth_or_all(skewed_cases(), 3)) {
+  for (case in every_nth_or_all(skewed_cases(), 4)) {
     fit <- expect_silent(ep_glm(case[[1]], case[[2]], case[[3]]))
     rows <- c(1, nobs(fit))
     sample <- importance_sample(fit, 2e5)

@@ -51,7 +51,7 @@ for (kind in c("stream", "parallel", "mirai")) {
         )
       }
     )
-    for (fit in if (kind == "stream") fits else every_nth_or_all(fits, 3)) {
+    for (fit in if (kind == "stream") fits else every_nth_or_all(fits, 4)) {
       sharded <- fit(shards)
       expected <- fit(whole)
       expect_same_posterior(sharded, expected)

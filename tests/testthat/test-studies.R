@@ -1,10 +1,11 @@
 test_that("Pima agrees with importance sampling", {
   needs("MASS")
+  skip_unless_simulating()
   withr::local_seed(1)
   pima <- rbind(MASS::Pima.tr, MASS::Pima.te)
   X <- cbind(1, scale(pima[1:7]) / 2)
   sign <- 2 * (pima$type == "Yes") - 1
-  for (link in few_or_all("logit", c("probit", "logit"))) {
+  for (link in c("probit", "logit")) {
     # Antithetic draws around the maximum likelihood estimate.
     proposal <- glm(sign > 0 ~ X - 1, binomial(link))
     root <- 1.1 * t(chol(vcov(proposal)))

@@ -168,7 +168,7 @@ test_that("a dual with negative sites gives all that the primal does", {
 })
 
 test_that("means are within 0.05 sd of importance sampling on small data", {
-  for (name in every_nth_or_all(names(wider_families), 5)) {
+  for (name in every_nth_or_all(names(wider_families), 9)) {
     d <- wider_problem(name, 30, 2, seed = 5)
     fit <- ep_glm(d$X, d$response, d$case$make())
     exact <- sampled_posterior(fit, d, 15000)
