@@ -40,9 +40,8 @@ likelihood_nodes <- function(session, model, unknowns, control) {
 # it is large, so may be what is missed in the others.
 check_one_direction <- function(terms, correction) {
   groups <- vapply(terms, `[[`, "", "group")
-  largest <- groups[which.max(vapply(terms, `[[`, 0, "count"))]
-  effects <- unlist(lapply(terms[groups == largest], `[[`, "columns"))
-  if (length(effects) > 1 && correction > 2) {
+  largest <- groups[which.max(term_counts(terms))]
+  if (sum(term_widths(terms)[groups == largest]) > 1 && correction > 2) {
     warn(
       "approximation", "The levels of ", list_names(largest), " have large random slopes and ",
       "little data each, so `logLik()` may be too low by as much as ", round(correction), ", and ",
