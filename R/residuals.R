@@ -15,6 +15,11 @@ residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response",
   types <- c("deviance", "pearson", "response", "working")
   type <- choose_one(if (identical(type, types[1:3])) types else type, types, "type")
   fit <- fit_with_rows(object, "`residuals()`")
+  residuals_about(fit, type, fitted_means(fit))
+}
+
+# The fitted `mean` can be slow to compute, and only the types that need it evaluate it.
+residuals_about <- function(fit, type, mean) {
   if (type == "working") {
     family <- working_family(fit, "residuals")
     eta <- mean_predictors(fit)
@@ -27,7 +32,6 @@ residuals.ep_glm <- function(object, type = c("deviance", "pearson", "response",
     squared <- if (type == "pearson") weighted_losses(fit, pearson^2) else row_deviances(fit, eta)
     return(by_row(fit, sign(pearson) * sqrt(squared)))
   }
-  mean <- fitted_means(fit)
   apart <- observed_means(fit) - mean
   if (type == "response") {
     return(by_row(fit, apart))

@@ -123,7 +123,7 @@ response_error <- function(fit, new, ndraws) {
 rows_are_in_range <- function(fit) {
   traits <- epreg:::family_traits(fit)
   fitted <- fitted(fit)
-  residuals <- cbind(residuals(fit, "deviance"), residuals(fit, "pearson"))
+  residuals <- sapply(c("deviance", "pearson"), epreg:::residuals_about, fit = fit, mean = fitted)
   missed <- abs(residuals[, 2]) > 1e-3 & !traits$censored
   all(
     is.finite(c(fitted, residuals)), fitted >= traits$smallest,

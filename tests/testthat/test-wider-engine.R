@@ -28,7 +28,7 @@ random_cavities <- function(case, seed, n = 40) {
 test_that("tilted moments match brute force on random cavities", {
   for (name in names(wider_families)) {
     case <- wider_families[[name]]
-    for (seed in seq_len(as.integer(Sys.getenv("EPREG_CAVITY_SEEDS", "2")))) {
+    for (seed in seq_len(as.integer(Sys.getenv("EPREG_CAVITY_SEEDS", few_or_all(1, 2))))) {
       d <- random_cavities(case, seed)
       found <- cpp_tilt(core_likelihood(case, d$y, d$theta, d$weight), d$mean, d$var)
       exact <- brute_tilt(case, d$y, d$theta, d$weight, d$mean, d$var)
