@@ -83,7 +83,8 @@ reference_tilt <- function(family, y, theta, weight, mean, var) {
   side <- rep(c(-1, 1), each = 6 * n)
   high <- rep_len(log(10 * sqrt(var)), 12 * n)
   low <- high - 60
-  for (step in 1:36) {
+  # The contours only place the panels' edges, so they need few digits.
+  for (step in 1:14) {
     middle <- (low + high) / 2
     inside <- density(mode + side * exp(middle)) > peak - drop
     low[inside] <- middle[inside]

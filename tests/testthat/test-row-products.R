@@ -5,17 +5,22 @@ for_awkward_sizes <- function(check) {
     n = c(1, 5, 23, 24, 25, 191, 192, 193, 1000, 3000, 530, 530),
     p = c(1, 30, 2, 3, 4, 7, 8, 9, 15, 51, 400, 401)
   )
+  for (i in seq_len(nrow(sizes))) {
+    x <- matrix(rexp(prod(sizes[i, ])), sizes[i, "n"])
+    centre <- rnorm(ncol(x))
+    check(x, centre, sweep(x, 2, centre))
+  }
+}
+
+expect_on_each_instruction_set <- function(compute, expected, tolerance = 1e-12) {
   for (instructions in cpp_instruction_sets()) {
-    for (i in seq_len(nrow(sizes))) {
-      x <- matrix(rexp(prod(sizes[i, ])), sizes[i, "n"])
-      centre <- rnorm(ncol(x))
-      check(x, centre, sweep(x, 2, centre), list(threads = 2, instructions = instructions))
-    }
+    found <- compute(list(threads = 2, instructions = instructions))
+    testthat::expect_equal(found, expected, tolerance = tolerance, info = instructions)
   }
 }
 
 test_that("a pass over the rows gives base R's marginals and sums", {
-  for_awkward_sizes(function(x, centre, centred, on) {
+  for_awkward_sizes(function(x, centre, centred) {
     n <- nrow(x)
     root <- matrix(rnorm(ncol(x)^2), ncol(x))
     root[upper.tri(root)] <- 0
@@ -23,9 +28,9 @@ test_that("a pass over the rows gives base R's marginals and sums", {
     whitened <- centred %*% t(root)
     eta <- drop(centred %*% mean)
     design <- engine_design(x, FALSE, centre)
-    expect_equal(
-      cpp_row_marginals(design, mean, root, on), list(mean = eta, var = rowSums(whitened^2)),
-      tolerance = 1e-12
+    expect_on_each_instruction_set(
+      function(on) cpp_row_marginals(design, mean, root, on),
+      list(mean = eta, var = rowSums(whitened^2))
     )
 
     sites <- list(precision = rpois(n, 2) / 3, shift = rnorm(n))
@@ -34,34 +39,34 @@ test_that("a pass over the rows gives base R's marginals and sums", {
       closed_form = FALSE, learning = FALSE
     )
     collect <- list(task = 0, mean = mean, root = root, damping = 1)
-    sums <- cpp_pass(design, likelihood, NULL, sites, collect, on)
     lower <- lower.tri(root, diag = TRUE)
-    expect_equal(
-      sums$outer[lower], crossprod(whitened * sqrt(sites$precision))[lower],
-      tolerance = 1e-12
-    )
-    expect_equal(
-      sums$linear, colSums(whitened * (sites$shift - sites$precision * eta)),
-      tolerance = 1e-12
+    expect_on_each_instruction_set(
+      function(on) {
+        sums <- cpp_pass(design, likelihood, NULL, sites, collect, on)
+        list(outer = sums$outer[lower], linear = sums$linear)
+      },
+      list(
+        outer = crossprod(whitened * sqrt(sites$precision))[lower],
+        linear = colSums(whitened * (sites$shift - sites$precision * eta))
+      )
     )
   })
 })
 
 test_that("the columns' products and powers are base R's, with and without weights", {
-  for_awkward_sizes(function(x, centre, centred, on) {
+  for_awkward_sizes(function(x, centre, centred) {
     scale <- runif(ncol(x))
     columns <- sample.int(ncol(x))
     z <- list(x = x, add_ones = FALSE, centre = centre, columns = columns, scale = scale)
     scaled <- sweep(centred, 2, scale, "*")[, columns, drop = FALSE]
     for (weights in list(NULL, rpois(nrow(x), 2) / 3)) {
       weighted <- scaled * (weights %||% 1)
-      expect_equal(
-        cpp_column_cross(z, weights, NULL, on),
+      expect_on_each_instruction_set(
+        function(on) cpp_column_cross(z, weights, NULL, on),
         list(
           products = crossprod(weighted, scaled), third = colSums(weighted * scaled^2),
           fourth = colSums(weighted * scaled^3)
-        ),
-        tolerance = 1e-12
+        )
       )
     }
   })
@@ -94,13 +99,16 @@ test_that("rows that are split into dense columns and entries give the same sums
 })
 
 test_that("sums of cubed products are base R's, for dense and sparse rows", {
-  for_awkward_sizes(function(x, centre, centred, on) {
+  for_awkward_sizes(function(x, centre, centred) {
     wide <- matrix(rnorm(50 * ncol(x)), 50)
     weights <- rnorm(nrow(x))
     for (rows in list(x, Matrix::rsparsematrix(nrow(x), ncol(x), 0.04))) {
       z <- all_columns(list(add_ones = FALSE, centre = centre), rows)
       expected <- drop(tcrossprod(wide, sweep(as.matrix(rows), 2, centre))^3 %*% weights)
-      expect_equal(cpp_cubed_products(z, wide, weights, on), expected, tolerance = 1e-10)
+      expect_on_each_instruction_set(
+        function(on) cpp_cubed_products(z, wide, weights, on), expected,
+        tolerance = 1e-10
+      )
     }
   })
 })
