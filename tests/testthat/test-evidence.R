@@ -1,6 +1,6 @@
 test_that("ep_loo() is close to refitting without each row", {
   needs("MASS")
-  for (case in loo_cases()) {
+  for (case in few_or_all(loo_cases()[-1], loo_cases())) {
     fit <- ep_glm(case$X, case$y, case$family, ep_normal(sd = case$sd), intercept = FALSE)
     expect_lt(abs(sum(ep_loo(fit)$elpd) - do.call(refit_elpd, case)), 0.2)
   }

@@ -1,8 +1,9 @@
 for (name in names(grid_cases())[1:7]) {
   test_that(paste("the integral is that of a dense grid of fixed values:", name), {
     # A grid over two values takes thousands of fits.
-    if (name == "Logit 40 x 6, two scales") skip_unless_simulating()
-    found <- against_grid(grid_cases()[[name]])
+    case <- grid_cases()[[name]]
+    if (length(case$axes) > 1) skip_unless_simulating()
+    found <- against_grid(case)
     expect_true(found$fit$converged)
     expect_lt(max(found$errors[c("mean", "sd", "end")]), 0.03)
     expect_lt(found$errors[["evidence"]], 0.05)

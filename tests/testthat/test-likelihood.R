@@ -20,9 +20,11 @@ tilt_error <- function(found, truth) {
 test_that("a fit of one row gives each of the 600 reference moments", {
   table <- read.csv(test_path("tilted-moments.csv"))
   expect_identical(nrow(table), 600L)
-  for (algorithm in c("primal", "dual")) {
+  # The rows take the two algorithms in turn, and then the other way round.
+  for (turn in few_or_all(0, 0:1)) {
     found <- vapply(seq_len(nrow(table)), function(i) {
       row <- table[i, ]
+      algorithm <- c("primal", "dual")[(i + turn) %% 2 + 1]
       family <- switch(row$family,
         gamma = ep_gamma(row$parameter),
         negbin = ep_negbin(row$parameter),
