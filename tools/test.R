@@ -2,9 +2,12 @@
 # Usage, from the package's root: Rscript tools/test.R [pattern of test files]
 Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"))
 # epreg is byte-compiled already. Compiling the tests and the partners costs more than it saves.
-if (!nzchar(Sys.getenv("EPREG_SIMULATIONS"))) Sys.setenv(R_ENABLE_JIT = "0")
-# Workers that start with a large heap collect garbage half as often.
-Sys.setenv(R_NSIZE = "8M", R_VSIZE = "128M")
+if (!nzchar(Sys.getenv("EPREG_SIMULATIONS"))) {
+  Sys.setenv(R_ENABLE_JIT = "0")
+  invisible(compiler::enableJIT(0))
+}
+# Workers that start with a large heap seldom collect garbage.
+Sys.setenv(R_NSIZE = "12M", R_VSIZE = "384M")
 data <- Sys.getenv("EPREG_STUDY_DATA")
 if (nzchar(data)) Sys.setenv(EPREG_STUDY_DATA = normalizePath(data, mustWork = TRUE))
 only <- commandArgs(TRUE)[1]
