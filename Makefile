@@ -107,6 +107,7 @@ peers: $(PACKAGE)
 
 chunks: $(PACKAGE)
 	Rscript tools/chunks.R
+	Rscript tools/report.R
 
 fuzz: $(PACKAGE)
 	Rscript tools/fuzz.R

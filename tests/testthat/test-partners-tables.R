@@ -119,21 +119,3 @@ test_that("tbl_regression() counts the rows that a fit used", {
     ignore_attr = TRUE
   )
 })
-
-test_that("a report with a table, an effects plot and a comparison knits in a new R", {
-  needs("rmarkdown", "callr", "gtsummary", "modelsummary", "ggeffects", "ggplot2")
-  skip_on_cran()
-  if (!nzchar(Sys.getenv("EPREG_ALL_TESTS"))) skip_if_not(rmarkdown::pandoc_available())
-  source <- file.path(withr::local_tempdir(), "report.Rmd")
-  file.copy(test_path("report.Rmd"), source)
-  output <- callr::r(function(file) rmarkdown::render(file), list(source))
-  page <- paste(readLines(output), collapse = "")
-  fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)
-  shown <- c(
-    sprintf("%.2f", exp(coef(fit)[["tensionH"]])), sprintf("%.3f", coef(fit)[["woolB"]]),
-    sprintf("%.2f", ep_evidence(fit)), "Credible Interval"
-  )
-  for (text in shown) expect_match(page, text, fixed = TRUE)
-  expect_length(gregexpr("<img src=\"data:image/png", page)[[1]], 2)
-  expect_false(grepl("## Warning", page))
-})
