@@ -6,7 +6,7 @@ line_rule <- function(survey, peaks) {
   if (is.null(line)) {
     return(NULL)
   }
-  rule <- gauss_rule(line$table, survey, 1)
+  rule <- rule_of_table(line$table, survey, 1)
   ready <- length(rule$at) == 1 && !is.null(survey$at_peak)
   list(
     nodes = if (ready) list(survey$at_peak) else lapply(rule$at, survey$visit),
@@ -39,7 +39,7 @@ plane_rule <- function(survey, peaks) {
   if (is.null(outer)) {
     return(NULL)
   }
-  across <- gauss_rule(outer$table, survey, 1)
+  across <- rule_of_table(outer$table, survey, 1)
   nodes <- list()
   weight <- numeric()
   complete <- outer$complete
@@ -48,7 +48,7 @@ plane_rule <- function(survey, peaks) {
     if (is.null(line)) {
       return(NULL)
     }
-    along <- gauss_rule(line$table, survey, 2, across$weight[k])
+    along <- rule_of_table(line$table, survey, 2, across$weight[k])
     nodes <- c(nodes, lapply(along$at, function(second) survey$visit(c(across$at[k], second))))
     weight <- c(weight, across$weight[k] * along$weight)
     complete <- complete && (line$complete || across$weight[k] < 0.01)
@@ -124,7 +124,7 @@ pooled_table <- function(lines, outer) {
 # The rule is Gauss's in log(spread + a fifth of its typical value): the posterior is smooth in
 # that, whereas in the log alone the nodes would crowd into the long tail where the spread no longer
 # matters.
-gauss_rule <- function(table, survey, j, share = 1) {
+rule_of_table <- function(table, survey, j, share = 1) {
   unknowns <- survey$unknowns
   mass <- table[, 3]
   spread <- log_spread(unknowns, table[, 1], j)
