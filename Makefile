@@ -30,7 +30,7 @@ SOURCES := Makefile tools/install.sh tools/build.mk DESCRIPTION NAMESPACE R src 
   $(wildcard R/* src/Makevars src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/*/*.R data/* man/*.Rd)
 
 .PHONY: install demo test simulations test-newest partners recommended check lint document chunks fuzz \
-  consistency sanitize no-avx cross clean $(MEASUREMENTS)
+  consistency record sanitize no-avx cross clean $(MEASUREMENTS)
 
 install: $(PACKAGE)
 
@@ -115,6 +115,11 @@ fuzz: $(PACKAGE)
 consistency: $(PACKAGE)
 	$(call setup,$(NEEDED),test)
 	Rscript tools/consistency.R $(CASES)
+
+BASE := 8de099b
+record: $(PACKAGE)
+	$(call setup,$(NEEDED),test)
+	tools/record/record.sh $(BASE) '$(ONLY)'
 
 sanitize: $(PACKAGE)
 	$(call setup,$(NEEDED),test)
