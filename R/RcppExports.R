@@ -61,12 +61,8 @@ cpp_random_set <- function(handle, roots) {
     invisible(.Call(`_epreg_cpp_random_set`, handle, roots))
 }
 
-cpp_random_posterior <- function(handle) {
-    .Call(`_epreg_cpp_random_posterior`, handle)
-}
-
-cpp_random_missed <- function(handle, likelihood, stride) {
-    .Call(`_epreg_cpp_random_missed`, handle, likelihood, stride)
+cpp_random_missed <- function(handle, likelihood) {
+    .Call(`_epreg_cpp_random_missed`, handle, likelihood)
 }
 
 cpp_random_variances <- function(given, terms, rows, machine) {

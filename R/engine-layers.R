@@ -111,7 +111,7 @@ layer_stepper <- function(session, model, unknowns, control) {
   list(start = start, step = step, progress = session$settings(0)$progress)
 }
 
-# Whether each column's information must be measured again: see src/sparsity/background.h.
+# Whether each column's information must be measured again: see src/ep/background.h.
 has_drifted <- function(then, now) {
   is.null(then) || any(abs(now$background - then$background) > 0.5 * then$background) ||
     sum(abs(now$precision - then$precision)) > 0.2 * sum(then$precision)

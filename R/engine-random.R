@@ -41,22 +41,10 @@ check_grouped <- function(model, control) {
   )
 }
 
-# Returns the function of a likelihood that gives what the last run missed within levels, or NULL if
-# that is not wanted. Of very many levels it takes as few as give it to about 0.02 posterior sds.
+# Returns the function of a likelihood that gives the last run's correction within levels, or NULL
+# if that is not wanted.
 level_correction <- function(handle, model, control) {
-  if (is.null(model$design$random) || !corrects(control, model$family)) {
-    return(NULL)
-  }
-  stride <- NULL
-  function(likelihood) {
-    if (is.null(stride)) {
-      widest <- ceiling(model$design$random[[1]]$count / 500)
-      first <- cpp_random_missed(handle, likelihood, widest)
-      stride <<- min(1 + floor(0.02^2 / first$roughness), widest)
-      if (stride == widest) {
-        return(first)
-      }
-    }
-    cpp_random_missed(handle, likelihood, stride)
+  if (!is.null(model$design$random) && corrects(control, model$family)) {
+    function(likelihood) cpp_random_missed(handle, likelihood)
   }
 }

@@ -186,9 +186,11 @@ new_session <- function(handle, problem, model, control, display) {
   sites <- function() if (!is.null(problem$sites)) lapply(problem$sites, `+`, 0)
   component <- function(values, outcome, last) {
     found <- cpp_engine_posterior(handle, last)
+    effects <- list(mean = found$effect_mean, slope = found$effect_slope)
+    found[c("effect_mean", "effect_slope")] <- NULL
     component <- new_component(found, problem$head, values, if (last) problem$sites else sites())
     if (!is.null(values$roots)) {
-      return(with_random(component, cpp_random_posterior(handle), values$roots))
+      return(with_random(component, effects, values$roots))
     }
     if (is.null(model$remote) || !corrects(control, model$family)) {
       return(component)

@@ -189,25 +189,14 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
-// cpp_random_posterior
-Rcpp::List cpp_random_posterior(SEXP handle);
-RcppExport SEXP _epreg_cpp_random_posterior(SEXP handleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_random_posterior(handle));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_random_missed
-Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood, int stride);
-RcppExport SEXP _epreg_cpp_random_missed(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP strideSEXP) {
+Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood);
+RcppExport SEXP _epreg_cpp_random_missed(SEXP handleSEXP, SEXP likelihoodSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
-    Rcpp::traits::input_parameter< int >::type stride(strideSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_random_missed(handle, likelihood, stride));
+    rcpp_result_gen = Rcpp::wrap(cpp_random_missed(handle, likelihood));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -707,8 +696,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_tilt_blocks", (DL_FUNC) &_epreg_cpp_tilt_blocks, 4},
     {"_epreg_cpp_random_blocks", (DL_FUNC) &_epreg_cpp_random_blocks, 2},
     {"_epreg_cpp_random_set", (DL_FUNC) &_epreg_cpp_random_set, 2},
-    {"_epreg_cpp_random_posterior", (DL_FUNC) &_epreg_cpp_random_posterior, 1},
-    {"_epreg_cpp_random_missed", (DL_FUNC) &_epreg_cpp_random_missed, 3},
+    {"_epreg_cpp_random_missed", (DL_FUNC) &_epreg_cpp_random_missed, 2},
     {"_epreg_cpp_random_variances", (DL_FUNC) &_epreg_cpp_random_variances, 4},
     {"_epreg_cpp_random_covariances", (DL_FUNC) &_epreg_cpp_random_covariances, 2},
     {"_epreg_cpp_random_noise", (DL_FUNC) &_epreg_cpp_random_noise, 3},

@@ -1,17 +1,31 @@
 // The engine, as R/engine.R and R/shard-worker.R call it.
 #include "bind_engine.h"
 
+#include "ep/dual_solver.h"
+#include "ep/parallel_solver.h"
+#include "grouped/grouped_solver.h"
 #include "likelihood/block.h"
 
 namespace epreg {
 namespace {
 
-Algorithm algorithm_from(const std::string& name) {
-  if (name == "dual") return Algorithm::dual;
-  if (name == "grouped") return Algorithm::grouped;
-  if (name == "mode") return Algorithm::mode;
-  return name == "parallel" ? Algorithm::parallel : Algorithm::primal;
-}
+class ListStore : public ComponentStore {
+ public:
+  VectorMap add_vector(const char* name, Index size) override {
+    return {add(name, new_vector(size)), size};
+  }
+  Eigen::Map<Matrix> add_matrix(const char* name, Index rows, Index cols) override {
+    return {add(name, new_matrix(rows, cols)), rows, cols};
+  }
+
+  Rcpp::List arrays;
+
+ private:
+  double* add(const char* name, const Rcpp::RObject& array) {
+    arrays.push_back(array, name);
+    return REAL(array);
+  }
+};
 
 Prior prior_from(const Rcpp::List& prior) {
   Prior out;
@@ -25,28 +39,48 @@ Prior prior_from(const Rcpp::List& prior) {
 }
 
 Problem problem_from(const Rcpp::List& problem) {
-  Problem out{};
-  out.algorithm = algorithm_from(Rcpp::as<std::string>(problem["algorithm"]));
+  Problem out;
   out.prior = prior_from(problem["prior"]);
   out.sizes = vector_from(problem["sizes"]);
+  if (problem.containsElementNamed("remote")) return out;
+  out.design = design_from(problem["design"]);
+  out.offsets = readable(problem["offset"]);
+  out.sites = sites_from(problem["sites"]);
+  out.warm = Rcpp::as<bool>(problem["warm"]);
+  return out;
+}
+
+Passes passes_from(const Rcpp::List& problem) {
+  Passes out;
   out.stride = Rcpp::as<int>(problem["stride"]);
   if (problem.containsElementNamed("remote")) {
     out.remote = [pass = Rcpp::Function(problem["remote"])](const PassRequest& request) {
       return sums_from(pass(to_r(request)));
     };
-    return out;
-  }
-  out.design = design_from(problem["design"]);
-  out.offsets = readable(problem["offset"]);
-  out.sites = sites_from(problem["sites"]);
-  out.head = columns_from(problem["head"]);
-  if (out.algorithm == Algorithm::grouped) out.terms = terms_from(problem["terms"]);
-  out.warm = Rcpp::as<bool>(problem["warm"]);
-  if (SEXP(problem["law"]) != R_NilValue) {
+  } else if (SEXP(problem["law"]) != R_NilValue) {
     const Rcpp::List law = problem["law"];
     out.law = {vector_from(law["mean"]), matrix_from(law["root"])};
   }
   return out;
+}
+
+std::unique_ptr<Solver> solver_from(Team& team, const Rcpp::List& given) {
+  const auto kind = Rcpp::as<std::string>(given["algorithm"]);
+  Problem problem = problem_from(given);
+  if (kind == "primal") return std::make_unique<PrimalSolver>(team, std::move(problem));
+  if (kind == "dual") {
+    return std::make_unique<DualSolver>(team, std::move(problem), columns_from(given["head"]));
+  }
+  if (kind == "parallel") {
+    return std::make_unique<ParallelSolver>(team, std::move(problem), passes_from(given));
+  }
+  if (kind == "mode") {
+    return std::make_unique<ModeSolver>(team, std::move(problem), passes_from(given));
+  }
+  if (kind == "grouped") {
+    return std::make_unique<GroupedSolver>(team, std::move(problem), terms_from(given["terms"]));
+  }
+  throw std::invalid_argument("unknown solver: " + kind);
 }
 
 }  // namespace
@@ -62,14 +96,12 @@ Control control_from(const Rcpp::List& control) {
   return out;
 }
 
-Rcpp::List to_r(const Outcome& outcome, Engine& engine) {
+Rcpp::List to_r(const Outcome& outcome) {
   Rcpp::List out = to_r(outcome.tally);
   out["converged"] = outcome.converged;
   out["trace"] = outcome.trace;
-  out["parallel"] = engine.algorithm() == Algorithm::parallel;
-  if (engine.algorithm() == Algorithm::grouped) {
-    out["terms"] = to_r(engine.grouped().joint().term_slopes());
-  }
+  out["parallel"] = outcome.parallel;
+  out["gaps"] = to_r(outcome.coefficient_gaps);
   return out;
 }
 
@@ -80,7 +112,7 @@ SEXP cpp_engine_open(const Rcpp::List& problem, const Rcpp::List& machine) {
   auto session = std::make_unique<epreg::Session>();
   session->borrowed = problem;
   session->team = epreg::team_from(machine);
-  session->engine = std::make_unique<epreg::Engine>(*session->team, epreg::problem_from(problem));
+  session->solver = epreg::solver_from(*session->team, problem);
   return Rcpp::XPtr<epreg::Session>(session.release());
 }
 
@@ -90,35 +122,23 @@ void cpp_engine_close(SEXP handle) { Rcpp::XPtr<epreg::Session>(handle).release(
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_engine_run(SEXP handle, const Rcpp::List& likelihood, SEXP scales,
                           const Rcpp::List& control) {
-  epreg::Engine& engine = epreg::engine_of(handle);
-  const epreg::Outcome outcome = engine.run(
-      epreg::likelihood_from(likelihood), epreg::vector_from(scales), epreg::control_from(control));
-  const epreg::ScaleSlopes slopes = engine.scale_slopes();
-  Rcpp::List out = epreg::to_r(outcome, engine);
-  out["signal"] = epreg::to_r(slopes.signal);
-  out["freedom"] = epreg::to_r(slopes.freedom);
+  epreg::Solver& solver = epreg::solver_of(handle);
+  solver.set_scales(epreg::vector_from(scales));
+  Rcpp::List out =
+      epreg::to_r(solver.run(epreg::likelihood_from(likelihood), epreg::control_from(control)));
+  const epreg::BlockMoments moments = solver.block_moments();
+  out["signal"] = epreg::to_r(moments.groups.signal);
+  out["freedom"] = epreg::to_r(moments.groups.freedom);
+  out["terms"] = epreg::to_r(moments.terms);
   return out;
 }
 
 // After the `last` reading the engine may not be run again.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_engine_posterior(SEXP handle, bool last) {
-  using epreg::to_r;
-  epreg::Engine& engine = epreg::engine_of(handle);
-  if (engine.algorithm() != epreg::Algorithm::dual) {
-    const epreg::Whitening& law = engine.law();
-    const epreg::Vector var = law.root.colwise().squaredNorm();
-    return Rcpp::List::create(Rcpp::Named("mean") = to_r(law.mean), Rcpp::Named("var") = to_r(var),
-                              Rcpp::Named("root") = to_r(law.root),
-                              Rcpp::Named("rounding") = engine.rounding_error());
-  }
-  const epreg::DualPosterior found = engine.dual().posterior(last);
-  return Rcpp::List::create(
-      Rcpp::Named("mean") = to_r(found.mean), Rcpp::Named("var") = to_r(found.var),
-      Rcpp::Named("root") = to_r(found.root),
-      Rcpp::Named("solver") = epreg::pack_lower(found.solver),
-      Rcpp::Named("link") = to_r(found.link), Rcpp::Named("site_sd") = to_r(found.site_sd),
-      Rcpp::Named("rounding") = engine.rounding_error());
+  epreg::ListStore store;
+  epreg::solver_of(handle).keep(store, last);
+  return store.arrays;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -2,26 +2,30 @@
 #ifndef EPREG_BIND_ENGINE_H
 #define EPREG_BIND_ENGINE_H
 
+#include <optional>
+
 #include "bridge.h"
+#include "grouped/layout.h"
 #include "sparsity/coefficient_sites.h"
 
 namespace epreg {
 
-// Holds the R values whose memory the engine borrows.
+// Holds the R values whose memory the solver borrows.
 struct Session {
   Rcpp::List borrowed;
   std::unique_ptr<Team> team;
-  std::unique_ptr<Engine> engine;
+  std::unique_ptr<Solver> solver;
   std::optional<CoefficientSites> coefficient_sites;
 };
 
-inline Engine& engine_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->engine; }
+inline Solver& solver_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->solver; }
 
 // list(tol, max_sweeps, damping, progress)
 Control control_from(const Rcpp::List& control);
-Rcpp::List to_r(const Outcome& outcome, Engine& engine);
+Rcpp::List to_r(const Outcome& outcome);
 // A list(level, z, count, near) for each.
 Terms terms_from(const Rcpp::List& terms);
+Roots roots_from(const Rcpp::List& roots);
 Rcpp::List to_r(const std::vector<TermSlopes>& terms);
 
 }  // namespace epreg

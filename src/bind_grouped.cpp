@@ -8,30 +8,6 @@
 namespace epreg {
 namespace {
 
-Roots roots_from(const Rcpp::List& roots) {
-  Roots out;
-  for (SEXP root : roots) out.emplace_back(matrix_from(root));
-  return out;
-}
-
-Joint& joint_of(SEXP handle) { return engine_of(handle).grouped().joint(); }
-
-Rcpp::RObject unwhiten(const Effects& effects, const ConstMatrixRef& columns) {
-  Rcpp::RObject out = new_matrix(columns.rows(), columns.cols());
-  double* next = REAL(out);
-  for (Index col = 0; col < columns.cols(); ++col) {
-    for (size_t t = 0; t < effects.roots().size(); ++t) {
-      const Matrix& root = effects.roots()[t];
-      for (Index a = 0; a < root.rows(); ++a) {
-        for (const int place : effects.layout().place[t]) {
-          *next++ = root.row(a).dot(columns.col(col).segment(place, root.cols()));
-        }
-      }
-    }
-  }
-  return out;
-}
-
 // From list(terms, roots, precision).
 Effects effects_from(Team& team, const Rcpp::List& given) {
   Effects effects(team, terms_from(given["terms"]), Rf_xlength(given["precision"]));
@@ -49,6 +25,12 @@ Terms terms_from(const Rcpp::List& terms) {
     out.push_back({INTEGER(term["level"]), readable(z), z == R_NilValue ? 1 : Rf_ncols(z),
                    Rcpp::as<int>(term["count"]), Rcpp::as<bool>(term["near"])});
   }
+  return out;
+}
+
+Roots roots_from(const Rcpp::List& roots) {
+  Roots out;
+  for (SEXP root : roots) out.emplace_back(matrix_from(root));
   return out;
 }
 
@@ -77,27 +59,15 @@ SEXP cpp_random_blocks(const Rcpp::List& terms, int rows) {
 
 // [[Rcpp::export(rng = false)]]
 void cpp_random_set(SEXP handle, const Rcpp::List& roots) {
-  epreg::joint_of(handle).effects().set_roots(epreg::roots_from(roots));
-}
-
-// Their means, and their slopes in the centred fixed effects.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_random_posterior(SEXP handle) {
-  epreg::Joint& joint = epreg::joint_of(handle);
-  return Rcpp::List::create(
-      Rcpp::Named("mean") = epreg::unwhiten(joint.effects(), joint.effect_means()),
-      Rcpp::Named("slope") = epreg::unwhiten(joint.effects(), joint.effect_slopes()));
+  epreg::solver_of(handle).set_roots(epreg::roots_from(roots));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood, int stride) {
-  epreg::Engine& engine = epreg::engine_of(handle);
-  const epreg::Likelihood law = epreg::likelihood_from(likelihood);
-  const epreg::Missed missed =
-      epreg::missed_in_levels(engine.team(), engine.grouped().joint(), engine.rows(law), stride);
-  return Rcpp::List::create(Rcpp::Named("log_factor") = missed.log_factor,
-                            Rcpp::Named("pull") = epreg::to_r(missed.pull),
-                            Rcpp::Named("roughness") = missed.roughness);
+Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood) {
+  const epreg::Correction found =
+      epreg::solver_of(handle).correction(epreg::likelihood_from(likelihood));
+  return Rcpp::List::create(Rcpp::Named("log_factor") = found.log_factor,
+                            Rcpp::Named("pull") = epreg::to_r(found.gradient));
 }
 
 // The next three are given the fixed effects. This is the variance of each of some rows.
@@ -139,7 +109,9 @@ SEXP cpp_random_noise(const Rcpp::List& given, SEXP normals, const Rcpp::List& m
   const epreg::Effects effects = epreg::effects_from(*team, given);
   epreg::Matrix noise = epreg::matrix_from(normals);
   effects.colour(noise);
-  return epreg::unwhiten(effects, noise);
+  Rcpp::RObject out = epreg::new_matrix(noise.rows(), noise.cols());
+  effects.unwhiten(noise, Eigen::Map<epreg::Matrix>(REAL(out), noise.rows(), noise.cols()));
+  return out;
 }
 
 // For some rows, list(loading, skewness, cells): see src/grouped/levels.h. `level` is each one's

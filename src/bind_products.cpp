@@ -94,7 +94,7 @@ void cpp_condition_draws(SEXP draws, const Rcpp::List& z, SEXP solver, SEXP nois
   add_times(*team, wide, predictors, owned.get());
 }
 
-// The inverse of pack_lower(); or, with a `right`, that or its transpose times `right`.
+// The inverse of put_lower(); or, with a `right`, that or its transpose times `right`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, bool transpose,
                       const Rcpp::List& machine) {

@@ -20,11 +20,11 @@ ScaleMixture mixture_from(const Rcpp::List& mixture, const Vector& unit) {
   return out;
 }
 
-// Gives the engine the rows' sites of a `state`, and returns its stand-in prior.
-StandIn resume(Engine& engine, const Rcpp::List& state) {
-  const Index rows = engine.design().rows;
-  VectorMap(engine.sites().precision, rows) = vector_from(state["precision"]);
-  VectorMap(engine.sites().shift, rows) = vector_from(state["shift"]);
+// Gives the solver the rows' sites of a `state`, and returns its stand-in prior.
+StandIn resume(Solver& solver, const Rcpp::List& state) {
+  const Index rows = solver.design().rows;
+  VectorMap(solver.sites().precision, rows) = vector_from(state["precision"]);
+  VectorMap(solver.sites().shift, rows) = vector_from(state["shift"]);
   return {vector_from(state["mean"]), vector_from(state["extra"]), vector_from(state["scales"])};
 }
 
@@ -37,18 +37,17 @@ CoefficientSites& sites_of(SEXP handle) {
 
 // [[Rcpp::export(rng = false)]]
 void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales) {
-  epreg::Engine& engine = epreg::engine_of(handle);
+  epreg::Solver& solver = epreg::solver_of(handle);
   Rcpp::XPtr<epreg::Session>(handle)->coefficient_sites.emplace(
-      engine, epreg::mixture_from(mixture, engine.prior().unit_sd), epreg::vector_from(scales));
+      solver, epreg::mixture_from(mixture, solver.prior().unit_sd), epreg::vector_from(scales));
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_sites_run(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& control) {
-  epreg::CoefficientSites& sites = epreg::sites_of(handle);
-  Rcpp::List out =
-      epreg::to_r(sites.run(epreg::likelihood_from(likelihood), epreg::control_from(control)),
-                  epreg::engine_of(handle));
-  out["gaps"] = epreg::to_r(sites.gaps());
+  const epreg::Outcome outcome =
+      epreg::sites_of(handle).run(epreg::likelihood_from(likelihood), epreg::control_from(control));
+  Rcpp::List out = epreg::to_r(outcome);
+  out["terms"] = epreg::to_r(epreg::solver_of(handle).block_moments().terms);
   return out;
 }
 
@@ -56,7 +55,7 @@ Rcpp::List cpp_sites_run(SEXP handle, const Rcpp::List& likelihood, const Rcpp::
 Rcpp::List cpp_sites_marginals(SEXP handle) {
   using epreg::to_r;
   const epreg::TiltedMixture found = epreg::sites_of(handle).marginals();
-  const epreg::Prior& prior = epreg::engine_of(handle).prior();
+  const epreg::Prior& prior = epreg::solver_of(handle).prior();
   Rcpp::List own;
   for (const epreg::Vector& cells : found.own) own.push_back(to_r(cells));
   return Rcpp::List::create(
@@ -69,9 +68,9 @@ Rcpp::List cpp_sites_marginals(SEXP handle) {
 // The next run starts from this state, under its stand-in prior.
 // [[Rcpp::export(rng = false)]]
 void cpp_layers_resume(SEXP handle, const Rcpp::List& state) {
-  epreg::Engine& engine = epreg::engine_of(handle);
-  const epreg::StandIn stand_in = epreg::resume(engine, state);
-  engine.set_prior(stand_in.mean, stand_in.extra);
+  epreg::Solver& solver = epreg::solver_of(handle);
+  const epreg::StandIn stand_in = epreg::resume(solver, state);
+  solver.set_prior(stand_in.mean, stand_in.extra);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -80,25 +79,25 @@ Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp
   using epreg::matrix_from;
   using epreg::to_r;
   using epreg::vector_from;
-  epreg::Engine& engine = epreg::engine_of(handle);
-  epreg::StandIn stand_in = epreg::resume(engine, state);
+  auto& solver = dynamic_cast<epreg::SequentialSolver&>(epreg::solver_of(handle));
+  epreg::StandIn stand_in = epreg::resume(solver, state);
   epreg::Layers layers{matrix_from(state["chance"]), matrix_from(state["effect"]),
                        matrix_from(state["image"])};
   const epreg::LayeredStep step =
-      epreg::step_layers(engine, epreg::likelihood_from(likelihood), vector_from(scales),
+      epreg::step_layers(solver, epreg::likelihood_from(likelihood), vector_from(scales),
                          {vector_from(slab["var"]), vector_from(slab["log_set"])},
                          vector_from(known), damping, layers, stand_in);
   const auto by_row = [&](const double* values) {
-    return to_r(epreg::Vector(epreg::ConstVectorMap(values, engine.design().rows)));
+    return to_r(epreg::Vector(epreg::ConstVectorMap(values, solver.design().rows)));
   };
   return Rcpp::List::create(
-      Rcpp::Named("precision") = by_row(engine.sites().precision),
-      Rcpp::Named("shift") = by_row(engine.sites().shift),
+      Rcpp::Named("precision") = by_row(solver.sites().precision),
+      Rcpp::Named("shift") = by_row(solver.sites().shift),
       Rcpp::Named("mean") = to_r(stand_in.mean), Rcpp::Named("extra") = to_r(stand_in.extra),
       Rcpp::Named("scales") = to_r(stand_in.scales), Rcpp::Named("chance") = to_r(layers.chance),
       Rcpp::Named("effect") = to_r(layers.effect), Rcpp::Named("image") = to_r(layers.image),
       Rcpp::Named("square") = to_r(step.sums.square), Rcpp::Named("score") = to_r(step.sums.score),
       Rcpp::Named("count") = to_r(step.sums.count),
       Rcpp::Named("information") = to_r(step.precision),
-      Rcpp::Named("outcome") = to_r(step.outcome, engine));
+      Rcpp::Named("outcome") = to_r(step.outcome));
 }

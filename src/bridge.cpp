@@ -101,14 +101,6 @@ Rcpp::RObject copy_to_r(const ConstMatrixRef& matrix) {
   return out;
 }
 
-Rcpp::RObject pack_lower(const ConstMatrixRef& matrix) {
-  const Index size = matrix.rows();
-  Rcpp::RObject out = new_vector(size * (size + 1) / 2);
-  double* next = REAL(out);
-  for (Index j = 0; j < size; ++j) next = std::copy_n(matrix.col(j).data() + j, size - j, next);
-  return out;
-}
-
 Rcpp::RObject to_r(const Vector& vector) {
   Rcpp::RObject out = new_vector(vector.size());
   VectorMap(REAL(out), vector.size()) = vector;

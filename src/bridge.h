@@ -19,8 +19,6 @@ Eigen::Map<const Matrix> matrix_from(SEXP values);
 inline ConstVectorMap vector_from(SEXP values) { return {readable(values), Rf_xlength(values)}; }
 Rcpp::RObject new_matrix(Index rows, Index cols);
 Rcpp::RObject new_vector(Index size);
-// The lower triangle, column by column.
-Rcpp::RObject pack_lower(const ConstMatrixRef& matrix);
 Rcpp::RObject copy_to_r(const ConstMatrixRef& matrix);
 inline Rcpp::RObject to_r(const Slab& matrix) { return copy_to_r(matrix); }
 inline Rcpp::RObject to_r(const Matrix& matrix) { return copy_to_r(matrix); }

@@ -4,8 +4,8 @@
 
 #include <functional>
 
-#include "ep/prior.h"
 #include "ep/row_pass.h"
+#include "prior/prior.h"
 
 namespace epreg {
 

@@ -5,8 +5,8 @@
 #include <functional>
 #include <stdexcept>
 
-#include "ep/prior.h"
 #include "ep/site.h"
+#include "prior/prior.h"
 
 namespace epreg {
 
@@ -20,7 +20,9 @@ struct Control {
 struct Outcome {
   Tally tally;  // of the posterior that is reported, with the whole log evidence
   bool converged = false;
+  bool parallel = false;      // its last sweep was a pass of ep/parallel.h
   std::vector<double> trace;  // the gap that each sweep met
+  Vector coefficient_gaps;    // where the coefficients have sites, how far each is from matching
 
   int sweeps() const { return static_cast<int>(trace.size()); }
 

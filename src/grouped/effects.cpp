@@ -92,6 +92,20 @@ Matrix Effects::whitened(const Terms& terms, Index rows) const {
   return out;
 }
 
+void Effects::unwhiten(const ConstMatrixRef& columns, MatrixRef out) const {
+  for (Index col = 0; col < columns.cols(); ++col) {
+    Index row = 0;
+    for (size_t t = 0; t < roots_.size(); ++t) {
+      const Matrix& root = roots_[t];
+      for (Index a = 0; a < root.rows(); ++a) {
+        for (const int place : layout_.place[t]) {
+          out(row++, col) = root.row(a).dot(columns.col(col).segment(place, root.cols()));
+        }
+      }
+    }
+  }
+}
+
 void Effects::factor(const double* precision) {
   add_rows(precision);
   eliminate();

@@ -9,11 +9,9 @@
 
 #include "grouped/layout.h"
 #include "linalg/product.h"
+#include "prior/prior.h"
 
 namespace epreg {
-
-// For each term, a lower triangular root of the prior covariance of one level.
-using Roots = std::vector<Matrix>;
 
 class Effects {
  public:
@@ -33,6 +31,10 @@ class Effects {
   void solve(MatrixRef columns) const;
   // Turns columns of standard normals into draws with the covariance K^-1.
   void colour(MatrixRef noise) const;
+
+  // Writes columns of effects in their own units. There each term is a matrix with a row for each
+  // level, and the terms follow one another.
+  void unwhiten(const ConstMatrixRef& columns, MatrixRef out) const;
 
   // Adds each row's z' K^-1 z.
   void add_variances(double* out) const;

@@ -12,14 +12,6 @@
 
 namespace epreg {
 
-// Sums over the levels of one term, in the coordinates where its prior is standard normal. The
-// slope of the log evidence in the prior covariance there is (signal - freedom) / 2.
-struct TermSlopes {
-  Matrix signal;   // of mean mean'
-  Matrix freedom;  // of I - covariance
-  double squares;  // of the squared entries of the same
-};
-
 class Joint {
  public:
   Joint(Team& team, const Design& design, Coefficients& coefficients, Terms terms);

@@ -18,7 +18,7 @@ double skewness_of(const Matrix& cells) {
   return var > 0 ? (cells.col(2).array() * apart.cube()).sum() / (var * std::sqrt(var)) : 0;
 }
 
-void add_level(const Joint& joint, const Rows& rows, Index level, Missed& sums) {
+void add_level(const Joint& joint, const Rows& rows, Index level, LevelCorrection& sums) {
   const Layout& layout = joint.effects().layout();
   const Range own = layout.rows_of(level);
   if (own.size() < 2) return;
@@ -33,7 +33,7 @@ void add_level(const Joint& joint, const Rows& rows, Index level, Missed& sums) 
   sums.log_factor += log_factor;
   sums.roughness += std::pow(weight * mean_of(law.cells()), 2) + std::pow(4 * log_factor, 2);
   for (Index i = 0; i < own.size(); ++i) {
-    sums.pull += slopes(i) * joint.seen_row(layout.by_level[own.begin + i]);
+    sums.gradient += slopes(i) * joint.seen_row(layout.by_level[own.begin + i]);
   }
 }
 
@@ -50,11 +50,11 @@ LevelShape shape_of(const Effects& effects, const Rows& rows, Index level, doubl
 
 }  // namespace
 
-Missed missed_in_levels(Team& team, const Joint& joint, const Rows& rows, Index stride) {
+LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows, Index stride) {
   const Index levels = joint.effects().layout().near_levels;
   const Index count = ceil_div(levels, stride);
-  const Missed none{0, Vector::Zero(joint.seen_row(0).size()), 0};
-  std::vector<Missed> parts(kParts, none);
+  const LevelCorrection none{0, Vector::Zero(joint.seen_row(0).size()), 0};
+  std::vector<LevelCorrection> parts(kParts, none);
   team.run(kParts, [&](Index part, Team& member) {
     const Range share = share_of(count, part, kParts);
     for (Index k = share.begin; k < share.end; ++k) {
@@ -65,10 +65,10 @@ Missed missed_in_levels(Team& team, const Joint& joint, const Rows& rows, Index 
       if (level < levels) add_level(joint, rows, level, parts[part]);
     }
   });
-  Missed total = none;
-  for (const Missed& part : parts) {
+  LevelCorrection total = none;
+  for (const LevelCorrection& part : parts) {
     total.log_factor += static_cast<double>(stride) * part.log_factor;
-    total.pull += static_cast<double>(stride) * part.pull;
+    total.gradient += static_cast<double>(stride) * part.gradient;
     total.roughness += part.roughness / static_cast<double>(count);
   }
   return total;

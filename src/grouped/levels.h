@@ -6,14 +6,14 @@
 
 namespace epreg {
 
-struct Missed {
+struct LevelCorrection {
   double log_factor = 0;  // of the evidence
-  Vector pull;            // its gradient in the centred fixed effects
+  Vector gradient;        // of that, in the centred fixed effects
   double roughness = 0;   // about the mean square of what one level adds, in its own sds
 };
 
 // From one level in each `stride`, which stands for them all. `joint` is as a run left it.
-Missed missed_in_levels(Team& team, const Joint& joint, const Rows& rows, Index stride);
+LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows, Index stride);
 
 struct LevelShape {
   double skewness = 0;

@@ -4,8 +4,8 @@
 
 namespace epreg {
 
-CoefficientSites::CoefficientSites(Engine& engine, ScaleMixture mixture, const Vector& scales)
-    : engine_(engine), mixture_(std::move(mixture)), sites_(engine.prior()) {
+CoefficientSites::CoefficientSites(Solver& solver, ScaleMixture mixture, const Vector& scales)
+    : solver_(solver), mixture_(std::move(mixture)), sites_(solver.prior()) {
   sites_.scales = scales;
   const Vector start = sites_.sd();
   sites_.scales.tail(scales.size() - 1).setZero();
@@ -88,11 +88,11 @@ bool CoefficientSites::stalled(const Control& control) const {
 
 // With the rows' sites held, a step needs no pass over them.
 void CoefficientSites::settle_on_fixed_rows(double enough, const Control& control) {
-  Prior prior = engine_.prior();
-  Coefficients held(engine_.team(), prior);
-  held.law = engine_.law();
+  Prior prior = solver_.prior();
+  Coefficients held(solver_.team(), prior);
+  held.law = *solver_.tall_law();
   while (!stalled(control)) {
-    engine_.team().poll();
+    solver_.team().poll();
     const RowSums sums = held.implied_sums();
     prior = sites_;
     held.absorb(sums);
@@ -103,7 +103,7 @@ void CoefficientSites::settle_on_fixed_rows(double enough, const Control& contro
   }
 }
 
-// The engine's evidence has each cavity integrated against its site, in place of the mixture.
+// The solver's evidence has each cavity integrated against its site, in place of the mixture.
 double CoefficientSites::log_correction(const Moments& moments) const {
   double sum = tilted_.log_z;
   for (const Index col : columns_) {
@@ -118,6 +118,7 @@ double CoefficientSites::log_correction(const Moments& moments) const {
 
 Outcome CoefficientSites::run(const Likelihood& likelihood, const Control& control) {
   constexpr double kLoosest = 0.1;
+  const bool tall = solver_.tall_law() != nullptr;
   Outcome outcome;
   Control rows{std::max(control.tol, kLoosest), control.max_sweeps, control.damping, nullptr};
   sites_ = last_good_;
@@ -128,27 +129,30 @@ Outcome CoefficientSites::run(const Likelihood& likelihood, const Control& contr
   last_misses_.resize(0);
   gaps_.setZero();
   for (bool near = false;;) {
-    engine_.set_prior(sites_.mean, sites_.extra);
+    solver_.set_prior(sites_.mean, sites_.extra);
+    solver_.set_scales(sites_.scales);
     // Once the rows are near, one cheap sweep a step keeps up with the coefficients.
-    const bool brief = near && !engine_.tall() && engine_.algorithm() != Algorithm::parallel;
+    const bool brief = near && !tall && !outcome.parallel;
     rows.max_sweeps = brief ? 1 : control.max_sweeps;
-    const Outcome found = engine_.run(likelihood, sites_.scales, rows);
-    const Moments moments = engine_.moments();
+    const Outcome found = solver_.run(likelihood, rows);
+    const Moments moments = solver_.moments();
     const double gap = std::max(measure(moments), found.tally.gap);
     outcome.note_sweep(control, gap);
     outcome.converged = gap < control.tol && std::isfinite(found.tally.evidence);
+    outcome.parallel = found.parallel;
     near = found.tally.gap < 1;
     if (outcome.converged || !(found.converged || brief) || stalled(control) ||
         outcome.sweeps() >= 5.0 * control.max_sweeps) {
       outcome.tally = found.tally;
       outcome.tally.gap = gap;
       outcome.tally.evidence += log_correction(moments);
+      outcome.coefficient_gaps = gaps_;
       if (outcome.converged) last_good_ = sites_;
       return outcome;
     }
     update(moments, control);
     rows.tol = std::max(control.tol, std::min(0.3 * gap, kLoosest));
-    if (!engine_.tall()) continue;
+    if (!tall) continue;
     settle_on_fixed_rows(std::max(control.tol, std::min(0.2 * gap, 1.0)), control);
     // The rows' next update may well open a gap wider than the one that this left.
     if (!stalled(control)) best_ = std::max(best_, gap);

@@ -1,16 +1,16 @@
-// EP for a scale mixture: a normal site for each coefficient, which the engine takes as its prior.
+// EP for a scale mixture: a normal site for each coefficient, which the solver takes as its prior.
 #ifndef EPREG_SPARSITY_COEFFICIENT_SITES_H
 #define EPREG_SPARSITY_COEFFICIENT_SITES_H
 
-#include "ep/engine.h"
+#include "ep/solver.h"
 #include "sparsity/scale_mixture.h"
 
 namespace epreg {
 
 class CoefficientSites {
  public:
-  // The mixture's columns are the engine's groups above zero, and begin at `scales`.
-  CoefficientSites(Engine& engine, ScaleMixture mixture, const Vector& scales);
+  // The mixture's columns are the solver's groups above zero, and begin at `scales`.
+  CoefficientSites(Solver& solver, ScaleMixture mixture, const Vector& scales);
 
   // Runs until the sites of the rows and of the coefficients all match, or stop improving. A run
   // that converged is where the next one starts.
@@ -18,8 +18,6 @@ class CoefficientSites {
 
   // Of the last run.
   TiltedMixture marginals() const { return mixture_.tilt(cavities_, true); }
-  // How far each coefficient's site was from matching in the last steps.
-  const Vector& gaps() const { return gaps_; }
 
  private:
   double measure(const Moments& moments);
@@ -29,7 +27,7 @@ class CoefficientSites {
   double log_correction(const Moments& moments) const;
   bool stalled(const Control& control) const;
 
-  Engine& engine_;
+  Solver& solver_;
   ScaleMixture mixture_;
   Columns columns_;
   Prior sites_;
@@ -37,7 +35,7 @@ class CoefficientSites {
 
   Factors cavities_;
   TiltedMixture tilted_;
-  Vector gaps_;
+  Vector gaps_;    // how far each site was from matching in the last steps
   Vector misses_;  // signed, of the means and then the variances
   Vector last_misses_;
   double damping_ = 1;

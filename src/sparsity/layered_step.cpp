@@ -33,35 +33,38 @@ StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& l
 
 }  // namespace
 
-LayeredStep step_layers(Engine& engine, const Likelihood& likelihood, const Vector& scales,
-                        const SlabPrior& slab, const Vector& known, double damping, Layers& layers,
-                        StandIn& stand_in) {
-  const Prior& prior = engine.prior();
-  const Rows rows = engine.rows(likelihood);
+LayeredStep step_layers(SequentialSolver& solver, const Likelihood& likelihood,
+                        const Vector& scales, const SlabPrior& slab, const Vector& known,
+                        double damping, Layers& layers, StandIn& stand_in) {
+  constexpr double kSweepTol = 1e-4;
+  const Prior& prior = solver.prior();
+  const Rows rows = solver.rows(likelihood);
   Columns columns;
   for (Index col = 0; col < prior.mean.size(); ++col) {
     if (prior.group[col] > 0) columns.push_back(col);
   }
-  engine.set_prior(stand_in.mean, stand_in.extra);
-  engine.rebuild(rows, stand_in.scales);
-  engine.sweep(rows, damping);
+  solver.set_prior(stand_in.mean, stand_in.extra);
+  solver.set_scales(stand_in.scales);
+  solver.geometry().rebuild(rows);
+  solver.geometry().sweep(rows, damping, kSweepTol);
 
   for (const Index col : columns) stand_in.mean(col) = 0;
-  engine.set_prior(stand_in.mean, {});
-  engine.rebuild(rows, scales);
-  const double log_volume = engine.log_volume();
-  const auto background =
-      background_of(engine, rows, columns, {known, layers.chance.rowwise().sum()});
+  solver.set_prior(stand_in.mean, {});
+  solver.set_scales(scales);
+  solver.geometry().rebuild(rows);
+  const double log_volume = solver.log_volume();
+  const auto background = solver.background(rows, columns, {known, layers.chance.rowwise().sum()});
   LayeredStep out{
-      {}, sweep_layers(engine.team(), *background, slab, layers), background->precision};
+      {}, sweep_layers(solver.team(), *background, slab, layers), background->precision};
 
-  stand_in = stand_in_for(prior, columns, layers, out.sums, engine.design().rows);
-  engine.set_prior(stand_in.mean, stand_in.extra);
-  out.outcome = engine.run(likelihood, stand_in.scales, {0, 0, damping, nullptr});
+  stand_in = stand_in_for(prior, columns, layers, out.sums, solver.design().rows);
+  solver.set_prior(stand_in.mean, stand_in.extra);
+  solver.set_scales(stand_in.scales);
+  out.outcome = solver.run(likelihood, {0, 0, damping, nullptr});
 
   // The background with the effects at their means has the stand-in's posterior mean. Their
   // evidences differ only in the volumes, and in the prior's density there.
-  double gain = log_volume - engine.log_volume();
+  double gain = log_volume - solver.log_volume();
   const Vector sd = prior.sd();
   for (Index j = 0; j < out.precision.size(); ++j) {
     const Index col = columns[j];

@@ -4,7 +4,7 @@
 #ifndef EPREG_SPARSITY_LAYERS_H
 #define EPREG_SPARSITY_LAYERS_H
 
-#include "sparsity/background.h"
+#include "ep/background.h"
 
 namespace epreg {
 

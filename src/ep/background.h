@@ -2,12 +2,13 @@
 //
 // In each column's unit sd, the effects e have the log likelihood score' e - e' M e / 2. M is never
 // formed on wide data: M e = pull(weigh(image(e))), and e' M f = image(e)' weigh(image(f)).
-#ifndef EPREG_SPARSITY_BACKGROUND_H
-#define EPREG_SPARSITY_BACKGROUND_H
+#ifndef EPREG_EP_BACKGROUND_H
+#define EPREG_EP_BACKGROUND_H
 
 #include <memory>
 
-#include "ep/engine.h"
+#include "ep/coefficients.h"
+#include "ep/dual.h"
 
 namespace epreg {
 
@@ -33,9 +34,12 @@ class Background {
   Vector precision;  // the diagonal of M
 };
 
-// Under the prior and the sites that the engine last had.
-std::unique_ptr<Background> background_of(Engine& engine, const Rows& rows, const Columns& columns,
-                                          const Known& known);
+std::unique_ptr<Background> dual_background(Team& team, const ScaledColumns& columns, RowForm form,
+                                            const Known& known);
+// `law` is the posterior of the sites that `source` reads, and `unit` has every column's unit sd.
+std::unique_ptr<Background> primal_background(Team& team, const RowSource& source,
+                                              const Whitening& law, const Vector& unit,
+                                              const Columns& columns);
 
 // The value that exactly `rank` others come before, in falling order; zero if there are too few.
 double ranked(Vector values, Index rank);

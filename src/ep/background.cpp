@@ -1,7 +1,8 @@
-#include "sparsity/background.h"
+#include "ep/background.h"
 
 #include <algorithm>
 #include <functional>
+#include <utility>
 
 #include "design/vector_products.h"
 
@@ -11,14 +12,12 @@ namespace {
 // M = Z' P Z, with P the precision of the sites' means under the prior.
 class DualBackground : public Background {
  public:
-  DualBackground(Engine& engine, const Columns& columns, const Known& known)
-      : team_(engine.team()),
-        z_{engine.design(), columns, engine.prior().unit_sd},
-        form_(engine.dual().row_form()) {
+  DualBackground(Team& team, const ScaledColumns& z, RowForm form, const Known& known)
+      : team_(team), z_(z), form_(std::move(form)) {
     constexpr Index kLeading = 512;
     score = transposed_times(team_, z_, form_.slope);
     if (known.precision.size() < 2 * kLeading) {
-      precision = diagonal(columns);
+      precision = diagonal(z.columns);
       return;
     }
     const double cut = ranked(known.interest, kLeading) * (1 + 1e-9);
@@ -27,7 +26,7 @@ class DualBackground : public Background {
     for (Index j = 0; j < known.precision.size(); ++j) {
       if (!(known.interest(j) > cut)) continue;
       places.push_back(j);
-      leading.push_back(columns[j]);
+      leading.push_back(z.columns[j]);
     }
     precision = known.precision;
     if (leading.empty()) return;
@@ -61,10 +60,9 @@ class DualBackground : public Background {
 // M = H - H S H, with H the sites' precision of the coefficients and S their covariance.
 class PrimalBackground : public Background {
  public:
-  PrimalBackground(Engine& engine, const Rows& rows, const Columns& columns) {
-    const Vector& unit = engine.prior().unit_sd;
-    const Whitening& law = engine.law();
-    RowSums sums = engine.source(rows)({PassTask::collect, {law.mean, unit.asDiagonal()}}).sites;
+  PrimalBackground(Team& team, const RowSource& source, const Whitening& law, const Vector& unit,
+                   const Columns& columns) {
+    RowSums sums = source({PassTask::collect, {law.mean, unit.asDiagonal()}}).sites;
     mirror_lower(sums.outer);
     const Matrix root = law.root * unit.cwiseInverse().asDiagonal();
     const auto count = static_cast<Index>(columns.size());
@@ -74,8 +72,8 @@ class PrimalBackground : public Background {
       chosen.col(j) = sums.outer.col(columns[j]);
       form_.col(j) = entries_at(chosen.col(j), columns);
     }
-    const Matrix explained = product(engine.team(), view(root, Shape::lower), view(chosen));
-    add_product(engine.team(), form_, view(explained).t(), view(explained), -1);
+    const Matrix explained = product(team, view(root, Shape::lower), view(chosen));
+    add_product(team, form_, view(explained).t(), view(explained), -1);
     score = entries_at(sums.linear, columns);
     precision = form_.diagonal().cwiseMax(0);
   }
@@ -97,12 +95,15 @@ double ranked(Vector values, Index rank) {
   return values(rank);
 }
 
-std::unique_ptr<Background> background_of(Engine& engine, const Rows& rows, const Columns& columns,
-                                          const Known& known) {
-  if (engine.algorithm() == Algorithm::dual) {
-    return std::make_unique<DualBackground>(engine, columns, known);
-  }
-  return std::make_unique<PrimalBackground>(engine, rows, columns);
+std::unique_ptr<Background> dual_background(Team& team, const ScaledColumns& columns, RowForm form,
+                                            const Known& known) {
+  return std::make_unique<DualBackground>(team, columns, std::move(form), known);
+}
+
+std::unique_ptr<Background> primal_background(Team& team, const RowSource& source,
+                                              const Whitening& law, const Vector& unit,
+                                              const Columns& columns) {
+  return std::make_unique<PrimalBackground>(team, source, law, unit, columns);
 }
 
 }  // namespace epreg

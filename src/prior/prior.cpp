@@ -1,4 +1,4 @@
-#include "ep/prior.h"
+#include "prior/prior.h"
 
 namespace epreg {
 

@@ -1,12 +1,15 @@
 // The normal prior of the coefficients of a centred design.
-#ifndef EPREG_EP_PRIOR_H
-#define EPREG_EP_PRIOR_H
+#ifndef EPREG_PRIOR_PRIOR_H
+#define EPREG_PRIOR_PRIOR_H
 
 #include <vector>
 
 #include "linalg/matrix.h"
 
 namespace epreg {
+
+// For each random term, a lower triangular root of the prior covariance of one level.
+using Roots = std::vector<Matrix>;
 
 struct Prior {
   Vector mean;
@@ -16,6 +19,7 @@ struct Prior {
   Vector extra;            // a further variance for each coefficient, or empty
   // For correlated coefficients, a lower triangular R with precision R'R. Otherwise empty.
   Matrix whitener;
+  Roots roots;
 
   bool correlated() const { return whitener.size() > 0; }
   Vector sd() const;
@@ -32,13 +36,28 @@ struct ScaleSlopes {
   Vector signal;   // the sum of squared posterior means, in prior sds
   Vector freedom;  // the effective number of coefficients
 
-  explicit ScaleSlopes(Index groups) : signal(Vector::Zero(groups)), freedom(signal) {}
+  explicit ScaleSlopes(Index groups = 0) : signal(Vector::Zero(groups)), freedom(signal) {}
 
   // The posterior mean and variance of one coefficient, in prior sds from the prior mean.
   void add(int group, double mean, double var) {
     signal(group) += mean * mean;
     freedom(group) += 1 - var;
   }
+};
+
+// Sums over the levels of one term, in the coordinates where its prior is standard normal. The
+// slope of the log evidence in the prior covariance there is (signal - freedom) / 2.
+struct TermSlopes {
+  Matrix signal;   // of mean mean'
+  Matrix freedom;  // of I - covariance
+  double squares;  // of the squared entries of the same
+};
+
+// The posterior moments of each block of coefficients, which give the evidence's slopes in the
+// parameters of its prior.
+struct BlockMoments {
+  ScaleSlopes groups;
+  std::vector<TermSlopes> terms;
 };
 
 }  // namespace epreg

@@ -1,0 +1,63 @@
+#include "grouped/grouped_solver.h"
+
+#include <utility>
+
+#include "grouped/levels.h"
+
+namespace epreg {
+
+GroupedSolver::GroupedSolver(Team& team, Problem problem, Terms terms)
+    : Solver(team, std::move(problem)),
+      coefficients_(team, prior()),
+      grouped_(team, design(), coefficients_, std::move(terms)) {}
+
+BlockMoments GroupedSolver::block_moments() {
+  return {coefficients_.scale_slopes(), grouped_.joint().term_slopes()};
+}
+
+void GroupedSolver::keep(ComponentStore& store, bool /*last*/) {
+  store.put_law(coefficients_.law);
+  store.put_number("rounding", rounding_error_);
+  const Joint& joint = grouped_.joint();
+  const auto put_effects = [&](const char* name, const ConstMatrixRef& columns) {
+    joint.effects().unwhiten(columns, store.add_matrix(name, columns.rows(), columns.cols()));
+  };
+  put_effects("effect_mean", joint.effect_means());
+  put_effects("effect_slope", joint.effect_slopes());
+}
+
+// Of very many levels it takes as few as give the correction to about kError posterior sds. The
+// first call chooses them, so that the correction is a smooth function of the hyperparameters.
+Correction GroupedSolver::correction(const Likelihood& likelihood) {
+  constexpr Index kLeastLevels = 500;
+  constexpr double kError = 0.02;
+  const Joint& joint = grouped_.joint();
+  const auto sum_over = [&](Index stride) {
+    return correct_levels(team(), joint, rows(likelihood), stride);
+  };
+  if (level_stride_ == 0) {
+    const Index widest = ceil_div(joint.effects().layout().near_levels, kLeastLevels);
+    const LevelCorrection first = sum_over(widest);
+    const double enough = 1 + std::floor(kError * kError / first.roughness);
+    level_stride_ = enough < static_cast<double>(widest) ? static_cast<Index>(enough) : widest;
+    if (level_stride_ == widest) return {first.log_factor, first.gradient};
+  }
+  const LevelCorrection found = sum_over(level_stride_);
+  return {found.log_factor, found.gradient};
+}
+
+Outcome GroupedSolver::attempt(const Rows& rows, const Control& control, bool /*warm*/) {
+  Joint& joint = grouped_.joint();
+  joint.effects().set_roots(prior().roots);
+  Outcome outcome = grouped_.run(rows, control);
+  rounding_error_ = rounding_error(coefficients_, joint.source(rows), outcome, control) +
+                    joint.effects().rounding_error();
+  return outcome;
+}
+
+void GroupedSolver::forget() {
+  coefficients_.reset();
+  grouped_.forget();
+}
+
+}  // namespace epreg
