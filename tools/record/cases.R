@@ -22,9 +22,9 @@ simulated_case <- function(family, prior, input, seed, ...) {
   }
 }
 
-# Every family twice, with the priors and the kinds of input in turn.
+# Every family, with the priors and the kinds of input in turn.
 simulated_cases <- function() {
-  families <- rep(names(consistency_families()), 2)
+  families <- rep_len(names(consistency_families()), 105)
   priors <- rep_len(c("default", "normal", names(consistency_priors), "ridge"), length(families))
   inputs <- rep_len(names(consistency_inputs), length(families))
   cases <- Map(simulated_case, families, priors, inputs, seq_along(families))
@@ -82,7 +82,7 @@ many_levels <- function(count) {
 fixed_cases <- function() {
   d <- mixed_frame()
   holes <- replace(d, "x", list(replace(d$x, c(5, 9), NA)))
-  tall <- simulate_problem("logit", 30000, 4)
+  tall <- simulate_problem("logit", 50000, 4)
   chain <- 0.5^abs(outer(1:30, 1:30, "-"))
   skewed <- lapply(skewed_cases(), function(case) do.call(formula_case, case))
   c(skewed, list(
@@ -110,6 +110,22 @@ fixed_cases <- function() {
       simulate_problem("gaussian", 20, 30), ep_normal(cov = chain),
       family = "gaussian"
     ),
+    "vanishing noise" = matrix_case(
+      simulate_problem("gaussian", 12, 14), ep_normal(sd = 1e4),
+      family = ep_gaussian(1e-5)
+    ),
+    "dual out of digits" = matrix_case(
+      list(X = matrix(c(1e5, 2e5, 0, 1e5), 3, 4, byrow = TRUE), y = c(4e9, 4.0001e9, 5)),
+      ep_normal(sd = 1),
+      family = "poisson", intercept = FALSE, control = ep_control(algorithm = "dual")
+    ),
+    "default without sweeps" = matrix_case(
+      simulate_problem("logit", 60, 25),
+      control = ep_control(max_sweeps = 3)
+    ),
+    "few rows" = formula_case(mpg ~ wt + hp + qsec, gaussian, mtcars[1:8, ]),
+    "data frame" = function() list(fit = ep_glm(d[1:4], d$y, "probit"), new = d[1:3, 1:4]),
+    "empty cell" = formula_case(count ~ g, poisson("identity"), within(d, count[g == "a"] <- 0)),
     "no intercept" = matrix_case(simulate_problem("logit", 50, 3), intercept = FALSE),
     "closed form" = matrix_case(
       simulate_problem("poisson", 60, 4),

@@ -10,7 +10,7 @@ for (file in Sys.glob(c("tests/testthat/helper-*.R", "tools/record/[ac]*.R"))) {
   sys.source(file, helpers, keep.source = FALSE)
 }
 options(epreg.threads = 1, width = 100)
-for (package in c("Matrix", "rstantools", "generics", "survival")) loadNamespace(package)
+for (package in c("Matrix", "rstantools", "generics", "loo", "survival")) loadNamespace(package)
 
 record_of <- function(case) {
   made <- helpers$observed(case())
