@@ -7,8 +7,8 @@
 #   intercept  the position of the intercept among the coefficients, or 0
 #   terms      NULL, or list(labels, order, assign) as for a formula, and `categorical`: whether
 #              each term has a factor, logical or text variable
-#   blueprint  what R/newdata.R needs to build the same columns from new data
-#   random     NULL, or the terms of R/design-random.R
+#   blueprint  what R/design-replay.R needs to build the same columns from new data
+#   random     NULL, or the terms of R/block-random-design.R
 
 design_from_matrix <- function(x, intercept) {
   check_argument(

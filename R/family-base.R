@@ -52,7 +52,7 @@
 #   pearson(response, eta, theta) its residual
 #   solving_mean(mean, var)       the fitted mean in a quasi dispersion, if not the posterior mean
 #   note                          what a summary says of how to read the coefficients
-#   types                         its own kinds of prediction: see R/predict-types.R
+#   types                         its own kinds of prediction: see R/method-predict-types.R
 # Its counterpart in stats
 #   glm_name, as_glm(parameter, link) and from_glm(family), which gives the parameter
 

@@ -2,7 +2,7 @@
 #
 # The design keeps its intercept, which stands for minus the cutpoint nearest the median, and is not
 # reported. The parameter is a list of one vector: the cutpoints less that one. R/unknowns-gaps.R
-# learns it, and R/cutpoints.R reports it.
+# learns it, and R/posterior-ordinal.R reports it.
 
 #' @rdname ep_families
 #' @export

@@ -1,4 +1,4 @@
-# The pieces of linear_law() for rows that have random `terms`: see R/newdata-random.R.
+# The pieces of linear_law() for rows that have random `terms`: see R/block-random-replay.R.
 
 # The rows as the fixed effects see them.
 seen_by_fixed <- function(view, rows) {

@@ -1,4 +1,4 @@
-# The law of a response whose linear predictor has the law `eta` of R/law.R.
+# The law of a response whose linear predictor has the law `eta` of R/util-law.R.
 
 # A mean with a pole would be infinite for any part that strays beyond it.
 mean_parts <- function(family, eta) {

@@ -6,7 +6,7 @@
 #   columns       the names of the effects of one level
 #   z             their covariates less `centre`, or NULL for an intercept alone
 #   spread        that of each covariate, and 1 for the intercept
-#   blueprint     for the covariates, as R/newdata-formula.R takes it; NULL where `z` is
+#   blueprint     for the covariates, as R/design-replay-formula.R takes it; NULL where `z` is
 #   near          whether it is of the factor that the engine eliminates. These come first.
 
 # Evaluates the terms' variables on all rows. Returns list(terms, columns, complete): for each its

@@ -6,7 +6,7 @@ unwrap_column <- function(column) {
     column
   } else if (inherits(column, "integer64")) {
     check_installed("bit64", "read integer64 columns")
-    # R/identifiers.R says where the rounding matters.
+    # R/design-identifiers.R says where the rounding matters.
     suppressWarnings(bit64::as.double.integer64(column))
   } else if (inherits(column, "haven_labelled")) {
     values <- as.vector(unclass(column))

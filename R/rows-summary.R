@@ -82,7 +82,7 @@ spread_or_size <- function(sd, mean) {
   sd
 }
 
-# A probe answers the questions that need another look at the rows. R/shard-probe.R has its twin.
+# A probe answers the questions that need another look at the rows. R/rows-shard-probe.R has its twin.
 #   cross(columns, centre, scale, directions)   see src/design/cross.h
 #   bulk(columns, enough)   see src/design/medians.h: a row of medians and one of distances. A
 #                           distance of at least `enough` may be given as that.

@@ -1,4 +1,4 @@
-# Chances of survival, and quantiles of the time. See R/predict-types.R.
+# Chances of survival, and quantiles of the time. See R/method-predict-types.R.
 
 predict_survival <- function(fit, rows, request) {
   times <- request$times

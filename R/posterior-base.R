@@ -8,7 +8,7 @@
 #   scales, parameter  the values of the unknowns: see values_at()
 #   rows               each training row's site, marginal and cavity; NULL for shards
 # and, if it is corrected, the fields of R/posterior-skewness.R, R/posterior-condition.R and
-# R/posterior-walls.R. Under a scale mixture it has those of R/posterior-mixture.R, and in a mixed
+# R/posterior-boundary.R. Under a scale mixture it has those of R/posterior-mixture.R, and in a mixed
 # model those of R/posterior-random.R.
 
 # `found` is what the engine gives.

@@ -1,4 +1,4 @@
-# What a shard reports of itself on the first pass. R/shard-survey.R unites the reports.
+# What a shard reports of itself on the first pass. R/rows-shard-survey.R unites the reports.
 
 survey_shard <- function(job, shard) {
   data <- read_shard(job, shard)

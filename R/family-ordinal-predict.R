@@ -1,4 +1,4 @@
-# Predictions of an ordinal fit. See R/predict-types.R.
+# Predictions of an ordinal fit. See R/method-predict-types.R.
 
 # A row for each of `rows`, and a column for each level.
 class_chances <- function(fit, rows) {

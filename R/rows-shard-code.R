@@ -1,5 +1,5 @@
 # A shard's rows under the coding of the whole: its columns, survey and response levels, which
-# come from R/shard-survey.R.
+# come from R/rows-shard-survey.R.
 
 coding_of <- function(plan) plan[c("columns", "survey", "response_levels")]
 

@@ -1,4 +1,4 @@
-# Runs the steps of R/shard-worker.R in this process, or on each worker of a cluster.
+# Runs the steps of R/rows-shard-worker.R in this process, or on each worker of a cluster.
 #
 # A crew is list(assign, ask, close). `ask(step, argument)` returns the workers' results, joined.
 
