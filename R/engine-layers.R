@@ -1,7 +1,7 @@
 # A prior with a slab by single-effect layers: see src/sparsity/layered_step.h.
 #
 # A mixture's `layers` has
-#   unknowns       the scales that are learned, with the `first` size to try, in their units
+#   unknowns       the block of the learned scales, with the `first` size to try, in their units
 #   sds(scales)    list(background, slab): each group's sds at those scales
 #   spiked         whether the background is zero
 #   visible(sds, information, group)   below one, the data cannot tell smaller scales apart
@@ -14,7 +14,8 @@ least_layer_noise <- 1e-6
 
 layer_nodes <- function(session, model, unknowns, control) {
   mixture <- model$prior$mixture
-  unknowns <- with_least_noise(Map(c, mixture$layers$unknowns, unknowns), least_layer_noise)
+  blocks <- lapply(unknowns$blocks, with_least_noise, least_layer_noise)
+  unknowns <- join_blocks(c(list(mixture$layers$unknowns), blocks))
   stepper <- layer_stepper(session, model, unknowns, control)
   walked <- walk_unknowns(stepper, unknowns, mixture$layers$first, control)
   sizes <- numeric()
@@ -24,7 +25,7 @@ layer_nodes <- function(session, model, unknowns, control) {
     if (!walked$settled) node$outcome[c("converged", "gap")] <- list(FALSE, walked$gap)
     node
   })
-  is_scale <- unknowns$group > 0
+  is_scale <- is_group_scale(unknowns)
   tables <- c(walked$tables[is_scale], count_table(walked, mixture), walked$tables[!is_scale])
   hyper <- table_medians(tables)
   values <- values_at(unknowns, log(unname(hyper[unknowns$name])))
@@ -130,7 +131,7 @@ with_spare_layers <- function(state, most) {
 }
 
 # The state that a step `found`, with its `gap` from the one before and its `outcome` as
-# evidence_slopes() takes it. The rows' sites are damped while the steps reverse.
+# cpp_blocks_slopes() takes it. The rows' sites are damped while the steps reverse.
 after_step <- function(found, before, sds, group, visible, adapts) {
   background <- sds$background[group]^2
   marginal <- layer_marginal(found, background, sds$slab[group]^2)

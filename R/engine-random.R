@@ -40,11 +40,3 @@ check_grouped <- function(model, control) {
     )
   )
 }
-
-# Returns the function of a likelihood that gives the last run's correction within levels, or NULL
-# if that is not wanted.
-level_correction <- function(handle, model, control) {
-  if (!is.null(model$design$random) && corrects(control, model$family)) {
-    function(likelihood) cpp_random_missed(handle, likelihood)
-  }
-}

@@ -16,26 +16,14 @@ site_nodes <- function(session, model, unknowns, control) {
   engine <- site_engine(session, model, patience = if (can_use_layers(model)) 1 else 3)
   nodes <- tryCatch(
     find_nodes(engine, model, unknowns, control),
-    epreg_unsettled = function(stop) unsettled_nodes(engine, stop$outcome, stop$values, unknowns)
+    "epreg::Unsettled" = function(error) unsettled_nodes(engine, unknowns)
   )
   with_cell_tables(nodes, model$prior$mixture, control)
 }
 
 # The `engine` of R/unknowns-nodes.R. It gives up a search at the run that exhausts its `patience`.
 site_engine <- function(session, model, patience) {
-  values <- outcome <- NULL
-  run <- function(at, tol, final) {
-    values <<- at
-    found <- cpp_sites_run(session$handle, session$likelihood(at, final), session$settings(tol))
-    # Where a site cannot match its variance, the evidence is not quite stationary.
-    outcome <<- c(found, list(signal = 0, freedom = 0, slack = 0.5))
-    patience <<- patience - !found$converged
-    if (patience == 0) {
-      stop(errorCondition("", outcome = outcome, values = at, class = "epreg_unsettled"))
-    }
-    outcome
-  }
-  read <- function(last) {
+  read <- function(values, outcome, last) {
     found <- cpp_sites_marginals(session$handle)
     component <- session$component(replace(values, "scales", found["scales"]), outcome, last)
     mixture <- model$prior$mixture
@@ -45,14 +33,16 @@ site_engine <- function(session, model, patience) {
       cells = c(found$own, list(found$shared)), fixed = mixture$fixed
     )
   }
-  list(run = run, read = read, missed = session$missed)
+  list(session = session, read = read, patience = patience)
 }
 
-unsettled_nodes <- function(engine, outcome, values, unknowns) {
-  node <- list(outcome = outcome, component = engine$read(last = TRUE))
+unsettled_nodes <- function(engine, hyperparameters) {
+  run <- cpp_search_last_run(engine$session$handle)
+  values <- values_at(hyperparameters, run$theta)
+  node <- list(outcome = run$outcome, component = engine$read(values, run$outcome, last = TRUE))
   new_nodes(
-    list(node), 1, outcome$evidence, values, outcome$trace,
-    hyper = hyper_at(unknowns, values$theta)
+    list(node), 1, run$outcome$evidence, values, run$outcome$trace,
+    hyper = reported_values(hyperparameters, c(reported_thetas(hyperparameters, t(run$theta))))
   )
 }
 

@@ -160,7 +160,6 @@ nodes_by <- function(method) {
 
 # What every method needs of an open engine. `values` are from values_at().
 new_session <- function(handle, problem, model, control, display) {
-  latest <- NULL
   likelihood <- function(values, final) {
     family <- model$family
     if (!is.null(values$parameter)) family$parameter <- values$parameter
@@ -170,11 +169,8 @@ new_session <- function(handle, problem, model, control, display) {
       rough = !is.null(values$roots) && control$tol >= 1e-4, unit = model$prior$unit,
       held = isTRUE(model$held)
     )
-    likelihood <- do.call(as_likelihood, c(list(family, model$response), options))
     if (!is.null(model$remote)) model$remote$prepare(family, options, model$prior$centre)
-    if (!is.null(values$roots)) cpp_random_set(handle, values$roots)
-    latest <<- likelihood
-    likelihood
+    do.call(as_likelihood, c(list(family, model$response), options))
   }
   settings <- function(tol) {
     list(
@@ -199,11 +195,21 @@ new_session <- function(handle, problem, model, control, display) {
     skewed <- outcome$widest > narrow_var(model$family)
     if (isTRUE(skewed)) with_remote_shape(component, place, model$remote$shape) else component
   }
-  correction <- level_correction(handle, model, control)
+  # As src/model/model_evidence.h takes it. A learned dispersion multiplies each row's parameter.
+  core_model <- function(hyperparameters) {
+    values <- values_at(hyperparameters, hyperparameters$start)
+    if (is.numeric(values$parameter)) values$parameter <- 1
+    announce <- function(theta, final) likelihood(values_at(hyperparameters, theta), final)
+    list(
+      blocks = hyperparameters$blocks, likelihood = likelihood(values, FALSE),
+      control = settings(control$tol), closed_form = control$moments == "closed_form",
+      corrected = !is.null(values$roots) && corrects(control, model$family),
+      announce = if (!is.null(model$remote)) announce
+    )
+  }
   list(
     handle = handle, algorithm = problem$algorithm, likelihood = likelihood, settings = settings,
-    sites = sites, component = component,
-    missed = if (!is.null(correction)) function() correction(latest)
+    sites = sites, component = component, model = core_model
   )
 }
 
@@ -212,17 +218,7 @@ normal_nodes <- function(session, model, unknowns, control) {
 }
 
 # The `engine` of R/unknowns-nodes.R.
-normal_engine <- function(session) {
-  values <- outcome <- NULL
-  run <- function(at, tol, final) {
-    values <<- at
-    likelihood <- session$likelihood(at, final)
-    outcome <<- cpp_engine_run(session$handle, likelihood, at$scales, session$settings(tol))
-    outcome
-  }
-  read <- function(last) session$component(values, outcome, last)
-  list(run = run, read = read, missed = session$missed)
-}
+normal_engine <- function(session) list(session = session, read = session$component)
 
 # The dual sweeps on the design times the prior's Cholesky factor. Such a prior is a p x p matrix
 # already, so the primal then turns the sites into coefficients.

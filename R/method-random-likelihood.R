@@ -26,12 +26,9 @@ marginal_log_likelihood <- function(fit) {
 # The one node of that search: see nodes_by().
 likelihood_nodes <- function(session, model, unknowns, control) {
   search <- new_search(normal_engine(session), unknowns, control)
-  peak <- climb(search$evaluate, unknowns, control$tol)
-  if (!is.null(search$missed) && peak$point$outcome$converged) {
-    peak <- correct_search(search, peak, unknowns, control$tol)$peak
-  }
+  peak <- search$climb()
   node <- search$visit(peak$point$theta)
-  if (!is.null(search$missed)) check_one_direction(model$design$random, search$missed()$log_factor)
+  check_one_direction(model$design$random, search$correction())
   values <- values_at(unknowns, node$theta)
   new_nodes(list(node), 1, node$height, values, search$trace(), peak$found)
 }

@@ -29,6 +29,59 @@ feature_map <- function(unknowns, top, share = 1, sources = error_sources(unknow
   }
 }
 
+# The log of the spread as the posterior feels it.
+above_floor <- function(unknowns, theta, j) {
+  log(exp(2 * unknowns$exponent[j] * (theta - unknowns$unit[j])) + unknowns$floor[j]^2) / 2
+}
+
+# The positions of each term's unknowns.
+term_unknowns <- function(unknowns) {
+  random <- which(is_random(unknowns))
+  unname(split(random, unknowns$block[random]))
+}
+
+# From the count of a term's unknowns, k (k + 1) / 2.
+width_from <- function(count) floor(sqrt(2 * count))
+
+# The lower triangular roots of one term's covariance, as an array of points by k by k.
+covariance_roots <- function(thetas) {
+  k <- width_from(ncol(thetas))
+  roots <- array(0, c(nrow(thetas), k, k))
+  rest <- exp(thetas[, seq_len(k), drop = FALSE])
+  place <- k
+  for (j in seq_len(k)) {
+    roots[, j, j] <- rest[, j]
+    for (i in seq_len(k - j) + j) {
+      place <- place + 1
+      roots[, i, j] <- rest[, i] * tanh(thetas[, place])
+      rest[, i] <- rest[, i] / cosh(thetas[, place])
+    }
+  }
+  roots
+}
+
+root_at <- function(theta) {
+  if (length(theta) == 1) matrix(exp(theta)) else covariance_roots(matrix(theta, 1))[1, , ]
+}
+
+# Entry (i, j) of each root's covariance.
+covariance_entry <- function(roots, i, j) {
+  total <- 0
+  for (l in seq_len(dim(roots)[3])) total <- total + roots[, i, l] * roots[, j, l]
+  total
+}
+
+# `sums` are the TermSlopes of src/prior/prior.h.
+alike_levels <- function(sums) max(sum(sums$freedom^2) / max(sums$squares, 1e-300), 1)
+
+# The covariance of the error with which the data see one level's effects. A level's freedom is
+# (I + S)^-1, for S that covariance in the coordinates of the root.
+error_covariance <- function(theta, sums) {
+  found <- eigen(sums$freedom / alike_levels(sums), symmetric = TRUE)
+  freedom <- pmin(pmax(found$values, 1e-8), 1 - 1e-8)
+  crossprod(t(root_at(theta) %*% found$vectors) * sqrt(1 / freedom - 1))
+}
+
 term_errors <- function(unknowns, point) {
   Map(function(own, sums) {
     error_covariance(point$theta[own], sums)
@@ -48,7 +101,7 @@ error_sources <- function(unknowns, top, along = list()) {
     j <- which(point$theta != top$theta & is_random(unknowns) & !is_correlation(unknowns))
     if (length(j) == 0) next
     grown <- expm1(log_sizes(point) - log_sizes(top)) / expm1(2 * (point$theta - top$theta)[j])
-    sources[j, ] <- pmax(grown, 0) * (terms > -unknowns$group[j])
+    sources[j, ] <- pmax(grown, 0) * (terms > unknowns$blocks[[unknowns$block[j]]]$term)
   }
   sources <- sources / rep(pmax(colSums(sources), 1), each = nrow(sources))
   sources + is_noise(unknowns) %o% (1 - colSums(sources))

@@ -1,5 +1,5 @@
-# The unknowns of an ordered response: the width of each level but the first and the last. One
-# cutpoint is held at zero. A level's `side` is 1 if it lies above that, and -1 if below.
+# The hyperparameters of an ordered response: the width of each level but the first and the last. The
+# cutpoint nearest the median is held at zero.
 
 unknown_gaps <- function(counts, quantile) {
   below <- cumsum(counts)[-length(counts)] / sum(counts)
@@ -8,26 +8,13 @@ unknown_gaps <- function(counts, quantile) {
   new_unknowns(
     gap_names(length(inner)), pmax(start, 1e-9), 1e-12, 1e4,
     power = -1, exponent = -0.5, floor = 1e-8, nodes = 5,
-    side = ifelse(inner > which.min(abs(below - 0.5)), 1, -1)
+    kind = "cutpoints", below = sum(inner <= which.min(abs(below - 0.5)))
   )
 }
 
 gap_names <- function(count) sprintf("width of level %d", seq_len(count) + 1)
 
-is_gap <- function(unknowns) unknowns$side != 0
-
-cutpoints_from <- function(gaps, side) {
-  c(-rev(cumsum(rev(gaps[side < 0]))), 0, cumsum(gaps[side > 0]))
-}
-
-# `levels` has a column for each, with the sums of src/ep/site.h. A gap that grows moves the far end
-# of its own level, and both ends of every level beyond.
-gap_slopes <- function(levels, gaps, side) {
-  inner <- seq_along(gaps) + 1
-  slope <- levels[3, ]
-  beyond <- ifelse(side > 0, -rev(cumsum(rev(slope)))[inner + 1], cumsum(slope)[inner])
-  list(score = gaps * (levels[1, inner] + beyond), information = levels[2, inner])
-}
+is_gap <- function(hyperparameters) hyperparameters$kind == "cutpoints"
 
 # With more gaps than this and nothing else to learn, a surrogate costs far more than it gains.
 most_interpolated_gaps <- 8
@@ -37,7 +24,7 @@ most_interpolated_gaps <- 8
 gap_rule <- function(survey, peaks) {
   top <- peaks[[1]]
   count <- length(top$theta)
-  curvature <- central_curvature(survey, top)
+  curvature <- (survey$curvature(1) + survey$curvature(-1)) / 2
   covariance <- chol2inv(chol(curvature))
   shape <- 1 / diag(covariance)
   origin <- top$theta + drop(covariance %*% top$gradient) - log(shape)
@@ -57,8 +44,4 @@ gap_rule <- function(survey, peaks) {
       score_table(origin + log(qgamma(pnorm(table_scores), shape)))
     }, origin, shape)
   )
-}
-
-central_curvature <- function(survey, top) {
-  (curvature_at(survey, top) + curvature_at(survey, top, side = -1)) / 2
 }

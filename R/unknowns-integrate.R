@@ -1,53 +1,44 @@
-# Integrates over the unknowns: finds the peaks of their posterior, and takes a rule's nodes.
+# Integrates over the hyperparameters: finds their posterior's peaks, and takes a rule's nodes.
 #
 # A rule returns list(nodes, weight, log_mass, tables, complete): the log of the whole integral, a
-# table of the marginal law of each unknown's logarithm, and whether all of the mass was reached.
+# table of the marginal law of each one's logarithm, and whether all of the mass was reached.
 # Where the tables are not those of `theta` itself, it adds the `middle` of that.
-
-# Peaks further than this below the highest are left out.
-peak_margin <- 6
 
 # A logarithm with an sd below this is taken as normal.
 sharp_sd <- 0.007
 
-integrate_unknowns <- function(search, unknowns, extent, control) {
-  mixed <- any(is_random(unknowns))
-  # The evidence errs by the square of this.
-  tol <- max(min(control$tol * if (mixed) 100 else 10, 0.01), control$tol)
-  # With their priors, no unknown runs off.
-  unknowns$escape[] <- Inf
-  first <- list(peak = climb(search$evaluate, unknowns, tol))
-  if (!is.null(search$missed) && first$peak$point$outcome$converged) {
-    first <- correct_search(search, first$peak, unknowns, tol)
-  }
-  peaks <- list(first$peak)
-  for (start in other_slopes(search$evaluate, peaks[[1]]$point, unknowns, extent, peak_margin)) {
-    peak <- within_precision(climb(search$evaluate, unknowns, tol, start))
-    if (is_peak(peak)) peaks <- c(peaks, list(peak))
-  }
-  heights <- vapply(peaks, function(peak) peak$point$height, 0)
-  peaks <- peaks[order(-heights)[seq_len(max(sum(heights > max(heights) - peak_margin), 1))]]
-  points <- lapply(peaks, `[[`, "point")
-  top <- points[[1]]
-  if (interpolates(unknowns, extent$costly)) unknowns <- with_floors(unknowns, top, extent)
-  unknowns$grip <- if (length(points) == 1) grip(unknowns, top, extent) else 1 + 0 * top$theta
-  # Where the coefficients hardly feel the unknowns, further runs serve only the unknowns' own laws.
-  calm <- length(points) == 1 && all(local_sway(unknowns, top) < 0.02) && control$moments == "exact"
-  survey <- new_survey(search, unknowns, if (calm) max(min(30 * tol, 0.03), tol) else tol, extent)
-  if (calm && length(top$theta) == 1) survey$at_peak <- search$visit(top$theta)
-  rule <- if (top$outcome$converged) choose_rule(points, survey)(survey, points)
-  if (is.null(rule)) rule <- replace(normal_rule(survey, points), "complete", FALSE)
-  scales <- ifelse(is_correlation(unknowns), "atanh", "log")
-  tables <- setNames(Map(as_learned, rule$tables, scales), unknowns$name)
+integrate_unknowns <- function(search, hyperparameters, extent, control) {
+  survey <- new_survey(search, hyperparameters, extent, control)
+  peaks <- survey$peaks
+  top <- peaks[[1]]
+  rule <- if (top$outcome$converged) choose_rule(peaks, survey)(survey, peaks)
+  if (is.null(rule)) rule <- replace(normal_rule(survey, peaks), "complete", FALSE)
+  scales <- ifelse(is_correlation(hyperparameters), "atanh", "log")
+  tables <- setNames(Map(as_learned, rule$tables, scales), hyperparameters$name)
   hyper <- table_medians(tables)
-  middle <- rule$middle %||% log(unname(hyper))
+  values <- values_at(hyperparameters, rule$middle %||% log(unname(hyper)))
   nodes <- lapply(rule$nodes, function(node) {
-    replace(node, "component", list(with_pull(node$component, first$pull)))
+    replace(node, "component", list(with_pull(node$component, survey$coefficient_gradient)))
   })
   new_nodes(
-    nodes, rule$weight, rule$log_mass, values_at(unknowns, middle), search$trace(),
-    found = rule$complete, hyper = hyper, bounded = unknowns$name[at_bound(unknowns, top$theta)],
-    learned = tables
+    nodes, rule$weight, rule$log_mass, values, search$trace(),
+    found = rule$complete, hyper = hyper, learned = tables,
+    bounded = hyperparameters$name[at_bound(hyperparameters, top$theta)]
+  )
+}
+
+# Finds the `peaks`, and opens the survey of src/learn/survey.h. `look(theta)` gives a point, or NULL
+# where EP fails, and `curvature(side)` is that at the highest peak.
+new_survey <- function(search, hyperparameters, extent, control) {
+  handle <- search$handle
+  # The evidence errs by the square of this.
+  tol <- max(min(control$tol * if (any(is_random(hyperparameters))) 100 else 10, 0.01), control$tol)
+  found <- cpp_survey_open(handle, extent, tol, interpolates(hyperparameters, extent$costly))
+  list(
+    handle = handle, peaks = found$peaks, coefficient_gradient = found$coefficient_gradient,
+    unknowns = replace(hyperparameters, "floor", found["floors"]), costly = extent$costly,
+    look = function(theta) cpp_survey_look(handle, theta), visit = search$visit,
+    curvature = function(side) cpp_survey_curvature(handle, side)
   )
 }
 
@@ -73,49 +64,9 @@ choose_rule <- function(peaks, survey) {
   }
 }
 
-# How closely the posterior sds follow each unknown. They leave a scale once the data pin down all
-# of its coefficients.
-grip <- function(unknowns, top, extent) {
-  loose <- c(1, extent$columns)[pmax(unknowns$group, 0) + 1] - top$freedom
-  sqrt(pmin(pmax(loose, 0), 1))
-}
+normal_rule <- function(survey, peaks) cpp_normal_rule(survey$handle)
 
-# What the rules use of a search. `look(theta)` gives a point, or NULL where EP fails.
-new_survey <- function(search, unknowns, tol, extent) {
-  look <- function(theta) {
-    point <- within_precision(search$recall(theta, tol))
-    if (isTRUE(point$outcome$gap < 0.1 && is.finite(point$height + sum(point$gradient)))) point
-  }
-  list(look = look, visit = search$visit, unknowns = unknowns, costly = extent$costly)
-}
+line_rule <- function(survey, peaks) cpp_line_rule(survey$handle)
 
-# Minus the Hessian at a peak, from differences of gradients; or the information, if that fails.
-curvature_at <- function(survey, top, side = 1) {
-  count <- length(top$theta)
-  steps <- side * pmin(1 / sqrt(top$information), 0.3)
-  steps <- ifelse(top$theta + steps > survey$unknowns$upper, -steps, steps)
-  curvature <- matrix(vapply(seq_len(count), function(j) {
-    moved <- survey$look(replace(top$theta, j, top$theta[j] + steps[j]))
-    (top$gradient - moved$gradient %||% NA) / steps[j]
-  }, numeric(count)), count)
-  curvature <- (curvature + t(curvature)) / 2
-  usable <- !anyNA(curvature) && min(eigen(curvature, TRUE, only.values = TRUE)$values) > 0
-  if (usable) curvature else diag(pmax(top$information, 1e-2), count)
-}
-
-# For unknowns that the data all but fix: one node, and a normal law around it.
-normal_rule <- function(survey, peaks) {
-  top <- peaks[[1]]
-  node <- survey$at_peak %||% survey$visit(top$theta)
-  curvature <- curvature_at(survey, node)
-  covariance <- chol2inv(chol(curvature))
-  centre <- within_bounds(survey$unknowns, top$theta + drop(covariance %*% node$gradient))
-  list(
-    nodes = list(node), weight = 1, complete = TRUE, middle = centre,
-    log_mass = node$height + sum(log(2 * pi) / 2 - log(diag(chol(curvature)))),
-    tables = Map(
-      function(mean, sd) score_table(mean + sd * table_scores),
-      reported_thetas(survey$unknowns, matrix(centre, 1)), sqrt(diag(covariance))
-    )
-  )
-}
+# Far from a peak the engine may lose its digits, which says nothing against the fit in hand.
+within_precision <- function(expr) tryCatch(expr, "epreg::PrecisionLoss" = function(error) NULL)

@@ -8,7 +8,7 @@
 lattice_rule <- function(survey, peaks) {
   top <- peaks[[1]]
   count <- length(top$theta)
-  covariance <- cov2cor(curvature_at(survey, top))
+  covariance <- cov2cor(survey$curvature(1))
   lines <- lapply(seq_len(count), function(j) {
     profile_line(survey, top$theta, j, top$theta[j], first_width(peaks, j))
   })

@@ -1,20 +1,29 @@
-# The nodes of a posterior: the values of the unknowns at which EP is run, and their weights.
+# The nodes of a posterior: the values of the hyperparameters at which EP is run, and their weights.
 #
-# `engine` is list(run, read, missed): run(values, tol, final) takes values_at() and runs EP from
-# where it last stopped, and read(last) gives the component that this left. The last is NULL, or as
-# R/unknowns-missed.R needs.
+# An `engine` has a `session` of R/engine.R, and read(values, outcome, last), which gives the
+# component that the latest run left. Under coefficient-wise EP it also has a `patience`.
 
 # Returns list(components, weight, outcomes, evidence, values, hyper, learned, bounded, found,
 # trace). `values` and `hyper` are the medians, and `learned` has a table of each logarithm's law.
-find_nodes <- function(engine, model, unknowns, control) {
-  if (length(unknowns$name) == 0) {
-    values <- values_at(unknowns, numeric())
-    outcome <- engine$run(values, control$tol, final = TRUE)
-    node <- list(outcome = outcome, component = engine$read(last = TRUE))
-    return(new_nodes(list(node), 1, outcome$evidence, values, outcome$trace))
+find_nodes <- function(engine, model, hyperparameters, control) {
+  search <- new_search(engine, hyperparameters, control)
+  if (length(hyperparameters$name) == 0) {
+    node <- search$visit(numeric())
+    values <- values_at(hyperparameters, node$theta)
+    return(new_nodes(list(node), 1, node$height, values, search$trace()))
   }
   learn <- if (control$hyper == "integrate") integrate_unknowns else maximise_unknowns
-  learn(new_search(engine, unknowns, control), unknowns, scan_extent(model), control)
+  learn(search, hyperparameters, search_extent(model), control)
+}
+
+# What limits the scan of src/learn/scan.h. A `costly` model gets fewer nodes.
+search_extent <- function(model) {
+  sizes <- as.double(c(model$summary$rows, length(model$prior$group)))
+  costly <- prod(sizes, min(sizes)) > 2e8 || (!is.null(model$design$random) && sizes[1] > 2e4)
+  list(
+    rows = sizes[1], mass = model$summary$mass, discrete = traits_of(model$family)$discrete,
+    costly = costly
+  )
 }
 
 new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
@@ -26,56 +35,30 @@ new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
   )
 }
 
-# Returns these functions:
-#   evaluate(theta, tol)   a point: its `theta`, its `height` (the log evidence, plus the log prior
-#                          if that is integrated), the height's `gradient` and `information`, the
-#                          `evidence` with its own height and gradient, and EP's `outcome`
-#   recall(theta, tol)     the same, with no run if EP is there already
-#   visit(theta)           a node: a point at the fit's own tolerance, with its `component`
-#   trace()                the gap of every sweep so far
-#   add(extra)             adds the height and gradient of extra(theta) to every later evidence
-new_search <- function(engine, unknowns, control) {
-  trace <- numeric()
-  latest <- NULL
-  kept <- numeric()
-  extra <- NULL
-  evaluate <- function(theta, tol, final = FALSE) {
-    latest <<- NULL
-    outcome <- engine$run(values_at(unknowns, theta), tol, final)
-    trace <<- c(trace, outcome$trace)
-    point <- c(list(height = outcome$evidence), evidence_slopes(unknowns, outcome, theta))
-    if (!is.null(extra)) point <- add_fields(point, extra(theta))
-    point$evidence <- point[c("height", "gradient")]
-    if (control$hyper == "integrate") point <- add_fields(point, unknowns_prior(unknowns, theta))
-    latest <<- c(point, list(theta = theta, tol = tol, outcome = outcome))
-    latest
+# Opens the search of src/learn/search.h. A point has its `theta`, its `height` (the log evidence,
+# plus the log prior if that is integrated), the height's `gradient` and `information`, the
+# `evidence` with its own height and gradient, and EP's `outcome`. Returns the `handle`, and:
+#   visit(theta)   a node: a point at the fit's own tolerance, with its `component`
+#   climb()        list(point, found) of the first peak, with the correction for a mixed model
+#   correction()   that correction to the log evidence at the latest point, or zero
+#   trace()        the gap of every sweep so far
+new_search <- function(engine, hyperparameters, control) {
+  handle <- engine$session$handle
+  integrated <- control$hyper == "integrate"
+  sizes <- numeric()
+  keep <- function(theta, outcome) {
+    last <- length(theta) == 0
+    component <- engine$read(values_at(hyperparameters, theta), outcome, last)
+    if (integrated && !last) check_nodes(sizes <<- c(sizes, component_size(component)))
+    component
   }
-  visit <- function(theta) {
-    ready <- identical(latest$theta, theta) && latest$tol <= control$tol
-    if (!ready || control$moments == "closed_form") evaluate(theta, control$tol, final = TRUE)
-    component <- engine$read(last = FALSE)
-    if (control$hyper == "integrate") {
-      kept <<- c(kept, component_size(component))
-      check_nodes(kept)
-    }
-    c(latest, list(component = component))
-  }
-  recall <- function(theta, tol) {
-    if (identical(latest$theta, theta) && latest$tol <= tol) latest else evaluate(theta, tol)
-  }
-  add <- function(to_evidence) {
-    extra <<- to_evidence
-    latest <<- NULL
-  }
+  model <- c(engine$session$model(hyperparameters), list(keep = keep, patience = engine$patience))
+  cpp_search_open(handle, model, integrated, control$tol)
   list(
-    evaluate = evaluate, recall = recall, visit = visit, trace = function() trace, add = add,
-    missed = engine$missed
+    handle = handle, visit = function(theta) cpp_search_visit(handle, theta),
+    climb = function() cpp_search_climb(handle),
+    correction = function() cpp_search_omitted(handle), trace = function() cpp_search_trace(handle)
   )
-}
-
-add_fields <- function(point, added) {
-  for (name in names(added)) point[[name]] <- point[[name]] + added[[name]]
-  point
 }
 
 # How many nodes a rule takes is known only as it goes, so their `sizes` are checked as they come.
@@ -89,25 +72,14 @@ check_nodes <- function(sizes) {
 }
 
 # One node, where the evidence is highest.
-maximise_unknowns <- function(search, unknowns, extent, control) {
-  best <- climb(search$evaluate, unknowns, control$tol)
-  node <- search$visit(best$point$theta)
-  trace <- search$trace()
-  for (start in other_slopes(search$evaluate, best$point, unknowns, extent)) {
-    peak <- within_precision(climb(search$evaluate, unknowns, control$tol, start))
-    if (is_peak(peak) && peak$point$height > best$point$height + 1e-3) {
-      best <- peak
-      node <- search$visit(best$point$theta)
-      trace <- search$trace()
-    }
-  }
-  theta <- node$theta
-  gone <- is.finite(unknowns$escape) & best$point$information <= 100 * unknowns$negligible
-  # An intercept's sd is reported at the origin, where its slopes add to it.
-  gone <- gone & !(unknowns$centre == 0 & unknowns$group %in% unknowns$group[unknowns$centre != 0])
+maximise_unknowns <- function(search, hyperparameters, extent, control) {
+  best <- cpp_search_maximise(search$handle, extent)
+  node <- best$node
+  bounded <- at_bound(hyperparameters, node$theta) & is.finite(best$reported)
   new_nodes(
-    list(node), 1, node$height, values_at(unknowns, theta), trace, best$found,
-    hyper = replace(hyper_at(unknowns, theta), gone, ifelse(unknowns$power > 0, 0, Inf)[gone]),
-    bounded = unknowns$name[!gone & at_bound(unknowns, theta) & !is_correlation(unknowns)]
+    list(node), 1, node$height, values_at(hyperparameters, node$theta),
+    search$trace()[seq_len(node$outcome$sweeps_so_far)], best$found,
+    hyper = reported_values(hyperparameters, best$reported),
+    bounded = hyperparameters$name[bounded & !is_correlation(hyperparameters)]
   )
 }

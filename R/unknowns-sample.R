@@ -152,6 +152,8 @@ soften <- function(unknowns, thetas, middle) {
   thetas
 }
 
+softplus <- function(x) pmax.int(x, 0) + log1p(exp(-abs(x)))
+
 harden <- function(unknowns, soft, middle) {
   for (j in which(!is_correlation(unknowns))) {
     theta <- middle[j] + (soft[, j] + log(-expm1(-soft[, j]))) / unknowns$exponent[j]

@@ -24,7 +24,7 @@ fit_surrogate <- function(points, maps, sample, unknowns) {
     cbind(evidence - evidence[1], columns(thetas, x)),
     slopes[order(rep(seq_len(count), nrow(x))), , drop = FALSE]
   )
-  noise <- vapply(points, function(point) 0.003 + (point$outcome$slack %||% 0), 0)
+  noise <- 0.003 + vapply(points, `[[`, 0, "slack")
   interpolant <- interpolate(x, seen[, 1], seen[, -1], noise, max(heights) - heights)
   height <- function(thetas) {
     x <- standard(thetas)
@@ -32,7 +32,7 @@ fit_surrogate <- function(points, maps, sample, unknowns) {
     value <- evidence[1] + pmin.int(found$value, max(evidence) - evidence[1] + 3 + count)
     # A trend may run wild far from every run, so mass is let out there only step by step.
     doubt <- pmax.int(found$apart - 6 - sqrt(count), 0) / 2
-    pmin.int(value + log_priors(unknowns, thetas), max(heights) + 1) - doubt
+    pmin.int(value + rowSums(log_priors(unknowns, thetas)$height), max(heights) + 1) - doubt
   }
   list(height = height, standard = standard, known = x)
 }

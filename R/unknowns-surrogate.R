@@ -51,8 +51,7 @@ explore <- function(survey, maps, points, sample) {
     reached <- lengths(found) > 0
     if (!any(reached)) break
     missed <- abs(vapply(found[reached], `[[`, 0, "height") - sample$height[chosen[reached]])
-    slack <- points[[1]]$outcome$slack %||% 0
-    error <- max((missed - slack) * tail_weight(sample, chosen[reached]))
+    error <- max((missed - points[[1]]$slack) * tail_weight(sample, chosen[reached]))
     points <- c(points, found[reached])
   }
   list(points = points, sample = sample, error = error)

@@ -22,7 +22,7 @@ walk_unknowns <- function(stepper, unknowns, first, control) {
   # rose would seem to have no weight, and never take another step.
   visit <- function(node, by, width = walk_width) {
     node[c("theta", "width", "steps", "last")] <- list(
-      node$theta + by * (unknowns$group > 0), width, 0, FALSE
+      node$theta + by * is_group_scale(unknowns), width, 0, FALSE
     )
     repeat {
       before <- node$height
@@ -35,7 +35,7 @@ walk_unknowns <- function(stepper, unknowns, first, control) {
   }
   start <- list(theta = unknowns$start, state = stepper$start(unknowns$start))
   nodes <- list(visit(start, log(first)))
-  if (any(unknowns$group > 0)) {
+  if (any(is_group_scale(unknowns))) {
     nodes <- walk_cells(nodes, visit, unknowns)
     for (round in 1:3) nodes <- split_cells(nodes, visit, unknowns)
   }
@@ -70,7 +70,7 @@ walk_cells <- function(nodes, visit, unknowns) {
     if (node$state$visible < 1 || fall(node) > 8 || length(nodes) == 30) break
     nodes <- c(nodes, list(visit(node, -walk_width)))
   }
-  is_scale <- unknowns$group > 0
+  is_scale <- is_group_scale(unknowns)
   while (fall(nodes[[1]]) < 3 && all((nodes[[1]]$theta + walk_width < unknowns$upper)[is_scale])) {
     nodes <- c(list(visit(nodes[[1]], walk_width)), nodes)
   }
@@ -104,28 +104,28 @@ step_node <- function(node, stepper, unknowns, control) {
   theta <- within_bounds(unknowns, node$theta + node$move %||% 0)
   state <- stepper$step(node$state, theta)
   if (!is.finite(state$outcome$evidence + state$gap)) refuse_precision("its numbers overflowed")
-  is_scale <- unknowns$group > 0
+  is_scale <- is_group_scale(unknowns)
   integrated <- is_scale | control$hyper == "integrate"
-  prior <- unknowns_prior(lapply(unknowns, `[`, integrated), theta[integrated])
-  point <- evidence_slopes(unknowns, state$outcome, theta)
+  prior <- lapply(log_priors(unknowns, t(theta)), `[`, integrated)
+  point <- cpp_blocks_slopes(unknowns$blocks, theta, state$outcome)
   for (name in c("gradient", "information")) {
     point[[name]][integrated] <- point[[name]][integrated] + prior[[name]]
   }
   point$information <- point$information + 1
-  move <- own_steps(point, unknowns)
+  move <- cpp_blocks_steps(unknowns$blocks, point$gradient, point$information)
   var <- 1 / point$information
   move[is_scale] <- (move - var * sum(move[is_scale]) / sum(var[is_scale]))[is_scale]
   move <- within_bounds(unknowns, theta + move / max(1, abs(move))) - theta
   node[c("theta", "move", "state", "var", "steps", "gap", "height")] <- list(
     theta, move, state, var, node$steps + 1, max(state$gap, abs(move) / sqrt(var)),
-    state$outcome$evidence + prior$height + sum(log(2 * pi * var[integrated])) / 2
+    state$outcome$evidence + sum(prior$height) + sum(log(2 * pi * var[integrated])) / 2
   )
   node
 }
 
 # The `last` cell reaches down to zero, where each scale's prior is flat.
 node_log_mass <- function(node, unknowns) {
-  is_scale <- unknowns$group > 0
+  is_scale <- is_group_scale(unknowns)
   count <- sum(is_scale)
   if (count == 0) {
     return(node$height)
@@ -140,7 +140,7 @@ node_weights <- function(nodes, unknowns) {
 }
 
 walk_table <- function(j, nodes, weight, unknowns) {
-  is_scale <- unknowns$group > 0
+  is_scale <- is_group_scale(unknowns)
   do.call(rbind, Map(function(node, weight) {
     var <- node$var[j]
     if (is_scale[j]) var <- max(var - var^2 / sum(node$var[is_scale]), 0) + node$width^2 / 12

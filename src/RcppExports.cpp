@@ -11,6 +11,63 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_blocks_values
+Rcpp::List cpp_blocks_values(const Rcpp::List& blocks, SEXP theta);
+RcppExport SEXP _epreg_cpp_blocks_values(SEXP blocksSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_blocks_values(blocks, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_blocks_reported
+SEXP cpp_blocks_reported(const Rcpp::List& blocks, SEXP thetas);
+RcppExport SEXP _epreg_cpp_blocks_reported(SEXP blocksSEXP, SEXP thetasSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type thetas(thetasSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_blocks_reported(blocks, thetas));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_blocks_priors
+Rcpp::List cpp_blocks_priors(const Rcpp::List& blocks, SEXP thetas);
+RcppExport SEXP _epreg_cpp_blocks_priors(SEXP blocksSEXP, SEXP thetasSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type thetas(thetasSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_blocks_priors(blocks, thetas));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_blocks_slopes
+Rcpp::List cpp_blocks_slopes(const Rcpp::List& blocks, SEXP theta, const Rcpp::List& outcome);
+RcppExport SEXP _epreg_cpp_blocks_slopes(SEXP blocksSEXP, SEXP thetaSEXP, SEXP outcomeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type outcome(outcomeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_blocks_slopes(blocks, theta, outcome));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_blocks_steps
+SEXP cpp_blocks_steps(const Rcpp::List& blocks, SEXP gradient, SEXP information);
+RcppExport SEXP _epreg_cpp_blocks_steps(SEXP blocksSEXP, SEXP gradientSEXP, SEXP informationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type gradient(gradientSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type information(informationSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_blocks_steps(blocks, gradient, information));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_begin_writing
 SEXP cpp_begin_writing(const std::string& path, const Rcpp::List& vectors, bool aside);
 RcppExport SEXP _epreg_cpp_begin_writing(SEXP pathSEXP, SEXP vectorsSEXP, SEXP asideSEXP) {
@@ -179,27 +236,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_random_set
-void cpp_random_set(SEXP handle, const Rcpp::List& roots);
-RcppExport SEXP _epreg_cpp_random_set(SEXP handleSEXP, SEXP rootsSEXP) {
-BEGIN_RCPP
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
-    cpp_random_set(handle, roots);
-    return R_NilValue;
-END_RCPP
-}
-// cpp_random_missed
-Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood);
-RcppExport SEXP _epreg_cpp_random_missed(SEXP handleSEXP, SEXP likelihoodSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_random_missed(handle, likelihood));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_random_variances
 SEXP cpp_random_variances(const Rcpp::List& given, const Rcpp::List& terms, int rows, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_random_variances(SEXP givenSEXP, SEXP termsSEXP, SEXP rowsSEXP, SEXP machineSEXP) {
@@ -315,20 +351,6 @@ RcppExport SEXP _epreg_cpp_cores() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     rcpp_result_gen = Rcpp::wrap(cpp_cores());
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_profile
-Rcpp::List cpp_profile(const Rcpp::Function& evaluate, const std::vector<double>& seeds, double width, double longest_step, SEXP ends);
-RcppExport SEXP _epreg_cpp_profile(SEXP evaluateSEXP, SEXP seedsSEXP, SEXP widthSEXP, SEXP longest_stepSEXP, SEXP endsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::Function& >::type evaluate(evaluateSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type seeds(seedsSEXP);
-    Rcpp::traits::input_parameter< double >::type width(widthSEXP);
-    Rcpp::traits::input_parameter< double >::type longest_step(longest_stepSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type ends(endsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_profile(evaluate, seeds, width, longest_step, ends));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -578,6 +600,176 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_survey_open
+Rcpp::List cpp_survey_open(SEXP handle, const Rcpp::List& extent, double tol, bool measure_floors);
+RcppExport SEXP _epreg_cpp_survey_open(SEXP handleSEXP, SEXP extentSEXP, SEXP tolSEXP, SEXP measure_floorsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type extent(extentSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    Rcpp::traits::input_parameter< bool >::type measure_floors(measure_floorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_survey_open(handle, extent, tol, measure_floors));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_normal_rule
+Rcpp::List cpp_normal_rule(SEXP handle);
+RcppExport SEXP _epreg_cpp_normal_rule(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_normal_rule(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_line_rule
+SEXP cpp_line_rule(SEXP handle);
+RcppExport SEXP _epreg_cpp_line_rule(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_line_rule(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_survey_look
+SEXP cpp_survey_look(SEXP handle, SEXP theta);
+RcppExport SEXP _epreg_cpp_survey_look(SEXP handleSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_survey_look(handle, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_survey_curvature
+SEXP cpp_survey_curvature(SEXP handle, double side);
+RcppExport SEXP _epreg_cpp_survey_curvature(SEXP handleSEXP, SEXP sideSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< double >::type side(sideSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_survey_curvature(handle, side));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_survey_profile
+Rcpp::List cpp_survey_profile(SEXP handle, int j, const Rcpp::Function& evaluate, const std::vector<double>& seeds, double width);
+RcppExport SEXP _epreg_cpp_survey_profile(SEXP handleSEXP, SEXP jSEXP, SEXP evaluateSEXP, SEXP seedsSEXP, SEXP widthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type j(jSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type evaluate(evaluateSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< double >::type width(widthSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_survey_profile(handle, j, evaluate, seeds, width));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_survey_nodes
+Rcpp::List cpp_survey_nodes(SEXP handle, int j, SEXP table, int most, int most_needed);
+RcppExport SEXP _epreg_cpp_survey_nodes(SEXP handleSEXP, SEXP jSEXP, SEXP tableSEXP, SEXP mostSEXP, SEXP most_neededSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type j(jSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< int >::type most_needed(most_neededSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_survey_nodes(handle, j, table, most, most_needed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_open
+void cpp_search_open(SEXP handle, const Rcpp::List& model, bool with_prior, double tol);
+RcppExport SEXP _epreg_cpp_search_open(SEXP handleSEXP, SEXP modelSEXP, SEXP with_priorSEXP, SEXP tolSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_prior(with_priorSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    cpp_search_open(handle, model, with_prior, tol);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_search_function
+SEXP cpp_search_function(const Rcpp::List& blocks, const Rcpp::Function& evidence, bool with_prior, double tol);
+RcppExport SEXP _epreg_cpp_search_function(SEXP blocksSEXP, SEXP evidenceSEXP, SEXP with_priorSEXP, SEXP tolSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type evidence(evidenceSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_prior(with_priorSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_function(blocks, evidence, with_prior, tol));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_visit
+Rcpp::List cpp_search_visit(SEXP handle, SEXP theta);
+RcppExport SEXP _epreg_cpp_search_visit(SEXP handleSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_visit(handle, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_climb
+Rcpp::List cpp_search_climb(SEXP handle);
+RcppExport SEXP _epreg_cpp_search_climb(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_climb(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_maximise
+Rcpp::List cpp_search_maximise(SEXP handle, const Rcpp::List& extent);
+RcppExport SEXP _epreg_cpp_search_maximise(SEXP handleSEXP, SEXP extentSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type extent(extentSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_maximise(handle, extent));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_omitted
+double cpp_search_omitted(SEXP handle);
+RcppExport SEXP _epreg_cpp_search_omitted(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_omitted(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_trace
+std::vector<double> cpp_search_trace(SEXP handle);
+RcppExport SEXP _epreg_cpp_search_trace(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_trace(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_search_last_run
+Rcpp::List cpp_search_last_run(SEXP handle);
+RcppExport SEXP _epreg_cpp_search_last_run(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_last_run(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sites_open
 void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales);
 RcppExport SEXP _epreg_cpp_sites_open(SEXP handleSEXP, SEXP mixtureSEXP, SEXP scalesSEXP) {
@@ -587,18 +779,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type scales(scalesSEXP);
     cpp_sites_open(handle, mixture, scales);
     return R_NilValue;
-END_RCPP
-}
-// cpp_sites_run
-Rcpp::List cpp_sites_run(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& control);
-RcppExport SEXP _epreg_cpp_sites_run(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP controlSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sites_run(handle, likelihood, control));
-    return rcpp_result_gen;
 END_RCPP
 }
 // cpp_sites_marginals
@@ -681,6 +861,11 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_epreg_cpp_blocks_values", (DL_FUNC) &_epreg_cpp_blocks_values, 2},
+    {"_epreg_cpp_blocks_reported", (DL_FUNC) &_epreg_cpp_blocks_reported, 2},
+    {"_epreg_cpp_blocks_priors", (DL_FUNC) &_epreg_cpp_blocks_priors, 2},
+    {"_epreg_cpp_blocks_slopes", (DL_FUNC) &_epreg_cpp_blocks_slopes, 3},
+    {"_epreg_cpp_blocks_steps", (DL_FUNC) &_epreg_cpp_blocks_steps, 3},
     {"_epreg_cpp_begin_writing", (DL_FUNC) &_epreg_cpp_begin_writing, 3},
     {"_epreg_cpp_end_writing", (DL_FUNC) &_epreg_cpp_end_writing, 1},
     {"_epreg_cpp_read_doubles", (DL_FUNC) &_epreg_cpp_read_doubles, 4},
@@ -695,8 +880,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_tilt", (DL_FUNC) &_epreg_cpp_tilt, 3},
     {"_epreg_cpp_tilt_blocks", (DL_FUNC) &_epreg_cpp_tilt_blocks, 4},
     {"_epreg_cpp_random_blocks", (DL_FUNC) &_epreg_cpp_random_blocks, 2},
-    {"_epreg_cpp_random_set", (DL_FUNC) &_epreg_cpp_random_set, 2},
-    {"_epreg_cpp_random_missed", (DL_FUNC) &_epreg_cpp_random_missed, 2},
     {"_epreg_cpp_random_variances", (DL_FUNC) &_epreg_cpp_random_variances, 4},
     {"_epreg_cpp_random_covariances", (DL_FUNC) &_epreg_cpp_random_covariances, 2},
     {"_epreg_cpp_random_noise", (DL_FUNC) &_epreg_cpp_random_noise, 3},
@@ -707,7 +890,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_linear_parts", (DL_FUNC) &_epreg_cpp_linear_parts, 4},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
-    {"_epreg_cpp_profile", (DL_FUNC) &_epreg_cpp_profile, 5},
     {"_epreg_cpp_third_derivatives", (DL_FUNC) &_epreg_cpp_third_derivatives, 3},
     {"_epreg_cpp_cubic_sums", (DL_FUNC) &_epreg_cpp_cubic_sums, 4},
     {"_epreg_cpp_cubic_shapes", (DL_FUNC) &_epreg_cpp_cubic_shapes, 3},
@@ -728,8 +910,22 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_cholesky", (DL_FUNC) &_epreg_cpp_cholesky, 2},
     {"_epreg_cpp_checksum", (DL_FUNC) &_epreg_cpp_checksum, 1},
     {"_epreg_cpp_transposed_product", (DL_FUNC) &_epreg_cpp_transposed_product, 3},
+    {"_epreg_cpp_survey_open", (DL_FUNC) &_epreg_cpp_survey_open, 4},
+    {"_epreg_cpp_normal_rule", (DL_FUNC) &_epreg_cpp_normal_rule, 1},
+    {"_epreg_cpp_line_rule", (DL_FUNC) &_epreg_cpp_line_rule, 1},
+    {"_epreg_cpp_survey_look", (DL_FUNC) &_epreg_cpp_survey_look, 2},
+    {"_epreg_cpp_survey_curvature", (DL_FUNC) &_epreg_cpp_survey_curvature, 2},
+    {"_epreg_cpp_survey_profile", (DL_FUNC) &_epreg_cpp_survey_profile, 5},
+    {"_epreg_cpp_survey_nodes", (DL_FUNC) &_epreg_cpp_survey_nodes, 5},
+    {"_epreg_cpp_search_open", (DL_FUNC) &_epreg_cpp_search_open, 4},
+    {"_epreg_cpp_search_function", (DL_FUNC) &_epreg_cpp_search_function, 4},
+    {"_epreg_cpp_search_visit", (DL_FUNC) &_epreg_cpp_search_visit, 2},
+    {"_epreg_cpp_search_climb", (DL_FUNC) &_epreg_cpp_search_climb, 1},
+    {"_epreg_cpp_search_maximise", (DL_FUNC) &_epreg_cpp_search_maximise, 2},
+    {"_epreg_cpp_search_omitted", (DL_FUNC) &_epreg_cpp_search_omitted, 1},
+    {"_epreg_cpp_search_trace", (DL_FUNC) &_epreg_cpp_search_trace, 1},
+    {"_epreg_cpp_search_last_run", (DL_FUNC) &_epreg_cpp_search_last_run, 1},
     {"_epreg_cpp_sites_open", (DL_FUNC) &_epreg_cpp_sites_open, 3},
-    {"_epreg_cpp_sites_run", (DL_FUNC) &_epreg_cpp_sites_run, 3},
     {"_epreg_cpp_sites_marginals", (DL_FUNC) &_epreg_cpp_sites_marginals, 1},
     {"_epreg_cpp_layers_resume", (DL_FUNC) &_epreg_cpp_layers_resume, 2},
     {"_epreg_cpp_layers_step", (DL_FUNC) &_epreg_cpp_layers_step, 7},

@@ -7,7 +7,7 @@
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_column_moments(const Rcpp::List& design, SEXP weights, const Rcpp::List& machine) {
   using epreg::to_r;
-  const epreg::Moments found = epreg::column_moments(
+  const epreg::ColumnMoments found = epreg::column_moments(
       *epreg::team_from(machine), epreg::design_from(design), epreg::readable(weights));
   return Rcpp::List::create(
       Rcpp::Named("mean") = to_r(found.mean), Rcpp::Named("squares") = to_r(found.squares),

@@ -110,7 +110,7 @@ Rcpp::List to_r(const Outcome& outcome) {
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_engine_open(const Rcpp::List& problem, const Rcpp::List& machine) {
   auto session = std::make_unique<epreg::Session>();
-  session->borrowed = problem;
+  session->borrowed.push_back(problem);
   session->team = epreg::team_from(machine);
   session->solver = epreg::solver_from(*session->team, problem);
   return Rcpp::XPtr<epreg::Session>(session.release());
@@ -124,13 +124,7 @@ Rcpp::List cpp_engine_run(SEXP handle, const Rcpp::List& likelihood, SEXP scales
                           const Rcpp::List& control) {
   epreg::Solver& solver = epreg::solver_of(handle);
   solver.set_scales(epreg::vector_from(scales));
-  Rcpp::List out =
-      epreg::to_r(solver.run(epreg::likelihood_from(likelihood), epreg::control_from(control)));
-  const epreg::BlockMoments moments = solver.block_moments();
-  out["signal"] = epreg::to_r(moments.groups.signal);
-  out["freedom"] = epreg::to_r(moments.groups.freedom);
-  out["terms"] = epreg::to_r(moments.terms);
-  return out;
+  return epreg::to_r(solver.run(epreg::likelihood_from(likelihood), epreg::control_from(control)));
 }
 
 // After the `last` reading the engine may not be run again.

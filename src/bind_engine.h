@@ -6,16 +6,20 @@
 
 #include "bridge.h"
 #include "grouped/layout.h"
+#include "learn/survey.h"
 #include "sparsity/coefficient_sites.h"
 
 namespace epreg {
 
-// Holds the R values whose memory the solver borrows.
+// Holds the R values whose memory the solver and the evidence borrow.
 struct Session {
-  Rcpp::List borrowed;
+  std::vector<Rcpp::List> borrowed;
   std::unique_ptr<Team> team;
   std::unique_ptr<Solver> solver;
   std::optional<CoefficientSites> coefficient_sites;
+  std::unique_ptr<Evidence> evidence;
+  std::optional<Search> search;
+  std::optional<Survey> survey;
 };
 
 inline Solver& solver_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->solver; }
@@ -25,7 +29,6 @@ Control control_from(const Rcpp::List& control);
 Rcpp::List to_r(const Outcome& outcome);
 // A list(level, z, count, near) for each.
 Terms terms_from(const Rcpp::List& terms);
-Roots roots_from(const Rcpp::List& roots);
 Rcpp::List to_r(const std::vector<TermSlopes>& terms);
 
 }  // namespace epreg

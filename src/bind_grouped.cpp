@@ -8,6 +8,12 @@
 namespace epreg {
 namespace {
 
+Roots roots_from(const Rcpp::List& roots) {
+  Roots out;
+  for (SEXP root : roots) out.emplace_back(matrix_from(root));
+  return out;
+}
+
 // From list(terms, roots, precision).
 Effects effects_from(Team& team, const Rcpp::List& given) {
   Effects effects(team, terms_from(given["terms"]), Rf_xlength(given["precision"]));
@@ -25,12 +31,6 @@ Terms terms_from(const Rcpp::List& terms) {
     out.push_back({INTEGER(term["level"]), readable(z), z == R_NilValue ? 1 : Rf_ncols(z),
                    Rcpp::as<int>(term["count"]), Rcpp::as<bool>(term["near"])});
   }
-  return out;
-}
-
-Roots roots_from(const Rcpp::List& roots) {
-  Roots out;
-  for (SEXP root : roots) out.emplace_back(matrix_from(root));
   return out;
 }
 
@@ -55,19 +55,6 @@ SEXP cpp_random_blocks(const Rcpp::List& terms, int rows) {
     sizes(b) = static_cast<double>(order.block(b).size());
   }
   return epreg::to_r(sizes);
-}
-
-// [[Rcpp::export(rng = false)]]
-void cpp_random_set(SEXP handle, const Rcpp::List& roots) {
-  epreg::solver_of(handle).set_roots(epreg::roots_from(roots));
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_random_missed(SEXP handle, const Rcpp::List& likelihood) {
-  const epreg::Correction found =
-      epreg::solver_of(handle).correction(epreg::likelihood_from(likelihood));
-  return Rcpp::List::create(Rcpp::Named("log_factor") = found.log_factor,
-                            Rcpp::Named("pull") = epreg::to_r(found.gradient));
 }
 
 // The next three are given the fixed effects. This is the variance of each of some rows.

@@ -1,29 +1,8 @@
-// Profiles of densities, and the corrections of R/posterior-skewness.R and posterior-condition.R.
+// The corrections of R/posterior-skewness.R and posterior-condition.R.
 #include "bridge.h"
 #include "likelihood/normal_mixture.h"
 #include "marginal/conditioning.h"
 #include "marginal/skewness.h"
-
-// `evaluate` takes a point and returns the log density and its slope. `ends` has a ProfileEnd in
-// each column.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_profile(const Rcpp::Function& evaluate, const std::vector<double>& seeds,
-                       double width, double longest_step, SEXP ends) {
-  const auto end = epreg::matrix_from(ends);
-  const epreg::Profile found = epreg::tabulate_density(
-      [&](double x) {
-        const Rcpp::NumericVector point = evaluate(x);
-        return epreg::ProfilePoint{x, point[0], point[1]};
-      },
-      {seeds,
-       width,
-       longest_step,
-       {end(0, 0), end(1, 0), end(2, 0)},
-       {end(0, 1), end(1, 1), end(2, 1)}});
-  return Rcpp::List::create(Rcpp::Named("table") = epreg::to_r(found.cells),
-                            Rcpp::Named("log_mass") = found.log_mass,
-                            Rcpp::Named("complete") = found.complete);
-}
 
 // For these rows of `sites`, which has their means and variances.
 // [[Rcpp::export(rng = false)]]

@@ -43,15 +43,6 @@ void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_sites_run(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& control) {
-  const epreg::Outcome outcome =
-      epreg::sites_of(handle).run(epreg::likelihood_from(likelihood), epreg::control_from(control));
-  Rcpp::List out = epreg::to_r(outcome);
-  out["terms"] = epreg::to_r(epreg::solver_of(handle).block_moments().terms);
-  return out;
-}
-
-// [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_sites_marginals(SEXP handle) {
   using epreg::to_r;
   const epreg::TiltedMixture found = epreg::sites_of(handle).marginals();

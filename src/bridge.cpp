@@ -107,6 +107,12 @@ Rcpp::RObject to_r(const Vector& vector) {
   return out;
 }
 
+Rcpp::List list_of(const std::vector<Matrix>& matrices) {
+  Rcpp::List out(matrices.size());
+  for (R_xlen_t k = 0; k < out.size(); ++k) out[k] = to_r(matrices[k]);
+  return out;
+}
+
 std::unique_ptr<Team> team_from(const Rcpp::List& machine) {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::milliseconds kPollEvery{50};
@@ -195,11 +201,15 @@ Rcpp::List to_r(const PassRequest& request) {
       Rcpp::Named("rounding") = request.law.rounding);
 }
 
+Tally tally_from(const Rcpp::List& tally) {
+  const auto number = [&](const char* name) { return Rcpp::as<double>(tally[name]); };
+  return {
+      number("evidence"), number("score"),  number("information"), number("substituted"),
+      number("gap"),      number("widest"), number("strain"),      levels_from(tally["levels"])};
+}
+
 PassSums sums_from(const Rcpp::List& sums) {
-  const auto number = [&](const char* name) { return Rcpp::as<double>(sums[name]); };
-  return {{matrix_from(sums["outer"]), vector_from(sums["linear"])},
-          {number("evidence"), number("score"), number("information"), number("substituted"),
-           number("gap"), number("widest"), number("strain"), levels_from(sums["levels"])}};
+  return {{matrix_from(sums["outer"]), vector_from(sums["linear"])}, tally_from(sums)};
 }
 
 }  // namespace epreg

@@ -23,6 +23,7 @@ Rcpp::RObject copy_to_r(const ConstMatrixRef& matrix);
 inline Rcpp::RObject to_r(const Slab& matrix) { return copy_to_r(matrix); }
 inline Rcpp::RObject to_r(const Matrix& matrix) { return copy_to_r(matrix); }
 Rcpp::RObject to_r(const Vector& vector);
+Rcpp::List list_of(const std::vector<Matrix>& matrices);
 
 // list(threads, instructions)
 std::unique_ptr<Team> team_from(const Rcpp::List& machine);
@@ -49,6 +50,7 @@ struct OwnedColumns {
 
 Rcpp::List to_r(const Tally& tally);
 Rcpp::List to_r(const PassRequest& request);
+Tally tally_from(const Rcpp::List& tally);
 PassSums sums_from(const Rcpp::List& sums);
 
 }  // namespace epreg

@@ -77,9 +77,10 @@ Deviations sparse_deviations(const Design& design, Index col, const Weights& wei
 
 }  // namespace
 
-Moments column_moments(Team& team, const Design& design, const double* weights) {
+ColumnMoments column_moments(Team& team, const Design& design, const double* weights) {
   constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
-  Moments out{Vector(design.cols), Vector(design.cols), Vector(design.cols), Vector(design.cols)};
+  ColumnMoments out{Vector(design.cols), Vector(design.cols), Vector(design.cols),
+                    Vector(design.cols)};
   Weights summary{weights, static_cast<double>(design.rows), design.rows, 0};
   if (weights != nullptr) {
     const ConstVectorMap all(weights, design.rows);

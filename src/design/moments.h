@@ -7,7 +7,7 @@
 namespace epreg {
 
 // An entry for each stored column, from the rows of positive weight.
-struct Moments {
+struct ColumnMoments {
   Vector mean;
   // The sum of squared deviations. It is exactly zero for a constant column, and is not finite for
   // a column with any value that is not.
@@ -18,7 +18,7 @@ struct Moments {
 };
 
 // Null `weights` are all one.
-Moments column_moments(Team& team, const Design& design, const double* weights);
+ColumnMoments column_moments(Team& team, const Design& design, const double* weights);
 
 }  // namespace epreg
 

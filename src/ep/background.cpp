@@ -41,7 +41,9 @@ class DualBackground : public Background {
     return form_.solver.transpose().triangularView<Eigen::Upper>() * half -
            form_.extra * (form_.extra.transpose() * image);
   }
-  Vector pull(const Vector& weighed) const override { return transposed_times(team_, z_, weighed); }
+  Vector transposed_image(const Vector& weighed) const override {
+    return transposed_times(team_, z_, weighed);
+  }
 
  private:
   Vector diagonal(const Columns& columns) const {
@@ -80,7 +82,7 @@ class PrimalBackground : public Background {
 
   Vector image(const Vector& effects) const override { return effects; }
   Vector weigh(const Vector& image) const override { return form_ * image; }
-  Vector pull(const Vector& weighed) const override { return weighed; }
+  Vector transposed_image(const Vector& weighed) const override { return weighed; }
 
  private:
   Matrix form_;

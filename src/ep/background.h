@@ -1,7 +1,8 @@
 // What the rows' sites say of effects added to some columns, with a normal prior integrated out.
 //
 // In each column's unit sd, the effects e have the log likelihood score' e - e' M e / 2. M is never
-// formed on wide data: M e = pull(weigh(image(e))), and e' M f = image(e)' weigh(image(f)).
+// formed on wide data:
+//   M e = transposed_image(weigh(image(e))), and e' M f = image(e)' weigh(image(f)).
 #ifndef EPREG_EP_BACKGROUND_H
 #define EPREG_EP_BACKGROUND_H
 
@@ -28,7 +29,7 @@ class Background {
 
   virtual Vector image(const Vector& effects) const = 0;
   virtual Vector weigh(const Vector& image) const = 0;
-  virtual Vector pull(const Vector& weighed) const = 0;
+  virtual Vector transposed_image(const Vector& weighed) const = 0;
 
   Vector score;
   Vector precision;  // the diagonal of M

@@ -130,6 +130,14 @@ class Likelihood {
     return copy;
   }
 
+  // A copy for other values, under the same link.
+  Likelihood of(const Observations& data) const {
+    Likelihood copy = *this;
+    copy.data_ = data;
+    return copy;
+  }
+
+  const Observations& observations() const { return data_; }
   // No site has a negative precision.
   bool concave() const { return !data_.shared.link.given() || data_.shared.held; }
   double unit() const { return data_.shared.unit; }

@@ -36,7 +36,8 @@ struct ScaleSlopes {
   Vector signal;   // the sum of squared posterior means, in prior sds
   Vector freedom;  // the effective number of coefficients
 
-  explicit ScaleSlopes(Index groups = 0) : signal(Vector::Zero(groups)), freedom(signal) {}
+  ScaleSlopes() = default;
+  explicit ScaleSlopes(Index groups) : signal(Vector::Zero(groups)), freedom(signal) {}
 
   // The posterior mean and variance of one coefficient, in prior sds from the prior mean.
   void add(int group, double mean, double var) {

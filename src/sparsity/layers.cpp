@@ -90,7 +90,7 @@ LayerSums sweep_layers(Team& team, const Background& background, const SlabPrior
   for (Index l = 0; l < count; ++l) {
     team.poll();
     image -= layers.image.col(l);
-    const Array score = background.score - background.pull(background.weigh(image));
+    const Array score = background.score - background.transposed_image(background.weigh(image));
     const Array mean = var * score;
     const Array signal = 0.5 * mean * score;
     on(l) = 0;
@@ -108,7 +108,7 @@ LayerSums sweep_layers(Team& team, const Background& background, const SlabPrior
     sums.square.array() += chance * (mean.square() + var);
     sums.bound += (chance * (penalty - signal)).sum() + 0.5 * own.dot(background.weigh(own));
   }
-  sums.score = background.score - background.pull(background.weigh(image));
+  sums.score = background.score - background.transposed_image(background.weigh(image));
   sums.count = count_law(on);
   sums.bound += slab.log_set.dot(sums.count) + choice_terms(layers.chance, on);
   return sums;

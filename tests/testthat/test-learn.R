@@ -15,8 +15,17 @@ engine_gradient <- function(d, groups, theta, algorithm) {
   handle <- cpp_engine_open(problem, machine())
   on.exit(cpp_engine_close(handle))
   engine <- normal_engine(new_session(handle, problem, model, tight_plain(), NULL))
-  evidence_slopes(unknowns, engine$run(values_at(unknowns, theta), 1e-9, FALSE), theta)$gradient
+  new_search(engine, unknowns, replace(tight_plain(), "tol", 1e-9))$visit(theta)$gradient
 }
+
+# A search over one block, of the evidence that a function gives: see src/bind_search.cpp.
+function_search <- function(block, evidence, with_prior = FALSE, envir = parent.frame()) {
+  handle <- cpp_search_function(list(block), evidence, with_prior, 1e-4)
+  withr::defer(cpp_engine_close(handle), envir)
+  handle
+}
+
+wide_extent <- list(rows = 100, mass = 100, discrete = FALSE, costly = FALSE)
 
 for (name in names(test_families)) {
   test_that(paste("gradients match differences and optima match a grid for the", name, "family"), {
@@ -93,10 +102,9 @@ test_that("counts with no overdispersion go to the Poisson limit", {
 })
 
 test_that("a search that finds no maximum says so", {
-  rising <- function(theta, tol) {
-    list(theta = theta, tol = tol, height = theta, gradient = 1, information = 100)
-  }
-  found <- climb(rising, new_unknowns("a", 1, 1e-300, 1e300, 0.5), 1e-4, most_steps = 5)$found
+  rising <- function(theta) list(value = theta, gradient = 1, information = 100, freedom = 0)
+  handle <- function_search(new_unknowns("a", 1, 0, Inf, 0.5), rising)
+  found <- cpp_search_climb(handle)$found
   expect_false(found)
   result <- list(converged = TRUE, found = found, hyper = c(scale = 1), substituted = 0)
   expect_warning(
@@ -156,6 +164,63 @@ for (name in names(test_families)) {
 }
 
 test_that("a second climb that runs out of precision leaves the first peak standing", {
-  lose_digits <- function() stop(errorCondition("lost", class = "epreg::PrecisionLoss"))
-  expect_false(is_peak(within_precision(lose_digits())))
+  # Peaks at 0 and at 9. The scan's long steps miss the stretch around the second, where digits go.
+  two_peaks <- function(loses_digits) {
+    function(theta) {
+      apart <- theta - c(0, 9)
+      logs <- c(0, 5) - apart^2 / 2
+      value <- log_sum_exp(logs)
+      if (!loses_digits || abs(apart[2]) > 0.5) {
+        list(value = value, gradient = -sum(exp(logs - value) * apart), information = 1, freedom = 1)
+      }
+    }
+  }
+  highest <- function(loses_digits) {
+    handle <- function_search(half_t_scales("a", 1, 1e6, 10, 100), two_peaks(loses_digits))
+    best <- cpp_search_maximise(handle, wide_extent)
+    expect_true(best$found)
+    best$node$theta
+  }
+  expect_lt(abs(highest(FALSE) - 9), 0.01)
+  expect_lt(abs(highest(TRUE)), 0.01)
+})
+
+test_that("a search stops where the evidence has no gradient", {
+  broken <- function(theta) list(value = 0, gradient = NaN, information = 1, freedom = 0)
+  peak <- cpp_search_climb(function_search(new_unknowns("a", 1, 0.1, 10, 0.5), broken))
+  expect_false(peak$found)
+  expect_identical(peak$point$theta, 0)
+})
+
+test_that("the normal and the line rule integrate an evidence that is known exactly", {
+  normal <- function(theta) {
+    list(
+      value = dnorm(theta, 1, 0.2, log = TRUE), gradient = (1 - theta) / 0.04, information = 25,
+      freedom = 0
+    )
+  }
+  # The flat prior is normal with the sd 30.
+  var <- 1 / (25 + 1 / 900)
+  for (rule in c(cpp_normal_rule, cpp_line_rule)) {
+    handle <- function_search(new_unknowns("a", 1, 1e-9, 1e9, 0.5), normal, with_prior = TRUE)
+    cpp_survey_open(handle, wide_extent, 1e-4, FALSE)
+    found <- rule(handle)
+    table <- found$tables[[1]]
+    expect_true(found$complete)
+    expect_equal(found$log_mass, dnorm(1, 0, sqrt(900.04), log = TRUE), tolerance = 1e-3)
+    expect_equal(sum(table[, 3] * table[, 1]), 25 * var, tolerance = 1e-3)
+    expect_equal(spread_of(table[, 1], table[, 3]), sqrt(var), tolerance = 1e-3)
+    expect_equal(sum(found$weight * vapply(found$nodes, `[[`, 0, "theta")), 1, tolerance = 1e-3)
+  }
+})
+
+test_that("each prior of a hyperparameter is a density, with its gradient", {
+  theta <- seq(-400, 400, 0.01)
+  for (law in c("flat", "half_t", "exponential", "correlation")) {
+    block <- new_unknowns("a", 1, 0, Inf, 1, exponent = -0.5, unit = 2, law = law, shape = 3)
+    prior_at <- function(theta) log_priors(join_blocks(list(block)), matrix(theta))
+    expect_equal(0.01 * sum(exp(prior_at(theta)$height)), 1)
+    difference <- diff(prior_at(0.3 + c(-1e-5, 1e-5))$height) / 2e-5
+    expect_equal(prior_at(0.3)$gradient, difference, tolerance = 1e-6)
+  }
 })

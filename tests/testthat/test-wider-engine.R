@@ -61,18 +61,16 @@ test_that("the gradient in the gaps between cutpoints is that of the evidence", 
     d$y <- cut(rank(d$y + d$X[, 1]), 5)
     model <- engine_model(d, ep_normal(sd = 1), ep_ordinal(link))
     unknowns <- model_unknowns(model)
-    expect_setequal(unknowns$side, c(-1, 1))
+    expect_true(unknowns$blocks[[1]]$below %in% 1:2)
     problem <- engine_problem(model, "primal", unknowns, NULL, machine())
     handle <- cpp_engine_open(problem, machine())
     engine <- normal_engine(new_session(handle, problem, model, ep_control(), NULL))
-    run <- function(theta) engine$run(values_at(unknowns, theta), 1e-9, FALSE)
+    run <- new_search(engine, unknowns, ep_control(1e-9, hyper = "maximise"))$visit
     theta <- unknowns$start + 0.3
     slopes <- apply(diag(1e-4, 3), 1, function(step) {
-      (run(theta + step)$evidence - run(theta - step)$evidence) / 2e-4
+      (run(theta + step)$height - run(theta - step)$height) / 2e-4
     })
-    expect_equal(
-      evidence_slopes(unknowns, run(theta), theta)$gradient, unname(slopes), tolerance = 1e-5
-    )
+    expect_equal(run(theta)$gradient, unname(slopes), tolerance = 1e-5)
     cpp_engine_close(handle)
   }
 })

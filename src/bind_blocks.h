@@ -1,0 +1,14 @@
+// Blocks of hyperparameters, as R/unknowns.R states them.
+#ifndef EPREG_BIND_BLOCKS_H
+#define EPREG_BIND_BLOCKS_H
+
+#include "bridge.h"
+#include "learn/block_list.h"
+
+namespace epreg {
+
+BlockList blocks_from(const Rcpp::List& blocks);
+
+}  // namespace epreg
+
+#endif

@@ -1,0 +1,24 @@
+// The scales of the prior's groups of coefficients, from group one on.
+#ifndef EPREG_LEARN_GROUP_SCALES_H
+#define EPREG_LEARN_GROUP_SCALES_H
+
+#include "learn/hyperparameter_block.h"
+
+namespace epreg {
+
+class GroupScales : public HyperparameterBlock {
+ public:
+  // Each group has so many `columns`, of a design with so many `rows`.
+  GroupScales(Hyperparameters own, const Vector& columns, double rows);
+
+  void set(const Vector& theta, Values& values) const override;
+  Slopes slopes(const Vector& theta, const Run& run) const override;
+  Vector floors(const Vector& theta, const Run& run) const override;
+
+ private:
+  Vector ranks_;  // the most freedom that each group can have
+};
+
+}  // namespace epreg
+
+#endif

@@ -1,0 +1,20 @@
+#include "learn/hyperparameter_block.h"
+
+namespace epreg {
+
+Vector HyperparameterBlock::floors(const Vector& /*theta*/, const Run& /*run*/) const {
+  Vector out(size());
+  for (Index j = 0; j < size(); ++j) out(j) = own_[j].floor;
+  return out;
+}
+
+HyperparameterBlock::Features HyperparameterBlock::features(const Vector& /*theta*/,
+                                                            const Run& /*run*/) const {
+  return [this](const Vector& theta, double /*noise_ratio*/) {
+    Vector out(size());
+    for (Index j = 0; j < size(); ++j) out(j) = own_[j].effective_log_spread(theta(j));
+    return out;
+  };
+}
+
+}  // namespace epreg
