@@ -1,22 +1,56 @@
-# What a summary says of the prior.
+# The coefficients whose prior is normal with a known sd: see R/block-base.R. The `weak` ones have
+# the default's, which may be widened. The block is `centred` if the intercept has its default
+# prior.
 
-prior_notes <- function(model, review, widened) {
-  prior <- model$prior
-  named <- function(positions) name_coefficients(positions, model$design)
-  shrunk <- which(prior$group > 0)
+new_normal_block <- function(positions, mean, sd, text, correlation = NULL, weak = NULL,
+                             centred = FALSE) {
+  list(
+    kind = "normal", text = text, hyper = NULL, positions = positions, mean = mean, sd = sd,
+    correlation = correlation, weak = weak, centred = centred
+  )
+}
+
+block_kinds$normal <- list(
+  to_core = function(block, prior) {
+    prior$mean[block$positions] <- block$mean
+    prior$sd[block$positions] <- block$sd
+    revise(prior, correlation = block$correlation)
+  },
+  keep = function(block, scales) revise(block, correlation = NULL),
+  notes = function(block, model, findings) normal_notes(design_of(model), findings)
+)
+
+normal_block <- function(prior, on_slopes, on_intercept, intercept, default) {
+  positions <- which(on_slopes$group == 0)
+  centred <- isTRUE(on_intercept$centred)
+  new_normal_block(
+    positions, replace(on_slopes$mean, intercept, on_intercept$mean)[positions],
+    replace(on_slopes$sd, intercept, on_intercept$sd)[positions],
+    c(slopes = marked_default(on_slopes$text, default), intercept = on_intercept$text),
+    on_slopes$correlation,
+    c(if (centred && (default || !is.null(prior$keep))) intercept, on_slopes$weak), centred
+  )
+}
+
+marked_default <- function(text, default) {
+  if (default && !is.null(text)) paste(text, "(default)") else text
+}
+
+weak_positions <- function(model) find_block(model, "normal")$weak
+
+# `sd` has an entry for every coefficient.
+with_normal_sds <- function(model, sd) {
+  change_blocks(model, "normal", function(block) revise(block, sd = sd[block$positions]))
+}
+
+normal_notes <- function(design, findings) {
+  named <- function(positions) name_coefficients(positions, design)
+  review <- findings$review
   c(
-    if (length(shrunk) > 0 && !is.null(prior$constructor)) {
-      all <- length(shrunk) == length(prior$sd) - (model$design$intercept > 0)
+    if (length(findings$widened) > 0) {
       paste0(
-        "Shrunk towards zero: ", if (all) "all slopes" else named(shrunk), ". To choose what is ",
-        "not shrunk, name it in `prior = ", prior$constructor, "(keep = )`.",
-        if (prior$default && is.null(prior$mixture)) {
-          " If a few effects may be large, use `prior = ep_adaptive()`."
-        }
+        "The default prior was too narrow, and was widened for ", named(findings$widened), "."
       )
-    },
-    if (length(widened) > 0) {
-      paste0("The default prior was too narrow, and was widened for ", named(widened), ".")
     },
     if (length(review$leaning) > 0) {
       paste0(
@@ -31,22 +65,4 @@ prior_notes <- function(model, review, widened) {
       )
     }
   )
-}
-
-# A term stands for its columns where it has several and all are meant.
-name_coefficients <- function(positions, design) {
-  positions <- sort(positions)
-  terms <- design$terms
-  if (is.null(terms)) {
-    return(list_names(design$names[positions]))
-  }
-  term <- terms$assign[positions] + 1
-  size <- tabulate(terms$assign + 1)[term]
-  whole <- size > 1 & tabulate(term)[term] == size
-  shown <- which(!whole | !duplicated(term))
-  names <- ifelse(whole, c("", terms$labels)[term], design$names[positions])[shown]
-  list_some(paste0(
-    encodeString(names, quote = "\""),
-    ifelse(whole[shown], paste0(" (", size[shown], " columns)"), "")
-  ))
 }

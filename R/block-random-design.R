@@ -8,10 +8,11 @@
 #   spread        that of each covariate, and 1 for the intercept
 #   blueprint     for the covariates, as R/design-replay-formula.R takes it; NULL where `z` is
 #   near          whether it is of the factor that the engine eliminates. These come first.
+#   fresh         for rows to predict: see R/block-random-replay.R
 
-# Evaluates the terms' variables on all rows. Returns list(terms, columns, complete): for each its
-# `bar`, its grouping `variables` and its evaluated `slopes`; all of those variables; and the rows
-# that lack none of them, or NULL if all do.
+# Evaluates the terms' variables on all rows. Returns list(terms, columns, complete, bars): for each
+# its `bar`, its grouping `variables` and its evaluated `slopes`; all of those variables; and the
+# rows that lack none of them, or NULL if all do.
 evaluate_random <- function(bars, formula, data) {
   terms <- lapply(expand_bars(bars), function(bar) {
     slopes <- if (!identical(bar[[2]], 1)) {
@@ -33,7 +34,7 @@ evaluate_random <- function(bars, formula, data) {
     )
   }
   complete <- if (anyNA(columns, TRUE)) do.call(complete.cases, unname(columns))
-  list(terms = terms, columns = columns, complete = complete)
+  list(terms = terms, columns = columns, complete = complete, bars = bars)
 }
 
 # The distinct variables of some evaluated terms, by name.
@@ -80,13 +81,9 @@ random_design <- function(evaluated, rows, counts, contrasts) {
   near <- groups == groups[which.max(effects)]
   order <- order(!near, -count, first)
   Map(
-    function(term, name, near) c(term, list(name = name, near = near)),
+    function(term, name, near) c(term, list(name = name, near = near, fresh = NULL)),
     terms[order], make.unique(groups[order]), near[order]
   )
-}
-
-kept_rows <- function(column, rows) {
-  if (identical(rows, seq_len(NROW(column)))) column else take_rows(column, rows)
 }
 
 # Returns list(grouping, level, count). The first has the distinct `values` of each variable, and
@@ -168,14 +165,11 @@ code_slopes <- function(term, rows, counts, contrasts) {
   spread <- ifelse(is.na(design$step), spread_or_size(design$sd, design$mean), design$step)
   far <- design$intercept > 0 & design$sd > 0 & abs(design$mean) > far_from_origin * spread
   centre <- far * design$mean
-  blueprint <- c(design$blueprint, formula_blueprint(evaluated, NULL))
   list(
     columns = design$names, z = less_centre(z, centre), centre = centre, spread = spread,
-    blueprint = blueprint[names(blueprint) != "data"]
+    blueprint = without_data(with_formula(design$blueprint, evaluated))
   )
 }
-
-less_centre <- function(z, centre) matrix(z - rep(centre, each = nrow(z)), nrow(z), ncol(z))
 
 term_widths <- function(terms) vapply(terms, function(term) length(term$columns), 0L)
 
@@ -186,4 +180,10 @@ count_effects <- function(terms) sum(as.double(term_widths(terms)) * term_counts
 # Where a term's effects lie among all of them: a row for each level, and a column for each effect.
 effect_positions <- function(terms, t) {
   matrix(count_effects(terms[seq_len(t - 1)]) + seq_len(count_effects(terms[t])), terms[[t]]$count)
+}
+
+terms_at <- function(terms, rows) {
+  lapply(terms, function(term) {
+    revise(term, level = term$level[rows], fresh = term$fresh[rows], z = take_rows(term$z, rows))
+  })
 }

@@ -20,15 +20,6 @@ split_formula <- function(formula) {
   list(fixed = formula, bars = parts$bars)
 }
 
-# With the response and the environment of `formula`.
-new_formula <- function(formula, right) {
-  structure(call("~", formula[[2]], right), class = "formula", .Environment = environment(formula))
-}
-
-operator_of <- function(term) if (is.call(term)) deparse1(term[[1]]) else ""
-
-is_bar <- function(term) operator_of(term) %in% c("|", "||")
-
 split_sum <- function(term) {
   operator <- operator_of(term)
   if (is_bar(term)) {
@@ -111,7 +102,4 @@ grouping_variables <- function(bar, term = bar[[3]]) {
   list(term)
 }
 
-with_bars <- function(formula, bars) {
-  for (bar in bars) formula[[3]] <- call("+", formula[[3]], call("(", bar))
-  formula
-}
+with_bars <- function(formula, bars) add_terms(formula, lapply(bars, function(bar) call("(", bar)))

@@ -9,9 +9,7 @@ fewest_pairs <- 40
 
 # For each term, the number of pairs of observations that share a level; Inf for other families.
 pairs_in_levels <- function(terms, response, family) {
-  traits <- traits_of(family)
-  binary <- traits$has_trials || (traits$proportion && all(response$y %in% 0:1))
-  if (!binary && !traits$ordered) {
+  if (!traits_of(family)$lacks_scale(response)) {
     return(rep(Inf, length(terms)))
   }
   counts <- row_counts(response) %||% 1

@@ -13,7 +13,7 @@ term_choice <- function(fit, re.form = NULL, allow.new.levels = FALSE, redraw = 
   effects <- if (inherits(re.form, "formula")) {
     chosen_effects(fit, re.form)
   } else {
-    lapply(fit$random, function(term) rep(!none, length(term$columns)))
+    lapply(random_terms(fit), function(term) rep(!none, length(term$columns)))
   }
   used <- vapply(effects, any, NA)
   if (redraw && !all(unlist(effects[used]))) {
@@ -25,7 +25,7 @@ term_choice <- function(fit, re.form = NULL, allow.new.levels = FALSE, redraw = 
 chosen_effects <- function(fit, re.form) {
   parts <- split_sum(re.form[[length(re.form)]])
   wanted <- if (length(parts$bars) > 0) expand_bars(parts$bars)
-  keys <- lapply(fit$random, function(term) effect_keys(term$bar))
+  keys <- lapply(random_terms(fit), function(term) effect_keys(term$bar))
   lacking <- Filter(function(bar) !all(effect_keys(bar) %in% unlist(keys)), wanted)
   if (length(lacking) > 0 || length(all.vars(parts$fixed)) > 0) {
     abort(
@@ -39,9 +39,10 @@ chosen_effects <- function(fit, re.form) {
       return(rep(chosen[1], length(term$columns)))
     }
     # Only the source of each column is read, and not its values.
-    first <- suppressWarnings(replay_formula(term$blueprint, training_data(fit, 1), TRUE)$x)
+    row <- training_data(blueprint_of(fit), 1)
+    first <- suppressWarnings(replay_formula(term$blueprint, row, TRUE)$x)
     chosen[attr(first, "assign") + attr(term$blueprint$terms, "intercept")]
-  }, fit$random, keys)
+  }, random_terms(fit), keys)
 }
 
 # One for the intercept of a bar and for each of its terms; the same for `a:b` and `b:a` as groups.
@@ -62,37 +63,40 @@ chosen_covariates <- function(z, centre, effects) {
 }
 
 # NULL if none is needed.
-training_terms <- function(fit, choice) {
+training_terms <- function(terms, choice) {
   if (any(choice$used | choice$redrawn)) {
     Map(function(term, effects, used, redrawn) {
       z <- chosen_covariates(term$z, term$centre, effects)
-      fresh <- if (redrawn) term$level
-      replace(term, c("level", "fresh", "z"), list(used * term$level, fresh, z))
-    }, fit$random, choice$effects, choice$used, choice$redrawn)
+      revise(term, level = used * term$level, fresh = if (redrawn) term$level, z = z)
+    }, terms, choice$effects, choice$used, choice$redrawn)
   }
 }
 
-# Returns list(terms, known): a row is not known if it lacks a value that they need.
-replay_terms <- function(fit, newdata, choice) {
+# NULL if none is needed.
+replay_terms <- function(terms, blueprint, newdata, choice) {
   if (!any(choice$used | choice$redrawn)) {
-    return(list(known = TRUE))
+    return(NULL)
   }
   data <- as_new_frame(newdata)
-  terms <- Map(function(term, effects, used, redrawn) {
+  Map(function(term, effects, used, redrawn) {
     if (!used && !redrawn) {
       z <- if (!is.null(term$z)) matrix(0, nrow(data), ncol(term$z))
-      return(replace(term, c("level", "z"), list(integer(nrow(data)), z)))
+      return(revise(term, level = integer(nrow(data)), z = z))
     }
-    levels <- replay_levels(term, data, fit$blueprint, choice$allows_new, redrawn)
+    levels <- replay_levels(term, data, blueprint, choice$allows_new, redrawn)
     term[c("level", "fresh")] <- levels
     if (!is.null(term$z)) {
       z <- less_centre(as.matrix(replay_formula(term$blueprint, data, TRUE)$x), term$centre)
       term$z <- chosen_covariates(z, term$centre, effects)
     }
     term
-  }, fit$random, choice$effects, choice$used, choice$redrawn)
+  }, terms, choice$effects, choice$used, choice$redrawn)
+}
+
+# Whether each row has every value that these replayed terms need.
+known_rows <- function(terms) {
   known <- lapply(terms, function(term) !is.na(term$level) & complete_rows(term$z %||% matrix(0)))
-  list(terms = terms, known = Reduce(`&`, known))
+  Reduce(`&`, known, TRUE)
 }
 
 replay_levels <- function(term, data, blueprint, allows_new, redrawn) {

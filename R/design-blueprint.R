@@ -1,8 +1,21 @@
 # What a fit keeps of its formula, and what it must leave behind.
 
-# Terms that hold no data, and the variables that new data need. `bars` are the random terms.
-formula_blueprint <- function(evaluated, offset, bars = NULL) {
-  others <- as.expression(c(list(offset), bars))
+# `kind` is "matrix", "frame" or "formula". The `columns` are those of the design as it was given,
+# and R/design-bundle.R has the `bundle`.
+new_blueprint <- function(kind, survey = NULL, contrasts = NULL, matrices = NULL) {
+  list(
+    kind = kind, survey = survey, contrasts = contrasts, matrices = matrices, columns = NULL,
+    named = NULL, bundle = NULL, formula = NULL, terms = NULL, offset = NULL, row_variables = NULL,
+    data = NULL, rows = NULL
+  )
+}
+
+without_data <- function(blueprint) revise(blueprint, data = NULL, rows = NULL)
+
+# Adds terms that hold no data, and the variables that new data need. `others` are the expressions
+# of the formula's terms that are not in the design.
+with_formula <- function(blueprint, evaluated, offset = NULL, others = NULL) {
+  others <- as.expression(c(list(offset), others))
   terms <- attr(evaluated$frame, "terms")
   data <- evaluated$data
   home <- if (is.environment(data)) data else environment(terms)
@@ -17,9 +30,10 @@ formula_blueprint <- function(evaluated, offset, bars = NULL) {
   inside <- variables[!variables %in% outside]
   columns <- c(if (is.list(data)) .subset(data, inside), values[by_row])
   bundled <- if (!is.null(evaluated$bundle)) .subset(data, evaluated$bundle)
-  list(
+  revise(
+    blueprint,
     terms = terms, offset = offset, row_variables = row_variables, data = columns,
-    matrices = matrix_names(c(columns, bundled))
+    rows = evaluated$rows, matrices = matrix_names(c(columns, bundled))
   )
 }
 
@@ -55,8 +69,8 @@ slim_object <- function(value, depth) {
 }
 
 # The variables of a formula fit, on `some` of the rows that it used.
-training_data <- function(fit, some = TRUE) {
-  rows <- fit$blueprint$rows[some]
-  columns <- lapply(fit$blueprint$data, take_rows, rows)
+training_data <- function(blueprint, some = TRUE) {
+  rows <- blueprint$rows[some]
+  columns <- lapply(blueprint$data, take_rows, rows)
   structure(columns, class = "data.frame", row.names = seq_along(rows))
 }

@@ -136,8 +136,3 @@ stores_of <- function(x) {
     list(if (isS4(x)) list(values = x@x, rows = x@i) else list(values = x))
   }
 }
-
-# Any design as the products take it, not centred.
-raw_columns <- function(x) all_columns(list(add_ones = FALSE, centre = numeric(ncol(x))), x)
-
-design_times <- function(x, right, on) cpp_design_product(raw_columns(x), right, on)

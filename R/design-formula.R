@@ -129,10 +129,9 @@ design_from_formula <- function(evaluated, contrasts, survey) {
     attr(frame[[name]], "contrasts") <- contrast_matrix(frame[[name]])
   }
   x <- code_frame(frame, contrasts)
-  design <- list(
-    x = x, intercept = attr(terms, "intercept"),
-    terms = design_terms(terms, x, survey$kinds[names(frame)]),
-    blueprint = list(kind = "formula", survey = survey, contrasts = attr(x, "contrasts"))
+  design <- new_design(
+    x, new_blueprint("formula", survey, attr(x, "contrasts")), attr(terms, "intercept"),
+    design_terms(terms, x, survey$kinds[names(frame)])
   )
   if (!is.null(evaluated$bundle)) design <- add_bundle(design, evaluated, whole)
   list(design = design, frame = frame)
@@ -174,4 +173,16 @@ response_from_frame <- function(frame, family) {
   offset <- with_context(model.offset(frame), "offset", "Could not read the offset")
   weights <- .subset2(frame, "(weights)")
   as_response(.subset2(frame, 1), family, weights, offset, nrow(frame), row.names(frame))
+}
+
+# With the response and the environment of `formula`.
+new_formula <- function(formula, right) {
+  structure(call("~", formula[[2]], right), class = "formula", .Environment = environment(formula))
+}
+
+# The arguments of the formula method that are evaluated as its variables are.
+formula_arguments <- c("weights", "subset", "offset")
+
+names_in <- function(call, arguments) {
+  unique(unlist(lapply(as.list(call)[names(call) %in% arguments], all.names), use.names = FALSE))
 }

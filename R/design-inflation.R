@@ -51,14 +51,3 @@ inverse_diagonal <- function(correlation, measure, noise, on) {
   }
   .colSums(root^2, count, count)
 }
-
-# A `root` R with R'R = (matrix + weight * ridge)^-1, for the least `weight` that rounding allows.
-inverse_root <- function(matrix, ridge, on) {
-  for (weight in 100^(0:10)) {
-    factor <- cpp_cholesky(matrix + weight * ridge, on)
-    if (!is.null(factor)) {
-      return(list(root = factor$inverse, weight = weight))
-    }
-  }
-  refuse_precision("the predictors' correlations could not be factored")
-}

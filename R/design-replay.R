@@ -1,24 +1,24 @@
 # New data through a fit's blueprint.
 
 # Returns list(x, offset, complete, names). `x` has only the complete rows.
-new_design <- function(fit, newdata, offset = NULL, known = TRUE) {
-  blueprint <- fit$blueprint
+replay_design <- function(design, newdata, has_offset, offset = NULL, known = TRUE) {
+  blueprint <- design$blueprint
   made <- switch(blueprint$kind,
     formula = replay_formula(blueprint, newdata, has_offset = !is.null(offset)),
     frame = list(x = replay_frame(blueprint, newdata)),
-    matrix = list(x = replay_matrix(fit, newdata))
+    matrix = list(x = replay_matrix(blueprint, newdata))
   )
   x <- made$x
   if (ncol(x) != length(blueprint$columns)) refuse_width(ncol(x), blueprint)
-  offset <- new_offset(fit, made, as_row_values(offset, "offset", nrow(x)))
+  offset <- new_offset(blueprint, has_offset, made, as_row_values(offset, "offset", nrow(x)))
   complete <- complete_rows(x) & !is.na(offset) & known
   check_rows(
     offset < Inf | !complete, offset, "offset", "The offset must be finite or `log(0)`", rownames(x)
   )
   names <- rownames(x)
   if (!all(complete)) x <- x[complete, , drop = FALSE]
-  if (fit$intercept > 0 && !fit$add_ones) {
-    ones <- x[, fit$intercept]
+  if (design$intercept > 0 && !design$add_ones) {
+    ones <- x[, design$intercept]
     check_rows(ones == 1, ones, "newdata", "The intercept column of `newdata` must be 1")
   }
   list(x = x, offset = offset[complete], complete = complete, names = names)
@@ -43,16 +43,16 @@ complete_rows <- function(x) {
   replace(rep(TRUE, nrow(x)), missing, FALSE)
 }
 
-new_offset <- function(fit, made, given) {
+new_offset <- function(blueprint, has_offset, made, given) {
   if (!is.null(given)) {
     # It stands for the fit's `offset` argument if there was one, and otherwise for the whole.
-    return(given + if (is.null(fit$blueprint$offset)) 0 else made$formula_offset %||% 0)
+    return(given + if (is.null(blueprint$offset)) 0 else made$formula_offset %||% 0)
   }
-  if (!fit$has_offset) {
+  if (!has_offset) {
     return(numeric(nrow(made$x)))
   }
-  argument <- fit$blueprint$offset
-  if (fit$blueprint$kind != "formula" || (!is.null(argument) && is.null(made$argument_offset))) {
+  argument <- blueprint$offset
+  if (blueprint$kind != "formula" || (!is.null(argument) && is.null(made$argument_offset))) {
     abort(
       "offset", "The fit has an offset that `newdata` does not give. Pass `offset`, with a value ",
       "for each new row."
@@ -73,8 +73,7 @@ check_has_columns <- function(needed, present) {
   if (length(absent) > 0) abort("newdata", "`newdata` lacks ", list_names(absent), ".")
 }
 
-replay_matrix <- function(fit, newdata) {
-  blueprint <- fit$blueprint
+replay_matrix <- function(blueprint, newdata) {
   columns <- blueprint$columns
   if (is.data.frame(newdata)) {
     newdata <- as_plain_frame(newdata)

@@ -86,7 +86,3 @@ alter_column <- function(column, chosen, direction) {
   attributes(values) <- attributes(column)
   values
 }
-
-take_rows <- function(column, rows) {
-  if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
-}

@@ -50,3 +50,7 @@ check_special <- function(term, home) {
     warn("formula", "The term ", list_names(deparse1(term)), " ", special_terms[[name]], ".")
   }
 }
+
+operator_of <- function(term) if (is.call(term)) deparse1(term[[1]]) else ""
+
+is_bar <- function(term) operator_of(term) %in% c("|", "||")

@@ -1,31 +1,5 @@
 # Columns of a data frame as numbers: their coding is found once and replayed for new data.
 
-# Classes whose stored numbers are not their values, or that refuse arithmetic.
-unwrap_column <- function(column) {
-  if (!is.object(column)) {
-    column
-  } else if (inherits(column, "integer64")) {
-    check_installed("bit64", "read integer64 columns")
-    # R/design-identifiers.R says where the rounding matters.
-    suppressWarnings(bit64::as.double.integer64(column))
-  } else if (inherits(column, "haven_labelled")) {
-    values <- as.vector(unclass(column))
-    declared <- attr(column, "na_range") %||% c(Inf, -Inf)
-    values[values %in% attr(column, "na_values")] <- NA
-    if (is.numeric(values)) values[which(values >= declared[1] & values <= declared[2])] <- NA
-    values
-  } else if (inherits(column, "POSIXlt")) {
-    as.POSIXct(column)
-  } else {
-    column
-  }
-}
-
-plain_numbers <- function(column) {
-  column <- unwrap_column(column)
-  if (is.object(column) && !is.factor(column) && is.atomic(column)) unclass(column) else column
-}
-
 is_tabular <- function(data) is.list(data) || is.matrix(data) || is.table(data)
 
 # A list of unwrapped columns with usable names, as a plain data frame.

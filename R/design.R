@@ -1,6 +1,6 @@
 # The one path from any predictors to a checked design.
 #
-# A design is list(x, add_ones, intercept, names, terms, blueprint, random):
+# A design has
 #   x          a double matrix, a dgCMatrix or the columns of R/design-columns.R; the caller's own
 #              numbers where possible
 #   add_ones   whether a column of ones, not stored, comes first
@@ -8,7 +8,21 @@
 #   terms      NULL, or list(labels, order, assign) as for a formula, and `categorical`: whether
 #              each term has a factor, logical or text variable
 #   blueprint  what R/design-replay.R needs to build the same columns from new data
-#   random     NULL, or the terms of R/block-random-design.R
+#   mean, sd, step   of each coefficient's column: see column_spreads()
+# Until complete_design() has seen the rows, it may only know that it `wants_intercept`.
+
+new_design <- function(x, blueprint = new_blueprint("matrix"), intercept = NULL, terms = NULL,
+                       wants_intercept = FALSE) {
+  list(
+    x = x, add_ones = FALSE, intercept = intercept, wants_intercept = wants_intercept, names = NULL,
+    terms = terms, blueprint = blueprint, mean = NULL, sd = NULL, step = NULL
+  )
+}
+
+# The part that a fit keeps.
+kept_design <- function(design) {
+  revise(design, names = NULL, terms = NULL, mean = NULL, sd = NULL, step = NULL)
+}
 
 design_from_matrix <- function(x, intercept) {
   check_argument(
@@ -20,7 +34,7 @@ design_from_matrix <- function(x, intercept) {
     return(design_from_frame(x, wanted))
   }
   x <- as_design_matrix(x, "X")
-  list(x = x, wants_intercept = wanted, terms = NULL, blueprint = list(kind = "matrix"))
+  new_design(x, wants_intercept = wanted)
 }
 
 design_from_frame <- function(data, wanted) {
@@ -36,14 +50,12 @@ design_from_frame <- function(data, wanted) {
   }
   coded <- encode_columns(columns, contrasts, names(columns), nrow(data))
   if (.row_names_info(data) > 0) rownames(coded$x) <- row.names(data)
-  list(
-    x = coded$x, wants_intercept = wanted,
+  new_design(
+    coded$x, new_blueprint("frame", survey, contrasts, matrix_names(data)),
+    wants_intercept = wanted,
     terms = list(
       labels = names(columns), order = rep(1L, length(columns)), assign = coded$assign,
       categorical = is_categorical(survey$kinds)
-    ),
-    blueprint = list(
-      kind = "frame", survey = survey, contrasts = contrasts, matrices = matrix_names(data)
     )
   )
 }
@@ -97,8 +109,8 @@ refuse_column_size <- function(names) {
 }
 
 # Finds or adds the intercept, names the coefficients, and gives each its mean and its
-# column_spreads().
-complete_design <- function(design, summary) {
+# column_spreads(). It may have no columns if it is not `alone` in its model.
+complete_design <- function(design, summary, alone = TRUE) {
   if (summary$rows == 0) {
     abort("design", "There are no rows to fit, or none with a positive weight.")
   }
@@ -106,7 +118,7 @@ complete_design <- function(design, summary) {
   given <- design$names %||% colnames(design$x)
   intercept <- design$intercept %||% find_ones(design, summary$columns)
   add_ones <- intercept == 0 && isTRUE(design$wants_intercept)
-  if (length(mean) + add_ones + length(design$random) == 0) {
+  if (alone && length(mean) + add_ones == 0) {
     abort("design", "The model has no coefficients.")
   }
 
@@ -117,8 +129,7 @@ complete_design <- function(design, summary) {
     extreme <- size > largest_size | (size > 0 & size < 1 / largest_size)
     if (any(extreme)) refuse_column_size(names[extreme])
   }
-  design$blueprint$columns <- names
-  design$blueprint$named <- !is.null(given)
+  blueprint <- revise(design$blueprint, columns = names, named = !is.null(given))
   if (add_ones) {
     intercept <- 1L
     names <- c("(Intercept)", replace(names, names == "(Intercept)", "(Intercept).1"))
@@ -126,10 +137,11 @@ complete_design <- function(design, summary) {
   } else if (intercept > 0 && !isTRUE(nzchar(given[intercept], keepNA = TRUE))) {
     names[intercept] <- "(Intercept)"
   }
-  list(
-    x = design$x, add_ones = add_ones, intercept = intercept, names = names, terms = design$terms,
-    blueprint = design$blueprint, random = design$random, mean = c(if (add_ones) 1, mean),
-    sd = c(if (add_ones) 0, spreads$sd), step = c(if (add_ones) NA, spreads$step)
+  revise(
+    design,
+    add_ones = add_ones, intercept = intercept, names = names, blueprint = blueprint,
+    mean = c(if (add_ones) 1, mean), sd = c(if (add_ones) 0, spreads$sd),
+    step = c(if (add_ones) NA, spreads$step)
   )
 }
 
@@ -142,4 +154,30 @@ find_ones <- function(design, moments) {
     }
   }
   0L
+}
+
+finite_moments <- function(x, weights, on) {
+  columns <- cpp_column_moments(list(x = x, add_ones = FALSE), weights, on)
+  if (!is.finite(sum(columns$squares, columns$mean))) {
+    refuse_not_finite(x, which(!is.finite(columns$squares + columns$mean)))
+  }
+  columns
+}
+
+# A term stands for its columns where it has several and all are meant.
+name_coefficients <- function(positions, design) {
+  positions <- sort(positions)
+  terms <- design$terms
+  if (is.null(terms)) {
+    return(list_names(design$names[positions]))
+  }
+  term <- terms$assign[positions] + 1
+  size <- tabulate(terms$assign + 1)[term]
+  whole <- size > 1 & tabulate(term)[term] == size
+  shown <- which(!whole | !duplicated(term))
+  names <- ifelse(whole, c("", terms$labels)[term], design$names[positions])[shown]
+  list_some(paste0(
+    encodeString(names, quote = "\""),
+    ifelse(whole[shown], paste0(" (", size[shown], " columns)"), "")
+  ))
 }

@@ -26,7 +26,13 @@
 #   domain, falls                 the ends of a bounded link; the mean falls as eta rises
 #   derive(link)                  in place of all else, makes the entry
 # Fitting
-#   read(y, weights, row_names)   a checked list(y, trials, weights, levels, until)
+#   most_columns, check_form(y)   of a response; refuses one that is meant for another family
+#   read(y, weights, row_names)   its checked fields of new_response()
+#   with_levels(y, levels)        a shard's response, under the levels of all shards
+#   without_empty(response)       drops the levels that have no rows
+#   tell_empty(levels)            tells the user of those that the shards lack
+#   check(summary, intercept, centred)   refuses a model that the family cannot fit
+#   lacks_scale(response)         whether single observations say nothing of a latent sd
 #   core, for_core(likelihood)    the core's family and link; what else changes on the way there
 #   concave                       no site has a negative precision
 #   long_tailed                   the likelihood falls only as a power of the linear predictor
@@ -37,22 +43,31 @@
 #   curvature(mean, theta)        a typical site precision
 #   widest_scale                  the most prior sd, in units, of a group's part of eta
 #   closed_form(response)         whether the paper has one; NULL for never
-#   fit(model, control)           in place of fit_posterior()
 # Its parameter, if it has one
-#   parameter                     the name
+#   parameter, role               its name, and its role in the table of parameters
+#   by_moments                    it is Pearson's estimate, and has no posterior
 #   by_row                        whether each row may have its own
 #   weigh(theta, precision)       that of a row with this precision weight, for a dispersion
 #   weights                       how they are read, if there is no choice
 #   dispersion(theta), sigma(theta)   as glm() has it; what sigma() gives, if not its root
 #   unknown(moments)              how it is learned: see R/unknowns.R
 #   informative(summary)          how many observations tell it, if not all do
-# A response that is not one number, or has no density: flagged `ordered`, `censored` or `quasi`
+# A response that is not one number, or has no density
 #   log_likelihood(response, eta, theta), saturated(response, theta)   in place of log_density()
 #   scored(response)              what stands for it in deviances and predictive densities
 #   pearson(response, eta, theta) its residual
 #   solving_mean(mean, var)       the fitted mean in a quasi dispersion, if not the posterior mean
-#   note                          what a summary says of how to read the coefficients
-#   types                         its own kinds of prediction: see R/method-predict-types.R
+#   if_likelihood(value)          the value of an evidence or a log likelihood, or NA if it has none
+#   with_theta(response, parameter, theta)   new rows, with what their `theta` says of them
+# Reports
+#   reported(count, intercept)    the positions of the coefficients that a user sees
+#   describe(response), note      what a summary says of the response, and of the coefficients
+#   as_factor(y, levels)          a response in the form in which it was given
+#   ratio_links                   those under which exp(coefficient) has a usual name
+#   types                         its own types of prediction: see R/method-predict.R
+#   expected(family, eta, parameters)     the mean response, under a law of the linear predictor
+#   interval(family, eta, theta, level)   that of a new observation
+#   draws_of_mean(draws, restore, parameters, levels)   in place of the inverse link of draws of eta
 # Its counterpart in stats
 #   glm_name, as_glm(parameter, link) and from_glm(family), which gives the parameter
 
@@ -62,11 +77,20 @@ family_entry <- function(...) {
   defaults <- list(
     discrete = FALSE, has_trials = FALSE, by_row = FALSE, additive = FALSE, steep = FALSE,
     proportion = FALSE, any_link = TRUE, composed = FALSE, falls = FALSE, concave = TRUE,
-    long_tailed = FALSE, ordered = FALSE, censored = FALSE, quasi = FALSE, span = 1, smallest = 0,
-    widest_scale = 1e12, dispersion = function(theta) 1, for_core = identity, scored = identity,
+    long_tailed = FALSE, span = 1, smallest = 0, widest_scale = 1e12,
     likeliest = function(y, theta) y, largest = function(theta) Inf,
-    from_glm = function(family) NULL,
-    fixed_effects = function(rows_each, summary) rows_each >= 1.5
+    most_columns = 1, check_form = function(y) refuse_survival_times(y),
+    with_levels = function(y, levels) with_two_levels(y, levels), without_empty = identity,
+    tell_empty = function(levels) NULL, check = function(summary, intercept, centred) NULL,
+    lacks_scale = function(response) FALSE, for_core = identity,
+    fixed_effects = function(rows_each, summary) rows_each >= 1.5,
+    role = "dispersion", by_moments = FALSE, dispersion = function(theta) 1, scored = identity,
+    if_likelihood = identity, with_theta = function(response, parameter, theta) response,
+    reported = function(count, intercept) seq_len(count), describe = function(response) NULL,
+    ratio_links = c("logit", "cloglog", "log"),
+    expected = function(family, eta, parameters) response_mean(family, eta),
+    interval = function(family, eta, theta, level) observation_interval(family, eta, theta, level),
+    from_glm = function(family) NULL
   )
   utils::modifyList(defaults, list(...))
 }
@@ -158,3 +182,8 @@ new_glm_family <- function(name, link, variance = NULL) {
   own <- list(family = name, link = link$name, variance = variance)
   structure(c(own, functions), class = "family")
 }
+
+family_traits <- function(fit) traits_of(fit$family)
+
+# Whether a new response is a whole number.
+is_whole <- function(traits) traits$whole %||% traits$discrete

@@ -9,7 +9,7 @@ binomial_family <- function(link, inverse, forward, log_success, log_failure, cl
   }
   family_entry(
     label = "binomial", link = link, discrete = TRUE, has_trials = TRUE, proportion = TRUE,
-    core = core, linked_core = "binomial",
+    core = core, linked_core = "binomial", most_columns = 2,
     inverse = inverse, forward = forward, log_density = log_density,
     cdf = function(y, eta, theta) pbinom(y, theta, inverse(eta)),
     random = function(eta, theta) rbinom(length(eta), theta, inverse(eta)),
@@ -19,6 +19,8 @@ binomial_family <- function(link, inverse, forward, log_success, log_failure, cl
     mean = chance, sd = function(mean, var) chance_sd(core, log_density, mean, var),
     bracket = function(p, mean, var, theta) list(low = rep(-1, length(mean)), high = log1p(theta)),
     read = function(y, weights, row_names) binary_response(y, weights, row_names),
+    lacks_scale = function(response) TRUE, describe = function(response) describe_event(response),
+    as_factor = function(y, levels) factor(y, 0:1, levels),
     unit = function(summary) list(mean = 0, sd = 1),
     # One binary outcome says too little of its level.
     fixed_effects = function(rows_each, summary) FALSE,
@@ -132,4 +134,19 @@ binary_levels <- function(y, row_names) {
     )
   }
   levels
+}
+
+with_two_levels <- function(y, levels) {
+  if (length(levels) > 2) binary_levels(factor(levels, levels, exclude = NULL), NULL)
+  factor(y, levels, exclude = NULL)
+}
+
+describe_event <- function(response) {
+  if (!is.null(response$levels)) {
+    paste("the event is", list_names(response$levels[2]))
+  } else if (is.null(response$trials)) {
+    "the event is 1 (TRUE)"
+  } else {
+    "the event is a success"
+  }
 }

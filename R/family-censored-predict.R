@@ -1,31 +1,31 @@
-# Chances of survival, and quantiles of the time. See R/method-predict-types.R.
+# Chances of survival, and quantiles of the time. Each takes a `request` of R/method-predict.R.
 
-predict_survival <- function(fit, rows, request) {
+predict_survival <- function(request) {
   times <- request$times
-  traits <- family_traits(fit)
+  traits <- traits_of(request$family)
   check_argument(
     is.numeric(times) && length(times) > 0 && isTRUE(all(times >= traits$smallest)), times, "times",
     if (traits$smallest == 0) "numbers that are not negative" else "numbers"
   )
   predicted <- function(parts, time) {
     time <- rep(time, length(parts$row))
-    below <- pmin(predictive_cdf(fit$family, time, parts$mean, parts$var, parts$theta), 1)
+    below <- pmin(predictive_cdf(request$family, time, parts$mean, parts$var, parts$theta), 1)
     over_parts(parts, 1 - below)
   }
-  at_each(fit, rows, request, times, predicted, function(eta, sigma, time) {
+  at_each(request, times, predicted, function(eta, sigma, time) {
     place <- max(min(traits$forward(time), largest_size), -largest_size)
     value <- function(z) errors[[traits$error]]$cdf(-z, FALSE)
     list(law = affine_law(eta, -place / sigma, 1 / sigma), value = value)
   })
 }
 
-predict_quantile <- function(fit, rows, request) {
+predict_quantile <- function(request) {
   p <- request$p %||% c(0.1, 0.9)
   inside <- is.numeric(p) && length(p) > 0 && isTRUE(all(p > 0 & p < 1))
   check_argument(inside, p, "p", "between 0 and 1")
-  traits <- family_traits(fit)
-  predicted <- function(parts, p) predictive_quantile(fit$family, p, parts)
-  at_each(fit, rows, request, p, predicted, function(eta, sigma, p) {
+  traits <- traits_of(request$family)
+  predicted <- function(parts, p) predictive_quantile(request$family, p, parts)
+  at_each(request, p, predicted, function(eta, sigma, p) {
     shift <- sigma * errors[[traits$error]]$quantile(p)
     list(law = affine_law(eta, shift, 1 + 0 * sigma), value = traits$inverse)
   })
@@ -33,7 +33,7 @@ predict_quantile <- function(fit, rows, request) {
 
 # A column for each of the `places`, of what is `predicted` from the parts of the linear predictor's
 # law. Given the parameters, it is an increasing `value` of something whose `law` is `known`.
-at_each <- function(fit, rows, request, places, predicted, known) {
+at_each <- function(request, places, predicted, known) {
   spread <- request$se.fit || request$interval != "none"
   if (request$interval == "prediction" || (spread && length(places) > 1)) {
     abort(
@@ -41,16 +41,16 @@ at_each <- function(fit, rows, request, places, predicted, known) {
       "or `p` in a call."
     )
   }
-  eta <- linear_law(fit, rows, "quantiles")
-  sigma <- vapply(component_parameters(fit), `%||%`, 0, 1)
-  values <- in_chunks(nrow(rows$x), ceiling(1e4 / length(sigma)), join = rbind, function(some) {
+  eta <- request$law("quantiles")
+  sigma <- vapply(request$parameters, `%||%`, 0, 1)
+  values <- in_chunks(nrow(eta$mean), ceiling(1e4 / length(sigma)), join = rbind, function(some) {
     parts <- law_parts(law_rows(eta, some))
     parts$theta <- sigma[parts$component]
     each <- vapply(places, predicted, numeric(length(some)), parts = parts)
     matrix(each, length(some), length(places))
   })
   if (length(places) > 1) {
-    return(rows$restore(`colnames<-`(values, places)))
+    return(request$restore(`colnames<-`(values, places)))
   }
   own <- if (spread) known(eta, sigma, places)
   at_scores <- function(scores) {
@@ -62,5 +62,5 @@ at_each <- function(fit, rows, request, places, predicted, known) {
     sqrt(c((nodes - c(nodes %*% rule$weight) / sum(rule$weight))^2 %*% rule$weight))
   }
   ends <- if (request$interval != "none") at_scores(qnorm((1 + c(-1, 1) * request$level) / 2))
-  as_prediction(rows, c(values), ends, sd)
+  as_prediction(request$restore, c(values), ends, sd)
 }

@@ -25,8 +25,8 @@ censored_family <- function(name, label, error, logged = TRUE) {
   }
   make <- if (logged) log_link_family else identity_link_family
   make(
-    label = label, core = list(family = name), censored = TRUE, any_link = FALSE, span = 0,
-    error = error, log_likelihood = log_likelihood,
+    label = label, core = list(family = name), any_link = FALSE, span = 0,
+    most_columns = 3, check_form = function(y) NULL, error = error, log_likelihood = log_likelihood,
     saturated = function(response, theta) {
       ends <- cbind(to(response$y), to(pmax(response$until, if (logged) 0 else -Inf)))
       width <- (ends[, 2] - ends[, 1]) / theta
@@ -46,7 +46,15 @@ censored_family <- function(name, label, error, logged = TRUE) {
       ends <- list(low = centre - reach, high = centre + reach)
       if (logged) lapply(ends, function(end) pmin(pmax(end, -700), 700)) else ends
     },
-    types = c("survival", "quantile"),
+    types = list(
+      survival = function(request) predict_survival(request),
+      quantile = function(request) predict_quantile(request)
+    ),
+    describe = function(response) {
+      if (!is.null(response$until)) {
+        paste(count_of(sum(response$until != response$y), "row"), "censored")
+      }
+    },
     read = function(y, weights, row_names) {
       censored_response(y, weights, logged, row_names)
     },

@@ -54,3 +54,25 @@ link_domain <- function(link, top) {
   ends <- if (!is.null(link$power)) sort(link$forward(c(0, top)))
   if (any(is.finite(ends))) ends
 }
+
+# A row that is fixed at an end, as by an offset of -Inf, is not outside.
+chance_outside <- function(law, domain) {
+  sd <- sqrt(law$var)
+  beyond <- function(distance) replace(pnorm(distance / sd), is.nan(distance / sd), 0)
+  c((beyond(domain[1] - law$mean) + beyond(law$mean - domain[2])) %*% law$weight)
+}
+
+describe_domain <- function(traits) {
+  paste0("the domain of the ", traits$link, " link, from ", paste(traits$domain, collapse = " to "))
+}
+
+# What exp(coefficient) is, or NULL if it has no usual name.
+ratio_name <- function(traits) {
+  if (traits$link %in% traits$ratio_links) {
+    switch(traits$link,
+      logit = if (traits$discrete) "odds ratio",
+      cloglog = "hazard ratio",
+      log = if (traits$proportion) "risk ratio" else if (traits$discrete) "rate ratio"
+    )
+  }
+}

@@ -27,10 +27,9 @@ families$ordinal <- list(link = "logit", glm_name = "ordinal", derive = function
   link <- choose_one(link, names(ordinal_errors), "link")
   error <- errors[[ordinal_errors[[link]]]]
   chances <- function(eta, theta) level_chances(error, eta, theta)
+  core <- list(family = paste0("ordinal_", link))
   family_entry(
-    label = "ordinal", link = link, core = list(family = paste0("ordinal_", link)),
-    discrete = TRUE, ordered = TRUE, error = ordinal_errors[[link]], chances = chances,
-    types = c("probs", "class"),
+    label = "ordinal", link = link, core = core, discrete = TRUE, error = ordinal_errors[[link]],
     for_core = function(likelihood) {
       cutpoints <- c(cutpoint_columns(likelihood$parameter))
       c(likelihood[names(likelihood) != "parameter"], list(cutpoints = cutpoints))
@@ -47,16 +46,26 @@ families$ordinal <- list(link = "logit", glm_name = "ordinal", derive = function
       1 + colSums(cutpoints < rep(latent, each = nrow(cutpoints)))
     },
     read = function(y, weights, row_names) ordinal_response(y, weights, row_names),
-    counts = function(response) {
-      level <- factor(response$y, seq_along(response$levels))
-      weights <- response$weights %||% rep(1, length(level))
-      setNames(vapply(split(weights, level), sum, 0), response$levels)
-    },
+    # Text has no order, which reading it says.
+    with_levels = function(y, levels) if (is.factor(y)) factor(y, levels, exclude = NULL) else y,
+    without_empty = without_empty_levels, tell_empty = report_empty_levels, check = check_ordinal,
+    lacks_scale = function(response) TRUE, counts = level_counts,
     unit = function(summary) list(mean = 0, sd = 1),
     fixed_effects = function(rows_each, summary) FALSE,
     curvature = function(mean, theta) 1, widest_scale = 100, parameter = "cutpoints",
+    role = "cutpoint",
     unknown = function(moments) unknown_gaps(moments$counts, error$quantile),
-    fit = function(model, control) fit_ordinal(model, control),
+    reported = function(count, intercept) seq_len(count)[-intercept], describe = describe_levels,
+    as_factor = function(y, levels) factor(y, seq_along(levels), levels, ordered = TRUE),
+    ratio_links = "logit",
+    types = list(response = predict_probs, probs = predict_probs, class = predict_class),
+    expected = function(family, eta, parameters) {
+      level_moments(class_chances(core, eta, parameters))$mean
+    },
+    interval = function(family, eta, theta, level) {
+      abort("family", "An ordinal response has no prediction interval. Use `type = \"probs\"`.")
+    },
+    draws_of_mean = function(...) class_draws(chances, ...),
     as_glm = function(parameter, link) new_glm_family("ordinal", link)
   )
 })
@@ -116,15 +125,26 @@ check_level_order <- function(y) {
   }
 }
 
+level_counts <- function(response) {
+  level <- factor(response$y, seq_along(response$levels))
+  weights <- response$weights %||% rep(1, length(level))
+  setNames(vapply(split(weights, level), sum, 0), response$levels)
+}
+
+describe_levels <- function(response) {
+  levels <- response$levels
+  ends <- encodeString(levels[c(1, length(levels))], quote = "\"")
+  paste0(length(levels), " levels, from ", ends[1], " to ", ends[2])
+}
+
 # A row of no weight in such a level takes a neighbouring one.
-without_empty_levels <- function(response, counts) {
-  used <- counts > 0
-  if (sum(used) >= 2 && !all(used)) {
-    report_empty_levels(response$levels[!used])
-    response$y <- pmax(cumsum(as.double(used)), 1)[response$y]
-    response$levels <- response$levels[used]
+without_empty_levels <- function(response) {
+  used <- level_counts(response) > 0
+  if (sum(used) < 2 || all(used)) {
+    return(response)
   }
-  response
+  report_empty_levels(response$levels[!used])
+  revise(response, y = pmax(cumsum(as.double(used)), 1)[response$y], levels = response$levels[used])
 }
 
 report_empty_levels <- function(levels) {
@@ -136,8 +156,9 @@ report_empty_levels <- function(levels) {
   }
 }
 
-fit_ordinal <- function(model, control) {
-  counts <- model$summary$counts
+# `centred` says whether the intercept has its default prior.
+check_ordinal <- function(summary, intercept, centred) {
+  counts <- summary$counts
   if (sum(counts > 0) < 2 || length(counts) > most_levels) {
     abort(
       "response", "An ordinal response needs from 2 to ", most_levels, " levels that have rows, ",
@@ -151,11 +172,10 @@ fit_ordinal <- function(model, control) {
       "Leave those rows out of the shards."
     )
   }
-  if (model$design$intercept == 0) {
+  if (intercept == 0) {
     abort("design", "An ordinal model's intercept cannot be removed: its cutpoints stand for it.")
   }
-  if (is.null(model$prior$centred)) {
+  if (!centred) {
     abort("prior", "An ordinal model has cutpoints, and no intercept that could be given a prior.")
   }
-  with_cutpoints(fit_posterior(model, control), names(counts))
 }

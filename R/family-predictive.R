@@ -26,9 +26,6 @@ response_sd <- function(family, eta) {
 
 # `theta` has the rows and columns of the law.
 observation_interval <- function(family, eta, theta, level) {
-  if (traits_of(family)$ordered) {
-    abort("family", "An ordinal response has no prediction interval. Use `type = \"probs\"`.")
-  }
   noise <- traits_of(family)$noise
   if (!is.null(noise)) {
     return(law_interval(noisy_law(eta, noise(theta)), level))
@@ -75,7 +72,7 @@ predictive_cdf <- function(family, y, mean, var, theta) {
 # The least y with P(Y <= y) >= p, by bisection: on the log scale, unless it can be negative.
 predictive_quantile <- function(family, p, parts) {
   traits <- traits_of(family)
-  discrete <- traits$whole %||% traits$discrete
+  discrete <- is_whole(traits)
   logged <- traits$smallest == 0
   value <- if (discrete) function(position) floor(exp(position)) else if (logged) exp else identity
   reaches <- function(y, rows) {
@@ -105,4 +102,19 @@ predictive_quantile <- function(family, p, parts) {
   # A law of fractional counts or of proportions has a mass at zero.
   if (isFALSE(traits$whole)) quantile <- round_near(quantile * !reaches(0 * low, seq_along(low)))
   pmin(quantile, traits$largest(highest(parts$theta)))
+}
+
+# What predict() gives for the `value` of some rows. The `ends` and the `sd` may be NULL.
+as_prediction <- function(restore, value, ends, sd) {
+  if (!is.null(ends)) value <- cbind(fit = value, lwr = ends[, 1], upr = ends[, 2])
+  value <- restore(value)
+  if (is.null(sd)) value else list(fit = value, se.fit = restore(sd))
+}
+
+check_has_mean <- function(fit, what, advice) {
+  traits <- family_traits(fit)
+  if (is.null(traits$inverse)) {
+    kind <- tolower(with_article(traits$label))
+    abort("family", what, " is not available for ", kind, " fit. ", advice)
+  }
 }

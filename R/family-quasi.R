@@ -3,8 +3,12 @@
 
 quasi_family <- function(base, ...) {
   own <- list(
-    quasi = TRUE, has_trials = FALSE, weights = "precision", closed_form = NULL, saturated = NULL,
-    parameter = "dispersion",
+    has_trials = FALSE, weights = "precision", closed_form = NULL, saturated = NULL,
+    parameter = "dispersion", by_moments = TRUE, if_likelihood = function(value) NA_real_,
+    note = "The dispersion is Pearson's estimate, and is plugged in as `glm()` does.",
+    with_theta = function(response, parameter, theta) {
+      revise(response, precision = parameter / theta)
+    },
     weigh = function(theta, precision) theta / precision, dispersion = identity,
     variance = function(mean, theta) theta * base$variance(mean, 1),
     curvature = function(mean, theta) base$curvature(mean, 1) / theta,
@@ -12,8 +16,7 @@ quasi_family <- function(base, ...) {
     unknown = function(moments) {
       ratio <- moments$sd^2 / base$variance(moments$mean, 1)
       new_unknowns("dispersion", if (isTRUE(ratio > 1e-50 && ratio < 1e50)) ratio else 1, 0, Inf, 1)
-    },
-    fit = function(model, control) fit_quasi(model, control), ...
+    }, ...
   )
   replace(base, names(own), own)
 }
@@ -40,17 +43,6 @@ quasi_discrete_family <- function(base, ...) {
 extended_peak <- function(traits, response, theta) {
   precision <- response$precision %||% 1
   traits$peak(response$y, precision) - log(theta * precision) / 2
-}
-
-# What turns the core's log Z of each training row into that density's.
-density_shift <- function(fit) {
-  traits <- family_traits(fit)
-  if (is.null(traits$peak)) {
-    return(0)
-  }
-  theta <- row_theta(fit)
-  core <- traits$peak(fit$response$y, traits$core_size) / traits$core_size
-  row_weights(fit) * (extended_peak(traits, fit$response, theta) - core / theta)
 }
 
 x_log_y <- function(x, y) ifelse(x > 0, x * log(y), 0)
@@ -100,6 +92,8 @@ families$quasibinomial <- list(link = "logit", glm_name = "quasibinomial", deriv
     law = dispersed_proportions, whole = FALSE, largest = function(theta) 1,
     bracket = function(p, mean, var, theta) list(low = rep(-700, length(mean)), high = 0 * mean),
     read = function(y, weights, row_names) quasi_proportions(y, weights, row_names),
+    lacks_scale = function(response) all(response$y %in% 0:1),
+    describe = function(response) if (!is.null(response$levels)) describe_event(response),
     as_glm = function(parameter, link) quasibinomial(link)
   )
 })
@@ -154,3 +148,13 @@ dispersed_proportions <- list(
     ifelse(theta < 1, rbeta(count, size * mean, size * (1 - mean)), runif(count) < mean)
   }
 )
+
+# Under a weak prior, posterior means solve glm()'s equations. A wide normal law overstates one.
+pearson_sum <- function(family, response, mean, var) {
+  traits <- traits_of(family)
+  var <- pmin(var, if (is.null(traits$domain)) 1 else Inf)
+  mean <- (traits$solving_mean %||% traits$mean)(mean, var)
+  weights <- (response$weights %||% 1) * (response$precision %||% 1)
+  terms <- weights * (response$y - mean)^2 / traits$variance(mean, 1)
+  sum(terms[weights > 0 & response$y != mean])
+}

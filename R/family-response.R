@@ -1,11 +1,18 @@
 # Any accepted response, with its weights and offset, as plain checked doubles.
 
-# Returns list(y, trials, weights, precision, offset, levels, until). A binomial `y` counts
-# successes. Each of the others is NULL when it has nothing to say.
+# A binomial `y` counts successes. Each of the others is NULL when it has nothing to say.
+new_response <- function(y = NULL, trials = NULL, weights = NULL, precision = NULL, offset = NULL,
+                         levels = NULL, until = NULL) {
+  list(
+    y = y, trials = trials, weights = weights, precision = precision, offset = offset,
+    levels = levels, until = until
+  )
+}
+
 as_response <- function(y, family, weights, offset, n, row_names = NULL) {
   traits <- traits_of(family)
   weights <- as_weights(weights, n, row_names)
-  response <- traits$read(response_columns(y, traits, n), weights, row_names)
+  response <- do.call(new_response, traits$read(response_columns(y, traits, n), weights, row_names))
   if (!is.null(response$weights) && reads_precisions(family)) {
     response <- with_precisions(response, row_names)
   }
@@ -28,21 +35,15 @@ as_row_values <- function(values, name, n) {
 }
 
 response_columns <- function(y, traits, n) {
-  if (inherits(y, "Surv") && !traits$censored) {
-    abort(
-      "response", "A `Surv()` response needs `family = ep_censored()`. Cox models are not ",
-      "supported."
-    )
-  }
-  has_trials <- traits$discrete && traits$proportion
+  traits$check_form(y)
   if (is.data.frame(y)) y <- if (ncol(y) == 1) y[[1]] else as.matrix(y)
   y <- plain_numbers(y)
   check_argument(is.atomic(y) && !is.null(y), y, "y", "a vector", "response")
-  if (length(dim(y)) > 2 || !NCOL(y) %in% c(1, if (has_trials) 2, if (traits$censored) 2:3)) {
+  if (length(dim(y)) > 2 || !NCOL(y) %in% seq_len(traits$most_columns)) {
     abort(
       "response", "The response has ", count_of(length(y) / NROW(y), "column"),
       ". It must have one",
-      if (has_trials) ", or two as `cbind(successes, failures)`", "."
+      if (traits$most_columns == 2) ", or two as `cbind(successes, failures)`", "."
     )
   }
   if (NROW(y) != n) {
@@ -126,4 +127,33 @@ log_likelihoods <- function(traits, response, eta, theta) {
   } else {
     traits$log_likelihood(response, eta, theta)
   }
+}
+
+refuse_survival_times <- function(y) {
+  if (inherits(y, "Surv")) {
+    abort(
+      "response", "A `Surv()` response needs `family = ep_censored()`. Cox models are not ",
+      "supported."
+    )
+  }
+}
+
+# How many observations each row stands for, or NULL if one.
+row_counts <- function(response) {
+  if (is.null(response$trials)) response$weights else (response$weights %||% 1) * response$trials
+}
+
+# A fit of shards keeps only an empty vector.
+has_trials <- function(response) {
+  !is.null(response$trials) && (length(response$trials) == 0 || any(response$trials > 1))
+}
+
+# What must agree between fits. Binomial weights and trials are the same thing for a row that is
+# all successes or all failures.
+weighted_response <- function(response) {
+  weights <- response$weights %||% rep(1, length(response$y))
+  c(
+    list(weights * response$y, weights * (response$trials %||% 1)),
+    if (any(response$until != response$y)) list(weights * pmax(pmin(response$until, 1e100), -1e100))
+  )
 }

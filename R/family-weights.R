@@ -80,13 +80,4 @@ check_weights <- function(summary, family) {
   )
 }
 
-# Whole numbers may be meant either way, as when each row is the mean of that many observations.
-weights_note <- function(fit) {
-  if (is_weighted(fit) && is.null(fit$family$weights) && !is.null(family_traits(fit)$weigh)) {
-    paste("Weights are read as counts of rows.", precision_advice(fit$family))
-  }
-}
-
-is_weighted <- function(fit) isTRUE(abs(fit$copies - fit$n) > 1e-6)
-
 format_copies <- function(copies) format(copies, digits = 2, big.mark = ",", scientific = 8)

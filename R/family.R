@@ -116,7 +116,7 @@ from_glm_name <- function(glm_name, link) {
 describe_family <- function(family, learned = FALSE) {
   traits <- traits_of(family)
   value <- family$parameter
-  parameter <- if (is.null(traits$parameter) || traits$ordered) {
+  parameter <- if (is.null(traits$parameter) || traits$role != "dispersion") {
     NULL
   } else if (is.null(value)) {
     paste(",", traits$parameter, "to be learned")
@@ -138,4 +138,12 @@ check_closed_form <- function(family, response) {
       if (!is.null(covers)) " with trials or weights", ". Use `moments = \"exact\"`."
     )
   }
+}
+
+# A shape for each of `total` rows follows the rows that are kept.
+family_for_rows <- function(family, total, rows = seq_len(total)) {
+  if (length(family$parameter) > 1) {
+    family$parameter <- as_row_values(family$parameter, "shape", total)[rows]
+  }
+  family
 }

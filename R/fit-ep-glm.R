@@ -82,15 +82,10 @@ ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, w
   if (missing(y)) abort("argument", "`y` is missing. Give the response, or use a formula.")
   family <- as_family(family)
   control <- as_control(control)
-  design <- design_from_matrix(X, intercept)
-  n <- nrow(design$x)
-  response <- as_response(y, family, weights, offset, n, rownames(design$x))
-  priors <- list(slopes = prior, intercept = prior_intercept)
-  fit <- fit_in_memory(design, response, family_for_rows(family, n), priors, control)
-  fit$response_type <- typeof(y)
-  fit$call <- kept_call(match.call())
-  fit$origin <- new_origin(fit, environment(), parent.frame())
-  fit
+  source <- read_matrix(X, y, intercept, weights, offset, family, control)
+  model <- state_model(source, list(slopes = prior, intercept = prior_intercept))
+  fit <- fit_model(model, control, new_statement(kept_call(match.call())))
+  revise(fit, origin = new_origin(fit, environment(), parent.frame()))
 }
 
 #' @rdname ep_glm
@@ -106,36 +101,15 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
     as.formula(formula, parent.frame()), "formula", "Could not read `formula`"
   )
   if (length(formula) != 3) abort("formula", "The formula needs a response to the left of `~`.")
-  parts <- split_formula(formula)
-  check_specials(parts$fixed)
-  check_random_prior(prior_random, parts$bars)
+  priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random)
+  parsed <- parse_formula(formula, priors)
+  check_specials(parsed$fixed)
   if (missing(data)) data <- NULL
   extras <- as.list(call)[match(c("weights", "subset", "offset"), names(call), 0L)]
   if (!missing(na.action)) extras["na.action"] <- list(na.action)
-  fit <- if (inherits(data, "ep_shards")) {
-    if (length(parts$bars) > 0) {
-      abort(
-        "shards", "Shards cannot have random terms, since a group's rows may lie in several. Fit ",
-        "the rows in memory."
-      )
-    }
-    fit_shards(data, formula, extras, contrasts, family, prior, prior_intercept, control)
-  } else {
-    priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random)
-    own <- unshared(data, c(all.vars(formula), names_in(call, formula_arguments)))
-    own <- as_formula_data(with_exact_labels(own, formula))
-    fit_formula(own, parts, extras, contrasts, family, priors, control)
-  }
-  slim <- formula
-  environment(slim) <- environment(fit$blueprint$terms)
-  call$formula <- fit$blueprint$formula <- slim
-  fit$call <- kept_call(call)
-  fit$origin <- new_origin(fit, environment(), parent.frame())
-  fit
-}
-
-without <- function(values, names) {
-  if (any(names(values) %in% names)) values[!names(values) %in% names] else values
+  request <- new_request(formula, parsed, extras, contrasts, family, control)
+  fit <- fit_formula(data, parsed, request, priors, kept_call(call))
+  revise(fit, origin = new_origin(fit, environment(), parent.frame()))
 }
 
 kept_call <- function(call) {
@@ -143,141 +117,16 @@ kept_call <- function(call) {
   call
 }
 
-# A shape for each of `total` rows follows the rows that are kept.
-family_for_rows <- function(family, total, rows = seq_len(total)) {
-  if (length(family$parameter) > 1) {
-    family$parameter <- as_row_values(family$parameter, "shape", total)[rows]
-  }
-  family
-}
-
-# `parts` are from split_formula(), and `priors` is list(slopes, intercept, random).
-fit_formula <- function(data, parts, extras, contrasts, family, priors, control) {
-  random <- if (length(parts$bars) > 0) evaluate_random(parts$bars, parts$fixed, data)
-  evaluated <- evaluate_formula(parts$fixed, data, extras, contrasts, random$complete)
-  if (nrow(evaluated$frame) == 0) {
-    abort("design", "There are no rows to fit, once `subset` and `na.action` are applied.")
-  }
-  response <- response_from_frame(evaluated$frame, family)
-  columns <- predictor_columns(evaluated)
-  survey <- survey_columns(columns)
-  check_labels(columns, survey)
-  added <- random$columns[!names(random$columns) %in% names(evaluated$frame)]
-  made <- design_from_formula(evaluated, without(contrasts, names(added)), survey)
-  if (!is.null(random)) {
-    made$design$random <- random_design(random, evaluated$rows, row_counts(response), contrasts)
-    check_identified(made$design$random, response, family, priors$random)
-  }
-  family <- family_for_rows(family, evaluated$total, evaluated$rows)
-  fit <- fit_in_memory(made$design, response, family, priors, control)
-  fit$blueprint <- c(
-    fit$blueprint, formula_blueprint(evaluated, extras$offset, parts$bars),
-    list(rows = evaluated$rows, bars = parts$bars)
-  )
-  fit$given_priors <- priors
-  fit$model <- made$frame
-  for (name in names(added)) fit$model[[name]] <- kept_rows(added[[name]], evaluated$rows)
-  attr(fit$model, "terms") <- fit$blueprint$terms
-  fit["na.action"] <- list(attr(made$frame, "na.action"))
-  fit
-}
-
-fit_in_memory <- function(design, response, family, priors, control) {
-  if (nrow(design$x) == 0) abort("design", "There are no rows to fit.")
-  if (control$moments == "closed_form") check_closed_form(family, response)
-  traits <- traits_of(family)
-  if (traits$ordered) response <- without_empty_levels(response, traits$counts(response))
-  if (!is.null(response$levels)) check_levels(response$levels, "response", FALSE, nrow(design$x))
-  model <- model_in_memory(design, response, family, priors, control)
-  check_weights(model$summary, family)
-  fit_model(model, control)
-}
-
-model_in_memory <- function(design, response, family, priors, control) {
-  on <- machine(control$threads)
-  summary <- summarise_rows(design$x, response, family, on)
-  design <- complete_design(design, summary)
-  probe <- memory_probe(design, row_counts(response), on)
-  prior <- resolve_prior(priors$slopes, priors$intercept, design, summary, family, probe)
-  prior$random <- resolve_random(priors$random, design$random, prior$unit)
-  list(
-    design = design, response = response, summary = summary, family = family, probe = probe,
-    prior = prior
-  )
-}
-
-fit_model <- function(model, control) {
-  fit <- traits_of(model$family)$fit %||% fit_posterior
-  fit(model, control)
-}
-
-fit_posterior <- function(model, control) {
-  last <- fit_and_widen(model, control)
-  sd <- if (last$result$converged) sds_after_trial(last$model, last$fit, last$review$held, control)
-  if (!is.null(sd)) {
-    last$model$prior$sd <- sd
-    last <- fit_and_widen(last$model, control)
-  }
-  warn_about(last$result, last$model, control)
-  fit <- correct_fit(last$fit)
-  widened <- which(last$model$prior$sd > model$prior$sd)
-  fit$prior$notes <- c(
-    prior_notes(last$model, last$review, widened), method_notes(last$result, last$model, control),
-    random_notes(last$model, last$result$values$roots), domain_note(fit, last$model)
-  )
-  inclusion <- inclusion_of(fit)
-  if (!is.null(inclusion)) fit$sets <- correlated_sets(inclusion, last$model)
-  fit
-}
-
-# Fits again for as long as the fit shows that a default sd is too narrow.
-fit_and_widen <- function(model, control) {
-  review <- NULL
-  repeat {
-    found <- run_or_hold(model, control)
-    model <- found$model
-    model$restart <- NULL
-    result <- found$result
-    fit <- new_fit(model, result, control)
-    review <- review_prior(fit, model$prior, review)
-    if (all(review$factor == 1) || !result$converged) break
-    model$prior$sd <- model$prior$sd * review$factor
-    model$restart <- restart_from(result, model)
-  }
-  list(model = model, result = result, fit = fit, review = review)
-}
-
-warn_about <- function(result, model, control) {
-  if (isTRUE(model$held)) {
-    return(warn_held(result))
-  }
-  if (isTRUE(result$imprecise)) {
-    warn(
-      "convergence", "EP cannot confirm convergence: rounding may have moved the result by ",
-      signif(result$gap, 2), " posterior sds. Use a narrower prior, drop duplicated columns, or ",
-      "merge identical rows with weights."
-    )
-  } else if (!result$converged && length(result$unsettled) > 0) {
-    warn_unsettled(result, model)
-  } else if (!result$converged) {
-    warn(
-      "convergence", "EP has not converged after ", count_of(length(result$trace), "sweep"),
-      ": it is ", signif(result$gap, 2), " posterior sds from a fixed point, and `tol` is ",
-      control$tol, ". Try a larger `max_sweeps` or `damping = 0.5` in `ep_control()`, or a ",
-      "narrower prior."
-    )
-  } else if (!result$found) {
-    warn(
-      "search", "The search for ", list_names(names(result$hyper)), " did not reach ",
-      if (control$hyper == "integrate") "all of the posterior" else "a maximum of the evidence",
-      ". Fix these values with `ep_normal()` or the family's parameter",
-      if (!is.null(model$design$random)) ", or use fewer random terms", "."
-    )
-  }
-  if (result$substituted > 0) {
-    warn(
-      "closed_form", "The closed form gave no valid site in ", count_of(result$substituted, "row"),
-      ", so exact moments were used there."
-    )
-  }
+fit_formula <- function(data, parsed, request, priors, call) {
+  kind <- rows_kind_for(data)
+  data <- kind$open(data, request)
+  evaluated <- evaluate_terms(parsed, data)
+  request <- revise(request, columns = evaluated$columns, complete = evaluated$complete)
+  kind$read(data, request, function(source) {
+    formula <- request$formula
+    environment(formula) <- environment(source$design$blueprint$terms)
+    call$formula <- source$design$blueprint$formula <- formula
+    model <- state_model(source, priors, build_terms(evaluated, source, request, priors))
+    fit_model(model, request$control, new_statement(call, source$frame, priors))
+  })
 }

@@ -1,18 +1,10 @@
-# Saved fits. Releases must keep reading what new_fit() stores: any change but an optional field
-# needs a new format version, a migration here, and a new fixture in the tests.
+# Saved fits. Releases must keep reading what new_fit() stores: any change to it needs a new format
+# version, a migration here, and a new fixture in the tests.
 
-format_version <- 2L
+format_version <- 3L
 
 # Entry k turns a fit of format k into one of format k + 1.
-migrations <- list(
-  function(fit) {
-    fit$posterior <- posterior_of_format_1(fit)
-    fit$rows <- NULL
-    # What the fit was made with, and so what its predictions use.
-    fit$control[c("hyper", "marginals")] <- list("maximise", "normal")
-    fit
-  }
-)
+migrations <- list(function(fit) from_format_1(fit), function(fit) from_format_2(fit))
 
 # Every method reads a fit through this.
 current_fit <- function(fit, name = "fit") {
@@ -25,8 +17,7 @@ current_fit <- function(fit, name = "fit") {
   }
   while (fit$format_version < format_version) {
     fit <- migrations[[fit$format_version]](fit)
-    fit$format_version <- fit$format_version + 1L
   }
-  if (isS4(fit$x)) check_installed("Matrix", "use a fit of sparse data")
+  if (isS4(design_of(fit)$x)) check_installed("Matrix", "use a fit of sparse data")
   fit
 }

@@ -36,23 +36,16 @@ new_origin <- function(fit, method, caller) {
   named <- c(all.names(call$formula), wanted)
   named <- named[!named %in% columns]
   local <- if (any(c(named, "...") %in% bound)) mark_frames(homes, unique(named), fit)
-  wanted <- wanted[wanted %in% c(local, columns) & !wanted %in% names(fit$blueprint$data)]
+  wanted <- wanted[wanted %in% c(local, columns) & !wanted %in% names(blueprint_of(fit)$data)]
   list(
     arguments = arguments, local = local %||% character(), others = unlist(lapply(homes, names)),
     spare = if (length(wanted) > 0) spare_values(wanted, method$data, environment(formula), fit)
   )
 }
 
-# The arguments of the formula method that are evaluated as its variables are.
-formula_arguments <- c("weights", "subset", "offset")
-
-names_in <- function(call, arguments) {
-  unique(unlist(lapply(as.list(call)[names(call) %in% arguments], all.names), use.names = FALSE))
-}
-
 column_names <- function(data, fit) {
-  if (inherits(data, "ep_shards")) {
-    fit$shards$columns
+  if (!is.null(fit$rows$variables)) {
+    fit$rows$variables
   } else if (is.table(data) || is.matrix(data)) {
     names(as.data.frame(data))
   } else {
@@ -63,8 +56,8 @@ column_names <- function(data, fit) {
 # Data are described and not kept, since the fit already has what it used of them.
 kept_argument <- function(name, value, fit) {
   switch(name,
-    data = if (inherits(value, "ep_shards")) {
-      list(shards = shards_outline(value))
+    data = if (!has_rows(fit)) {
+      list(outline = rows_kind(fit$rows)$outline(value))
     } else {
       rows <- if (is.data.frame(value)) .row_names_info(value, 0L)
       list(columns = column_names(value, fit), rows = rows, absent = is.null(value))
@@ -75,17 +68,13 @@ kept_argument <- function(name, value, fit) {
   )
 }
 
-shards_outline <- function(shards) {
-  list(shard_labels(shards$sources), utils::object.size(shards$sources))
-}
-
 # `weights = big$w` would bring all of `big`, so a value much larger than the design is left out.
 spare_values <- function(names, data, home, fit) {
-  columns <- if (is_tabular(data) && is.null(fit$shards)) as_plain_frame(data)
-  names <- setdiff(names, fit$shards$columns)
+  columns <- if (is_tabular(data) && has_rows(fit)) as_plain_frame(data)
+  names <- setdiff(names, fit$rows$variables)
   values <- lapply(setNames(nm = names), function(name) {
     value <- columns[[name]] %||% tryCatch(get(name, home), error = function(error) NULL)
-    most <- 1e5 + 2 * as.double(utils::object.size(fit$x))
+    most <- 1e5 + 2 * as.double(utils::object.size(design_of(fit)$x))
     small <- is.atomic(value) && is.null(dim(value)) || utils::object.size(value) < most
     if (small && !is.environment(value)) slim_object(value, 0)
   })

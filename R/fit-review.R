@@ -2,6 +2,22 @@
 
 most_widenings <- 4
 
+# A step of R/fit-policy.R. It fits again for as long as a default sd proves too narrow.
+widen_weak_priors <- function(task, solve) {
+  review <- NULL
+  repeat {
+    attempt <- solve(task)
+    solved <- new_solved(attempt$task, attempt$result)
+    review <- review_prior(solved, review)
+    if (all(review$factor == 1) || !attempt$result$converged) {
+      return(revise(attempt, solved = solved, review = review))
+    }
+    model <- with_normal_sds(attempt$task$model, flat_prior(solved)$sd * review$factor)
+    start <- restart_from(attempt$result, core_model(attempt$task))
+    task <- revise(task, model = model, start = start)
+  }
+}
+
 # How far weak priors may move a mean, in its sds, and what share of its variance they may supply.
 most_pull <- 0.2
 most_squeeze <- 0.1
@@ -9,7 +25,8 @@ most_squeeze <- 0.1
 # `last` is the review that led to this fit. Returns the positions that are in `conflict`, that are
 # `leaning` on a default and that are `held` far back by it, and a `factor` for each sd. A factor is
 # a power of two, so that `tol` and rounding do not show in the prior.
-review_prior <- function(fit, prior, last = NULL) {
+review_prior <- function(fit, last = NULL) {
+  prior <- flat_prior(fit)
   posterior <- beside_prior(fit)
   sd <- posterior$prior_sd
   var <- posterior$var
@@ -21,7 +38,7 @@ review_prior <- function(fit, prior, last = NULL) {
   limit <- qnorm(pnorm(-3) / max(length(sd), 1), lower.tail = FALSE)
   conflict <- which(away^2 > pmin.int(9, limit^2 * learned) & prior$group == 0)
 
-  weak <- prior$weak
+  weak <- weak_positions(fit)
   round <- (last$round %||% 0) + 1
   tails <- if (round <= 2) tail_relief(fit, posterior, weak)
   if (any(tails > 1)) {
@@ -39,7 +56,7 @@ review_prior <- function(fit, prior, last = NULL) {
   # With this covariance S in prior sds, the priors supply the `share` (S^2)_jj / S_jj of a
   # coefficient's variance, and its `own` prior S_jj. The intercept is taken alone: were it widened
   # with the slopes, a baseline level with no events would only move further out.
-  slope <- weak != fit$intercept
+  slope <- weak != intercept_of(fit)
   covariance[!slope, slope] <- covariance[slope, !slope] <- 0
   share <- .colSums(covariance^2, length(weak), length(weak)) / own[weak]
   factor <- firm <- rep(1, length(sd))

@@ -7,11 +7,11 @@
 # from beside_prior().
 tail_relief <- function(fit, posterior, weak) {
   traits <- family_traits(fit)
-  if (is.null(traits$noise) || !identical(names(fit$learned), traits$parameter)) {
+  if (is.null(traits$noise) || !identical(integrated_names(fit), traits$parameter)) {
     return(1)
   }
   sd <- posterior$prior_sd
-  freedom <- max(fit$copies, fit$n) - length(sd)
+  freedom <- max(fit$rows$copies, fit$rows$n) - length(sd)
   if (freedom < 1 || freedom > 30 || length(weak) == 0) {
     return(1)
   }

@@ -36,24 +36,30 @@ far_from_separation <- function(covariance, away, on) {
   sum((root %*% away)^2) - sum(away^2) >= 20 * length(away)
 }
 
-# Looks for the mode with the `held` priors nearly flat. Returns the sds that would reach it, or
-# NULL if the data do not bound it.
-sds_after_trial <- function(model, fit, held, control) {
-  if (length(held) == 0 || model$summary$rows <= length(fit$sd)) {
+# A step of R/fit-policy.R.
+try_flat_priors <- function(task, solve) {
+  attempt <- solve(task)
+  sd <- if (task$trial && attempt$result$converged) sds_after_trial(attempt)
+  if (is.null(sd)) attempt else solve(revise(task, model = with_normal_sds(attempt$task$model, sd)))
+}
+
+# Looks for the mode with the priors that hold their coefficients back nearly flat. Returns the sds
+# that would reach it, or NULL if the data do not bound it.
+sds_after_trial <- function(attempt) {
+  solved <- attempt$solved
+  held <- attempt$review$held
+  if (length(held) == 0 || solved$rows$n <= coefficient_count(solved)) {
     return(NULL)
   }
-  prior <- model$prior
+  prior <- flat_prior(solved)
   # A separated slope can hang on the intercept's prior.
-  tried <- union(held, intersect(fit$intercept, prior$weak))
-  trial <- model
-  trial$family <- fit$family
-  # Random effects, which have proper priors, do not decide whether the data bound a coefficient.
-  trial$design$random <- NULL
-  trial$prior <- list(
-    mean = prior$mean, sd = replace(fit$prior$sd, tried, trial_factor * prior$sd[tried]),
-    group = 0L * prior$group, centre = prior$centre
-  )
-  mode <- tryCatch(run_engine(trial, control, "mode"), epreg_precision_error = function(error) NULL)
+  tried <- union(held, intersect(intercept_of(solved), weak_positions(solved)))
+  sd <- prior$sd * attempt$result$values$scales[prior$group + 1]
+  sd[tried] <- trial_factor * prior$sd[tried]
+  # Other effects, which have proper priors, do not decide whether the data bound a coefficient.
+  flat <- new_normal_block(seq_along(sd), prior$mean, sd, NULL)
+  trial <- revise(attempt$task, model = revise(solved, blocks = list(flat)), method = NULL)
+  mode <- unless_imprecise(run_engine(core_model(trial), trial$control, "mode"))
   if (!isTRUE(mode$converged)) {
     return(NULL)
   }

@@ -37,7 +37,7 @@ NULL
 coef.ep_glm <- function(object, complete = TRUE, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  if (is.null(fit$cutpoints)) fit$coefficients else fit$coefficients[reported_positions(fit)]
+  fit$coefficients[reported_positions(fit)]
 }
 
 #' @rdname ep_glm-methods
@@ -65,13 +65,13 @@ confint.ep_glm <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   if (missing(parm)) parm <- NULL
-  learned <- if (is.character(parm)) parm %in% learned_labels(fit)
+  names <- parameters_in(fit, hyper_roles)$name
+  is_hyper <- if (is.character(parm)) parm %in% names
   table <- coefficient_table(
-    fit, level, coefficient_positions(fit, if (any(learned)) parm[!learned] else parm)
+    fit, level, coefficient_positions(fit, if (any(is_hyper)) parm[!is_hyper] else parm)
   )
-  if (any(learned)) {
-    hyper <- `rownames<-`(hyper_table(fit, level), learned_labels(fit))
-    table <- rbind(table, hyper)[parm, , drop = FALSE]
+  if (any(is_hyper)) {
+    table <- rbind(table, `rownames<-`(hyper_table(fit, level), names))[parm, , drop = FALSE]
   }
   bounds <- table[, c("lower", "upper"), drop = FALSE]
   colnames(bounds) <- paste(percent_ends(level), "%")
@@ -96,7 +96,7 @@ coefficient_table <- function(fit, level, positions = reported_positions(fit)) {
 #' @export
 nobs.ep_glm <- function(object, ..., use.fallback = FALSE) {
   check_no_dots(...)
-  current_fit(object)$n
+  current_fit(object)$rows$n
 }
 
 #' @rdname ep_glm-methods
@@ -117,14 +117,14 @@ formula.ep_glm <- function(x, ..., fixed.only = FALSE, random.only = FALSE, env 
   if (fixed.only && random.only) abort("argument", "Give `fixed.only` or `random.only`, not both.")
   fit <- current_fit(x)
   formula <- plain_formula(fit)
-  if (fixed.only) formula <- split_formula(formula)$fixed
+  if (fixed.only) formula <- parse_formula(formula)$fixed
   if (random.only) {
-    bars <- mixed_fit(fit, "`random.only = TRUE`")$blueprint$bars
+    bars <- random_bars(mixed_fit(fit, "`random.only = TRUE`"))
     bars <- lapply(bars, function(bar) call("(", bar))
     formula <- new_formula(formula, Reduce(function(a, b) call("+", a, b), bars))
   }
-  local <- intersect(origin_of(fit)$local, fit$blueprint$row_variables)
-  if (length(local) > 0 && is.null(fit$shards)) {
+  local <- intersect(origin_of(fit)$local, blueprint_of(fit)$row_variables)
+  if (length(local) > 0 && has_rows(fit)) {
     variables <- original_variables(fit, local, parent.frame())
     environment(formula) <- list2env(variables, parent = environment(formula))
   }
@@ -132,11 +132,11 @@ formula.ep_glm <- function(x, ..., fixed.only = FALSE, random.only = FALSE, env 
 }
 
 plain_formula <- function(fit) {
-  if (!is.null(fit$blueprint$bundle)) {
-    return(fit$blueprint$formula)
+  if (!is.null(blueprint_of(fit)$bundle)) {
+    return(blueprint_of(fit)$formula)
   }
-  blueprint <- fit_with_formula(fit, "`formula()`")$blueprint
-  with_bars(formula(blueprint$terms), blueprint$bars)
+  blueprint <- blueprint_of(fit_with_formula(fit, "`formula()`"))
+  add_terms(formula(blueprint$terms), ask_blocks(fit$blocks, "written"))
 }
 
 #' @rdname ep_glm-methods
@@ -144,9 +144,9 @@ plain_formula <- function(fit) {
 terms.ep_glm <- function(x, ..., fixed.only = TRUE) {
   check_no_dots(...)
   fit <- fit_with_formula(x, "`terms()`")
-  only_fixed <- isTRUE(fixed.only) || is.null(fit$random)
+  only_fixed <- isTRUE(fixed.only) || is.null(ask_blocks(fit$blocks, "written"))
   check_argument(only_fixed, fixed.only, "fixed.only", "TRUE for the terms of a mixed model")
-  fit$blueprint$terms
+  blueprint_of(fit)$terms
 }
 
 #' @rdname ep_glm-methods
@@ -161,13 +161,13 @@ model.frame.ep_glm <- function(formula, ...) {
 model.matrix.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`model.matrix()`")
-  x <- if (is_apart(fit$x)) as.matrix(fit$x) else fit$x
-  if (fit$add_ones) x <- cbind(1, x)
+  x <- if (is_apart(design_of(fit)$x)) as.matrix(design_of(fit)$x) else design_of(fit)$x
+  if (design_of(fit)$add_ones) x <- cbind(1, x)
   colnames(x) <- names(fit$coefficients)
-  if (is.null(fit$cutpoints)) {
+  kept <- reported_positions(fit)
+  if (length(kept) == ncol(x)) {
     return(x)
   }
-  kept <- reported_positions(fit)
   shown <- x[, kept, drop = FALSE]
   if (isS4(x)) {
     return(shown)
@@ -184,7 +184,7 @@ variable.names.ep_glm <- function(object, ...) names(coef(object, ...))
 case.names.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`case.names()`")
-  (rownames(fit$x) %||% as.character(seq_len(nrow(fit$x))))[row_weights(fit) > 0]
+  (row_labels(fit) %||% as.character(seq_len(row_count(fit))))[row_weights(fit) > 0]
 }
 
 #' @rdname ep_glm-methods

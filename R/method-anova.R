@@ -86,7 +86,7 @@ fit_with_terms <- function(object, what) {
 # `dropped` has the terms that each model lacks. Each after the first is set `against` another.
 term_table <- function(fit, dropped, against, whole_rows, title) {
   copies <- row_copies(fit, whole_rows)
-  assign <- attr(fit$x, "assign")
+  assign <- attr(design_of(fit)$x, "assign")
   models <- lapply(dropped, function(terms) {
     model <- if (length(terms) == 0) fit else without_columns(fit, which(assign %in% terms))
     list(
@@ -108,16 +108,14 @@ term_table <- function(fit, dropped, against, whole_rows, title) {
 # A column of zeros leaves the likelihood, and so the evidence is that of the model without it. It
 # keeps its place, so a prior with an entry for each column, or with `keep`, still applies.
 without_columns <- function(fit, columns) {
-  design <- list(
-    x = zero_columns(fit$x, columns), intercept = fit$intercept, blueprint = list(kind = "matrix"),
-    terms = design_terms(terms(fit), fit$x, fit$blueprint$survey$kinds[names(fit$model)]),
-    random = fit$random
-  )
+  x <- design_of(fit)$x
+  terms <- design_terms(terms(fit), x, blueprint_of(fit)$survey$kinds[names(fit$model)])
+  design <- new_design(zero_columns(x, columns), intercept = intercept_of(fit), terms = terms)
   family <- fit$family
-  if (learns_parameter(fit)) family["parameter"] <- list(NULL)
+  if (learns_parameter(fit)) family <- revise(family, parameter = NULL)
+  priors <- fit$given_priors
+  source <- memory_source(design, fit$rows$response, family, fit$control, alone = FALSE)
+  model <- state_model(source, priors, same_random_terms(fit, priors$random))
   # The fit itself gave any warning about its weights.
-  withCallingHandlers(
-    fit_in_memory(design, fit$response, family, fit$given_priors, fit$control),
-    epreg_weights_warning = function(warning) invokeRestart("muffleWarning")
-  )
+  suppressWarnings(fit_model(model, fit$control), classes = "epreg_weights_warning")
 }

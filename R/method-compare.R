@@ -72,34 +72,18 @@ model_labels <- function(given, written) {
   make.unique(labels)
 }
 
-# What must agree between fits. Binomial weights and trials are the same thing for a row that is
-# all successes or all failures.
-observed_data <- function(fit) {
-  if (!is.null(fit$shards)) {
-    return(fit$shards$responses)
-  }
-  weighted_response(fit$response)
-}
-
-weighted_response <- function(response) {
-  weights <- response$weights %||% rep(1, length(response$y))
-  c(
-    list(weights * response$y, weights * (response$trials %||% 1)),
-    if (any(response$until != response$y)) list(weights * pmax(pmin(response$until, 1e100), -1e100))
-  )
-}
+observed_data <- function(fit) rows_kind(fit$rows)$observed(fit$rows)
 
 check_comparable <- function(first, other, labels) {
   # Different rows of one data frame can happen to have the same responses.
-  dropped <- function(fit) length(fit$blueprint$rows) < max(0, lengths(fit$blueprint$data))
-  same_rows <- !(dropped(first) && dropped(other)) || identical(
-    rownames(first$x), rownames(other$x)
-  )
+  dropped <- function(fit) length(blueprint_of(fit)$rows) < max(0, lengths(blueprint_of(fit)$data))
+  same_rows <- !(dropped(first) && dropped(other)) ||
+    identical(row_labels(first), row_labels(other))
   if (!same_rows || !identical(observed_data(first), observed_data(other))) {
     abort(
       "compare", "The fits ", list_names(labels),
       " are not of the same response, rows and weights (",
-      "they use ", big(first$n), " and ", count_of(other$n, "row"),
+      "they use ", big(first$rows$n), " and ", count_of(other$rows$n, "row"),
       "). Fit both to the same data; ",
       "missing values may have dropped different rows."
     )
@@ -110,7 +94,7 @@ check_comparable <- function(first, other, labels) {
 }
 
 elpd_differences <- function(fits, whole_rows) {
-  if (!is.null(fits[[1]]$shards)) {
+  if (!has_rows(fits[[1]])) {
     return(list(elpd_diff = NA_real_, se_diff = NA_real_))
   }
   if (length(unique(lapply(fits, row_weights))) > 1) fits <- lapply(fits, trials_as_weights)
@@ -123,10 +107,10 @@ elpd_differences <- function(fits, whole_rows) {
 
 # So that all fits leave out the same observations.
 trials_as_weights <- function(fit) {
-  response <- fit$response
+  response <- fit$rows$response
   trials <- response$trials
-  if (!is.null(trials) && all(response$y == 0 | response$y == trials)) {
-    fit$response <- list(y = as.double(response$y > 0), weights = row_weights(fit) * trials)
+  if (is.null(trials) || !all(response$y == 0 | response$y == trials)) {
+    return(fit)
   }
-  fit
+  with_response(fit, new_response(as.double(response$y > 0), weights = row_weights(fit) * trials))
 }

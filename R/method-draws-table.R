@@ -24,12 +24,13 @@ as.matrix.ep_glm <- function(x, ..., ndraws = 4000, pars = NULL, regex_pars = NU
   if (is.null(pars) && is.null(regex_pars)) {
     return(ep_draws(fit, ndraws, random = random, learned = TRUE))
   }
-  effects <- effect_names(fit$random)
-  chosen <- chosen_names(c(names(coef(fit)), effects, learned_labels(fit)), pars, regex_pars)
-  if (random) chosen <- union(chosen, effect_names(mixed_fit(fit, "`random = TRUE`")$random))
-  draws <- ep_draws(
-    fit, ndraws, intersect(chosen, names(fit$coefficients)), any(chosen %in% effects), TRUE
-  )
+  table <- parameters_in(fit, c("coefficient", "effect", hyper_roles))
+  chosen <- chosen_names(table$name, pars, regex_pars)
+  if (random) {
+    chosen <- union(chosen, parameters_in(mixed_fit(fit, "`random = TRUE`"), "effect")$name)
+  }
+  role <- table$role[match(chosen, table$name)]
+  draws <- ep_draws(fit, ndraws, chosen[role == "coefficient"], any(role == "effect"), TRUE)
   draws[, chosen, drop = FALSE]
 }
 

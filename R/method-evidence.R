@@ -65,7 +65,7 @@
 #' @export
 ep_evidence <- function(fit) {
   fit <- current_fit(fit)
-  if (family_traits(fit)$quasi) {
+  if (is.na(fit$evidence)) {
     abort("family", "A quasi-likelihood has no evidence. Compare fits by `ep_loo()`.")
   }
   fit$evidence

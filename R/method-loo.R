@@ -6,7 +6,7 @@ ep_loo <- function(fit, whole_rows = FALSE) {
   fit <- fit_with_rows(fit, "`ep_loo()`")
   rows <- loo_rows(fit, whole_rows)
   eta <- loo_moments(rows$eta)
-  columns <- cbind(elpd = rows$elpd, mean = eta$mean - hidden_mean(fit), sd = sqrt(eta$var))
+  columns <- cbind(elpd = rows$elpd, mean = eta$mean - unreported_mean(fit), sd = sqrt(eta$var))
   table <- as.data.frame(by_row(fit, columns))
   attr(table, "whole") <- list(elpd = table$elpd, copies = unname(by_row(fit, rows$copies)))
   class(table) <- c("ep_loo_rows", "data.frame")

@@ -73,30 +73,24 @@ logLik.ep_glm <- function(object, ..., conditional = FALSE, REML = FALSE) {
   check_flag(conditional, "conditional")
   check_argument(isFALSE(REML), REML, "REML", "FALSE, since there is no restricted likelihood")
   fit <- fit_with_rows(object, "`logLik()`", " Use `ep_evidence()`.")
-  marginal <- !conditional && !is.null(fit$random)
-  value <- if (family_traits(fit)$quasi) {
-    NA_real_
-  } else if (marginal) {
-    marginal_log_likelihood(fit)
-  } else {
-    conditional_log_likelihood(fit)
-  }
-  count <- if (marginal) {
-    effective_fixed(fit) + length(unlist(covariance_names(fit$random)))
-  } else {
-    sum(leverages(fit))
-  }
+  likelihood <- (if (!conditional) marginal_likelihood(fit)) %||% conditional_likelihood(fit)
   structure(
-    value,
-    df = count + length(parameter_names(fit)) - length(hidden_intercept(fit)),
+    family_traits(fit)$if_likelihood(likelihood$value()),
+    df = likelihood$count + length(positions_of(fit, family_roles)) -
+      length(unreported_positions(fit)),
     nobs = sum(row_copies(fit)), class = "logLik"
   )
 }
 
-conditional_log_likelihood <- function(fit) {
-  weights <- row_weights(fit)
-  density <- log_likelihoods(family_traits(fit), fit$response, mean_predictors(fit), row_theta(fit))
-  sum((weights * density)[weights > 0])
+# Returns list(value, count): a function that gives it, and its effective number of coefficients.
+conditional_likelihood <- function(fit) {
+  value <- function() {
+    weights <- row_weights(fit)
+    eta <- mean_predictors(fit)
+    density <- log_likelihoods(family_traits(fit), fit$rows$response, eta, row_theta(fit))
+    sum((weights * density)[weights > 0])
+  }
+  list(value = value, count = sum(leverages(fit)))
 }
 
 #' @rdname ep_glm-measures
@@ -112,7 +106,7 @@ deviance.ep_glm <- function(object, ...) {
 df.residual.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`df.residual()`", " Use `nobs()`.")
-  sum(row_copies(fit)) - sum(leverages(fit)) - length(fit$cutpoints[-1])
+  sum(row_copies(fit)) - sum(leverages(fit)) - length(positions_of(fit, "cutpoint")[-1])
 }
 
 #' @rdname ep_glm-measures
@@ -154,5 +148,3 @@ dffits.ep_glm <- function(model, ...) { # nolint: object_name_linter.
   }
   standard * sqrt(pmax(leverage, 0) / (1 - leverage))
 }
-
-mean_predictors <- function(fit) law_mean(linear_law(fit, prediction_rows(fit, NULL), "mean"))

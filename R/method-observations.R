@@ -1,8 +1,8 @@
 # What a new observation needs besides its predictors: its trials, or its precision.
 
-# prediction_rows(), with the `theta` of R/family-base.R for each, in a column for each component of
-# the posterior. `weights` are precisions.
-observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights = NULL,
+# prediction_targets(), with the `theta` of R/family-base.R for each, in a column for each component
+# of the posterior. `weights` are precisions.
+observation_targets <- function(fit, newdata, offset = NULL, trials = NULL, weights = NULL,
                              choice = term_choice(fit)) {
   if (!is.null(weights) && !reads_precisions(fit$family)) {
     abort("argument", "`weights` is only for a family with `weights = \"precision\"`.")
@@ -11,20 +11,21 @@ observation_rows <- function(fit, newdata, offset = NULL, trials = NULL, weights
     abort("family", "The fit has a shape for each training row, so new rows have none.")
   }
   found <- if (!is.null(newdata) && is.null(trials) && is.null(weights)) sizes_in(fit, newdata)
-  rows <- prediction_rows(fit, newdata, offset, trials, choice, known = !is.na(found %||% 1))
-  size <- rows$trials %||% found[rows$complete] %||% given_precisions(weights, rows$complete)
+  targets <- prediction_targets(fit, newdata, offset, trials, choice, known = !is.na(found %||% 1))
+  size <- targets$trials %||% found[targets$complete] %||%
+    given_precisions(weights, targets$complete)
   theta_at <- function(parameter) {
-    theta <- if (is.null(size) && rows$training) {
+    theta <- if (is.null(size) && targets$training) {
       row_theta(fit, parameter)
     } else if (family_traits(fit)$has_trials) {
       size
     } else {
       row_parameter(fit$family, size, parameter)
     }
-    rep_len(theta %||% 1, nrow(rows$x))
+    rep_len(theta %||% 1, nrow(targets$x))
   }
   theta <- lapply(component_parameters(fit), theta_at)
-  c(rows, list(theta = matrix(do.call(c, theta), nrow(rows$x), length(theta))))
+  revise(targets, theta = matrix(do.call(c, theta), nrow(targets$x), length(theta)))
 }
 
 given_precisions <- function(weights, complete) {
@@ -40,7 +41,7 @@ given_precisions <- function(weights, complete) {
 # The trials or precisions that `newdata` gives, NA where a row lacks them, or NULL if the fit has
 # no use for them.
 sizes_in <- function(fit, newdata) {
-  if (!is.null(fit$response$precision)) {
+  if (!is.null(fit$rows$response$precision)) {
     precision <- precisions_in(fit, newdata)
     if (is.null(precision)) {
       abort(
@@ -51,7 +52,7 @@ sizes_in <- function(fit, newdata) {
     check_rows(is.na(precision) | precision >= 0, precision, "weights", "A weight must be positive")
     return(replace(precision, precision == 0, NA))
   }
-  if (!has_trials(fit$response)) {
+  if (!has_trials(fit$rows$response)) {
     return(NULL)
   }
   trials <- if (is_two_columns(fit)) trials_in_response(fit, newdata) else weights_in(fit, newdata)
@@ -77,24 +78,19 @@ precisions_in <- function(fit, newdata) {
   if (!is.null(trials) && !is.null(weights)) trials * weights
 }
 
-# A fit of shards keeps only an empty vector.
-has_trials <- function(response) {
-  !is.null(response$trials) && (length(response$trials) == 0 || any(response$trials > 1))
-}
-
 is_two_columns <- function(fit) {
-  identical(attr(fit$blueprint$terms, "dataClasses")[[1]], "nmatrix.2") &&
-    !family_traits(fit)$censored
+  identical(attr(blueprint_of(fit)$terms, "dataClasses")[[1]], "nmatrix.2") &&
+    family_traits(fit)$most_columns == 2
 }
 
 # The fit's `weights` argument, if `newdata` has each of its variables that is not a constant.
 weights_in <- function(fit, newdata) {
   weights <- fit$call$weights
-  if (fit$blueprint$kind != "formula" || !is.language(weights)) {
+  if (blueprint_of(fit)$kind != "formula" || !is.language(weights)) {
     return(NULL)
   }
   data <- as_new_frame(newdata)
-  home <- list2env(as.list(fit$origin$spare), parent = environment(fit$blueprint$terms))
+  home <- list2env(as.list(fit$origin$spare), parent = environment(blueprint_of(fit)$terms))
   variables <- all.vars(weights)
   outside <- lapply(setdiff(variables, names(data)), get0, envir = home)
   constant <- vapply(outside, function(value) is.atomic(value) && length(value) == 1, NA)
@@ -109,8 +105,8 @@ weights_in <- function(fit, newdata) {
 # values, and the sum of the columns stands where it is the same for both.
 trials_in_response <- function(fit, newdata) {
   data <- as_new_frame(newdata)
-  terms <- fit$blueprint$terms
-  variables <- intersect(all.vars(terms[[2]]), fit$blueprint$row_variables)
+  terms <- blueprint_of(fit)$terms
+  variables <- intersect(all.vars(terms[[2]]), blueprint_of(fit)$row_variables)
   sum_with <- function(unknown) {
     columns <- lapply(seq_along(variables), function(j) {
       column <- data[[variables[j]]] %||% rep(NA, nrow(data))

@@ -57,132 +57,119 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
   check_flag(se.fit, "se.fit")
   check_level(level)
   type <- prediction_type(fit, type, list(times = times, p = p))
-  if (type %in% c("link", "latent") && (interval == "prediction" || !is.null(trials))) {
+  if (type == "link" && (interval == "prediction" || !is.null(trials))) {
     abort("argument", "A prediction interval, or `trials`, needs `type = \"response\"`.")
   }
   if (missing(newdata)) newdata <- NULL
   choice <- term_choice(fit, re.form, allow.new.levels)
-  rows <- if (interval == "prediction") {
-    observation_rows(fit, newdata, offset, trials, weights, choice)
+  targets <- if (interval == "prediction") {
+    observation_targets(fit, newdata, offset, trials, weights, choice)
   } else {
     check_argument(is.null(weights), weights, "weights", "NULL without a prediction interval")
-    prediction_rows(fit, newdata, offset, trials, choice)
+    prediction_targets(fit, newdata, offset, trials, choice)
   }
-  request <- list(times = times, p = p, se.fit = se.fit, interval = interval, level = level)
-  predict_type(type)(fit, rows, c(request, type = type))
+  request <- list(
+    family = fit$family, law = function(needed) linear_law(fit, targets, needed),
+    parameters = component_parameters(fit), levels = fit$rows$response$levels,
+    restore = targets$restore, times = times, p = p, se.fit = se.fit, interval = interval,
+    level = level
+  )
+  own <- family_traits(fit)$types[[type]]
+  if (!is.null(own)) {
+    own(request)
+  } else if (type == "link") {
+    predict_link(fit, targets, request)
+  } else {
+    predict_mean(fit, targets, request)
+  }
 }
 
 # `places` are the arguments that only one type has.
 prediction_type <- function(fit, type, places) {
   traits <- family_traits(fit)
   if (identical(type, c("link", "response"))) type <- "link"
-  type <- choose_one(type, c("link", "response", traits$types), "type")
+  type <- choose_one(type, union(c("link", "response"), names(traits$types)), "type")
   owners <- c(times = "survival", p = "quantile")
   for (name in names(owners)[owners != type]) {
     requirement <- paste0("NULL unless `type` is \"", owners[[name]], "\"")
     check_argument(is.null(places[[name]]), places[[name]], name, requirement)
   }
-  if (traits$ordered) {
-    switch(type, link = "latent", response = "probs", type)
-  } else if (traits$additive && type == "link") {
-    "response"
-  } else {
-    type
-  }
+  if (traits$additive && type == "link") "response" else type
 }
 
-predict_mean <- function(fit, rows, request) {
-  type <- request$type
-  curved <- type == "response" && !family_traits(fit)$additive
-  eta <- linear_law(fit, rows, if (curved) "response" else if (request$se.fit) "sd" else "mean")
-  if (curved) check_tails(fit, eta)
-  found <- if (type == "link") {
-    list(mean = law_mean(eta), sd = if (request$se.fit) sqrt(law_var(eta)))
-  } else {
-    moments <- list(
-      mean = response_mean(fit$family, eta), sd = if (request$se.fit) response_sd(fit$family, eta)
-    )
-    stable_summaries(moments, fit, rows, eta)
+# A type's `request` has the `family`, the `law(needed)` of the rows' linear predictors, the
+# family's `parameters` in each component, the response's `levels`, the targets' `restore`, and the
+# arguments of predict().
+predict_link <- function(fit, targets, request) {
+  if (length(unreported_positions(fit)) > 0) {
+    return(predict_reported(fit, targets, request))
   }
-  count <- rows$trials %||% 1
+  eta <- request$law(if (request$se.fit) "sd" else "mean")
   as_prediction(
-    rows, count * found$mean,
-    if (request$interval != "none") interval_ends(fit, rows, type, request$interval, request$level),
-    if (request$se.fit) count * found$sd
+    targets$restore, law_mean(eta),
+    if (request$interval != "none") law_interval(request$law("quantiles"), request$level),
+    if (request$se.fit) sqrt(law_var(eta))
   )
 }
 
-# The `ends` and the `sd` may be NULL.
-as_prediction <- function(rows, value, ends, sd) {
-  if (!is.null(ends)) value <- cbind(fit = value, lwr = ends[, 1], upr = ends[, 2])
-  value <- rows$restore(value)
-  if (is.null(sd)) value else list(fit = value, se.fit = rows$restore(sd))
+# The linear predictor, less the coefficients that are not reported.
+predict_reported <- function(fit, targets, request) {
+  mean <- law_mean(request$law("mean")) - unreported_mean(fit)
+  if (!request$se.fit && request$interval == "none") {
+    return(targets$restore(mean))
+  }
+  size <- ceiling(1e7 / coefficient_count(fit))
+  found <- in_chunks(nrow(targets$x), size, join = rbind, function(some) {
+    needed <- if (request$interval == "none") "sd" else "quantiles"
+    law <- linear_law(fit, reported_targets(fit, targets, some), needed)
+    cbind(sqrt(law_var(law)), law_interval(law, request$level))
+  })
+  ends <- if (request$interval != "none") found[, 2:3, drop = FALSE]
+  as_prediction(targets$restore, mean, ends, if (request$se.fit) found[, 1])
 }
 
-# For an ordinal fit, of the level's number.
+# The products take the centre from each column, since the intercept that they know is at it.
+reported_targets <- function(fit, targets, some) {
+  x <- cbind(if (design_of(fit)$add_ones) 0 * some, as.matrix(targets$x[some, , drop = FALSE]))
+  x[, unreported_positions(fit)] <- 0
+  new_targets(
+    less_centre(x, -predictor_of(fit)$centre), rep_len(targets$offset, nrow(targets$x))[some],
+    if (!is.null(targets$terms)) terms_at(targets$terms, some)
+  )
+}
+
+predict_mean <- function(fit, targets, request) {
+  curved <- !family_traits(fit)$additive
+  eta <- request$law(if (curved) "response" else if (request$se.fit) "sd" else "mean")
+  if (curved) check_tails(fit, eta)
+  moments <- list(
+    mean = response_mean(fit$family, eta), sd = if (request$se.fit) response_sd(fit$family, eta)
+  )
+  found <- stable_summaries(moments, fit, targets, eta)
+  count <- targets$trials %||% 1
+  ends <- if (request$interval != "none") {
+    response_interval(fit, targets, request$interval, request$level)
+  }
+  as_prediction(targets$restore, count * found$mean, ends, if (request$se.fit) count * found$sd)
+}
+
 fitted_means <- function(fit) {
-  if (family_traits(fit)$ordered) {
-    return(level_moments(class_chances(fit, prediction_rows(fit, NULL)))$mean)
-  }
-  needed <- if (family_traits(fit)$additive) "mean" else "response"
-  eta <- linear_law(fit, prediction_rows(fit, NULL), needed)
-  check_tails(fit, eta)
-  response_mean(fit$family, eta)
-}
-
-# The rows to predict: list(x, offset, trials, terms, training, as_fitted, restore). `restore` turns
-# a result for the complete rows into one for all that were asked about. A new row that is not
-# `known` is incomplete. The training rows are `as_fitted` if they have all of their random `terms`.
-prediction_rows <- function(fit, newdata, offset = NULL, trials = NULL, choice = term_choice(fit),
-                            known = TRUE) {
-  if (is.null(newdata)) {
-    fit <- fit_with_rows(fit, "Prediction without `newdata`")
-    if (!is.null(offset)) {
-      abort("offset", "`offset` is for `newdata`; the training rows have theirs.")
-    }
-    rows <- list(x = fit$x, offset = fit$response$offset %||% 0, complete = rep(TRUE, nrow(fit$x)))
-    rows$restore <- function(values) by_row(fit, values)
-    rows$terms <- training_terms(fit, choice)
-  } else {
-    newdata <- with_exact_labels(newdata, fit$blueprint$formula)
-    random <- replay_terms(fit, newdata, choice)
-    rows <- new_design(fit, newdata, offset, known & random$known)
-    if (!is.null(random$terms)) rows$terms <- terms_at(random$terms, rows$complete)
-    rows$restore <- function(values) {
-      values <- take_rows(values, match(seq_along(rows$complete), which(rows$complete)))
-      if (is.matrix(values)) `rownames<-`(values, rows$names) else setNames(values, rows$names)
-    }
-  }
-  rows$training <- is.null(newdata)
-  rows$as_fitted <- rows$training && all(unlist(choice$effects))
-  rows["trials"] <- list(prediction_trials(fit, trials, rows$complete))
-  check_domain(fit, rows)
-  rows
-}
-
-prediction_trials <- function(fit, trials, complete) {
-  if (is.null(trials)) {
-    return(NULL)
-  }
-  if (!family_traits(fit)$has_trials) {
-    abort("argument", "`trials` is only for a binomial family.")
-  }
-  if (length(trials) == 1) trials <- rep(trials, length(complete))
-  trials <- as_row_values(trials, "trials", length(complete))
-  check_rows(is_count(trials), trials, "argument", "`trials` must be whole numbers")
-  trials[complete]
-}
-
-interval_ends <- function(fit, rows, type, interval, level) {
   traits <- family_traits(fit)
-  eta <- linear_law(fit, rows, if (interval == "credible") "quantiles" else "observation")
+  eta <- linear_law(fit, training_targets(fit), if (traits$additive) "mean" else "response")
+  check_tails(fit, eta)
+  traits$expected(fit$family, eta, component_parameters(fit))
+}
+
+response_interval <- function(fit, targets, interval, level) {
+  traits <- family_traits(fit)
+  eta <- linear_law(fit, targets, if (interval == "credible") "quantiles" else "observation")
   if (interval == "credible") {
     ends <- law_interval(eta, level)
-    if (type == "response") ends[] <- (rows$trials %||% 1) * traits$inverse(ends)
-    if (type == "response" && traits$falls) ends <- ends[, 2:1, drop = FALSE]
+    ends[] <- (targets$trials %||% 1) * traits$inverse(ends)
+    if (traits$falls) ends <- ends[, 2:1, drop = FALSE]
   } else {
-    ends <- observation_interval(fit$family, eta, rows$theta, level)
-    if (traits$has_trials && is.null(rows$trials)) ends <- ends / pmax(rows$theta[, 1], 1)
+    ends <- traits$interval(fit$family, eta, targets$theta, level)
+    if (traits$has_trials && is.null(targets$trials)) ends <- ends / pmax(targets$theta[, 1], 1)
   }
   cbind(lwr = ends[, 1], upr = ends[, 2])
 }

@@ -41,7 +41,7 @@ ranef.ep_glm <- function(object, condVar = TRUE, ...) { # nolint: object_name_li
   check_no_dots(...)
   check_flag(condVar, "condVar")
   fit <- mixed_fit(object, "`ranef()`")
-  terms <- fit$random
+  terms <- random_terms(fit)
   means <- reported_effects(terms, effect_means(fit))
   covariances <- if (condVar) Map(covariances_at_origin, effect_covariances(fit), terms)
   groups <- vapply(terms, `[[`, "", "group")
@@ -59,7 +59,7 @@ ranef.ep_glm <- function(object, condVar = TRUE, ...) { # nolint: object_name_li
 
 mixed_fit <- function(fit, what) {
   fit <- current_fit(fit)
-  if (is.null(fit$random)) {
+  if (is.null(random_terms(fit))) {
     abort("formula", what, " needs a fit with a random term, such as `(1 | g)`.")
   }
   fit
@@ -82,15 +82,6 @@ covariances_at_origin <- function(entries, term) {
   map <- diag(length(term$centre))
   map[1, ] <- map[1, ] - term$centre
   array(kronecker(map, map) %*% entries, c(dim(map), term$count))
-}
-
-# As rstanarm names them, in the order of the effects.
-effect_names <- function(terms) {
-  unlist(lapply(terms, function(term) {
-    paste0(
-      "b[", rep(term$columns, each = term$count), " ", term$group, ":", level_labels(term), "]"
-    )
-  }))
 }
 
 #' @rdname ep_glm-random
@@ -119,4 +110,16 @@ as.data.frame.ep_ranef <- function(x, row.names = NULL, optional = FALSE, ...) {
 print.ep_ranef <- function(x, ...) {
   print(unclass(x), ...)
   invisible(x)
+}
+
+draws_with_effects <- function(fit, ndraws, positions) {
+  all <- seq_along(fit$sd)
+  check_memory(
+    3 * ndraws * (length(all) + count_effects(random_terms(fit))),
+    paste(big(ndraws), "draws of each random effect"), "Take fewer"
+  )
+  draws <- named_draws(fit, ndraws, all, random = TRUE)
+  effects <- t(reported_effects(random_terms(fit), draws$effects))
+  colnames(effects) <- parameters_in(fit, "effect")$name
+  new_draws(cbind(draws$values[, positions, drop = FALSE], effects), draws$component)
 }

@@ -4,16 +4,24 @@
 # is maximised over the sds and the correlations. The family's parameter stays at its posterior
 # median, as in a fit with no random terms, or a useless term would gain by the difference.
 
+# As conditional_likelihood() gives it, or NULL for a fit with no random terms.
+marginal_likelihood <- function(fit) {
+  if (!is.null(random_terms(fit))) {
+    list(
+      value = function() marginal_log_likelihood(fit),
+      count = effective_fixed(fit) + length(positions_of(fit, covariance_roles))
+    )
+  }
+}
+
 marginal_log_likelihood <- function(fit) {
-  fixed <- c(design_times(fit$x, as.matrix(fit$coefficients), fit_machine(fit)))
-  response <- replace(fit$response, "offset", list(fixed + fit$response$offset %||% 0))
-  design <- list(
-    x = matrix(0, nrow(fit$x), 0), intercept = 0L, blueprint = list(kind = "matrix"),
-    random = fit$random
-  )
+  fixed <- c(design_times(design_of(fit)$x, as.matrix(fit$coefficients), fit_machine(fit)))
+  response <- revise(fit$rows$response, offset = fixed + fit$rows$response$offset %||% 0)
+  design <- new_design(matrix(0, row_count(fit), 0), intercept = 0L)
   control <- ep_control(1e-3, threads = fit$control$threads, progress = FALSE, hyper = "maximise")
-  model <- model_in_memory(design, response, fit$family, list(), control)
-  result <- run_model(c(model, list(method = "likelihood", held = fit$held)), control)
+  source <- memory_source(design, response, fit$family, control, alone = FALSE)
+  model <- state_model(source, list(), same_random_terms(fit, NULL))
+  result <- run_task(new_task(model, control, is_held(fit), "likelihood"))
   if (!is_settled(result)) {
     warn(
       "convergence", "The search for the maximum of the marginal likelihood did not converge, so ",
@@ -21,31 +29,4 @@ marginal_log_likelihood <- function(fit) {
     )
   }
   result$evidence
-}
-
-# The one node of that search: see nodes_by().
-likelihood_nodes <- function(session, model, unknowns, control) {
-  search <- new_search(normal_engine(session), unknowns, control)
-  peak <- climb(search$evaluate, unknowns, control$tol)
-  if (!is.null(search$missed) && peak$point$outcome$converged) {
-    peak <- correct_search(search, peak, unknowns, control$tol)$peak
-  }
-  node <- search$visit(peak$point$theta)
-  if (!is.null(search$missed)) check_one_direction(model$design$random, search$missed()$log_factor)
-  values <- values_at(unknowns, node$theta)
-  new_nodes(list(node), 1, node$height, values, search$trace(), peak$found)
-}
-
-# The `correction` for what EP misses follows one direction in each level of the largest factor. If
-# it is large, so may be what is missed in the others.
-check_one_direction <- function(terms, correction) {
-  groups <- vapply(terms, `[[`, "", "group")
-  largest <- groups[which.max(term_counts(terms))]
-  if (sum(term_widths(terms)[groups == largest]) > 1 && correction > 2) {
-    warn(
-      "approximation", "The levels of ", list_names(largest), " have large random slopes and ",
-      "little data each, so `logLik()` may be too low by as much as ", round(correction), ", and ",
-      "`AIC()` and `BIC()` too high by twice that."
-    )
-  }
 }

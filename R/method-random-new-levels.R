@@ -7,8 +7,8 @@
 
 # `found` is list(mean, sd) for the law `eta` of these rows, whose `sd` may be NULL. Where one is
 # not stable, it gives way to the median, or to half the width of the central 68% interval.
-stable_summaries <- function(found, fit, rows, eta) {
-  fresh <- which(Reduce(`|`, lapply(rows$terms, function(term) (term$fresh %||% 0) > 0), FALSE))
+stable_summaries <- function(found, fit, targets, eta) {
+  fresh <- which(Reduce(`|`, lapply(targets$terms, function(term) (term$fresh %||% 0) > 0), FALSE))
   if (!family_traits(fit)$steep || length(fresh) == 0 || length(eta$weight) == 1) {
     return(found)
   }
@@ -18,7 +18,7 @@ stable_summaries <- function(found, fit, rows, eta) {
   no_sd <- !is.null(found$sd) & (no_mean | tail_share(eta, 2) > 0.3)
   found$mean[fresh[no_mean]] <- quantiles[no_mean, 1]
   if (any(no_sd)) found$sd[fresh[no_sd]] <- (quantiles[no_sd, 3] - quantiles[no_sd, 2]) / 2
-  named <- function(chosen) list_rows(which(rows$complete)[fresh[chosen]], rows$names)
+  named <- function(chosen) list_rows(which(targets$complete)[fresh[chosen]], targets$names)
   if (any(no_mean | no_sd)) {
     inform(
       "new_levels", "Under a log link, the mean response of a new level has a very long right ",

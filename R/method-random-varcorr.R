@@ -13,11 +13,11 @@ VarCorr.ep_glm <- function(x, sigma = 1, ...) {
     pairs <- lower_pairs(k)
     correlation[rbind(pairs, pairs[, 2:1])] <- fit$hyper[names[-seq_len(k)]]
     structure(correlation * tcrossprod(sd), stddev = sd, correlation = correlation)
-  }, fit$random, covariance_names(fit$random))
+  }, random_terms(fit), covariance_names(random_terms(fit)))
   traits <- family_traits(fit)
   scaled <- !is.null(traits$weigh %||% traits$sigma) && length(fit$family$parameter) == 1
   structure(
-    setNames(matrices, vapply(fit$random, `[[`, "", "name")),
+    setNames(matrices, vapply(random_terms(fit), `[[`, "", "name")),
     sc = if (scaled) sigma.ep_glm(fit) else 1, useSc = scaled,
     class = c("ep_varcorr", "VarCorr.merMod")
   )
@@ -47,7 +47,7 @@ as.data.frame.ep_varcorr <- function(x, row.names = NULL, optional = FALSE, ...,
 # The `grp`, `var1` and `var2` of each sd and correlation, with its row of hyper_table().
 random_parameters <- function(fit, level) {
   table <- hyper_table(fit, level)
-  names <- c(unlist(covariance_names(fit$random)), intersect("sigma", rownames(table)))
+  names <- c(hyper_names(fit, covariance_roles), intersect("sigma", rownames(table)))
   labels <- as.data.frame(VarCorr(fit))[seq_along(names), 1:3]
   `rownames<-`(cbind(labels, table[names, , drop = FALSE]), names)
 }
@@ -56,7 +56,7 @@ random_parameters <- function(fit, level) {
 random_covariances <- function(fit, level) {
   rows <- random_parameters(fit, level)
   draws <- from_seed(1, ep_draws(fit, 2e4, integer(), learned = TRUE))
-  draws <- draws[, learned_labels(fit)[match(rownames(rows), names(fit$hyper))], drop = FALSE]
+  draws <- draws[, match(rownames(rows), names(fit$hyper)), drop = FALSE]
   sds <- draws
   is_sd <- is.na(rows$var2)
   draws[, is_sd] <- sds[, is_sd]^2
@@ -97,4 +97,12 @@ print.ep_varcorr <- function(x, digits = 3, ..., comp = "Std.Dev.") {
   dimnames(table) <- list(character(nrow(table)), headings[seq_len(ncol(table))])
   print(table, quote = FALSE)
   invisible(x)
+}
+
+# The section of print() for a fit's random terms, if it has any.
+print_covariances <- function(fit, digits) {
+  if (!is.null(random_terms(fit))) {
+    cat("\nRandom effects", if (!is_plugged_in(fit)) ", posterior medians", ":\n", sep = "")
+    print(VarCorr(fit), digits = digits)
+  }
 }

@@ -5,7 +5,7 @@
 fitted.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(object, "`fitted()`", " Use `predict()` on each shard.")
-  if (family_traits(fit)$ordered) predict(fit, type = "probs") else by_row(fit, fitted_means(fit))
+  predict(fit, type = "response")
 }
 
 #' @rdname ep_glm-methods
@@ -28,7 +28,7 @@ residuals_about <- function(fit, type, mean) {
   traits <- family_traits(fit)
   if (type != "response" && !is.null(traits$pearson)) {
     eta <- mean_predictors(fit)
-    pearson <- traits$pearson(fit$response, eta, row_theta(fit))
+    pearson <- traits$pearson(fit$rows$response, eta, row_theta(fit))
     squared <- if (type == "pearson") weighted_losses(fit, pearson^2) else row_deviances(fit, eta)
     return(by_row(fit, sign(pearson) * sqrt(squared)))
   }
@@ -68,28 +68,28 @@ working_family <- function(fit, what) {
 }
 
 prior_weights <- function(fit) {
-  row_weights(fit) * (fit$response$trials %||% fit$response$precision %||% 1)
+  row_weights(fit) * (fit$rows$response$trials %||% fit$rows$response$precision %||% 1)
 }
 
-observed_means <- function(fit) fit$response$y / pmax(fit$response$trials %||% 1, 1)
+observed_means <- function(fit) fit$rows$response$y / pmax(fit$rows$response$trials %||% 1, 1)
 
 # As in glm(), residuals and deviances leave out a dispersion.
 undispersed_theta <- function(fit) if (is.null(family_traits(fit)$weigh)) row_theta(fit) else 1
 
 row_deviances <- function(fit, eta) {
   traits <- family_traits(fit)
-  fit$response <- traits$scored(fit$response)
+  fit <- scored_fit(fit)
   theta <- undispersed_theta(fit)
-  at <- function(eta) log_likelihoods(traits, fit$response, eta, theta)
+  at <- function(eta) log_likelihoods(traits, fit$rows$response, eta, theta)
   best <- if (is.null(traits$saturated)) {
     at(traits$forward(traits$likeliest(observed_means(fit), theta)))
   } else {
-    traits$saturated(fit$response, theta)
+    traits$saturated(fit$rows$response, theta)
   }
   weighted_losses(fit, 2 * pmax(best - at(eta), 0))
 }
 
 weighted_losses <- function(fit, losses) {
-  weights <- row_weights(fit) * (fit$response$precision %||% 1)
+  weights <- row_weights(fit) * (fit$rows$response$precision %||% 1)
   ifelse(weights == 0, 0, weights * losses)
 }

@@ -41,8 +41,8 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
       ),
       level = level, call = fit$call,
       facts = fit_facts(fit), notes = fit_notes(fit), intercept = reported_intercept_position(fit),
-      cutpoints = fit$cutpoints,
-      hyper = hyper_table(fit, level), random = unlist(covariance_names(fit$random)),
+      cutpoints = hyper_names(fit, "cutpoint"),
+      hyper = hyper_table(fit, level), random = hyper_names(fit, covariance_roles),
       uncorrected = uncorrected_names(fit), sets = named_sets(fit)
     ),
     class = "summary.ep_glm"
@@ -83,22 +83,17 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
     print(vapply(means[shown], format, "", digits = digits), quote = FALSE, right = TRUE)
   }
   print_hidden(length(sd) - length(shown))
-  if (!is.null(fit$cutpoints)) {
-    cat("\nCutpoints:\n")
-    print(fit$hyper[fit$cutpoints], digits = digits)
-  }
-  if (!is.null(fit$random)) {
-    cat("\nRandom effects", if (!is_plugged_in(fit)) ", posterior medians", ":\n", sep = "")
-    print(VarCorr(fit), digits = digits)
-  }
+  print_medians("Cutpoints", fit$hyper[positions_of(fit, "cutpoint")], digits)
+  print_covariances(fit, digits)
   print_notes(fit_notes(fit))
   invisible(x)
 }
 
-reported_intercept_position <- function(fit) if (is.null(fit$cutpoints)) fit$intercept else 0L
-
-uncorrected_names <- function(fit) {
-  names(fit$coefficients)[setdiff(uncorrected_coefficients(fit), hidden_intercept(fit))]
+print_medians <- function(title, values, digits) {
+  if (length(values) > 0) {
+    cat("\n", title, ":\n", sep = "")
+    print(values, digits = digits)
+  }
 }
 
 # All positions if they are few; otherwise `first`, then those furthest from zero in sds.
@@ -178,98 +173,4 @@ print_learned <- function(hyper, digits, most) {
 
 print_notes <- function(notes) {
   if (length(notes) > 0) cat("", strwrap(notes, getOption("width")), sep = "\n")
-}
-
-fit_facts <- function(fit) {
-  traits <- family_traits(fit)
-  family <- fit$family
-  learned <- learns_parameter(fit) && !traits$ordered
-  if (learned) family$parameter <- fit$hyper[[traits$parameter]]
-  apart <- c(parameter_names(fit), unlist(covariance_names(fit$random)))
-  scales <- fit$hyper[!names(fit$hyper) %in% apart]
-  text <- fit$prior$text
-  c(
-    Family = paste0(describe_family(family, learned), describe_event(fit)),
-    Rows = describe_rows(fit),
-    Groups = describe_groups(fit$random),
-    "Slope prior" = if ("slopes" %in% names(text)) text[["slopes"]],
-    "Intercept prior" = if ("intercept" %in% names(text)) text[["intercept"]],
-    "Random prior" = if ("random effects" %in% names(text)) text[["random effects"]],
-    Learned = if (length(scales) > 0) list_some(paste(names(scales), "=", signif(scales, 3)), 8),
-    EP = paste0(
-      if (fit$converged) "converged in " else "NOT CONVERGED after ", count_of(fit$sweeps, "sweep"),
-      " (", fit$algorithm, if (fit$control$moments == "closed_form") ", closed forms",
-      c(sites = ", coefficient sites", layers = ", layers")[fit$method], ")"
-    ),
-    "Log evidence" = if (!traits$quasi) {
-      sub(".", getOption("OutDec"), sprintf("%.2f", fit$evidence), fixed = TRUE)
-    }
-  )
-}
-
-describe_event <- function(fit) {
-  levels <- fit$response$levels
-  if (family_traits(fit)$ordered) {
-    ends <- encodeString(levels[c(1, length(levels))], quote = "\"")
-    paste0("; ", length(levels), " levels, from ", ends[1], " to ", ends[2])
-  } else if (!is.null(fit$response$until)) {
-    paste0("; ", count_of(sum(fit$response$until != fit$response$y), "row"), " censored")
-  } else if (!is.null(levels)) {
-    paste("; the event is", list_names(levels[2]))
-  } else if (family_traits(fit)$has_trials) {
-    if (is.null(fit$response$trials)) "; the event is 1 (TRUE)" else "; the event is a success"
-  }
-}
-
-describe_groups <- function(terms) {
-  each <- vapply(terms, function(term) paste0(term$group, " (", big(term$count), " levels)"), "")
-  if (length(each) > 0) toString(unique(each))
-}
-
-describe_rows <- function(fit) {
-  missing <- fit$shards$missing %||% length(fit$na.action)
-  weightless <- (fit$shards$rows %||% nrow(fit$x)) - fit$n
-  paste0(
-    big(fit$n), " used",
-    if (!is.null(fit$shards)) paste(" from", count_of(fit$shards$count, "shard")),
-    if (is_weighted(fit)) paste(", weighted to count as", format_copies(fit$copies)),
-    if (missing > 0) paste0(", ", big(missing), " dropped for missing values"),
-    if (weightless > 0) paste0(", ", big(weightless), " with no weight"),
-    "; ", count_of(length(reported_positions(fit)), "coefficient")
-  )
-}
-
-fit_notes <- function(fit) {
-  hyper <- fit$hyper
-  zero <- setdiff(names(hyper)[hyper == 0], fit$cutpoints)
-  traits <- family_traits(fit)
-  exact <- !is.null(traits$weigh) && learns_parameter(fit) && is.null(fit$shards) &&
-    sum(leverages(fit)) > 0.99 * fit$n
-  uncorrected <- uncorrected_names(fit)
-  c(
-    fit$prior$notes,
-    weights_note(fit),
-    traits$note,
-    if (traits$quasi) "The dispersion is Pearson's estimate, and is plugged in as `glm()` does.",
-    if (isTRUE(fit$held)) "Sites that would be negative were held at zero: the sds are too small.",
-    if (length(zero) > 0) paste0(list_some(zero), " ran to zero: the data show no signal there."),
-    if (any(hyper == Inf)) "The counts show no overdispersion: the fit is the Poisson limit.",
-    if (exact) "The learned noise ran towards zero: the predictors can reproduce the response.",
-    if (length(fit$bounded) > 0) {
-      paste(
-        list_some(fit$bounded), "stopped at the end of its range, with the evidence still rising."
-      )
-    },
-    if (is_plugged_in(fit)) "Learned values are plugged in: intervals leave out their uncertainty.",
-    if (length(uncorrected) > 0) {
-      paste0(
-        "Skewed, and too costly to correct in full (~): ", list_names(uncorrected),
-        ". Such an sd is too small, and its interval is approximate."
-      )
-    }
-  )
-}
-
-is_plugged_in <- function(fit) {
-  !all(names(fit$hyper) %in% c(names(fit$learned), if (family_traits(fit)$quasi) "dispersion"))
 }

@@ -46,7 +46,7 @@ update.ep_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
 
 updated_formula <- function(fit, change) {
   old <- plain_formula(fit)
-  if (is.null(fit$blueprint$bundle)) {
+  if (is.null(blueprint_of(fit)$bundle)) {
     return(update.formula(old, change))
   }
   # update.formula() would expand the dot.
@@ -59,17 +59,18 @@ updated_formula <- function(fit, change) {
 
 # A fit saved without an origin still shows whether its formula was written inside a function.
 origin_of <- function(fit) {
-  terms <- fit$blueprint$terms
+  terms <- blueprint_of(fit)$terms
   if (!is.null(fit$origin) || is.null(terms) || length(local_frames(environment(terms))) == 0) {
     return(fit$origin)
   }
-  list(local = c(names(environment(terms)), if (is.null(fit$call$data)) names(fit$blueprint$data)))
+  variables <- if (is.null(fit$call$data)) names(blueprint_of(fit)$data)
+  list(local = c(names(environment(terms)), variables))
 }
 
 kept_values <- function(fit) {
-  home <- environment(fit$blueprint$terms)
+  home <- environment(blueprint_of(fit)$terms)
   constants <- if (length(local_frames(home)) > 0) as.list(home, all.names = TRUE)
-  c(fit$blueprint$data, constants, fit$origin$spare)
+  c(blueprint_of(fit)$data, constants, fit$origin$spare)
 }
 
 # The values that must stand in for arguments whose function has returned.
@@ -104,29 +105,29 @@ is_original <- function(here, name, fit) {
   if (is.null(here)) {
     FALSE
   } else if (name == "X" && is.null(kept)) {
-    identical(tryCatch(as_design_matrix(here, "X"), error = function(error) NULL), fit$x)
+    identical(tryCatch(as_design_matrix(here, "X"), error = function(error) NULL), design_of(fit)$x)
   } else if (name != "data") {
     identical(here, kept)
-  } else if (inherits(here, "ep_shards")) {
-    identical(shards_outline(here), kept$shards)
+  } else if (!is.null(kept$outline)) {
+    identical(rows_kind_for(here)$outline(here), kept$outline)
   } else {
     columns <- kept_columns(fit)
     if (is.environment(here)) here <- as.list(here)
-    here <- with_exact_labels(here, fit$blueprint$formula)
+    here <- with_exact_labels(here, blueprint_of(fit)$formula)
     length(columns) > 0 && is_tabular(here) &&
       identical(.subset(as_plain_frame(here), names(columns)), columns)
   }
 }
 
 kept_columns <- function(fit) {
-  values <- c(fit$blueprint$data, fit$origin$spare)
+  values <- c(blueprint_of(fit)$data, fit$origin$spare)
   values[intersect(fit$origin$arguments$data$value$columns, names(values))]
 }
 
 original_rows <- function(name, fit, call) {
   kept <- fit$origin$arguments[[name]]$value
   if (name != "data") {
-    return(if (name == "X") kept %||% fit$x else kept)
+    return(if (name == "X") kept %||% design_of(fit)$x else kept)
   }
   if (isTRUE(kept$absent)) {
     return(NULL)
@@ -134,7 +135,7 @@ original_rows <- function(name, fit, call) {
   columns <- kept_columns(fit)
   named <- names_in(call, c("formula", formula_arguments))
   lacking <- setdiff(intersect(kept$columns, named), names(columns))
-  if (!is.null(kept$shards) || !is.null(fit$blueprint$bundle) || length(lacking) > 0) {
+  if (!is.null(kept$outline) || !is.null(blueprint_of(fit)$bundle) || length(lacking) > 0) {
     refuse_left_behind(if (length(lacking) > 0) list_names(lacking) else "its data", "`data`")
   }
   structure(columns, class = if (!is.null(kept$rows)) "data.frame", row.names = kept$rows)
@@ -175,7 +176,7 @@ restored_variables <- function(fit, call, changed, rewritten, caller) {
   if (any(gone)) check_new_names(setdiff(named, old), origin, variables, call, caller)
   if (rewritten || any(gone)) {
     for (name in intersect(setdiff(named, names(variables)), old)) {
-      home <- homes[[name]] %||% topenv(environment(fit$blueprint$terms), NULL)
+      home <- homes[[name]] %||% topenv(environment(blueprint_of(fit)$terms), NULL)
       if (!identical(get0(name, home), get0(name, caller))) variables[[name]] <- get0(name, home)
     }
   }

@@ -22,14 +22,14 @@ pp_check.ep_glm <- function(object, plotfun = NULL, ndraws = nreps, ..., nreps =
                             seed = NULL) {
   fit <- fit_with_rows(object, "`pp_check()`")
   used <- checked_rows(fit)
-  y <- fit$response$y[used]
-  if (any(fit$response$until != fit$response$y)) {
+  y <- fit$rows$response$y[used]
+  if (any(fit$rows$response$until != fit$rows$response$y)) {
     abort(
       "family", "`pp_check()` would compare censored times with whole ones. Give ",
       "`posterior_predict()` to `bayesplot::ppc_km_overlay()`."
     )
   }
-  few <- all(y %in% 0:1) || family_traits(fit)$ordered
+  few <- all(y %in% 0:1) || !is.null(fit$rows$response$levels)
   plotfun <- plotfun %||% if (few) "bars" else "dens_overlay"
   if (!is.function(plotfun)) {
     name <- choose_one(
@@ -37,9 +37,10 @@ pp_check.ep_glm <- function(object, plotfun = NULL, ndraws = nreps, ..., nreps =
     )
     plotfun <- getExportedValue("bayesplot", name)
   }
-  draws <- from_seed(seed, response_draws(fit, observation_rows(fit, NULL), ndraws %||% 50, used))
+  targets <- observation_targets(fit, NULL)
+  draws <- from_seed(seed, response_draws(fit, targets, ndraws %||% 50, used))
   arguments <- list(...)
-  by_row <- names(arguments) %in% c("group", "x") & lengths(arguments) == nrow(fit$x)
+  by_row <- names(arguments) %in% c("group", "x") & lengths(arguments) == row_count(fit)
   arguments[by_row] <- lapply(arguments[by_row], `[`, used)
   plot <- do.call(function(...) plotfun(y, draws, ...), arguments, quote = TRUE)
   overlays <- c(

@@ -25,7 +25,7 @@ model_parameters.ep_glm <- function(model, ci = 0.95, effects = "all", standardi
   table <- as.data.frame(table)[!names(table) %in% c("z", "df_error", "p")]
   direction <- by_parameter(fit, pd = direction_chances(fit))
   table$pd <- direction$pd[match(table$Parameter, direction$Parameter)]
-  if (!is.null(fit$random) && effects != "fixed") {
+  if (length(positions_of(fit, "sd")) > 0 && effects != "fixed") {
     table <- with_random_parameters(table, fit, ci)
     if (effects == "random") table <- table[table$Effects == "random", ]
   }
@@ -160,15 +160,12 @@ describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects
                                       parameters = NULL, ndraws = 4000, ...) {
   fit <- current_fit(posterior)
   effects <- choose_one(effects, c("fixed", "all", "full"), "effects")
-  random <- effects == "full" && !is.null(fit$random)
+  roles <- c("coefficient", if (effects == "full") "effect", if (effects != "fixed") hyper_roles)
+  table <- parameters_in(fit, roles)
   draws <- if (is.null(parameters)) {
-    ep_draws(fit, ndraws, random = random, learned = effects != "fixed")
+    ep_draws(fit, ndraws, random = "effect" %in% table$role, learned = effects != "fixed")
   } else {
-    among <- c(
-      names(coef(fit)), if (random) effect_names(fit$random),
-      if (effects != "fixed") learned_labels(fit)
-    )
-    as.matrix(fit, ndraws = ndraws, pars = chosen_names(among, NULL, parameters))
+    as.matrix(fit, ndraws = ndraws, pars = chosen_names(table$name, NULL, parameters))
   }
   if (identical(rope_range, "default")) rope_range <- default_rope(fit)
   bayestestR::describe_posterior(as.data.frame(draws), rope_range = rope_range, ...)
@@ -182,11 +179,11 @@ default_rope <- function(fit) {
   }
   fit <- fit_with_rows(fit, "The default `rope_range`", " Give one.")
   if (!traits$additive) {
-    summary <- summarise_rows(fit$x, fit$response, fit$family, fit_machine(fit))
+    summary <- summarise_rows(design_of(fit)$x, fit$rows$response, fit$family, fit_machine(fit))
     return(c(-0.1, 0.1) * traits$unit(summary)$sd)
   }
   copies <- row_copies(fit)
-  apart <- fit$response$y - weighted.mean(fit$response$y, copies)
+  apart <- fit$rows$response$y - weighted.mean(fit$rows$response$y, copies)
   c(-0.1, 0.1) * sqrt(sum(copies * apart^2) / (sum(copies) - 1))
 }
 

@@ -42,7 +42,7 @@ tidy.ep_glm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = F
   check_argument(is.character(effects) && length(effects) > 0, effects, "effects", "text")
   effects <- unique(vapply(effects, choose_one, "", names(tidy_parts), "effects"))
   scale <- random_scale(scales, effects)
-  if (is.null(fit$random) && "fixed" %in% effects) effects <- "fixed"
+  if (length(positions_of(fit, "sd")) == 0 && "fixed" %in% effects) effects <- "fixed"
   if (!identical(effects, "fixed")) mixed_fit(fit, "Tidying random effects")
   out <- do.call(rbind, lapply(effects, function(effect) {
     part <- tidy_parts[[effect]](fit, conf.level, scale)
@@ -78,10 +78,8 @@ random_scale <- function(scales, effects) {
 # those of broom.mixed.
 tidy_parts <- list(
   fixed = function(fit, level, scale) {
-    table <- coefficient_table(fit, level)
-    if (!is.null(fit$cutpoints)) {
-      table <- rbind(table, hyper_table(fit, level)[fit$cutpoints, , drop = FALSE])
-    }
+    cutpoints <- hyper_table(fit, level)[positions_of(fit, "cutpoint"), , drop = FALSE]
+    table <- rbind(coefficient_table(fit, level), cutpoints)
     list(group = NA_character_, level = NA_character_, term = rownames(table), table = table)
   },
   ran_pars = function(fit, level, scale) {
@@ -108,12 +106,11 @@ tidy_parts <- list(
 glance.ep_glm <- function(x, ...) {
   warn_of_dots(...)
   fit <- current_fit(x)
-  has_rows <- is.null(fit$shards)
-  likelihood <- if (has_rows) logLik(fit)
-  of_likelihood <- function(measure) if (has_rows) measure(likelihood) else NA_real_
+  likelihood <- if (has_rows(fit)) logLik(fit)
+  of_likelihood <- function(measure) if (has_rows(fit)) measure(likelihood) else NA_real_
   as_tidy(data.frame(
-    nobs = fit$n, log_evidence = fit$evidence,
-    elpd_loo = if (has_rows) sum(loo_rows(fit)$elpd) else NA_real_,
+    nobs = fit$rows$n, log_evidence = fit$evidence,
+    elpd_loo = if (has_rows(fit)) sum(loo_rows(fit)$elpd) else NA_real_,
     converged = fit$converged, sweeps = fit$sweeps,
     lapply(list(logLik = as.double, AIC = AIC, BIC = BIC), of_likelihood)
   ))
@@ -142,7 +139,7 @@ augment.ep_glm <- function(x, data = NULL, newdata = NULL, type.predict = c("lin
     added$.resid <- unname(residuals(fit, type.residuals))
     added$.elpd_loo <- ep_loo(fit)$elpd
     data <- data %||% fit$model %||% data.frame(row.names = seq_len(nrow(added)))
-    if (!is.null(omitted) && nrow(data) == nrow(fit$x)) added <- added[-omitted, ]
+    if (!is.null(omitted) && nrow(data) == row_count(fit)) added <- added[-omitted, ]
   }
   out <- as.data.frame(newdata %||% data)
   if (nrow(out) != nrow(added)) {

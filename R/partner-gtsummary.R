@@ -6,12 +6,9 @@
 
 #' @exportS3Method broom.helpers::model_get_coefficients_type
 model_get_coefficients_type.ep_glm <- function(model) {
-  traits <- family_traits(current_fit(model))
-  switch(traits$link,
-    logit = if (traits$discrete) "logistic" else "generic",
-    cloglog = if (traits$ordered) "generic" else "prop_hazard",
-    log = if (traits$proportion) "relative_risk" else if (traits$discrete) "poisson" else "generic",
-    "generic"
+  switch(ratio_name(family_traits(current_fit(model))) %||% "none",
+    "odds ratio" = "logistic", "hazard ratio" = "prop_hazard", "risk ratio" = "relative_risk",
+    "rate ratio" = "poisson", none = "generic"
   )
 }
 

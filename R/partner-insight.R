@@ -8,12 +8,12 @@
 get_data.ep_glm <- function(x, effects = "all", ...) {
   fit <- fit_with_rows(fit_with_formula(x, "`get_data()`"), "`get_data()`")
   effects <- choose_one(effects, c("all", "fixed", "random"), "effects")
-  data <- training_data(fit)
-  groups <- unlist(lapply(fit$blueprint$bars, function(bar) all.vars(bar[[3]])))
+  data <- training_data(blueprint_of(fit))
+  groups <- unlist(lapply(random_bars(fit), function(bar) all.vars(bar[[3]])))
   if (effects == "random") {
     return(data[intersect(groups, names(data))])
   }
-  if (effects == "fixed") data[setdiff(groups, all.vars(fit$blueprint$terms))] <- NULL
+  if (effects == "fixed") data[setdiff(groups, all.vars(blueprint_of(fit)$terms))] <- NULL
   name <- find_weights.ep_glm(fit)
   if (!is.null(name)) data[[name]] <- model.weights(fit$model)
   data
@@ -30,12 +30,12 @@ find_weights.ep_glm <- function(x, ...) {
 #' @exportS3Method insight::find_formula
 find_formula.ep_glm <- function(x, ...) {
   fit <- current_fit(x)
-  if (fit$blueprint$kind != "formula") {
+  if (blueprint_of(fit)$kind != "formula") {
     return(NULL)
   }
   whole <- formula(fit)
-  parts <- list(conditional = split_formula(whole)$fixed)
-  bars <- if (length(fit$blueprint$bars) > 0) expand_bars(fit$blueprint$bars)
+  parts <- list(conditional = parse_formula(whole)$fixed)
+  bars <- expand_bars(random_bars(fit))
   random <- lapply(bars, function(bar) as.formula(call("~", bar), environment(whole)))
   if (length(random) > 0) parts$random <- if (length(random) == 1) random[[1]] else random
   structure(parts, class = c("insight_formula", "list"))
@@ -62,7 +62,7 @@ get_predicted.ep_glm <- function(x, data = newdata, predict = "expectation", ci 
   kinds <- c("expectation", "response", "link", "prediction")
   kind <- choose_one(type %||% predict, kinds, "predict")
   check_flag(include_random, "include_random")
-  if (kind != "link") refuse_ordinal(x, "An expected response", "Use `predict(type = \"probs\")`.")
+  if (kind != "link") check_has_mean(x, "An expected response", "Use `predict(type = \"probs\")`.")
   at <- function(...) {
     scale <- if (kind == "link") "link" else "response"
     stats::predict(x, newdata = data, type = scale, re.form = re.form, ...)

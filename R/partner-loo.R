@@ -48,14 +48,14 @@ loo.ep_glm <- function(x, ..., whole_rows = FALSE, cores = 1, k_threshold = NULL
 # loo_compare() warns unless all have the same mark of their response. rstanarm's is a hash of the
 # response as it stores it, and says nothing of weights.
 rstanarm_hash <- function(fit) {
-  response <- fit$response
+  response <- fit$rows$response
   plain <- is.null(response$weights) && is.null(response$until)
   if (!plain || !requireNamespace("digest", quietly = TRUE)) {
     return(NULL)
   }
   y <- if (is.null(response$trials)) response$y else c(response$y, response$trials - response$y)
-  if (length(response$levels) > 0 && !family_traits(fit)$ordered) y <- y + 1
-  type <- fit$response_type %||% typeof(fit$model[[1]])
+  if (length(response$levels) > 0) y <- as.integer(family_traits(fit)$as_factor(y, response$levels))
+  type <- fit$rows$type
   digest::sha1(as.vector(y, if (type %in% c("integer", "logical")) type else "double"))
 }
 

@@ -14,6 +14,7 @@ get_coef.ep_glm <- function(model, ...) coef(model)
 
 #' @exportS3Method marginaleffects::set_coef
 set_coef.ep_glm <- function(model, coefs, ...) {
+  model <- current_fit(model)
   model$coefficients[reported_positions(model)] <- coefs
   model
 }
@@ -36,23 +37,23 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
   fit <- fit_with_formula(model, "marginaleffects")
   type <- choose_one(type %||% "response", c("response", "link"), "type")
   if (type != "link") {
-    refuse_ordinal(
+    check_has_mean(
       fit, "marginaleffects' scale of the response",
       "Use `type = \"link\"`, or summarise `rstantools::posterior_epred()`."
     )
   }
-  newdata <- as.data.frame(newdata %||% training_data(fit))
-  rows <- prediction_rows(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
-  eta <- c(design_times(rows$x, as.matrix(fit$coefficients), fit_machine(fit))) + rows$offset
-  if (!is.null(rows$terms)) eta <- eta + c(spread_effects(rows$terms, as.matrix(effect_means(fit))))
-  estimate <- rows$restore(
-    if (type == "link") eta - hidden_mean(fit) else family_traits(fit)$inverse(eta)
+  newdata <- as.data.frame(newdata %||% training_data(blueprint_of(fit)))
+  targets <- prediction_targets(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
+  eta <- c(design_times(targets$x, as.matrix(fit$coefficients), fit_machine(fit))) + targets$offset
+  eta <- eta + c(spread_effects(targets$terms, as.matrix(effect_means(fit))))
+  estimate <- targets$restore(
+    if (type == "link") eta - unreported_mean(fit) else family_traits(fit)$inverse(eta)
   )
   out <- data.frame(
     rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)), estimate = unname(estimate)
   )
   if (type == "response" && !family_traits(fit)$additive && wants_intervals(model, mfx)) {
-    ends <- rows$restore(interval_ends(fit, rows, type, "credible", mfx@conf_level))
+    ends <- targets$restore(response_interval(fit, targets, "credible", mfx@conf_level))
     out[c("conf.low", "conf.high")] <- as.data.frame(unname(ends))
   }
   out

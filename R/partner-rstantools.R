@@ -43,26 +43,17 @@ posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, 
   check_no_dots(...)
   check_flag(transform, "transform")
   fit <- current_fit(object)
-  rows <- prediction_rows(fit, newdata, offset, NULL, term_choice(fit, re.form, allow.new.levels))
-  draws <- from_seed(seed, linear_draws(fit, rows, ndraws %||% 4000))
+  choice <- term_choice(fit, re.form, allow.new.levels)
+  targets <- prediction_targets(fit, newdata, offset, NULL, choice)
+  draws <- from_seed(seed, linear_draws(fit, targets, ndraws %||% 4000))
   traits <- family_traits(fit)
-  if (transform && traits$ordered) {
-    return(class_draws(fit, rows, draws))
+  if (transform && !is.null(traits$draws_of_mean)) {
+    levels <- fit$rows$response$levels
+    return(traits$draws_of_mean(draws, targets$restore, component_parameters(fit), levels))
   }
-  eta <- draws$values - draws$hidden
+  eta <- draws$values - draws$unreported
   if (transform) eta[] <- traits$inverse(eta)
-  t(rows$restore(t(eta)))
-}
-
-# An array of draws, rows and levels.
-class_draws <- function(fit, rows, draws) {
-  theta <- do.call(c, lapply(component_parameters(fit), `%||%`, 1))[draws$component]
-  chances <- family_traits(fit)$chances(draws$values, rep_len(theta, length(draws$values)))
-  each <- lapply(asplit(chances, 2), function(chance) {
-    t(rows$restore(t(matrix(chance, length(theta)))))
-  })
-  labels <- list(NULL, colnames(each[[1]]), fit$response$levels)
-  array(unlist(each), c(dim(each[[1]]), length(each)), labels)
+  t(targets$restore(t(eta)))
 }
 
 #' @rdname ep_glm-rstantools
@@ -83,9 +74,9 @@ posterior_predict.ep_glm <- function(object, newdata = NULL, draws = 4000, offse
   check_no_dots(...)
   fit <- current_fit(object)
   choice <- term_choice(fit, re.form, allow.new.levels)
-  rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
-  draws <- from_seed(seed, response_draws(fit, rows, ndraws %||% 4000))
-  transformed(t(rows$restore(t(draws))), fun)
+  targets <- observation_targets(fit, newdata, offset, trials, weights, choice)
+  draws <- from_seed(seed, response_draws(fit, targets, ndraws %||% 4000))
+  transformed(t(targets$restore(t(draws))), fun)
 }
 
 transformed <- function(values, fun) {
@@ -102,9 +93,10 @@ predictive_interval.ep_glm <- function(object, prob = 0.9, newdata = NULL, draws
   check_level(prob, "prob")
   fit <- current_fit(object)
   choice <- term_choice(fit, re.form, allow.new.levels)
-  rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
-  ends <- observation_interval(fit$family, linear_law(fit, rows, "observation"), rows$theta, prob)
-  ends <- transformed(rows$restore(ends), fun)
+  targets <- observation_targets(fit, newdata, offset, trials, weights, choice)
+  eta <- linear_law(fit, targets, "observation")
+  ends <- family_traits(fit)$interval(fit$family, eta, targets$theta, prob)
+  ends <- transformed(targets$restore(ends), fun)
   # A decreasing function swaps the ends.
   ends[] <- c(pmin(ends[, 1], ends[, 2]), pmax(ends[, 1], ends[, 2]))
   `colnames<-`(ends, paste0(percent_ends(prob), "%"))
@@ -120,9 +112,9 @@ bayes_R2.ep_glm <- function(object, ..., re.form = NULL, draws = 4000, ndraws = 
   if (is.null(family_traits(fit)$variance)) {
     abort("family", "An R-squared needs a response with a mean and a variance. Use `loo()`.")
   }
-  rows <- prediction_rows(fit, NULL, choice = term_choice(fit, re.form))
-  from_seed(seed, in_chunks(ndraws %||% 4000, ceiling(2e7 / nrow(fit$x)), function(batch) {
-    explained_shares(fit, linear_draws(fit, rows, length(batch)))
+  targets <- prediction_targets(fit, NULL, choice = term_choice(fit, re.form))
+  from_seed(seed, in_chunks(ndraws %||% 4000, ceiling(2e7 / row_count(fit)), function(batch) {
+    explained_shares(fit, linear_draws(fit, targets, length(batch)))
   }))
 }
 
@@ -132,8 +124,8 @@ explained_shares <- function(fit, draws) {
   copies <- row_copies(fit)
   used <- copies > 0
   weights <- row_weights(fit)[used] / sum(row_weights(fit))
-  trials <- fit$response$trials[used] %||% 1
-  learned <- if (learns_parameter(fit)) learned_draws(fit, draws$component)[, traits$parameter]
+  trials <- fit$rows$response$trials[used] %||% 1
+  learned <- if (learns_parameter(fit)) hyper_draws(fit, draws$component)[, traits$parameter]
   vapply(seq_along(draws$component), function(i) {
     mean <- traits$inverse(draws$values[i, used])
     theta <- row_theta(fit, learned[i] %||% fit$family$parameter)[used]
@@ -151,17 +143,17 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, 
   check_no_dots(...)
   fit <- current_fit(object)
   ndraws <- ndraws %||% 4000
-  if (!is.null(newdata) && fit$blueprint$kind != "formula") {
+  if (!is.null(newdata) && blueprint_of(fit)$kind != "formula") {
     abort("newdata", "`log_lik()` takes `newdata` only for a fit from a formula.")
   }
   if (!is.null(trials) && (is.null(newdata) || is_two_columns(fit))) {
     abort("argument", "`trials` is only for the proportions in `newdata`. These rows have theirs.")
   }
   choice <- term_choice(fit, re.form, allow.new.levels)
-  rows <- observation_rows(fit, newdata, offset, trials, weights, choice)
-  response <- if (rows$training) fit$response else new_response(fit, newdata, rows)
-  draws <- from_seed(seed, linear_draws(fit, rows, ndraws))
-  theta <- rep_len(response$trials %||% rows$theta[, draws$component], length(draws$values))
+  targets <- observation_targets(fit, newdata, offset, trials, weights, choice)
+  response <- if (targets$training) fit$rows$response else response_in(fit, newdata, targets)
+  draws <- from_seed(seed, linear_draws(fit, targets, ndraws))
+  theta <- rep_len(response$trials %||% targets$theta[, draws$component], length(draws$values))
   density <- t(draws$values)
   density[] <- log_likelihoods(family_traits(fit), response, density, theta)
   if (!is.null(response$weights)) {
@@ -169,22 +161,22 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = 4000, offset = NULL, 
     density[response$weights == 0, ] <- 0
   }
   # The training rows that were dropped have no likelihood.
-  t(if (rows$training) `rownames<-`(density, rownames(fit$x)) else rows$restore(density))
+  t(if (targets$training) `rownames<-`(density, row_labels(fit)) else targets$restore(density))
 }
 
-new_response <- function(fit, newdata, rows) {
-  terms <- fit$blueprint$terms
-  data <- order_matrices(as_new_frame(newdata), fit$blueprint)
-  check_has_columns(intersect(all.vars(terms[[2]]), fit$blueprint$row_variables), names(data))
-  y <- take_rows(eval(terms[[2]], data, environment(terms)), rows$complete)
-  if (!is.null(fit$response$levels)) y <- with_levels(y, fit$response$levels, deparse1(terms[[2]]))
-  if (!is.null(rows$trials) || (has_trials(fit$response) && !is_two_columns(fit))) {
+response_in <- function(fit, newdata, targets) {
+  terms <- blueprint_of(fit)$terms
+  data <- order_matrices(as_new_frame(newdata), blueprint_of(fit))
+  check_has_columns(intersect(all.vars(terms[[2]]), blueprint_of(fit)$row_variables), names(data))
+  y <- take_rows(eval(terms[[2]], data, environment(terms)), targets$complete)
+  levels <- fit$rows$response$levels
+  if (!is.null(levels)) y <- with_levels(y, levels, deparse1(terms[[2]]))
+  if (!is.null(targets$trials) || (has_trials(fit$rows$response) && !is_two_columns(fit))) {
     check_argument(is.numeric(y), y, deparse1(terms[[2]]), "proportions", "response")
-    return(proportion_response(as.double(y), rows$theta[, 1], NULL))
+    return(proportion_response(as.double(y), targets$theta[, 1], NULL))
   }
-  response <- as_response(y, fit$family, NULL, NULL, sum(rows$complete))
-  if (family_traits(fit)$quasi) response$precision <- fit$family$parameter / rows$theta[, 1]
-  response
+  response <- as_response(y, fit$family, NULL, NULL, sum(targets$complete))
+  family_traits(fit)$with_theta(response, fit$family$parameter, targets$theta[, 1])
 }
 
 #' @rdname ep_glm-rstantools
@@ -193,7 +185,7 @@ posterior_interval.ep_glm <- function(object, prob = 0.9, pars = NULL, ..., rege
   check_level(prob, "prob")
   if (!is.null(regex_pars)) {
     fit <- current_fit(object)
-    pars <- chosen_names(c(names(coef(fit)), learned_labels(fit)), pars, regex_pars)
+    pars <- chosen_names(parameters_in(fit, c("coefficient", hyper_roles))$name, pars, regex_pars)
   }
   bounds <- confint(object, pars, prob, ...)
   `colnames<-`(bounds, sub(" ", "", colnames(bounds)))
@@ -204,12 +196,12 @@ posterior_interval.ep_glm <- function(object, prob = 0.9, pars = NULL, ..., rege
 prior_summary.ep_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  values <- list(mean = fit$prior$mean, sd = fit$prior$sd, centre = posterior_centre(fit))
+  values <- flat_prior(fit)[c("mean", "sd", "centre")]
   structure(
     c(
-      list(description = fit$prior$text),
+      list(description = prior_descriptions(fit)),
       lapply(values, function(all) setNames(all, names(fit$coefficients))[reported_positions(fit)]),
-      list(mixture = has_mixture(fit))
+      list(mixture = any(ask_blocks(fit$blocks, "is_scale")))
     ),
     class = "ep_prior_summary"
   )

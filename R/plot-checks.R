@@ -13,15 +13,15 @@ plot_loo <- function(fit, level, style) {
   thinned <- !binary && length(used) > most_points
   if (thinned) used <- used[round(seq(1, length(used), length.out = most_points))]
   eta <- lapply(rows$eta, take_rows, used)
-  y <- fit$response$y[used]
+  y <- fit$rows$response$y[used]
   theta <- row_theta(fit)[used]
   if (binary) {
     weights <- row_weights(fit)[used]
     chance <- loo_moments(eta, traits$mean)$mean
     return(plot_calibration(chance, y * weights, theta * weights, level, style))
   }
-  residual <- loo_residuals(traits, list(y = y, until = fit$response$until[used]), eta, theta)
-  predictor <- loo_moments(eta)$mean - hidden_mean(fit)
+  residual <- loo_residuals(traits, list(y = y, until = fit$rows$response$until[used]), eta, theta)
+  predictor <- loo_moments(eta)$mean - unreported_mean(fit)
   open_panel(style,
     xlim = range(predictor, finite = TRUE), ylim = range(-2, 2, residual, finite = TRUE),
     xlab = "Leave-one-out linear predictor", ylab = "Pearson residual",

@@ -17,7 +17,7 @@ plot_coefficients <- function(fit, positions, max_rows, level, changes, style) {
   )
   if (is.null(style$frame$xlab)) {
     intervals <- paste0("50% and ", format(100 * level), "% intervals")
-    axis_lines(c(describe_changes(changes$paired[setdiff(shown, fit$intercept)]), intervals))
+    axis_lines(c(describe_changes(changes$paired[setdiff(shown, intercept_of(fit))]), intervals))
   }
   graphics::axis(2, at, labels = FALSE)
   graphics::mtext(labels, 2, line = 0.8, at = at, las = 1, cex = graphics::par("cex"))
@@ -55,15 +55,5 @@ describe_changes <- function(paired) {
 # Returns list(size, paired): for each coefficient, its column's sd or, if that has only two values,
 # their distance. It is NULL for shards that were saved without them.
 typical_changes <- function(fit) {
-  if (!is.null(fit$shards)) {
-    return(fit$shards$changes)
-  }
-  changes_in(summarise_rows(fit$x, fit$response, fit$family, fit_machine(fit)), fit$add_ones)
-}
-
-changes_in <- function(summary, add_ones) {
-  columns <- column_spreads(summary)
-  paired <- !is.na(columns$step)
-  size <- ifelse(paired, columns$step, ifelse(columns$sd > 0, columns$sd, 1))
-  list(size = c(if (add_ones) 1, size), paired = c(if (add_ones) FALSE, paired))
+  rows_kind(fit$rows)$changes(fit$rows, design_of(fit), fit$family, fit_machine(fit))
 }

@@ -32,10 +32,10 @@ plot.ep_glm <- function(x, which = c("coefficients", "loo", "trace"), parm, max_
   check_level(level)
   check_flag(standardize, "standardize")
   panels <- c("coefficients", "loo", "trace", "random")
-  if (missing(which) && !is.null(fit$shards)) which <- which[-2]
+  if (missing(which) && !has_rows(fit)) which <- which[-2]
   which <- vapply(if (is.numeric(which)) panels[which] else which, choose_one, "", panels, "which")
   positions <- coefficient_positions(fit, parm)
-  if (missing(parm) && length(positions) > 1) positions <- setdiff(positions, fit$intercept)
+  if (missing(parm) && length(positions) > 1) positions <- setdiff(positions, intercept_of(fit))
   if (length(positions) == 0) which <- which[which != "coefficients"]
   style <- as_style(...)
   effects <- if ("random" %in% which) ranef(mixed_fit(fit, "The plot of random effects"))

@@ -1,90 +1,119 @@
-# A fit's posterior: a weighted list of components, each from EP at one value of the unknowns. Only
-# the posterior*.R files read how they are stored.
+# A posterior is a weighted list of the components of R/core-component.R. Only the posterior's files
+# read how they are stored. They take a `fit`, which may also be the new_solved() that it comes
+# from.
 #
-# A component is in centred coordinates, and has
-#   geometry           its entry in geometry_of(), which reads `root` and any other storage
-#   mean, var          of each coefficient
-#   intercept_var      that of the intercept as reported, if the predictors are centred
-#   scales, parameter  the values of the unknowns: see values_at()
-#   rows               each training row's site, marginal and cavity; NULL for shards
-# and, if it is corrected, the fields of R/posterior-skewness.R, R/posterior-condition.R and
-# R/posterior-boundary.R. Under a scale mixture it has those of R/posterior-mixture.R, and in a mixed
-# model those of R/posterior-random.R.
+# Three things vary, and a component names its kind of each.
+#
+# Its geometry, in geometry_of(), holds its normal law of the coefficients.
+#
+# Its entry in `prior_laws` turns what holds under a normal prior into what holds under its own.
+#   coefficient_law(law, fit, positions), covariance(covariance, fit, positions)
+#   linear_law(law, fit, targets, needed)
+#   draws(draws, fit, positions)
+#   tempering(fit, targets)     a function of the linear predictors of some draws, and of those
+#   basis(basis, view)          see whitened_rows()
+#   corrected(component)        once it has its tables
+#
+# Its entry in `effect_laws` adds the effects that are not coefficients of the design.
+#   piece(view, targets, needs_var), shaped_piece(piece, view, fit, targets, needed, weight)
+#                               one component's part of linear_law()
+#   seen_rows(view, rows), seen_columns(view, targets)   how some training rows, or the targets,
+#                               depend on the coefficients once the effects follow those
+#   linear_draws(eta, fit, targets, draws)   adds their part to `eta`
+#   basis(basis, view, rows), corrected(component)   as above
+#   is_as_run(view)             whether the rows' marginals are still those that EP left
+#   values(component, terms)    their hyperparameters, named
+#   cubic_sums(sums)            what stands of those of R/posterior-skewness.R
+#   boundary_rows(view, fit)    see R/posterior-boundary.R
+#   shares_tables(shape)        whether a component of this shape may use another's tables
+#   tables_all(strength)        whether mildly skewed coefficients are worth tables too
 
-# `found` is what the engine gives.
-new_component <- function(found, head, values, sites) {
-  dual <- !is.null(found$solver)
-  c(found, list(
-    geometry = if (dual) "dual" else "primal", head = if (dual) head else seq_along(found$mean),
-    scales = values$scales, parameter = values$parameter, rows = sites
-  ))
+prior_laws <- list(normal = list(
+  coefficient_law = function(law, fit, positions) law,
+  covariance = function(covariance, fit, positions) covariance,
+  linear_law = function(law, fit, targets, needed) law,
+  draws = function(draws, fit, positions) draws,
+  tempering = function(fit, targets) function(eta, draws) eta,
+  basis = function(basis, view) basis,
+  corrected = identity
+))
+
+effect_laws <- list(none = list(
+  piece = function(...) fixed_piece(...),
+  shaped_piece = function(...) shaped_piece(...),
+  seen_rows = function(view, rows) some_rows(view$x, rows),
+  seen_columns = function(view, targets) targets$x,
+  linear_draws = function(eta, fit, targets, draws) eta,
+  basis = function(basis, view, rows) basis,
+  corrected = identity,
+  is_as_run = function(view) TRUE,
+  values = function(component, terms) NULL,
+  cubic_sums = identity,
+  boundary_rows = function(view, fit) boundary_rows(view, fit),
+  shares_tables = function(shape) FALSE,
+  tables_all = function(strength) TRUE
+))
+
+prior_law <- function(component) prior_laws[[component$prior_kind]]
+
+effect_law <- function(component) effect_laws[[component$effects_kind]]
+
+first_component <- function(fit) fit$posterior$components[[1]]
+
+# A model with its posterior, from the `result` of a task. The family has any parameter that it
+# learned, at its median.
+new_solved <- function(task, result) {
+  solved <- with_posterior(with_parameter(task$model, result$values$parameter), task$control, NULL)
+  revise(solved, posterior = complete_posterior(solved, task$held, result))
 }
 
-is_finite_component <- function(component) is.finite(sum(component$mean, component$var))
-
-# The count of the numbers in it.
-component_size <- function(component) sum(rapply(component, length), 0)
-
-# The sites, to start another run from, and the family's parameter there.
-component_start <- function(component) {
-  list(sites = component$rows[c("precision", "shift")], parameter = component$parameter)
+with_posterior <- function(model, control, posterior) {
+  list(
+    rows = model$rows, family = model$family, predictors = model$predictors, blocks = model$blocks,
+    control = control, posterior = posterior
+  )
 }
 
-component_restart <- function(component) {
-  c(component_start(component)$sites, list(law = component[c("mean", "root")]))
+# `sd` and `group` are those of flat_prior(), `tables` has the law of each hyperparameter that is
+# integrated out, and `uncorrected` the coefficients that needed a table and have none.
+new_posterior <- function(components, weight, centre, sd, group, held = FALSE, tables = NULL,
+                          intercept_prior = NULL, uncorrected = integer()) {
+  list(
+    components = components, weight = weight, centre = centre, sd = sd, group = group, held = held,
+    tables = tables, intercept_prior = intercept_prior, uncorrected = uncorrected
+  )
 }
 
-with_values_of <- function(component, other) {
-  replace(component, c("scales", "parameter"), other[c("scales", "parameter")])
-}
-
-# The mean and variance of each coefficient, in centred coordinates.
-component_moments <- function(component) component[c("mean", "var")]
-
-# `owner` has the fields of a fit that view_of() reads.
-new_posterior <- function(components, weight, prior, owner, offset) {
-  shared <- list(weight = weight, centre = prior$centre, sd = prior$sd, group = prior$group)
+complete_posterior <- function(fit, held, result) {
+  prior <- flat_prior(fit)
+  posterior <- new_posterior(
+    result$components, result$weight, prior$centre, prior$sd, prior$group, held, result$learned
+  )
   centres <- any(prior$centre != 0)
-  if (centres && components[[1]]$geometry == "dual") {
-    shared$intercept_prior <- intercept_prior(view_of(components[[1]], shared, owner))
+  if (centres && result$components[[1]]$geometry == "dual") {
+    posterior$intercept_prior <- intercept_prior(view_of(result$components[[1]], posterior, fit))
   }
-  unexposed <- which(offset == -Inf)
+  unexposed <- which(fit$rows$response$offset == -Inf)
   complete <- function(component) {
     if (length(unexposed) > 0) {
-      component$rows$mean[unexposed] <- component$rows$cavity_mean[unexposed] <- -Inf
+      component$sites$mean[unexposed] <- component$sites$cavity_mean[unexposed] <- -Inf
     }
     if (centres) {
-      view <- view_of(component, shared, owner)
-      component$intercept_var <- c(geometry_of(view)$covariance(view, owner$intercept))
+      view <- view_of(component, posterior, fit)
+      component$intercept_var <- c(geometry_of(view)$covariance(view, view$intercept))
     }
     component
   }
-  c(shared, list(components = lapply(components, complete)))
-}
-
-# The one normal component of a fit in format 1.
-posterior_of_format_1 <- function(fit) {
-  old <- fit$posterior
-  centred <- any(old$centre != 0)
-  var <- fit$sd^2
-  found <- old[!names(old) %in% c("centre", "head")]
-  if (centred) {
-    found$intercept_var <- var[fit$intercept]
-    var[fit$intercept] <- sum(old$root[, old$head == fit$intercept]^2)
-  }
-  component <- new_component(c(found, list(var = var)), old$head, list(scales = 1), fit$rows)
-  list(
-    weight = 1, centre = old$centre, sd = fit$prior$sd, group = integer(length(var)),
-    components = list(component)
-  )
+  revise(posterior, components = lapply(posterior$components, complete))
 }
 
 # A component, with all else that its geometry needs.
 view_of <- function(component, posterior, fit) {
+  design <- design_of(fit)
   c(component, list(
-    centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = fit$x,
-    add_ones = fit$add_ones, intercept = fit$intercept, on = fit_machine(fit),
-    intercept_prior = posterior$intercept_prior, terms = fit$random
+    centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = design$x,
+    add_ones = design$add_ones, intercept = design$intercept, on = fit_machine(fit),
+    intercept_prior = posterior$intercept_prior, terms = ask_blocks(fit$blocks, "terms")
   ))
 }
 
@@ -109,26 +138,10 @@ geometry_of <- function(view) switch(view$geometry, primal = primal_geometry, du
 
 fit_machine <- function(fit) machine(fit$control$threads)
 
-# Rows that have a column for every coefficient get no column of ones.
-centred <- function(view, x = view$x) engine_design(x, ncol(x) < length(view$centre), view$centre)
-
-# The centred rows `x`, as the products take them. `view` needs only its `centre`.
-all_columns <- function(view, x) {
-  scaled_columns(view, seq_along(view$centre), rep(1, length(view$centre)), x)
-}
-
-# As a dense matrix.
-centred_rows <- function(view, x) cpp_gather(all_columns(view, x))
-
 prior_sds <- function(view, positions = NULL) {
   sd <- entries(view$unit_sd, positions) * view$scales[entries(view$group, positions) + 1L]
   if (is.null(view$extra)) sd else sqrt(sd^2 + entries(view$extra, positions))
 }
-
-# All of them, and no copy, if `positions` is NULL.
-entries <- function(values, positions) if (is.null(positions)) values else values[positions]
-
-posterior_centre <- function(fit) fit$posterior$centre
 
 # The family's parameter in each component.
 component_parameters <- function(fit) {
@@ -137,129 +150,10 @@ component_parameters <- function(fit) {
   })
 }
 
-component_likelihood <- function(fit, component, weights = fit$response$weights) {
-  family <- fit$family
-  if (!is.null(component$parameter)) family$parameter <- component$parameter
-  as_likelihood(family, replace(fit$response, "weights", list(weights)), held = fit$held)
+component_likelihood <- function(fit, component, weights = fit$rows$response$weights) {
+  family <- with_parameter(fit, component$parameter)$family
+  as_likelihood(family, revise(fit$rows$response, weights = weights), held = fit$posterior$held)
 }
 
-reported_intercept <- function(component, centre, intercept) {
-  component$mean[intercept] - sum(centre * component$mean)
-}
-
-reported_mean <- function(component, centre, intercept) {
-  replace(component$mean, intercept, reported_intercept(component, centre, intercept))
-}
-
-reported_var <- function(component, intercept) {
-  var <- component$var
-  if (!is.null(component$intercept_var)) var[intercept] <- component$intercept_var
-  var
-}
-
-# Of the coefficients at these `positions`, or of all.
-coefficient_law <- function(fit, positions = NULL) {
-  law <- normal_prior_law(fit, positions)
-  if (has_mixture(fit)) mixture_law(law, fit, positions) else law
-}
-
-# The same under the normal prior that stands in for a mixture.
-normal_prior_law <- function(fit, positions = NULL) {
-  posterior <- fit$posterior
-  components <- posterior$components
-  law <- bind_laws(posterior$weight, lapply(components, function(component) {
-    fields <- list(
-      mean = component$mean, var = component$var, skewness = component$shape$skewness,
-      stretch = component$shape$stretch, tables = component$tables
-    )
-    if (is.null(positions)) fields else lapply(fields, `[`, positions)
-  }))
-  j <- fit$intercept
-  at <- if (is.null(positions)) j[j > 0] else which(positions == j)
-  for (k in seq_along(components)[length(at) > 0]) {
-    law$mean[at, k] <- reported_intercept(components[[k]], posterior$centre, j)
-    law$var[at, k] <- components[[k]]$intercept_var %||% components[[k]]$var[j]
-  }
-  law
-}
-
-coefficient_covariance <- function(fit, positions) {
-  covariance <- total_covariance(fit, positions, positions, function(view) {
-    geometry_of(view)$covariance(view, positions)
-  })
-  if (has_mixture(fit)) covariance + excess_covariance(fit, positions) else covariance
-}
-
-# Of all coefficients with these.
-cross_covariance <- function(fit, positions) {
-  total_covariance(fit, TRUE, positions, function(view) geometry_of(view)$cross(view, positions))
-}
-
-# The mean of the covariances `within` the components, plus the covariance of their means.
-total_covariance <- function(fit, rows, columns, within) {
-  weight <- fit$posterior$weight
-  all <- views(fit)
-  if (length(weight) == 1) {
-    return(within(all[[1]]))
-  }
-  law <- normal_prior_law(fit)
-  apart <- (law$mean - law_mean(law)) * rep(sqrt(weight), each = nrow(law$mean))
-  total <- multiply(
-    apart[rows, , drop = FALSE], apart[columns, , drop = FALSE],
-    t_right = TRUE, on = fit_machine(fit)
-  )
-  for (k in seq_along(weight)) total <- total + weight[k] * within(all[[k]])
-  total
-}
-
-# The law of the linear predictors of prediction_rows(), as far as it is `needed`: for its "mean",
-# its "sd", the mean "response", a new "observation" or its "quantiles".
-linear_law <- function(fit, rows, needed) {
-  weight <- fit$posterior$weight
-  shaped <- if (is.null(rows$terms)) shaped_piece else shaped_random_piece
-  pieces <- Map(function(view, weight) {
-    piece <- normal_piece(view, rows, needed != "mean")
-    if (needed %in% c("mean", "sd")) piece else shaped(piece, view, fit, rows, needed, weight)
-  }, views(fit), weight)
-  law <- bind_laws(weight, pieces)
-  law$unshaped <- do.call(cbind, lapply(pieces, `[[`, "unshaped"))
-  mixes <- has_mixture(fit) && needed != "mean" && nrow(rows$x) > 0
-  if (mixes) mixture_linear_law(law, fit, rows, needed) else law
-}
-
-normal_piece <- function(view, rows, needs_var = TRUE) {
-  if (rows$as_fitted && is_as_run(view)) {
-    return(view$rows[c("mean", "var")])
-  }
-  if (nrow(rows$x) == 0) {
-    return(list(mean = numeric(), var = numeric()))
-  }
-  piece <- if (is.null(rows$terms)) fixed_piece else random_piece
-  piece(view, rows, needs_var)
-}
-
-fixed_piece <- function(view, rows, needs_var) {
-  mean <- cpp_linear_predictor(centred(view, rows$x), view$mean) + rows$offset
-  var <- if (needs_var) geometry_of(view)$linear_var(view, rows$x) else numeric(length(mean))
-  list(mean = mean, var = var)
-}
-
-# The central component beside its prior, in centred coordinates: list(mean, var, prior_sd,
-# covariance), the last a function of positions.
-beside_prior <- function(fit) {
-  view <- central_view(fit)
-  view$intercept <- 0L
-  list(
-    mean = view$mean, var = view$var, prior_sd = prior_sds(view),
-    covariance = function(positions) geometry_of(view)$covariance(view, positions)
-  )
-}
-
-# The central component of a fit in the primal geometry: list(mean, root, centre).
-central_law <- function(fit) central_view(fit)[c("mean", "root", "centre")]
-
-# The share of each training row's precision that its own site gives.
-leverages <- function(fit) {
-  shares <- lapply(fit$posterior$components, function(one) one$rows$precision * one$rows$var)
-  pmin.int(pooled(shares, fit$posterior$weight), 1)
-}
+# Whether negative site precisions were set to zero.
+is_held <- function(fit) fit$posterior$held

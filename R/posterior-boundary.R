@@ -23,18 +23,18 @@ wall_bounds <- function(basis, directions, domain) {
 }
 
 # One row from each set of rows that are alike and together press on an end, the hardest first.
-shared_walls <- function(view, fit) {
+boundary_rows <- function(view, fit) {
   domain <- family_traits(fit)$domain
-  if (is.null(domain) || !is.null(view$random)) {
+  if (is.null(domain)) {
     return(integer())
   }
-  sites <- view$rows
+  sites <- view$sites
   chance <- chance_outside(new_law(1, cbind(sites$mean), cbind(sites$var)), domain)
   rows <- which(chance > 1e-9 & row_weights(fit) > 0)
   if (sum(chance[rows]) <= least_pressure) {
     return(integer())
   }
-  keys <- apply(centred_rows(view, seen_rows(view, rows)), 1, cpp_checksum)
+  keys <- apply(centred_rows(view, effect_law(view)$seen_rows(view, rows)), 1, cpp_checksum)
   first <- match(keys, keys)
   sums <- rowsum(cbind(chance[rows], 1), first, reorder = FALSE)
   pressed <- sums[, 1] > least_pressure & sums[, 2] > 1
@@ -47,7 +47,7 @@ condition_walls <- function(view, fit, basis, rows, most) {
   if (length(rows) == 0) {
     return(NULL)
   }
-  z <- centred_rows(view, seen_rows(view, rows))
+  z <- centred_rows(view, effect_law(view)$seen_rows(view, rows))
   directions <- unit_columns(multiply(basis$root, z, t_right = TRUE, on = view$on))
   cost <- conditioning_costs(basis, directions, rep(most, length(rows)), view$on)
   found <- condition(basis, directions[, cumsum(cost) <= most, drop = FALSE], fit)
@@ -58,10 +58,15 @@ condition_walls <- function(view, fit, basis, rows, most) {
 # Whether each linear predictor, with this `law` in the plain view, is that of one of its `walls`.
 at_wall <- function(view, law) {
   same <- logical(length(law$mean))
-  for (row in view$walls) {
-    var <- view$rows$var[row]
-    near <- (law$mean - view$rows$mean[row])^2 < 1e-8 * var & abs(law$var / var - 1) < 1e-4
+  for (row in view$boundary) {
+    var <- view$sites$var[row]
+    near <- (law$mean - view$sites$mean[row])^2 < 1e-8 * var & abs(law$var / var - 1) < 1e-4
     same[which(near)] <- TRUE
   }
   same
 }
+
+# EP counts an end once for each row that meets it. Many such rows push its normal law away, until
+# each has only a slight chance of lying outside. The sum of their chances falls only slowly, from
+# 0.13 for ten rows that are alike to 0.05 for 5,000.
+least_pressure <- 0.02

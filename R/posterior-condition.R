@@ -8,34 +8,27 @@ budgets <- c(needed = 4e9, optional = 2e8, row = 6e7, urgent_row = 1e9, rows = 1
 # The rows that conditioning may move, in the coordinates where the component is standard normal.
 # Returns list(root, y, unit, sites, likelihood, cost), or NULL if that is beyond the `budget`.
 whitened_rows <- function(view, fit, budget) {
-  sites <- view$rows
+  sites <- view$sites
   rows <- which(sites$var > narrow_var(fit$family) & sites$mean > -Inf & row_weights(fit) > 0)
   count <- length(view$mean) + count_effects(view$terms)
   # These products run on the fast kernels.
   cost <- (length(rows) + 4 * count) * count^2 / 4
   root <- if (cost < budget && length(rows) * count <= 1e7) geometry_of(view)$root(view)
   if (!is.null(root)) {
-    z <- centred_rows(view, seen_rows(view, rows))
+    z <- centred_rows(view, effect_law(view)$seen_rows(view, rows))
     basis <- list(
       root = root, y = multiply(root, z, t_right = TRUE, on = view$on), cost = cost,
       unit = own_unit(family_traits(fit)),
       sites = lapply(sites[c("precision", "shift", "mean")], `[`, rows),
       likelihood = likelihood_rows(component_likelihood(fit, view), rows)
     )
-    if (!is.null(view$mixture$fixed)) basis <- with_prior_rows(basis, view)
-    if (is.null(view$random)) basis else with_effects(basis, whitened_effects(view, rows))
+    effect_law(view)$basis(prior_law(view)$basis(basis, view), view, rows)
   }
 }
 
 # A change of 1 in a linear predictor means nothing if that goes with the response's units, or may
 # lie much nearer than that to an end.
 own_unit <- function(traits) if (traits$additive || !is.null(traits$domain)) 0 else 1
-
-# Random effects are further coordinates, which neither a prior's row nor any direction has.
-with_effects <- function(basis, effects) {
-  absent <- matrix(0, nrow(effects), ncol(basis$y) - ncol(effects))
-  replace(basis, "y", list(rbind(basis$y, cbind(effects, absent))))
-}
 
 in_basis <- function(directions, basis) {
   rbind(directions, matrix(0, nrow(basis$y) - nrow(directions), ncol(directions)))
@@ -44,22 +37,6 @@ in_basis <- function(directions, basis) {
 conditioning_costs <- function(basis, directions, most, on) {
   cpp_conditioning_costs(basis$y, basis$unit, in_basis(directions, basis), most, on)
 }
-
-# A fixed mixture prior is one more row for each of its coefficients, with the stand-in as its site.
-with_prior_rows <- function(basis, view) {
-  j <- which(view$group > 0)
-  unit <- view$unit_sd[j]
-  sites <- list(
-    precision = unit^2 / view$extra[j], shift = unit * view$prior_mean[j] / view$extra[j],
-    mean = view$mean[j] / unit
-  )
-  basis$y <- cbind(basis$y, basis$root[, j, drop = FALSE] / rep(unit, each = nrow(basis$root)))
-  basis$sites <- Map(c, basis$sites, sites)
-  basis$likelihood$mixture <- view$mixture$fixed
-  basis
-}
-
-unit_columns <- function(matrix) matrix / rep(sqrt(colSums(matrix^2)), each = nrow(matrix))
 
 condition <- function(basis, directions, fit) {
   tol <- min(max(30 * fit$control$tol, 1e-7), 0.01)
@@ -70,9 +47,6 @@ condition <- function(basis, directions, fit) {
     basis$likelihood, basis$sites, basis$y, basis$unit, directions, bounds, tol, fit_machine(fit)
   )
 }
-
-# A table of a standardised function, in the function's own units.
-scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * table[, 2], table[, 3])
 
 # A column for each centred coefficient, and then one for the intercept as reported if that differs.
 table_roots <- function(view, root) {
@@ -94,7 +68,7 @@ condition_coefficients <- function(view, fit, share) {
       replace(strength, view$intercept, centre_strength(view)), strength[view$intercept]
     )
   }
-  walls <- shared_walls(view, fit)
+  walls <- effect_law(view)$boundary_rows(view, fit)
   most <- share * budgets[["needed"]]
   basis <- if (any(strength > 1) || length(walls) > 0) whitened_rows(view, fit, most)
   if (is.null(basis)) {
@@ -102,8 +76,7 @@ condition_coefficients <- function(view, fit, share) {
   }
   directions <- unit_columns(table_roots(view, basis$root))
   cost <- conditioning_costs(basis, directions, rep(most, ncol(directions)), view$on)
-  # Random effects make each direction dear, and leave a mild skewness little to change in the rest.
-  optional <- budgets[["optional"]] * (is.null(view$random) || max(strength) > 3)
+  optional <- budgets[["optional"]] * effect_law(view)$tables_all(strength)
   chosen <- affordable(cost, strength, length(view$mean), most - basis$cost, share * optional)
   found <- condition(basis, directions[, chosen, drop = FALSE], fit)
   list(
@@ -135,7 +108,7 @@ with_tables <- function(component, view, conditioned) {
   if (length(found) == 0) {
     return(component)
   }
-  component$walls <- conditioned$walls$rows
+  component <- revise(component, boundary = conditioned$walls$rows)
   along <- cbind(unit_columns(roots[, chosen[joint], drop = FALSE]), conditioned$walls$directions)
   moved <- joint_moments(along, found, view$on)
   mean <- view$mean + drop(crossprod(root, moved$mean))

@@ -1,42 +1,34 @@
 # Corrected marginals. A mildly skewed one takes a shape (R/posterior-skewness.R), and a
 # strongly skewed one a table (R/posterior-condition.R), each within one component.
 
-# EP is exact where the error is normal.
-corrects <- function(control, family) {
-  control$marginals == "corrected" && is.null(traits_of(family)$noise)
-}
-
-correct_fit <- function(fit) {
-  if (!corrects(fit$control, fit$family) || !is.finite(fit$gap)) {
-    return(fit)
-  }
+corrected_posterior <- function(fit) {
   posterior <- fit$posterior
   weight <- posterior$weight
-  left <- numeric(length(fit$sd))
-  lent <- NULL
+  left <- numeric(coefficient_count(fit))
+  shared <- NULL
   for (k in order(-weight)) {
-    view <- view_of(posterior$components[[k]], posterior, fit)
-    fields <- shape_fields(view, fit)
-    component <- c(posterior$components[[k]], fields)
+    component <- posterior$components[[k]]
+    shaped <- with_shape(component, view_of(component, posterior, fit), fit)
+    component <- shaped %||% component
     if (is.null(component$shape)) next
     strong <- which(strength(component$shape) > 1)
-    if (!is.null(fields) && weight[k] > light_weight) {
-      # Random effects make tables dear, so there components of mild skewness share those of one.
-      mild <- !is.null(view$random) && length(strong) > 0 && max(strength(component$shape)) < 2
-      shares <- mild && all(table_columns(view, strong) %in% lent$chosen)
-      view <- c(view, fields)
-      conditioned <- if (shares) lent else condition_coefficients(view, fit, 1 / length(weight))
-      if (mild) lent <- conditioned[c("chosen", "found")]
+    if (!is.null(shaped) && weight[k] > light_weight) {
+      view <- view_of(component, posterior, fit)
+      mild <- length(strong) > 0 && effect_law(view)$shares_tables(view$shape)
+      shares <- mild && all(table_columns(view, strong) %in% shared$chosen)
+      conditioned <- if (shares) shared else condition_coefficients(view, fit, 1 / length(weight))
+      if (mild) shared <- conditioned[c("chosen", "found")]
       component <- with_tables(component, view, conditioned)
     }
     lacking <- setdiff(strong, which(has_table(component)))
     left[lacking] <- left[lacking] + weight[k]
-    posterior$components[[k]] <- with_mixture_tables(component)
+    posterior$components[[k]] <- prior_law(component)$corrected(component)
   }
-  posterior$components <- lapply(posterior$components, pulled)
-  fit$posterior <- c(posterior, list(uncorrected = which(left > 0.25)))
-  moved <- !all(vapply(posterior$components, is_as_run, NA))
-  if (moved) with_coefficients(fit, names(fit$coefficients)) else fit
+  finish <- effect_law(first_component(fit))$corrected
+  revise(
+    posterior,
+    components = lapply(posterior$components, finish), uncorrected = which(left > 0.25)
+  )
 }
 
 # Whether any prediction may be skewed.
@@ -48,23 +40,20 @@ has_shapes <- function(fit) {
 light_weight <- 0.01
 
 # The positions of the coefficients that needed a table and have none.
-uncorrected_coefficients <- function(fit) fit$posterior$uncorrected %||% integer()
+uncorrected_coefficients <- function(fit) fit$posterior$uncorrected
 
 # `mean` and `root` are the corrected ones, in the primal geometry.
 corrected_component <- function(component, view, mean, root) {
-  shared <- names(component) %in% c(
-    "scales", "parameter", "rows", "cubic", "skewed", "shape", "tables", "prior_mean", "extra",
-    "mixture", "random", "walls"
+  revise(
+    component,
+    geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean),
+    solver = NULL, link = NULL, site_sd = NULL, plain = component[geometry_fields],
+    intercept_var = if (!is.null(component$intercept_var)) {
+      sum(reported_root(root, view)[, view$intercept]^2)
+    },
+    # The new covariance has the stretch in it.
+    shape = component$shape["skewness"]
   )
-  corrected <- list(
-    geometry = "primal", mean = mean, var = colSums(root^2), root = root, head = seq_along(mean)
-  )
-  if (!is.null(component$intercept_var)) {
-    corrected$intercept_var <- sum(reported_root(root, view)[, view$intercept]^2)
-  }
-  # The new covariance has the stretch in it.
-  component$shape$stretch <- NULL
-  c(corrected, component[shared], list(plain = component[!shared]))
 }
 
 # The view as EP left it.
@@ -82,7 +71,7 @@ ruinous_var <- 4
 table_limits <- c(mean = 2, ruinous_mean = 1, quantile = 1, quantile_beside_table = 0.5)
 
 # Adds shapes and tables to the `piece` of linear_law() for one view.
-shaped_piece <- function(piece, view, fit, rows, needed, weight) {
+shaped_piece <- function(piece, view, fit, targets, needed, weight) {
   for_mean <- needed != "quantiles"
   wide <- if (!is.null(view$cubic %||% view$skewed)) {
     which(piece$var > for_mean * slight_var * family_traits(fit)$span^2 & piece$mean > -Inf)
@@ -91,8 +80,8 @@ shaped_piece <- function(piece, view, fit, rows, needed, weight) {
     return(piece)
   }
   plain <- plain_view(view)
-  own <- if (is.null(view$plain)) piece else normal_piece(plain, rows)
-  x <- some_rows(rows$x, wide)
+  own <- if (is.null(view$plain)) piece else normal_piece(plain, targets)
+  x <- some_rows(targets$x, wide)
   shape <- linear_shape(plain, x, own$var[wide])
   piece$skewness <- replace(0 * piece$var, wide, shape$skewness)
   piece$stretch <- replace(0 * piece$var, wide, is.null(view$plain) * shape$stretch)
@@ -102,7 +91,7 @@ shaped_piece <- function(piece, view, fit, rows, needed, weight) {
   } else {
     table_limits[[if (is.null(view$plain)) "quantile" else "quantile_beside_table"]]
   }
-  strong <- !is.null(view$rows) & strength(shape) > limit
+  strong <- !is.null(view$sites) & strength(shape) > limit
   wanted <- which(strong & (urgent | weight > light_weight))
   if (length(wanted) > 0) {
     at <- wide[wanted]

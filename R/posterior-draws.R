@@ -1,30 +1,32 @@
 # Draws of the coefficients.
 
-# Returns list(values, component): a row for each draw, and the component that it is from. Under
-# a scale mixture, `with_change` adds the `change` that gave them its marginals.
-coefficient_draws <- function(fit, ndraws, positions, with_change = FALSE) {
-  draws <- mixture_draws(fit, ndraws, positions)
-  draws$values <- reshape_draws(draws$values, fit, positions)
-  if (has_mixture(fit)) {
-    mixed <- draws_of_mixture(draws, fit, positions)
-    if (with_change) draws$change <- mixed - draws$values
-    draws$values <- mixed
-  }
-  draws
+# `values` has a row for each draw, which is from the `component` of that number. Where a prior has
+# changed them, they were `normal` before. Draws of linear predictors have the `unreported` part of
+# each, and draws of all coefficients may have the `effects` that go with them.
+new_draws <- function(values, component, unreported = NULL) {
+  list(
+    values = values, component = component, normal = NULL, unreported = unreported, effects = NULL
+  )
 }
 
-# The same, with each component normal.
-mixture_draws <- function(fit, ndraws, positions) {
+coefficient_draws <- function(fit, ndraws, positions) {
+  draws <- normal_component_draws(fit, ndraws, positions)
+  draws$values <- reshape_draws(draws$values, fit, positions)
+  prior_law(first_component(fit))$draws(draws, fit, positions)
+}
+
+# With each component normal.
+normal_component_draws <- function(fit, ndraws, positions) {
   all <- views(fit)
   if (length(all) == 1) {
-    return(list(values = component_draws(all[[1]], ndraws, positions), component = rep(1L, ndraws)))
+    return(new_draws(component_draws(all[[1]], ndraws, positions), rep(1L, ndraws)))
   }
   component <- sample.int(length(all), ndraws, TRUE, fit$posterior$weight)
   values <- matrix(0, ndraws, length(positions))
   for (k in unique(component)) {
     values[component == k, ] <- component_draws(all[[k]], sum(component == k), positions)
   }
-  list(values = values, component = component)
+  new_draws(values, component)
 }
 
 # So few coefficients are drawn from their own covariance, without the others.
@@ -39,25 +41,4 @@ component_draws <- function(view, ndraws, positions) {
   }
   draws <- geometry_of(view)$draws(view, ndraws)
   if (identical(positions, seq_len(count))) draws else draws[, positions, drop = FALSE]
-}
-
-standard_normals <- function(rows, cols) {
-  values <- rnorm(as.double(rows) * cols)
-  dim(values) <- c(rows, cols)
-  values
-}
-
-normal_draws <- function(ndraws, root, mean, on) {
-  draws <- multiply(standard_normals(ndraws, nrow(root)), root, on = on)
-  cpp_rescale_columns(draws, rep(1, length(mean)), mean)
-  draws
-}
-
-covariance_root <- function(covariance) {
-  if (nrow(covariance) == 0) {
-    return(covariance)
-  }
-  sd <- sqrt(pmax(diag(covariance), 1e-300))
-  found <- eigen(covariance / tcrossprod(sd), symmetric = TRUE)
-  t(found$vectors * sd) * sqrt(pmax(found$values, 0))
 }

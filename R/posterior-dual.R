@@ -1,10 +1,6 @@
 # The dual geometry. The `head` coefficients have the covariance root `root`. The others, the tail,
 # are known through their prior, the design, `solver`, `link` and `site_sd`: see src/ep/dual.h.
 
-scaled_columns <- function(view, columns, scale, x = view$x) {
-  c(centred(view, x), list(columns = columns, scale = scale))
-}
-
 tail_columns <- function(view) setdiff(seq_along(view$mean), view$head)
 
 # The n x n solver is stored as its lower triangle.

@@ -16,7 +16,7 @@ loo_rows <- function(fit, whole_rows = FALSE) {
   lost <- which(is.na(rows$elpd))
   if (length(lost) > 0) {
     warn(
-      "precision", "The leave-one-out values of ", list_rows(lost, rownames(fit$x)), " are NaN: ",
+      "precision", "The leave-one-out values of ", list_rows(lost, row_labels(fit)), " are NaN: ",
       "without its own response, such a row's prediction is too wide to compute. ",
       "Use a narrower prior."
     )
@@ -25,9 +25,9 @@ loo_rows <- function(fit, whole_rows = FALSE) {
 }
 
 component_cavities <- function(component, fit, copies) {
-  sites <- component$rows
+  sites <- component$sites
   rows <- list(mean = sites$cavity_mean, var = sites$cavity_var, elpd = sites$log_z)
-  many <- which(copies > 1 | (copies > 0 & scored_fit(fit)$response$y != fit$response$y))
+  many <- which(copies > 1 | (copies > 0 & scored_fit(fit)$rows$response$y != fit$rows$response$y))
   if (length(many) > 0) {
     # Each copy owns an equal part of the row's site.
     part <- lapply(sites, `[`, many)
@@ -63,7 +63,7 @@ loo_moments <- function(eta, mean_of = function(mean, var) mean, var_of = functi
 # The summed log density of these training rows under the posterior that has seen them.
 within_density <- function(fit, rows, copies) {
   logs <- lapply(fit$posterior$components, function(component) {
-    eta <- component$rows
+    eta <- component$sites
     summed_density(fit, component, rows, eta$mean[rows], eta$var[rows], copies)
   })
   mixed <- mix_densities(do.call(cbind, logs), fit$posterior$weight, copies[rows])
@@ -76,11 +76,22 @@ summed_density <- function(fit, component, rows, mean, var, copies) {
   copies[rows] * cpp_tilt(likelihood_rows(likelihood, rows), mean, var)[, 1]
 }
 
-scored_fit <- function(fit) replace(fit, "response", list(family_traits(fit)$scored(fit$response)))
+scored_fit <- function(fit) with_response(fit, family_traits(fit)$scored(fit$rows$response))
 
 # The standard error of each column's sum, where a row is the sum of `copies` equal observations.
 summed_se <- function(totals, copies) {
   count <- sum(copies)
   deviations <- sweep(totals / copies, 2, colSums(totals) / count)
   sqrt(colSums(copies * deviations^2) * count / (count - 1))
+}
+
+# What turns the core's log Z of each training row into that density's.
+density_shift <- function(fit) {
+  traits <- family_traits(fit)
+  if (is.null(traits$peak)) {
+    return(0)
+  }
+  theta <- row_theta(fit)
+  core <- traits$peak(fit$rows$response$y, traits$core_size) / traits$core_size
+  row_weights(fit) * (extended_peak(traits, fit$rows$response, theta) - core / theta)
 }

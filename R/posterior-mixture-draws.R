@@ -1,7 +1,8 @@
 # Gives draws from the normal laws their mixtures' marginals, with the dependence that they had.
 
-# `draws` are from mixture_draws(), of the coefficients at `positions`. The centred intercept stays,
-# so the one that is reported moves against the slopes, and by a normal for those not drawn.
+# `draws` are from normal_component_draws(), of the coefficients at `positions`. The centred
+# intercept stays, so the one that is reported moves against the slopes, and by a normal for those
+# not drawn.
 draws_of_mixture <- function(draws, fit, positions) {
   posterior <- fit$posterior
   before <- draws$values
@@ -18,10 +19,10 @@ draws_of_mixture <- function(draws, fit, positions) {
       )
     }
   }
-  at <- distinct[positions[distinct] == fit$intercept]
+  at <- distinct[positions[distinct] == intercept_of(fit)]
   if (length(at) > 0) {
     values[, at] <- values[, at] - (values - before) %*% posterior$centre[positions]
-    excess <- pooled(mixture_field(posterior$components, "excess"), posterior$weight)
+    excess <- pooled(lapply(posterior$components, `[[`, "excess"), posterior$weight)
     unseen <- sum((posterior$centre^2 * excess)[-positions])
     if (unseen > 0) values[, at] <- values[, at] + sqrt(unseen) * rnorm(nrow(values))
   }

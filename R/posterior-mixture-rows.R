@@ -2,9 +2,9 @@
 
 # Turns the `law` of linear_law() under the normal prior that stands in into the rows' own. Each
 # gains the excess variance of its coefficients, as vcov() does, and takes its shape from theirs.
-mixture_linear_law <- function(law, fit, rows, needed) {
+mixture_linear_law <- function(law, fit, targets, needed) {
   all <- views(fit)
-  added <- excess_vars(fit, rows)
+  added <- excess_vars(fit, targets)
   # A table that was made under a fixed mixture has its prior in it already.
   tabled <- which(has_table(law) & is.null(all[[1]]$mixture$fixed))
   if (length(tabled) > 0) {
@@ -20,7 +20,7 @@ mixture_linear_law <- function(law, fit, rows, needed) {
   if (any(shaped)) {
     var <- law$var * (1 + law$stretch %||% 0)
     law$parts <- do.call(cbind, lapply(seq_along(all), function(k) {
-      x <- seen_columns(all[[k]], rows)
+      x <- effect_law(all[[k]])$seen_columns(all[[k]], targets)
       linear_parts(all[[k]], x, law$mean[, k], var[, k], which(shaped[, k]))
     }))
   }
@@ -49,22 +49,18 @@ least_shaped_var <- function(fit, needed) {
   )
 }
 
-# How the rows depend on the coefficients, once any random effects follow those.
-seen_columns <- function(view, rows) {
-  if (is.null(rows$terms)) rows$x else seen_by_fixed(view, rows)$x
-}
-
-# A row for each of `rows`, and a column for each component.
-excess_vars <- function(fit, rows) {
+# A row for each of `targets`, and a column for each component.
+excess_vars <- function(fit, targets) {
   do.call(cbind, lapply(views(fit), function(view) {
-    excess <- view$mixture$excess
-    cpp_row_squares(scaled_columns(view, which(excess > 0), sqrt(excess), seen_columns(view, rows)))
+    excess <- view$excess
+    x <- effect_law(view)$seen_columns(view, targets)
+    cpp_row_squares(scaled_columns(view, which(excess > 0), sqrt(excess), x))
   }))
 }
 
 # A row of parts for each row of `x`, all zero but for the `chosen`.
 linear_parts <- function(view, x, mean, var, chosen) {
-  excess <- view$mixture$excess
+  excess <- view$excess
   size <- ceiling(2e6 / length(excess))
   found <- in_chunks(length(chosen), size, join = rbind, function(some) {
     at <- chosen[some]

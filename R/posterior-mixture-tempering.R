@@ -8,12 +8,13 @@ pilot_draws <- 1000
 
 # For each row, the largest share under which the change adds no more than the row's excess
 # variance, to within three standard errors. It rests on a fixed set of draws.
-kept_shares <- function(fit, rows) {
-  sums <- from_seed(1, in_chunks(pilot_draws, ceiling(1e7 / length(fit$sd)), function(batch) {
-    list(pilot_sums(fit, rows, length(batch)))
+kept_shares <- function(fit, targets) {
+  size <- ceiling(1e7 / coefficient_count(fit))
+  sums <- from_seed(1, in_chunks(pilot_draws, size, function(batch) {
+    list(pilot_sums(fit, targets, length(batch)))
   }))
   means <- as.data.frame(Reduce(`+`, sums) / pilot_draws)
-  excess <- c(excess_vars(fit, rows) %*% fit$posterior$weight)
+  excess <- c(excess_vars(fit, targets) %*% fit$posterior$weight)
   gain <- means$moved + 2 * means$both
   # The error is taken as a share of the variance, since it shrinks with the change.
   error <- sqrt(pmax(means$gain - gain^2, 0) / pilot_draws) / (means$plain + gain)
@@ -23,12 +24,13 @@ kept_shares <- function(fit, rows) {
 
 # For each row, over some draws: the sums of squares of its `plain` normal draw, of how far the
 # change `moved` it and of the `gain` in its square, and the sum of products of the first two.
-pilot_sums <- function(fit, rows, ndraws) {
-  draws <- coefficient_draws(fit, ndraws, seq_along(fit$sd), with_change = TRUE)
-  normal <- less_centre(draws$values - draws$change, fit$coefficients)
-  along <- along_rows(fit, rows)
-  in_chunks(nrow(rows$x), ceiling(2e6 / max(dim(normal))), join = rbind, function(some) {
-    moved <- along(draws$change, some)
+pilot_sums <- function(fit, targets, ndraws) {
+  draws <- coefficient_draws(fit, ndraws, seq_len(coefficient_count(fit)))
+  change <- draws$values - draws$normal
+  normal <- less_centre(draws$normal, fit$coefficients)
+  along <- along_rows(fit, targets)
+  in_chunks(nrow(targets$x), ceiling(2e6 / max(dim(normal))), join = rbind, function(some) {
+    moved <- along(change, some)
     plain <- along(normal, some)
     cbind(
       plain = colSums(plain^2), moved = colSums(moved^2),
@@ -37,11 +39,12 @@ pilot_sums <- function(fit, rows, ndraws) {
   })
 }
 
-# `eta` has the linear predictors of draws that had this `change`.
-tempered <- function(eta, change, shares, fit, rows) {
+# `eta` has the linear predictors of these `draws`.
+tempered <- function(eta, draws, shares, fit, targets) {
   cut <- which(shares < 1)
   if (length(cut) > 0) {
-    along <- along_rows(fit, rows)
+    change <- draws$values - draws$normal
+    along <- along_rows(fit, targets)
     moved <- in_chunks(length(cut), ceiling(2e6 / ncol(change)), join = cbind, function(some) {
       along(change, cut[some])
     })
@@ -52,11 +55,11 @@ tempered <- function(eta, change, shares, fit, rows) {
 
 # Returns a function that says how far each row of `moves` of the coefficients, as reported, takes
 # `some` of the rows' linear predictors.
-along_rows <- function(fit, rows) {
+along_rows <- function(fit, targets) {
   view <- central_view(fit)
-  x <- seen_columns(view, rows)
+  x <- effect_law(view)$seen_columns(view, targets)
   function(moves, some) {
-    j <- fit$intercept
+    j <- intercept_of(fit)
     if (j > 0) moves[, j] <- moves[, j] + moves %*% view$centre
     multiply(moves, centred_rows(view, x[some, , drop = FALSE]), t_right = TRUE, on = view$on)
   }

@@ -1,43 +1,24 @@
-# What a component has besides, under a prior that is a scale mixture. Its normal law is the
-# posterior under a normal prior that stands in for the mixture, with a `prior_mean` and `extra`
-# variances. Its `mixture` has
-#   parts       a row for each coefficient: the weights, means and variances of its normal parts,
-#               all zero where its prior is normal
-#   excess      what each coefficient's variance has beyond the normal law's, which cannot be wider
-#               than the likelihood alone
-#   inclusion   for a prior with a slab
-#   cells       under sites, the posterior masses of the prior's learned values
-#   fixed       list(var, log_weight), for a mixture that learns nothing
-#   picks       under layers, list(column, layer, chance): where each layer is likely to be
+# The coefficients under a prior that is a scale mixture: see R/core-mixture-component.R.
 
-with_mixture <- function(component, stand_in, parts, inclusion, ...) {
-  excess <- pmax.int(part_variances(parts) - component$var, 0)
-  mixture <- list(parts = parts, excess = excess, inclusion = inclusion, ...)
-  c(component, list(prior_mean = stand_in$mean, extra = stand_in$extra, mixture = mixture))
-}
-
-part_variances <- function(parts) {
-  weight <- part_field(parts, 1)
-  mean <- rowSums(weight * part_field(parts, 2))
-  apart <- part_field(parts, 2) - mean
-  rowSums(weight * (part_field(parts, 3) + apart^2))
-}
-
-has_mixture <- function(fit) !is.null(fit$posterior$components[[1]]$mixture)
-
-pooled <- function(values, weight) Reduce(`+`, Map(`*`, values, weight))
-
-mixture_field <- function(components, name) lapply(components, function(one) one$mixture[[name]])
-
-pooled_inclusion <- function(components, weight) {
-  inclusion <- mixture_field(components, "inclusion")
-  if (!is.null(inclusion[[1]])) pmin(pooled(inclusion, weight), 1)
-}
-
-pooled_cells <- function(components, weight) {
-  cells <- mixture_field(components, "cells")
-  lapply(seq_along(cells[[1]]), function(axis) pooled(lapply(cells, `[[`, axis), weight))
-}
+prior_laws$mixture <- list(
+  coefficient_law = function(law, fit, positions) mixture_law(law, fit, positions),
+  covariance = function(covariance, fit, positions) covariance + excess_covariance(fit, positions),
+  linear_law = function(law, fit, targets, needed) {
+    mixes <- needed != "mean" && nrow(targets$x) > 0
+    if (mixes) mixture_linear_law(law, fit, targets, needed) else law
+  },
+  draws = function(draws, fit, positions) {
+    revise(draws, values = draws_of_mixture(draws, fit, positions), normal = draws$values)
+  },
+  tempering = function(fit, targets) {
+    shares <- if (nrow(targets$x) > 0) kept_shares(fit, targets)
+    function(eta, draws) tempered(eta, draws, shares, fit, targets)
+  },
+  basis = function(basis, view) {
+    if (is.null(view$mixture$fixed)) basis else with_prior_rows(basis, view)
+  },
+  corrected = function(component) with_mixture_tables(component)
+)
 
 # For each coefficient: NA where its prior has no slab. NULL if none has.
 inclusion_of <- function(fit) {
@@ -50,8 +31,8 @@ inclusion_of <- function(fit) {
 mixture_law <- function(law, fit, positions) {
   posterior <- fit$posterior
   positions <- positions %||% seq_along(posterior$sd)
-  excess <- do.call(cbind, mixture_field(posterior$components, "excess"))
-  j <- fit$intercept
+  excess <- do.call(cbind, lapply(posterior$components, `[[`, "excess"))
+  j <- intercept_of(fit)
   if (j > 0) excess[j, ] <- excess[j, ] + c(posterior$centre^2 %*% excess)
   law$var <- law$var + excess[positions, , drop = FALSE]
   parts <- lapply(mixture_field(posterior$components, "parts"), take_rows, positions)
@@ -63,11 +44,11 @@ mixture_law <- function(law, fit, positions) {
 # centred coefficient, and so reaches the intercept as reported.
 excess_covariance <- function(fit, positions) {
   posterior <- fit$posterior
-  excess <- pooled(mixture_field(posterior$components, "excess"), posterior$weight)
+  excess <- pooled(lapply(posterior$components, `[[`, "excess"), posterior$weight)
   covariance <- outer(positions, positions, "==") * excess[positions]
-  at <- positions == fit$intercept
+  at <- positions == intercept_of(fit)
   if (any(at)) {
-    own <- excess[fit$intercept] + sum(posterior$centre^2 * excess)
+    own <- excess[intercept_of(fit)] + sum(posterior$centre^2 * excess)
     shared <- replace(-(posterior$centre * excess)[positions], at, own)
     covariance[at, ] <- rep(shared, each = sum(at))
     covariance[, at] <- shared
@@ -79,11 +60,8 @@ excess_covariance <- function(fit, positions) {
 # cells is weighed by the ratio of the parts' mass there to the normal law's. A table cannot hold a
 # spike, nor parts that lie beyond it, and is then dropped.
 with_mixture_tables <- function(component) {
-  if (is.null(component$mixture)) {
-    return(component)
-  }
   if (!is.null(component$mixture$fixed)) {
-    component$mixture$excess[has_table(component)] <- 0
+    component$excess[has_table(component)] <- 0
     return(component)
   }
   plain <- component$plain %||% component
@@ -100,14 +78,21 @@ with_mixture_tables <- function(component) {
     mass <- mass * table[, 3] / pmax(c(cell_masses(table, plain$mean[j], plain$var[j])), 1e-300)
     component$tables[[j]][, 3] <- mass <- mass / sum(mass)
     var <- sum(mass * (table[, 1] - sum(mass * table[, 1]))^2)
-    component$mixture$excess[j] <- max(var - component$var[j], 0)
+    component$excess[j] <- max(var - component$var[j], 0)
   }
   component
 }
 
-# A row for each cell of a table, and a column for each normal.
-cell_masses <- function(table, mean, var) {
-  sd <- rep(sqrt(var), each = nrow(table))
-  apart <- abs(outer(table[, 1], mean, "-"))
-  pnorm((table[, 2] / 2 - apart) / sd) - pnorm((-table[, 2] / 2 - apart) / sd)
+# A fixed mixture prior is one more row for each of its coefficients, with the stand-in as its site.
+with_prior_rows <- function(basis, view) {
+  j <- which(view$group > 0)
+  unit <- view$unit_sd[j]
+  sites <- list(
+    precision = unit^2 / view$extra[j], shift = unit * view$prior_mean[j] / view$extra[j],
+    mean = view$mean[j] / unit
+  )
+  basis$y <- cbind(basis$y, basis$root[, j, drop = FALSE] / rep(unit, each = nrow(basis$root)))
+  basis$sites <- Map(c, basis$sites, sites)
+  basis$likelihood$mixture <- view$mixture$fixed
+  basis
 }

@@ -1,37 +1,39 @@
 # The cutpoints of an ordinal fit, as MASS::polr() has them: see R/family-ordinal.R.
 
-# Puts them in the place of the gaps among the learned values.
-with_cutpoints <- function(fit, levels) {
+hyper_reports$cutpoint <- list(
+  report = function(fit, values) report_cutpoints(fit, values),
+  draws = function(fit, unreported, component) cutpoint_draws(fit, c(unreported), component)
+)
+
+# Puts them in the place of the gaps among the hyperparameters.
+report_cutpoints <- function(fit, values) {
+  levels <- fit$rows$response$levels
   names <- paste(levels[-length(levels)], levels[-1], sep = "|")
   gaps <- gap_names(length(levels) - 2)
-  others <- setdiff(names(fit$hyper), gaps)
-  fit$cutpoints <- names <- make.unique(c(others, names))[length(others) + seq_along(names)]
-  fit$prior$text <- without(fit$prior$text, "intercept")
-  tables <- cutpoint_tables(fit, gaps)
-  fit$hyper <- c(fit$hyper[others], setNames(table_medians(tables), names))
-  if (fit$control$hyper == "integrate") {
-    fit$learned <- c(without(fit$learned, gaps), setNames(tables, names))
-  }
-  fit
+  others <- setdiff(names(values), gaps)
+  names <- make.unique(c(others, names))[length(others) + seq_along(names)]
+  tables <- setNames(cutpoint_tables(fit, gaps), names)
+  list(
+    values = c(values[others], table_medians(tables)),
+    tables = c(without(fit$posterior$tables, gaps), if (fit$control$hyper == "integrate") tables)
+  )
 }
 
-# A row for each cutpoint less the anchor's, and a column for each component.
-component_cutpoints <- function(fit) {
-  do.call(cbind, lapply(component_parameters(fit), cutpoint_columns))
-}
+component_cutpoints <- function(fit) cutpoint_matrix(component_parameters(fit))
 
 # The components are too few to give a cutpoint its shape. So its distance from the anchor takes
 # that of the `gaps` on the way, and they say only how the intercept goes with that distance.
 cutpoint_tables <- function(fit, gaps) {
-  law <- coefficient_law(fit, fit$intercept)
+  law <- coefficient_law(fit, intercept_of(fit))
   apart <- component_cutpoints(fit)
   anchor <- which(apart[, 1] == 0)
+  tables <- fit$posterior$tables
   quantiles <- c(law_quantiles(law, table_scores))
   own <- score_table(quantiles)
   standard <- (own[, 1] - sum(own[, 3] * own[, 1])) / spread_of(own[, 1], own[, 3])
   skewness <- sum(own[, 3] * standard^3)
   lapply(seq_len(nrow(apart)), function(j) {
-    way <- fit$learned[intersect(gaps[min(j, anchor):(max(j, anchor) - 1)], names(fit$learned))]
+    way <- tables[intersect(gaps[min(j, anchor):(max(j, anchor) - 1)], names(tables))]
     edges <- if (j == anchor || length(way) == 0) {
       sum(law$weight * apart[j, ]) - rev(quantiles)
     } else {
@@ -79,17 +81,19 @@ intercept_given <- function(law, nodes, distance) {
 # To go with draws of the `intercept` from these `component`s. Each follows its own table, in the
 # order that they give it.
 cutpoint_draws <- function(fit, intercept, component) {
-  law <- coefficient_law(fit, fit$intercept)
+  law <- coefficient_law(fit, intercept_of(fit))
   apart <- component_cutpoints(fit)
   draws <- t(apart[, component, drop = FALSE]) - intercept
-  for (j in which(fit$cutpoints %in% names(fit$learned) & apart[, 1] != 0)) {
+  names <- hyper_names(fit, "cutpoint")
+  tables <- fit$posterior$tables
+  for (j in which(names %in% names(tables) & apart[, 1] != 0)) {
     means <- apart[j, ] - c(law$mean)
     below <- pnorm(outer(draws[, j], means, "-") / rep(sqrt(c(law$var)), each = nrow(draws)))
     scores <- qnorm(pmin(pmax(c(below %*% law$weight), 1e-9), 1 - 1e-9))
-    draws[, j] <- law_quantiles(table_law(fit$learned[[fit$cutpoints[j]]]), scores)
+    draws[, j] <- law_quantiles(table_law(tables[[names[j]]]), scores)
   }
   # Close cutpoints with tables of their own can cross.
-  matrix(draws[order(row(draws), draws)], nrow(draws), byrow = TRUE)
+  matrix(draws[order(row(draws), draws)], nrow(draws), byrow = TRUE, dimnames = list(NULL, names))
 }
 
 # Returns list(mean, covariance) of the reported coefficients, and then the cutpoints. Within a
@@ -103,19 +107,7 @@ joint_with_cutpoints <- function(fit) {
   covariance <- tcrossprod((means - mean) * rep(sqrt(law$weight), each = nrow(means)))
   covariance[seq_len(count), seq_len(count)] <- coefficient_covariance(fit, seq_len(count))
   map <- diag(nrow(means))
-  map[count + seq_len(nrow(apart)), fit$intercept] <- -1
-  map <- map[-fit$intercept, , drop = FALSE]
+  map[count + seq_len(nrow(apart)), intercept_of(fit)] <- -1
+  map <- map[-intercept_of(fit), , drop = FALSE]
   list(mean = c(map %*% mean), covariance = map %*% tcrossprod(covariance, map))
-}
-
-# The position of the intercept if it is not reported, or else nothing.
-hidden_intercept <- function(fit) if (!is.null(fit$cutpoints)) fit$intercept else integer()
-
-# What it adds to the linear predictor.
-hidden_mean <- function(fit) sum(fit$coefficients[hidden_intercept(fit)])
-
-refuse_ordinal <- function(fit, what, advice) {
-  if (!is.null(fit$cutpoints)) {
-    abort("family", what, " is not available for an ordinal fit. ", advice)
-  }
 }

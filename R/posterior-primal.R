@@ -45,10 +45,3 @@ head_root <- function(view, positions) {
   }
   root
 }
-
-# The same from a root of all coefficients. `place` has the centre and the intercept.
-reported_root <- function(root, place) {
-  j <- place$intercept
-  if (j > 0) root[, j] <- root[, j] - root %*% place$centre
-  root
-}

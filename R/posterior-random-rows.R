@@ -1,30 +1,30 @@
 # The pieces of linear_law() for rows that have random `terms`: see R/block-random-replay.R.
 
 # The rows as the fixed effects see them.
-seen_by_fixed <- function(view, rows) {
+seen_by_fixed <- function(view, targets) {
   random <- view$random
   at_zero <- random$mean - random$slope %*% random$at
-  list(
-    x = as.matrix(rows$x) + spread_effects(rows$terms, random$slope), as_fitted = FALSE,
-    offset = rows$offset + c(spread_effects(rows$terms, at_zero))
+  new_targets(
+    as.matrix(targets$x) + spread_effects(targets$terms, random$slope),
+    targets$offset + c(spread_effects(targets$terms, at_zero))
   )
 }
 
-random_piece <- function(view, rows, needs_var) {
-  piece <- fixed_piece(view, seen_by_fixed(view, rows), needs_var)
-  if (needs_var) piece$var <- piece$var + known_var(view, rows) + fresh_var(view, rows)
+random_piece <- function(view, targets, needs_var) {
+  piece <- fixed_piece(view, seen_by_fixed(view, targets), needs_var)
+  if (needs_var) piece$var <- piece$var + known_var(view, targets) + fresh_var(view, targets)
   piece
 }
 
 # Given the fixed effects: that of the levels which the fit saw, and that of new ones.
-known_var <- function(view, rows) {
-  cpp_random_variances(given_fixed(view), engine_terms(rows$terms), nrow(rows$x), view$on)
+known_var <- function(view, targets) {
+  cpp_random_variances(given_fixed(view), engine_terms(targets$terms), nrow(targets$x), view$on)
 }
 
-fresh_var <- function(view, rows) {
+fresh_var <- function(view, targets) {
   Reduce(`+`, Map(function(term, root) {
     ((term$fresh %||% 0) > 0) * rowSums(((term$z %||% 1) %*% root)^2)
-  }, rows$terms, view$random$roots))
+  }, targets$terms, view$random$roots))
 }
 
 # More tables than this, over all components, give way to shapes.
@@ -33,15 +33,15 @@ most_level_tables <- 2e5
 # Such a row has two sources of shape: its fixed effects, and the law of its level of the largest
 # grouping factor. Their third cumulants add up, and a table is that of the stronger, blurred by the
 # rest.
-shaped_random_piece <- function(piece, view, fit, rows, needed, weight) {
+shaped_random_piece <- function(piece, view, fit, targets, needed, weight) {
   piece$unshaped <- 0 * piece$var
   if (!corrects(fit$control, fit$family) || !any(piece$var > narrow_var(fit$family))) {
     return(piece)
   }
-  seen <- seen_by_fixed(view, rows)
+  seen <- seen_by_fixed(view, targets)
   fixed <- shaped_piece(fixed_piece(view, seen, TRUE), view, fit, seen, needed, weight)
   limit <- table_limits[[if (needed == "quantiles") "quantile" else "mean"]]
-  own <- level_shapes(view, fit, rows, limit)
+  own <- level_shapes(view, fit, targets, limit)
   var <- pmax.int(piece$var, 1e-300)
   from_fixed <- (fixed$skewness %||% 0) * (fixed$var / var)^1.5
   from_level <- own$skewness * (own$loading / sqrt(var))^3
@@ -61,18 +61,18 @@ shaped_random_piece <- function(piece, view, fit, rows, needed, weight) {
     )
   }
   # The other factors' effects are taken as normal.
-  piece$unshaped <- var - fixed$var - fresh_var(view, rows) - own$loading^2
+  piece$unshaped <- var - fixed$var - fresh_var(view, targets) - own$loading^2
   piece
 }
 
 # For each row, list(loading, skewness, cells). The last are NULL for a strength below `limit`.
-level_shapes <- function(view, fit, rows, limit) {
-  near <- Filter(function(term) term$near, rows$terms)
+level_shapes <- function(view, fit, targets, limit) {
+  near <- Filter(function(term) term$near, targets$terms)
   level <- do.call(pmax.int, lapply(near, `[[`, "level"))
   distinct <- unique(level[level > 0])
   found <- cpp_random_shapes(
-    given_fixed(view), component_likelihood(fit, view), view$rows, engine_terms(rows$terms), level,
-    distinct, limit / strength(list(skewness = 1)), view$on
+    given_fixed(view), component_likelihood(fit, view), view$sites, engine_terms(targets$terms),
+    level, distinct, limit / strength(list(skewness = 1)), view$on
   )
   place <- match(level, distinct, length(distinct) + 1)
   list(

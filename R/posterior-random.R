@@ -1,37 +1,50 @@
-# The random effects of a mixed model. Its components hold the fixed effects as any fit's do, and
-# `random`, which is list(roots, mean, slope, at). Given the centred fixed effects beta, the random
-# ones are normal with the mean `mean + slope (beta - at)`. Their covariance is not kept: it is
-# factored again from the `roots` of their prior and the rows' sites.
-#
-# So a linear predictor is that of other fixed covariates, x + z' slope, plus an independent normal.
+# The random effects of a mixed model: see R/core-random-component.R. A linear predictor is that of
+# other fixed covariates, x + z' slope, plus an independent normal.
 
-with_random <- function(component, found, roots) {
-  c(component, list(random = c(found, list(roots = roots, at = component$mean))))
-}
-
-# `pull` is NULL, or the gradient in the fixed effects of what EP missed.
-with_pull <- function(component, pull) {
-  if (!is.null(pull)) component$random$pull <- pull
-  component
-}
+effect_laws$grouped <- list(
+  piece = function(view, targets, needs_var) {
+    (if (is.null(targets$terms)) fixed_piece else random_piece)(view, targets, needs_var)
+  },
+  shaped_piece = function(piece, view, fit, targets, ...) {
+    shaped <- if (is.null(targets$terms)) shaped_piece else shaped_random_piece
+    shaped(piece, view, fit, targets, ...)
+  },
+  seen_rows = function(view, rows) seen_rows(view, rows),
+  seen_columns = function(view, targets) {
+    if (is.null(targets$terms)) targets$x else seen_by_fixed(view, targets)$x
+  },
+  linear_draws = function(eta, fit, targets, draws) {
+    if (is.null(targets$terms)) eta else eta + random_part_draws(fit, targets$terms, draws)
+  },
+  basis = function(basis, view, rows) with_effects(basis, whitened_effects(view, rows)),
+  corrected = function(component) pulled(component),
+  is_as_run = function(view) identical(view$mean, view$random$at),
+  values = function(component, terms) {
+    values <- Map(reported_covariance, component$random$roots, terms)
+    setNames(unlist(values), unlist(covariance_names(terms)))
+  },
+  # A stretch would need the random effects' part of the tensor too.
+  cubic_sums = function(sums) revise(sums, own = crossprod(sums$tensor) / 2),
+  boundary_rows = function(view, fit) integer(),
+  # Random effects make each table dear, and leave a mild skewness little to change in the rest.
+  shares_tables = function(shape) max(strength(shape)) < 2,
+  tables_all = function(strength) max(strength) > 3
+)
 
 # Moves the mean by its pull, unless tables or a mixture's parts have placed it.
 pulled <- function(component) {
   pull <- component$random$pull
-  if (!is.null(pull) && is.null(component$tables) && is.null(component$mixture)) {
+  if (!is.null(pull) && is.null(component$tables) && is.null(component$excess)) {
     component$mean <- component$mean + c(crossprod(component$root, component$root %*% pull))
   }
   component
 }
 
-# Whether the rows' marginals are still those that EP left.
-is_as_run <- function(view) {
-  is.null(view$plain) && (is.null(view$random) || identical(view$mean, view$random$at))
-}
-
 # What cpp_random_variances() and its like take.
 given_fixed <- function(view) {
-  list(terms = engine_terms(view$terms), roots = view$random$roots, precision = view$rows$precision)
+  list(
+    terms = engine_terms(view$terms), roots = view$random$roots, precision = view$sites$precision
+  )
 }
 
 # Z times `effects`, which has a row for each random effect. `terms` have a `level` and a `z` for
@@ -49,21 +62,9 @@ spread_effects <- function(terms, effects) {
   total
 }
 
-terms_at <- function(terms, rows) {
-  lapply(terms, function(term) {
-    term[c("level", "fresh")] <- list(term$level[rows], term$fresh[rows])
-    if (!is.null(term$z)) term$z <- term$z[rows, , drop = FALSE]
-    term
-  })
-}
-
 # Some training rows, as the fixed effects see them.
 seen_rows <- function(view, rows) {
-  x <- some_rows(view$x, rows)
-  if (is.null(view$random)) {
-    return(x)
-  }
-  as.matrix(x) + spread_effects(terms_at(view$terms, rows), view$random$slope)
+  as.matrix(some_rows(view$x, rows)) + spread_effects(terms_at(view$terms, rows), view$random$slope)
 }
 
 # A row for each random effect, with which their part of some training rows is standard normal.
@@ -75,7 +76,7 @@ whitened_effects <- function(view, rows) {
 # A column of random effects for each of the `draws` of coefficient_draws(), of all coefficients.
 effect_draws <- function(fit, draws) {
   all <- views(fit)
-  effects <- matrix(0, count_effects(fit$random), length(draws$component))
+  effects <- matrix(0, count_effects(random_terms(fit)), length(draws$component))
   for (k in unique(draws$component)) {
     view <- all[[k]]
     own <- draws$component == k
@@ -125,7 +126,7 @@ effect_covariances <- function(fit) {
   mean <- effect_means(fit)
   each <- lapply(views(fit), function(view) {
     through <- multiply(view$random$slope, view$root, t_right = TRUE, on = view$on)
-    excess <- view$mixture$excess
+    excess <- view$excess
     beyond <- if (!is.null(excess)) t(t(view$random$slope) * sqrt(excess))
     through <- cbind(through, beyond, component_effects(view) - mean)
     Map(function(given, t) {
@@ -135,7 +136,7 @@ effect_covariances <- function(fit) {
       given + do.call(rbind, Map(function(a, b) rowSums(of(a) * of(b)), pairs[[1]], pairs[[2]]))
     }, cpp_random_covariances(given_fixed(view), view$on), seq_along(view$terms))
   })
-  lapply(seq_along(fit$random), function(t) pooled(lapply(each, `[[`, t), fit$posterior$weight))
+  lapply(seq_along(each[[1]]), function(t) pooled(lapply(each, `[[`, t), fit$posterior$weight))
 }
 
 # The effective number of fixed effects: the trace of their covariance times the precision that the
@@ -144,5 +145,19 @@ effective_fixed <- function(fit) {
   view <- plain_view(central_view(fit))
   whitened <- function(x) multiply(centred_rows(view, x), view$root, t_right = TRUE, on = view$on)
   seen <- seen_rows(view, seq_len(nrow(view$x)))
-  sum(view$rows$precision * whitened(view$x) * whitened(seen))
+  sum(view$sites$precision * whitened(view$x) * whitened(seen))
+}
+
+# Random effects are further coordinates, which neither a prior's row nor any direction has.
+with_effects <- function(basis, effects) {
+  absent <- matrix(0, nrow(effects), ncol(basis$y) - ncol(effects))
+  replace(basis, "y", list(rbind(basis$y, cbind(effects, absent))))
+}
+
+# The sds and correlations of a term, with its intercept at the covariates' origin.
+reported_covariance <- function(root, term) {
+  root[1, ] <- root[1, ] - term$centre %*% root
+  covariance <- tcrossprod(root)
+  sd <- sqrt(diag(covariance))
+  c(sd, (covariance / pmax(tcrossprod(sd), 1e-300))[lower_pairs(length(sd))])
 }

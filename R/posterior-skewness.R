@@ -8,21 +8,15 @@
 #            give no stretch.
 # It has none of them if every row is narrow.
 
-# No linear function is more skewed than about the largest sd of a row's linear predictor. Below
-# this variance, that moves an interval's end by at most 0.025 sd.
-narrow_var <- function(family) 0.0025 * traits_of(family)$span^2
-
-most_in_cubic <- 25
-
 # Above 1, a shape no longer describes the marginal to 0.05 sd.
 strength <- function(shape) {
   skewed <- abs(shape$skewness) / 0.2
   if (is.null(shape$stretch)) skewed else pmax.int(skewed, shape$stretch / 0.05)
 }
 
-# Returns those fields, or NULL.
-shape_fields <- function(view, fit) {
-  sites <- view$rows
+# The component with those fields, or NULL if it needs none or has no sites to find them from.
+with_shape <- function(component, view, fit) {
+  sites <- view$sites
   if (is.null(sites) || !(max(sites$var) > narrow_var(fit$family))) {
     return(NULL)
   }
@@ -32,17 +26,13 @@ shape_fields <- function(view, fit) {
   third <- cpp_third_derivatives(component_likelihood(fit, view), sites, sample$rows)
   root <- if (count <= most_in_cubic) geometry_of(view)$root(view)
   if (!is.null(root)) {
-    z <- centred_rows(view, seen_rows(view, sample$rows))
+    z <- centred_rows(view, effect_law(view)$seen_rows(view, sample$rows))
     sums <- cpp_cubic_sums(z, root, third, sample$weight)
-    # A stretch would need the random effects' part of the tensor too.
-    if (!is.null(view$random)) sums$own <- crossprod(sums$tensor) / 2
-    return(cubic_fields(sums, root, view))
+    return(with_cubic(component, effect_law(view)$cubic_sums(sums), root, view))
   }
   view$skewed <- list(rows = sample$rows, third = sample$weight * third)
-  list(skewed = view$skewed, shape = list(skewness = coefficient_skewness(view)))
+  revise(component, skewed = view$skewed, shape = list(skewness = coefficient_skewness(view)))
 }
-
-some_rows <- function(x, rows) if (length(rows) < nrow(x)) x[rows, , drop = FALSE] else x
 
 # At most about `most` entries, each taken with a chance that goes with its size, and the weights
 # that make up for the others.
@@ -54,18 +44,6 @@ thin <- function(size, most) {
   chance <- pmin.int(size * (most / sum(size)), 1)
   rows <- which(chance == 1 | diff(floor(cumsum(c(0.5, chance)))) > 0)
   list(rows = rows, weight = 1 / chance[rows])
-}
-
-# `place` has the centre and the intercept.
-cubic_fields <- function(sums, root, place) {
-  cubic <- list(root = root, tensor = sums$tensor, stretch = crossprod(sums$tensor) / 2 - sums$own)
-  list(cubic = cubic, shape = cubic_shape(cubic, reported_root(root, place)))
-}
-
-cubic_shape <- function(cubic, directions) {
-  shape <- cpp_cubic_shapes(cubic$tensor, cubic$stretch, directions)
-  # The series is of no use beyond this.
-  list(skewness = shape$skewness, stretch = pmin.int(shape$stretch, 0.3))
 }
 
 coefficient_skewness <- function(view) {
@@ -116,39 +94,10 @@ linear_shape <- function(view, x, var) {
     return(cubic_shape(cubic, directions))
   }
   skewed <- view$skewed
-  sample <- thin(abs(skewed$third) * view$rows$var[skewed$rows]^1.5, 2000)
+  sample <- thin(abs(skewed$third) * view$sites$var[skewed$rows]^1.5, 2000)
   skewed <- list(rows = skewed$rows[sample$rows], third = skewed$third[sample$rows] * sample$weight)
   skewness <- in_chunks(nrow(x), 1000, function(some) {
     geometry_of(view)$skewness(view, skewed, sqrt(var[some]), x = some_rows(x, some))
   })
   list(skewness = skewness, stretch = 0 * var)
-}
-
-# Shards add up their parts while they hold the component's sites. `ask` takes a request for
-# shard_shape_sums(), and returns the sum of the answers.
-with_remote_shape <- function(component, place, ask) {
-  sums <- ask(list(mean = component$mean, root = component$root, intercept = place$intercept))
-  if (is.null(sums$tensor)) {
-    c(component, list(shape = list(skewness = sums$skewness)))
-  } else {
-    c(component, cubic_fields(sums, component$root, place))
-  }
-}
-
-shard_shape_sums <- function(request, design, likelihood, offset, sites, on) {
-  root <- request$root
-  law <- cpp_row_marginals(design, request$mean, root, on)
-  sites <- c(sites, list(mean = law$mean + offset, var = law$var))
-  third <- cpp_third_derivatives(likelihood, sites, seq_along(law$var))
-  reported <- reported_root(root, request)
-  across <- multiply(root, reported, t_left = TRUE, on = on)
-  Reduce(add_sums, in_chunks(length(third), 1e4, function(rows) {
-    z <- centred_rows(design, some_rows(design$x, rows))
-    list(if (nrow(root) <= most_in_cubic) {
-      cpp_cubic_sums(z, root, third[rows], rep(1, length(rows)))
-    } else {
-      covariance <- multiply(z, across, on = on)
-      list(skewness = cpp_cubed_sums(covariance, third[rows], sqrt(colSums(reported^2))))
-    })
-  }))
 }

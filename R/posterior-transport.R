@@ -23,7 +23,8 @@ reshape_draws <- function(values, fit, positions) {
   slopes <- t(slopes) / law_var(law)[chosen]
   pool <- values[, chosen, drop = FALSE]
   if (nrow(pool) < fewest_ranked) {
-    pool <- rbind(pool, mixture_draws(fit, fewest_ranked - nrow(pool), positions[chosen])$values)
+    more <- normal_component_draws(fit, fewest_ranked - nrow(pool), positions[chosen])
+    pool <- rbind(pool, more$values)
   }
   targets <- marginal_samples(pool, law_rows(law, chosen))
   moves <- 0 * pool

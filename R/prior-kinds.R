@@ -2,27 +2,21 @@
 #
 #   resolve(prior, design, slopes, unit, summary, probe)   its sds, groups and centres
 #   text(prior)                 what it is, in a line
+#   block                       the kind of block that its shrunk coefficients form
 #   mixture(prior, setting)     for a scale mixture: see R/prior-mixture.R
 
 kind_of <- function(prior) {
+  mixed_by <- function(mixture, resolve, text) {
+    list(resolve = resolve, text = text, block = "mixture", mixture = mixture)
+  }
   switch(class(prior)[1],
     ep_normal = list(resolve = resolve_normal, text = describe_given_normal),
-    ep_ridge = list(resolve = resolve_shrinking, text = describe_ridge),
-    ep_adaptive = list(
-      resolve = resolve_shrinking, text = describe_adaptive, mixture = adaptive_mixture
-    ),
-    ep_spike_slab = list(
-      resolve = resolve_shrinking, text = describe_spike_slab, mixture = spike_slab_mixture
-    ),
-    ep_horseshoe = list(
-      resolve = resolve_shrinking, text = describe_horseshoe, mixture = horseshoe_mixture
-    ),
-    ep_student = list(
-      resolve = resolve_long_tailed, text = describe_student, mixture = student_mixture
-    ),
-    ep_laplace = list(
-      resolve = resolve_long_tailed, text = describe_laplace, mixture = laplace_mixture
-    )
+    ep_ridge = list(resolve = resolve_shrinking, text = describe_ridge, block = "ridge"),
+    ep_adaptive = mixed_by(adaptive_mixture, resolve_shrinking, describe_adaptive),
+    ep_spike_slab = mixed_by(spike_slab_mixture, resolve_shrinking, describe_spike_slab),
+    ep_horseshoe = mixed_by(horseshoe_mixture, resolve_shrinking, describe_horseshoe),
+    ep_student = mixed_by(student_mixture, resolve_long_tailed, describe_student),
+    ep_laplace = mixed_by(laplace_mixture, resolve_long_tailed, describe_laplace)
   )
 }
 

@@ -53,7 +53,7 @@ resolve_long_tailed <- function(prior, design, slopes, unit, summary, probe) {
   list(
     mean = numeric(length(centre)), sd = scale$values,
     group = replace(integer(length(centre)), covered, 1L), centre = centre,
-    covers_intercept = scale$covers, text = text(slopes),
+    covers_intercept = scale$covers, shrunk_text = text(slopes),
     intercept_text = text(setdiff(covered, slopes))
   )
 }

@@ -56,11 +56,8 @@ check_random_prior <- function(prior, bars) {
   }
 }
 
-# Returns list(sd, lkj, text), with the prior mean of each sd of each term; NULL without terms.
+# Returns list(sd, lkj, text), with the prior mean of each sd of each term.
 resolve_random <- function(prior, terms, unit) {
-  if (is.null(terms)) {
-    return(NULL)
-  }
   prior <- prior %||% ep_random()
   given <- prior$sd
   labels <- lapply(terms, function(term) paste0(term$group, ":", term$columns))
@@ -84,45 +81,4 @@ resolve_random <- function(prior, terms, unit) {
     if (identical(prior, ep_random())) " (default)"
   )
   list(sd = sd, lkj = prior$lkj, text = text)
-}
-
-# What a summary says of the random terms. `roots` are at the medians.
-random_notes <- function(model, roots) {
-  terms <- model$design$random
-  notes <- Map(function(term, root, mean, pairs) {
-    far <- sqrt(rowSums(root^2)) > 5 * mean & pairs >= fewest_pairs
-    alone <- term$count == nrow(model$design$x) && term$columns[1] == "(Intercept)" &&
-      !is.null(traits_of(model$family)$noise) && is.null(model$family$parameter)
-    fixed <- model$design$names
-    twice <- term$columns[1] == "(Intercept)" && term$count <= length(fixed) &&
-      sum(paste0(term$group, level_labels(term)) %in% fixed) >= term$count - 1
-    c(
-      if (pairs < fewest_pairs) describe_unidentified(term, pairs),
-      if (twice) {
-        paste0(
-          list_names(term$group), " is a fixed effect too, so only the priors divide its levels' ",
-          "differences between the two. A `.` in the formula includes it."
-        )
-      },
-      if (any(far)) {
-        paste0(
-          "The data conflict with the prior of ", list_some(sd_names(term)[far]), ", which holds ",
-          "the estimate back. Widen it with `prior_random = ep_random(sd = )`."
-        )
-      },
-      if (any(term$centre != 0)) {
-        paste0(
-          "The prior of the random intercept of ", list_names(term$group), " is at the mean of ",
-          list_names(term$columns[term$centre != 0]), ", which lies far from zero."
-        )
-      },
-      if (alone) {
-        paste0(
-          "Each level of ", list_names(term$group), " has one row, so only the priors divide the ",
-          "variance between its intercept and sigma."
-        )
-      }
-    )
-  }, terms, roots, model$prior$random$sd, pairs_in_levels(terms, model$response, model$family))
-  unlist(notes)
 }

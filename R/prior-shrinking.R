@@ -33,12 +33,11 @@ resolve_shrinking <- function(prior, design, slopes, unit, summary, probe,
     found <- weak_prior(weak, design, unit, summary, probe)
     sd[weak] <- found$sd
     centre[weak] <- found$centre
-    weak_text <- paste0(if (length(shrunk) > 0) "; where not shrunk, ", found$text)
+    weak_text <- paste0(if (length(shrunk) > 0) "where not shrunk, ", found$text)
   }
   list(
     mean = numeric(count), sd = sd, group = group, labels = labels, centre = centre, weak = weak,
-    text = paste0(if (length(shrunk) > 0) kind_of(prior)$text(prior), weak_text),
-    constructor = constructor_of(prior)
+    shrunk_text = kind_of(prior)$text(prior), text = weak_text, constructor = constructor_of(prior)
   )
 }
 

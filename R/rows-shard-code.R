@@ -26,12 +26,9 @@ evaluate_again <- function(job, shard) {
 # Returns list(x, response, design).
 code_shard <- function(job, evaluated, coding) {
   levels <- coding$response_levels
-  ordered <- traits_of(job$family)$ordered
-  # Text has no order, which the family says.
-  if (!is.null(levels) && (!ordered || is.factor(evaluated$frame[[1]]))) {
-    evaluated$frame[[1]] <- factor(evaluated$frame[[1]], levels, exclude = NULL)
+  if (!is.null(levels)) {
+    evaluated$frame[[1]] <- traits_of(job$family)$with_levels(evaluated$frame[[1]], levels)
   }
-  if (length(levels) > 2 && !ordered) binary_levels(factor(levels, levels, exclude = NULL), NULL)
   response <- response_from_frame(evaluated$frame, job$family)
   design <- design_from_formula(evaluated, job$contrasts, coding$survey)$design
   list(x = design$x, response = response, design = design)
@@ -92,13 +89,12 @@ settle_early <- function(job, shard, evaluated, report) {
 describe_shard <- function(job, shard, evaluated, coded) {
   response <- coded$response
   if (job$control$moments == "closed_form") check_closed_form(job$family, response)
-  design <- coded$design[c("intercept", "terms", "blueprint")]
-  blueprint <- formula_blueprint(evaluated, job$extras$offset)
+  blueprint <- without_data(with_formula(coded$design$blueprint, evaluated, job$extras$offset))
   list(
-    shard = shard$number, design = c(design, list(names = colnames(coded$x))),
+    shard = shard$number,
+    design = revise(coded$design, x = NULL, names = colnames(coded$x), blueprint = blueprint),
     summary = summarise_rows(coded$x, response, job$family, machine(job$control$threads)),
-    blueprint = blueprint[c("terms", "offset", "row_variables", "matrices")],
-    response = list(
+    response = new_response(
       levels = response$levels, trials = if (!is.null(response$trials)) numeric(),
       precision = if (!is.null(response$precision)) numeric()
     ),

@@ -1,4 +1,4 @@
-# The probe of R/rows-summary.R, over shards. It gives the values that the rows would in memory.
+# The probe of R/rows-base.R, over shards. It gives the values that the rows would in memory.
 
 shard_probe <- function(crew, on) {
   list(

@@ -1,6 +1,6 @@
 # One coding for all shards, from what each reported of itself.
 
-# Returns list(columns, survey, response_levels, empty_levels, rows, missing).
+# Returns list(columns, survey, response_levels, empty_levels, rows, missing, stride).
 unite_surveys <- function(surveys, labels, home) {
   missing <- sum(vapply(surveys, `[[`, 0, "missing"))
   with_columns <- Filter(function(survey) length(survey$columns) > 0, surveys)
@@ -21,14 +21,15 @@ unite_surveys <- function(surveys, labels, home) {
   }
   levels <- lapply(setNames(nm = names(first$levels)), levels_of)
   response <- levels[[first$response]]
+  whole <- list(
+    kinds = first$kinds[names(first$kinds) != first$response],
+    levels = lapply(levels[names(levels) != first$response], `[[`, "used")
+  )
   list(
-    columns = first$columns,
-    survey = list(
-      kinds = first$kinds[names(first$kinds) != first$response],
-      levels = lapply(levels[names(levels) != first$response], `[[`, "used")
-    ),
+    columns = first$columns, survey = whole,
     response_levels = if (length(response$declared) == 2) response$declared else response$used,
-    empty_levels = setdiff(response$declared, response$used), rows = rows, missing = missing
+    empty_levels = setdiff(response$declared, response$used), rows = rows, missing = missing,
+    stride = sampling_stride(rows, length(whole$kinds) + sum(lengths(whole$levels)))
   )
 }
 

@@ -22,10 +22,8 @@ shard_steps <- list(
   },
   cross = function(job, request) sum_over_shards(job, cross_shard, request),
   digest = function(job, request) each_shard(job, digest_shard, request),
-  shape = function(job, request) sum_over_shards(job, shape_shard, request),
-  pearson = function(job, request) sum_over_shards(job, pearson_shard, request),
-  outside = function(job, request) sum_over_shards(job, outside_shard, request),
-  pass = function(job, request) sum_over_shards(job, pass_shard, request)
+  # The `action` is the name of a function of the job, a shard and the `argument`.
+  sum = function(job, request) sum_over_shards(job, get(request$action), request$argument)
 )
 
 sum_over_shards <- function(job, action, request) {
@@ -71,33 +69,14 @@ prepare_shard <- function(job, shard) {
   shard$sites <- new_sites(shard$rows, c("precision", "shift"))
 }
 
-pass_shard <- function(job, shard, request) {
-  loaded <- if (request$sampled) load_sample(job, shard) else load_shard(job, shard)
-  sites <- if (request$sampled) new_sites(nrow(loaded$x), c("precision", "shift")) else shard$sites
-  cpp_pass(
-    engine_design(loaded$x, FALSE, request$centre), shard_likelihood(request, loaded$response),
-    finite_offset(loaded$response$offset), sites, request, machine(job$control$threads)
-  )
-}
-
-shape_shard <- function(job, shard, request) {
+# See sum_over_rows().
+marginals_shard <- function(job, shard, request) {
   loaded <- load_shard(job, shard)
-  shard_shape_sums(
-    request, engine_design(loaded$x, FALSE, request$centre),
-    shard_likelihood(request, loaded$response), finite_offset(loaded$response$offset) %||% 0,
-    shard$sites, machine(job$control$threads)
+  law <- request$law
+  eta <- cpp_row_marginals(centred(law, loaded$x), law$mean, law$root, machine(job$control$threads))
+  marginals <- list(
+    law = new_law(1, cbind(eta$mean + (loaded$response$offset %||% 0)), cbind(eta$var)),
+    leverages = shard$sites$precision * eta$var
   )
-}
-
-# Returns list(mean, var, response): the linear predictors under a `law` from central_law().
-shard_marginals <- function(job, shard, law) {
-  loaded <- load_shard(job, shard)
-  design <- engine_design(loaded$x, FALSE, law$centre)
-  rows <- cpp_row_marginals(design, law$mean, law$root, machine(job$control$threads))
-  response <- loaded$response
-  list(mean = rows$mean + (response$offset %||% 0), var = rows$var, response = response)
-}
-
-shard_likelihood <- function(request, response) {
-  do.call(as_likelihood, c(list(request$family, response), request$options))
+  get(request$action)(job$family, loaded$response, marginals)
 }

@@ -74,61 +74,70 @@ shard_labels <- function(sources) {
   }, "")
 }
 
-fit_shards <- function(shards, formula, extras, contrasts, family, prior, prior_intercept,
-                       control) {
-  if (control$algorithm == "dual") abort("shards", "Shards cannot use the dual algorithm.")
-  if (length(family$parameter) > 1) abort("shards", "Shards cannot have a shape for each row.")
-  labels <- shard_labels(shards$sources)
-  crew <- new_crew(shards$cluster)
-  on.exit(crew$close())
-  crew$assign(shards, labels, list(
-    formula = formula, extras = extras, contrasts = contrasts, family = family, control = control
-  ))
+# See R/rows-base.R.
+rows_kinds$shards <- list(
+  takes = function(data) inherits(data, "ep_shards"),
+  open = function(data, request) checked_shards(data, request),
+  read = function(data, request, use) {
+    crew <- new_crew(data$cluster)
+    on.exit(crew$close())
+    use(read_shards(data, crew, request))
+  },
+  sum = function(rows, action, family, marginals, law) {
+    rows$live$sum("marginals_shard", list(action = action, law = law))
+  },
+  observed = function(rows) rows$own$responses,
+  changes = function(rows, design, family, on) rows$own$changes,
+  place = function(rows) paste(" from", count_of(rows$own$count, "shard")),
+  outline = function(data) list(shard_labels(data$sources), utils::object.size(data$sources)),
+  absence = list(kind = "shards", text = "which a fit of shards does not keep")
+)
 
-  surveys <- crew$ask("survey")
-  surveys <- surveys[order(vapply(surveys, `[[`, 0, "shard"))]
-  plan <- unite_surveys(surveys, labels, environment(formula))
-  if (traits_of(family)$ordered) report_empty_levels(plan$empty_levels)
+checked_shards <- function(shards, request) {
+  if (length(request$other) > 0) {
+    abort(
+      "shards", "Shards cannot have random terms, since a group's rows may lie in several. Fit ",
+      "the rows in memory."
+    )
+  }
+  if (request$control$algorithm == "dual") abort("shards", "Shards cannot use the dual algorithm.")
+  if (length(request$family$parameter) > 1) {
+    abort("shards", "Shards cannot have a shape for each row.")
+  }
+  shards
+}
+
+read_shards <- function(shards, crew, request) {
+  labels <- shard_labels(shards$sources)
+  crew$assign(shards, labels, request[c("formula", "extras", "contrasts", "family", "control")])
+  in_order <- function(replies) replies[order(vapply(replies, `[[`, 0, "shard"))]
+
+  surveys <- in_order(crew$ask("survey"))
+  plan <- unite_surveys(surveys, labels, environment(request$formula))
+  traits_of(request$family)$tell_empty(plan$empty_levels)
   check_distinct(surveys, shards$sources, labels)
-  plan$stride <- sampling_stride(
-    plan$rows, length(plan$survey$kinds) + sum(lengths(plan$survey$levels))
-  )
-  parts <- crew$ask("summarise", plan)
-  parts <- parts[order(vapply(parts, `[[`, 0, "shard"))]
+
+  parts <- in_order(crew$ask("summarise", plan))
   check_same_design(parts, labels)
   report_uncached(parts, shards$cache)
-  first <- parts[[1]]
   summary <- Reduce(pool_summaries, lapply(parts, `[[`, "summary"))
-
-  state <- new.env()
-  ask_all <- function(step, request) Reduce(add_sums, crew$ask(step, request))
-  remote <- list(
-    stride = plan$stride,
-    prepare = function(family, options, centre) {
-      list2env(list(family = family, options = options, centre = centre), state)
-    },
-    sum = ask_all,
-    pass = function(request) ask_all("pass", c(request, as.list(state))),
-    shape = function(request) ask_all("shape", c(request, as.list(state)))
-  )
-  design <- complete_design(first$design, summary)
-  check_weights(summary, family)
-  probe <- shard_probe(crew, machine(control$threads))
-  model <- list(
-    design = design, response = list(), summary = summary, family = family, remote = remote,
-    probe = probe, prior = resolve_prior(prior, prior_intercept, design, summary, family, probe)
-  )
-  fit <- fit_model(model, control)
+  design <- complete_design(parts[[1]]$design, summary)
   # The first shard's proportions may happen to be all 0 or 1.
-  grouped <- Find(function(part) !is.null(part$response$trials), parts)
-  fit$response <- (grouped %||% first)$response
-  fit$has_offset <- first$has_offset
-  fit$blueprint <- c(fit$blueprint, first$blueprint)
-  fit$shards <- list(
-    count = length(labels), rows = plan$rows, missing = plan$missing, columns = plan$columns,
-    responses = lapply(parts, `[[`, "observed"), changes = changes_in(summary, design$add_ones)
+  typical <- Find(function(part) !is.null(part$response$trials), parts) %||% parts[[1]]
+  add_up <- function(action, argument) {
+    Reduce(add_sums, crew$ask("sum", list(action = action, argument = argument)))
+  }
+  rows <- new_rows(
+    "shards", typical$response, summary, shard_probe(crew, machine(request$control$threads)),
+    plan$rows, plan$missing,
+    has_offset = parts[[1]]$has_offset, variables = plan$columns,
+    own = list(
+      count = length(labels), responses = lapply(parts, `[[`, "observed"),
+      changes = changes_in(summary, design$add_ones)
+    ),
+    live = list(stride = plan$stride, sum = add_up)
   )
-  fit
+  new_source(rows, design, request$family)
 }
 
 report_uncached <- function(parts, cache) {
@@ -152,19 +161,4 @@ check_same_design <- function(parts, labels) {
       )
     }
   }
-}
-
-# Joins the sums of two passes.
-add_sums <- function(a, b) {
-  for (name in names(a)) {
-    a[[name]] <- if (name %in% c("gap", "widest")) {
-      max(a[[name]], b[[name]])
-    } else if (length(a[[name]]) * length(b[[name]]) == 0) {
-      # Rows of no weight give no sums for the levels of a response.
-      if (length(a[[name]]) == 0) b[[name]] else a[[name]]
-    } else {
-      a[[name]] + b[[name]]
-    }
-  }
-  a
 }

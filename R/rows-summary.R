@@ -1,10 +1,5 @@
 # What the priors need to know of the rows, in forms that pool over shards.
 
-# How many observations each row stands for, or NULL if one.
-row_counts <- function(response) {
-  if (is.null(response$trials)) response$weights else (response$weights %||% 1) * response$trials
-}
-
 # Weighted moments of the columns and the response. Stops at a predictor that is not finite.
 summarise_rows <- function(x, response, family, on) {
   weights <- row_counts(response)
@@ -22,14 +17,6 @@ summarise_rows <- function(x, response, family, on) {
     counts = if (!is.null(traits$counts)) traits$counts(response),
     offset = if (is.null(offset) || additive) list(mean = 0, squares = 0) else moments_of(offset)
   )
-}
-
-finite_moments <- function(x, weights, on) {
-  columns <- cpp_column_moments(list(x = x, add_ones = FALSE), weights, on)
-  if (!is.finite(sum(columns$squares, columns$mean))) {
-    refuse_not_finite(x, which(!is.finite(columns$squares + columns$mean)))
-  }
-  columns
 }
 
 pool_summaries <- function(a, b) {
@@ -59,42 +46,9 @@ pool_two_values <- function(a, b) {
   list(low = replace(low, third, NA), high = replace(high, third, NA))
 }
 
-# Weights count rows, unless they are so small that the rows themselves are more.
-effective_rows <- function(summary) max(summary$mass, summary$rows)
-
-weighted_sd <- function(moments, summary) {
-  count <- effective_rows(summary)
-  sqrt(moments$squares * (count / (summary$mass * max(count - 1, 1))))
-}
-
-# Each column's `sd`, and its `step`: the distance between its values if it has two, or else NA.
-column_spreads <- function(summary) {
-  sd <- weighted_sd(summary$columns, summary)
-  # Values that differ only by rounding, such as 0.3 and 0.1 * 3, are one value.
-  sd[sd < 1e-13 * (abs(summary$columns$mean) + sd)] <- 0
-  list(sd = sd, step = replace(summary$columns$high - summary$columns$low, sd == 0, NA))
-}
-
-# A constant has no spread, so its size gives the unit.
-spread_or_size <- function(sd, mean) {
-  flat <- which(sd == 0)
-  sd[flat] <- ifelse(mean[flat] == 0, 1, abs(mean[flat]))
-  sd
-}
-
-# A probe answers the questions that need another look at the rows. R/rows-shard-probe.R has its twin.
-#   cross(columns, centre, scale, directions)   see src/design/cross.h
-#   bulk(columns, enough)   see src/design/medians.h: a row of medians and one of distances. A
-#                           distance of at least `enough` may be given as that.
-#   on                      the machine for what is computed from them
-memory_probe <- function(design, weights, on) {
-  rows <- list(x = design$x, add_ones = design$add_ones)
-  list(
-    cross = function(columns, centre, scale, directions = NULL) {
-      z <- c(rows, list(centre = centre, columns = columns, scale = scale))
-      cpp_column_cross(z, weights, directions, on)
-    },
-    bulk = function(columns, enough) cpp_column_bulk(rows, columns, weights, on),
-    on = on
-  )
+changes_in <- function(summary, add_ones) {
+  columns <- column_spreads(summary)
+  paired <- !is.na(columns$step)
+  size <- ifelse(paired, columns$step, ifelse(columns$sd > 0, columns$sd, 1))
+  list(size = c(if (add_ones) 1, size), paired = c(if (add_ones) FALSE, paired))
 }

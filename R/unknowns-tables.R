@@ -24,20 +24,3 @@ score_table <- function(edges) {
   mass <- diff(pnorm(table_scores))
   unname(cbind(edges[-1] - diff(edges) / 2, abs(diff(edges)), mass / sum(mass)))
 }
-
-# The mean, sd and interval of each value that a fit learned.
-hyper_table <- function(fit, level) {
-  table <- c(fit$hyper, rep(NA_real_, 3 * length(fit$hyper)))
-  dim(table) <- c(length(fit$hyper), 4)
-  dimnames(table) <- list(names(fit$hyper), c("mean", "sd", "lower", "upper"))
-  for (name in names(fit$learned)) {
-    cells <- fit$learned[[name]]
-    values <- value_in(cells, cells[, 1])
-    # The square of a size can overflow.
-    unit <- max(abs(fit$hyper[[name]]), !is_logged(cells))
-    mean <- sum(cells[, 3] * values / unit)
-    moments <- unit * c(mean, sqrt(sum(cells[, 3] * (values / unit - mean)^2)))
-    table[name, ] <- c(moments, value_in(cells, law_interval(table_law(cells), level)))
-  }
-  table
-}

@@ -4,12 +4,13 @@
 # are `weight`. An entry is normal with its `mean` and `var`, unless it has a table, or else a
 # `skewness` and a `stretch` (see R/posterior-skewness.R). These change only quantiles and parts.
 # A table has a row for each cell of a density: its middle, its width and its mass. An entry with
-# no table may have `parts`: those of R/posterior-mixture.R, for one component after another.
+# no table may have `parts`: those of R/core-mixture-component.R, for one component after another.
+# `unshaped` is the part of each variance whose shape is not known.
 
 new_law <- function(weight, mean, var, skewness = NULL, stretch = NULL, tables = NULL) {
   list(
     weight = weight, mean = mean, var = var, skewness = skewness, stretch = stretch,
-    tables = tables, parts = NULL
+    tables = tables, parts = NULL, unshaped = NULL
   )
 }
 
@@ -139,14 +140,12 @@ law_beyond_zero <- function(law, sign) {
   over_parts(parts, pnorm(0, sign * parts$mean, sqrt(parts$var), lower.tail = FALSE))
 }
 
-# Joins what `action` gives for each piece of 1 to `count`.
-in_chunks <- function(count, size, action, join = c) {
-  if (count <= size) {
-    return(action(seq_len(count)))
-  }
-  starts <- seq(1, count, size)
-  do.call(join, lapply(starts, function(first) action(first:min(first + size - 1, count))))
+# A row for each cell of a table, and a column for each normal.
+cell_masses <- function(table, mean, var) {
+  sd <- rep(sqrt(var), each = nrow(table))
+  apart <- abs(outer(table[, 1], mean, "-"))
+  pnorm((table[, 2] / 2 - apart) / sd) - pnorm((-table[, 2] / 2 - apart) / sd)
 }
 
-# The sd of `values` whose `mass` adds up to one.
-spread_of <- function(values, mass) sqrt(sum(mass * (values - sum(mass * values))^2))
+# A table of a standardised function, in the function's own units.
+scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * table[, 2], table[, 3])

@@ -38,3 +38,14 @@ check_memory <- function(doubles, what, way_out) {
 multiply <- function(left, right, t_left = FALSE, t_right = FALSE, on = machine()) {
   cpp_product(left, right, t_left, t_right, on)
 }
+
+# A `root` R with R'R = (matrix + weight * ridge)^-1, for the least `weight` that rounding allows.
+inverse_root <- function(matrix, ridge, on) {
+  for (weight in 100^(0:10)) {
+    factor <- cpp_cholesky(matrix + weight * ridge, on)
+    if (!is.null(factor)) {
+      return(list(root = factor$inverse, weight = weight))
+    }
+  }
+  refuse_precision("the predictors' correlations could not be factored")
+}

@@ -50,11 +50,11 @@ random_wider_problem <- function(seed) {
 # What the family adds to a fit's numbers.
 wider_numbers <- function(fit, data) {
   new <- data[1:2, ]
-  without <- if (!is.null(fit$random)) NA
+  without <- if (!is.null(summary(fit)$random)) NA
   c(
     unlist(predict(fit, new, "link", TRUE, "credible", offset = c(0, 0), re.form = without)),
     # Under a log link a wide prior can make a mean overflow.
     if (family(fit)$link != "log") residuals(fit, "response"),
-    if (!is.null(fit$cutpoints)) predict(fit, type = "probs")
+    if (!is.null(summary(fit)$cutpoints)) predict(fit, type = "probs")
   )
 }

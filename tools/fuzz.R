@@ -39,7 +39,10 @@ try_problem <- function(seed) {
   table <- rbind(summary$coefficients[, 1:4, drop = FALSE], learned)
   inclusion <- if (ncol(summary$coefficients) > 4) ep_inclusion(fit)
   rows <- suppressWarnings(switch(kind,
-    plain = predict(fit, fit$x[1, , drop = FALSE], "link", TRUE, "credible", offset = 0),
+    plain = predict(
+      fit, epreg:::design_of(fit)$x[1, , drop = FALSE], "link", TRUE, "credible",
+      offset = 0
+    ),
     mixed = mixed_numbers(fit, problem$data),
     wider = wider_numbers(fit, problem$data)
   ))

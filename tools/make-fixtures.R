@@ -46,7 +46,8 @@ families <- list(
 )
 with_results <- function(case) {
   fit <- case[[1]]
-  ordinal <- !is.null(fit$cutpoints)
+  ordinal <- !is.null(summary(fit)$cutpoints)
+  has_rows <- epreg:::has_rows(fit)
   list(
     fit = fit, newdata = case[[2]],
     prediction = if (!ordinal) predict(fit, case[[2]], "response", se.fit = TRUE),
@@ -54,8 +55,8 @@ with_results <- function(case) {
     vcov = vcov(fit, head(seq_along(coef(fit)), 3)),
     table = summary(fit)$coefficients, hyper = ep_hyper(fit),
     evidence = if (!is.na(fit$evidence)) ep_evidence(fit),
-    loo = if (is.null(fit$shards)) ep_loo(fit), fitted = if (is.null(fit$shards)) fitted(fit),
-    effects = if (!is.null(fit$random)) ranef(fit)
+    loo = if (has_rows) ep_loo(fit), fitted = if (has_rows) fitted(fit),
+    effects = if (!is.null(summary(fit)$random)) ranef(fit)
   )
 }
 groups <- list(

@@ -62,20 +62,20 @@ consistency_problem <- function(family, prior, input, seed = 1) {
   new <- data.frame(g = g[1:6])
   new$X <- rbind(X[1:3, ], 2 * diag(size[2])[1:3, ])
   fit <- consistency_inputs[[input]](d, family = family$make(), prior = prior)
-  list(fit = fit, new = if (fit$blueprint$kind == "formula") new else new$X, X = new$X)
+  list(fit = fit, new = if (input %in% c("matrix", "sparse", "wide")) new$X else new, X = new$X)
 }
 
 # How far each property is from holding, as a share of its tolerance.
 consistency_errors <- function(fit, new, X, ndraws = 4000) {
   withr::local_seed(1)
-  rows <- if (is.null(fit$cutpoints)) cbind(1, X) else X
+  rows <- if (is.null(cutpoint_names(fit))) cbind(1, X) else X
   fixed <- predict(fit, new, se.fit = TRUE, re.form = NA)
   sd <- sqrt(rowSums((rows %*% vcov(fit)) * rows))
   link <- predict(fit, new, "link", TRUE, "credible", 0.8)
   table <- summary(fit, level = 0.8)$coefficients
   # A mixture's draws have its marginals, but only nearly its covariances. An sd that the summary
   # marks may be a fifth too small.
-  rough <- epreg:::has_mixture(fit) || length(summary(fit)$uncorrected) > 0
+  rough <- has_mixture(fit) || length(summary(fit)$uncorrected) > 0
   sd_tolerance <- if (rough) 0.2 else 0.05
   c(
     coef = max(abs(fixed$fit - rows %*% coef(fit)) / sd) / 1e-6,
@@ -86,7 +86,7 @@ consistency_errors <- function(fit, new, X, ndraws = 4000) {
     ),
     summary = draw_errors(ep_draws(fit, ndraws)[, 1:4], table[1:4, ], sd_tolerance),
     response = response_error(fit, new, ndraws),
-    ranges = if (is.null(fit$shards) && !rows_are_in_range(fit)) Inf else 0
+    ranges = if (epreg:::has_rows(fit) && !rows_are_in_range(fit)) Inf else 0
   )
 }
 
@@ -108,7 +108,7 @@ draw_errors <- function(draws, table, sd_tolerance) {
 response_error <- function(fit, new, ndraws) {
   # Draws do not settle on a mean under a link with a pole, or under a log link and a far tail.
   traits <- epreg:::family_traits(fit)
-  long_tails <- epreg:::has_mixture(fit) && is.null(epreg:::inclusion_of(fit))
+  long_tails <- has_mixture(fit) && is.null(epreg:::inclusion_of(fit))
   wide <- max(predict(fit, new, se.fit = TRUE)$se.fit) > 2
   if (traits$falls || (traits$steep && (long_tails || wide))) {
     return(0)
@@ -124,10 +124,11 @@ rows_are_in_range <- function(fit) {
   traits <- epreg:::family_traits(fit)
   fitted <- fitted(fit)
   residuals <- sapply(c("deviance", "pearson"), epreg:::residuals_about, fit = fit, mean = fitted)
-  missed <- abs(residuals[, 2]) > 1e-3 & !traits$censored
+  missed <- abs(residuals[, 2]) > 1e-3 & is.null(fit$rows$response$until)
   all(
     is.finite(c(fitted, residuals)), fitted >= traits$smallest,
-    fitted <= 1 | !(traits$proportion || traits$ordered), residuals[missed, 1] != 0
+    fitted <= 1 | !(traits$proportion || traits$role == "cutpoint"),
+    residuals[missed, 1] != 0
   )
 }
 

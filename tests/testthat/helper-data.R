@@ -32,12 +32,16 @@ simulate_problem <- function(name, n, p, seed = 1, signal = 1) {
 
 # A simulated problem as the engine takes it.
 engine_model <- function(d, prior, family) {
-  response <- as_response(d$y, family, NULL, NULL, length(d$y))
-  summary <- summarise_rows(d$X, response, family, machine())
-  design <- complete_design(design_from_matrix(d$X, NULL), summary)
-  prior <- resolve_prior(prior, NULL, design, summary, family)
-  list(design = design, response = response, summary = summary, family = family, prior = prior)
+  source <- read_matrix(d$X, d$y, NULL, NULL, NULL, family, ep_control())
+  core_model(new_task(state_model(source, list(slopes = prior)), ep_control()))
 }
+
+# The mean and the sd of each coefficient's prior, at any learned scale.
+prior_of_fit <- function(fit) epreg:::flat_prior(fit)
+
+cutpoint_names <- function(fit) epreg:::hyper_names(fit, "cutpoint")
+
+has_mixture <- function(fit) !is.null(epreg:::find_block(fit, "mixture"))
 
 mixed_frame <- function(n = 120, seed = 1) {
   withr::local_seed(seed)

@@ -43,7 +43,7 @@ dense_effects <- function(bars, data, theta) {
   )
 }
 
-bars_of <- function(fit) lapply(fit$random, `[[`, "bar")
+bars_of <- function(fit) lapply(random_terms(fit), `[[`, "bar")
 
 # A fit of `y ~ 0 + f + x` with standard normal priors and these random terms, as a dense model.
 dense_twin <- function(bars, data, family, theta, algorithm = "primal") {
@@ -61,16 +61,10 @@ grouped_twin <- function(terms, data, family, control = tight_plain()) {
 
 # Returns the function that runs the engine on a fit's model at any `theta`, and gives its point.
 grouped_engine <- function(fit, family, control = tight_plain(), envir = parent.frame()) {
-  X <- model.matrix(fit)
-  response <- fit$response
-  summary <- summarise_rows(X, response, family, machine())
-  design <- complete_design(design_from_matrix(X, FALSE), summary)
-  design$random <- fit$random
-  prior <- resolve_prior(ep_normal(sd = 1), NULL, design, summary, family)
-  prior$random <- resolve_random(NULL, fit$random, prior$unit)
-  model <- list(
-    design = design, response = response, summary = summary, family = family, prior = prior
-  )
+  design <- design_from_matrix(model.matrix(fit), FALSE)
+  source <- memory_source(design, fit$rows$response, family, control)
+  model <- state_model(source, list(slopes = ep_normal(sd = 1)), same_random_terms(fit, NULL))
+  model <- core_model(new_task(model, control))
   unknowns <- model_unknowns(model)
   problem <- engine_problem(model, "grouped", unknowns, NULL, machine())
   handle <- cpp_engine_open(problem, machine())

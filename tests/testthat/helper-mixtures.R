@@ -244,8 +244,8 @@ local_function <- function(name, replacement, env = parent.frame()) {
 
 # On data that might take sites.
 fit_by_layers <- function(...) {
-  local_function("run_mixture", function(model, control) {
-    epreg:::run_method(model, control, "layers")
+  local_function("choose_mixture_method", function(task, solve) {
+    solve(epreg:::revise(task, method = "layers"))
   })
   ep_glm(...)
 }

@@ -207,44 +207,45 @@ whitened_columns <- function(terms, roots) {
 }
 
 audit_component <- function(component, fit, tilts = NULL) {
-  X <- as.matrix(model.matrix(replace(fit, "cutpoints", list(NULL))))
+  design <- epreg:::design_of(fit)
+  X <- cbind(if (design$add_ones) 1, as.matrix(design$x))
   centre <- fit$posterior$centre
-  rows <- component$rows
+  rows <- component$sites
   prior_sd <- fit$posterior$sd * component$scales[fit$posterior$group + 1]
   pull <- 0
   if (!is.null(component$mixture)) {
     prior_sd <- sqrt(prior_sd^2 + component$extra)
-    pull <- (component$prior_mean - fit$prior$mean) / prior_sd
+    pull <- (component$prior_mean - epreg:::flat_prior(fit)$mean) / prior_sd
   }
-  offset <- if (fit$has_offset) pmax(fit$response$offset, -1e3) else 0
-  Z <- whitened_columns(fit$random, component$random$roots)
+  offset <- if (fit$rows$has_offset) pmax(fit$rows$response$offset, -1e3) else 0
+  Z <- whitened_columns(epreg:::random_terms(fit), component$random$roots)
   fixed <- seq_len(ncol(X))
   padded <- function(values, rest) c(rep_len(values, ncol(X)), rep(rest, length(Z) / nrow(X)))
   posterior <- reference_posterior(
-    cbind(sweep(X, 2, centre), Z), offset, padded(fit$prior$mean, 0),
+    cbind(sweep(X, 2, centre), Z), offset, padded(epreg:::flat_prior(fit)$mean, 0),
     diag(padded(prior_sd, 1), length(padded(0, 0))), rows$precision, rows$shift, padded(pull, 0)
   )
   posterior$mean <- posterior$mean[fixed]
   posterior$root <- posterior$root[fixed, , drop = FALSE]
   or_ones <- function(values) rep_len(if (is.null(values)) 1 else values, nrow(X))
-  weight <- or_ones(fit$response$weights)
+  weight <- or_ones(fit$rows$response$weights)
   parameter <- if (is.null(component$parameter)) fit$family$parameter else component$parameter
-  theta <- or_ones(c(fit$response$trials, parameter))
+  theta <- or_ones(c(fit$rows$response$trials, parameter))
   # Quadrature cannot resolve a marginal that is narrower than the rounding of its mean.
   i <- which(weight > 0 & posterior$var > (1e-9 * (1 + abs(posterior$eta)))^2)
   gaps <- if (length(i) > 0) {
     part <- list(eta = posterior$eta[i], var = posterior$var[i])
-    y <- fit$response$y[i]
+    y <- fit$rows$response$y[i]
     family <- if (is.null(tilts)) fit$family$name else tilts(parameter, i, weight[i])
     reference_step(part, rows$precision[i], rows$shift[i], family, y, theta[i], weight[i])$gaps
   }
   uncentre <- diag(ncol(X))
-  if (fit$intercept > 0) uncentre[fit$intercept, ] <- uncentre[fit$intercept, ] - centre
+  if (design$intercept > 0) uncentre[design$intercept, ] <- uncentre[design$intercept, ] - centre
   sd <- sqrt(rowSums((uncentre %*% posterior$root)^2))
   ours <- if (is.null(component$plain)) component else component$plain
   if (!is.null(Z)) ours$mean <- component$random$at
   var <- ours$var
-  if (!is.null(ours$intercept_var)) var[fit$intercept] <- ours$intercept_var
+  if (!is.null(ours$intercept_var)) var[design$intercept] <- ours$intercept_var
   reported <- c(abs(drop(uncentre %*% (posterior$mean - ours$mean))) / sd, abs(sqrt(var) / sd - 1))
   if (identical(fit$method, "sites")) gaps <- c(gaps, coefficient_gaps(component, posterior))
   c(fixed_point = max(0, gaps), reported = max(reported))

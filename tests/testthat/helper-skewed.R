@@ -19,15 +19,16 @@ skewed_cases <- function() {
 importance_sample <- function(fit, size, seed = 1) {
   withr::local_seed(seed)
   X <- as.matrix(model.matrix(fit))
-  centre <- fit$posterior$centre
-  response <- fit$response
+  prior <- epreg:::flat_prior(fit)
+  centre <- prior$centre
+  response <- fit$rows$response
   log_posterior <- function(beta) {
-    eta <- tcrossprod(X, beta) + if (fit$has_offset) response$offset else 0
+    eta <- tcrossprod(X, beta) + if (fit$rows$has_offset) response$offset else 0
     theta <- c(response$trials, fit$family$parameter, 1)[seq_len(max(length(response$trials), 1))]
     logs <- reference_families[[fit$family$name]]$log(response$y, eta, theta)
-    beta[, fit$intercept] <- beta[, fit$intercept] + beta %*% centre
+    beta[, epreg:::intercept_of(fit)] <- beta[, epreg:::intercept_of(fit)] + beta %*% centre
     colSums(matrix(logs, nrow(X)) * if (is.null(response$weights)) 1 else response$weights) +
-      colSums(dnorm(t(beta), fit$prior$mean, fit$prior$sd, log = TRUE))
+      colSums(dnorm(t(beta), prior$mean, prior$sd, log = TRUE))
   }
   draw <- function(size, mean, covariance) {
     z <- matrix(rnorm(size * ncol(X)), size) / sqrt(rchisq(size, 6) / 6)

@@ -263,7 +263,7 @@ case_tilts <- function(case, y, depth = 40) {
 sampled_posterior <- function(fit, d, size = 40000) {
   withr::local_seed(1)
   X <- cbind(1, d$X)
-  ordered <- !is.null(fit$cutpoints)
+  ordered <- !is.null(epreg:::hyper_names(fit, "cutpoint"))
   plugged_in <- is_quasi(fit$family$name)
   if (plugged_in) d$case$theta <- fit$family$parameter
   draws <- ep_draws(fit, 2000, learned = !plugged_in)
@@ -293,8 +293,9 @@ sampled_posterior <- function(fit, d, size = 40000) {
       logs <- logs + if (is_size) spread - log1p(exp(2 * spread)) else -spread^2 / 1800
     }
   }
-  beta[, 1] <- beta[, 1] + beta %*% fit$posterior$centre
-  logs <- logs + colSums(dnorm(t(beta), fit$prior$mean, fit$prior$sd, log = TRUE))
+  prior <- epreg:::flat_prior(fit)
+  beta[, 1] <- beta[, 1] + beta %*% prior$centre
+  logs <- logs + colSums(dnorm(t(beta), prior$mean, prior$sd, log = TRUE))
   weight <- exp(replace(logs, is.na(logs), -Inf) - max(logs, na.rm = TRUE))
   values <- values[, ordered | !learned, drop = FALSE]
   mean <- colSums(weight * values) / sum(weight)
@@ -307,5 +308,5 @@ sampled_posterior <- function(fit, d, size = 40000) {
 # The coefficients and any cutpoints, a row each.
 estimate_table <- function(fit) {
   summary <- summary(fit)
-  rbind(summary$coefficients[, 1:4], summary$hyper[fit$cutpoints, , drop = FALSE])
+  rbind(summary$coefficients[, 1:4], summary$hyper[summary$cutpoints, , drop = FALSE])
 }

@@ -61,7 +61,7 @@ test_that("columns that lie apart can be dropped", {
   withr::local_seed(1)
   big <- data.frame(x = rnorm(3000), f = gl(80, 1, 3000), y = rpois(3000, 2))
   fit <- ep_glm(y ~ x + f, "poisson", big)
-  expect_s3_class(fit$x, "epreg_columns")
+  expect_s3_class(design_of(fit)$x, "epreg_columns")
   expected <- c(ep_evidence(update(fit, . ~ f)), ep_evidence(update(fit, . ~ x)))
   expect_equal(drop1(fit)$evidence[-1], expected, tolerance = 1e-6)
 })

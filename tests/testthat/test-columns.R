@@ -53,10 +53,11 @@ test_that("numbers are not copied, and a large factor is not made dense", {
   data <- tall_frame(20000, 200)
   fit <- ep_glm(y ~ x + f, "logit", data)
   withr::defer(untracemem(data$x))
-  expect_identical(tracemem(fit$x$values[[2]]), tracemem(data$x))
-  expect_lt(sum(lengths(fit$x$values)), 3 * nrow(data))
-  expect_lt(sum(lengths(prediction_rows(fit, data)$x$values)), 3 * nrow(data))
-  expect_lt(sum(lengths(ep_glm(data[c("x", "f")], data$y, "logit")$x$values)), 2 * nrow(data))
+  expect_identical(tracemem(design_of(fit)$x$values[[2]]), tracemem(data$x))
+  expect_lt(sum(lengths(design_of(fit)$x$values)), 3 * nrow(data))
+  expect_lt(sum(lengths(prediction_targets(fit, data)$x$values)), 3 * nrow(data))
+  framed <- ep_glm(data[c("x", "f")], data$y, "logit")
+  expect_lt(sum(lengths(design_of(framed)$x$values)), 2 * nrow(data))
 })
 
 test_that("a fit and its methods are those of the dense matrix", {
@@ -69,7 +70,7 @@ test_that("a fit and its methods are those of the dense matrix", {
     X <- model.matrix(case[[1]], data)
     control <- ep_control(tol = 1e-8, algorithm = case[[2]])
     fit <- ep_glm(case[[1]], "logit", data, weights = w, control = control)
-    dense <- ep_glm(X, data$y, "logit", NULL, NULL, data$w, NULL, fit$intercept > 0, control)
+    dense <- ep_glm(X, data$y, "logit", NULL, NULL, data$w, NULL, intercept_of(fit) > 0, control)
     expect_same_posterior(fit, dense)
     expect_equal(model.matrix(fit), X)
     expect_equal(confint(fit), confint(dense), tolerance = 1e-6)
@@ -88,16 +89,16 @@ test_that("raw years by level, and rare levels, keep their digits at the default
   formula <- y ~ I(k + 1000) * f
   dense <- ep_glm(model.matrix(formula, data), data$y, "logit", control = plain_ep())
   fit <- ep_glm(formula, "logit", data, control = plain_ep())
-  expect_s3_class(fit$x, "epreg_columns")
+  expect_s3_class(design_of(fit)$x, "epreg_columns")
   expect_same_posterior(fit, dense, 1e-5)
 })
 
 test_that("a tall fit whose prior is widened resumes, and ends where a cold one does", {
   data <- tall_frame(30000, 300)
   fit <- ep_glm(y ~ x + f, "logit", data, control = plain_ep(1e-8))
-  expect_match(fit$prior$notes, "widened", all = FALSE)
+  expect_match(fit$notes, "widened", all = FALSE)
   cold <- ep_glm(
-    y ~ x + f, "logit", data, ep_normal(sd = fit$prior$sd[-1]),
+    y ~ x + f, "logit", data, ep_normal(sd = prior_of_fit(fit)$sd[-1]),
     control = plain_ep(1e-8)
   )
   expect_lt(max(abs(coef(fit) - coef(cold)) / sds(fit)), 1e-3)
@@ -113,11 +114,11 @@ test_that("the dual, a mixed model and a data frame read them too", {
   fit <- ep_glm(y ~ x + f, "logit", data, prior, control = plain_ep(1e-8, algorithm = "dual"))
   dense <- ep_glm(X, data$y, "logit", prior, control = plain_ep(1e-8))
   framed <- ep_glm(data[c("x", "f")], data$y, "logit", prior, control = plain_ep(1e-8))
-  expect_s3_class(fit$x, "epreg_columns")
+  expect_s3_class(design_of(fit)$x, "epreg_columns")
   expect_same_posterior(fit, dense)
   expect_equal(
-    withr::with_seed(1, linear_draws(framed, prediction_rows(framed, data), 2)),
-    withr::with_seed(1, linear_draws(dense, prediction_rows(dense, X), 2)),
+    withr::with_seed(1, linear_draws(framed, prediction_targets(framed, data), 2)),
+    withr::with_seed(1, linear_draws(dense, prediction_targets(dense, X), 2)),
     tolerance = 1e-6
   )
   expect_equal(cross_covariance(fit, 1:3), cross_covariance(dense, 1:3), tolerance = 1e-6)
@@ -133,7 +134,7 @@ test_that("the dual, a mixed model and a data frame read them too", {
 
   data <- tall_frame()
   mixed <- ep_glm(y ~ x + f + (1 | k), "logit", data)
-  expect_s3_class(mixed$x, "epreg_columns")
+  expect_s3_class(design_of(mixed)$x, "epreg_columns")
   expect_equal(
     predict(mixed, data, se.fit = TRUE)$se.fit[1:5],
     predict(mixed, data[1:5, ], se.fit = TRUE)$se.fit
@@ -146,7 +147,7 @@ test_that("a dot of many columns joins its bundle", {
   control <- plain_ep(max_sweeps = 3, tol = 0.3)
   fit <- ep_glm(y ~ . + v1:v2, "logit", data, ep_normal(sd = 0.1), control = control)
   X <- model.matrix(y ~ . + v1:v2, data)
-  expect_s3_class(fit$x, "epreg_columns")
+  expect_s3_class(design_of(fit)$x, "epreg_columns")
   expect_equal(model.matrix(fit), X[, ])
   expect_equal(predict(fit, data), drop(X %*% coef(fit)))
 })

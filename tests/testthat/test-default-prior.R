@@ -1,4 +1,4 @@
-slope_sds <- function(fit) setNames(fit$prior$sd, names(coef(fit)))[-1]
+slope_sds <- function(fit) setNames(prior_of_fit(fit)$sd, names(coef(fit)))[-1]
 
 expect_near_peer <- function(formula, name, data, mean = 0.5, sd = 0.15, ...) {
   fit <- testthat::expect_silent(ep_glm(formula, name, data, ...))
@@ -80,7 +80,8 @@ test_that("every form of the data gets the same default prior", {
       weighted(X), weighted(Matrix::Matrix(X, sparse = TRUE)), weighted(data[terms]),
       ep_glm(formula, "logit", pieces, weights = copies)
     )) {
-      expect_equal(fit$prior$sd / expected$prior$sd, rep(1, ncol(X) + 1), tolerance = 1e-8)
+      ratio <- prior_of_fit(fit)$sd / prior_of_fit(expected)$sd
+      expect_equal(ratio, rep(1, ncol(X) + 1), tolerance = 1e-8)
       expect_equal(fit$posterior$centre, expected$posterior$centre)
     }
   }

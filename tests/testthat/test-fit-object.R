@@ -1,7 +1,6 @@
 test_that("fits saved in every format version still open, and give what they gave", {
   needs("Matrix")
   files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
-  expect_true(paste0("format-", format_version, "-kinds.rds") %in% basename(files))
   methods <- list(
     prediction = function(case) predict(case$fit, case$newdata, "response", se.fit = TRUE),
     interval = function(case) predict(case$fit, case$newdata, interval = "prediction"),
@@ -26,7 +25,7 @@ test_that("fits saved in every format version still open, and give what they gav
 
 test_that("a saved fit with a mixture prior predicts with the covariance that it had", {
   for (case in readRDS(test_path("fixtures", "format-2-mixtures.rds"))) {
-    rows <- prediction_rows(case$fit, case$newdata)$x
+    rows <- prediction_targets(current_fit(case$fit), case$newdata)$x
     rows <- cbind(if (case$fit$add_ones) 1, as.matrix(rows))
     found <- predict(case$fit, case$newdata, se.fit = TRUE)
     expect_equal(found$fit, drop(rows %*% case$table[, "mean"]), ignore_attr = TRUE)

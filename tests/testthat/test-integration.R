@@ -85,7 +85,7 @@ test_that("draws, covariances and predictions all come from the mixture", {
   # Each draw's density is taken with its own sigma.
   logs <- rstantools::log_lik(fit, ndraws = 40000)
   expected <- vapply(fit$posterior$components, function(node) {
-    dnorm(d$y, node$rows$mean, node$parameter, log = TRUE) - node$rows$var / node$parameter^2 / 2
+    dnorm(d$y, node$sites$mean, node$parameter, log = TRUE) - node$sites$var / node$parameter^2 / 2
   }, d$y) %*% fit$posterior$weight
   expect_lt(max(abs(colMeans(logs) - expected) / apply(logs, 2, sd)), 4 / sqrt(40000))
 })

@@ -100,7 +100,7 @@ test_that("a search that finds no maximum says so", {
   expect_false(found)
   result <- list(converged = TRUE, found = found, hyper = c(scale = 1), substituted = 0)
   expect_warning(
-    warn_about(result, NULL, ep_control()), "\"scale\" did not reach",
+    warn_of_progress(result, new_task(NULL, ep_control())), "\"scale\" did not reach",
     class = "epreg_search_warning"
   )
 })

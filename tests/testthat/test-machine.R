@@ -79,7 +79,7 @@ test_that("a fit leaves the caller's data, options and seed alone, and does not 
   expect_identical(list(options(), .Random.seed), before)
   expect_identical(X, d$X)
   skip_if_not(capabilities("profmem"))
-  expect_identical(tracemem(fit$x), tracemem(X))
+  expect_identical(tracemem(design_of(fit)$x), tracemem(X))
   untracemem(X)
 })
 

@@ -44,7 +44,7 @@ test_that("the integral over sds matches a fine grid, also with few groups and n
       ep_normal(sd = 1),
       prior_random = ep_random(sd = 1)
     )
-    grid <- as.matrix(expand.grid(rep(list(axis), length(fit$random))))
+    grid <- as.matrix(expand.grid(rep(list(axis), length(random_terms(fit)))))
     exact <- gaussian_on_grid(
       bars_of(fit), data, grid, function(theta) sum(theta - exp(theta)), 0.4^ncol(grid)
     )
@@ -115,7 +115,7 @@ test_that("an sd far beyond its prior is found, and noted", {
   data$y <- rnorm(500, effects[data$g])
   fit <- ep_glm(y ~ (1 | g), "gaussian", data, prior_random = ep_random(sd = 2))
   expect_equal(ep_hyper(fit)[["sd[g]"]], sd(effects), tolerance = 0.06)
-  expect_match(fit$prior$notes, "conflict with the prior of sd[g]", fixed = TRUE, all = FALSE)
+  expect_match(fit$notes, "conflict with the prior of sd[g]", fixed = TRUE, all = FALSE)
 })
 
 test_that("priors on the slopes work beside random terms", {

@@ -125,7 +125,7 @@ test_that("marginaleffects averages over the rows' own levels, or leaves them ou
 test_that("draws of chosen parameters keep the random effects that were asked for", {
   fit <- ep_glm(breaks ~ wool + (1 | tension), "poisson", warpbreaks)
   draws <- as.matrix(fit, ndraws = 2, pars = "woolB", random = TRUE)
-  expect_identical(colnames(draws), c("woolB", effect_names(fit$random)))
+  expect_identical(colnames(draws), c("woolB", effect_names(random_terms(fit))))
   needs("bayestestR")
   described <- function(effects) {
     found <- bayestestR::describe_posterior(fit, effects = effects, parameters = "tension|wool")

@@ -98,7 +98,7 @@ test_that("every prior serves every family, and reaches a fixed point that plain
     )
     for (fit in fits) {
       expect_true(fit$converged)
-      expect_true(all(traits_of(fit$family)$parameter %in% names(fit$learned)))
+      expect_true(all(traits_of(fit$family)$parameter %in% integrated_names(fit)))
       fit$posterior$components <- fit$posterior$components[1]
       expect_lt(max(audit_fit(fit)), 2e-4)
     }
@@ -240,13 +240,14 @@ test_that("the default adapts where columns are fewer than rows, and covers a lo
 test_that("a default that does not converge gives way to the ridge", {
   d <- simulate_problem("logit", 100, 25)
   control <- ep_control(max_sweeps = 50)
-  original <- run_mixture
-  local_function("run_mixture", function(model, control) {
-    original(model, replace(control, "max_sweeps", 1))
+  original <- choose_mixture_method
+  local_function("choose_mixture_method", function(task, solve) {
+    hurried <- !is.null(find_block(task$model, "mixture"))
+    original(if (hurried) with_control(task, max_sweeps = 1) else task, solve)
   })
   fit <- expect_silent(ep_glm(d$X, d$y, "logit", control = control))
   expect_equal(coef(fit), coef(ep_glm(d$X, d$y, "logit", ep_ridge(), control = control)))
-  expect_match(fit$prior$text[["slopes"]], "^ridge")
+  expect_match(prior_descriptions(fit)[["slopes"]], "^ridge")
   expect_warning(ep_glm(d$X, d$y, "logit", ep_adaptive()), class = "epreg_convergence_warning")
 })
 
@@ -325,7 +326,7 @@ test_that("shards give the fit in memory", {
 
 test_that("a t prior takes the weak default's scales, and can cover the intercept", {
   fit <- function(prior) ep_glm(mpg ~ wt + am, ep_gaussian(3), mtcars, prior)
-  expect_equal(fit(ep_student())$prior$sd, fit(NULL)$prior$sd)
+  expect_equal(prior_of_fit(fit(ep_student()))$sd, prior_of_fit(fit(NULL))$sd)
   scale <- c("(Intercept)" = 20, 1)
   expect_equal(
     summary(fit(ep_student(1e6, scale)))$coefficients,
@@ -333,7 +334,7 @@ test_that("a t prior takes the weak default's scales, and can cover the intercep
     tolerance = 1e-4
   )
   expect_identical(
-    fit(ep_student(1, scale))$prior$text,
+    prior_descriptions(fit(ep_student(1, scale))),
     c(slopes = "Cauchy, scale 1", intercept = "Cauchy, scale 20")
   )
 })

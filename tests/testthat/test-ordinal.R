@@ -144,7 +144,7 @@ test_that("the sds and intervals of class probabilities are those of draws", {
     expect_true(all(is.na(sapply(found, `[`, 3, 1:5))))
     draws <- as.matrix(fit, ndraws = 20000)
     for (i in 1:2) {
-      below <- cbind(0, plogis(draws[, fit$cutpoints] - (i - 1) * draws[, "tempwarm"]), 1)
+      below <- cbind(0, plogis(draws[, cutpoint_names(fit)] - (i - 1) * draws[, "tempwarm"]), 1)
       chances <- below[, -1] - below[, -6]
       sd <- apply(chances, 2, sd)
       ends <- apply(chances, 2, quantile, c(0.05, 0.95))

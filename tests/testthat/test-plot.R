@@ -29,7 +29,7 @@ test_that("the coefficients' panel shows the effect of an sd, or of a binary ste
   expect_equal(means(fit, standardize = FALSE), unname(coef(fit)[-1]))
   expect_true("Effect of +1 sd, or of a binary step" %in% drawn_text(plot(fit, 1)))
   expect_true("Effect of +1 sd" %in% drawn_text(plot(fit, 1, parm = 2)))
-  shards$shards$changes <- NULL
+  shards$rows$own$changes <- NULL
   expect_true("Coefficient, in the data's units" %in% drawn_text(plot(shards, 1)))
 })
 

@@ -67,11 +67,11 @@ test_that("`keep` gives terms or columns the weak prior, and shrinks the rest", 
 
 test_that("a stated prior is never widened, and a conflict with it is a line in the summary", {
   fit <- ep_glm(dist ~ speed, "gaussian", cars, ep_normal(sd = 0.1))
-  expect_equal(fit$prior$sd[2], 0.1)
+  expect_equal(prior_of_fit(fit)$sd[2], 0.1)
   expect_output(print(summary(fit)), "conflict with the prior of \"speed\"")
   expect_length(summary(update(fit, prior = ep_normal(sd = 5)))$notes, 0)
   expect_equal(
-    update(fit, . ~ I(speed > 12), prior = ep_normal())$prior$sd[2],
+    prior_of_fit(update(fit, . ~ I(speed > 12), prior = ep_normal()))$sd[2],
     2.5 * sd(cars$dist) / sd(cars$speed > 12)
   )
 })

@@ -6,7 +6,8 @@ test_that("a quasi-likelihood is the likelihood to the inverse of Pearson's disp
   expect_equal(sigma(fit)^2, dispersion)
   X <- sweep(model.matrix(fit), 2, fit$posterior$centre)
   exact <- reference_ep(
-    X, warpbreaks$breaks, "poisson", 1, fit$prior$mean, fit$prior$sd, weight = 1 / dispersion
+    X, warpbreaks$breaks, "poisson", 1, prior_of_fit(fit)$mean, prior_of_fit(fit)$sd,
+    weight = 1 / dispersion
   )
   expect_equal(coef(fit)[-1], exact$mean[-1], tolerance = 1e-4, ignore_attr = TRUE)
   expect_equal(fit$sd[-1], exact$sd[-1], tolerance = 1e-4)
@@ -76,7 +77,7 @@ test_that("quasi() with the variance mu^2 or mu^3 has Pearson's dispersion, as i
     expect_true(rows_are_in_range(ours))
     # One row of so many hardly moves its own prediction.
     shape <- d$w / sigma(ours)^2
-    y <- replace(ours$response$y, ours$response$y == 0, min(d$zeros[d$zeros > 0]) / 2)
+    y <- replace(ours$rows$response$y, ours$rows$response$y == 0, min(d$zeros[d$zeros > 0]) / 2)
     expected <- dgamma(y, shape, shape / fitted(ours), log = TRUE)
     if (case[[2]]$varfun == "mu^2") expect_equal(ep_loo(ours)$elpd, expected, tolerance = 0.01)
   }

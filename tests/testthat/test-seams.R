@@ -9,7 +9,7 @@ sources_matching <- function(pattern) {
 test_that("only the posterior's files read how a component is stored", {
   files <- sources_matching("(fit|model|object)[$]posterior|[$](solver|site_sd|geometry|cubic)\\b")
   expect_true("posterior-dual.R" %in% files)
-  expect_identical(files[!startsWith(files, "posterior")], "fit-format.R")
+  expect_identical(files[!startsWith(files, "posterior")], "core-component.R")
 })
 
 test_that("only a family's files know its name", {

@@ -86,7 +86,7 @@ plain_ep <- function(fit, d, weight = 1, offset = 0) {
   tilt <- case_tilts(d$case, d$y, 12)(fit$family$parameter, seq_len(nrow(d$X)), weight)
   centre <- fit$posterior$centre
   found <- reference_ep(
-    sweep(cbind(1, d$X), 2, centre), NULL, tilt, NULL, fit$prior$mean, fit$prior$sd,
+    sweep(cbind(1, d$X), 2, centre), NULL, tilt, NULL, prior_of_fit(fit)$mean, prior_of_fit(fit)$sd,
     offset = offset, tol = 1e-6, damping = 0.6
   )
   back <- diag(length(centre))

@@ -121,10 +121,10 @@ test_that("leave-one-out densities are those of refits", {
     for (i in 1:2) {
       draws <- withr::with_seed(1, as.matrix(ep_glm(d$X[-i, ], take_rows(d$response, -i), family)))
       eta <- draws[, c("v1", "v2")] %*% d$X[i, ]
-      density <- if (is.null(fit$cutpoints)) {
+      density <- if (is.null(cutpoint_names(fit))) {
         case_log(d$case, rows_of(d$y, i), t(eta + draws[, 1]), d$case$theta)
       } else {
-        ends <- cbind(-Inf, draws[, fit$cutpoints], Inf)
+        ends <- cbind(-Inf, draws[, cutpoint_names(fit)], Inf)
         log_between("probit", ends[, d$y[i]] - eta, ends[, d$y[i] + 1] - eta)
       }
       expect_lt(abs(ep_loo(fit)$elpd[i] - log(mean(exp(density)))), 0.04, label = name)
@@ -146,7 +146,7 @@ test_that("prediction intervals hold their share of simulated responses", {
       below <- function(step) rowMeans(draws < ends[, end + 1] + step)
       expect_lt(max(below(-1e-7) - p, p - below(1e-7)), 0.02, label = describe_family(fit$family))
     }
-    if (is.null(fit$response$until)) {
+    if (is.null(fit$rows$response$until)) {
       expect_lt(max(abs(rowMeans(draws) - ends[, "fit"]) / apply(draws, 1, sd)), 0.06)
     }
   }

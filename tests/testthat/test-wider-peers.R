@@ -48,7 +48,8 @@ test_that("the clotting example of ?glm fits as written", {
     peer <- summary(glm(formula, data = clotting, family = Gamma))$coefficients
     ends <- peer[, 1] + peer[, 2] %o% qt(c(0.025, 0.975), 7)
     expect_lt(max(abs(confint(fit) - ends) / peer[, 2]), 0.15)
-    d <- list(X = cbind(log(clotting$u)), y = fit$response$y, case = wider_families$gamma.inverse)
+    y <- fit$rows$response$y
+    d <- list(X = cbind(log(clotting$u)), y = y, case = wider_families$gamma.inverse)
     exact <- sampled_posterior(fit, d)
     expect_lt(max(abs(coef(fit) - exact$mean) / exact$sd), 0.05)
   }

@@ -3,11 +3,11 @@
 warn_unsettled <- function(result, model) {
   warn(
     "convergence", "EP has not converged: the prior's sites did not settle for ",
-    list_names(model$design$names[result$unsettled]), ", and are ", signif(result$gap, 2),
+    list_names(design_of(model)$names[result$unsettled]), ", and are ", signif(result$gap, 2),
     " posterior sds from a fixed point. Correlated columns may be competing for one effect. ",
-    if (!is.null(model$design$random)) {
+    if (length(ask_blocks(model$blocks, "terms")) > 0) {
       "With random terms, drop some of those columns or use `ep_ridge()`."
-    } else if (is.null(model$prior$mixture$layers)) {
+    } else if (is.null(find_block(model, "mixture")$mixture$layers)) {
       "`ep_spike_slab()` and `ep_adaptive()` allow for that."
     } else {
       "Fit the rows in memory, where layers allow for that, or use `ep_ridge()`."
@@ -15,9 +15,11 @@ warn_unsettled <- function(result, model) {
   )
 }
 
-method_notes <- function(result, model, control) {
-  gain <- if (identical(result$method, "layers") && model$prior$mixture$layers$spiked) {
-    ridge_evidence(model, control) - result$evidence
+mixture_notes <- function(attempt) {
+  result <- attempt$result
+  layers <- find_block(attempt$task$model, "mixture")$mixture$layers
+  gain <- if (identical(result$method, "layers") && layers$spiked) {
+    ridge_evidence(attempt$task) - result$evidence
   }
   if (isTRUE(gain > 20)) {
     paste0(
@@ -34,11 +36,11 @@ method_notes <- function(result, model, control) {
 }
 
 # At its best scale, roughly.
-ridge_evidence <- function(model, control) {
-  model$prior[c("mixture", "labels")] <- list(NULL, "scale")
-  control[c("hyper", "tol")] <- list("maximise", max(control$tol, 0.01))
-  tryCatch(
-    suppressWarnings(run_model(model, control), "epreg_warning")$evidence,
-    epreg_precision_error = function(error) NA
-  )
+ridge_evidence <- function(task) {
+  model <- change_blocks(task$model, "mixture", function(block) {
+    new_ridge_block(block$positions, block$sd, block$group, "scale", NULL)
+  })
+  task <- revise(task, model = model, method = NULL)
+  task <- with_control(task, hyper = "maximise", tol = max(task$control$tol, 0.01))
+  unless_imprecise(suppressWarnings(run_task(task), "epreg_warning"))$evidence %||% NA
 }

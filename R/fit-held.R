@@ -1,39 +1,38 @@
 # A likelihood that is not log-concave can need negative site precisions, and with those EP may have
 # no fixed point. The fit is then made with them held at zero, and says so.
 
-# Returns list(model, result).
-run_or_hold <- function(model, control) {
-  if (traits_of(model$family)$concave) {
-    return(run_or_fall_back(model, control))
+# A step of R/fit-policy.R.
+hold_negative_sites <- function(task, solve) {
+  if (family_traits(task$model)$concave) {
+    return(solve(task))
   }
-  model$held <- NULL
-  succeeded <- function(found) isTRUE(found$result$converged)
-  attempt <- function(model) {
-    for (damping in control$damping %||% list(NULL, 0.3)) {
-      control["damping"] <- list(damping)
-      found <- tryCatch(run_or_fall_back(model, control), epreg_precision_error = identity)
-      if (succeeded(found)) break
+  succeeded <- function(attempt) isTRUE(attempt$result$converged)
+  with_damping <- function(held) {
+    for (damping in task$control$damping %||% list(NULL, 0.3)) {
+      attempt <- unless_imprecise(solve(with_control(revise(task, held = held), damping = damping)))
+      if (succeeded(attempt)) break
     }
-    found
+    if (!is.null(attempt$task)) attempt$task$control <- task$control
+    attempt
   }
-  signed <- attempt(model)
+  signed <- with_damping(held = FALSE)
   if (succeeded(signed)) {
     return(signed)
   }
-  held <- attempt(c(model, list(held = TRUE)))
+  held <- with_damping(held = TRUE)
   if (!succeeded(held)) {
-    if (!isTRUE(held$result$gap < 1)) check_feasible(model)
+    if (!isTRUE(held$result$gap < 1)) check_feasible(task$model)
     return(if (inherits(signed, "error")) stop(signed) else signed)
   }
-  if (held$result$substituted == 0) held$model$held <- NULL else held$result$found <- FALSE
+  if (held$result$substituted == 0) held$task$held <- FALSE else held$result$found <- FALSE
   held
 }
 
 # An intercept can bring all rows inside a domain, unless offsets spread them beyond two ends.
 check_feasible <- function(model) {
   traits <- traits_of(model$family)
-  spread <- all(is.finite(traits$domain)) && model$summary$offset$squares > 0
-  if (!is.null(traits$domain) && (model$design$intercept == 0 || spread)) {
+  spread <- all(is.finite(traits$domain)) && model$rows$summary$offset$squares > 0
+  if (!is.null(traits$domain) && (intercept_of(model) == 0 || spread)) {
     abort(
       "domain", "No coefficients were found that keep every row inside ", describe_domain(traits),
       ". Check the offset, add an intercept, or use a link that has no end."

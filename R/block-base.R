@@ -1,0 +1,66 @@
+# A block is some coefficients with their prior. Each kind has a file that enters it in
+# `block_kinds`, and any blocks can stand in one model.
+#
+# Every block has its `kind`, a `text` named by what it describes, and `hyper`: the roles of its
+# hyperparameters, named as ep_hyper() has them. Every kind has
+#   to_core(block, prior)       adds it to the flat_prior() that the core takes
+#   keep(block, scales)         what a fit keeps of it, given each coefficient's learned scale
+#   notes(block, model, findings)   what a summary says of it: see fit_findings()
+# and may have
+#   facts(block)                lines for the heading of a summary
+#   fewer_hyper(block)          the end of a sentence of advice on learning fewer hyperparameters
+#   is_scale(block)             TRUE if its `sd` is the scale of a prior that is not normal
+#
+# A kind for shrunk columns of the design has their `positions`, and
+#   make(prior, on_slopes, source, unit, default)   the block, from resolve_slopes()
+#
+# A kind that has terms of its own in a formula has
+#   parse(formula, priors)      list(fixed, written): the formula without its terms, and those
+#   evaluate(written, fixed, data)   list(columns, complete, ...): see R/rows-base.R
+#   build(evaluated, source, request, priors, unit)   the block
+#   written(block)              its terms, as they would be added to a formula
+#   terms(block)                those as the core and the posterior take them
+#   effects(block)              the names of their coefficients
+#   train(block, choice), replay(block, blueprint, newdata, choice)   the terms of rows to predict
+
+block_kinds <- list()
+
+block_kind <- function(block) block_kinds[[block$kind]]
+
+# The answers of those blocks that have the method, joined.
+ask_blocks <- function(blocks, question, ...) {
+  answers <- NULL
+  for (block in blocks) {
+    answer <- block_kind(block)[[question]]
+    if (!is.null(answer)) answers <- c(answers, answer(block, ...))
+  }
+  answers
+}
+
+find_block <- function(model, kind) Find(function(block) block$kind == kind, model$blocks)
+
+# The model with change(block) in the place of each block of this kind.
+change_blocks <- function(model, kind, change) {
+  changed <- function(block) if (block$kind == kind) change(block) else block
+  revise(model, blocks = Filter(Negate(is.null), lapply(model$blocks, changed)))
+}
+
+# The blocks as one prior, with a `mean`, an `sd` and a `group` for each column of the design. A
+# column of group g > 0 has the sd `sd * scale[g]`, or the `mixture` with `sd` as its unit.
+flat_prior <- function(model) {
+  predictor <- predictor_of(model)
+  count <- length(predictor$centre)
+  prior <- list(
+    mean = numeric(count), sd = numeric(count), group = integer(count), labels = NULL,
+    correlation = NULL, mixture = NULL, random = NULL, centre = predictor$centre,
+    unit = predictor$unit
+  )
+  for (block in model$blocks) prior <- block_kind(block)$to_core(block, prior)
+  prior
+}
+
+# A line for each kind of coefficient.
+describe_priors <- function(blocks) {
+  text <- unlist(lapply(blocks, `[[`, "text"))
+  vapply(split(unname(text), factor(names(text), unique(names(text)))), paste, "", collapse = "; ")
+}

@@ -1,0 +1,38 @@
+# Coefficients whose prior is a scale `mixture` of R/prior-mixture.R, with `sd` as their unit: see
+# R/block-base.R. The default prior has a ridge block as its `fallback`.
+
+new_mixture_block <- function(positions, sd, group, hyper, text, mixture = NULL,
+                              constructor = NULL, fallback = NULL) {
+  list(
+    kind = "mixture", text = text, hyper = hyper, positions = positions, sd = sd, group = group,
+    mixture = mixture, constructor = constructor, fallback = fallback
+  )
+}
+
+block_kinds$mixture <- list(
+  make = function(prior, on_slopes, source, unit, default) {
+    setting <- mixture_setting(on_slopes, source$design, source$rows$summary, source$family, unit)
+    mixture <- kind_of(prior)$mixture(prior, setting)
+    own <- ridge_block(on_slopes, default)
+    new_mixture_block(
+      own$positions, own$sd, own$group, mixture_roles(mixture), own$text, mixture,
+      on_slopes$constructor, if (default) ridge_block(on_slopes, default, describe_ridge(prior))
+    )
+  },
+  to_core = function(block, prior) revise(with_groups(prior, block), mixture = block$mixture),
+  keep = function(block, scales) {
+    revise(block, sd = block$sd * scales[block$positions], mixture = NULL, fallback = NULL)
+  },
+  notes = function(block, model, findings) {
+    if (!is.null(block$constructor)) shrinkage_note(block, design_of(model))
+  },
+  is_scale = function(block) TRUE
+)
+
+# What sets the weights of a prior with a slab is the expected number of effects.
+mixture_roles <- function(mixture) {
+  scales <- unlist(lapply(mixture$own, `[[`, "name"))
+  shared <- mixture$shared$name
+  role <- if (is.null(mixture$layers)) "scale" else "count"
+  setNames(c(rep("scale", length(scales)), rep(role, length(shared))), c(scales, shared))
+}

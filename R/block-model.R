@@ -1,0 +1,69 @@
+# A model is its rows, a family, a named list of linear predictors, and blocks. A fit has these
+# fields too, so the functions here take either.
+
+new_model <- function(rows, family, predictors, blocks) {
+  list(rows = rows, family = family, predictors = predictors, blocks = blocks)
+}
+
+# The coefficients are fitted with the design's columns less their `centre`. `unit` is a typical
+# change in the predictor.
+new_predictor <- function(design, centre, unit) list(design = design, centre = centre, unit = unit)
+
+# From a new_source(), and `priors` as the user gave them: list(slopes, intercept, random).
+# `other_blocks(unit)` makes the blocks that have terms of their own.
+state_model <- function(source, priors, other_blocks = function(unit) NULL) {
+  design <- source$design
+  unit <- response_unit(source$rows$summary, source$family)
+  others <- other_blocks(unit$sd)
+  default <- is.null(priors$slopes)
+  found <- resolve_slopes(priors$slopes, design, source$rows, source$family, unit)
+  on_slopes <- found$on_slopes
+  shrunk <- if (any(on_slopes$group > 0)) {
+    make <- block_kinds[[kind_of(found$prior)$block]]$make
+    list(make(found$prior, on_slopes, source, unit, default))
+  }
+  on_intercept <- resolve_intercept(priors$intercept, on_slopes, design, unit)
+  normal <- normal_block(found$prior, on_slopes, on_intercept, design$intercept, default)
+  centre <- if (normal$centred) replace(on_slopes$centre, design$intercept, 0) else 0 * design$mean
+  new_model(
+    source$rows, source$family, list(mean = new_predictor(design, centre, unit$sd)),
+    c(shrunk, list(normal), others)
+  )
+}
+
+predictor_of <- function(model) model$predictors$mean
+
+design_of <- function(model) model$predictors$mean$design
+
+blueprint_of <- function(model) design_of(model)$blueprint
+
+intercept_of <- function(model) design_of(model)$intercept
+
+coefficient_count <- function(model) length(predictor_of(model)$centre)
+
+has_rows <- function(model) !is.null(design_of(model)$x)
+
+row_count <- function(model) nrow(design_of(model)$x)
+
+row_labels <- function(model) rownames(design_of(model)$x)
+
+row_weights <- function(fit) fit$rows$response$weights %||% rep(1, row_count(fit))
+
+# How many observations each training row holds.
+row_copies <- function(fit, whole_rows = FALSE) {
+  check_flag(whole_rows, "whole_rows")
+  weights <- row_weights(fit)
+  counted <- !whole_rows && counts_observations(weights)
+  if (counted) pmax(weights, weights > 0) else as.double(weights > 0)
+}
+
+# The `theta` of R/family-base.R, for each training row.
+row_theta <- function(fit, parameter = fit$family$parameter) {
+  response <- fit$rows$response
+  theta <- response$trials %||% row_parameter(fit$family, response$precision, parameter)
+  rep_len(theta %||% 1, row_count(fit))
+}
+
+with_response <- function(model, response) {
+  revise(model, rows = revise(model$rows, response = response))
+}

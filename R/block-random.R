@@ -1,0 +1,110 @@
+# The random terms of a formula: see R/block-base.R. The `terms` are those of
+# R/block-random-design.R, and `bars` are as they were written. `sd` has the prior means of each
+# term's sds, and `lkj` is the shape of its correlations' prior.
+
+new_random_block <- function(terms, bars, text, sd = NULL, lkj = NULL) {
+  roles <- lapply(term_widths(terms), function(k) rep(c("sd", "correlation"), c(k, choose(k, 2))))
+  list(
+    kind = "random", text = c("random effects" = text),
+    hyper = setNames(unlist(roles), unlist(covariance_names(terms))), terms = terms, bars = bars,
+    sd = sd, lkj = lkj
+  )
+}
+
+block_kinds$random <- list(
+  parse = function(formula, priors) {
+    parts <- split_formula(formula)
+    check_random_prior(priors$random, parts$bars)
+    list(fixed = parts$fixed, written = parts$bars)
+  },
+  evaluate = function(written, fixed, data) evaluate_random(written, fixed, data),
+  build = function(evaluated, source, request, priors, unit) {
+    response <- source$rows$response
+    rows <- source$design$blueprint$rows
+    terms <- random_design(evaluated, rows, row_counts(response), request$contrasts)
+    check_identified(terms, response, source$family, priors$random)
+    random_block(terms, evaluated$bars, priors$random, unit)
+  },
+  to_core = function(block, prior) revise(prior, random = block[c("sd", "lkj")]),
+  keep = function(block, scales) block,
+  notes = function(block, model, findings) random_notes(block, model, findings$values$roots),
+  facts = function(block) {
+    groups <- vapply(block$terms, `[[`, "", "group")
+    c(Groups = toString(unique(paste0(groups, " (", big(term_counts(block$terms)), " levels)"))))
+  },
+  fewer_hyper = function(block) ", or use fewer random terms",
+  written = function(block) lapply(block$bars, function(bar) call("(", bar)),
+  terms = function(block) block$terms,
+  effects = function(block) effect_names(block$terms),
+  train = function(block, choice) training_terms(block$terms, choice),
+  replay = function(block, blueprint, newdata, choice) {
+    replay_terms(block$terms, blueprint, newdata, choice)
+  }
+)
+
+random_block <- function(terms, bars, prior, unit) {
+  prior <- resolve_random(prior, terms, unit)
+  new_random_block(terms, bars, prior$text, prior$sd, prior$lkj)
+}
+
+# Both are NULL for a model that has none.
+random_terms <- function(model) find_block(model, "random")$terms
+
+random_bars <- function(model) find_block(model, "random")$bars
+
+# The model's random terms under this `prior`, as the `other_blocks` of state_model().
+same_random_terms <- function(model, prior) {
+  block <- find_block(model, "random")
+  function(unit) if (!is.null(block)) list(random_block(block$terms, block$bars, prior, unit))
+}
+
+# What a summary says of the random terms. `roots` are at the medians.
+random_notes <- function(block, model, roots) {
+  terms <- block$terms
+  pairs <- pairs_in_levels(terms, model$rows$response, model$family)
+  notes <- Map(function(term, root, mean, pairs) {
+    far <- sqrt(rowSums(root^2)) > 5 * mean & pairs >= fewest_pairs
+    alone <- term$count == row_count(model) && term$columns[1] == "(Intercept)" &&
+      !is.null(traits_of(model$family)$noise) && is.null(model$family$parameter)
+    fixed <- design_of(model)$names
+    twice <- term$columns[1] == "(Intercept)" && term$count <= length(fixed) &&
+      sum(paste0(term$group, level_labels(term)) %in% fixed) >= term$count - 1
+    c(
+      if (pairs < fewest_pairs) describe_unidentified(term, pairs),
+      if (twice) {
+        paste0(
+          list_names(term$group), " is a fixed effect too, so only the priors divide its levels' ",
+          "differences between the two. A `.` in the formula includes it."
+        )
+      },
+      if (any(far)) {
+        paste0(
+          "The data conflict with the prior of ", list_some(sd_names(term)[far]), ", which holds ",
+          "the estimate back. Widen it with `prior_random = ep_random(sd = )`."
+        )
+      },
+      if (any(term$centre != 0)) {
+        paste0(
+          "The prior of the random intercept of ", list_names(term$group), " is at the mean of ",
+          list_names(term$columns[term$centre != 0]), ", which lies far from zero."
+        )
+      },
+      if (alone) {
+        paste0(
+          "Each level of ", list_names(term$group), " has one row, so only the priors divide the ",
+          "variance between its intercept and sigma."
+        )
+      }
+    )
+  }, terms, roots, block$sd, pairs)
+  unlist(notes)
+}
+
+# As rstanarm names them, in the order of the effects.
+effect_names <- function(terms) {
+  unlist(lapply(terms, function(term) {
+    paste0(
+      "b[", rep(term$columns, each = term$count), " ", term$group, ":", level_labels(term), "]"
+    )
+  }))
+}

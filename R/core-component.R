@@ -1,0 +1,52 @@
+# A component of a posterior is what EP gives at one value of the hyperparameters. It is in centred
+# coordinates, and has
+#   geometry           its entry in geometry_of(), which reads the other `geometry_fields`
+#   mean, var          of each coefficient
+#   intercept_var      that of the intercept as reported, if the predictors are centred
+#   scales, parameter  the values of the hyperparameters
+#   sites              each training row's site, marginal and cavity; NULL for shards
+#   prior_kind         its entry in `prior_laws`. For a scale mixture, R/core-mixture-component.R
+#                      describes `prior_mean`, `extra`, `excess` and `mixture`.
+#   effects_kind       its entry in `effect_laws`. R/core-random-component.R describes `random`.
+# Its correction sets `cubic`, `skewed` and `shape` (R/posterior-skewness.R), `tables` and `plain`
+# (R/posterior-condition.R), and `boundary` (R/posterior-boundary.R).
+
+geometry_fields <- c(
+  "geometry", "mean", "var", "intercept_var", "root", "head", "solver", "link", "site_sd",
+  "rounding"
+)
+
+# `found` is what the solver gives.
+new_component <- function(found, head, values, sites) {
+  dual <- !is.null(found$solver)
+  list(
+    geometry = if (dual) "dual" else "primal", mean = found$mean, var = found$var,
+    intercept_var = NULL, root = found$root, head = if (dual) head else seq_along(found$mean),
+    solver = found$solver, link = found$link, site_sd = found$site_sd, rounding = found$rounding,
+    scales = values$scales, parameter = values$parameter, sites = sites, prior_kind = "normal",
+    prior_mean = NULL, extra = NULL, excess = NULL, mixture = NULL, effects_kind = "none",
+    random = NULL, cubic = NULL, skewed = NULL, shape = NULL, tables = NULL, plain = NULL,
+    boundary = NULL
+  )
+}
+
+with_values_of <- function(component, other) {
+  revise(component, scales = other$scales, parameter = other$parameter)
+}
+
+is_finite_component <- function(component) is.finite(sum(component$mean, component$var))
+
+# The count of the numbers in it.
+component_size <- function(component) sum(rapply(component, length), 0)
+
+# The sites, to start another run from, and the family's parameter there.
+component_start <- function(component) {
+  list(sites = component$sites[c("precision", "shift")], parameter = component$parameter)
+}
+
+component_restart <- function(component) {
+  c(component_start(component)$sites, list(law = component[c("mean", "root")]))
+}
+
+# The mean and variance of each coefficient, in centred coordinates.
+component_moments <- function(component) component[c("mean", "var")]

@@ -1,0 +1,28 @@
+# The search for the maximum of a mixed model's likelihood: see R/method-random-likelihood.R.
+
+# The one node of that search: see nodes_by().
+likelihood_nodes <- function(session, model, unknowns, control) {
+  search <- new_search(normal_engine(session), unknowns, control)
+  peak <- climb(search$evaluate, unknowns, control$tol)
+  if (!is.null(search$missed) && peak$point$outcome$converged) {
+    peak <- correct_search(search, peak, unknowns, control$tol)$peak
+  }
+  node <- search$visit(peak$point$theta)
+  if (!is.null(search$missed)) check_one_direction(model$design$random, search$missed()$log_factor)
+  values <- values_at(unknowns, node$theta)
+  new_nodes(list(node), 1, node$height, values, search$trace(), peak$found)
+}
+
+# The `correction` for what EP misses follows one direction in each level of the largest factor. If
+# it is large, so may be what is missed in the others.
+check_one_direction <- function(terms, correction) {
+  groups <- vapply(terms, `[[`, "", "group")
+  largest <- groups[which.max(term_counts(terms))]
+  if (sum(term_widths(terms)[groups == largest]) > 1 && correction > 2) {
+    warn(
+      "approximation", "The levels of ", list_names(largest), " have large random slopes and ",
+      "little data each, so `logLik()` may be too low by as much as ", round(correction), ", and ",
+      "`AIC()` and `BIC()` too high by twice that."
+    )
+  }
+}

@@ -1,0 +1,63 @@
+# The steps of R/fit-policy.R for a prior that is a scale mixture: see ?ep_adaptive.
+
+# Coefficient-wise EP ("sites") is the more accurate, unless it does not settle or columns are
+# rivals. Single-effect components ("layers") then do better. On data that are not much wider than
+# tall, the first is worth a try.
+choose_mixture_method <- function(task, solve) {
+  model <- task$model
+  if (is.null(find_block(model, "mixture"))) {
+    return(solve(task))
+  }
+  by <- function(method, task) solve(revise(task, method = method))
+  if (!can_use_layers(core_model(task))) {
+    return(by("sites", task))
+  }
+  width <- coefficient_count(model) / model$rows$n
+  layers <- if (width >= 1) by("layers", task)
+  if (width > 10 || (isTRUE(layers$result$converged) && has_rivals(layers$result, model))) {
+    return(layers)
+  }
+  brief <- with_control(task, max_sweeps = min(task$control$max_sweeps, if (width >= 1) 60))
+  sites <- unless_imprecise(by("sites", brief))
+  if (!is_settled(sites$result)) {
+    return(layers %||% by("layers", task))
+  }
+  rivals <- has_rivals(sites$result, model)
+  if (rivals) layers <- layers %||% by("layers", task)
+  # The layers' evidence is a lower bound, which falls far where they merge real effects.
+  better <- isTRUE(layers$result$converged) &&
+    layers$result$evidence > sites$result$evidence + if (rivals) -10 else 2
+  if (better) layers else revise(sites, task = task)
+}
+
+# Whether a likely column has a near copy. A site cannot say "this column or that one", and gives
+# the two too little, or one of them all.
+has_rivals <- function(result, model) {
+  design <- design_of(model)
+  inclusion <- pooled_inclusion(result$components, result$weight) * (design$sd > 0)
+  leads <- utils::head(order(-inclusion), min(sum(inclusion > 0.02), 50))
+  if (length(leads) == 0) {
+    return(FALSE)
+  }
+  scale <- 1 / spread_or_size(design$sd, design$mean)
+  z <- engine_design(design$x, design$add_ones, design$mean)
+  z <- c(z, list(columns = leads, scale = scale))
+  weighted <- cpp_gather(z) * (row_counts(model$rows$response) %||% 1)
+  z$columns <- find_block(model, "mixture")$positions
+  products <- cpp_transposed_product(z, weighted, model$rows$probe$on)
+  own <- products[cbind(match(leads, z$columns), seq_along(leads))]
+  any(colSums(abs(products) > 0.95 * rep(own, each = nrow(products))) > 1)
+}
+
+# The default prior gives way to its ridge if neither method converges.
+fall_back_to_ridge <- function(task, solve) {
+  ridge <- find_block(task$model, "mixture")$fallback
+  if (is.null(ridge)) {
+    return(solve(task))
+  }
+  attempt <- unless_imprecise(solve(task))
+  if (is_settled(attempt$result)) {
+    return(attempt)
+  }
+  solve(revise(task, model = change_blocks(task$model, "mixture", function(block) ridge)))
+}

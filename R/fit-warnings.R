@@ -1,0 +1,40 @@
+# What a user is told of an attempt that fell short.
+
+warn_about <- function(attempt) {
+  result <- attempt$result
+  if (attempt$task$held) warn_held(result) else warn_of_progress(result, attempt$task)
+  if (!attempt$task$held && result$substituted > 0) {
+    warn(
+      "closed_form", "The closed form gave no valid site in ", count_of(result$substituted, "row"),
+      ", so exact moments were used there."
+    )
+  }
+  if (isFALSE(attempt$estimate$settled)) warn_of_dispersion()
+}
+
+warn_of_progress <- function(result, task) {
+  control <- task$control
+  if (isTRUE(result$imprecise)) {
+    warn(
+      "convergence", "EP cannot confirm convergence: rounding may have moved the result by ",
+      signif(result$gap, 2), " posterior sds. Use a narrower prior, drop duplicated columns, or ",
+      "merge identical rows with weights."
+    )
+  } else if (!result$converged && length(result$unsettled) > 0) {
+    warn_unsettled(result, task$model)
+  } else if (!result$converged) {
+    warn(
+      "convergence", "EP has not converged after ", count_of(length(result$trace), "sweep"),
+      ": it is ", signif(result$gap, 2), " posterior sds from a fixed point, and `tol` is ",
+      control$tol, ". Try a larger `max_sweeps` or `damping = 0.5` in `ep_control()`, or a ",
+      "narrower prior."
+    )
+  } else if (!result$found) {
+    warn(
+      "search", "The search for ", list_names(names(result$hyper)), " did not reach ",
+      if (control$hyper == "integrate") "all of the posterior" else "a maximum of the evidence",
+      ". Fix these values with `ep_normal()` or the family's parameter",
+      ask_blocks(task$model$blocks, "fewer_hyper"), "."
+    )
+  }
+}

@@ -1,0 +1,65 @@
+# The rows of a model, in memory or in shards. They have
+#   kind                their entry in `rows_kinds`
+#   response            see new_response(); of shards, only its levels and which fields it has
+#   n, copies           the rows that have weight, and the observations that they stand for
+#   total, missing      the rows that were kept, and those dropped for missing values
+#   has_offset, type    `type` is how the response was stored, if that is known
+#   variables           the columns of data that were never all in memory
+#   own                 what else their kind keeps
+# and while a model is fitted
+#   summary             see summarise_rows()
+#   probe               for the questions that need another look at the columns
+#   live                what else their kind needs
+#
+# A probe is list(cross, bulk, on), where `on` is the machine for what is computed from its answers.
+#   cross(columns, centre, scale, directions)   see src/design/cross.h
+#   bulk(columns, enough)   see src/design/medians.h: a row of medians and one of distances. A
+#                           distance of at least `enough` may be given as that.
+#
+# A kind has
+#   takes(data)                whether it reads this `data` argument
+#   open(data, request)        the data, checked and ready for the formula's terms
+#   read(data, request, use)   calls use(source) with a new_source(), while the rows are at hand
+#   sum(rows, action, family, marginals, law)   adds up what the function named `action` gives for
+#                              each part of the rows: see sum_over_rows(). It evaluates only one of
+#                              its last two arguments.
+#   observed(rows)             what two fits must share to be compared
+#   changes(rows, design, family, on)   see typical_changes()
+#   place(rows)                where a summary says that they came from
+#   outline(data)              enough to know data again that a fit keeps no column of
+#   absence                    why a fit has no rows
+
+rows_kinds <- list()
+
+new_rows <- function(kind, response, summary, probe, total, missing = 0L, type = NULL,
+                     has_offset = !is.null(response$offset), variables = NULL, own = NULL,
+                     live = NULL) {
+  list(
+    kind = kind, response = response, n = summary$rows, copies = summary$weights[["copies"]],
+    total = total, missing = missing, has_offset = has_offset, type = type, variables = variables,
+    own = own, summary = summary, probe = probe, live = live
+  )
+}
+
+# The part that a fit keeps.
+settled_rows <- function(rows) revise(rows, summary = NULL, probe = NULL, live = NULL)
+
+# What to read, for a formula. `parsed` has its `fixed` part and its `written` other terms, and
+# evaluate_formula() describes the `extras`. Once those terms are evaluated, it has their `columns`
+# and the rows where they are `complete`.
+new_request <- function(formula, parsed, extras, contrasts, family, control) {
+  list(
+    formula = formula, fixed = parsed$fixed, other = do.call(c, unname(parsed$written)),
+    extras = extras, contrasts = contrasts, family = family, control = control, columns = NULL,
+    complete = NULL
+  )
+}
+
+# What reading gives. The `family` has any parameter of each row for the rows that were kept.
+new_source <- function(rows, design, family, frame = NULL) {
+  list(rows = rows, design = design, family = family, frame = frame)
+}
+
+rows_kind <- function(rows) rows_kinds[[rows$kind]]
+
+rows_kind_for <- function(data) Find(function(kind) kind$takes(data), rev(rows_kinds))

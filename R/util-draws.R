@@ -1,0 +1,40 @@
+# R's stream of random numbers.
+
+random_state <- function() {
+  if (!exists(".Random.seed", globalenv())) runif(1)
+  get(".Random.seed", globalenv())
+}
+
+# With a seed, the user's own stream of random numbers is left as it was.
+from_seed <- function(seed, expr) {
+  if (!is.null(seed)) {
+    check_argument(
+      is_number(seed) && abs(seed) <= .Machine$integer.max, seed, "seed", "NULL or a whole number"
+    )
+    before <- random_state()
+    on.exit(assign(".Random.seed", before, globalenv())) # nolint: object_name_linter.
+    set.seed(seed)
+  }
+  expr
+}
+
+standard_normals <- function(rows, cols) {
+  values <- rnorm(as.double(rows) * cols)
+  dim(values) <- c(rows, cols)
+  values
+}
+
+normal_draws <- function(ndraws, root, mean, on) {
+  draws <- multiply(standard_normals(ndraws, nrow(root)), root, on = on)
+  cpp_rescale_columns(draws, rep(1, length(mean)), mean)
+  draws
+}
+
+covariance_root <- function(covariance) {
+  if (nrow(covariance) == 0) {
+    return(covariance)
+  }
+  sd <- sqrt(pmax(diag(covariance), 1e-300))
+  found <- eigen(covariance / tcrossprod(sd), symmetric = TRUE)
+  t(found$vectors * sd) * sqrt(pmax(found$values, 0))
+}

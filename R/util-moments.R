@@ -1,0 +1,24 @@
+# Spreads, from the weighted sums of R/rows-summary.R.
+
+# Weights count rows, unless they are so small that the rows themselves are more.
+effective_rows <- function(summary) max(summary$mass, summary$rows)
+
+weighted_sd <- function(moments, summary) {
+  count <- effective_rows(summary)
+  sqrt(moments$squares * (count / (summary$mass * max(count - 1, 1))))
+}
+
+# Each column's `sd`, and its `step`: the distance between its values if it has two, or else NA.
+column_spreads <- function(summary) {
+  sd <- weighted_sd(summary$columns, summary)
+  # Values that differ only by rounding, such as 0.3 and 0.1 * 3, are one value.
+  sd[sd < 1e-13 * (abs(summary$columns$mean) + sd)] <- 0
+  list(sd = sd, step = replace(summary$columns$high - summary$columns$low, sd == 0, NA))
+}
+
+# A constant has no spread, so its size gives the unit.
+spread_or_size <- function(sd, mean) {
+  flat <- which(sd == 0)
+  sd[flat] <- ifelse(mean[flat] == 0, 1, abs(mean[flat]))
+  sd
+}
