@@ -1,5 +1,5 @@
-# The hyperparameters of an ordered response: the width of each level but the first and the last. The
-# cutpoint nearest the median is held at zero.
+# The hyperparameters of an ordered response: the width of each level but the first and the last.
+# The cutpoint nearest the median is held at zero.
 
 unknown_gaps <- function(counts, quantile) {
   below <- cumsum(counts)[-length(counts)] / sum(counts)

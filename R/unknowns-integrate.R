@@ -27,8 +27,8 @@ integrate_unknowns <- function(search, hyperparameters, extent, control) {
   )
 }
 
-# Finds the `peaks`, and opens the survey of src/learn/survey.h. `look(theta)` gives a point, or NULL
-# where EP fails, and `curvature(side)` is that at the highest peak.
+# Finds the `peaks`, and opens the survey of src/learn/survey.h. `look(theta)` gives a point, or
+# NULL where EP fails, and `curvature(side)` is that at the highest peak.
 new_survey <- function(search, hyperparameters, extent, control) {
   handle <- search$handle
   # The evidence errs by the square of this.

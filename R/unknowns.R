@@ -11,8 +11,8 @@
 # `theta` is the logarithms of their values, or for a correlation its atanh.
 
 # A block. Its fields have an entry for each name, and src/learn/hyperparameter.h explains them. The
-# spread, (value / unit)^exponent, is half-t with `df` degrees of freedom, or else nearly flat in its
-# logarithm, unless it has another `law` of src/prior/hyperprior.h.
+# spread, (value / unit)^exponent, is half-t with `df` degrees of freedom, or else nearly flat in
+# its logarithm, unless it has another `law` of src/prior/hyperprior.h.
 new_unknowns <- function(name, start, lower, upper, power, escape = Inf, negligible = 0,
                          exponent = 1, unit = 1, df = NA_real_, floor = 0, nodes = 1,
                          law = if (is.na(df)) "flat" else "half_t", shape = df,

@@ -171,7 +171,8 @@ test_that("a second climb that runs out of precision leaves the first peak stand
       logs <- c(0, 5) - apart^2 / 2
       value <- log_sum_exp(logs)
       if (!loses_digits || abs(apart[2]) > 0.5) {
-        list(value = value, gradient = -sum(exp(logs - value) * apart), information = 1, freedom = 1)
+        gradient <- -sum(exp(logs - value) * apart)
+        list(value = value, gradient = gradient, information = 1, freedom = 1)
       }
     }
   }
