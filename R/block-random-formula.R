@@ -76,15 +76,43 @@ expand_bars <- function(bars) {
       refuse_bar(bar, "has an offset. Put it outside")
     }
     grouping_variables(bar) # Other operators would drop or add terms without a word.
-    with_context(
-      reformulas::findbars(call("~", call("(", bar))),
+    pairs <- with_context(
+      expand.grid(group = nested_groups(bar[[3]]), effects = separate_effects(bar)),
       "formula", "Could not read the random term ", list_names(deparse1(bar))
     )
+    if (nrow(pairs) == 0) refuse_bar(bar, "has no effects or no groups")
+    Map(function(effects, group) call("|", effects, group), pairs$effects, pairs$group)
   }))
   written <- vapply(expanded, deparse1, "")
   if (anyDuplicated(written)) refuse_bar(expanded[[anyDuplicated(written)]], "is there twice")
   expanded
 }
+
+# As lme4 orders and names them: `a/b` gives `b:a`, and then `a`.
+nested_groups <- function(group) {
+  if (is.name(group)) {
+    return(list(group))
+  }
+  found <- terms_variables(terms(eval(call("~", group))))
+  lapply(if (length(found) > 1) rev(lapply(found, rev)) else found, interaction_of)
+}
+
+separate_effects <- function(bar) {
+  if (operator_of(bar) == "|") {
+    return(list(bar[[2]]))
+  }
+  found <- terms(eval(call("~", bar[[2]])))
+  slopes <- lapply(terms_variables(found), function(each) call("+", 0, interaction_of(each)))
+  c(if (attr(found, "intercept") == 1) list(1), slopes)
+}
+
+# A list of the variables of each term.
+terms_variables <- function(terms) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  lapply(seq_along(labels(terms)), function(j) variables[attr(terms, "factors")[, j] > 0])
+}
+
+interaction_of <- function(variables) Reduce(function(a, b) call(":", a, b), variables)
 
 refuse_bar <- function(bar, ...) {
   abort("formula", "The random term ", list_names(deparse1(bar)), " ", ..., ".")

@@ -43,7 +43,7 @@ fit_by_glmmtmb <- function(model) glmmTMB::glmmTMB(model$formula, model$data, mo
 
 # The priors of the NUTS references. The intercept's is at the predictors' means.
 reference_priors <- function(model) {
-  x <- model.matrix(reformulas::nobars(model$formula), model$data)
+  x <- model.matrix(lme4::nobars(model$formula), model$data)
   y <- if (model$family == "gaussian") eval(model$formula[[2]], model$data)
   unit <- if (is.null(y)) 1 else sd(y)
   list(

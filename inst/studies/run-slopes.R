@@ -9,7 +9,7 @@ program <- rstan::stan_model("inst/studies/slopes.stan")
 slope_reference <- function(name, draws) {
   model <- mixed_model(name)
   priors <- reference_priors(model)
-  bar <- reformulas::findbars(model$formula)[[1]]
+  bar <- lme4::findbars(model$formula)[[1]]
   z <- eval(bar[[2]], model$data)
   level <- as.integer(factor(eval(bar[[3]], model$data)))
   y <- eval(model$formula[[2]], model$data)

@@ -15,6 +15,18 @@ test_that("terms are read as lme4 reads them", {
   expect_identical(deparse1(formula(update(fit, . ~ . - (1 | c)))), "y ~ x + (1 | a)")
 })
 
+test_that("nested groups and double bars are expanded in lme4's order", {
+  expanded <- function(bar) vapply(expand_bars(list(substitute(bar))), deparse1, "")
+  expect_identical(expanded(1 | a / b / c), c("1 | c:b:a", "1 | b:a", "1 | a"))
+  expect_identical(expanded(1 | (a / b):c), c("1 | c:b:a", "1 | c:a"))
+  expect_identical(expanded(1 + x | (a:f(b / c))), "1 + x | a:f(b/c)")
+  expect_identical(expanded(x * f - 1 || g), c("0 + x | g", "0 + f | g", "0 + x:f | g"))
+  expect_identical(
+    expanded(`x y` || a / b), c("1 | b:a", "1 | a", "0 + `x y` | b:a", "0 + `x y` | a")
+  )
+  expect_refusal(expanded(0 || g), "has no effects")
+})
+
 test_that("a grouping variable may be of any type, and its name and labels stay text", {
   expected <- fit_of(y ~ x + (1 | a), data)
   labels <- list(
@@ -91,11 +103,11 @@ test_that("with no information, sds and correlations keep their priors", {
   expect_equal(found[4:6, 4], rep(2 * qbeta(0.975, 2.5, 2.5) - 1, 3), tolerance = 0.03)
 })
 
-test_that("loading epreg and fitting a plain model do not load reformulas", {
+test_that("a mixed fit and its summary do not load Matrix", {
   needs("callr")
   loaded <- callr::r(function() {
-    epreg::ep_glm(am ~ wt, "logit", mtcars)
+    print(summary(epreg::ep_glm(mpg ~ wt + (wt || cyl / am), "gaussian", mtcars)))
     loadedNamespaces()
   })
-  expect_false(any(c("reformulas", "Matrix") %in% loaded))
+  expect_false("Matrix" %in% loaded)
 })
