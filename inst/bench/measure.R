@@ -7,8 +7,8 @@ seconds <- function(action) {
 }
 
 # Median times of several actions. They take turns, so that a change in the machine's load meets
-# them all; one that is quick runs several times a turn, and one that takes 40 s only once.
-median_times <- function(..., turns = 3) {
+# them all; one that is quick runs for at `least` so long a turn, and one that takes 40 s only once.
+median_times <- function(..., turns = 3, least = 0.5) {
   actions <- list(...)
   times <- lapply(actions, function(action) numeric())
   for (turn in seq_len(turns)) {
@@ -16,7 +16,7 @@ median_times <- function(..., turns = 3) {
       if (any(times[[i]] > 40)) next
       gc()
       spent <- numeric()
-      while (sum(spent) < 0.5) spent <- c(spent, seconds(actions[[i]]))
+      while (sum(spent) < least) spent <- c(spent, seconds(actions[[i]]))
       times[[i]] <- c(times[[i]], spent)
     }
   }

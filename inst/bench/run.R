@@ -3,12 +3,15 @@
 library(epreg)
 for (file in c(
   "studies/designs", "studies/baseline", "studies/report", "studies/mixed-models", "bench/measure",
-  "bench/cases", "bench/routes", "bench/shards", "bench/mixed", "bench/families"
+  "bench/cases", "bench/routes", "bench/shards", "bench/mixed", "bench/families",
+  "bench/textbook", "bench/hyperparameters"
 )) {
   source(file.path("inst", paste0(file, ".R")))
 }
 
-cases <- c(cases, route_cases, shard_cases, mixed_cases, family_cases)
+cases <- c(
+  cases, route_cases, shard_cases, mixed_cases, family_cases, textbook_cases, hyperparameter_cases
+)
 chosen <- commandArgs(TRUE)
 if (identical(chosen[1], "--one")) {
   set.seed(1)

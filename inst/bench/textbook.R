@@ -1,0 +1,107 @@
+# Thirty textbook-sized models from other packages' data, each with its summary: see cases.R.
+
+package_data <- function(name) {
+  parts <- strsplit(name, "::")[[1]]
+  as.data.frame(get(data(list = parts[2], package = parts[1], envir = environment())))
+}
+
+# `peer` names the usual function, which takes the formula, the data and `...`.
+textbook_model <- function(kind, data, formula, family, peer, ...) {
+  list(kind = kind, data = data, formula = formula, family = family, peer = peer, more = list(...))
+}
+
+textbook_models <- function() {
+  gaussian <- function(...) textbook_model("Gaussian mixed", ..., "gaussian", "lme4::lmer")
+  mixed <- function(data, formula, family) {
+    textbook_model("Other mixed", data, formula, family, "lme4::glmer", family)
+  }
+  plain <- function(data, formula, family) {
+    textbook_model("GLM", data, formula, family, "stats::glm", family)
+  }
+  censored <- function(data, formula, dist) {
+    textbook_model("Censored", data, formula, ep_censored(dist), "survival::survreg", dist = dist)
+  }
+  ordinal <- function(...) textbook_model("Ordinal", ..., ep_ordinal(), "ordinal::clm")
+  beta <- function(...) textbook_model("Beta", ..., ep_beta(), "betareg::betareg")
+  surv <- survival::Surv
+  list(
+    gaussian("lme4::sleepstudy", Reaction ~ Days + (Days | Subject)),
+    gaussian("lme4::Dyestuff", Yield ~ 1 + (1 | Batch)),
+    gaussian("lme4::Penicillin", diameter ~ 1 + (1 | plate) + (1 | sample)),
+    gaussian("lme4::Pastes", strength ~ 1 + (1 | batch / cask)),
+    gaussian("lme4::cake", angle ~ recipe * temperature + (1 | recipe:replicate)),
+    gaussian("nlme::Orthodont", distance ~ age + Sex + (age | Subject)),
+    gaussian("nlme::Oats", yield ~ nitro + Variety + (1 | Block / Variety)),
+    gaussian("nlme::Machines", score ~ Machine + (0 + Machine | Worker)),
+    gaussian("nlme::ergoStool", effort ~ Type + (1 | Subject)),
+    gaussian("nlme::Pixel", pixel ~ day + I(day^2) + (day | Dog) + (1 | Dog:Side)),
+    mixed("lme4::cbpp", cbind(incidence, size - incidence) ~ period + (1 | herd), binomial),
+    mixed("MASS::bacteria", y ~ trt + I(week > 2) + (1 | ID), binomial),
+    mixed("MASS::epil", y ~ lbase * trt + lage + V4 + (1 | subject), poisson),
+    textbook_model(
+      "Other mixed", "ordinal::wine", rating ~ temp + contact + (1 | judge), ep_ordinal(),
+      "ordinal::clmm"
+    ),
+    plain("MASS::birthwt", low ~ age + lwt + factor(race) + smoke + ht + ui, binomial),
+    plain("MASS::menarche", cbind(Menarche, Total - Menarche) ~ Age, binomial("probit")),
+    plain("MASS::Insurance", Claims ~ District + Group + Age + offset(log(Holders)), poisson),
+    plain("MASS::whiteside", Gas ~ Insul * Temp, stats::gaussian),
+    plain("MASS::Cars93", Price ~ Horsepower + Type + Origin, Gamma("log")),
+    textbook_model("GLM", "MASS::quine", Days ~ Eth + Sex + Age + Lrn, "negbin", "MASS::glm.nb"),
+    censored("survival::cancer", surv(time, status) ~ age + sex + ph.ecog, "weibull"),
+    censored("survival::tobin", surv(durable, durable > 0, type = "left") ~ age, "gaussian"),
+    censored("MASS::VA", surv(stime, status) ~ Karn + cell + treat, "lognormal"),
+    censored("MASS::gehan", surv(time, cens) ~ treat, "loglogistic"),
+    ordinal("ordinal::wine", rating ~ temp + contact),
+    ordinal("ordinal::soup", SURENESS ~ PROD + DAY + SOUPTYPE),
+    ordinal("MASS::survey", factor(Exer, c("None", "Some", "Freq")) ~ Sex + Age + Pulse),
+    beta("betareg::GasolineYield", yield ~ batch + temp),
+    beta("betareg::FoodExpenditure", I(food / income) ~ income + persons),
+    beta("betareg::ReadingSkills", accuracy ~ dyslexia * iq)
+  )
+}
+
+# Returns list(ours, theirs), which fit a model and summarise it.
+textbook_actions <- function(model) {
+  data <- package_data(model$data)
+  name <- strsplit(model$peer, "::")[[1]]
+  peer <- getExportedValue(name[1], name[2])
+  arguments <- c(list(model$formula, data = quote(data)), model$more)
+  list(
+    ours = function() summary(ep_glm(model$formula, model$family, data)),
+    theirs = function() suppressWarnings(suppressMessages(summary(do.call(peer, arguments))))
+  )
+}
+
+textbook_times <- function() {
+  do.call(rbind, lapply(textbook_models(), function(model) {
+    actions <- textbook_actions(model)
+    stopifnot(actions$ours()$converged)
+    times <- median_times(actions$ours, actions$theirs, least = 0.1)
+    data.frame(model[c("kind", "data", "peer")], ours = times[1], theirs = times[2])
+  }))
+}
+
+textbook_cases <- list(textbook = function() {
+  times <- textbook_times()
+  ratio <- times$ours / times$theirs
+  each <- paste0(times$data, " ", vapply(times$ours, as_time, ""), ", ", signif(ratio, 2), " x")
+  message(paste(each, collapse = "\n"))
+  median_of <- function(case, rows, peer, target) {
+    measured <- paste0(
+      as_time(median(times$ours[rows])), "; ", peer, " ", as_time(median(times$theirs[rows]))
+    )
+    result(case, measured, median(ratio[rows]), " x its time", target, at_most = TRUE)
+  }
+  of_kind <- function(kind, peer, target) {
+    rows <- times$kind == kind
+    median_of(paste0("Textbook: ", kind, ", median of ", sum(rows)), rows, peer, target)
+  }
+  worst <- which.max(ratio)
+  rbind(
+    median_of("Textbook models with their `summary()`, median of 30", TRUE, "usual package", 1.5),
+    median_of(paste("Textbook: the worst,", times$data[worst]), worst, "usual package", 10),
+    of_kind("Gaussian mixed", "`lmer()`", 1), of_kind("Ordinal", "`clm()`", 4),
+    of_kind("Censored", "`survreg()`", 5)
+  )
+})
