@@ -93,6 +93,18 @@ cpp_random_shapes <- function(given, likelihood, sites, terms, level, distinct, 
     .Call(`_epreg_cpp_random_shapes`, given, likelihood, sites, terms, level, distinct, tabled_skewness, machine)
 }
 
+cpp_search_integrate <- function(handle, extent, tol, machine) {
+    .Call(`_epreg_cpp_search_integrate`, handle, extent, tol, machine)
+}
+
+cpp_integral_size <- function(count) {
+    .Call(`_epreg_cpp_integral_size`, count)
+}
+
+cpp_shifted_tables <- function(laws, law, shifts, weight) {
+    .Call(`_epreg_cpp_shifted_tables`, laws, law, shifts, weight)
+}
+
 cpp_law_quantiles <- function(law, scores) {
     .Call(`_epreg_cpp_law_quantiles`, law, scores)
 }
@@ -195,34 +207,6 @@ cpp_checksum <- function(values) {
 
 cpp_transposed_product <- function(z, by_row, machine) {
     .Call(`_epreg_cpp_transposed_product`, z, by_row, machine)
-}
-
-cpp_survey_open <- function(handle, extent, tol, measure_floors) {
-    .Call(`_epreg_cpp_survey_open`, handle, extent, tol, measure_floors)
-}
-
-cpp_normal_rule <- function(handle) {
-    .Call(`_epreg_cpp_normal_rule`, handle)
-}
-
-cpp_line_rule <- function(handle) {
-    .Call(`_epreg_cpp_line_rule`, handle)
-}
-
-cpp_survey_look <- function(handle, theta) {
-    .Call(`_epreg_cpp_survey_look`, handle, theta)
-}
-
-cpp_survey_curvature <- function(handle, side) {
-    .Call(`_epreg_cpp_survey_curvature`, handle, side)
-}
-
-cpp_survey_profile <- function(handle, j, evaluate, seeds, width) {
-    .Call(`_epreg_cpp_survey_profile`, handle, j, evaluate, seeds, width)
-}
-
-cpp_survey_nodes <- function(handle, j, table, most, most_needed) {
-    .Call(`_epreg_cpp_survey_nodes`, handle, j, table, most, most_needed)
 }
 
 cpp_search_open <- function(handle, model, with_prior, tol) {

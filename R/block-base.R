@@ -46,14 +46,15 @@ change_blocks <- function(model, kind, change) {
 }
 
 # The blocks as one prior, with a `mean`, an `sd` and a `group` for each column of the design. A
-# column of group g > 0 has the sd `sd * scale[g]`, or the `mixture` with `sd` as its unit.
+# column of group g > 0 has the sd `sd * scale[g]`, or the `mixture` with `sd` as its unit. A
+# mixture's groups come first. `effects` names an entry of `core_effects`.
 flat_prior <- function(model) {
   predictor <- predictor_of(model)
   count <- length(predictor$centre)
   prior <- list(
     mean = numeric(count), sd = numeric(count), group = integer(count), labels = NULL,
-    correlation = NULL, mixture = NULL, random = NULL, centre = predictor$centre,
-    unit = predictor$unit
+    correlation = NULL, mixture = NULL, effects = "none", random = NULL,
+    centre = predictor$centre, unit = predictor$unit
   )
   for (block in model$blocks) prior <- block_kind(block)$to_core(block, prior)
   prior

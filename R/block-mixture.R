@@ -19,7 +19,10 @@ block_kinds$mixture <- list(
       on_slopes$constructor, if (default) ridge_block(on_slopes, default, describe_ridge(prior))
     )
   },
-  to_core = function(block, prior) revise(with_groups(prior, block), mixture = block$mixture),
+  to_core = function(block, prior) {
+    prior$group <- prior$group + (prior$group > 0) * max(block$group)
+    revise(with_groups(prior, block, 0L), mixture = block$mixture)
+  },
   keep = function(block, scales) {
     revise(block, sd = block$sd * scales[block$positions], mixture = NULL, fallback = NULL)
   },

@@ -25,7 +25,9 @@ block_kinds$random <- list(
     check_identified(terms, response, source$family, priors$random)
     random_block(terms, evaluated$bars, priors$random, unit)
   },
-  to_core = function(block, prior) revise(prior, random = block[c("sd", "lkj")]),
+  to_core = function(block, prior) {
+    revise(prior, effects = "grouped", random = block[c("sd", "lkj")])
+  },
   keep = function(block, scales) block,
   notes = function(block, model, findings) random_notes(block, model, findings$values$roots),
   facts = function(block) {
@@ -107,4 +109,22 @@ effect_names <- function(terms) {
       "b[", rep(term$columns, each = term$count), " ", term$group, ":", level_labels(term), "]"
     )
   }))
+}
+
+lower_pairs <- function(k) which(lower.tri(diag(k)), arr.ind = TRUE)
+
+sd_names <- function(term) {
+  slopes <- ifelse(term$columns == "(Intercept)", "", paste0(":", term$columns))
+  paste0("sd[", term$group, slopes, "]")
+}
+
+correlation_names <- function(term) {
+  pairs <- lower_pairs(length(term$columns))
+  sprintf("cor[%s:%s,%s]", term$group, term$columns[pairs[, 2]], term$columns[pairs[, 1]])
+}
+
+# Those of each term's hyperparameters, as ep_hyper() has them.
+covariance_names <- function(terms) {
+  names <- lapply(terms, function(term) c(sd_names(term), correlation_names(term)))
+  unname(split(make.unique(as.character(unlist(names))), rep(seq_along(names), lengths(names))))
 }

@@ -30,10 +30,10 @@ ridge_block <- function(on_slopes, default, text = on_slopes$shrunk_text) {
   )
 }
 
-# The block's groups take the next numbers of a flat_prior().
-with_groups <- function(prior, block) {
+# In a flat_prior(), the block's groups take the numbers `after` this.
+with_groups <- function(prior, block, after = max(prior$group)) {
   prior$sd[block$positions] <- block$sd
-  prior$group[block$positions] <- max(prior$group) + block$group
+  prior$group[block$positions] <- after + block$group
   prior
 }
 

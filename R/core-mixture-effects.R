@@ -1,4 +1,4 @@
-# The marginals of the coefficients, from a state of R/engine-layers.R.
+# The marginals of the coefficients, from a state of R/core-mixture-single-effects.R.
 
 # Each coefficient, in its unit sd: the chance that it is `on` in a layer, its `mean`, and its
 # `spread`, the variance that it would have if it surely were. With b the background's variance, a

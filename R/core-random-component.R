@@ -5,7 +5,8 @@
 
 with_random <- function(component, found, roots) {
   random <- list(
-    roots = roots, mean = found$mean, slope = found$slope, at = component$mean, pull = NULL
+    roots = roots, mean = found$effect_mean, slope = found$effect_slope, at = component$mean,
+    pull = NULL
   )
   revise(component, effects_kind = "grouped", random = random)
 }

@@ -1,14 +1,14 @@
 # The search for the maximum of a mixed model's likelihood: see R/method-random-likelihood.R.
 
-# The one node of that search: see nodes_by().
-likelihood_nodes <- function(session, model, unknowns, control) {
-  search <- new_search(normal_engine(session), unknowns, control)
+# It has one node.
+core_methods$likelihood <- new_core_method(function(session, model, hyperparameters, control) {
+  search <- new_search(session, hyperparameters, control)
   peak <- search$climb()
   node <- search$visit(peak$point$theta)
-  check_one_direction(model$design$random, search$correction())
-  values <- values_at(unknowns, node$theta)
+  check_one_direction(model$terms, search$correction())
+  values <- values_at(hyperparameters, node$theta)
   new_nodes(list(node), 1, node$height, values, search$trace(), peak$found)
-}
+})
 
 # The `correction` for what EP misses follows one direction in each level of the largest factor. If
 # it is large, so may be what is missed in the others.

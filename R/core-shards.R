@@ -1,18 +1,19 @@
 # Rows in shards, as the core takes them.
 
-# NULL for other rows.
-remote_rows <- function(rows) {
-  if (rows$kind != "shards") {
-    return(NULL)
-  }
+core_rows$shards <- function(rows) {
   state <- NULL
+  ask <- function(action) function(request) rows$live$sum(action, c(request, state))
   list(
-    stride = rows$live$stride,
+    algorithm = "parallel", has_sites = FALSE,
+    problem = function(...) list(stride = rows$live$stride, remote = ask("pass_shard")),
     prepare = function(family, options, centre) {
       state <<- list(family = family, options = options, centre = centre)
     },
-    pass = function(request) rows$live$sum("pass_shard", c(request, state)),
-    shape = function(request) rows$live$sum("shape_shard", c(request, state))
+    finish = function(component, model, control, outcome) {
+      place <- list(centre = model$prior$centre, intercept = model$design$intercept)
+      skewed <- corrects(control, model$family) && isTRUE(outcome$widest > narrow_var(model$family))
+      if (skewed) with_remote_shape(component, place, ask("shape_shard")) else component
+    }
   )
 }
 

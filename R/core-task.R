@@ -1,10 +1,10 @@
 # A task is a model, with all that says how to solve it.
 #   held     negative site precisions are set to zero
-#   method   for a scale mixture, "sites" or "layers"; or "likelihood", for a maximum of it
+#   method   its entry in `core_methods`
 #   trial    whether a nearly flat prior may be tried: see R/fit-trial.R
 #   start    NULL, or the sites and the law to begin from
 
-new_task <- function(model, control, held = FALSE, method = NULL) {
+new_task <- function(model, control, held = FALSE, method = "normal") {
   list(model = model, control = control, held = held, method = method, trial = TRUE, start = NULL)
 }
 
@@ -15,23 +15,55 @@ with_parameter <- function(model, parameter) {
   model
 }
 
-# The task as R/engine.R takes it.
+# The task's model as the files of the core take it: see R/core-base.R.
 core_model <- function(task) {
   model <- task$model
   rows <- model$rows
+  prior <- flat_prior(model)
   list(
-    design = c(design_of(model), list(random = ask_blocks(model$blocks, "terms"))),
-    response = rows$response, summary = rows$summary, probe = rows$probe,
-    remote = remote_rows(rows), family = model$family, prior = flat_prior(model),
-    method = task$method, held = task$held, restart = task$start
+    design = design_of(model), terms = ask_blocks(model$blocks, "terms"), response = rows$response,
+    summary = rows$summary, family = model$family, prior = prior, held = task$held,
+    rows = core_rows[[rows$kind]](rows), effects = core_effects[[prior$effects]],
+    method = core_methods[[task$method]]
   )
 }
 
-run_task <- function(task) run_model(core_model(task), task$control)
+run_task <- function(task) {
+  model <- core_model(task)
+  algorithm <- choose_algorithm(model, task$control)
+  result <- if (algorithm == "dual" && !is.null(model$prior$correlation)) {
+    run_correlated_dual(model, task$control)
+  } else {
+    run_engine(model, task$control, algorithm, if (algorithm == "parallel") task$start)
+  }
+  revise(result, method = if (model$method$stands_in) task$method)
+}
+
+choose_algorithm <- function(model, control) {
+  forced <- model$effects$algorithm(model, control) %||% model$rows$algorithm
+  n <- nrow(model$design$x)
+  p <- length(model$design$names)
+  if (!is.null(forced)) {
+    forced
+  } else if (control$algorithm != "auto") {
+    control$algorithm
+  } else if (p >= n) {
+    "dual"
+  } else if (n >= max(2000, 25 * p) && "parallel" %in% model$method$algorithms) {
+    "parallel"
+  } else {
+    "primal"
+  }
+}
 
 # A run that lost its precision left no result.
 is_settled <- function(result) isTRUE(result$converged) && result$found
 
-can_use_layers <- function(model) {
-  !is.null(model$prior$mixture$layers) && is.null(model$remote) && is.null(model$design$random)
+# Where a large, tall fit in memory can begin again under a wider prior, or NULL. It writes into the
+# sites of this `result`. A small fit starts cold, and so equals the one with that prior stated.
+restart_from <- function(result, task) {
+  model <- core_model(task)
+  plain <- model$rows$has_sites && !model$method$stands_in && length(result$components) == 1
+  large <- prod(dim(model$design$x)) >= 5e6
+  if (plain && large && result$algorithm == "parallel") component_restart(result$components[[1]])
 }

@@ -50,7 +50,7 @@
 #   weigh(theta, precision)       that of a row with this precision weight, for a dispersion
 #   weights                       how they are read, if there is no choice
 #   dispersion(theta), sigma(theta)   as glm() has it; what sigma() gives, if not its root
-#   unknown(moments)              how it is learned: see R/unknowns.R
+#   hyperparameters(moments)      how it is learned: see R/util-hyperparameters.R
 #   informative(summary)          how many observations tell it, if not all do
 # A response that is not one number, or has no density
 #   log_likelihood(response, eta, theta), saturated(response, theta)   in place of log_density()

@@ -30,10 +30,10 @@ families$beta <- family_entry(
   },
   curvature = function(mean, theta) 1 + theta * mean * (1 - mean),
   widest_scale = 100, parameter = "precision",
-  unknown = function(moments) {
+  hyperparameters = function(moments) {
     start <- min(max(moments$mean * (1 - moments$mean) / moments$sd^2 - 1, 0.5), 1e8)
     # Responses near an end tell the mean from a shape, and so tie it to the precision.
-    new_unknowns("precision", start, 1e-4, 1e12, power = -1, exponent = -0.5, nodes = 3)
+    new_hyperparameters("precision", start, 1e-4, 1e12, power = -1, exponent = -0.5, nodes = 3)
   },
   glm_name = "beta",
   as_glm = function(parameter, link) new_glm_family("beta", link, function(mu) mu * (1 - mu))

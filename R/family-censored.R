@@ -69,12 +69,12 @@ censored_family <- function(name, label, error, logged = TRUE) {
     },
     curvature = function(mean, theta) 1 / theta^2, sigma = function(theta) theta %||% 1,
     parameter = "sigma",
-    unknown = function(moments) {
-      unknown <- unknown_sigma(moments)
+    hyperparameters = function(moments) {
+      block <- sigma_hyperparameter(moments)
       # Rows that are censored tie the intercept to sigma, and say little of either.
-      unknown$nodes <- if (moments$counts[["exact"]] < moments$mass / 2) 5 else 3
-      if (logged) unknown$unit <- max(unknown$unit, 0)
-      unknown
+      block$nodes <- if (moments$counts[["exact"]] < moments$mass / 2) 5 else 3
+      if (logged) block$unit <- max(block$unit, 0)
+      block
     },
     informative = function(summary) summary$counts[["exact"]],
     glm_name = label, as_glm = function(parameter, link) new_glm_family(label, link)

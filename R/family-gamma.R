@@ -15,9 +15,9 @@ families$gamma <- log_link_family(
   closed_form = function(response) TRUE,
   parameter = "shape", by_row = TRUE,
   weigh = function(theta, precision) theta * precision, dispersion = function(theta) 1 / theta,
-  unknown = function(moments) {
+  hyperparameters = function(moments) {
     start <- min(max((moments$mean / moments$sd)^2, 0.1), 1e8)
-    new_unknowns("shape", start, 1e-6, 1e14, power = -1, exponent = -0.5)
+    new_hyperparameters("shape", start, 1e-6, 1e14, power = -1, exponent = -0.5)
   },
   glm_name = "Gamma", as_glm = function(parameter, link) Gamma(link)
 )

@@ -20,7 +20,7 @@ families$gaussian <- identity_link_family(
   curvature = function(mean, theta) 1 / theta^2,
   parameter = "sigma",
   weigh = function(theta, precision) theta / sqrt(precision), dispersion = function(theta) theta^2,
-  unknown = function(moments) unknown_sigma(moments),
+  hyperparameters = function(moments) sigma_hyperparameter(moments),
   glm_name = "gaussian", as_glm = function(parameter, link) gaussian(link)
 )
 
@@ -29,8 +29,9 @@ gaussian_unit <- function(summary) {
   list(mean = y$mean, sd = spread_or_size(weighted_sd(y, summary), y$mean), text = " sd(y)")
 }
 
-unknown_sigma <- function(moments) {
+sigma_hyperparameter <- function(moments) {
   unit <- spread_or_size(moments$sd, moments$mean)
   floor <- max(1e-8 * unit, 1e-10 * abs(moments$mean))
-  new_unknowns("sigma", max(0.7 * unit, floor), floor, largest_size, power = 0.5, unit = unit)
+  start <- max(0.7 * unit, floor)
+  new_hyperparameters("sigma", start, floor, largest_size, power = 0.5, unit = unit)
 }

@@ -41,10 +41,10 @@ families$inverse.gaussian <- utils::modifyList(log_link_family(), list(
   curvature = function(mean, theta) 1 / (theta * mean),
   parameter = "dispersion", weights = "precision",
   weigh = function(theta, precision) theta / precision, dispersion = identity,
-  unknown = function(moments) {
+  hyperparameters = function(moments) {
     unit <- 1 / moments$mean
     start <- min(max((moments$sd * unit)^2, 1e-8), 10)
-    new_unknowns(
+    new_hyperparameters(
       "dispersion", start * unit, 1e-14 * unit, 1e12 * unit,
       power = 1, exponent = 0.5, unit = unit, nodes = 3
     )

@@ -10,10 +10,10 @@ families$negbin <- count_family(
   variance = function(mean, theta) mean + mean^2 / theta,
   curvature = function(mean, theta) max(min(mean, theta), 1),
   parameter = "size",
-  unknown = function(moments) {
+  hyperparameters = function(moments) {
     excess <- max(moments$sd^2 - moments$mean, 1e-12)
     start <- min(max(moments$mean^2 / excess, 0.1), 100)
-    new_unknowns(
+    new_hyperparameters(
       "size", start, 1e-6, 1e40,
       power = -1, escape = longest_step, negligible = 1e-16, exponent = -0.5, df = 1,
       floor = 1 / sqrt(moments$mean + 3 * moments$sd + 1)

@@ -1,8 +1,8 @@
 # Ordered responses: `y` is the number of a level, and P(y <= k) is F(cutpoint[k] - eta).
 #
 # The design keeps its intercept, which stands for minus the cutpoint nearest the median, and is not
-# reported. The parameter is a list of one vector: the cutpoints less that one. R/unknowns-gaps.R
-# learns it, and R/posterior-ordinal.R reports it.
+# reported. The parameter is a list of one vector: the cutpoints less that one.
+# R/family-ordinal-gaps.R learns it, and R/posterior-ordinal.R reports it.
 
 #' @rdname ep_families
 #' @export
@@ -54,7 +54,7 @@ families$ordinal <- list(link = "logit", glm_name = "ordinal", derive = function
     fixed_effects = function(rows_each, summary) FALSE,
     curvature = function(mean, theta) 1, widest_scale = 100, parameter = "cutpoints",
     role = "cutpoint",
-    unknown = function(moments) unknown_gaps(moments$counts, error$quantile),
+    hyperparameters = function(moments) gap_hyperparameters(moments$counts, error$quantile),
     reported = function(count, intercept) seq_len(count)[-intercept], describe = describe_levels,
     as_factor = function(y, levels) factor(y, seq_along(levels), levels, ordered = TRUE),
     ratio_links = "logit",

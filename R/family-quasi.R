@@ -13,9 +13,10 @@ quasi_family <- function(base, ...) {
     variance = function(mean, theta) theta * base$variance(mean, 1),
     curvature = function(mean, theta) base$curvature(mean, 1) / theta,
     # Where the search begins: at the dispersion of a model with no predictors.
-    unknown = function(moments) {
+    hyperparameters = function(moments) {
       ratio <- moments$sd^2 / base$variance(moments$mean, 1)
-      new_unknowns("dispersion", if (isTRUE(ratio > 1e-50 && ratio < 1e50)) ratio else 1, 0, Inf, 1)
+      start <- if (isTRUE(ratio > 1e-50 && ratio < 1e50)) ratio else 1
+      new_hyperparameters("dispersion", start, 0, Inf, 1)
     }, ...
   )
   replace(base, names(own), own)

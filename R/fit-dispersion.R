@@ -25,7 +25,7 @@ warn_of_dispersion <- function() {
 settle_dispersion <- function(task, solve) {
   model <- task$model
   task <- with_control(revise(task, trial = FALSE), tol = max(task$control$tol, 1e-3))
-  first <- at <- unknown_parameter(model$rows$summary, model$family)$start
+  first <- at <- family_hyperparameters(model$rows$summary, model$family)$start
   # Columns that can reproduce the response would take the estimate to zero. One more row then holds
   # it back, whose residual is that of a model with no predictors; nor may it exceed that model's.
   spare <- coefficient_count(model) + count_effects(ask_blocks(model$blocks, "terms")) >=

@@ -40,7 +40,8 @@ ridge_evidence <- function(task) {
   model <- change_blocks(task$model, "mixture", function(block) {
     new_ridge_block(block$positions, block$sd, block$group, "scale", NULL)
   })
-  task <- revise(task, model = model, method = NULL)
+  task <- revise(task, model = model, method = "normal")
   task <- with_control(task, hyper = "maximise", tol = max(task$control$tol, 0.01))
-  unless_imprecise(suppressWarnings(run_task(task), "epreg_warning"))$evidence %||% NA
+  attempt <- unless_imprecise(suppressWarnings(retry_in_primal(task, solve_once), "epreg_warning"))
+  attempt$result$evidence %||% NA
 }

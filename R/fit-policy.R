@@ -7,7 +7,7 @@
 # steps that apply to it. Besides, each look for the mode in try_flat_priors() is a run of Newton's
 # method, and mixture_notes() may fit one ridge.
 solve_by_policy <- function(task) {
-  solve <- function(task) new_attempt(task, run_task(task))
+  solve <- with_step(solve_once, retry_in_primal, most = 2)
   solve <- with_step(solve, choose_mixture_method, most = 2)
   solve <- with_step(solve, fall_back_to_ridge, most = 2)
   solve <- with_step(solve, hold_negative_sites, most = 4)
@@ -16,6 +16,8 @@ solve_by_policy <- function(task) {
   solve <- with_step(solve, estimate_dispersion, most = most_dispersion_rounds + 1)
   solve(task)
 }
+
+solve_once <- function(task) new_attempt(task, run_task(task))
 
 with_step <- function(solve, step, most) {
   force(solve)

@@ -13,7 +13,7 @@ widen_weak_priors <- function(task, solve) {
       return(revise(attempt, solved = solved, review = review))
     }
     model <- with_normal_sds(attempt$task$model, flat_prior(solved)$sd * review$factor)
-    start <- restart_from(attempt$result, core_model(attempt$task))
+    start <- restart_from(attempt$result, attempt$task)
     task <- revise(task, model = model, start = start)
   }
 }

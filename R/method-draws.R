@@ -10,9 +10,8 @@
 #' @param parm Coefficients, by name or position. All by default.
 #' @param random Whether to add the random effects of a [mixed model][ep_mixed], with names such as
 #'   `b[(Intercept) herd:3]`.
-#' @param learned Whether to add the values of [ep_hyper()], last. Each has its own marginal law,
-#'   and goes with the coefficients as far as the fit's points of integration show. One that was
-#'   plugged in is constant.
+#' @param learned Whether to add the hyperparameters of [ep_hyper()], last. They are drawn jointly
+#'   with each other and with the coefficients. One that was plugged in is constant.
 #' @param seed As in [simulate()].
 #' @param re.form The random terms that keep their groups: `NULL` for all, `NA` for none, or a
 #'   formula of some. As in lme4, the others get new effects from the population in each
@@ -48,10 +47,15 @@ ep_draws <- function(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE) 
   if (!learned || length(fit$hyper) == 0) {
     return(draws$values)
   }
+  origin <- draw_origin(fit, draws$component)
+  values <- draws_at_points(
+    draws$values, fit, origin,
+    rbind(coefficient_law(fit, positions)$mean, if (random) reported_effect_means(fit))
+  )
   first <- seq_along(unreported)
-  hyper <- hyper_draws(fit, draws$component, draws$values[, first])
-  if (length(first) > 0) draws$values <- draws$values[, -first, drop = FALSE]
-  cbind(draws$values, `colnames<-`(hyper, parameters_in(fit, hyper_roles)$name))
+  hyper <- hyper_draws(fit, origin, values[, first])
+  if (length(first) > 0) values <- values[, -first, drop = FALSE]
+  cbind(values, `colnames<-`(hyper, parameters_in(fit, hyper_roles)$name))
 }
 
 # The values are named where they lie, since a copy would double the memory of a wide fit's draws.

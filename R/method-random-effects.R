@@ -123,3 +123,6 @@ draws_with_effects <- function(fit, ndraws, positions) {
   colnames(effects) <- parameters_in(fit, "effect")$name
   new_draws(cbind(draws$values[, positions, drop = FALSE], effects), draws$component)
 }
+
+# A column for each component.
+reported_effect_means <- function(fit) reported_effects(random_terms(fit), component_means(fit))

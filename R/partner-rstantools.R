@@ -125,7 +125,9 @@ explained_shares <- function(fit, draws) {
   used <- copies > 0
   weights <- row_weights(fit)[used] / sum(row_weights(fit))
   trials <- fit$rows$response$trials[used] %||% 1
-  learned <- if (learns_parameter(fit)) hyper_draws(fit, draws$component)[, traits$parameter]
+  learned <- if (learns_parameter(fit)) {
+    hyper_draws(fit, draw_origin(fit, draws$component))[, traits$parameter]
+  }
   vapply(seq_along(draws$component), function(i) {
     mean <- traits$inverse(draws$values[i, used])
     theta <- row_theta(fit, learned[i] %||% fit$family$parameter)[used]
@@ -213,7 +215,7 @@ print.ep_prior_summary <- function(x, ...) {
   cat(paste0("Prior of the ", names(x$description), ": ", x$description), sep = "\n")
   print(utils::head(cbind(mean = x$mean, sd = x$sd), 20), digits = 3)
   if (length(x$sd) > 20) cat("... and", big(length(x$sd) - 20), "more\n")
-  if (isTRUE(x$mixture)) cat("Where the prior is not normal, `sd` is its scale.\n")
+  if (x$mixture) cat("Where the prior is not normal, `sd` is its scale.\n")
   invisible(x)
 }
 

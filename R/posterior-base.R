@@ -75,19 +75,21 @@ with_posterior <- function(model, control, posterior) {
 }
 
 # `sd` and `group` are those of flat_prior(), `tables` has the law of each hyperparameter that is
-# integrated out, and `uncorrected` the coefficients that needed a table and have none.
+# integrated out, and `uncorrected` the coefficients that needed a table and have none. `joint` is
+# NULL or from new_joint().
 new_posterior <- function(components, weight, centre, sd, group, held = FALSE, tables = NULL,
-                          intercept_prior = NULL, uncorrected = integer()) {
+                          intercept_prior = NULL, uncorrected = integer(), joint = NULL) {
   list(
     components = components, weight = weight, centre = centre, sd = sd, group = group, held = held,
-    tables = tables, intercept_prior = intercept_prior, uncorrected = uncorrected
+    tables = tables, joint = joint, intercept_prior = intercept_prior, uncorrected = uncorrected
   )
 }
 
 complete_posterior <- function(fit, held, result) {
   prior <- flat_prior(fit)
   posterior <- new_posterior(
-    result$components, result$weight, prior$centre, prior$sd, prior$group, held, result$learned
+    result$components, result$weight, prior$centre, prior$sd, prior$group, held, result$tables,
+    joint = result$joint
   )
   centres <- any(prior$centre != 0)
   if (centres && result$components[[1]]$geometry == "dual") {

@@ -3,49 +3,87 @@
 # A family's parameter that the core does not learn in the form in which it is reported has an entry
 # here under its role, with
 #   report(fit, values)    list(values, tables), from the core's values and the posterior's tables
-#   draws(fit, unreported, component)   a named column for each, from draws of the unreported
-#                          coefficients and their components
+#   draws(fit, origin, unreported)   a named column for each, from a draw_origin() and the draws of
+#                          the unreported coefficients
 
 hyper_reports <- list(dispersion = list(
   report = function(fit, values) list(values = values, tables = fit$posterior$tables),
-  draws = function(fit, unreported, component) NULL
+  draws = function(fit, origin, unreported) NULL
 ))
 
 hyper_report <- function(fit) hyper_reports[[family_traits(fit)$role]]
 
-# A row for each of the `component`s, and a column for each entry of ep_hyper().
-#
-# A component stands for the values around its node. So the components are put in the order of a
-# value, each takes its share of that value's marginal law, and a draw is placed at random within
-# its component's share. A value that all components have alike is then independent of them.
-hyper_draws <- function(fit, component, unreported = NULL) {
-  draws <- matrix(
-    rep(fit$hyper, each = length(component)), length(component),
-    dimnames = list(NULL, names(fit$hyper))
+# Where draws from these `component`s come from: if there is a joint law, each has a `point` of it.
+draw_origin <- function(fit, component) {
+  node <- fit$posterior$joint$node
+  point <- if (!is.null(node)) {
+    count <- tabulate(node)[component]
+    order(node)[cumsum(tabulate(node))[component] - floor(runif(length(component)) * count)]
+  }
+  list(component = component, point = point)
+}
+
+# How far some `means`, which have a column for each component, lie from those at each point of the
+# joint law. The result has a row for each point.
+mean_shifts <- function(fit, means, points = TRUE) {
+  joint <- fit$posterior$joint
+  joint$offsets[points, , drop = FALSE] %*% t(means %*% joint$regressors)
+}
+
+# Draws whose columns have those `means`, moved to their points. A spike at zero stays there.
+draws_at_points <- function(values, fit, origin, means) {
+  if (is.null(origin$point)) {
+    return(values)
+  }
+  values + (values != 0) * mean_shifts(fit, means, origin$point)
+}
+
+# A row for each draw, and a column for each entry of ep_hyper().
+hyper_draws <- function(fit, origin, unreported = NULL) {
+  count <- length(origin$component)
+  draws <- matrix(rep(fit$hyper, each = count), count, dimnames = list(NULL, names(fit$hyper)))
+  joint <- fit$posterior$joint$values
+  known <- cbind(
+    joint[origin$point, intersect(colnames(joint), colnames(draws)), drop = FALSE],
+    hyper_report(fit)$draws(fit, origin, unreported)
   )
-  own <- hyper_report(fit)$draws(fit, unreported, component)
-  if (!is.null(own)) draws[, colnames(own)] <- own
-  weight <- fit$posterior$weight
-  tables <- without(fit$posterior$tables, colnames(own))
-  nodes <- do.call(rbind, lapply(fit$posterior$components, node_values, fit))
+  draws[, colnames(known)] <- known
+  tables <- without(fit$posterior$tables, colnames(known))
+  nodes <- if (length(tables) > 0) node_values(fit)
   for (name in names(tables)) {
-    at <- signif(nodes[, name], 10)
-    below <- vapply(at, function(value) sum(weight[at < value]), 0)
-    share <- vapply(at, function(value) sum(weight[at == value]), 0)
-    chance <- below[component] + share[component] * runif(length(component))
-    scores <- qnorm(pmin(pmax(chance, 1e-9), 1 - 1e-9))
-    draws[, name] <- value_in(tables[[name]], c(law_quantiles(table_law(tables[[name]]), scores)))
+    draws[, name] <- ranked_draws(tables[[name]], nodes[, name], fit$posterior$weight, origin)
   }
   draws
 }
 
-node_values <- function(component, fit) {
-  values <- fit$hyper
-  if (is.numeric(component$parameter)) values[hyper_names(fit, "dispersion")] <- component$parameter
-  own <- effect_law(component)$values(component, ask_blocks(fit$blocks, "terms"))
-  if (!is.null(own)) values[names(own)] <- own
-  scales <- utils::head(positions_of(fit, c("scale", "count")), length(component$scales) - 1)
-  replace(values, scales, component$scales[seq_along(scales) + 1])
+# Of one hyperparameter alone. A component stands for the values around its node. So the components
+# are put in the order of their `nodes`, each takes its share of the `table`, and a draw is placed
+# at random within its component's share. A value that all have alike is then independent of them.
+ranked_draws <- function(table, nodes, weight, origin) {
+  at <- signif(nodes, 10)
+  below <- vapply(at, function(value) sum(weight[at < value]), 0)
+  share <- vapply(at, function(value) sum(weight[at == value]), 0)
+  chance <- below[origin$component] + share[origin$component] * runif(length(origin$component))
+  scores <- qnorm(pmin(pmax(chance, 1e-9), 1 - 1e-9))
+  value_in(table, c(law_quantiles(table_law(table), scores)))
+}
+
+# A row for each component, with its value of each hyperparameter. The scales that have labels are
+# those of the last groups, and any others of the first.
+node_values <- function(fit) {
+  labels <- flat_prior(fit)$labels
+  others <- setdiff(hyper_names(fit, c("scale", "count")), labels)
+  do.call(rbind, lapply(fit$posterior$components, function(component) {
+    values <- fit$hyper
+    dispersion <- hyper_names(fit, "dispersion")
+    if (is.numeric(component$parameter)) values[dispersion] <- component$parameter
+    own <- effect_law(component)$values(component, ask_blocks(fit$blocks, "terms"))
+    values[names(own)] <- as.double(own)
+    scales <- component$scales[-1]
+    first <- utils::head(others, length(scales) - length(labels))
+    values[c(first, labels)] <- c(scales[seq_along(first)], utils::tail(scales, length(labels)))
+    values
+  }))
 }
 
 # The mean, sd and interval of each value that a fit learned.

@@ -2,7 +2,7 @@
 
 hyper_reports$cutpoint <- list(
   report = function(fit, values) report_cutpoints(fit, values),
-  draws = function(fit, unreported, component) cutpoint_draws(fit, c(unreported), component)
+  draws = function(fit, origin, unreported) cutpoint_draws(fit, origin, c(unreported))
 )
 
 # Puts them in the place of the gaps among the hyperparameters.
@@ -12,7 +12,7 @@ report_cutpoints <- function(fit, values) {
   gaps <- gap_names(length(levels) - 2)
   others <- setdiff(names(values), gaps)
   names <- make.unique(c(others, names))[length(others) + seq_along(names)]
-  tables <- setNames(cutpoint_tables(fit, gaps), names)
+  tables <- setNames(cutpoint_tables(fit), names)
   list(
     values = c(values[others], table_medians(tables)),
     tables = c(without(fit$posterior$tables, gaps), if (fit$control$hyper == "integrate") tables)
@@ -21,69 +21,54 @@ report_cutpoints <- function(fit, values) {
 
 component_cutpoints <- function(fit) cutpoint_matrix(component_parameters(fit))
 
-# The components are too few to give a cutpoint its shape. So its distance from the anchor takes
-# that of the `gaps` on the way, and they say only how the intercept goes with that distance.
-cutpoint_tables <- function(fit, gaps) {
-  law <- coefficient_law(fit, intercept_of(fit))
+# The distance of each cutpoint from the anchor, at some `points` of the joint law.
+point_cutpoints <- function(fit, points = TRUE) {
   apart <- component_cutpoints(fit)
-  anchor <- which(apart[, 1] == 0)
-  tables <- fit$posterior$tables
-  quantiles <- c(law_quantiles(law, table_scores))
-  own <- score_table(quantiles)
-  standard <- (own[, 1] - sum(own[, 3] * own[, 1])) / spread_of(own[, 1], own[, 3])
-  skewness <- sum(own[, 3] * standard^3)
-  lapply(seq_len(nrow(apart)), function(j) {
-    way <- tables[intersect(gaps[min(j, anchor):(max(j, anchor) - 1)], names(tables))]
-    edges <- if (j == anchor || length(way) == 0) {
-      sum(law$weight * apart[j, ]) - rev(quantiles)
-    } else {
-      distance <- distance_cells(way, abs(apart[j, ]), law$weight)
-      given <- intercept_given(law, abs(apart[j, ]), distance)
-      mean <- t(sign(j - anchor) * distance - given$mean)
-      shape <- 0 * mean - min(max(skewness, -1), 1) * (length(law$weight) == 1 || given$steady)
-      law_quantiles(new_law(own[, 3], mean, t(given$var), shape), table_scores)
-    }
-    as_learned(score_table(c(edges)), "identity")
+  gaps <- fit$posterior$joint$values[points, gap_names(nrow(apart) - 1), drop = FALSE]
+  sums <- gaps %*% upper.tri(diag(nrow(apart)))[-nrow(apart), , drop = FALSE]
+  sums - sums[, apart[, 1] == 0]
+}
+
+# A cutpoint is its distance from the anchor, less the intercept. So its law is a mixture of minus
+# the intercept's, shifted, over the points of the joint law or else over the components.
+cutpoint_tables <- function(fit) {
+  law <- coefficient_law(fit, intercept_of(fit))
+  edges <- -law_quantiles(component_laws(law), -table_scores)
+  each <- lapply(seq_along(law$weight), function(k) score_table(edges[k, ]))
+  node <- fit$posterior$joint$node
+  tables <- if (is.null(node)) {
+    cpp_shifted_tables(each, seq_along(each), t(component_cutpoints(fit)), law$weight)
+  } else {
+    shifts <- point_cutpoints(fit) - c(mean_shifts(fit, law$mean))
+    cpp_shifted_tables(each, node, shifts, (law$weight / tabulate(node))[node])
+  }
+  lapply(tables, on_scale, "identity")
+}
+
+# A row for each component of the law of one coefficient, whose prior is normal.
+component_laws <- function(law) {
+  fields <- lapply(law[c("mean", "var", "skewness", "stretch", "tables")], function(values) {
+    if (!is.null(values)) t(values)
   })
+  do.call(new_law, c(list(1), fields))
 }
 
-# The sum of the gaps that have these `tables`, in each cell of a score table. Their quantiles are
-# added, and drawn in to the spread that the sum has at the `nodes`, or to that of independent gaps.
-distance_cells <- function(tables, nodes, weight) {
-  mass <- diff(pnorm(table_scores))
-  mass <- mass / sum(mass)
-  scores <- table_scores[-1] - diff(table_scores) / 2
-  each <- vapply(tables, function(table) exp(c(law_quantiles(table_law(table), scores))), scores)
-  logs <- log(rowSums(each))
-  if (length(tables) == 1) {
-    return(exp(logs))
+# To go with these draws of the `intercept`.
+cutpoint_draws <- function(fit, origin, intercept) {
+  draws <- if (is.null(origin$point)) {
+    apart <- t(component_cutpoints(fit)[, origin$component, drop = FALSE])
+    cutpoints_by_tables(fit, apart - intercept)
+  } else {
+    point_cutpoints(fit, origin$point) - intercept
   }
-  sds <- apply(each, 2, spread_of, mass)
-  seen <- spread_of(log(nodes), weight) / spread_of(logs, mass)
-  sums <- exp(logs * min(max(seen, sqrt(sum(sds^2)) / sum(sds) * (seen < 0.1)), 1))
-  sums * sum(mass * each) / sum(mass * sums)
+  `colnames<-`(draws, hyper_names(fit, "cutpoint"))
 }
 
-# Its mean and variance at each `distance`, by regression on those at the `nodes`.
-intercept_given <- function(law, nodes, distance) {
-  varies <- spread_of(log(nodes), law$weight) > 1e-4
-  line <- function(x, y, at) {
-    found <- lm.wfit(cbind(rep(1, length(x)), if (varies) x - x[1]), y, law$weight)
-    slope <- if (varies) found$coefficients[[2]] else 0
-    list(at = found$coefficients[[1]] + slope * (at - x[1]), left = found$residuals)
-  }
-  mean <- line(nodes, c(law$mean), distance)
-  var <- c(law$var) + sum(law$weight * mean$left^2)
-  var <- exp(line(log(nodes), log(var), log(distance))$at)
-  list(mean = mean$at, var = var, steady = max(var) < 2 * min(var))
-}
-
-# To go with draws of the `intercept` from these `component`s. Each follows its own table, in the
-# order that they give it.
-cutpoint_draws <- function(fit, intercept, component) {
+# A fit of format 2 has no joint law. There each cutpoint follows its own table, in the order that
+# these `draws` from the components give it.
+cutpoints_by_tables <- function(fit, draws) {
   law <- coefficient_law(fit, intercept_of(fit))
   apart <- component_cutpoints(fit)
-  draws <- t(apart[, component, drop = FALSE]) - intercept
   names <- hyper_names(fit, "cutpoint")
   tables <- fit$posterior$tables
   for (j in which(names %in% names(tables) & apart[, 1] != 0)) {
@@ -93,7 +78,7 @@ cutpoint_draws <- function(fit, intercept, component) {
     draws[, j] <- law_quantiles(table_law(tables[[names[j]]]), scores)
   }
   # Close cutpoints with tables of their own can cross.
-  matrix(draws[order(row(draws), draws)], nrow(draws), byrow = TRUE, dimnames = list(NULL, names))
+  matrix(draws[order(row(draws), draws)], nrow(draws), byrow = TRUE)
 }
 
 # Returns list(mean, covariance) of the reported coefficients, and then the cutpoints. Within a

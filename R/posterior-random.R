@@ -161,3 +161,6 @@ reported_covariance <- function(root, term) {
   sd <- sqrt(diag(covariance))
   c(sd, (covariance / pmax(tcrossprod(sd), 1e-300))[lower_pairs(length(sd))])
 }
+
+# Of the random effects, with a column for each component.
+component_means <- function(fit) do.call(cbind, lapply(fit$posterior$components, component_effects))

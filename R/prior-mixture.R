@@ -2,11 +2,11 @@
 # are in each coefficient's unit sd.
 #
 #   var          for each group, a row for each component and a column for each of its `own` cells
-#   own          for each group, the cells of its own learned value: see R/unknowns-cells.R
+#   own          for each group, the cells of its own learned value: see R/prior-mixture-bins.R
 #   shared       the cells of the value that sets the `weights`, which have a row for each
 #   log_base     a further log weight for each component
 #   start        each group's typical sd
-#   layers       for a prior with a slab: see R/engine-layers.R
+#   layers       for a prior with a slab: see R/core-mixture-single-effects.R
 #   fixed        for one that learns nothing: its variances and log weights
 #
 # A `setting` has, for each group, its `label`, its `count` of columns, and the root mean square
@@ -56,7 +56,7 @@ adaptive_mixture <- function(prior, setting) {
     Map(function(cells, slab) rbind(cells$value^2, cells$value^2 + slab^2), own, slab), unit, own,
     shared, slab_weights(shared, sum(setting$count)),
     layers = list(
-      unknowns = half_t_scales(setting$label, unit, setting$widest), first = 6, spiked = FALSE,
+      block = half_t_scales(setting$label, unit, setting$widest), first = 6, spiked = FALSE,
       sds = function(scales) list(background = scales, slab = slab),
       visible = function(sds, information, group) sum(sds$background[group]^2 * information)
     )
@@ -76,8 +76,8 @@ spike_slab_mixture <- function(prior, setting) {
     list(rbind(0, own$value^2)), (prior$sd %||% unit) / sqrt(setting$count), list(own), shared,
     slab_weights(shared, setting$count),
     layers = list(
-      unknowns = if (learned) half_t_scales("sd", unit, setting$widest) else no_unknowns, first = 2,
-      spiked = TRUE,
+      block = if (learned) half_t_scales("sd", unit, setting$widest) else no_hyperparameters,
+      first = 2, spiked = TRUE,
       sds = function(scales) list(background = 0, slab = prior$sd %||% scales),
       visible = function(sds, information, group) sds$slab^2 * mean(information) / 4
     )

@@ -63,3 +63,11 @@ new_source <- function(rows, design, family, frame = NULL) {
 rows_kind <- function(rows) rows_kinds[[rows$kind]]
 
 rows_kind_for <- function(data) Find(function(kind) kind$takes(data), rev(rows_kinds))
+
+# The search for the mode of tall data starts on one row in this many.
+sampling_stride <- function(n, p) {
+  stride <- floor(n / max(200 * p, 1e4, 25 * sqrt(n)))
+  if (stride >= 4) stride else 1
+}
+
+new_sites <- function(n, names) lapply(setNames(nm = names), function(name) cpp_zeros(n))

@@ -105,3 +105,10 @@ check_installed <- function(package, purpose) {
     abort("package", "Install the package ", package, " to ", purpose, ".")
   }
 }
+
+refuse_precision <- function(cause) {
+  abort(
+    "precision", "The fit ran out of precision: ", cause, ". Use a narrower prior, rescale the ",
+    "predictors, or merge identical rows with weights."
+  )
+}

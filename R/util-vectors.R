@@ -56,3 +56,5 @@ plain_numbers <- function(column) {
   column <- unwrap_column(column)
   if (is.object(column) && !is.factor(column) && is.atomic(column)) unclass(column) else column
 }
+
+log_sum_exp <- function(logs) max(logs) + log(sum(exp(logs - max(logs))))

@@ -289,6 +289,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_search_integrate
+Rcpp::List cpp_search_integrate(SEXP handle, const Rcpp::List& extent, double tol, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_search_integrate(SEXP handleSEXP, SEXP extentSEXP, SEXP tolSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type extent(extentSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_search_integrate(handle, extent, tol, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_integral_size
+double cpp_integral_size(int count);
+RcppExport SEXP _epreg_cpp_integral_size(SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_integral_size(count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shifted_tables
+Rcpp::List cpp_shifted_tables(const Rcpp::List& laws, const Rcpp::IntegerVector& law, SEXP shifts, SEXP weight);
+RcppExport SEXP _epreg_cpp_shifted_tables(SEXP lawsSEXP, SEXP lawSEXP, SEXP shiftsSEXP, SEXP weightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type shifts(shiftsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weight(weightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shifted_tables(laws, law, shifts, weight));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_law_quantiles
 SEXP cpp_law_quantiles(const Rcpp::List& law, SEXP scores);
 RcppExport SEXP _epreg_cpp_law_quantiles(SEXP lawSEXP, SEXP scoresSEXP) {
@@ -600,89 +636,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_survey_open
-Rcpp::List cpp_survey_open(SEXP handle, const Rcpp::List& extent, double tol, bool measure_floors);
-RcppExport SEXP _epreg_cpp_survey_open(SEXP handleSEXP, SEXP extentSEXP, SEXP tolSEXP, SEXP measure_floorsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type extent(extentSEXP);
-    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
-    Rcpp::traits::input_parameter< bool >::type measure_floors(measure_floorsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_survey_open(handle, extent, tol, measure_floors));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_normal_rule
-Rcpp::List cpp_normal_rule(SEXP handle);
-RcppExport SEXP _epreg_cpp_normal_rule(SEXP handleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_normal_rule(handle));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_line_rule
-SEXP cpp_line_rule(SEXP handle);
-RcppExport SEXP _epreg_cpp_line_rule(SEXP handleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_line_rule(handle));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_survey_look
-SEXP cpp_survey_look(SEXP handle, SEXP theta);
-RcppExport SEXP _epreg_cpp_survey_look(SEXP handleSEXP, SEXP thetaSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_survey_look(handle, theta));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_survey_curvature
-SEXP cpp_survey_curvature(SEXP handle, double side);
-RcppExport SEXP _epreg_cpp_survey_curvature(SEXP handleSEXP, SEXP sideSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< double >::type side(sideSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_survey_curvature(handle, side));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_survey_profile
-Rcpp::List cpp_survey_profile(SEXP handle, int j, const Rcpp::Function& evaluate, const std::vector<double>& seeds, double width);
-RcppExport SEXP _epreg_cpp_survey_profile(SEXP handleSEXP, SEXP jSEXP, SEXP evaluateSEXP, SEXP seedsSEXP, SEXP widthSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< int >::type j(jSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::Function& >::type evaluate(evaluateSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type seeds(seedsSEXP);
-    Rcpp::traits::input_parameter< double >::type width(widthSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_survey_profile(handle, j, evaluate, seeds, width));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_survey_nodes
-Rcpp::List cpp_survey_nodes(SEXP handle, int j, SEXP table, int most, int most_needed);
-RcppExport SEXP _epreg_cpp_survey_nodes(SEXP handleSEXP, SEXP jSEXP, SEXP tableSEXP, SEXP mostSEXP, SEXP most_neededSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< int >::type j(jSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
-    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
-    Rcpp::traits::input_parameter< int >::type most_needed(most_neededSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_survey_nodes(handle, j, table, most, most_needed));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_search_open
 void cpp_search_open(SEXP handle, const Rcpp::List& model, bool with_prior, double tol);
 RcppExport SEXP _epreg_cpp_search_open(SEXP handleSEXP, SEXP modelSEXP, SEXP with_priorSEXP, SEXP tolSEXP) {
@@ -884,6 +837,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_random_covariances", (DL_FUNC) &_epreg_cpp_random_covariances, 2},
     {"_epreg_cpp_random_noise", (DL_FUNC) &_epreg_cpp_random_noise, 3},
     {"_epreg_cpp_random_shapes", (DL_FUNC) &_epreg_cpp_random_shapes, 8},
+    {"_epreg_cpp_search_integrate", (DL_FUNC) &_epreg_cpp_search_integrate, 4},
+    {"_epreg_cpp_integral_size", (DL_FUNC) &_epreg_cpp_integral_size, 1},
+    {"_epreg_cpp_shifted_tables", (DL_FUNC) &_epreg_cpp_shifted_tables, 4},
     {"_epreg_cpp_law_quantiles", (DL_FUNC) &_epreg_cpp_law_quantiles, 2},
     {"_epreg_cpp_law_parts", (DL_FUNC) &_epreg_cpp_law_parts, 1},
     {"_epreg_cpp_blur_tables", (DL_FUNC) &_epreg_cpp_blur_tables, 4},
@@ -910,13 +866,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_cholesky", (DL_FUNC) &_epreg_cpp_cholesky, 2},
     {"_epreg_cpp_checksum", (DL_FUNC) &_epreg_cpp_checksum, 1},
     {"_epreg_cpp_transposed_product", (DL_FUNC) &_epreg_cpp_transposed_product, 3},
-    {"_epreg_cpp_survey_open", (DL_FUNC) &_epreg_cpp_survey_open, 4},
-    {"_epreg_cpp_normal_rule", (DL_FUNC) &_epreg_cpp_normal_rule, 1},
-    {"_epreg_cpp_line_rule", (DL_FUNC) &_epreg_cpp_line_rule, 1},
-    {"_epreg_cpp_survey_look", (DL_FUNC) &_epreg_cpp_survey_look, 2},
-    {"_epreg_cpp_survey_curvature", (DL_FUNC) &_epreg_cpp_survey_curvature, 2},
-    {"_epreg_cpp_survey_profile", (DL_FUNC) &_epreg_cpp_survey_profile, 5},
-    {"_epreg_cpp_survey_nodes", (DL_FUNC) &_epreg_cpp_survey_nodes, 5},
     {"_epreg_cpp_search_open", (DL_FUNC) &_epreg_cpp_search_open, 4},
     {"_epreg_cpp_search_function", (DL_FUNC) &_epreg_cpp_search_function, 4},
     {"_epreg_cpp_search_visit", (DL_FUNC) &_epreg_cpp_search_visit, 2},

@@ -38,11 +38,14 @@ Hyperparameters hyperparameters_from(const Rcpp::List& block) {
   read("power", &Hyperparameter::power);
   read("escape", &Hyperparameter::escape);
   read("negligible", &Hyperparameter::negligible);
+  read("influence", &Hyperparameter::influence);
+  const std::vector<double> summed = column("summed");
   const std::vector<double> shapes = column("shape");
   const std::vector<double> nodes = column("nodes");
   for (std::size_t j = 0; j < out.size(); ++j) {
     out[j].prior = Hyperprior(law_from(laws[j]), shapes[j]);
     out[j].least_nodes = static_cast<Index>(nodes[j]);
+    out[j].summed = summed[j] != 0;
   }
   return out;
 }
@@ -51,11 +54,13 @@ std::unique_ptr<HyperparameterBlock> block_from(const Rcpp::List& block) {
   const auto kind = Rcpp::as<std::string>(block["kind"]);
   Hyperparameters own = hyperparameters_from(block);
   if (kind == "scales") {
-    return std::make_unique<GroupScales>(std::move(own), vector_from(block["columns"]),
+    return std::make_unique<GroupScales>(std::move(own), Rcpp::as<int>(block["first"]),
+                                         vector_from(block["columns"]),
                                          Rcpp::as<double>(block["rows"]));
   }
   if (kind == "covariance") {
     return std::make_unique<LevelCovariance>(std::move(own), Rcpp::as<int>(block["term"]) - 1,
+                                             Rcpp::as<double>(block["levels"]),
                                              vector_from(block["centre"]));
   }
   if (kind == "dispersion") return std::make_unique<Dispersion>(own.at(0));

@@ -1,4 +1,4 @@
-// Blocks of hyperparameters, as R/unknowns.R states them.
+// Blocks of hyperparameters, as R/util-hyperparameters.R states them.
 #ifndef EPREG_BIND_BLOCKS_H
 #define EPREG_BIND_BLOCKS_H
 

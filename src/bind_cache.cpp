@@ -1,4 +1,5 @@
-// Files of bare doubles, for R/shard-cache.R. R's own readers would allocate for every reading.
+// Files of bare doubles, for R/rows-shard-cache.R. R's own readers would allocate for every
+// reading.
 #include <atomic>
 #include <fstream>
 #include <future>

@@ -1,4 +1,4 @@
-// The engine, as R/engine.R and R/shard-worker.R call it.
+// The engine, as R/core-engine.R and R/rows-shard-worker.R call it.
 #include "bind_engine.h"
 
 #include "ep/dual_solver.h"

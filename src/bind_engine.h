@@ -6,7 +6,7 @@
 
 #include "bridge.h"
 #include "grouped/layout.h"
-#include "learn/survey.h"
+#include "learn/search.h"
 #include "sparsity/coefficient_sites.h"
 
 namespace epreg {
@@ -19,7 +19,6 @@ struct Session {
   std::optional<CoefficientSites> coefficient_sites;
   std::unique_ptr<Evidence> evidence;
   std::optional<Search> search;
-  std::optional<Survey> survey;
 };
 
 inline Solver& solver_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->solver; }

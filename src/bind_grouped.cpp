@@ -1,4 +1,4 @@
-// Random effects, as R/engine-random.R and R/posterior-random.R call them.
+// Random effects, as R/core-random.R and R/posterior-random.R call them.
 //
 // R has each term's effects as a matrix, with a row for each level, and all of them as those
 // matrices one after another. They are in their own units there.

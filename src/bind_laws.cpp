@@ -1,4 +1,4 @@
-// The laws of R/law.R.
+// The laws of R/util-law.R.
 #include "bridge.h"
 #include "marginal/blur.h"
 #include "marginal/convolution.h"

@@ -1,4 +1,4 @@
-// What the machine offers, as R/machine.R asks for it.
+// What the machine offers, as R/util-machine.R asks for it.
 #include <thread>
 
 #ifdef __linux__

@@ -1,4 +1,4 @@
-// The search over hyperparameters, as R/unknowns-nodes.R calls it.
+// The search over hyperparameters, as R/core-search.R calls it.
 #include "bind_search.h"
 
 #include "bind_blocks.h"

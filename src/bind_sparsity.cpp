@@ -1,4 +1,5 @@
-// Mixture priors on an open engine, as R/engine-sites.R and R/engine-layers.R call them.
+// Mixture priors on an open engine, as R/core-mixture-coefficientwise.R and
+// R/core-mixture-single-effects.R call them.
 #include "bind_engine.h"
 #include "sparsity/coefficient_sites.h"
 #include "sparsity/layered_step.h"

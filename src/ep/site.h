@@ -11,8 +11,6 @@
 
 namespace epreg {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
 // Borrowed columns, a value a row. The columns after `shift` may all be null.
 struct SiteTable {
   double* precision = nullptr;

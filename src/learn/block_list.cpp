@@ -38,6 +38,23 @@ Vector BlockList::floors(const Vector& theta, const Run& run) const {
   return out;
 }
 
+Variances BlockList::variances() const {
+  Variances out;
+  for (const Part& part : parts_) {
+    for (Variance own : part.block->variances()) {
+      own.first += part.first;
+      out.push_back(own);
+    }
+  }
+  return out;
+}
+
+Vector BlockList::errors(const Vector& theta, const Run& run) const {
+  Vector out(theta.size());
+  for (const Part& part : parts_) part.of(out) = part.block->errors(part.of(theta), run);
+  return out;
+}
+
 std::function<Vector(const Vector&)> BlockList::features(const Vector& theta,
                                                          const Run& run) const {
   std::vector<HyperparameterBlock::Features> each;

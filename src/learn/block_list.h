@@ -19,6 +19,8 @@ class BlockList {
   Slopes slopes(const Vector& theta, const Run& run) const;
   Vector reported(const Vector& theta) const;
   Vector floors(const Vector& theta, const Run& run) const;
+  Variances variances() const;
+  Vector errors(const Vector& theta, const Run& run) const;
   std::function<Vector(const Vector&)> features(const Vector& theta, const Run& run) const;
 
  private:

@@ -7,7 +7,7 @@
 #include <functional>
 #include <memory>
 
-#include "learn/hyperparameter.h"
+#include "learn/variance.h"
 
 namespace epreg {
 
@@ -65,6 +65,13 @@ class Evidence {
   // Each hyperparameter's floor, as far as an evaluation at `theta` shows it.
   virtual Vector floors(const Vector& theta, const Evaluation& /*there*/) const {
     return Vector::Zero(theta.size());
+  }
+  // The variances that the hyperparameters stand for, in their order.
+  virtual Variances variances() const { return dispersions(hyperparameters()); }
+  // For each of those, in its own places and packed as in linalg/stack.h: the covariance of the
+  // error with which the data see one of its effects. A rough value serves.
+  virtual Vector errors(const Vector& theta, const Evaluation& there) const {
+    return floors(theta, there).cwiseAbs2();
   }
   // Coordinates, one for each hyperparameter, in which the evidence is smooth around `theta`.
   virtual FeatureMap features(const Vector& /*theta*/, const Evaluation& /*there*/) const {

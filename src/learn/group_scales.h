@@ -1,4 +1,4 @@
-// The scales of the prior's groups of coefficients, from group one on.
+// The scales of the prior's groups of coefficients, from the `first` on.
 #ifndef EPREG_LEARN_GROUP_SCALES_H
 #define EPREG_LEARN_GROUP_SCALES_H
 
@@ -9,13 +9,15 @@ namespace epreg {
 class GroupScales : public HyperparameterBlock {
  public:
   // Each group has so many `columns`, of a design with so many `rows`.
-  GroupScales(Hyperparameters own, const Vector& columns, double rows);
+  GroupScales(Hyperparameters own, Index first, const Vector& columns, double rows);
 
   void set(const Vector& theta, Values& values) const override;
   Slopes slopes(const Vector& theta, const Run& run) const override;
-  Vector floors(const Vector& theta, const Run& run) const override;
+  Variances variances() const override;
+  Vector errors(const Vector& theta, const Run& run) const override;
 
  private:
+  Index first_;
   Vector ranks_;  // the most freedom that each group can have
 };
 

@@ -8,8 +8,8 @@ double Hyperparameter::effective_log_spread(double theta) const {
 
 LogPrior Hyperparameter::log_prior(double theta) const {
   const LogPrior found = prior.at(log_spread(theta));
-  return {found.value + std::log(std::abs(exponent)), exponent * found.gradient,
-          exponent * exponent * found.information};
+  return {found.value + (exponent == 1 ? 0 : std::log(std::abs(exponent))),
+          exponent * found.gradient, exponent * exponent * found.information};
 }
 
 double Hyperparameter::fixed_point_step(double gradient, double information) const {
@@ -26,6 +26,20 @@ Vector starts(const Hyperparameters& all) {
 Vector within_bounds(const Hyperparameters& all, Vector theta) {
   for (Index j = 0; j < theta.size(); ++j) theta(j) = all[j].within_bounds(theta(j));
   return theta;
+}
+
+Vector log_priors(const Hyperparameters& all, const ConstMatrixRef& thetas, Matrix* gradients) {
+  Vector out = Vector::Zero(thetas.rows());
+  for (Index j = 0; j < thetas.cols(); ++j) {
+    for (Index i = 0; i < out.size(); ++i) {
+      const double theta = thetas(i, j);
+      const LogPrior prior = all[j].log_prior(theta);
+      const bool inside = theta >= all[j].lower && theta <= all[j].upper;
+      out(i) += inside ? prior.value : -kInfinity;
+      if (gradients != nullptr) (*gradients)(i, j) += prior.gradient;
+    }
+  }
+  return out;
 }
 
 Vector fixed_point_steps(const Hyperparameters& all, const Vector& gradient,

@@ -36,6 +36,8 @@ struct Hyperparameter {
 
   Index coefficients = 0;  // that it scales together, so that the evidence may have several peaks
   Index least_nodes = 1;   // more, if the coefficients' means move with it
+  double influence = 1;    // the most by which their log sds follow its log spread
+  bool summed = false;     // it is reported in sums with coefficients, which need its joint law
 
   double within_bounds(double theta) const { return std::min(std::max(theta, lower), upper); }
   double log_spread(double theta) const { return exponent * (theta - log_unit); }
@@ -60,6 +62,8 @@ using Hyperparameters = std::vector<Hyperparameter>;
 // These do for all what the members above do for one.
 Vector starts(const Hyperparameters& all);
 Vector within_bounds(const Hyperparameters& all, Vector theta);
+// At each row, and minus infinity beyond the bounds. Adds to `gradients`, unless that is null.
+Vector log_priors(const Hyperparameters& all, const ConstMatrixRef& thetas, Matrix* gradients);
 Vector fixed_point_steps(const Hyperparameters& all, const Vector& gradient,
                          const Vector& information);
 // A step along each axis from `theta`, of that many `sds` under the `information` but no longer

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "ep/geometry.h"
-#include "learn/hyperparameter.h"
+#include "learn/variance.h"
 
 namespace epreg {
 
@@ -57,6 +57,11 @@ class HyperparameterBlock {
 
   // The spreads at which the data begin to see its hyperparameters. By default, the stated floors.
   virtual Vector floors(const Vector& theta, const Run& run) const;
+  // See Evidence. By default each stands alone, and its error is its floor.
+  virtual Variances variances() const { return dispersions(own_); }
+  virtual Vector errors(const Vector& theta, const Run& run) const {
+    return floors(theta, run).cwiseAbs2();
+  }
   // Coordinates in which the evidence is smooth around `theta`, however little the data see. By
   // default, the effective log spreads.
   virtual Features features(const Vector& theta, const Run& run) const;

@@ -49,9 +49,10 @@ Matrix times_transpose(const Matrix& root) { return root.lazyProduct(root.transp
 
 }  // namespace
 
-LevelCovariance::LevelCovariance(Hyperparameters own, Index term, Vector centre)
+LevelCovariance::LevelCovariance(Hyperparameters own, Index term, double levels, Vector centre)
     : HyperparameterBlock(with_centre(std::move(own), centre)),
       term_(term),
+      levels_(levels),
       centre_(std::move(centre)) {}
 
 // Each partial correlation takes its share of what is left on its row's diagonal.

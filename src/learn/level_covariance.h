@@ -1,8 +1,4 @@
-// The covariance of one level's k effects in a random term. Its `theta` is the logs of the sds, and
-// then the atanh of the partial correlations z, column by column of the lower triangle.
-//
-// The correlation matrix has the Cholesky factor
-//   L[i, j] = z[i, j] prod(sqrt(1 - z[i, l]^2)) over l < j, with z[i, i] = 1.
+// The covariance of one level's effects in a random term. See variance.h for its `theta`.
 #ifndef EPREG_LEARN_LEVEL_COVARIANCE_H
 #define EPREG_LEARN_LEVEL_COVARIANCE_H
 
@@ -12,14 +8,19 @@ namespace epreg {
 
 class LevelCovariance : public HyperparameterBlock {
  public:
-  // It is that of the solver's `term`, whose covariates have had this `centre` taken away.
-  LevelCovariance(Hyperparameters own, Index term, Vector centre);
+  // It is that of the solver's `term`, which has so many `levels` and whose covariates have had
+  // this `centre` taken away.
+  LevelCovariance(Hyperparameters own, Index term, double levels, Vector centre);
 
   void set(const Vector& theta, Values& values) const override;
   Slopes slopes(const Vector& theta, const Run& run) const override;
   // Plain correlations, and those and the sds of the effects at the covariates' origin.
   Vector reported(const Vector& theta) const override;
   Vector floors(const Vector& theta, const Run& run) const override;
+  Variances variances() const override { return {{0, width(), 1, 0, levels_}}; }
+  Vector errors(const Vector& theta, const Run& run) const override {
+    return packed(error_covariance(theta, run)).transpose();
+  }
   Features features(const Vector& theta, const Run& run) const override;
 
  private:
@@ -28,6 +29,7 @@ class LevelCovariance : public HyperparameterBlock {
   Matrix error_covariance(const Vector& theta, const Run& run) const;
 
   Index term_;
+  double levels_;
   Vector centre_;
 };
 

@@ -24,13 +24,13 @@ Tilted from_moments(const Mode& mode, Normal cavity, const PanelMoments& found) 
 }
 
 // For a density that is nearly normal, and far from any wall.
-Tilted hermite(const TiltedDensity& density, const Mode& mode) {
+Tilted hermite(const TiltedDensity& density, const Mode& mode, bool rough) {
   const double bend = mode.width * mode.roughness;
   if (bend < 1e-8) return tilt_parabola(mode.point, mode.eta, density.cavity);
   PanelMoments sums{};
   double slope = 0;
   double cross = 0;
-  for (const HermiteNode& node : hermite_rule(bend)) {
+  for (const HermiteNode& node : hermite_rule(bend, rough)) {
     for (const double side : {-1.0, 1.0}) {
       const double distance = mode.step + side * mode.width * node.x;
       if (!density.holds(mode.eta + distance)) continue;
@@ -82,14 +82,14 @@ Tilted under_cavity(const AnyCurve& curve, Normal cavity, bool rough) {
   const double sd = std::sqrt(cavity.var);
   const bool narrow = sd * top.roughness < 0.1 && sd * std::abs(top.point.slope) < 0.5 &&
                       cavity.var * std::abs(top.point.curvature) < 0.1 && top.point.value > -50;
-  if (narrow && is_smooth(density, top)) return hermite(density, top);
+  if (narrow && is_smooth(density, top)) return hermite(density, top, rough);
 
   Mode other = density.climb(curve.knees()[0]);
   if (!(density.fall(other, top.eta - other.eta, top.point.value) > 0)) std::swap(top, other);
   const bool alone = std::abs(other.eta - top.eta) < top.width ||
                      density.fall(top, other.eta - top.eta, other.point.value) < -80;
   if (alone && is_smooth(density, top) && has_light_tails(density, top)) {
-    return hermite(density, top);
+    return hermite(density, top, rough);
   }
   return from_moments(top, cavity, integrate_panels(density, top, other, rough));
 }

@@ -12,16 +12,17 @@ namespace {
 struct Rule {
   int order;
   double widest_bend;
+  double widest_rough_bend;
 };
 
-constexpr std::array<Rule, 8> kRules{{{4, 2e-5},
-                                      {6, 0.006},
-                                      {8, 0.02},
-                                      {12, 0.06},
-                                      {16, 0.11},
-                                      {24, 0.2},
-                                      {32, 0.27},
-                                      {48, kWidestHermiteBend}}};
+constexpr std::array<Rule, 8> kRules{{{4, 2e-5, 0.004},
+                                      {6, 0.006, 0.03},
+                                      {8, 0.02, 0.1},
+                                      {12, 0.06, 0.18},
+                                      {16, 0.11, 0.25},
+                                      {24, 0.2, kWidestHermiteBend},
+                                      {32, 0.27, kWidestHermiteBend},
+                                      {48, kWidestHermiteBend, kWidestHermiteBend}}};
 
 // The orthonormal Hermite polynomials of this order and the one before.
 std::pair<double, double> hermite(int order, double x) {
@@ -52,14 +53,15 @@ std::vector<HermiteNode> make_rule(int order) {
 
 }  // namespace
 
-const std::vector<HermiteNode>& hermite_rule(double bend) {
+const std::vector<HermiteNode>& hermite_rule(double bend, bool rough) {
   static const auto rules = [] {
     std::array<std::vector<HermiteNode>, kRules.size()> made;
     for (std::size_t i = 0; i < kRules.size(); ++i) made[i] = make_rule(kRules[i].order);
     return made;
   }();
   std::size_t chosen = 0;
-  while (chosen + 1 < kRules.size() && bend > kRules[chosen].widest_bend) ++chosen;
+  const double Rule::*widest = rough ? &Rule::widest_rough_bend : &Rule::widest_bend;
+  while (chosen + 1 < kRules.size() && bend > kRules[chosen].*widest) ++chosen;
   return rules[chosen];
 }
 

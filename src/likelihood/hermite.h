@@ -15,8 +15,9 @@ struct HermiteNode {
 // `bend` is the density's width over the distance in which its log curvature changes by about one.
 constexpr double kWidestHermiteBend = 0.38;
 
-// The smallest rule that is good to about 1e-10 at this bend, which is at most the widest.
-const std::vector<HermiteNode>& hermite_rule(double bend);
+// The smallest rule that is good to about 1e-10 at this bend, which is at most the widest, or to
+// about 1e-6 if that is `rough`.
+const std::vector<HermiteNode>& hermite_rule(double bend, bool rough);
 
 }  // namespace epreg
 

@@ -56,7 +56,7 @@ struct Observations {
   bool parameter_by_row = false;
   bool closed_form = false;
   bool learning = false;
-  bool rough = false;  // moments may err by about 1e-6, which halves the cost of a wide cavity
+  bool rough = false;  // moments may err by about 1e-6, which halves the cost of quadrature
   Shared shared;
 };
 

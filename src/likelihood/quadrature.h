@@ -50,7 +50,7 @@ class Quadrature {
     if (bend < 1e-8) return parabola();
     origin_ = step;
     Sums sums;
-    for (const HermiteNode& node : hermite_rule(bend)) {
+    for (const HermiteNode& node : hermite_rule(bend, rough_)) {
       add(sums, width * node.x, width * node.weight);
       add(sums, -width * node.x, width * node.weight);
     }

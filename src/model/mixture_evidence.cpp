@@ -15,11 +15,13 @@ Evaluation MixtureEvidence::evaluate(const Vector& theta, double tol, Purpose pu
   return out;
 }
 
-// No group has a scale to learn, and in the dual their moments are costly.
+// In the dual the blocks' moments are costly, and the mixture's own groups need none.
 Run MixtureEvidence::solve(const Values& values, const Likelihood& likelihood,
                            const Control& control) {
+  sites_.set_other_scales(values.scales);
   Outcome outcome = sites_.run(likelihood, control);
-  return {std::move(outcome), values.roots.empty() ? BlockMoments() : solver().block_moments()};
+  const bool alone = values.roots.empty() && values.scales.size() == 1;
+  return {std::move(outcome), alone ? BlockMoments() : solver().block_moments()};
 }
 
 }  // namespace epreg

@@ -37,6 +37,10 @@ class ModelEvidence : public Evidence {
   Vector floors(const Vector& theta, const Evaluation& there) const override {
     return model_.blocks.floors(theta, *there.run);
   }
+  Variances variances() const override { return model_.blocks.variances(); }
+  Vector errors(const Vector& theta, const Evaluation& there) const override {
+    return model_.blocks.errors(theta, *there.run);
+  }
   FeatureMap features(const Vector& theta, const Evaluation& there) const override {
     return model_.blocks.features(theta, *there.run);
   }

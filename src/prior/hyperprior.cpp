@@ -42,9 +42,12 @@ LogPrior Hyperprior::at(double x) const {
       return {log_constant_ + x - 0.5 * (shape_ + 1) * softplus(log_ratio), 1 - descent,
               2 * descent};
     }
-    case Law::correlation:
-      return {log_constant_ - 2 * shape_ * (softplus(2 * x) - x), -2 * shape_ * std::tanh(x),
-              2 * shape_ * std::max(1 / std::pow(std::cosh(x), 2), 0.3)};
+    case Law::correlation: {
+      const double fall = std::exp(-2 * std::abs(x));
+      const double correlation = std::copysign((1 - fall) / (1 + fall), x);
+      return {log_constant_ - 2 * shape_ * (std::abs(x) + std::log(1 + fall)),
+              -2 * shape_ * correlation, 2 * shape_ * std::max(1 - correlation * correlation, 0.3)};
+    }
     case Law::exponential:
       break;
   }

@@ -6,9 +6,9 @@ namespace epreg {
 
 CoefficientSites::CoefficientSites(Solver& solver, ScaleMixture mixture, const Vector& scales)
     : solver_(solver), mixture_(std::move(mixture)), sites_(solver.prior()) {
-  sites_.scales = scales;
+  sites_.scales.head(scales.size()) = scales;
   const Vector start = sites_.sd();
-  sites_.scales.tail(scales.size() - 1).setZero();
+  sites_.scales.segment(1, scales.size() - 1).setZero();
   sites_.extra = gaps_ = Vector::Zero(start.size());
   for (const MixtureGroup& group : mixture_.groups) {
     columns_.insert(columns_.end(), group.columns.begin(), group.columns.end());
@@ -16,6 +16,11 @@ CoefficientSites::CoefficientSites(Solver& solver, ScaleMixture mixture, const V
   for (const Index col : columns_) sites_.extra(col) = start(col) * start(col);
   cavities_ = {gaps_, gaps_};
   last_good_ = sites_;
+}
+
+void CoefficientSites::set_other_scales(const Vector& scales) {
+  const Index others = last_good_.scales.size() - 1 - static_cast<Index>(mixture_.groups.size());
+  last_good_.scales.tail(others) = scales.tail(others);
 }
 
 // A marginal with two humps is wider than its cavity, which would take a negative precision. The

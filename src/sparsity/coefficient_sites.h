@@ -9,8 +9,11 @@ namespace epreg {
 
 class CoefficientSites {
  public:
-  // The mixture's columns are the solver's groups above zero, and begin at `scales`.
+  // The mixture's columns are the solver's first groups above zero, and begin at `scales`.
   CoefficientSites(Solver& solver, ScaleMixture mixture, const Vector& scales);
+
+  // Takes those of any later groups from the `scales` of all.
+  void set_other_scales(const Vector& scales);
 
   // Runs until the sites of the rows and of the coefficients all match, or stop improving. A run
   // that converged is where the next one starts.

@@ -65,10 +65,10 @@ grouped_engine <- function(fit, family, control = tight_plain(), envir = parent.
   source <- memory_source(design, fit$rows$response, family, control)
   model <- state_model(source, list(slopes = ep_normal(sd = 1)), same_random_terms(fit, NULL))
   model <- core_model(new_task(model, control))
-  unknowns <- model_unknowns(model)
-  problem <- engine_problem(model, "grouped", unknowns, NULL, machine())
+  hyperparameters <- model_hyperparameters(model)
+  problem <- engine_problem(model, "grouped", hyperparameters, NULL, machine())
   handle <- cpp_engine_open(problem, machine())
   withr::defer(cpp_engine_close(handle), envir)
-  engine <- normal_engine(new_session(handle, problem, model, control, NULL))
-  new_search(engine, unknowns, control)$visit
+  session <- new_session(handle, problem, model, control)
+  new_search(session, hyperparameters, control)$visit
 }

@@ -14,8 +14,8 @@ skewed_cases <- function() {
   )
 }
 
-# Weighted draws of the reported coefficients of a fit with no unknowns. The proposal is a t law,
-# which starts at the fit and is then adapted to the weighted draws.
+# Weighted draws of the reported coefficients of a fit with no hyperparameters. The proposal is a t
+# law, which starts at the fit and is then adapted to the weighted draws.
 importance_sample <- function(fit, size, seed = 1) {
   withr::local_seed(seed)
   X <- as.matrix(model.matrix(fit))

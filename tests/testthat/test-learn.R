@@ -10,12 +10,12 @@ evidence_surface <- function(d, groups) {
 
 engine_gradient <- function(d, groups, theta, algorithm) {
   model <- engine_model(d, ep_ridge(groups), new_family(d$name))
-  unknowns <- model_unknowns(model)
-  problem <- engine_problem(model, algorithm, unknowns, NULL, machine())
+  hyperparameters <- model_hyperparameters(model)
+  problem <- engine_problem(model, algorithm, hyperparameters, NULL, machine())
   handle <- cpp_engine_open(problem, machine())
   on.exit(cpp_engine_close(handle))
-  engine <- normal_engine(new_session(handle, problem, model, tight_plain(), NULL))
-  new_search(engine, unknowns, replace(tight_plain(), "tol", 1e-9))$visit(theta)$gradient
+  session <- new_session(handle, problem, model, tight_plain())
+  new_search(session, hyperparameters, replace(tight_plain(), "tol", 1e-9))$visit(theta)$gradient
 }
 
 # A search over one block, of the evidence that a function gives: see src/bind_search.cpp.
@@ -103,7 +103,7 @@ test_that("counts with no overdispersion go to the Poisson limit", {
 
 test_that("a search that finds no maximum says so", {
   rising <- function(theta) list(value = theta, gradient = 1, information = 100, freedom = 0)
-  handle <- function_search(new_unknowns("a", 1, 0, Inf, 0.5), rising)
+  handle <- function_search(new_hyperparameters("a", 1, 0, Inf, 0.5), rising)
   found <- cpp_search_climb(handle)$found
   expect_false(found)
   result <- list(converged = TRUE, found = found, hyper = c(scale = 1), substituted = 0)
@@ -188,37 +188,43 @@ test_that("a second climb that runs out of precision leaves the first peak stand
 
 test_that("a search stops where the evidence has no gradient", {
   broken <- function(theta) list(value = 0, gradient = NaN, information = 1, freedom = 0)
-  peak <- cpp_search_climb(function_search(new_unknowns("a", 1, 0.1, 10, 0.5), broken))
+  peak <- cpp_search_climb(function_search(new_hyperparameters("a", 1, 0.1, 10, 0.5), broken))
   expect_false(peak$found)
   expect_identical(peak$point$theta, 0)
 })
 
-test_that("the normal and the line rule integrate an evidence that is known exactly", {
-  normal <- function(theta) {
-    list(
-      value = dnorm(theta, 1, 0.2, log = TRUE), gradient = (1 - theta) / 0.04, information = 25,
-      freedom = 0
-    )
-  }
-  # The flat prior is normal with the sd 30.
-  var <- 1 / (25 + 1 / 900)
-  for (rule in c(cpp_normal_rule, cpp_line_rule)) {
-    handle <- function_search(new_unknowns("a", 1, 1e-9, 1e9, 0.5), normal, with_prior = TRUE)
-    cpp_survey_open(handle, wide_extent, 1e-4, FALSE)
-    found <- rule(handle)
-    table <- found$tables[[1]]
+test_that("each rule integrates a normal evidence, and keeps its correlations", {
+  # These take the normal rule, the line and the general rule.
+  for (case in list(c(2, 0.002), c(1, 0.2), c(2, 0.2), c(12, 0.1))) {
+    count <- case[1]
+    covariance <- case[2]^2 * (0.6 * diag(count) + 0.4)
+    precision <- solve(covariance)
+    normal <- function(theta) {
+      gradient <- c(precision %*% (1 - theta))
+      value <- sum(gradient * (theta - 1)) / 2 - log(det(2 * pi * covariance)) / 2
+      list(value = value, gradient = gradient, information = diag(precision), freedom = 0 * theta)
+    }
+    blocks <- lapply(letters[seq_len(count)], new_hyperparameters, 2, 1e-9, 1e9, 0.5)
+    handle <- cpp_search_function(blocks, normal, TRUE, 1e-4)
+    found <- cpp_search_integrate(handle, wide_extent, 1e-4, machine())
+    cpp_engine_close(handle)
     expect_true(found$complete)
-    expect_equal(found$log_mass, dnorm(1, 0, sqrt(900.04), log = TRUE), tolerance = 1e-3)
-    expect_equal(sum(table[, 3] * table[, 1]), 25 * var, tolerance = 1e-3)
-    expect_equal(spread_of(table[, 1], table[, 3]), sqrt(var), tolerance = 1e-3)
-    expect_equal(sum(found$weight * vapply(found$nodes, `[[`, 0, "theta")), 1, tolerance = 1e-3)
+    # The flat prior is normal with the sd 30.
+    expect_lt(abs(found$log_mass - count * dnorm(1, 0, 30, log = TRUE)), 0.05)
+    for (table in found$tables) {
+      ends <- law_interval(table_law(table), 0.95)
+      expect_lt(max(abs((ends - 1) / case[2] - c(-1.96, 1.96))), if (count > 2) 0.2 else 0.05)
+    }
+    nodes <- cov.wt(do.call(rbind, lapply(found$nodes, `[[`, "theta")), found$weight, method = "ML")
+    expect_lt(max(abs(nodes$center - 1)), 0.07 * case[2])
+    if (count > 1) expect_lt(max(abs(cov(found$joint$reported) - covariance)), 0.1 * case[2]^2)
   }
 })
 
 test_that("each prior of a hyperparameter is a density, with its gradient", {
   theta <- seq(-400, 400, 0.01)
   for (law in c("flat", "half_t", "exponential", "correlation")) {
-    block <- new_unknowns("a", 1, 0, Inf, 1, exponent = -0.5, unit = 2, law = law, shape = 3)
+    block <- new_hyperparameters("a", 1, 0, Inf, 1, exponent = -0.5, unit = 2, law = law, shape = 3)
     prior_at <- function(theta) log_priors(join_blocks(list(block)), matrix(theta))
     expect_equal(0.01 * sum(exp(prior_at(theta)$height)), 1)
     difference <- diff(prior_at(0.3 + c(-1e-5, 1e-5))$height) / 2e-5

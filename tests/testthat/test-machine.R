@@ -51,7 +51,7 @@ test_that("threads never outnumber cores, and a forked child fits on one", {
 
 test_that("the nodes of an integral count towards the memory limit", {
   d <- simulate_problem("gaussian", 60, 80)
-  fit <- function(...) ep_glm(d$X, d$y, "gaussian", ep_ridge(), control = ep_control(...))
+  fit <- function(...) ep_glm(d$X, d$y, ep_gaussian(1), ep_ridge(), control = ep_control(...))
   size <- as.double(object.size(fit()$posterior))
   withr::local_options(epreg.memory_limit = size)
   expect_true(fit()$converged)

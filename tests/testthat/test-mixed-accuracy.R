@@ -14,8 +14,9 @@ test_that("public models agree with NUTS", {
   }
 })
 
-# The exact posterior of a Gaussian model on a grid of its unknowns, a row each, with the prior
-# `log_prior`. Returns list(weight, evidence, mean, sd): the last two are of the fixed effects.
+# The exact posterior of a Gaussian model on a grid of its hyperparameters, a row each, with the
+# prior `log_prior`. Returns list(weight, evidence, mean, sd): the last two are of the fixed
+# effects.
 gaussian_on_grid <- function(bars, data, grid, log_prior, cell) {
   X <- model.matrix(~ 0 + f + x, data)
   each <- apply(grid, 1, function(theta) {

@@ -37,6 +37,9 @@ test_that("tilted moments match brute force on random cavities", {
         abs(found[, 2] - exact$mean) / sqrt(exact$var), abs(found[, 3] / exact$var - 1)
       )
       expect_lt(max(errors), 1e-6, label = paste(name, seed))
+      rough <- cpp_tilt(core_likelihood(case, d$y, d$theta, d$weight, rough = TRUE), d$mean, d$var)
+      errors <- c(abs(rough[, 2] - exact$mean) / sqrt(exact$var), abs(rough[, 3] / exact$var - 1))
+      expect_lt(max(errors), 1e-5, label = paste("rough", name, seed))
     }
   }
 })
@@ -60,13 +63,13 @@ test_that("the gradient in the gaps between cutpoints is that of the evidence", 
     d <- wider_problem(paste0("ordinal.", link), 60, 2)
     d$y <- cut(rank(d$y + d$X[, 1]), 5)
     model <- engine_model(d, ep_normal(sd = 1), ep_ordinal(link))
-    unknowns <- model_unknowns(model)
-    expect_true(unknowns$blocks[[1]]$below %in% 1:2)
-    problem <- engine_problem(model, "primal", unknowns, NULL, machine())
+    hyperparameters <- model_hyperparameters(model)
+    expect_true(hyperparameters$blocks[[1]]$below %in% 1:2)
+    problem <- engine_problem(model, "primal", hyperparameters, NULL, machine())
     handle <- cpp_engine_open(problem, machine())
-    engine <- normal_engine(new_session(handle, problem, model, ep_control(), NULL))
-    run <- new_search(engine, unknowns, ep_control(1e-9, hyper = "maximise"))$visit
-    theta <- unknowns$start + 0.3
+    session <- new_session(handle, problem, model, ep_control())
+    run <- new_search(session, hyperparameters, ep_control(1e-9, hyper = "maximise"))$visit
+    theta <- hyperparameters$start + 0.3
     slopes <- apply(diag(1e-4, 3), 1, function(step) {
       (run(theta + step)$height - run(theta - step)$height) / 2e-4
     })

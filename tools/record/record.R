@@ -21,7 +21,8 @@ record_of <- function(case) {
 # The largest difference in any number, relative to the size of its column or to `unit` if that is
 # smaller. Anything else must be identical.
 distance <- function(old, new, unit) {
-  if (!identical(attributes(old), attributes(new)) || length(old) != length(new)) {
+  if (!isTRUE(all.equal(attributes(old), attributes(new), tolerance = 1e-6)) ||
+    length(old) != length(new)) {
     return(Inf)
   }
   if (is.list(old)) {

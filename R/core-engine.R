@@ -1,0 +1,71 @@
+# One use of the C++ engine, on a core_model().
+
+# `start` holds sites to begin from, and may have their `law`.
+run_engine <- function(model, control, algorithm, start = NULL) {
+  check_memory(
+    state_size(model, algorithm), paste("The", algorithm, "algorithm"),
+    if (control$algorithm == "auto") {
+      "Use fewer rows, columns or prior groups"
+    } else {
+      "Use `algorithm = \"auto\"`"
+    }
+  )
+  on <- machine(control$threads)
+  hyperparameters <- model_hyperparameters(model)
+  problem <- engine_problem(model, algorithm, hyperparameters, start, on)
+  display <- if (control$progress) progress_display()
+  handle <- NULL
+  on.exit({
+    if (!is.null(handle)) cpp_engine_close(handle)
+    if (control$progress) display$clear()
+  })
+  withCallingHandlers(
+    {
+      handle <- cpp_engine_open(problem, on)
+      session <- new_session(handle, problem, model, control, display)
+      nodes <- model$method$nodes(session, model, hyperparameters, control)
+    },
+    error = translate_engine_error
+  )
+  result <- new_result(nodes, algorithm)
+  doubtful <- result$converged || algorithm == "dual"
+  if (doubtful && result$rounding > allowed_rounding(control)) as_imprecise(result) else result
+}
+
+# In doubles.
+state_size <- function(model, algorithm) {
+  if (algorithm == "dual") {
+    (7 + max(model$prior$group) + 3 * model$method$stands_in) * nrow(model$design$x)^2
+  } else {
+    (8 + 4 * model$method$stands_in) * length(model$design$names)^2
+  }
+}
+
+allowed_rounding <- function(control) max(control$tol, 1e-7)
+
+as_imprecise <- function(result) {
+  revise(result, converged = FALSE, imprecise = TRUE, gap = max(result$gap, result$rounding))
+}
+
+# The nodes, with the worst of what EP met at any of them.
+new_result <- function(nodes, algorithm) {
+  outcomes <- nodes$outcomes
+  worst <- function(name) max(vapply(outcomes, `[[`, 0, name))
+  if (!is.finite(nodes$evidence) || !all(vapply(nodes$components, is_finite_component, NA))) {
+    refuse_precision("its numbers overflowed")
+  }
+  fell_back <- algorithm == "parallel" && !outcomes[[length(outcomes)]]$parallel
+  c(nodes[names(nodes) != "outcomes"], list(
+    converged = all(vapply(outcomes, `[[`, NA, "converged")), imprecise = FALSE,
+    gap = worst("gap"), substituted = worst("substituted"),
+    rounding = sum(nodes$weight * vapply(nodes$components, `[[`, 0, "rounding")),
+    algorithm = if (fell_back) "primal" else algorithm, method = NULL
+  ))
+}
+
+translate_engine_error <- function(error) {
+  if (inherits(error, "std::bad_alloc")) {
+    abort("memory", "The machine has too little memory for this fit. Use fewer rows or columns.")
+  }
+  if (inherits(error, "epreg::PrecisionLoss")) refuse_precision(conditionMessage(error))
+}

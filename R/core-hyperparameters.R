@@ -1,0 +1,97 @@
+# All the hyperparameters of a model, from the blocks of R/util-hyperparameters.R.
+
+# The `blocks` that are not empty, and an entry for each of their hyperparameters in some of their
+# fields, in its `kind` and in the number of its `block`.
+join_blocks <- function(blocks) {
+  joined <- function(field) unlist(lapply(c(list(no_hyperparameters), blocks), `[[`, field))
+  sizes <- vapply(blocks, function(block) length(block$name), 0)
+  blocks <- blocks[sizes > 0]
+  block <- rep(seq_along(blocks), sizes[sizes > 0])
+  fields <- c("name", "start", "lower", "upper", "exponent", "unit", "law", "floor", "summed")
+  c(
+    list(blocks = blocks, block = block, kind = vapply(blocks, `[[`, "", "kind")[block]),
+    lapply(setNames(nm = fields), joined)
+  )
+}
+
+model_hyperparameters <- function(model) {
+  learns_parameter <- !is.null(traits_of(model$family)$parameter) && is.null(model$family$parameter)
+  join_blocks(c(
+    if (!is.null(model$prior$labels)) list(scales_block(model)),
+    model$effects$blocks(model),
+    if (learns_parameter) list(parameter_block(model))
+  ))
+}
+
+# The groups that have labels are the last.
+scales_block <- function(model) {
+  prior <- model$prior
+  before <- max(prior$group) - length(prior$labels)
+  own <- prior$group > before
+  power <- as.vector(rowsum(column_power(model)[own], prior$group[own]))
+  # At this scale a group's part of the linear predictor has a prior sd of one unit.
+  unit <- prior$unit / sqrt(ifelse(power > 0, power, 1))
+  half_t_scales(
+    prior$labels, unit, traits_of(model$family)$widest_scale, tabulate(prior$group - before),
+    model$summary$rows, before + 1
+  )
+}
+
+parameter_block <- function(model) {
+  traits <- traits_of(model$family)
+  block <- family_hyperparameters(model$summary, model$family)
+  # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
+  # nearly all of the mass would lie there.
+  told <- if (!is.null(traits$informative)) traits$informative(model$summary)
+  observations <- min(model$summary$rows, model$summary$mass, told)
+  columns <- length(model$design$names) + count_effects(model$terms)
+  if (columns >= observations && any(is_noise(block))) {
+    block[c("law", "shape")] <- list("half_t", 3)
+  }
+  with_least_noise(block, model$effects$least_noise)
+}
+
+# Keeps the spread of any noise in a block at `least` or more.
+with_least_noise <- function(block, least) {
+  if (any(is_noise(block))) {
+    end <- within_bounds(block, block$unit + log(least) / block$exponent)
+    block[[if (block$exponent > 0) "lower" else "upper"]] <- end
+  }
+  block
+}
+
+# Returns list(theta, scales, parameter, roots): a scale for each prior group, the fixed one first;
+# the family's parameter if that is learned; and a root of each random term's covariance.
+values_at <- function(hyperparameters, theta) cpp_blocks_values(hyperparameters$blocks, theta)
+
+# Rows of `theta`, with the logs and the atanh of the values that a user sees.
+reported_thetas <- function(hyperparameters, thetas) {
+  cpp_blocks_reported(hyperparameters$blocks, thetas)
+}
+
+# From one such row, the values as ep_hyper() gives them.
+reported_values <- function(hyperparameters, reported) {
+  values <- ifelse(is_correlation(hyperparameters), tanh(reported), exp(reported))
+  setNames(values, hyperparameters$name)
+}
+
+# Returns list(height, gradient, information) of each one's log prior, with a row for each of
+# `thetas`.
+log_priors <- function(hyperparameters, thetas) cpp_blocks_priors(hyperparameters$blocks, thetas)
+
+within_bounds <- function(hyperparameters, theta, j = TRUE) {
+  pmin.int(pmax.int(theta, hyperparameters$lower[j]), hyperparameters$upper[j])
+}
+
+at_bound <- function(hyperparameters, theta) {
+  theta <= hyperparameters$lower | theta >= hyperparameters$upper
+}
+
+is_correlation <- function(hyperparameters) hyperparameters$law == "correlation"
+
+is_group_scale <- function(hyperparameters) hyperparameters$kind == "scales"
+
+# A dispersion whose spread still matters however small it is, as sigma does.
+is_noise <- function(hyperparameters) {
+  hyperparameters$kind == "dispersion" & hyperparameters$floor == 0
+}

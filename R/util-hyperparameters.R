@@ -1,0 +1,43 @@
+# The hyperparameters of a model, stated as blocks of plain data for src/learn. There each kind of
+# block sets its part of the model, and gives the evidence's slopes.
+#
+#   kind          is                                        and also has
+#   "scales"      the scale of each of the prior's groups   see half_t_scales()
+#   "covariance"  a random term's sds and correlations      its `term`, `levels` and `centre`
+#   "dispersion"  a family's one parameter
+#   "cutpoints"   the widths of an ordered response's       how many lie `below` the cutpoint that
+#                 inner levels                              is held at zero
+#
+# `theta` is the logarithms of their values, or for a correlation its atanh.
+
+# A block. Its fields have an entry for each name, and src/learn/hyperparameter.h explains them. The
+# spread, (value / unit)^exponent, is half-t with `df` degrees of freedom, or else nearly flat in
+# its logarithm, unless it has another `law` of src/prior/hyperprior.h.
+new_hyperparameters <- function(name, start, lower, upper, power, escape = Inf, negligible = 0,
+                         exponent = 1, unit = 1, df = NA_real_, floor = 0, nodes = 1,
+                         influence = 1, summed = FALSE,
+                         law = if (is.na(df)) "flat" else "half_t", shape = df,
+                         kind = "dispersion", ...) {
+  fields <- list(
+    name = name, start = log(start), lower = log(lower), upper = log(upper), power = power,
+    escape = escape, negligible = negligible, exponent = exponent, unit = log(unit), law = law,
+    shape = shape, floor = floor, nodes = nodes, influence = influence, summed = summed
+  )
+  c(lapply(fields, rep_len, length(name)), list(kind = kind, ...))
+}
+
+no_hyperparameters <- new_hyperparameters(character(), 1, 1, 1, 0)
+
+# The longest step in a `theta`: see src/learn/hyperparameter.h.
+longest_step <- 3
+
+# Only the search for peaks needs the `columns` and the `rows`. The groups are those from the
+# `first` on.
+half_t_scales <- function(name, unit, widest, columns = 0, rows = 0, first = 1) {
+  new_hyperparameters(
+    name, unit, 1e-30 * unit, widest * unit,
+    power = 0.5, escape = 0.01, negligible = 1e-8, unit = unit, df = 3,
+    kind = "scales", columns = rep_len(as.double(columns), length(name)), rows = rows,
+    first = first
+  )
+}

@@ -1,0 +1,40 @@
+#include "integrate/normal_rule.h"
+
+#include <Eigen/Cholesky>
+
+#include "integrate/tables.h"
+#include "likelihood/special.h"
+#include "linalg/cloud.h"
+#include "sampling/scores.h"
+
+namespace epreg {
+
+Integral normal_rule(Survey& survey) {
+  const std::optional<Node>& ready = survey.node_at_top();
+  const Node node = ready ? *ready : survey.visit(survey.top().theta);
+  const SearchPoint& point = node.point;
+  const Index count = point.theta.size();
+  const Eigen::LLT<Matrix> curvature(survey.curvature(point));
+  const Matrix covariance = curvature.solve(Matrix::Identity(count, count));
+
+  Integral out;
+  out.nodes = {node};
+  out.weights = Vector::Ones(1);
+  out.log_mass = point.height;
+  out.middle = within_bounds(survey.hyperparameters(), point.theta + covariance * point.gradient);
+  const Vector reported = survey.evidence().reported(out.middle);
+  for (Index j = 0; j < count; ++j) {
+    out.log_mass += kHalfLogTwoPi - std::log(curvature.matrixLLT()(j, j));
+    const double sd = std::sqrt(covariance(j, j));
+    out.tables.push_back(score_table([&](double score) { return reported(j) + sd * score; }));
+  }
+  if (needs_joint_law(survey.hyperparameters())) {
+    Matrix thetas = product(survey.team(), view(EvenScores(count).rows(0, kJointPoints)),
+                            view(guarded_root(survey.team(), covariance)).t());
+    thetas.rowwise() += out.middle.transpose();
+    out.joint = joint_law(survey, thetas, out.nodes, out.weights);
+  }
+  return out;
+}
+
+}  // namespace epreg

@@ -1,0 +1,119 @@
+#include "sampling/sample.h"
+
+namespace epreg {
+namespace {
+
+using Row = std::vector<Index>::iterator;
+
+Index widest_column(const Matrix& points, Row begin, Row end) {
+  Vector ranges(points.cols());
+  for (Index j = 0; j < points.cols(); ++j) {
+    const auto [least, greatest] = std::minmax_element(
+        begin, end, [&](Index a, Index b) { return points(a, j) < points(b, j); });
+    ranges(j) = points(*greatest, j) - points(*least, j);
+  }
+  Index widest = 0;
+  ranges.maxCoeff(&widest);
+  return widest;
+}
+
+// Fills the rows of `out` for these `cells`.
+void condense(const Matrix& points, const Vector& weight, Row begin, Row end, Range cells,
+              Sample& out) {
+  if (cells.size() == 1) {
+    for (auto i = begin; i != end; ++i) {
+      out.weight(cells.begin) += weight(*i);
+      out.thetas.row(cells.begin) += weight(*i) * points.row(*i);
+    }
+    out.thetas.row(cells.begin) /= out.weight(cells.begin);
+    return;
+  }
+  const Index j = widest_column(points, begin, end);
+  const Index half = cells.size() / 2;
+  const auto middle = begin + (end - begin) * half / cells.size();
+  std::nth_element(begin, middle, end,
+                   [&](Index a, Index b) { return points(a, j) < points(b, j); });
+  condense(points, weight, begin, middle, {cells.begin, cells.begin + half}, out);
+  condense(points, weight, middle, end, {cells.begin + half, cells.end}, out);
+}
+
+}  // namespace
+
+// Fine bins cost far less than a sort, and err by far less than the sample does.
+Vector weighted_quantiles(const Eigen::Ref<const Vector>& values, const Vector& weight,
+                          const Vector& probabilities) {
+  const auto counted = weight.array() > 1e-12;
+  const double least = counted.select(values, kInfinity).minCoeff();
+  const double greatest = counted.select(values, -kInfinity).maxCoeff();
+  const Index bins = values.size();
+  const double width = (greatest - least) / static_cast<double>(bins - 1);
+  if (!(width > 0)) return Vector::Constant(probabilities.size(), least);
+  Vector mass = Vector::Zero(bins);
+  for (Index i = 0; i < bins; ++i) {
+    if (counted(i)) mass(static_cast<Index>((values(i) - least) / width + 0.5)) += weight(i);
+  }
+  Vector out(probabilities.size());
+  Index k = 0;
+  double below = 0;
+  for (Index q = 0; q < out.size(); ++q) {
+    while (k + 1 < bins && below + mass(k) <= probabilities(q)) below += mass(k++);
+    const double place = static_cast<double>(k) - 0.5 + (probabilities(q) - below) / mass(k);
+    out(q) = std::clamp(least + width * place, least, greatest);
+  }
+  return out;
+}
+
+Vector medians(const Sample& sample) {
+  Vector out(sample.thetas.cols());
+  for (Index j = 0; j < out.size(); ++j) {
+    out(j) = weighted_quantiles(sample.thetas.col(j), sample.weight, Vector::Constant(1, 0.5))(0);
+  }
+  return out;
+}
+
+double interval_error(const Matrix& points, const Vector& weight) {
+  double worst = 0;
+  for (Index j = 0; j < points.cols(); ++j) {
+    const auto values = points.col(j).array();
+    const double sd = std::sqrt(weight.dot((values - weight.dot(points.col(j))).square().matrix()));
+    for (const double level : {0.025, 0.975}) {
+      const double end = weighted_quantiles(points.col(j), weight, Vector::Constant(1, level))(0);
+      const double error =
+          (weight.array() * ((values < end).cast<double>() - level)).matrix().norm();
+      const Vector around = Vector::LinSpaced(2, level - error, level + error);
+      const Vector ends = weighted_quantiles(points.col(j), weight, around.cwiseMax(0).cwiseMin(1));
+      worst = std::max(worst, (ends(1) - ends(0)) / 2 / sd);
+    }
+  }
+  return worst;
+}
+
+Sample condensed(const Matrix& points, const Vector& weight, Index count) {
+  std::vector<Index> rows;
+  for (Index i = 0; i < weight.size(); ++i) {
+    if (weight(i) > 1e-8) rows.push_back(i);
+  }
+  count = std::min(count, static_cast<Index>(rows.size()));
+  Sample out{Matrix::Zero(count, points.cols()), {}, Vector::Zero(count)};
+  condense(points, weight, rows.begin(), rows.end(), {0, count}, out);
+  return out;
+}
+
+std::vector<Index> systematic_rows(const Vector& weight, Index count) {
+  std::vector<Index> rows(count);
+  Index row = 0;
+  double below = weight(0);
+  for (Index i = 0; i < count; ++i) {
+    const double wanted = (static_cast<double>(i) + 0.5) / static_cast<double>(count);
+    while (below < wanted && row + 1 < weight.size()) below += weight(++row);
+    rows[i] = row;
+  }
+  return rows;
+}
+
+Matrix select_rows(const Matrix& matrix, const std::vector<Index>& rows) {
+  return Matrix::NullaryExpr(static_cast<Index>(rows.size()), matrix.cols(),
+                             [&](Index i, Index j) { return matrix(rows[i], j); });
+}
+
+}  // namespace epreg

@@ -1,0 +1,79 @@
+#include "sampling/scores.h"
+
+#include <cmath>
+
+#include "likelihood/special.h"
+
+namespace epreg {
+namespace {
+
+// No sample is larger than this.
+constexpr double kMostRows = 1 << 20;
+
+Index prime_after(Index number) {
+  for (;;) {
+    ++number;
+    Index divisor = 2;
+    while (divisor * divisor <= number && number % divisor != 0) ++divisor;
+    if (divisor * divisor > number) return number;
+  }
+}
+
+Matrix scrambled_digits(Index base, Stream& stream) {
+  const auto radix = static_cast<double>(base);
+  Matrix out(base, static_cast<Index>(std::ceil(std::log(kMostRows) / std::log(radix) - 1e-9)));
+  double unit = 1;
+  for (Index place = 0; place < out.cols(); ++place) {
+    unit /= radix;
+    for (Index digit = 0; digit < base; ++digit) {
+      out(digit, place) = static_cast<double>(digit) * unit;
+      const auto other = static_cast<Index>(stream.uniform() * static_cast<double>(digit + 1));
+      std::swap(out(digit, place), out(other, place));
+    }
+  }
+  out.col(0).array() += unit / 2;
+  return out;
+}
+
+}  // namespace
+
+double Stream::uniform() {
+  std::uint64_t bits = state_ += 0x9e3779b97f4a7c15U;
+  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
+  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
+  return (static_cast<double>((bits ^ (bits >> 31U)) >> 12U) + 0.5) * 0x1p-52;
+}
+
+Matrix Stream::scores(Index rows, Index cols) {
+  Matrix out(rows, cols);
+  for (Index i = 0; i < out.size(); ++i) out(i) = normal_quantile(uniform());
+  return out;
+}
+
+EvenScores::EvenScores(Index size) : known_(0, size) {
+  Stream stream;
+  for (Index j = 0, base = 1; j < size; ++j) {
+    base = prime_after(base);
+    digits_.push_back(scrambled_digits(base, stream));
+  }
+}
+
+ConstMatrixRef EvenScores::rows(Index first, Index count) {
+  const Index had = known_.rows();
+  if (first + count > had) known_.conservativeResize(first + count, Eigen::NoChange);
+  for (Index j = 0; j < known_.cols(); ++j) {
+    const Matrix& digits = digits_[j];
+    const auto base = static_cast<std::uint32_t>(digits.rows());
+    for (Index i = had; i < known_.rows(); ++i) {
+      double probability = 0;
+      auto rest = static_cast<std::uint32_t>(i);
+      for (Index place = 0; place < digits.cols(); ++place, rest /= base) {
+        probability += digits(rest % base, place);
+      }
+      known_(i, j) = normal_quantile(probability);
+    }
+  }
+  return known_.middleRows(first, count);
+}
+
+}  // namespace epreg

@@ -1,0 +1,39 @@
+// Standard normal scores that are the same in every fit, and owe nothing to R's random numbers.
+#ifndef EPREG_SAMPLING_SCORES_H
+#define EPREG_SAMPLING_SCORES_H
+
+#include <cstdint>
+#include <vector>
+
+#include "linalg/matrix.h"
+
+namespace epreg {
+
+// Independent numbers, by the SplitMix64 generator.
+class Stream {
+ public:
+  double uniform();
+  Matrix scores(Index rows, Index cols);
+
+ private:
+  std::uint64_t state_ = 0;
+};
+
+// The rows of Halton's sequence, with each digit scrambled. In a few dimensions they fill space far
+// more evenly than independent points, and in many they are no worse.
+class EvenScores {
+ public:
+  explicit EvenScores(Index size);
+
+  // Valid until the next call.
+  ConstMatrixRef rows(Index first, Index count);
+
+ private:
+  // For each column, what each value of each digit of a row's number adds to its probability.
+  std::vector<Matrix> digits_;
+  Matrix known_;
+};
+
+}  // namespace epreg
+
+#endif

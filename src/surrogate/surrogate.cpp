@@ -1,0 +1,120 @@
+#include "surrogate/surrogate.h"
+
+#include <cmath>
+#include <limits>
+
+#include "linalg/cloud.h"
+#include "surrogate/kernel.h"
+
+namespace epreg {
+namespace {
+
+// A process costs the cube of its values and slopes. More than this many come only with so many
+// hyperparameters that the runs lie too far apart to tell it anything.
+constexpr Index kMostObservations = 1000;
+
+Vector weight_at(const Vector& depth) { return (1 + depth.array() / 2).square().inverse(); }
+
+}  // namespace
+
+Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& variances,
+                     const std::vector<Probe>& runs, const Vector& depth, const Sample& sample)
+    : team_(team),
+      all_(all),
+      trend_(team, variances, runs, weight_at(depth)),
+      soft_(variances, medians(sample)) {
+  const Cloud cloud(team, soft_.of(sample.thetas), sample.weight);
+  middle_ = cloud.mean;
+  Matrix covariance = cloud.covariance;
+  covariance.diagonal() *= 1 + 0.02;
+  covariance.diagonal().array() += std::pow(0.2, 2);
+  whitener_ = whitener(team, covariance);
+
+  const Matrix thetas = rows_of(runs, &Probe::theta);
+  const Index count = thetas.rows();
+  const Index size = thetas.cols();
+  Matrix left(count, size + 1);
+  Matrix noise(count, size + 1);
+  Matrix gradients;
+  left.col(0) = -trend_.at(thetas, &gradients);
+  ceiling_ = runs[0].log_evidence;
+  for (Index i = 0; i < count; ++i) {
+    left(i, 0) += runs[i].log_evidence;
+    ceiling_ = std::max(ceiling_, runs[i].log_evidence);
+    noise.row(i).setConstant(0.003 + 0.02 * std::pow(std::max(depth(i) - 3, 0.0), 2));
+    noise(i, 0) += runs[i].slack - 0.002;
+  }
+  ceiling_ += 3 + static_cast<double>(size);
+  level_ = weight_at(depth).dot(left.col(0)) / weight_at(depth).sum();
+  if (left.size() > kMostObservations) return;
+  left.col(0).array() -= level_;
+  gradients = (rows_of(runs, &Probe::gradient) - gradients).cwiseQuotient(soft_.slopes(thetas));
+  left.rightCols(size) = product(team, view(gradients), view(guarded_root(team, covariance)));
+  fit_process(places(thetas), left, noise);
+}
+
+// The length scale is the likeliest of a few, each with the amplitude that suits it.
+void Surrogate::fit_process(const Matrix& places, const Matrix& left, const Matrix& noise) {
+  const Index size = places.cols();
+  const auto count = static_cast<double>(left.size());
+  double best = -std::numeric_limits<double>::infinity();
+  for (const double factor : {2.0, 1.0, 0.5}) {
+    const double length = 2 * factor * std::sqrt(static_cast<double>(size));
+    Vector units = Vector::Constant(size + 1, length);
+    units(0) = 1;
+    const Vector seen = flattened(left * units.asDiagonal());
+    const Vector errors = flattened(noise * units.asDiagonal()).array().square();
+    const Matrix gram = kernel_gram(places / length);
+    const Vector trust = (errors.array() + 0.1).inverse();
+    double variance = 4 * trust.dot(seen.cwiseAbs2()) / trust.sum() + 1e-6;
+    Matrix root;
+    Vector solved;
+    for (int round = 0; round < 2; ++round) {
+      if (round > 0) variance *= std::clamp(seen.dot(solved) / count, 0.01, 100.0);
+      Matrix covariance = variance * gram;
+      covariance.diagonal() += errors;
+      root = guarded_root(team_, covariance);
+      solved = solve_with_root(root, seen);
+    }
+    const double likelihood = static_cast<double>(places.rows() * size) * std::log(length) -
+                              seen.dot(solved) / 2 - root.diagonal().array().log().sum();
+    if (!(likelihood > best)) break;
+    best = likelihood;
+    length_ = length;
+    centres_ = places / length;
+    coefficients_ = folded(variance * solved, left.rows());
+  }
+}
+
+double Surrogate::most_doubles(Index size) {
+  const auto count = static_cast<double>(size);
+  const double observations = std::min<double>(20 * (count + 1) * (count + 1), kMostObservations);
+  return 4 * observations * observations + 50 * count * count;
+}
+
+Matrix Surrogate::places(const ConstMatrixRef& thetas) const {
+  const Matrix apart = soft_.of(thetas).rowwise() - middle_;
+  return product(team_, view(apart), view(whitener_, Shape::lower).t());
+}
+
+Vector Surrogate::log_density(const ConstMatrixRef& thetas, Matrix* gradients) const {
+  Vector values = trend_.at(thetas, gradients).array() + level_;
+  if (centres_.size() > 0) {
+    Matrix slopes;
+    values += kernel_sum(team_, centres_, coefficients_, places(thetas) / length_,
+                         gradients == nullptr ? nullptr : &slopes);
+    if (gradients != nullptr) {
+      *gradients += product(team_, view(slopes), view(whitener_, Shape::lower))
+                        .cwiseProduct(soft_.slopes(thetas) / length_);
+    }
+  }
+  const Vector prior = log_priors(all_, thetas, gradients);
+  for (Index i = 0; i < values.size(); ++i) {
+    // Far from every run the trend may rise without end, so beyond the ceiling it is reflected.
+    values(i) = std::min(values(i), 2 * ceiling_ - values(i)) + prior(i);
+    if (std::isnan(values(i))) values(i) = -kInfinity;
+  }
+  return values;
+}
+
+}  // namespace epreg

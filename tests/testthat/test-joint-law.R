@@ -1,0 +1,76 @@
+test_that("variances that the data barely separate have the intervals of a grid", {
+  withr::local_preserve_seed()
+  code <- study_code("ridges.R")
+  for (seed in few_or_all(c(5, 13), 1:15)) {
+    problem <- code$ridge_problem(seed)
+    fit <- expect_silent(code$fit_ridge(problem))
+    expect_lt(max(code$ridge_errors(fit, code$ridge_reference(problem)) / c(0.03, 0.1, 0.05)), 1)
+  }
+})
+
+test_that("draws of two variances stay on their ridge", {
+  withr::local_seed(3)
+  data <- data.frame(g = c(1:200, 1:4))
+  data$y <- 0.7 * rnorm(200)[data$g] + 0.7 * rnorm(204)
+  problem <- list(data = data, formula = y ~ (1 | g))
+  code <- study_code("ridges.R")
+  grid <- code$ridge_grid(problem)
+  total <- sqrt(rowSums(grid$values^2))
+  draws <- as.matrix(code$fit_ridge(problem), ndraws = 1e4)[, colnames(grid$values)]
+  expect_equal(sd(sqrt(rowSums(draws^2))), spread_of(total, grid$weight), tolerance = 0.04)
+  expect_equal(cor(draws)[2], cov.wt(grid$values, grid$weight, TRUE)$cor[2], tolerance = 0.03)
+})
+
+test_that("cutpoints with few groups share the intercept's spread, and keep their gaps", {
+  needs("ordinal")
+  withr::local_seed(1)
+  soup <- ordinal::soup
+  fit <- ep_glm(SURENESS ~ PROD + (1 | PRODID), ep_ordinal("probit"), soup, ep_normal(0, 2.5))
+  table <- summary(fit)$hyper[cutpoint_names(fit), ]
+  # By a sampler.
+  expect_lt(max(abs(table[, "sd"] / 0.297 - 1)), 0.05)
+  draws <- as.matrix(fit, ndraws = 2e4)[, rownames(table)]
+  expect_equal(sd(draws[, 5] - draws[, 4]), 0.023, tolerance = 0.05)
+  expect_lt(max(abs(t(apply(draws, 2, quantile, c(0.025, 0.975))) - table[, 3:4])), 0.15 * 0.297)
+})
+
+test_that("draws of slopes and cutpoints have the covariance of polr() on many rows", {
+  needs("MASS")
+  withr::local_seed(1)
+  data <- data.frame(x = rnorm(600), u = rnorm(600, 1))
+  latent <- 2 * data$x + data$u + rlogis(600)
+  for (levels in c(3, 6)) {
+    data$y <- ordered(cut(rank(latent), levels))
+    theirs <- vcov(MASS::polr(y ~ x + u, data, Hess = TRUE))
+    ours <- cov(as.matrix(ep_glm(y ~ x + u, ep_ordinal(), data), ndraws = 4e4))
+    expect_lt(max(abs(cov2cor(ours) - cov2cor(theirs))), 0.04)
+    expect_lt(max(abs(sqrt(diag(ours) / diag(theirs)) - 1)), 0.04)
+  }
+})
+
+test_that("a mixture of shifted tables is the convolution that it stands for", {
+  normal <- function(sd) score_table(sd * table_scores)
+  shifts <- cbind(c(-1, 0, 2.5))
+  weight <- c(0.2, 0.5, 0.3)
+  table <- cpp_shifted_tables(list(normal(0.5), normal(2)), c(1L, 2L, 1L), shifts, weight)[[1]]
+  scores <- c(-3, -1, 0, 0.5, 2)
+  below <- vapply(law_quantiles(table_law(table), scores), function(at) {
+    sum(weight * pnorm(at, shifts, c(0.5, 2, 0.5)))
+  }, 0)
+  expect_lt(max(abs(qnorm(below) - scores)), 0.01)
+})
+
+test_that("a full covariance of many effects is integrated, within the limit on memory", {
+  withr::local_seed(1)
+  data <- data.frame(g = gl(30, 20), h = gl(5, 1, 600))
+  data$y <- rnorm(600, rnorm(30, 0, 0.6)[data$g])
+  fit <- expect_silent(ep_glm(y ~ h + (h | g), "gaussian", data))
+  expect_length(ep_hyper(fit), 16)
+  draws <- as.matrix(fit, ndraws = 200)[, hyper_names(fit, "correlation")]
+  least <- apply(draws, 1, function(pairs) {
+    min(eigen(replace(diag(5), lower_pairs(5), pairs), TRUE, TRUE)$values)
+  })
+  expect_gt(min(least), 0)
+  withr::local_options(epreg.memory_limit = 5e6)
+  expect_refusal(ep_glm(y ~ h + (h | g), "gaussian", data), "integral over 16 hyperparameters")
+})
