@@ -45,6 +45,22 @@ cpp_column_bulk <- function(design, columns, weights, machine) {
     .Call(`_epreg_cpp_column_bulk`, design, columns, weights, machine)
 }
 
+cpp_correct_coefficients <- function(shared, posterior, settings) {
+    .Call(`_epreg_cpp_correct_coefficients`, shared, posterior, settings)
+}
+
+cpp_shape_sums <- function(law, x, likelihood, offset, sites, machine) {
+    .Call(`_epreg_cpp_shape_sums`, law, x, likelihood, offset, sites, machine)
+}
+
+cpp_summed_shape <- function(law, sums, machine) {
+    .Call(`_epreg_cpp_summed_shape`, law, sums, machine)
+}
+
+cpp_conditioning_costs <- function(whitened, unit, directions, most, machine) {
+    .Call(`_epreg_cpp_conditioning_costs`, whitened, unit, directions, most, machine)
+}
+
 cpp_engine_open <- function(problem, machine) {
     .Call(`_epreg_cpp_engine_open`, problem, machine)
 }
@@ -77,22 +93,6 @@ cpp_random_blocks <- function(terms, rows) {
     .Call(`_epreg_cpp_random_blocks`, terms, rows)
 }
 
-cpp_random_variances <- function(given, terms, rows, machine) {
-    .Call(`_epreg_cpp_random_variances`, given, terms, rows, machine)
-}
-
-cpp_random_covariances <- function(given, machine) {
-    .Call(`_epreg_cpp_random_covariances`, given, machine)
-}
-
-cpp_random_noise <- function(given, normals, machine) {
-    .Call(`_epreg_cpp_random_noise`, given, normals, machine)
-}
-
-cpp_random_shapes <- function(given, likelihood, sites, terms, level, distinct, tabled_skewness, machine) {
-    .Call(`_epreg_cpp_random_shapes`, given, likelihood, sites, terms, level, distinct, tabled_skewness, machine)
-}
-
 cpp_law_quantiles <- function(law, scores) {
     .Call(`_epreg_cpp_law_quantiles`, law, scores)
 }
@@ -117,28 +117,56 @@ cpp_cores <- function() {
     .Call(`_epreg_cpp_cores`)
 }
 
-cpp_third_derivatives <- function(likelihood, sites, rows) {
-    .Call(`_epreg_cpp_third_derivatives`, likelihood, sites, rows)
+cpp_coefficient_law <- function(place, posterior, positions) {
+    .Call(`_epreg_cpp_coefficient_law`, place, posterior, positions)
 }
 
-cpp_cubic_sums <- function(z, root, third, weights) {
-    .Call(`_epreg_cpp_cubic_sums`, z, root, third, weights)
+cpp_linear_law <- function(shared, posterior, targets, needed, settings) {
+    .Call(`_epreg_cpp_linear_law`, shared, posterior, targets, needed, settings)
 }
 
-cpp_cubic_shapes <- function(tensor, stretch, directions) {
-    .Call(`_epreg_cpp_cubic_shapes`, tensor, stretch, directions)
+cpp_at_boundary <- function(view, targets) {
+    .Call(`_epreg_cpp_at_boundary`, view, targets)
 }
 
-cpp_cubed_sums <- function(matrix, weights, scale) {
-    .Call(`_epreg_cpp_cubed_sums`, matrix, weights, scale)
+cpp_shape_strengths <- function(law) {
+    .Call(`_epreg_cpp_shape_strengths`, law)
 }
 
-cpp_conditioning_costs <- function(whitened, unit, directions, most, machine) {
-    .Call(`_epreg_cpp_conditioning_costs`, whitened, unit, directions, most, machine)
+cpp_covariance <- function(shared, posterior, positions) {
+    .Call(`_epreg_cpp_covariance`, shared, posterior, positions)
 }
 
-cpp_condition <- function(likelihood, sites, whitened, unit, directions, bounds, tol, machine) {
-    .Call(`_epreg_cpp_condition`, likelihood, sites, whitened, unit, directions, bounds, tol, machine)
+cpp_cross_covariance <- function(shared, posterior, positions) {
+    .Call(`_epreg_cpp_cross_covariance`, shared, posterior, positions)
+}
+
+cpp_row_covariance <- function(view, x) {
+    .Call(`_epreg_cpp_row_covariance`, view, x)
+}
+
+cpp_intercept_variances <- function(shared, components) {
+    .Call(`_epreg_cpp_intercept_variances`, shared, components)
+}
+
+cpp_intercept_prior <- function(view) {
+    .Call(`_epreg_cpp_intercept_prior`, view)
+}
+
+cpp_draw_into <- function(view, draws) {
+    invisible(.Call(`_epreg_cpp_draw_into`, view, draws))
+}
+
+cpp_spread_effects <- function(terms, effects) {
+    .Call(`_epreg_cpp_spread_effects`, terms, effects)
+}
+
+cpp_effect_deviations <- function(view, normals) {
+    .Call(`_epreg_cpp_effect_deviations`, view, normals)
+}
+
+cpp_effect_covariances <- function(shared, posterior, mean) {
+    .Call(`_epreg_cpp_effect_covariances`, shared, posterior, mean)
 }
 
 cpp_row_marginals <- function(design, mean, root, machine) {
@@ -167,14 +195,6 @@ cpp_row_squares <- function(z) {
 
 cpp_gram <- function(z, other, machine) {
     .Call(`_epreg_cpp_gram`, z, other, machine)
-}
-
-cpp_condition_draws <- function(draws, z, solver, noise, machine) {
-    invisible(.Call(`_epreg_cpp_condition_draws`, draws, z, solver, noise, machine))
-}
-
-cpp_unpack_lower <- function(packed, size, right, transpose, machine) {
-    .Call(`_epreg_cpp_unpack_lower`, packed, size, right, transpose, machine)
 }
 
 cpp_rescale_columns <- function(matrix, scale, shift) {

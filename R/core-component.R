@@ -1,6 +1,6 @@
 # A component of a posterior is what EP gives at one value of the hyperparameters. It is in centred
 # coordinates, and has
-#   geometry           its entry in geometry_of(), which reads the other `geometry_fields`
+#   geometry           "primal" or "dual", whose class in src/posterior reads the `geometry_fields`
 #   mean, var          of each coefficient
 #   intercept_var      that of the intercept as reported, if the predictors are centred
 #   scales, parameter  the values of the hyperparameters
@@ -8,8 +8,11 @@
 #   prior_kind         its entry in `prior_laws`. For a scale mixture, R/core-mixture-component.R
 #                      describes `prior_mean`, `extra`, `excess` and `mixture`.
 #   effects_kind       its entry in `effect_laws`. R/core-random-component.R describes `random`.
-# Its correction sets `cubic`, `skewed` and `shape` (R/posterior-skewness.R), `tables` and `plain`
-# (R/posterior-condition.R), and `boundary` (R/posterior-boundary.R).
+# Its correction, in R/posterior-correct.R, sets
+#   cubic, skewed      one of them: the ShapeSource of src/posterior/saved.h
+#   shape, tables      of the coefficients: see src/posterior/marginals.h
+#   plain              the `geometry_fields` as EP left them, if tables have moved those
+#   boundary           training rows: see src/posterior/boundary.h
 
 geometry_fields <- c(
   "geometry", "mean", "var", "intercept_var", "root", "head", "solver", "link", "site_sd",
@@ -32,6 +35,10 @@ new_component <- function(found, head, values, sites) {
 
 with_values_of <- function(component, other) {
   revise(component, scales = other$scales, parameter = other$parameter)
+}
+
+with_shapes <- function(component, found) {
+  revise(component, cubic = found$cubic, skewed = found$skewed, shape = found$shape)
 }
 
 is_finite_component <- function(component) is.finite(sum(component$mean, component$var))

@@ -30,39 +30,16 @@ shard_likelihood <- function(request, response) {
 }
 
 # Shards add up their parts while they hold the component's sites. `ask` takes a request for
-# shard_shape_sums(), and returns the sum of the answers.
+# shape_shard(), and returns the sum of the answers.
 with_remote_shape <- function(component, place, ask) {
-  sums <- ask(list(mean = component$mean, root = component$root, intercept = place$intercept))
-  if (is.null(sums$tensor)) {
-    revise(component, shape = list(skewness = sums$skewness))
-  } else {
-    with_cubic(component, sums, component$root, place)
-  }
+  law <- list(mean = component$mean, root = component$root, intercept = place$intercept)
+  with_shapes(component, cpp_summed_shape(c(law, place["centre"]), ask(law), machine(1)))
 }
 
 shape_shard <- function(job, shard, request) {
   loaded <- load_shard(job, shard)
-  shard_shape_sums(
-    request, engine_design(loaded$x, FALSE, request$centre),
-    shard_likelihood(request, loaded$response), finite_offset(loaded$response$offset) %||% 0,
-    shard$sites, machine(job$control$threads)
+  cpp_shape_sums(
+    request, loaded$x, shard_likelihood(request, loaded$response),
+    finite_offset(loaded$response$offset), shard$sites, machine(job$control$threads)
   )
-}
-
-shard_shape_sums <- function(request, design, likelihood, offset, sites, on) {
-  root <- request$root
-  law <- cpp_row_marginals(design, request$mean, root, on)
-  sites <- c(sites, list(mean = law$mean + offset, var = law$var))
-  third <- cpp_third_derivatives(likelihood, sites, seq_along(law$var))
-  reported <- reported_root(root, request)
-  across <- multiply(root, reported, t_left = TRUE, on = on)
-  Reduce(add_sums, in_chunks(length(third), 1e4, function(rows) {
-    z <- centred_rows(design, some_rows(design$x, rows))
-    list(if (nrow(root) <= most_in_cubic) {
-      cpp_cubic_sums(z, root, third[rows], rep(1, length(rows)))
-    } else {
-      covariance <- multiply(z, across, on = on)
-      list(skewness = cpp_cubed_sums(covariance, third[rows], sqrt(colSums(reported^2))))
-    })
-  }))
 }

@@ -1,5 +1,4 @@
-# A design's columns as the C++ products take them. A `place` has their `centre`, and the position
-# of the `intercept`.
+# A design's columns as the C++ products take them. A `place` has their `centre`.
 
 # Rows that have a column for every coefficient get no column of ones.
 centred <- function(place, x = place$x) {
@@ -20,10 +19,3 @@ centred_rows <- function(place, x) cpp_gather(all_columns(place, x))
 raw_columns <- function(x) all_columns(list(centre = numeric(ncol(x))), x)
 
 design_times <- function(x, right, on) cpp_design_product(raw_columns(x), right, on)
-
-# A root of the centred coefficients' covariance, with the intercept at the predictors' origin.
-reported_root <- function(root, place) {
-  j <- place$intercept
-  if (j > 0) root[, j] <- root[, j] - root %*% place$centre
-  root
-}

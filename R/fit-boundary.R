@@ -5,7 +5,7 @@ boundary_note <- function(fit) {
   if (is.null(traits$domain)) {
     return(NULL)
   }
-  if (sum_over_rows(fit, "outside_sums")$chance > least_pressure) {
+  if (sum_over_rows(fit, "outside_sums")$chance > least_outside) {
     paste0(
       "The posterior is pressed against an end of ", describe_domain(traits), ". Where many rows ",
       "meet it, the sds and intervals of what they depend on can be too narrow, by as much as two ",

@@ -47,7 +47,8 @@ is_weighted <- function(rows) isTRUE(abs(rows$copies - rows$n) > 1e-6)
 
 fit_notes <- function(fit) {
   hyper <- fit$hyper
-  zero <- setdiff(names(hyper)[hyper == 0], hyper_names(fit, "cutpoint"))
+  zero <- names(hyper)[hyper == 0]
+  if (length(zero) > 0) zero <- setdiff(zero, hyper_names(fit, "cutpoint"))
   traits <- family_traits(fit)
   exact <- !is.null(traits$weigh) && learns_parameter(fit) && has_rows(fit) &&
     sum(leverages(fit)) > 0.99 * fit$rows$n
@@ -85,5 +86,7 @@ weights_note <- function(fit) {
 reported_intercept_position <- function(fit) match(intercept_of(fit), reported_positions(fit), 0L)
 
 uncorrected_names <- function(fit) {
-  names(fit$coefficients)[setdiff(uncorrected_coefficients(fit), unreported_positions(fit))]
+  positions <- uncorrected_coefficients(fit)
+  if (length(positions) > 0) positions <- positions[positions %in% reported_positions(fit)]
+  names(fit$coefficients)[positions]
 }

@@ -58,8 +58,7 @@ check_domain <- function(fit, targets) {
     return(invisible())
   }
   outside <- chance_outside(linear_law(fit, targets, "sd"), traits$domain)
-  view <- plain_view(central_view(fit))
-  if (length(view$boundary) > 0) outside[at_wall(view, normal_piece(view, targets))] <- 0
+  outside[at_boundary(fit, targets)] <- 0
   outside <- targets$restore(outside)
   beyond <- which(outside > if (traits$falls) 0.001 else 0.025)
   if (length(beyond) > 0) {

@@ -2,31 +2,20 @@
 # read how they are stored. They take a `fit`, which may also be the new_solved() that it comes
 # from.
 #
-# Three things vary, and a component names its kind of each.
-#
-# Its geometry, in geometry_of(), holds its normal law of the coefficients.
+# Their algebra is in src/posterior, which reads a component's geometry and its corrections. What R
+# adds to that varies in two ways, and a component names its kind of each.
 #
 # Its entry in `prior_laws` turns what holds under a normal prior into what holds under its own.
 #   coefficient_law(law, fit, positions), covariance(covariance, fit, positions)
-#   linear_law(law, fit, targets, needed)
-#   draws(draws, fit, positions)
+#   linear_law(law, fit, targets, needed), draws(draws, fit, positions)
 #   tempering(fit, targets)     a function of the linear predictors of some draws, and of those
-#   basis(basis, view)          see whitened_rows()
 #   corrected(component)        once it has its tables
 #
 # Its entry in `effect_laws` adds the effects that are not coefficients of the design.
-#   piece(view, targets, needs_var), shaped_piece(piece, view, fit, targets, needed, weight)
-#                               one component's part of linear_law()
-#   seen_rows(view, rows), seen_columns(view, targets)   how some training rows, or the targets,
-#                               depend on the coefficients once the effects follow those
+#   seen_columns(view, targets) how the targets depend on the coefficients once the effects follow
 #   linear_draws(eta, fit, targets, draws)   adds their part to `eta`
-#   basis(basis, view, rows), corrected(component)   as above
-#   is_as_run(view)             whether the rows' marginals are still those that EP left
+#   corrected(component)        as above
 #   values(component, terms)    their hyperparameters, named
-#   cubic_sums(sums)            what stands of those of R/posterior-skewness.R
-#   boundary_rows(view, fit)    see R/posterior-boundary.R
-#   shares_tables(shape)        whether a component of this shape may use another's tables
-#   tables_all(strength)        whether mildly skewed coefficients are worth tables too
 
 prior_laws <- list(normal = list(
   coefficient_law = function(law, fit, positions) law,
@@ -34,24 +23,14 @@ prior_laws <- list(normal = list(
   linear_law = function(law, fit, targets, needed) law,
   draws = function(draws, fit, positions) draws,
   tempering = function(fit, targets) function(eta, draws) eta,
-  basis = function(basis, view) basis,
   corrected = identity
 ))
 
 effect_laws <- list(none = list(
-  piece = function(...) fixed_piece(...),
-  shaped_piece = function(...) shaped_piece(...),
-  seen_rows = function(view, rows) some_rows(view$x, rows),
   seen_columns = function(view, targets) targets$x,
   linear_draws = function(eta, fit, targets, draws) eta,
-  basis = function(basis, view, rows) basis,
   corrected = identity,
-  is_as_run = function(view) TRUE,
-  values = function(component, terms) NULL,
-  cubic_sums = identity,
-  boundary_rows = function(view, fit) boundary_rows(view, fit),
-  shares_tables = function(shape) FALSE,
-  tables_all = function(strength) TRUE
+  values = function(component, terms) NULL
 ))
 
 prior_law <- function(component) prior_laws[[component$prior_kind]]
@@ -86,62 +65,46 @@ new_posterior <- function(components, weight, centre, sd, group, held = FALSE, t
 
 complete_posterior <- function(fit, held, result) {
   prior <- flat_prior(fit)
-  posterior <- new_posterior(
-    result$components, result$weight, prior$centre, prior$sd, prior$group, held, result$learned
-  )
-  centres <- any(prior$centre != 0)
-  if (centres && result$components[[1]]$geometry == "dual") {
-    posterior$intercept_prior <- intercept_prior(view_of(result$components[[1]], posterior, fit))
-  }
+  components <- result$components
   unexposed <- which(fit$rows$response$offset == -Inf)
-  complete <- function(component) {
-    if (length(unexposed) > 0) {
-      component$sites$mean[unexposed] <- component$sites$cavity_mean[unexposed] <- -Inf
-    }
-    if (centres) {
-      view <- view_of(component, posterior, fit)
-      component$intercept_var <- c(geometry_of(view)$covariance(view, view$intercept))
-    }
-    component
+  for (k in seq_along(components)[length(unexposed) > 0]) {
+    components[[k]]$sites$mean[unexposed] <- components[[k]]$sites$cavity_mean[unexposed] <- -Inf
   }
-  revise(posterior, components = lapply(posterior$components, complete))
+  posterior <- new_posterior(
+    components, result$weight, prior$centre, prior$sd, prior$group, held, result$learned
+  )
+  if (all(prior$centre == 0)) {
+    return(posterior)
+  }
+  if (components[[1]]$geometry == "dual") {
+    first <- c(components[[1]], shared_view(fit, posterior))
+    posterior$intercept_prior <- cpp_intercept_prior(first)
+  }
+  var <- cpp_intercept_variances(shared_view(fit, posterior), components)
+  for (k in seq_along(components)) posterior$components[[k]]$intercept_var <- var[k]
+  posterior
 }
 
-# A component, with all else that its geometry needs.
-view_of <- function(component, posterior, fit) {
+# All that the components need besides their own fields, as src/bind_posterior.h reads it.
+shared_view <- function(fit, posterior = fit$posterior) {
   design <- design_of(fit)
-  c(component, list(
+  list(
     centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = design$x,
-    add_ones = design$add_ones, intercept = design$intercept, on = fit_machine(fit),
-    intercept_prior = posterior$intercept_prior, terms = ask_blocks(fit$blocks, "terms")
-  ))
+    intercept = design$intercept, intercept_prior = posterior$intercept_prior,
+    terms = ask_blocks(fit$blocks, "terms"), on = fit_machine(fit),
+    likelihood = function(component) component_likelihood(fit, component)
+  )
 }
 
-views <- function(fit) lapply(fit$posterior$components, view_of, fit$posterior, fit)
+# A view is a component joined to that.
+views <- function(fit) lapply(fit$posterior$components, c, shared_view(fit))
 
-# The component that has the most weight.
+# Of the component that has the most weight.
 central_view <- function(fit) {
-  posterior <- fit$posterior
-  view_of(posterior$components[[which.max(posterior$weight)]], posterior, fit)
+  c(fit$posterior$components[[which.max(fit$posterior$weight)]], shared_view(fit))
 }
-
-# A geometry is a list of functions of a view:
-#   linear_var(view, x)           of the linear predictor of each row of x
-#   covariance(view, positions)   of these coefficients, as reported
-#   cross(view, positions)        the covariance of all coefficients with these
-#   linear_cross(view, x)         that of the centred coefficients with the linear predictors of x
-#   skewness(view, skewed, sd, positions, x)   of some coefficients, or of the linear predictors of
-#                                 x, which have these sds: see R/posterior-skewness.R
-#   root(view)                    a lower triangular R with R'R the centred covariance, or NULL
-#   draws(view, ndraws)           of all coefficients, as reported
-geometry_of <- function(view) switch(view$geometry, primal = primal_geometry, dual = dual_geometry)
 
 fit_machine <- function(fit) machine(fit$control$threads)
-
-prior_sds <- function(view, positions = NULL) {
-  sd <- entries(view$unit_sd, positions) * view$scales[entries(view$group, positions) + 1L]
-  if (is.null(view$extra)) sd else sqrt(sd^2 + entries(view$extra, positions))
-}
 
 # The family's parameter in each component.
 component_parameters <- function(fit) {

@@ -1,17 +1,7 @@
 # The laws and covariances of the coefficients.
 
-reported_intercept <- function(component, centre, intercept) {
-  component$mean[intercept] - sum(centre * component$mean)
-}
-
 reported_mean <- function(component, centre, intercept) {
-  replace(component$mean, intercept, reported_intercept(component, centre, intercept))
-}
-
-reported_var <- function(component, intercept) {
-  var <- component$var
-  if (!is.null(component$intercept_var)) var[intercept] <- component$intercept_var
-  var
+  replace(component$mean, intercept, component$mean[intercept] - sum(centre * component$mean))
 }
 
 # Of the coefficients at these `positions`, or of all.
@@ -22,50 +12,30 @@ coefficient_law <- function(fit, positions = NULL) {
 # The same under the normal prior that stands in for a mixture.
 normal_prior_law <- function(fit, positions = NULL) {
   posterior <- fit$posterior
-  components <- posterior$components
-  law <- bind_laws(posterior$weight, lapply(components, function(component) {
-    fields <- list(
-      mean = component$mean, var = component$var, skewness = component$shape$skewness,
-      stretch = component$shape$stretch, tables = component$tables
-    )
-    if (is.null(positions)) fields else lapply(fields, `[`, positions)
-  }))
-  j <- intercept_of(fit)
-  at <- if (is.null(positions)) j[j > 0] else which(positions == j)
-  for (k in seq_along(components)[length(at) > 0]) {
-    law$mean[at, k] <- reported_intercept(components[[k]], posterior$centre, j)
-    law$var[at, k] <- components[[k]]$intercept_var %||% components[[k]]$var[j]
-  }
-  law
+  place <- list(centre = posterior$centre, intercept = intercept_of(fit))
+  cpp_coefficient_law(place, posterior, positions %||% seq_along(posterior$centre))
 }
 
 coefficient_covariance <- function(fit, positions) {
-  covariance <- total_covariance(fit, positions, positions, function(view) {
-    geometry_of(view)$covariance(view, positions)
-  })
+  covariance <- cpp_covariance(shared_view(fit), fit$posterior, positions)
   prior_law(first_component(fit))$covariance(covariance, fit, positions)
 }
 
-# Of all coefficients with these.
+# Of all coefficients with these, under the normal prior that stands in for a mixture.
 cross_covariance <- function(fit, positions) {
-  total_covariance(fit, TRUE, positions, function(view) geometry_of(view)$cross(view, positions))
+  cpp_cross_covariance(shared_view(fit), fit$posterior, positions)
 }
 
-# The mean of the covariances `within` the components, plus the covariance of their means.
-total_covariance <- function(fit, rows, columns, within) {
-  weight <- fit$posterior$weight
-  all <- views(fit)
-  if (length(weight) == 1) {
-    return(within(all[[1]]))
-  }
-  law <- normal_prior_law(fit)
-  apart <- (law$mean - law_mean(law)) * rep(sqrt(weight), each = nrow(law$mean))
-  total <- multiply(
-    apart[rows, , drop = FALSE], apart[columns, , drop = FALSE],
-    t_right = TRUE, on = fit_machine(fit)
-  )
-  for (k in seq_along(weight)) total <- total + weight[k] * within(all[[k]])
-  total
+# Within one component.
+view_covariance <- function(view, positions) {
+  cpp_covariance(view, list(components = list(view), weight = 1), positions)
+}
+
+# Of all coefficients. R would copy a matrix that C++ had made, on naming its columns.
+view_draws <- function(view, ndraws) {
+  draws <- matrix(0, ndraws, length(view$mean))
+  cpp_draw_into(view, draws)
+  draws
 }
 
 # The central component beside its prior, in centred coordinates: list(mean, var, prior_sd,
@@ -73,9 +43,11 @@ total_covariance <- function(fit, rows, columns, within) {
 beside_prior <- function(fit) {
   view <- central_view(fit)
   view$intercept <- 0L
+  sd <- view$unit_sd * view$scales[view$group + 1L]
+  if (!is.null(view$extra)) sd <- sqrt(sd^2 + view$extra)
   list(
-    mean = view$mean, var = view$var, prior_sd = prior_sds(view),
-    covariance = function(positions) geometry_of(view)$covariance(view, positions)
+    mean = view$mean, var = view$var, prior_sd = sd,
+    covariance = function(positions) view_covariance(view, positions)
   )
 }
 

@@ -35,10 +35,10 @@ are_few <- function(positions, count) length(positions) < min(count / 2, 500)
 component_draws <- function(view, ndraws, positions) {
   count <- length(view$mean)
   if (are_few(positions, count)) {
-    root <- covariance_root(geometry_of(view)$covariance(view, positions))
+    root <- covariance_root(view_covariance(view, positions))
     mean <- reported_mean(view, view$centre, view$intercept)[positions]
     return(normal_draws(ndraws, root, mean, view$on))
   }
-  draws <- geometry_of(view)$draws(view, ndraws)
+  draws <- view_draws(view, ndraws)
   if (identical(positions, seq_len(count))) draws else draws[, positions, drop = FALSE]
 }

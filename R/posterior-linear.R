@@ -20,37 +20,14 @@ training_targets <- function(fit) {
 # The law of the linear predictors of the `targets`, as far as it is `needed`: for its "mean", its
 # "sd", the mean "response", a new "observation" or its "quantiles".
 linear_law <- function(fit, targets, needed) {
-  weight <- fit$posterior$weight
-  pieces <- Map(function(view, weight) {
-    piece <- normal_piece(view, targets, needed != "mean")
-    if (needed %in% c("mean", "sd")) {
-      return(piece)
-    }
-    effect_law(view)$shaped_piece(piece, view, fit, targets, needed, weight)
-  }, views(fit), weight)
-  unshaped <- do.call(cbind, lapply(pieces, `[[`, "unshaped"))
-  law <- revise(bind_laws(weight, pieces), unshaped = unshaped)
-  prior_law(first_component(fit))$linear_law(law, fit, targets, needed)
-}
-
-normal_piece <- function(view, targets, needs_var = TRUE) {
-  if (targets$as_fitted && is_as_run(view)) {
-    return(view$sites[c("mean", "var")])
+  found <- cpp_linear_law(
+    shared_view(fit), fit$posterior, targets, needed, correction_settings(fit)
+  )
+  if (found$over_budget) {
+    warn_uncorrected("There are too many of them at once; predict fewer rows at a time")
   }
-  if (nrow(targets$x) == 0) {
-    return(list(mean = numeric(), var = numeric()))
-  }
-  effect_law(view)$piece(view, targets, needs_var)
+  prior_law(first_component(fit))$linear_law(found$law, fit, targets, needed)
 }
-
-fixed_piece <- function(view, targets, needs_var) {
-  mean <- cpp_linear_predictor(centred(view, targets$x), view$mean) + targets$offset
-  var <- if (needs_var) geometry_of(view)$linear_var(view, targets$x) else numeric(length(mean))
-  list(mean = mean, var = var)
-}
-
-# Whether the rows' marginals are still those that EP left.
-is_as_run <- function(view) is.null(view$plain) && effect_law(view)$is_as_run(view)
 
 mean_predictors <- function(fit) law_mean(linear_law(fit, training_targets(fit), "mean"))
 

@@ -35,12 +35,12 @@ by_quantiles <- function(values, fit, positions) {
   from <- law_quantiles(normal_prior_law(fit, positions), scores)
   to <- law_quantiles(coefficient_law(fit, positions), scores)
   for (j in seq_along(positions)) {
-    cell <- findInterval(values[, j], cummax(from[j, ]), all.inside = TRUE)
-    share <- (values[, j] - from[j, cell]) / pmax(diff(from[j, ])[cell], 1e-300)
+    bin <- findInterval(values[, j], cummax(from[j, ]), all.inside = TRUE)
+    share <- (values[, j] - from[j, bin]) / pmax(diff(from[j, ])[bin], 1e-300)
     # Nothing lies between a spike and the slab beside it.
-    spike <- to[j, cell] == 0 | to[j, cell + 1] == 0
+    spike <- to[j, bin] == 0 | to[j, bin + 1] == 0
     share <- pmin(pmax(ifelse(spike, round(share), share), 0), 1)
-    values[, j] <- (1 - share) * to[j, cell] + share * to[j, cell + 1]
+    values[, j] <- (1 - share) * to[j, bin] + share * to[j, bin + 1]
   }
   values
 }

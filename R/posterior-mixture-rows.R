@@ -68,7 +68,7 @@ linear_parts <- function(view, x, mean, var, chosen) {
     covariance <- if (length(at) == 0) {
       matrix(0, length(excess), 0)
     } else {
-      geometry_of(view)$linear_cross(view, x) + excess * t(centred_rows(view, x))
+      cpp_row_covariance(view, x) + excess * t(centred_rows(view, x))
     }
     slopes <- covariance / pmax.int(view$var + excess, 1e-300)
     cpp_linear_parts(view$mixture$parts, slopes, mean[at], var[at])

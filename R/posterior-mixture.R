@@ -14,9 +14,6 @@ prior_laws$mixture <- list(
     shares <- if (nrow(targets$x) > 0) kept_shares(fit, targets)
     function(eta, draws) tempered(eta, draws, shares, fit, targets)
   },
-  basis = function(basis, view) {
-    if (is.null(view$mixture$fixed)) basis else with_prior_rows(basis, view)
-  },
   corrected = function(component) with_mixture_tables(component)
 )
 
@@ -57,7 +54,7 @@ excess_covariance <- function(fit, positions) {
 }
 
 # Unless the mixture is fixed, a table is the marginal under the prior that stands in. Each of its
-# cells is weighed by the ratio of the parts' mass there to the normal law's. A table cannot hold a
+# bins is weighed by the ratio of the parts' mass there to the normal law's. A table cannot hold a
 # spike, nor parts that lie beyond it, and is then dropped.
 with_mixture_tables <- function(component) {
   if (!is.null(component$mixture$fixed)) {
@@ -70,29 +67,15 @@ with_mixture_tables <- function(component) {
     table <- component$tables[[j]]
     own <- matrix(parts[j, ], ncol = 3)
     smooth <- own[own[, 3] > 0, , drop = FALSE]
-    mass <- c(cell_masses(table, smooth[, 2], smooth[, 3]) %*% smooth[, 1])
+    mass <- c(bin_masses(table, smooth[, 2], smooth[, 3]) %*% smooth[, 1])
     if (sum(mass) < 0.995) {
       component$tables[j] <- list(NULL)
       next
     }
-    mass <- mass * table[, 3] / pmax(c(cell_masses(table, plain$mean[j], plain$var[j])), 1e-300)
+    mass <- mass * table[, 3] / pmax(c(bin_masses(table, plain$mean[j], plain$var[j])), 1e-300)
     component$tables[[j]][, 3] <- mass <- mass / sum(mass)
     var <- sum(mass * (table[, 1] - sum(mass * table[, 1]))^2)
     component$excess[j] <- max(var - component$var[j], 0)
   }
   component
-}
-
-# A fixed mixture prior is one more row for each of its coefficients, with the stand-in as its site.
-with_prior_rows <- function(basis, view) {
-  j <- which(view$group > 0)
-  unit <- view$unit_sd[j]
-  sites <- list(
-    precision = unit^2 / view$extra[j], shift = unit * view$prior_mean[j] / view$extra[j],
-    mean = view$mean[j] / unit
-  )
-  basis$y <- cbind(basis$y, basis$root[, j, drop = FALSE] / rep(unit, each = nrow(basis$root)))
-  basis$sites <- Map(c, basis$sites, sites)
-  basis$likelihood$mixture <- view$mixture$fixed
-  basis
 }

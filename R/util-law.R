@@ -2,8 +2,8 @@
 #
 # A law has a row for each function and a column for each component of the posterior, whose shares
 # are `weight`. An entry is normal with its `mean` and `var`, unless it has a table, or else a
-# `skewness` and a `stretch` (see R/posterior-skewness.R). These change only quantiles and parts.
-# A table has a row for each cell of a density: its middle, its width and its mass. An entry with
+# `skewness` and a `stretch` (see src/posterior/marginals.h), which change only quantiles and parts.
+# A table has a row for each bin of a density: its middle, its width and its mass. An entry with
 # no table may have `parts`: those of R/core-mixture-component.R, for one component after another.
 # `unshaped` is the part of each variance whose shape is not known.
 
@@ -11,31 +11,6 @@ new_law <- function(weight, mean, var, skewness = NULL, stretch = NULL, tables =
   list(
     weight = weight, mean = mean, var = var, skewness = skewness, stretch = stretch,
     tables = tables, parts = NULL, unshaped = NULL
-  )
-}
-
-# From a list of those fields for each component; all but the first two may be absent.
-bind_laws <- function(weight, pieces) {
-  count <- length(pieces[[1]]$mean)
-  if (length(weight) == 1) {
-    one <- pieces[[1]]
-    for (name in names(one)) if (!is.null(one[[name]])) dim(one[[name]]) <- c(count, 1L)
-    return(new_law(weight, one$mean, one$var, one$skewness, one$stretch, one$tables))
-  }
-  bind <- function(name, absent) {
-    values <- lapply(pieces, `[[`, name)
-    lacking <- lengths(values) < count
-    if (!missing(absent) && (all(lacking) || count == 0)) {
-      return(NULL)
-    }
-    if (any(lacking)) values[lacking] <- list(rep(absent, count))
-    values <- do.call(c, values)
-    dim(values) <- c(count, length(weight))
-    values
-  }
-  new_law(
-    weight, bind("mean"), bind("var"), bind("skewness", 0), bind("stretch", 0),
-    bind("tables", list(NULL))
   )
 }
 
@@ -53,8 +28,8 @@ affine_law <- function(law, shift, factor) {
   law$var <- rep(factor^2, each = count) * law$var
   for (at in which(has_table(law))) {
     k <- (at - 1) %/% count + 1
-    cells <- law$tables[[at]]
-    law$tables[[at]] <- cbind(shift[k] + factor[k] * cells[, 1], factor[k] * cells[, 2], cells[, 3])
+    bins <- law$tables[[at]]
+    law$tables[[at]] <- cbind(shift[k] + factor[k] * bins[, 1], factor[k] * bins[, 2], bins[, 3])
   }
   change_parts(law, function(weight, mean, var, k) {
     cbind(weight, shift[k] + factor[k] * mean, factor[k]^2 * var)
@@ -140,12 +115,9 @@ law_beyond_zero <- function(law, sign) {
   over_parts(parts, pnorm(0, sign * parts$mean, sqrt(parts$var), lower.tail = FALSE))
 }
 
-# A row for each cell of a table, and a column for each normal.
-cell_masses <- function(table, mean, var) {
+# A row for each bin of a table, and a column for each normal.
+bin_masses <- function(table, mean, var) {
   sd <- rep(sqrt(var), each = nrow(table))
   apart <- abs(outer(table[, 1], mean, "-"))
   pnorm((table[, 2] / 2 - apart) / sd) - pnorm((-table[, 2] / 2 - apart) / sd)
 }
-
-# A table of a standardised function, in the function's own units.
-scaled_table <- function(table, mean, sd) cbind(mean + sd * table[, 1], sd * table[, 2], table[, 3])

@@ -17,19 +17,12 @@ kept_rows <- function(column, rows) {
   if (identical(rows, seq_len(NROW(column)))) column else take_rows(column, rows)
 }
 
-some_rows <- function(x, rows) if (length(rows) < nrow(x)) x[rows, , drop = FALSE] else x
-
-# All of them, and no copy, if `positions` is NULL.
-entries <- function(values, positions) if (is.null(positions)) values else values[positions]
-
 less_centre <- function(z, centre) matrix(z - rep(centre, each = nrow(z)), nrow(z), ncol(z))
 
 pooled <- function(values, weight) Reduce(`+`, Map(`*`, values, weight))
 
 # The sd of `values` whose `mass` adds up to one.
 spread_of <- function(values, mass) sqrt(sum(mass * (values - sum(mass * values))^2))
-
-unit_columns <- function(matrix) matrix / rep(sqrt(colSums(matrix^2)), each = nrow(matrix))
 
 # Classes whose stored numbers are not their values, or that refuse arithmetic.
 unwrap_column <- function(column) {

@@ -141,6 +141,59 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_correct_coefficients
+Rcpp::List cpp_correct_coefficients(const Rcpp::List& shared, SEXP posterior, const Rcpp::List& settings);
+RcppExport SEXP _epreg_cpp_correct_coefficients(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_correct_coefficients(shared, posterior, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shape_sums
+Rcpp::List cpp_shape_sums(const Rcpp::List& law, SEXP x, const Rcpp::List& likelihood, SEXP offset, const Rcpp::List& sites, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_shape_sums(SEXP lawSEXP, SEXP xSEXP, SEXP likelihoodSEXP, SEXP offsetSEXP, SEXP sitesSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type offset(offsetSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shape_sums(law, x, likelihood, offset, sites, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_summed_shape
+Rcpp::List cpp_summed_shape(const Rcpp::List& law, SEXP sums, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_summed_shape(SEXP lawSEXP, SEXP sumsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_summed_shape(law, sums, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_conditioning_costs
+SEXP cpp_conditioning_costs(SEXP whitened, double unit, SEXP directions, SEXP most, const Rcpp::List& machine);
+RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP unitSEXP, SEXP directionsSEXP, SEXP mostSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
+    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, unit, directions, most, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_engine_open
 SEXP cpp_engine_open(const Rcpp::List& problem, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_engine_open(SEXP problemSEXP, SEXP machineSEXP) {
@@ -236,59 +289,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_random_variances
-SEXP cpp_random_variances(const Rcpp::List& given, const Rcpp::List& terms, int rows, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_random_variances(SEXP givenSEXP, SEXP termsSEXP, SEXP rowsSEXP, SEXP machineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
-    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_random_variances(given, terms, rows, machine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_random_covariances
-Rcpp::List cpp_random_covariances(const Rcpp::List& given, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_random_covariances(SEXP givenSEXP, SEXP machineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_random_covariances(given, machine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_random_noise
-SEXP cpp_random_noise(const Rcpp::List& given, SEXP normals, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_random_noise(SEXP givenSEXP, SEXP normalsSEXP, SEXP machineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type normals(normalsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_random_noise(given, normals, machine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_random_shapes
-Rcpp::List cpp_random_shapes(const Rcpp::List& given, const Rcpp::List& likelihood, const Rcpp::List& sites, const Rcpp::List& terms, const Rcpp::IntegerVector& level, const Rcpp::IntegerVector& distinct, double tabled_skewness, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_random_shapes(SEXP givenSEXP, SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP termsSEXP, SEXP levelSEXP, SEXP distinctSEXP, SEXP tabled_skewnessSEXP, SEXP machineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type level(levelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type distinct(distinctSEXP);
-    Rcpp::traits::input_parameter< double >::type tabled_skewness(tabled_skewnessSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_random_shapes(given, likelihood, sites, terms, level, distinct, tabled_skewness, machine));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_law_quantiles
 SEXP cpp_law_quantiles(const Rcpp::List& law, SEXP scores);
 RcppExport SEXP _epreg_cpp_law_quantiles(SEXP lawSEXP, SEXP scoresSEXP) {
@@ -354,83 +354,151 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_third_derivatives
-SEXP cpp_third_derivatives(const Rcpp::List& likelihood, const Rcpp::List& sites, const Rcpp::IntegerVector& rows);
-RcppExport SEXP _epreg_cpp_third_derivatives(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP rowsSEXP) {
+// cpp_coefficient_law
+Rcpp::List cpp_coefficient_law(SEXP place, const Rcpp::List& posterior, const Rcpp::IntegerVector& positions);
+RcppExport SEXP _epreg_cpp_coefficient_law(SEXP placeSEXP, SEXP posteriorSEXP, SEXP positionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_third_derivatives(likelihood, sites, rows));
+    Rcpp::traits::input_parameter< SEXP >::type place(placeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type positions(positionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_coefficient_law(place, posterior, positions));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_cubic_sums
-Rcpp::List cpp_cubic_sums(SEXP z, SEXP root, SEXP third, SEXP weights);
-RcppExport SEXP _epreg_cpp_cubic_sums(SEXP zSEXP, SEXP rootSEXP, SEXP thirdSEXP, SEXP weightsSEXP) {
+// cpp_linear_law
+Rcpp::List cpp_linear_law(const Rcpp::List& shared, SEXP posterior, SEXP targets, const std::string& needed, const Rcpp::List& settings);
+RcppExport SEXP _epreg_cpp_linear_law(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP targetsSEXP, SEXP neededSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type root(rootSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type third(thirdSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_cubic_sums(z, root, third, weights));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type needed(neededSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_linear_law(shared, posterior, targets, needed, settings));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_cubic_shapes
-Rcpp::List cpp_cubic_shapes(SEXP tensor, SEXP stretch, SEXP directions);
-RcppExport SEXP _epreg_cpp_cubic_shapes(SEXP tensorSEXP, SEXP stretchSEXP, SEXP directionsSEXP) {
+// cpp_at_boundary
+Rcpp::LogicalVector cpp_at_boundary(const Rcpp::List& view, SEXP targets);
+RcppExport SEXP _epreg_cpp_at_boundary(SEXP viewSEXP, SEXP targetsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type tensor(tensorSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type stretch(stretchSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_cubic_shapes(tensor, stretch, directions));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_at_boundary(view, targets));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_cubed_sums
-SEXP cpp_cubed_sums(SEXP matrix, SEXP weights, SEXP scale);
-RcppExport SEXP _epreg_cpp_cubed_sums(SEXP matrixSEXP, SEXP weightsSEXP, SEXP scaleSEXP) {
+// cpp_shape_strengths
+SEXP cpp_shape_strengths(const Rcpp::List& law);
+RcppExport SEXP _epreg_cpp_shape_strengths(SEXP lawSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_cubed_sums(matrix, weights, scale));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shape_strengths(law));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_conditioning_costs
-SEXP cpp_conditioning_costs(SEXP whitened, double unit, SEXP directions, SEXP most, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_conditioning_costs(SEXP whitenedSEXP, SEXP unitSEXP, SEXP directionsSEXP, SEXP mostSEXP, SEXP machineSEXP) {
+// cpp_covariance
+SEXP cpp_covariance(const Rcpp::List& shared, SEXP posterior, const Rcpp::IntegerVector& positions);
+RcppExport SEXP _epreg_cpp_covariance(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP positionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
-    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type most(mostSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_conditioning_costs(whitened, unit, directions, most, machine));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type positions(positionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_covariance(shared, posterior, positions));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_condition
-Rcpp::List cpp_condition(const Rcpp::List& likelihood, const Rcpp::List& sites, SEXP whitened, double unit, SEXP directions, SEXP bounds, double tol, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_condition(SEXP likelihoodSEXP, SEXP sitesSEXP, SEXP whitenedSEXP, SEXP unitSEXP, SEXP directionsSEXP, SEXP boundsSEXP, SEXP tolSEXP, SEXP machineSEXP) {
+// cpp_cross_covariance
+SEXP cpp_cross_covariance(const Rcpp::List& shared, SEXP posterior, const Rcpp::IntegerVector& positions);
+RcppExport SEXP _epreg_cpp_cross_covariance(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP positionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type likelihood(likelihoodSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type sites(sitesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type whitened(whitenedSEXP);
-    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type bounds(boundsSEXP);
-    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_condition(likelihood, sites, whitened, unit, directions, bounds, tol, machine));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type positions(positionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cross_covariance(shared, posterior, positions));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_row_covariance
+SEXP cpp_row_covariance(const Rcpp::List& view, SEXP x);
+RcppExport SEXP _epreg_cpp_row_covariance(SEXP viewSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_row_covariance(view, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_intercept_variances
+SEXP cpp_intercept_variances(const Rcpp::List& shared, const Rcpp::List& components);
+RcppExport SEXP _epreg_cpp_intercept_variances(SEXP sharedSEXP, SEXP componentsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type components(componentsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_intercept_variances(shared, components));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_intercept_prior
+Rcpp::List cpp_intercept_prior(const Rcpp::List& view);
+RcppExport SEXP _epreg_cpp_intercept_prior(SEXP viewSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_intercept_prior(view));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_draw_into
+void cpp_draw_into(const Rcpp::List& view, SEXP draws);
+RcppExport SEXP _epreg_cpp_draw_into(SEXP viewSEXP, SEXP drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
+    cpp_draw_into(view, draws);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_spread_effects
+SEXP cpp_spread_effects(const Rcpp::List& terms, SEXP effects);
+RcppExport SEXP _epreg_cpp_spread_effects(SEXP termsSEXP, SEXP effectsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type effects(effectsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spread_effects(terms, effects));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_effect_deviations
+SEXP cpp_effect_deviations(const Rcpp::List& view, SEXP normals);
+RcppExport SEXP _epreg_cpp_effect_deviations(SEXP viewSEXP, SEXP normalsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type normals(normalsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_effect_deviations(view, normals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_effect_covariances
+Rcpp::List cpp_effect_covariances(const Rcpp::List& shared, SEXP posterior, SEXP mean);
+RcppExport SEXP _epreg_cpp_effect_covariances(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP meanSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_effect_covariances(shared, posterior, mean));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -512,33 +580,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type other(otherSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_gram(z, other, machine));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_condition_draws
-void cpp_condition_draws(SEXP draws, const Rcpp::List& z, SEXP solver, SEXP noise, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_condition_draws(SEXP drawsSEXP, SEXP zSEXP, SEXP solverSEXP, SEXP noiseSEXP, SEXP machineSEXP) {
-BEGIN_RCPP
-    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type z(zSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type solver(solverSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type noise(noiseSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    cpp_condition_draws(draws, z, solver, noise, machine);
-    return R_NilValue;
-END_RCPP
-}
-// cpp_unpack_lower
-SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, bool transpose, const Rcpp::List& machine);
-RcppExport SEXP _epreg_cpp_unpack_lower(SEXP packedSEXP, SEXP sizeSEXP, SEXP rightSEXP, SEXP transposeSEXP, SEXP machineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type packed(packedSEXP);
-    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type right(rightSEXP);
-    Rcpp::traits::input_parameter< bool >::type transpose(transposeSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_unpack_lower(packed, size, right, transpose, machine));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -872,6 +913,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_column_moments", (DL_FUNC) &_epreg_cpp_column_moments, 3},
     {"_epreg_cpp_column_cross", (DL_FUNC) &_epreg_cpp_column_cross, 4},
     {"_epreg_cpp_column_bulk", (DL_FUNC) &_epreg_cpp_column_bulk, 4},
+    {"_epreg_cpp_correct_coefficients", (DL_FUNC) &_epreg_cpp_correct_coefficients, 3},
+    {"_epreg_cpp_shape_sums", (DL_FUNC) &_epreg_cpp_shape_sums, 6},
+    {"_epreg_cpp_summed_shape", (DL_FUNC) &_epreg_cpp_summed_shape, 3},
+    {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 5},
     {"_epreg_cpp_engine_open", (DL_FUNC) &_epreg_cpp_engine_open, 2},
     {"_epreg_cpp_engine_close", (DL_FUNC) &_epreg_cpp_engine_close, 1},
     {"_epreg_cpp_engine_run", (DL_FUNC) &_epreg_cpp_engine_run, 4},
@@ -880,22 +925,25 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_tilt", (DL_FUNC) &_epreg_cpp_tilt, 3},
     {"_epreg_cpp_tilt_blocks", (DL_FUNC) &_epreg_cpp_tilt_blocks, 4},
     {"_epreg_cpp_random_blocks", (DL_FUNC) &_epreg_cpp_random_blocks, 2},
-    {"_epreg_cpp_random_variances", (DL_FUNC) &_epreg_cpp_random_variances, 4},
-    {"_epreg_cpp_random_covariances", (DL_FUNC) &_epreg_cpp_random_covariances, 2},
-    {"_epreg_cpp_random_noise", (DL_FUNC) &_epreg_cpp_random_noise, 3},
-    {"_epreg_cpp_random_shapes", (DL_FUNC) &_epreg_cpp_random_shapes, 8},
     {"_epreg_cpp_law_quantiles", (DL_FUNC) &_epreg_cpp_law_quantiles, 2},
     {"_epreg_cpp_law_parts", (DL_FUNC) &_epreg_cpp_law_parts, 1},
     {"_epreg_cpp_blur_tables", (DL_FUNC) &_epreg_cpp_blur_tables, 4},
     {"_epreg_cpp_linear_parts", (DL_FUNC) &_epreg_cpp_linear_parts, 4},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
-    {"_epreg_cpp_third_derivatives", (DL_FUNC) &_epreg_cpp_third_derivatives, 3},
-    {"_epreg_cpp_cubic_sums", (DL_FUNC) &_epreg_cpp_cubic_sums, 4},
-    {"_epreg_cpp_cubic_shapes", (DL_FUNC) &_epreg_cpp_cubic_shapes, 3},
-    {"_epreg_cpp_cubed_sums", (DL_FUNC) &_epreg_cpp_cubed_sums, 3},
-    {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 5},
-    {"_epreg_cpp_condition", (DL_FUNC) &_epreg_cpp_condition, 8},
+    {"_epreg_cpp_coefficient_law", (DL_FUNC) &_epreg_cpp_coefficient_law, 3},
+    {"_epreg_cpp_linear_law", (DL_FUNC) &_epreg_cpp_linear_law, 5},
+    {"_epreg_cpp_at_boundary", (DL_FUNC) &_epreg_cpp_at_boundary, 2},
+    {"_epreg_cpp_shape_strengths", (DL_FUNC) &_epreg_cpp_shape_strengths, 1},
+    {"_epreg_cpp_covariance", (DL_FUNC) &_epreg_cpp_covariance, 3},
+    {"_epreg_cpp_cross_covariance", (DL_FUNC) &_epreg_cpp_cross_covariance, 3},
+    {"_epreg_cpp_row_covariance", (DL_FUNC) &_epreg_cpp_row_covariance, 2},
+    {"_epreg_cpp_intercept_variances", (DL_FUNC) &_epreg_cpp_intercept_variances, 2},
+    {"_epreg_cpp_intercept_prior", (DL_FUNC) &_epreg_cpp_intercept_prior, 1},
+    {"_epreg_cpp_draw_into", (DL_FUNC) &_epreg_cpp_draw_into, 2},
+    {"_epreg_cpp_spread_effects", (DL_FUNC) &_epreg_cpp_spread_effects, 2},
+    {"_epreg_cpp_effect_deviations", (DL_FUNC) &_epreg_cpp_effect_deviations, 2},
+    {"_epreg_cpp_effect_covariances", (DL_FUNC) &_epreg_cpp_effect_covariances, 3},
     {"_epreg_cpp_row_marginals", (DL_FUNC) &_epreg_cpp_row_marginals, 4},
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},
     {"_epreg_cpp_gather", (DL_FUNC) &_epreg_cpp_gather, 1},
@@ -903,8 +951,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_cubed_products", (DL_FUNC) &_epreg_cpp_cubed_products, 4},
     {"_epreg_cpp_row_squares", (DL_FUNC) &_epreg_cpp_row_squares, 1},
     {"_epreg_cpp_gram", (DL_FUNC) &_epreg_cpp_gram, 3},
-    {"_epreg_cpp_condition_draws", (DL_FUNC) &_epreg_cpp_condition_draws, 5},
-    {"_epreg_cpp_unpack_lower", (DL_FUNC) &_epreg_cpp_unpack_lower, 5},
     {"_epreg_cpp_rescale_columns", (DL_FUNC) &_epreg_cpp_rescale_columns, 3},
     {"_epreg_cpp_product", (DL_FUNC) &_epreg_cpp_product, 5},
     {"_epreg_cpp_cholesky", (DL_FUNC) &_epreg_cpp_cholesky, 2},

@@ -1,8 +1,8 @@
-// The laws of R/law.R.
+// The laws of R/util-law.R.
 #include "bridge.h"
-#include "marginal/blur.h"
-#include "marginal/convolution.h"
-#include "marginal/mixture.h"
+#include "posterior/blur.h"
+#include "posterior/convolution.h"
+#include "posterior/mixture.h"
 
 namespace epreg {
 namespace {
@@ -32,9 +32,9 @@ class Laws {
       mixture.add(weight_(k), mean_(row, k), var_(row, k) * (1 + stretch), skewness);
       return;
     }
-    const auto cells = matrix_from(table);
-    for (Index i = 0; i < cells.rows(); ++i) {
-      mixture.add_cell(weight_(k) * cells(i, 2), cells(i, 0), cells(i, 1));
+    const auto bins = matrix_from(table);
+    for (Index i = 0; i < bins.rows(); ++i) {
+      mixture.add_bin(weight_(k) * bins(i, 2), bins(i, 0), bins(i, 1));
     }
   }
 
@@ -79,7 +79,7 @@ SEXP cpp_law_quantiles(const Rcpp::List& law, SEXP scores) {
     if (i % 4096 == 4095) Rcpp::checkUserInterrupt();
     mixture.clear();
     for (epreg::Index k = 0; k < laws.components(); ++k) laws.add(mixture, i, k);
-    for (epreg::Index j = 0; j < wanted.size(); ++j) out(i, j) = mixture.quantile(wanted(j));
+    out.row(i) = mixture.quantiles(wanted);
   }
   return epreg::to_r(out);
 }
@@ -102,7 +102,7 @@ Rcpp::List cpp_law_parts(const Rcpp::List& law) {
         component.push_back(k + 1);
         weight.push_back(part.weight);
         mean.push_back(part.mean);
-        var.push_back(part.cell ? 0 : part.sd * part.sd);
+        var.push_back(part.bin ? 0 : part.sd * part.sd);
       }
     }
   }
@@ -124,7 +124,7 @@ Rcpp::List cpp_blur_tables(const Rcpp::List& tables, const Rcpp::NumericVector& 
 }
 
 // The parts of some linear functions, a row each, from those of the coefficients. `slopes` has a
-// column for each function: see src/marginal/convolution.h.
+// column for each function: see src/posterior/convolution.h.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_linear_parts(SEXP parts, SEXP slopes, const Rcpp::NumericVector& mean,
                       const Rcpp::NumericVector& var) {

@@ -4,6 +4,7 @@
 
 #include "bridge.h"
 #include "design/column_products.h"
+#include "design/cubed_products.h"
 #include "design/vector_products.h"
 #include "linalg/cholesky.h"
 
@@ -39,27 +40,11 @@ SEXP cpp_design_product(const Rcpp::List& z, SEXP right, const Rcpp::List& machi
   return result;
 }
 
-// For each row r of `wide`, the weighted sum of the cubes of Z r, which is never held whole.
+// For tests: see cubed_products().
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_cubed_products(const Rcpp::List& z, SEXP wide, SEXP weights, const Rcpp::List& machine) {
-  using epreg::Index;
-  const epreg::OwnedColumns owned(z);
-  const auto all = epreg::matrix_from(wide);
-  const auto weight = epreg::vector_from(weights);
-  const Index height = std::clamp<Index>(2'000'000 / (weight.size() + 1), 1, 24);
-  epreg::Vector out = epreg::Vector::Zero(all.rows());
-  const auto add = [&](Index part, epreg::Team& member) {
-    const Index first = part * height;
-    epreg::Matrix some = all.middleRows(first, std::min(height, all.rows() - first));
-    const epreg::Matrix found = times_transpose(member, some, owned.get());
-    epreg::Vector sums = epreg::Vector::Zero(some.rows());
-    for (Index i = 0; i < found.cols(); ++i) {
-      sums.array() += weight(i) * found.col(i).array().cube();
-    }
-    out.segment(first, some.rows()) = sums;
-  };
-  epreg::team_from(machine)->run(epreg::ceil_div(all.rows(), height), add);
-  return epreg::to_r(out);
+  return epreg::to_r(cubed_products(*epreg::team_from(machine), epreg::OwnedColumns(z).get(),
+                                    epreg::matrix_from(wide), epreg::vector_from(weights)));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -75,40 +60,6 @@ SEXP cpp_gram(const Rcpp::List& z, SEXP other, const Rcpp::List& machine) {
   return epreg::to_r(other == R_NilValue
                          ? gram(*team, owned.get())
                          : cross_gram(*team, owned.get(), epreg::design_from(other)));
-}
-
-// Turns prior draws of the tail, in prior sds, into posterior draws, in place. `noise` holds the
-// draws of the whitened sites' noise plus the head's part.
-// [[Rcpp::export(rng = false)]]
-void cpp_condition_draws(SEXP draws, const Rcpp::List& z, SEXP solver, SEXP noise,
-                         const Rcpp::List& machine) {
-  using epreg::view;
-  const epreg::OwnedColumns owned(z);
-  const auto team = epreg::team_from(machine);
-  Eigen::Map<epreg::Matrix> wide(epreg::writable(draws), Rf_nrows(draws), Rf_ncols(draws));
-  const epreg::Operand lower = view(epreg::matrix_from(solver), epreg::Shape::lower);
-  epreg::Matrix predictors = times_transpose(*team, wide, owned.get());
-  epreg::Matrix residual = epreg::matrix_from(noise);
-  add_product(*team, residual, view(predictors), lower.t());
-  multiply(*team, predictors, view(residual), lower, -1);
-  add_times(*team, wide, predictors, owned.get());
-}
-
-// The inverse of put_lower(); or, with a `right`, that or its transpose times `right`.
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_unpack_lower(SEXP packed, int size, SEXP right, bool transpose,
-                      const Rcpp::List& machine) {
-  if (Rf_xlength(packed) != size * (size + epreg::Index{1}) / 2) Rcpp::stop("not a triangle");
-  epreg::Slab lower(size, size);
-  const double* next = epreg::readable(packed);
-  for (int j = 0; j < size; next += size - j, ++j) {
-    lower.col(j).head(j).setZero();
-    lower.col(j).tail(size - j) = epreg::ConstVectorMap(next, size - j);
-  }
-  if (right == R_NilValue) return epreg::to_r(lower);
-  const epreg::Operand left = view(lower, epreg::Shape::lower);
-  return epreg::to_r(product(*epreg::team_from(machine), transpose ? left.t() : left,
-                             epreg::view(epreg::matrix_from(right))));
 }
 
 // Scales and shifts each column of a matrix, in place.

@@ -1,14 +1,11 @@
 #include "bridge.h"
 
 #include <chrono>
+#include <cstring>
 #include <stdexcept>
 
 namespace epreg {
 namespace {
-
-SEXP field(const Rcpp::List& list, const char* name) {
-  return list.containsElementNamed(name) ? SEXP(list[name]) : R_NilValue;
-}
 
 void require_double(SEXP values) {
   if (TYPEOF(values) != REALSXP) throw std::invalid_argument("expected a double vector");
@@ -65,6 +62,14 @@ std::vector<LevelSums> levels_from(SEXP values) {
 }
 
 }  // namespace
+
+SEXP field(SEXP list, const char* name) {
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t k = 0; k < Rf_xlength(names); ++k) {
+    if (std::strcmp(CHAR(STRING_ELT(names, k)), name) == 0) return VECTOR_ELT(list, k);
+  }
+  return R_NilValue;
+}
 
 double* writable(SEXP values) {
   if (values == R_NilValue) return nullptr;

@@ -11,6 +11,9 @@
 
 namespace epreg {
 
+// The entry of a list that has exactly this name. NULL if it has none, or is NULL itself.
+SEXP field(SEXP list, const char* name);
+
 // A double vector's own memory, or null for NULL. Never a converted copy, which would dangle.
 double* writable(SEXP values);
 const double* readable(SEXP values);

@@ -4,7 +4,7 @@
 #define EPREG_LEARN_LINE_RULE_H
 
 #include "learn/survey.h"
-#include "marginal/profile.h"
+#include "posterior/profile.h"
 
 namespace epreg {
 

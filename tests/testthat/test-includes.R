@@ -1,7 +1,7 @@
 # The folders of the C++ source, from the ground up. The bindings lie in src itself.
 cpp_layers <- list(
   "linalg", c("design", "likelihood"), "prior", "ep", c("grouped", "sparsity"),
-  c("learn", "marginal"), "model", "."
+  c("learn", "posterior"), "model", "."
 )
 
 # A row for each line that includes a header. The source is at hand only in a checkout.

@@ -133,7 +133,8 @@ test_that("the cost of conditioning goes by the rows that move, and stops at its
   withr::local_seed(1)
   for (rows in c(1, 512, 1301)) {
     y <- matrix(rnorm(5 * rows) * rbinom(5 * rows, 1, 0.3), 5)
-    directions <- unit_columns(matrix(rnorm(500) * rbinom(500, 1, 0.5) + 1e-3, 5))
+    directions <- matrix(rnorm(500) * rbinom(500, 1, 0.5) + 1e-3, 5)
+    directions <- sweep(directions, 2, sqrt(colSums(directions^2)), "/")
     moving <- colSums(abs(crossprod(y, directions)) > 0.01 * pmax(sqrt(colSums(y^2)), 1))
     size <- pmin(moving, 5)
     expected <- 30 * (moving * (6 * size^2 + 2500) + 2 * size^3) + 30 * size^2

@@ -8,7 +8,7 @@ sources_matching <- function(pattern) {
 
 test_that("only the posterior's files read how a component is stored", {
   files <- sources_matching("(fit|model|object)[$]posterior|[$](solver|site_sd|geometry|cubic)\\b")
-  expect_true("posterior-dual.R" %in% files)
+  expect_true("posterior-correct.R" %in% files)
   expect_identical(files[!startsWith(files, "posterior")], "core-component.R")
 })
 

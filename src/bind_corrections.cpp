@@ -1,0 +1,137 @@
+// The corrections that a component saves: see R/core-component.R.
+#include "bind_corrections.h"
+
+#include "posterior/coefficients.h"
+#include "posterior/conditioning.h"
+#include "posterior/shard_shapes.h"
+
+namespace epreg {
+namespace {
+
+Rcpp::IntegerVector positions_to_r(const Positions& positions) {
+  Rcpp::IntegerVector out(positions.size());
+  for (Index i = 0; i < out.size(); ++i) out[i] = static_cast<int>(positions[i] + 1);
+  return out;
+}
+
+Rcpp::RObject shapes_to_r(const Shapes& shapes) {
+  const Rcpp::RObject stretch = shapes.stretch.size() > 0 ? to_r(shapes.stretch) : Rcpp::RObject();
+  return Rcpp::List::create(Rcpp::Named("skewness") = to_r(shapes.skewness),
+                            Rcpp::Named("stretch") = stretch);
+}
+
+Rcpp::RObject cubic_to_r(const std::optional<Cubic>& cubic) {
+  if (!cubic) return {};
+  return Rcpp::List::create(Rcpp::Named("root") = to_r(cubic->root),
+                            Rcpp::Named("tensor") = to_r(cubic->tensor),
+                            Rcpp::Named("stretch") = to_r(cubic->stretch));
+}
+
+Rcpp::RObject skewed_to_r(const std::optional<SkewedRows>& skewed) {
+  if (!skewed) return {};
+  return Rcpp::List::create(Rcpp::Named("rows") = positions_to_r(skewed->rows),
+                            Rcpp::Named("third") = to_r(skewed->third));
+}
+
+Rcpp::RObject tables_to_r(const Tables& tables) {
+  if (tables.empty()) return {};
+  Rcpp::List out(tables.size());
+  for (Index j = 0; j < out.size(); ++j) out[j] = table_to_r(tables[j]);
+  return out;
+}
+
+Rcpp::RObject moved_to_r(const std::optional<MovedLaw>& moved) {
+  if (!moved) return {};
+  return Rcpp::List::create(
+      Rcpp::Named("mean") = to_r(moved->mean), Rcpp::Named("var") = to_r(moved->var),
+      Rcpp::Named("intercept_var") = moved->origin_var, Rcpp::Named("root") = to_r(moved->root),
+      Rcpp::Named("boundary") = positions_to_r(moved->boundary));
+}
+
+}  // namespace
+
+CorrectionSettings settings_from(const Rcpp::List& settings) {
+  const auto number = [&](const char* name) { return Rf_asReal(field(settings, name)); };
+  const auto flag = [&](const char* name) { return Rf_asLogical(field(settings, name)) == TRUE; };
+  CorrectionSettings out{flag("wanted"),         number("narrow_var"), number("slight_var"),
+                         number("ruinous_var"),  flag("long_tailed"),  number("unit"),
+                         number("tol"),          flag("rough"),        {},
+                         number("least_outside")};
+  if (const double* domain = readable(field(settings, "domain"))) {
+    out.domain = {domain[0], domain[1]};
+  }
+  return out;
+}
+
+Rcpp::RObject table_to_r(const Matrix& table) {
+  return table.size() > 0 ? to_r(table) : Rcpp::RObject();
+}
+
+}  // namespace epreg
+
+// Returns list(changes, uncorrected). A component's change is NULL, or
+// list(cubic, skewed, shape, tables, moved): see src/posterior/coefficients.h.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_correct_coefficients(const Rcpp::List& shared, SEXP posterior,
+                                    const Rcpp::List& settings) {
+  const epreg::PosteriorReader reader(shared);
+  const epreg::SavedPosterior saved = reader.posterior(posterior, true);
+  Rcpp::List changes(saved.weight.size());
+  const auto keep = [&](epreg::Index k, const epreg::SavedComponent& component,
+                        const epreg::CoefficientCorrection& found) {
+    changes[k] =
+        Rcpp::List::create(Rcpp::Named("cubic") = epreg::cubic_to_r(component.source.cubic),
+                           Rcpp::Named("skewed") = epreg::skewed_to_r(component.source.skewed),
+                           Rcpp::Named("shape") = epreg::shapes_to_r(component.shapes),
+                           Rcpp::Named("tables") = epreg::tables_to_r(found.tables),
+                           Rcpp::Named("moved") = epreg::moved_to_r(found.moved));
+  };
+  const epreg::Positions lacking =
+      correct_coefficients(saved, epreg::settings_from(settings), keep);
+  return Rcpp::List::create(Rcpp::Named("changes") = changes,
+                            Rcpp::Named("uncorrected") = epreg::positions_to_r(lacking));
+}
+
+// One shard's list(tensor, own) or list(skewness). `law` is list(mean, root, centre, intercept).
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_shape_sums(const Rcpp::List& law, SEXP x, const Rcpp::List& likelihood, SEXP offset,
+                          const Rcpp::List& sites, const Rcpp::List& machine) {
+  const epreg::Centring centring = epreg::centring_from(law);
+  const epreg::ShapeSums sums = shape_sums(
+      *epreg::team_from(machine), centring,
+      {epreg::vector_from(law["mean"]), epreg::matrix_from(law["root"])},
+      epreg::rows_from(x, centring),
+      {epreg::likelihood_from(likelihood), epreg::sites_from(sites), epreg::readable(offset)});
+  if (sums.skewness.size() > 0) {
+    return Rcpp::List::create(Rcpp::Named("skewness") = epreg::to_r(sums.skewness));
+  }
+  return Rcpp::List::create(Rcpp::Named("tensor") = epreg::to_r(sums.cubic.tensor),
+                            Rcpp::Named("own") = epreg::to_r(sums.cubic.own));
+}
+
+// A component's list(cubic, shape), from the total of those `sums`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_summed_shape(const Rcpp::List& law, SEXP sums, const Rcpp::List& machine) {
+  using epreg::field;
+  std::optional<epreg::Cubic> cubic;
+  epreg::Shapes shapes{epreg::vector_from(field(sums, "skewness")), {}};
+  if (field(sums, "tensor") != R_NilValue) {
+    const auto team = epreg::team_from(machine);
+    const epreg::Centring centring = epreg::centring_from(law);
+    cubic = epreg::Cubic::from(
+        *team, {epreg::matrix_from(field(sums, "tensor")), epreg::matrix_from(field(sums, "own"))},
+        epreg::matrix_from(law["root"]));
+    shapes = cubic->of(*team, epreg::Functions::all_reported(centring));
+  }
+  return Rcpp::List::create(Rcpp::Named("cubic") = epreg::cubic_to_r(cubic),
+                            Rcpp::Named("shape") = epreg::shapes_to_r(shapes));
+}
+
+// For tests: see conditioning_costs().
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_conditioning_costs(SEXP whitened, double unit, SEXP directions, SEXP most,
+                            const Rcpp::List& machine) {
+  return epreg::to_r(
+      epreg::conditioning_costs(*epreg::team_from(machine), epreg::matrix_from(whitened), unit,
+                                epreg::matrix_from(directions), epreg::vector_from(most)));
+}

@@ -1,0 +1,35 @@
+// The prior of the coefficients in a saved component.
+#ifndef EPREG_POSTERIOR_SAVED_PRIOR_H
+#define EPREG_POSTERIOR_SAVED_PRIOR_H
+
+#include <optional>
+
+#include "likelihood/normal_mixture.h"
+
+namespace epreg {
+
+struct SavedPrior {
+  ConstVectorMap unit_sd;  // at a scale of one
+  const int* group;        // the position of each coefficient's scale
+  Vector scales;
+
+  // Null, unless this is a normal prior that stands in for a scale mixture.
+  const double* mean;
+  const double* extra;   // variances
+  const double* excess;  // of each posterior variance, beyond the normal law's
+  // That mixture, if it has no hyperparameters. It is for the groups after the first.
+  std::optional<NormalMixture> fixed;
+
+  Vector sds() const {
+    Vector sd(unit_sd.size());
+    for (Index j = 0; j < sd.size(); ++j) {
+      sd(j) = unit_sd(j) * scales(group[j]);
+      if (extra != nullptr) sd(j) = std::sqrt(sd(j) * sd(j) + extra[j]);
+    }
+    return sd;
+  }
+};
+
+}  // namespace epreg
+
+#endif
