@@ -5,7 +5,7 @@
 
 #include "integrate/tables.h"
 #include "linalg/symmetric_eigen.h"
-#include "marginal/profile.h"
+#include "posterior/profile.h"
 
 namespace epreg {
 namespace {
