@@ -261,20 +261,20 @@ cpp_search_last_run <- function(handle) {
     .Call(`_epreg_cpp_search_last_run`, handle)
 }
 
-cpp_sites_open <- function(handle, mixture, scales) {
-    invisible(.Call(`_epreg_cpp_sites_open`, handle, mixture, scales))
+cpp_coefficient_sites_open <- function(handle, mixture, scales) {
+    invisible(.Call(`_epreg_cpp_coefficient_sites_open`, handle, mixture, scales))
 }
 
-cpp_sites_marginals <- function(handle) {
-    .Call(`_epreg_cpp_sites_marginals`, handle)
+cpp_coefficient_sites_marginals <- function(handle) {
+    .Call(`_epreg_cpp_coefficient_sites_marginals`, handle)
 }
 
-cpp_layers_resume <- function(handle, state) {
-    invisible(.Call(`_epreg_cpp_layers_resume`, handle, state))
+cpp_single_effects_resume <- function(handle, state) {
+    invisible(.Call(`_epreg_cpp_single_effects_resume`, handle, state))
 }
 
-cpp_layers_step <- function(handle, likelihood, state, scales, slab, known, damping) {
-    .Call(`_epreg_cpp_layers_step`, handle, likelihood, state, scales, slab, known, damping)
+cpp_single_effects_step <- function(handle, likelihood, state, scales, slab, known, damping) {
+    .Call(`_epreg_cpp_single_effects_step`, handle, likelihood, state, scales, slab, known, damping)
 }
 
 cpp_code_term <- function(variables, rows) {

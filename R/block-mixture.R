@@ -36,6 +36,6 @@ block_kinds$mixture <- list(
 mixture_roles <- function(mixture) {
   scales <- unlist(lapply(mixture$own, `[[`, "name"))
   shared <- mixture$shared$name
-  role <- if (is.null(mixture$layers)) "scale" else "count"
+  role <- if (is.null(mixture$slab)) "scale" else "count"
   setNames(c(rep("scale", length(scales)), rep(role, length(shared))), c(scales, shared))
 }

@@ -7,7 +7,7 @@
 #   z             their covariates less `centre`, or NULL for an intercept alone
 #   spread        that of each covariate, and 1 for the intercept
 #   blueprint     for the covariates, as R/design-replay-formula.R takes it; NULL where `z` is
-#   near          whether it is of the factor that the engine eliminates. These come first.
+#   eliminated    whether it is of the factor that the engine eliminates. These come first.
 #   fresh         for rows to predict: see R/block-random-replay.R
 
 # Evaluates the terms' variables on all rows. Returns list(terms, columns, complete, bars): for each
@@ -78,12 +78,11 @@ random_design <- function(evaluated, rows, counts, contrasts) {
   }, evaluated$terms, groups, coded[first])
   count <- vapply(terms, `[[`, 0L, "count")
   effects <- ave(count * lengths(lapply(terms, `[[`, "columns")), groups, FUN = sum)
-  near <- groups == groups[which.max(effects)]
-  order <- order(!near, -count, first)
-  Map(
-    function(term, name, near) c(term, list(name = name, near = near, fresh = NULL)),
-    terms[order], make.unique(groups[order]), near[order]
-  )
+  eliminated <- groups == groups[which.max(effects)]
+  order <- order(!eliminated, -count, first)
+  Map(function(term, name, eliminated) {
+    c(term, list(name = name, eliminated = eliminated, fresh = NULL))
+  }, terms[order], make.unique(groups[order]), eliminated[order])
 }
 
 # Returns list(grouping, level, count). The first has the distinct `values` of each variable, and

@@ -1,9 +1,12 @@
 # A scale mixture by a site for each coefficient: see src/sparsity/coefficient_sites.h. The prior's
-# own learned values are summed out there, so only the others have nodes.
+# own hyperparameters are summed out there, so only the others have nodes.
 
-core_methods$sites <- new_core_method(function(...) site_nodes(...), stands_in = TRUE)
+core_methods$coefficientwise <- new_core_method(
+  function(...) coefficientwise_nodes(...),
+  stands_in = TRUE
+)
 
-site_nodes <- function(session, model, hyperparameters, control) {
+coefficientwise_nodes <- function(session, model, hyperparameters, control) {
   mixture <- model$prior$mixture
   groups <- lapply(seq_along(mixture$var), function(g) {
     list(
@@ -11,34 +14,34 @@ site_nodes <- function(session, model, hyperparameters, control) {
       log_prior = mixture$own[[g]]$log_prior
     )
   })
-  cpp_sites_open(session$handle, list(
+  cpp_coefficient_sites_open(session$handle, list(
     groups = groups, weights = mixture$weights, log_base = mixture$log_base,
-    log_shared = mixture$shared$log_prior, has_slab = !is.null(mixture$layers)
+    log_shared = mixture$shared$log_prior, has_slab = !is.null(mixture$slab)
   ), c(1, mixture$start))
   # Another method is then at hand.
-  patience <- if (can_use_layers(model)) 1 else 3
+  patience <- if (can_use_single_effects(model)) 1 else 3
   nodes <- tryCatch(
-    find_nodes(session, model, hyperparameters, control, site_component, patience),
+    find_nodes(session, model, hyperparameters, control, coefficientwise_component, patience),
     "epreg::Unsettled" = function(error) unsettled_nodes(session, hyperparameters)
   )
-  with_cell_tables(nodes, model$prior$mixture, control)
+  with_bin_tables(nodes, model$prior$mixture, control)
 }
 
-site_component <- function(session, values, outcome, last) {
-  found <- cpp_sites_marginals(session$handle)
+coefficientwise_component <- function(session, values, outcome, last) {
+  found <- cpp_coefficient_sites_marginals(session$handle)
   component <- session_component(session, revise(values, scales = found$scales), outcome, last)
   mixture <- session$model$prior$mixture
-  inclusion <- if (!is.null(mixture$layers)) found$inclusion
+  inclusion <- if (!is.null(mixture$slab)) found$inclusion
   with_mixture(
     component, found, found$parts, inclusion,
-    cells = c(found$own, list(found$shared)), fixed = mixture$fixed
+    bins = c(found$own, list(found$shared)), fixed = mixture$fixed
   )
 }
 
 unsettled_nodes <- function(session, hyperparameters) {
   run <- cpp_search_last_run(session$handle)
   values <- values_at(hyperparameters, run$theta)
-  component <- site_component(session, values, run$outcome, last = TRUE)
+  component <- coefficientwise_component(session, values, run$outcome, last = TRUE)
   new_nodes(
     list(list(outcome = run$outcome, component = component)), 1, run$outcome$evidence, values,
     run$outcome$trace,
@@ -46,19 +49,19 @@ unsettled_nodes <- function(session, hyperparameters) {
   )
 }
 
-# Adds the prior's learned values, and the columns whose sites had not settled.
-with_cell_tables <- function(nodes, mixture, control) {
+# Adds the prior's hyperparameters, and the columns whose sites had not settled.
+with_bin_tables <- function(nodes, mixture, control) {
   axes <- c(mixture$own, list(mixture$shared))
-  tables <- Map(function(cells, mass) {
-    if (!is.null(cells$name)) cell_table(cells, mass)
-  }, axes, pooled_cells(nodes$components, nodes$weight))
+  tables <- Map(function(bins, mass) {
+    if (!is.null(bins$name)) bin_table(bins, mass)
+  }, axes, pooled_bins(nodes$components, nodes$weight))
   learned <- lengths(tables) > 0
   tables <- setNames(tables[learned], vapply(axes[learned], `[[`, "", "name"))
   medians <- table_medians(tables)
-  typical <- vapply(mixture$own, function(cells) {
-    if (is.null(cells$name)) cells$value else medians[[cells$name]]
+  typical <- vapply(mixture$own, function(bins) {
+    if (is.null(bins$name)) bins$value else medians[[bins$name]]
   }, 0)
-  if (is.null(mixture$layers) && any(learned)) typical <- medians[[1]]
+  if (is.null(mixture$slab) && any(learned)) typical <- medians[[1]]
   gaps <- do.call(pmax, lapply(nodes$outcomes, function(outcome) outcome$gaps * !outcome$converged))
   nodes$values$scales[1 + seq_along(typical)] <- typical
   revise(

@@ -5,18 +5,18 @@
 #   parts       a row for each coefficient: the weights, means and variances of its normal parts,
 #               all zero where its prior is normal
 #   inclusion   for a prior with a slab
-#   cells       under coefficient-wise EP, the posterior masses of the prior's hyperparameters
+#   bins       under coefficient-wise EP, the posterior masses of the prior's hyperparameters
 #   fixed       list(var, log_weight), for a mixture that learns nothing
-#   picks       for single effects, list(column, layer, chance): where each is likely to be
+#   picks       for single effects, list(column, effect, chance): where each is likely to be
 
-with_mixture <- function(component, stand_in, parts, inclusion, cells = NULL, fixed = NULL,
+with_mixture <- function(component, stand_in, parts, inclusion, bins = NULL, fixed = NULL,
                          picks = NULL) {
   revise(
     component,
     prior_kind = "mixture", prior_mean = stand_in$mean, extra = stand_in$extra,
     excess = pmax.int(part_variances(parts) - component$var, 0),
     mixture = list(
-      parts = parts, inclusion = inclusion, cells = cells, fixed = fixed, picks = picks
+      parts = parts, inclusion = inclusion, bins = bins, fixed = fixed, picks = picks
     )
   )
 }
@@ -35,7 +35,7 @@ pooled_inclusion <- function(components, weight) {
   if (!is.null(inclusion[[1]])) pmin(pooled(inclusion, weight), 1)
 }
 
-pooled_cells <- function(components, weight) {
-  cells <- mixture_field(components, "cells")
-  lapply(seq_along(cells[[1]]), function(axis) pooled(lapply(cells, `[[`, axis), weight))
+pooled_bins <- function(components, weight) {
+  bins <- mixture_field(components, "bins")
+  lapply(seq_along(bins[[1]]), function(axis) pooled(lapply(bins, `[[`, axis), weight))
 }

@@ -1,34 +1,35 @@
-# A prior with a slab by single-effect layers: see src/sparsity/layered_step.h.
+# A prior with a slab by single-effect components: see src/sparsity/single_effect_step.h.
 #
-# A mixture's `layers` has
+# A mixture's `slab` has
 #   block          that of the learned scales, with the `first` size to try, in their units
 #   sds(scales)    list(background, slab): each group's sds at those scales
 #   spiked         whether the background is zero
 #   visible(sds, information, group)   below one, the data cannot tell smaller scales apart
 #
-# A `state` is what cpp_layers_step() returns, and holds all that a step starts from.
+# A `state` is what cpp_single_effects_step() returns, and holds all that a step starts from.
 
-core_methods$layers <- new_core_method(
-  function(...) layer_nodes(...),
+core_methods$single_effect <- new_core_method(
+  function(...) single_effect_nodes(...),
   stands_in = TRUE, algorithms = c("primal", "dual")
 )
 
 # They go back to earlier sites, and search over no block but their own and the family's.
-can_use_layers <- function(model) {
+can_use_single_effects <- function(model) {
   others <- c(model$prior$labels, model$terms)
-  !is.null(model$prior$mixture$layers) && model$rows$has_sites && length(others) == 0
+  !is.null(model$prior$mixture$slab) && model$rows$has_sites && length(others) == 0
 }
 
-most_layers <- 100
-# The layers' scores are differences of terms that grow with the inverse square of the noise.
-least_layer_noise <- 1e-6
+most_single_effects <- 100
+# The single effects' scores are differences of terms that grow with the inverse square of the
+# noise.
+least_single_effect_noise <- 1e-6
 
-layer_nodes <- function(session, model, hyperparameters, control) {
+single_effect_nodes <- function(session, model, hyperparameters, control) {
   mixture <- model$prior$mixture
-  blocks <- lapply(hyperparameters$blocks, with_least_noise, least_layer_noise)
-  hyperparameters <- join_blocks(c(list(mixture$layers$block), blocks))
-  stepper <- layer_stepper(session, model, hyperparameters, control)
-  walked <- walk_hyperparameters(stepper, hyperparameters, mixture$layers$first, control)
+  blocks <- lapply(hyperparameters$blocks, with_least_noise, least_single_effect_noise)
+  hyperparameters <- join_blocks(c(list(mixture$slab$block), blocks))
+  stepper <- single_effect_stepper(session, model, hyperparameters, control)
+  walked <- walk_hyperparameters(stepper, hyperparameters, mixture$slab$first, control)
   sizes <- numeric()
   nodes <- lapply(walked$nodes, function(node) {
     node <- finished_node(node, session, hyperparameters)
@@ -50,21 +51,22 @@ layer_nodes <- function(session, model, hyperparameters, control) {
     hyper = hyper, bounded = hyperparameters$name[bounded],
     tables = tables[!names(tables) %in% plugged_in],
     joint = if (is.null(plugged_in)) walk_joint(walked, hyperparameters),
-    crowded = sum(on * walked$weight) > 0.8 * most_layers
+    crowded = sum(on * walked$weight) > 0.8 * most_single_effects
   )
 }
 
-# The rows converge in full under the prior that stands in for the node's layers.
+# The rows converge in full under the prior that stands in for the node's single effects.
 finished_node <- function(node, session, hyperparameters) {
   values <- replace(values_at(hyperparameters, node$theta), "scales", node$state["scales"])
-  cpp_layers_resume(session$handle, node$state)
+  cpp_single_effects_resume(session$handle, node$state)
   likelihood <- session_likelihood(session, values, TRUE)
   outcome <- cpp_engine_run(session$handle, likelihood, values$scales, run_settings(session))
   component <- session_component(session, values, outcome, last = FALSE)
-  list(outcome = outcome, component = with_layers(component, node$state, session$model$prior))
+  component <- with_single_effects(component, node$state, session$model$prior)
+  list(outcome = outcome, component = component)
 }
 
-# The log prior of one set of each size up to `most`, a column each, with each shared cell.
+# The log prior of one set of each size up to `most`, a column each, with each shared bin.
 log_set_priors <- function(mixture, most, columns) {
   sizes <- 0:most
   mixture$shared$log_prior + outer(log(mixture$weights[, 2]), sizes) +
@@ -82,14 +84,14 @@ count_table <- function(walked, mixture) {
     joint <- log_set_priors(mixture, ncol(node$state$chance), nrow(node$state$chance))
     c(exp(sweep(joint, 2, apply(joint, 2, log_sum_exp))) %*% node$state$count)
   })
-  setNames(list(cell_table(shared, pooled(masses, walked$weight))), shared$name)
+  setNames(list(bin_table(shared, pooled(masses, walked$weight))), shared$name)
 }
 
 # Returns the functions that R/core-mixture-walk.R takes.
-layer_stepper <- function(session, model, hyperparameters, control) {
+single_effect_stepper <- function(session, model, hyperparameters, control) {
   mixture <- model$prior$mixture
   group <- model$prior$group[model$prior$group > 0]
-  most <- min(most_layers, length(group), max(model$summary$rows, 8))
+  most <- min(most_single_effects, length(group), max(model$summary$rows, 8))
   log_set <- apply(log_set_priors(mixture, most, length(group)), 2, log_sum_exp)
   start <- function(theta) {
     values <- values_at(hyperparameters, theta)
@@ -105,18 +107,18 @@ layer_stepper <- function(session, model, hyperparameters, control) {
   }
   step <- function(state, theta) {
     values <- values_at(hyperparameters, theta)
-    sds <- mixture$layers$sds(values$scales[-1])
-    state <- with_spare_layers(state, most)
+    sds <- mixture$slab$sds(values$scales[-1])
+    state <- with_spare_effects(state, most)
     now <- list(precision = state$precision, background = sds$background)
     fresh <- has_drifted(state$measured_at, now)
-    found <- cpp_layers_step(
+    found <- cpp_single_effects_step(
       session$handle, session_likelihood(session, values, FALSE), state,
       c(1, pmax(sds$background, 1e-8 * sds$slab)),
       list(var = sds$slab[group]^2, log_set = log_set[seq_len(ncol(state$chance) + 1)]),
       if (fresh) numeric() else state$information, state$damping
     )
     found$measured_at <- if (fresh) now else state$measured_at
-    after_step(found, state, sds, group, mixture$layers$visible, is.null(control$damping))
+    after_step(found, state, sds, group, mixture$slab$visible, is.null(control$damping))
   }
   list(start = start, step = step, progress = session$display$show)
 }
@@ -127,7 +129,7 @@ has_drifted <- function(then, now) {
     sum(abs(now$precision - then$precision)) > 0.2 * sum(then$precision)
 }
 
-with_spare_layers <- function(state, most) {
+with_spare_effects <- function(state, most) {
   count <- ncol(state$chance)
   if (count == most || sum(state$chance) <= 0.6 * count) {
     return(state)
@@ -143,7 +145,7 @@ with_spare_layers <- function(state, most) {
 # cpp_blocks_slopes() takes it. The rows' sites are damped while the steps reverse.
 after_step <- function(found, before, sds, group, visible, adapts) {
   background <- sds$background[group]^2
-  marginal <- layer_marginal(found, background, sds$slab[group]^2)
+  marginal <- single_effect_marginal(found, background, sds$slab[group]^2)
   moved <- if (is.null(before$marginal)) {
     1
   } else {

@@ -1,6 +1,6 @@
 # Integrates over the hyperparameters for a method whose result depends on where it started, so that
-# no search may return to a point. The scales walk together through cells, from wide to narrow, and
-# each cell is a node that keeps its own state. Within a node, the scales' ratios and a family's
+# no search may return to a point. The scales walk together through bins, from wide to narrow, and
+# each bin is a node that keeps its own state. Within a node, the scales' ratios and a family's
 # parameter take their own steps, and are integrated by Laplace's method.
 #
 # A `stepper` has start(theta) and step(state, theta). A state has an `outcome`, a `gap`, and how
@@ -18,7 +18,7 @@ walk_hyperparameters <- function(stepper, hyperparameters, first, control) {
     if (!is.null(stepper$progress)) stepper$progress(length(trace), node$gap)
     node
   }
-  # Roughly at a new place, from the state of `node`. A cell that was left while its evidence still
+  # Roughly at a new place, from the state of `node`. A bin that was left while its evidence still
   # rose would seem to have no weight, and never take another step.
   visit <- function(node, by, width = walk_width) {
     node[c("theta", "width", "steps", "last")] <- list(
@@ -36,8 +36,8 @@ walk_hyperparameters <- function(stepper, hyperparameters, first, control) {
   start <- list(theta = hyperparameters$start, state = stepper$start(hyperparameters$start))
   nodes <- list(visit(start, log(first)))
   if (any(is_group_scale(hyperparameters))) {
-    nodes <- walk_cells(nodes, visit, hyperparameters)
-    for (round in 1:3) nodes <- split_cells(nodes, visit, hyperparameters)
+    nodes <- walk_bins(nodes, visit, hyperparameters)
+    for (round in 1:3) nodes <- split_bins(nodes, visit, hyperparameters)
   }
   repeat {
     weight <- node_weights(nodes, hyperparameters)
@@ -60,7 +60,7 @@ least_node_weight <- 2e-3
 
 # Goes down until the mass has fallen away or the scales no longer matter, and up for as long as
 # the widest node has any.
-walk_cells <- function(nodes, visit, hyperparameters) {
+walk_bins <- function(nodes, visit, hyperparameters) {
   fall <- function(node) {
     max(vapply(nodes, node_log_mass, 0, hyperparameters)) - node_log_mass(node, hyperparameters)
   }
@@ -78,9 +78,9 @@ walk_cells <- function(nodes, visit, hyperparameters) {
   nodes
 }
 
-# Where the peak is too sharp for its cells, those that hold the mass are cut in three. A normal
+# Where the peak is too sharp for its bins, those that hold the mass are cut in three. A normal
 # density's second difference is (width / sd)^2.
-split_cells <- function(nodes, visit, hyperparameters) {
+split_bins <- function(nodes, visit, hyperparameters) {
   weight <- node_weights(nodes, hyperparameters)
   width <- vapply(nodes, `[[`, 0, "width")
   top <- which.max(weight)
@@ -124,7 +124,7 @@ step_node <- function(node, stepper, hyperparameters, control) {
   node
 }
 
-# The `last` cell reaches down to zero, where each scale's prior is flat.
+# The `last` bin reaches down to zero, where each scale's prior is flat.
 node_log_mass <- function(node, hyperparameters) {
   is_scale <- is_group_scale(hyperparameters)
   count <- sum(is_scale)

@@ -8,10 +8,10 @@ core_effects$grouped <- list(
   blocks = function(model) covariance_blocks(model), least_noise = 1e-6, costly_rows = 2e4,
   looseness = 100, corrected = TRUE,
   attach = function(component, found, values) with_random(component, found, values$roots),
-  adjust = function(component, gradient) with_pull(component, gradient)
+  adjust = function(component, gradient) with_correction_gradient(component, gradient)
 )
 
-engine_terms <- function(terms) lapply(terms, `[`, c("level", "z", "count", "near"))
+engine_terms <- function(terms) lapply(terms, `[`, c("level", "z", "count", "eliminated"))
 
 check_grouped <- function(model, control) {
   if (control$algorithm != "auto") {
@@ -23,7 +23,7 @@ check_grouped <- function(model, control) {
   terms <- model$terms
   columns <- length(model$design$names)
   blocks <- cpp_random_blocks(engine_terms(terms), nrow(model$design$x))
-  far <- unique(vapply(Filter(function(term) !term$near, terms), `[[`, "", "group"))
+  remaining <- unique(vapply(Filter(function(term) !term$eliminated, terms), `[[`, "", "group"))
   sizes <- c(
     blocks = 4 * sum(blocks^2), columns = state_size(model, "primal"),
     slopes = 4 * count_effects(terms) * columns
@@ -32,7 +32,7 @@ check_grouped <- function(model, control) {
     blocks = check_memory(
       sum(sizes),
       paste0(
-        "The covariance of ", big(max(blocks)), " random effects of ", list_names(far),
+        "The covariance of ", big(max(blocks)), " random effects of ", list_names(remaining),
         ", which are linked through ", list_names(terms[[1]]$group), ","
       ),
       "Only the largest grouping factor may have very many levels. Use fewer in the others"

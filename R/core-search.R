@@ -69,7 +69,8 @@ new_search <- function(session, hyperparameters, control, read = session_compone
 check_nodes <- function(sizes) {
   if (length(sizes) > 1) {
     check_memory(
-      sum(sizes), paste("Keeping even", length(sizes), "fits, to average over the learned values,"),
+      sum(sizes),
+      paste("Keeping even", length(sizes), "fits, to average over the hyperparameters,"),
       "Use `ep_control(hyper = \"maximise\")` or learn fewer values"
     )
   }

@@ -1,11 +1,13 @@
 # A task is a model, with all that says how to solve it.
-#   held     negative site precisions are set to zero
+#   clamped  negative site precisions are set to zero
 #   method   its entry in `core_methods`
 #   trial    whether a nearly flat prior may be tried: see R/fit-trial.R
 #   start    NULL, or the sites and the law to begin from
 
-new_task <- function(model, control, held = FALSE, method = "normal") {
-  list(model = model, control = control, held = held, method = method, trial = TRUE, start = NULL)
+new_task <- function(model, control, clamped = FALSE, method = "normal") {
+  list(
+    model = model, control = control, clamped = clamped, method = method, trial = TRUE, start = NULL
+  )
 }
 
 with_control <- function(task, ...) revise(task, control = revise(task$control, ...))
@@ -22,7 +24,7 @@ core_model <- function(task) {
   prior <- flat_prior(model)
   list(
     design = design_of(model), terms = ask_blocks(model$blocks, "terms"), response = rows$response,
-    summary = rows$summary, family = model$family, prior = prior, held = task$held,
+    summary = rows$summary, family = model$family, prior = prior, clamped = task$clamped,
     rows = core_rows[[rows$kind]](rows), effects = core_effects[[prior$effects]],
     method = core_methods[[task$method]]
   )

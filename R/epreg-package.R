@@ -16,7 +16,7 @@
 #'   matrix of draws may take; `8e9` by default. A larger request is refused before anything is
 #'   allocated. A fit needs about `64 * min(n, p)^2` bytes, so the default allows 11,000 for the
 #'   smaller of the numbers of rows and columns. The same limit holds for the fits that are kept to
-#'   average over learned values, which are checked as they are made. Each takes up to
+#'   average over hyperparameters, which are checked as they are made. Each takes up to
 #'   `8 * min(n, p)^2` bytes, and a large model keeps up to 5 for one value, 25 for two and 32 or
 #'   more beyond that. [Mixed models][ep_mixed] have sizes of their own.
 #' * `epreg.cluster_timeout`: the seconds to wait for the workers of a mirai cluster to connect; 30

@@ -126,7 +126,7 @@ check_level_order <- function(y) {
 }
 
 level_counts <- function(response) {
-  level <- factor(response$y, seq_along(response$levels))
+  level <- structure(as.integer(response$y), levels = response$levels, class = "factor")
   weights <- response$weights %||% rep(1, length(level))
   setNames(vapply(split(weights, level), sum, 0), response$levels)
 }

@@ -1,4 +1,4 @@
-# What a user is told of the ends of a bounded link.
+# What a user is told of the boundary of a link's domain.
 
 boundary_note <- function(fit) {
   traits <- family_traits(fit)
@@ -7,9 +7,9 @@ boundary_note <- function(fit) {
   }
   if (sum_over_rows(fit, "outside_sums")$chance > least_outside) {
     paste0(
-      "The posterior is pressed against an end of ", describe_domain(traits), ". Where many rows ",
-      "meet it, the sds and intervals of what they depend on can be too narrow, by as much as two ",
-      "thirds. A link that has no end avoids this."
+      "The posterior reaches the boundary of ", describe_domain(traits), ". Where many rows meet ",
+      "it, the sds and intervals of what they depend on can be too narrow, by as much as two ",
+      "thirds. A link whose domain is unbounded avoids this."
     )
   }
 }

@@ -34,8 +34,9 @@ from_format_2 <- function(old) {
     rows_of_format_2(old), old$family, list(mean = new_predictor(design, found$centre, NULL)),
     blocks_of_format_2(old)
   )
+  method <- switch(old[["method"]] %||% "", sites = "coefficientwise", layers = "single_effect")
   progress <- new_progress(
-    old$converged, old$trace, old$gap, old$algorithm, old[["method"]], old[["bounded"]]
+    old$converged, old$trace, old$gap, old$algorithm, method, old[["bounded"]]
   )
   statement <- new_statement(old$call, old[["model"]], old[["given_priors"]])
   fit <- new_fit(
@@ -55,12 +56,23 @@ with_fields <- function(record, old) {
   replace(record, shared, old[shared])
 }
 
+# `changes` has the new names, under the old ones.
+renamed <- function(record, changes) {
+  at <- which(names(record) %in% names(changes))
+  if (length(at) > 0) names(record)[at] <- changes[names(record)[at]]
+  record
+}
+
 component_of_format_2 <- function(old) {
   component <- with_fields(new_component(old, old[["head"]], old, old[["rows"]]), old)
+  mixture <- without(old[["mixture"]], "excess")
+  if (!is.null(mixture$picks)) mixture$picks <- renamed(mixture$picks, c(layer = "effect"))
   revise(
     component,
     prior_kind = if (is.null(old[["mixture"]])) "normal" else "mixture",
-    excess = old[["mixture"]]$excess, mixture = without(old[["mixture"]], "excess"),
+    excess = old[["mixture"]]$excess,
+    mixture = renamed(mixture, c(cells = "bins")),
+    random = renamed(old[["random"]], c(pull = "gradient")),
     effects_kind = if (is.null(old[["random"]])) "none" else "grouped",
     plain = if (!is.null(old[["plain"]])) component_of_format_2(old$plain)[geometry_fields],
     boundary = old[["walls"]]
@@ -83,7 +95,7 @@ blocks_of_format_2 <- function(old) {
   group <- old$posterior$group
   terms <- lapply(old[["random"]], function(term) {
     if (!is.null(term$blueprint)) term$blueprint <- with_fields(new_blueprint(NULL), term$blueprint)
-    c(term, list(fresh = NULL))
+    c(renamed(term, c(near = "eliminated")), list(fresh = NULL))
   })
   random <- if (length(terms) > 0) {
     new_random_block(terms, old$blueprint$bars, prior$text[["random effects"]])

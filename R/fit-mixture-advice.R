@@ -2,35 +2,35 @@
 
 warn_unsettled <- function(result, model) {
   warn(
-    "convergence", "EP has not converged: the prior's sites did not settle for ",
-    list_names(design_of(model)$names[result$unsettled]), ", and are ", signif(result$gap, 2),
+    "convergence", "EP has not converged: the approximation of the prior did not settle for ",
+    list_names(design_of(model)$names[result$unsettled]), ", and is ", signif(result$gap, 2),
     " posterior sds from a fixed point. Correlated columns may be competing for one effect. ",
     if (length(ask_blocks(model$blocks, "terms")) > 0) {
       "With random terms, drop some of those columns or use `ep_ridge()`."
-    } else if (is.null(find_block(model, "mixture")$mixture$layers)) {
+    } else if (is.null(find_block(model, "mixture")$mixture$slab)) {
       "`ep_spike_slab()` and `ep_adaptive()` allow for that."
     } else {
-      "Fit the rows in memory, where layers allow for that, or use `ep_ridge()`."
+      "Fit the rows in memory, where another method allows for that, or use `ep_ridge()`."
     }
   )
 }
 
 mixture_notes <- function(attempt) {
   result <- attempt$result
-  layers <- find_block(attempt$task$model, "mixture")$mixture$layers
-  gain <- if (identical(result$method, "layers") && layers$spiked) {
+  slab <- find_block(attempt$task$model, "mixture")$mixture$slab
+  gain <- if (identical(result$method, "single_effect") && slab$spiked) {
     ridge_evidence(attempt$task) - result$evidence
   }
   if (isTRUE(gain > 20)) {
     paste0(
       "A ridge has far more evidence, by ", round(gain), " in its logarithm. The effects may be ",
-      "many, or on columns so correlated that layers merge them. Do not trust these inclusion ",
+      "many, or on columns so correlated that the fit merges them. Do not trust these inclusion ",
       "probabilities; `ep_adaptive()` suits such data."
     )
   } else if (isTRUE(result$crowded)) {
     paste0(
-      "The fit holds at most ", most_layers, " large effects, and nearly all are in use. So ",
-      "inclusion probabilities are too low; `ep_adaptive()` or `ep_ridge()` suit many effects."
+      "The fit holds at most ", most_single_effects, " large effects, and nearly all are in use. ",
+      "So inclusion probabilities are too low; `ep_adaptive()` or `ep_ridge()` suit many effects."
     )
   }
 }

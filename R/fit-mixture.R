@@ -1,7 +1,7 @@
 # The steps of R/fit-policy.R for a prior that is a scale mixture: see ?ep_adaptive.
 
-# Coefficient-wise EP ("sites") is the more accurate, unless it does not settle or columns are
-# rivals. Single-effect components ("layers") then do better. On data that are not much wider than
+# Coefficient-wise EP is the more accurate, unless it does not settle or columns are
+# rivals. Single-effect components then do better. On data that are not much wider than
 # tall, the first is worth a try.
 choose_mixture_method <- function(task, solve) {
   model <- task$model
@@ -9,25 +9,25 @@ choose_mixture_method <- function(task, solve) {
     return(solve(task))
   }
   by <- function(method, task) solve(revise(task, method = method))
-  if (!can_use_layers(core_model(task))) {
-    return(by("sites", task))
+  if (!can_use_single_effects(core_model(task))) {
+    return(by("coefficientwise", task))
   }
   width <- coefficient_count(model) / model$rows$n
-  layers <- if (width >= 1) by("layers", task)
-  if (width > 10 || (isTRUE(layers$result$converged) && has_rivals(layers$result, model))) {
-    return(layers)
+  singles <- if (width >= 1) by("single_effect", task)
+  if (width > 10 || (isTRUE(singles$result$converged) && has_rivals(singles$result, model))) {
+    return(singles)
   }
   brief <- with_control(task, max_sweeps = min(task$control$max_sweeps, if (width >= 1) 60))
-  sites <- unless_imprecise(by("sites", brief))
+  sites <- unless_imprecise(by("coefficientwise", brief))
   if (!is_settled(sites$result)) {
-    return(layers %||% by("layers", task))
+    return(singles %||% by("single_effect", task))
   }
   rivals <- has_rivals(sites$result, model)
-  if (rivals) layers <- layers %||% by("layers", task)
-  # The layers' evidence is a lower bound, which falls far where they merge real effects.
-  better <- isTRUE(layers$result$converged) &&
-    layers$result$evidence > sites$result$evidence + if (rivals) -10 else 2
-  if (better) layers else revise(sites, task = task)
+  if (rivals) singles <- singles %||% by("single_effect", task)
+  # The single effects' evidence is a lower bound, which falls far where they merge real effects.
+  better <- isTRUE(singles$result$converged) &&
+    singles$result$evidence > sites$result$evidence + if (rivals) -10 else 2
+  if (better) singles else revise(sites, task = task)
 }
 
 # Whether a likely column has a near copy. A site cannot say "this column or that one", and gives
@@ -61,3 +61,6 @@ fall_back_to_ridge <- function(task, solve) {
   }
   solve(revise(task, model = change_blocks(task$model, "mixture", function(block) ridge)))
 }
+
+# As a summary names them.
+mixture_methods <- c(coefficientwise = ", coefficient-wise", single_effect = ", single effects")

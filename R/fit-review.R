@@ -19,12 +19,12 @@ widen_weak_priors <- function(task, solve) {
 }
 
 # How far weak priors may move a mean, in its sds, and what share of its variance they may supply.
-most_pull <- 0.2
-most_squeeze <- 0.1
+most_shift <- 0.2
+most_share <- 0.1
 
 # `last` is the review that led to this fit. Returns the positions that are in `conflict`, that are
-# `leaning` on a default and that are `held` far back by it, and a `factor` for each sd. A factor is
-# a power of two, so that `tol` and rounding do not show in the prior.
+# `leaning` on a default and that are strongly `restrained` by it, and a `factor` for each sd. A
+# factor is a power of two, so that `tol` and rounding do not show in the prior.
 review_prior <- function(fit, last = NULL) {
   prior <- flat_prior(fit)
   posterior <- beside_prior(fit)
@@ -40,19 +40,19 @@ review_prior <- function(fit, last = NULL) {
 
   weak <- weak_positions(fit)
   round <- (last$round %||% 0) + 1
-  tails <- if (round <= 2) tail_relief(fit, posterior, weak)
+  tails <- if (round <= 2) tail_widening(fit, posterior, weak)
   if (any(tails > 1)) {
     return(list(conflict = conflict, factor = tails, firm = tails, var = var, round = round))
   }
-  # These sums bound every share, squeeze and pull below, and spare most fits the covariance.
-  slight <- sum(own[weak]) < most_squeeze && sum(sqrt(own[weak]) * abs(away[weak])) < most_pull
+  # These sums bound every share and shift below, and spare most fits the covariance.
+  slight <- sum(own[weak]) < most_share && sum(sqrt(own[weak]) * abs(away[weak])) < most_shift
   if (slight && is.null(last) && !any(conflict %in% weak)) {
     return(list(conflict = conflict, factor = 1))
   }
   covariance <- posterior$covariance(weak) / tcrossprod(sd[weak])
   on <- fit_machine(fit)
-  back <- held_back(covariance, away[weak], on)
-  held <- if (any(back > 1) && far_from_separation(covariance, away[weak], on)) weak[back > 1]
+  back <- restraint(covariance, away[weak], on)
+  restrained <- if (any(back > 1) && far_from_separation(covariance, away[weak], on)) weak[back > 1]
   # With this covariance S in prior sds, the priors supply the `share` (S^2)_jj / S_jj of a
   # coefficient's variance, and its `own` prior S_jj. The intercept is taken alone: were it widened
   # with the slopes, a baseline level with no events would only move further out.
@@ -61,7 +61,7 @@ review_prior <- function(fit, last = NULL) {
   share <- .colSums(covariance^2, length(weak), length(weak)) / own[weak]
   factor <- firm <- rep(1, length(sd))
   if (round <= most_widenings) {
-    wanted <- relief(covariance, away[weak], own[weak], share, first = round == 1)
+    wanted <- widening(covariance, away[weak], own[weak], share, first = round == 1)
     factor[weak] <- wanted$factor
     firm[weak] <- wanted$firm
     factor[last$settled] <- 1
@@ -76,8 +76,8 @@ review_prior <- function(fit, last = NULL) {
   factor[unbounded] <- (last$firm / last$factor)[unbounded]
   list(
     conflict = conflict, leaning = weak[share > undetermined | (slope & back > 0.5)],
-    held = held, factor = factor, firm = pmin.int(firm, factor), var = var, round = round,
-    settled = c(last$settled, unbounded)
+    restrained = restrained, factor = factor, firm = pmin.int(firm, factor), var = var,
+    round = round, settled = c(last$settled, unbounded)
   )
 }
 
@@ -85,28 +85,28 @@ review_prior <- function(fit, last = NULL) {
 # is about a third however wide they are. Below this one, wider priors lead to glm()'s answer.
 undetermined <- 0.2
 
-# Priors that are each far wider than their posterior can still press on a coefficient together.
+# Priors that are each far wider than their posterior can still bear on a coefficient together.
 # They move its mean by (S away)_j / sqrt(S_jj) of its sds. Returns the `factor` that relieves
 # it, and the part of that which is `firm`: due even if the data prove not to bound the coefficient.
-relief <- function(covariance, away, own, share, first) {
+widening <- function(covariance, away, own, share, first) {
   factor <- rep(1, length(own))
   sd <- sqrt(own)
   loose <- own < 1 / 16
   # Column j keeps the loose priors that bear on coefficient j.
   bearing <- covariance * (loose & abs(covariance) > 0.1 * tcrossprod(sd))
-  pull <- abs(.colSums(bearing * away, length(own), length(own))) / sd
-  squeeze <- .colSums(bearing^2, length(own), length(own)) / own
-  excess <- pmax.int(pull / most_pull, squeeze / most_squeeze)
-  pressed <- which(loose & excess > 1)
-  if (length(pressed) == 0) {
+  shift <- abs(.colSums(bearing * away, length(own), length(own))) / sd
+  loose_share <- .colSums(bearing^2, length(own), length(own)) / own
+  excess <- pmax.int(shift / most_shift, loose_share / most_share)
+  affected <- which(loose & excess > 1)
+  if (length(affected) == 0) {
     return(list(factor = factor, firm = factor))
   }
-  for (j in pressed[order(excess[pressed])]) {
+  for (j in affected[order(excess[affected])]) {
     factor[bearing[, j] != 0] <- 2^ceiling(1 + log2(excess[j]) / 2)
   }
   # The columns of a large factor share their baseline, which their priors can leave undetermined.
   # They are widened once, until together they weigh what one of them did.
-  crowd <- if (first) 2^round(log2(pmax(squeeze / own, 1)) / 2) else 1
+  crowd <- if (first) 2^round(log2(pmax(loose_share / own, 1)) / 2) else 1
   firm <- pmin(factor, crowd)
   list(factor = ifelse(share < undetermined, factor, firm), firm = firm)
 }

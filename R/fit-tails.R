@@ -5,7 +5,7 @@
 
 # Returns a factor for each sd that brings this loss down to 1%, if it is over 1.5%. `posterior` is
 # from beside_prior().
-tail_relief <- function(fit, posterior, weak) {
+tail_widening <- function(fit, posterior, weak) {
   traits <- family_traits(fit)
   if (is.null(traits$noise) || !identical(integrated_names(fit), traits$parameter)) {
     return(1)

@@ -22,7 +22,7 @@ flat_covariance <- function(covariance, on) {
 # How far the weak priors hold each mean back. Without them the posterior's mean, `away` in prior
 # sds, would move by F away. Returns that move in the sds of F. For one separated coefficient it
 # stays below one.
-held_back <- function(covariance, away, on) {
+restraint <- function(covariance, away, on) {
   excess <- flat_excess(covariance, on)
   move <- covariance %*% away + crossprod(excess, excess %*% away)
   abs(drop(move)) / sqrt(pmax.int(diag(covariance) + colSums(excess^2), 1e-300))
@@ -47,13 +47,13 @@ try_flat_priors <- function(task, solve) {
 # that would reach it, or NULL if the data do not bound it.
 sds_after_trial <- function(attempt) {
   solved <- attempt$solved
-  held <- attempt$review$held
-  if (length(held) == 0 || solved$rows$n <= coefficient_count(solved)) {
+  restrained <- attempt$review$restrained
+  if (length(restrained) == 0 || solved$rows$n <= coefficient_count(solved)) {
     return(NULL)
   }
   prior <- flat_prior(solved)
   # A separated slope can hang on the intercept's prior.
-  tried <- union(held, intersect(intercept_of(solved), weak_positions(solved)))
+  tried <- union(restrained, intersect(intercept_of(solved), weak_positions(solved)))
   sd <- prior$sd * attempt$result$values$scales[prior$group + 1]
   sd[tried] <- trial_factor * prior$sd[tried]
   # Other effects, which have proper priors, do not decide whether the data bound a coefficient.

@@ -2,8 +2,8 @@
 
 warn_about <- function(attempt) {
   result <- attempt$result
-  if (attempt$task$held) warn_held(result) else warn_of_progress(result, attempt$task)
-  if (!attempt$task$held && result$substituted > 0) {
+  if (attempt$task$clamped) warn_clamped(result) else warn_of_progress(result, attempt$task)
+  if (!attempt$task$clamped && result$substituted > 0) {
     warn(
       "closed_form", "The closed form gave no valid site in ", count_of(result$substituted, "row"),
       ", so exact moments were used there."

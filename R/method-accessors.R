@@ -4,7 +4,7 @@
 #'
 #' * `coef()` gives the posterior means, `vcov()` the posterior covariance and `confint()` central
 #'   credible intervals. With `parm`, the other coefficients are never formed. `confint()` also
-#'   takes the names of [learned values][ep_hyper], such as `"sigma"` or `"sd[herd]"`.
+#'   takes the names of [hyperparameters][ep_hyper], such as `"sigma"` or `"sd[herd]"`.
 #' * `fitted()` gives posterior predictive means (probabilities, for a binomial or ordinal family),
 #'   and `residuals()` compares the response with them. Working residuals and weights are taken at
 #'   the posterior mean of the linear predictor.

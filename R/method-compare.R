@@ -4,7 +4,7 @@
 #' predictions.
 #'
 #' The evidence depends on the priors, however weak they are, and so on those of
-#' [learned values][ep_hyper]. Under `hyper = "maximise"` it is a maximum over these, which favours
+#' [hyperparameters][ep_hyper]. Under `hyper = "maximise"` it is a maximum over these, which favours
 #' the model that learns more.
 #'
 #' @param ... Two or more fits from [ep_glm()], or one list of them. Names label the models.
@@ -57,7 +57,7 @@ print.ep_compare <- function(x, digits = 2, ...) {
   plugged_in <- intersect(attr(x, "plugged_in"), x[["model"]] %||% row.names(x))
   if (length(plugged_in) > 0 && any(c("evidence", "log_bf", "probability") %in% names(x))) {
     print_notes(paste0(
-      "The learned values of ", list_names(plugged_in), " are plugged in: such an evidence is a ",
+      "The hyperparameters of ", list_names(plugged_in), " are plugged in: such an evidence is a ",
       "maximum, and the intervals leave out their uncertainty."
     ))
   }

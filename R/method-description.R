@@ -16,7 +16,7 @@ fit_facts <- function(fit) {
     EP = paste0(
       if (fit$converged) "converged in " else "NOT CONVERGED after ", count_of(fit$sweeps, "sweep"),
       " (", fit$algorithm, if (fit$control$moments == "closed_form") ", closed forms",
-      c(sites = ", coefficient sites", layers = ", layers")[fit$method], ")"
+      mixture_methods[fit$method], ")"
     ),
     "Log evidence" = if (!is.na(fit$evidence)) {
       sub(".", getOption("OutDec"), sprintf("%.2f", fit$evidence), fixed = TRUE)
@@ -57,7 +57,7 @@ fit_notes <- function(fit) {
     fit$notes,
     weights_note(fit),
     traits$note,
-    if (is_held(fit)) "Sites that would be negative were held at zero: the sds are too small.",
+    if (is_clamped(fit)) "Negative site precisions were set to zero: the sds are too small.",
     if (length(zero) > 0) paste0(list_some(zero), " ran to zero: the data show no signal there."),
     if (any(hyper == Inf)) "The counts show no overdispersion: the fit is the Poisson limit.",
     if (exact) "The learned noise ran towards zero: the predictors can reproduce the response.",
@@ -66,7 +66,7 @@ fit_notes <- function(fit) {
         list_some(fit$bounded), "stopped at the end of its range, with the evidence still rising."
       )
     },
-    if (is_plugged_in(fit)) "Learned values are plugged in: intervals leave out their uncertainty.",
+    if (is_plugged_in(fit)) "Hyperparameters are plugged in: intervals omit their uncertainty.",
     if (length(uncorrected) > 0) {
       paste0(
         "Skewed, and too costly to correct in full (~): ", list_names(uncorrected),

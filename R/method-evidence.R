@@ -1,8 +1,8 @@
-#' Evidence, learned values and leave-one-out predictions
+#' Evidence, hyperparameters and leave-one-out predictions
 #'
 #' These come with the fit and need no refitting.
 #'
-#' @section Learned values:
+#' @section Hyperparameters:
 #' The posterior is averaged over learned scales and dispersions, so intervals, predictions, draws,
 #' the evidence and leave-one-out all allow for their uncertainty. They have these priors:
 #'
@@ -36,8 +36,8 @@
 #' then a maximum, and `ep_loo()` keeps the values that were learned from all rows.
 #'
 #' @section Leave-one-out under a mixture:
-#' A row's cavity keeps the prior's sites or layers as all rows left them, so it does not allow for
-#' other columns being chosen without that row. Under [ep_adaptive()], the mean log loss from
+#' A row's cavity keeps the approximation of the prior as all rows left them, so it does not allow
+#' for other columns being chosen without that row. Under [ep_adaptive()], the mean log loss from
 #' `ep_loo()` was within 0.005 of that of ten real folds on two data sets of fewer columns than
 #' rows, and 0.024 too low on one of 300 x 9,035.
 #'

@@ -13,15 +13,15 @@
 #' @section Accuracy:
 #' These are the largest errors among the columns, on simulated data with correlations up to 0.5.
 #'
-#' | Reference | Coefficient sites | Layers |
+#' | Reference | Coefficient-wise EP | Single effects |
 #' | --- | --- | --- |
 #' | All subsets of 12 columns, adaptive prior, 20 data sets | 0.07 | 0.09 |
 #' | The same, spike and slab | 0.07 | 0.23 |
 #' | A Gibbs sampler, probit of 200 x 1,000, spike and slab, 6 data sets | 0.16 | 0.26 |
 #'
 #' In five of those six the errors were under 0.1 and 0.12. Both [methods][ep_adaptive] tend to
-#' undercount weak effects, layers more so. Errors can be larger with stronger correlations: read a
-#' set's sum rather than its members.
+#' undercount weak effects, single effects more so. Errors can be larger with stronger correlations:
+#' read a set's sum rather than its members.
 #'
 #' @param fit A fit from [ep_glm()] under one of those priors.
 #' @return A named vector, with an entry for each shrunk slope.

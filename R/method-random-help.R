@@ -41,8 +41,8 @@
 #'
 #' A learned `sigma` stays above `1e-6 * sd(y)`, and the summary says if it rests there.
 #'
-#' Under [a prior for a few large effects][ep_adaptive], a mixed model uses sites and never layers.
-#' Its inclusion probabilities are then too low for columns that are near copies.
+#' Under [a prior for a few large effects][ep_adaptive], a mixed model always uses coefficient-wise
+#' EP. Its inclusion probabilities are then too low for columns that are near copies.
 #'
 #' @section Size:
 #' Time and memory are linear in the rows, and in the levels of the factor with the most effects.

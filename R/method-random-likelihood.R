@@ -21,7 +21,7 @@ marginal_log_likelihood <- function(fit) {
   control <- ep_control(1e-3, threads = fit$control$threads, progress = FALSE, hyper = "maximise")
   source <- memory_source(design, response, fit$family, control, alone = FALSE)
   model <- state_model(source, list(), same_random_terms(fit, NULL))
-  result <- run_task(new_task(model, control, is_held(fit), "likelihood"))
+  result <- run_task(new_task(model, control, is_clamped(fit), "likelihood"))
   if (!is_settled(result)) {
     warn(
       "convergence", "The search for the maximum of the marginal likelihood did not converge, so ",

@@ -24,7 +24,7 @@
 #' @return `summary()` gives a list of class `summary.ep_glm`, whose `$coefficients` is a matrix
 #'   with a row for every coefficient and the columns `mean`, `sd`, `lower` and `upper`; under a
 #'   prior with a slab it also has [`inclusion`][ep_inclusion], and `$sets` lists the inclusion of
-#'   columns that share an effect. `$hyper` has the first four for each [learned value][ep_hyper];
+#'   columns that share an effect. `$hyper` has the first four for each [hyperparameter][ep_hyper];
 #'   where one is plugged in, `mean` is the value used and the rest are `NA`.
 #'   `$random` names the rows of that which belong to random terms, and `$cutpoints` those of an
 #'   ordinal fit. `$uncorrected` names the marked coefficients.
@@ -141,7 +141,7 @@ print_heading <- function(call, facts) {
 }
 
 print_hidden <- function(hidden) {
-  if (hidden > 0) cat("... and ", big(hidden), " more, each fewer sds from zero.\n", sep = "")
+  if (hidden > 0) cat("... and ", big(hidden), " more coefficients are not shown.\n", sep = "")
 }
 
 print_values <- function(title, hyper, digits) {
@@ -163,7 +163,7 @@ print_values <- function(title, hyper, digits) {
 print_learned <- function(hyper, digits, most) {
   hyper <- hyper[!is.na(hyper[, "sd"]), , drop = FALSE]
   if (length(hyper) > 0) {
-    cat("\nIntervals of the learned values:\n")
+    cat("\nIntervals of the hyperparameters:\n")
     ends <- utils::head(hyper[, c("lower", "upper"), drop = FALSE], most)
     ends[] <- vapply(ends, format, "", digits = digits)
     print(ends, quote = FALSE, right = TRUE)

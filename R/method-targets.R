@@ -50,7 +50,7 @@ prediction_trials <- function(fit, trials, complete) {
   trials[complete]
 }
 
-# A linear predictor beyond a bounded link's domain is read as at its end. The fit keeps the
+# A linear predictor beyond a bounded link's domain is read as at its boundary. The fit keeps the
 # training rows inside, but nothing does that for others. `targets` are from prediction_targets().
 check_domain <- function(fit, targets) {
   traits <- family_traits(fit)
@@ -65,8 +65,8 @@ check_domain <- function(fit, targets) {
     warn(
       "domain", "The linear predictor of ", list_rows(beyond, names(outside)), " reaches past ",
       describe_domain(traits), ", with a chance of up to ", signif(max(outside[beyond]), 2),
-      ". The model has no mean there, so it is read as at that end. A ",
-      if (traits$proportion) "logit" else "log", " link has no such end."
+      ". The model has no mean there, so it is read as at the boundary. A ",
+      if (traits$proportion) "logit" else "log", " link has no boundary."
     )
   }
 }

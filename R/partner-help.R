@@ -17,7 +17,7 @@
 #' `standardize = "basic"` but not `"refit"`, and then lists the fixed effects alone.
 #'
 #' `bayestestR::describe_posterior()` summarises `ndraws = 4000` draws of the coefficients.
-#' `effects = "all"` adds the learned values, and `"full"` the random effects. A fit of shards
+#' `effects = "all"` adds the hyperparameters, and `"full"` the random effects. A fit of shards
 #' has no rows, so `model_performance()` and ggeffects refuse it, and gtsummary cannot group its
 #' coefficients by variable.
 #'

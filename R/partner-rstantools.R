@@ -15,7 +15,7 @@
 #' @param fun A function to apply to the results.
 #' @param transform Whether to apply the inverse link.
 #' @param prob The probability inside the intervals.
-#' @param pars,regex_pars Coefficients or [learned values][ep_hyper], by name or by regular
+#' @param pars,regex_pars Coefficients or [hyperparameters][ep_hyper], by name or by regular
 #'   expression. By default, the coefficients.
 #' @param ... Must be empty.
 #' @return

@@ -43,7 +43,7 @@ first_component <- function(fit) fit$posterior$components[[1]]
 # learned, at its median.
 new_solved <- function(task, result) {
   solved <- with_posterior(with_parameter(task$model, result$values$parameter), task$control, NULL)
-  revise(solved, posterior = complete_posterior(solved, task$held, result))
+  revise(solved, posterior = complete_posterior(solved, task$clamped, result))
 }
 
 with_posterior <- function(model, control, posterior) {
@@ -56,15 +56,16 @@ with_posterior <- function(model, control, posterior) {
 # `sd` and `group` are those of flat_prior(), `tables` has the law of each hyperparameter that is
 # integrated out, and `uncorrected` the coefficients that needed a table and have none. `joint` is
 # NULL or from new_joint().
-new_posterior <- function(components, weight, centre, sd, group, held = FALSE, tables = NULL,
+new_posterior <- function(components, weight, centre, sd, group, clamped = FALSE, tables = NULL,
                           intercept_prior = NULL, uncorrected = integer(), joint = NULL) {
   list(
-    components = components, weight = weight, centre = centre, sd = sd, group = group, held = held,
-    tables = tables, joint = joint, intercept_prior = intercept_prior, uncorrected = uncorrected
+    components = components, weight = weight, centre = centre, sd = sd, group = group,
+    clamped = clamped, tables = tables, joint = joint, intercept_prior = intercept_prior,
+    uncorrected = uncorrected
   )
 }
 
-complete_posterior <- function(fit, held, result) {
+complete_posterior <- function(fit, clamped, result) {
   prior <- flat_prior(fit)
   components <- result$components
   unexposed <- which(fit$rows$response$offset == -Inf)
@@ -72,7 +73,7 @@ complete_posterior <- function(fit, held, result) {
     components[[k]]$sites$mean[unexposed] <- components[[k]]$sites$cavity_mean[unexposed] <- -Inf
   }
   posterior <- new_posterior(
-    components, result$weight, prior$centre, prior$sd, prior$group, held, result$tables,
+    components, result$weight, prior$centre, prior$sd, prior$group, clamped, result$tables,
     joint = result$joint
   )
   if (all(prior$centre == 0)) {
@@ -117,8 +118,9 @@ component_parameters <- function(fit) {
 
 component_likelihood <- function(fit, component, weights = fit$rows$response$weights) {
   family <- with_parameter(fit, component$parameter)$family
-  as_likelihood(family, revise(fit$rows$response, weights = weights), held = fit$posterior$held)
+  response <- revise(fit$rows$response, weights = weights)
+  as_likelihood(family, response, clamped = fit$posterior$clamped)
 }
 
 # Whether negative site precisions were set to zero.
-is_held <- function(fit) fit$posterior$held
+is_clamped <- function(fit) fit$posterior$clamped

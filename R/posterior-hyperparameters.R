@@ -92,13 +92,13 @@ hyper_table <- function(fit, level) {
   dim(table) <- c(length(fit$hyper), 4)
   dimnames(table) <- list(names(fit$hyper), c("mean", "sd", "lower", "upper"))
   for (name in names(fit$posterior$tables)) {
-    cells <- fit$posterior$tables[[name]]
-    values <- value_in(cells, cells[, 1])
+    bins <- fit$posterior$tables[[name]]
+    values <- value_in(bins, bins[, 1])
     # The square of a size can overflow.
-    unit <- max(abs(fit$hyper[[name]]), !is_logged(cells))
-    mean <- sum(cells[, 3] * values / unit)
-    moments <- unit * c(mean, sqrt(sum(cells[, 3] * (values / unit - mean)^2)))
-    table[name, ] <- c(moments, value_in(cells, law_interval(table_law(cells), level)))
+    unit <- max(abs(fit$hyper[[name]]), !is_logged(bins))
+    mean <- sum(bins[, 3] * values / unit)
+    moments <- unit * c(mean, sqrt(sum(bins[, 3] * (values / unit - mean)^2)))
+    table[name, ] <- c(moments, value_in(bins, law_interval(table_law(bins), level)))
   }
   table
 }

@@ -9,11 +9,8 @@ loo_rows <- function(fit, whole_rows = FALSE) {
   cavities <- lapply(fit$posterior$components, component_cavities, fit, copies)
   column <- function(name) do.call(cbind, lapply(cavities, `[[`, name))
   mixed <- mix_densities(-column("elpd"), fit$posterior$weight, copies)
-  rows <- list(
-    eta = list(weight = mixed$shares, mean = column("mean"), var = column("var")),
-    elpd = density_shift(fit) - mixed$log
-  )
-  lost <- which(is.na(rows$elpd))
+  elpd <- density_shift(fit) - mixed$log
+  lost <- which(is.na(elpd))
   if (length(lost) > 0) {
     warn(
       "precision", "The leave-one-out values of ", list_rows(lost, row_labels(fit)), " are NaN: ",
@@ -21,7 +18,8 @@ loo_rows <- function(fit, whole_rows = FALSE) {
       "Use a narrower prior."
     )
   }
-  c(rows, list(copies = copies))
+  eta <- list(weight = mixed$shares, mean = column("mean"), var = column("var"))
+  list(eta = eta, elpd = elpd, copies = copies)
 }
 
 component_cavities <- function(component, fit, copies) {

@@ -45,22 +45,22 @@ by_quantiles <- function(values, fit, positions) {
   values
 }
 
-# Each layer picks one column or none, so rivals are not drawn together. What a column's chance has
-# beyond the stored picks is drawn on its own.
+# Each single effect picks one column or none, so rivals are not drawn together. What a column's
+# chance has beyond the stored picks is drawn on its own.
 by_picks <- function(values, component, positions) {
   count <- nrow(values)
   picks <- component$mixture$picks
   parts <- component$mixture$parts[positions, , drop = FALSE]
   place <- match(picks$column, positions)
-  missed <- rep(1, length(positions))
+  unpicked <- rep(1, length(positions))
   picked <- matrix(FALSE, count, length(positions))
-  for (own in split(seq_along(place), picks$layer)) {
+  for (own in split(seq_along(place), picks$effect)) {
     chosen <- place[own][findInterval(runif(count), cumsum(picks$chance[own])) + 1]
     picked[cbind(seq_len(count), chosen)[!is.na(chosen), , drop = FALSE]] <- TRUE
     own <- own[!is.na(place[own])]
-    missed[place[own]] <- missed[place[own]] * (1 - picks$chance[own])
+    unpicked[place[own]] <- unpicked[place[own]] * (1 - picks$chance[own])
   }
-  rest <- 1 - parts[, 1] / pmax(missed, 1e-12)
+  rest <- 1 - parts[, 1] / pmax(unpicked, 1e-12)
   for (j in seq_along(positions)) {
     part <- 1 + (picked[, j] | runif(count) < rest[j])
     score <- (values[, j] - component$mean[positions[j]]) / sqrt(component$var[positions[j]])

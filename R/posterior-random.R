@@ -6,18 +6,19 @@ effect_laws$grouped <- list(
   linear_draws = function(eta, fit, targets, draws) {
     if (is.null(targets$terms)) eta else eta + random_part_draws(fit, targets$terms, draws)
   },
-  corrected = function(component) pulled(component),
+  corrected = function(component) moved_by_correction(component),
   values = function(component, terms) {
     values <- Map(reported_covariance, component$random$roots, terms)
     setNames(unlist(values), unlist(covariance_names(terms)))
   }
 )
 
-# Moves the mean by its pull, unless tables or a mixture's parts have placed it.
-pulled <- function(component) {
-  pull <- component$random$pull
-  if (!is.null(pull) && is.null(component$tables) && is.null(component$excess)) {
-    component$mean <- component$mean + c(crossprod(component$root, component$root %*% pull))
+# Moves the mean along the gradient of the correction, unless tables or a mixture's parts have
+# placed it.
+moved_by_correction <- function(component) {
+  gradient <- component$random$gradient
+  if (!is.null(gradient) && is.null(component$tables) && is.null(component$excess)) {
+    component$mean <- component$mean + c(crossprod(component$root, component$root %*% gradient))
   }
   component
 }

@@ -1,42 +1,42 @@
-# The grids on which a scale mixture's learned values are summed out.
+# The grids on which a scale mixture's hyperparameters are summed out.
 
-# The cells of a learned value: each has a `value`, a `width` in its logarithm, and a prior mass.
-new_cells <- function(name, edges, value, mass) {
+# The bins of a hyperparameter: each has a `value`, a `width` in its logarithm, and a prior mass.
+new_bins <- function(name, edges, value, mass) {
   list(
     name = name, value = value, width = pmin(diff(log(edges)), 2),
     log_prior = log(pmax(mass / sum(mass), 1e-300))
   )
 }
 
-fixed_cell <- list(value = 1, log_prior = 0)
+fixed_bin <- list(value = 1, log_prior = 0)
 
 # Of a half-t scale. They are even up to the `knee`, below which the data see little, and even in
 # the logarithm above it.
-half_t_cells <- function(name, unit, df, knee, top, step) {
+half_t_bins <- function(name, unit, df, knee, top, step) {
   end <- asinh(top / knee)
   places <- seq(0, end, length.out = ceiling(end / step) + 1)
   edges <- knee * sinh(places)
   value <- knee * sinh(places[-1] - places[2] / 2)
-  new_cells(name, edges, value, -diff(pt(edges / unit, df, lower.tail = FALSE)))
+  new_bins(name, edges, value, -diff(pt(edges / unit, df, lower.tail = FALSE)))
 }
 
 # The scale of this many coefficients is known to no better than 1 / sqrt(2 count) in its logarithm.
-scale_cells <- function(name, unit, g, setting) {
+scale_bins <- function(name, unit, g, setting) {
   step <- min(0.3, 1.5 / sqrt(2 * min(setting$count[g], setting$rows)))
   knee <- min(0.3 * setting$error / setting$size[g], unit)
-  half_t_cells(name, unit, 3, knee, unit * min(setting$widest, 1e4), step)
+  half_t_bins(name, unit, 3, knee, unit * min(setting$widest, 1e4), step)
 }
 
 # Of the expected number of effects among `count` columns, from the `least` up.
-count_cells <- function(name, count, least) {
+count_bins <- function(name, count, least) {
   ends <- log(c(min(least, count / 4), count / 2))
   edges <- exp(seq(ends[1], ends[2], length.out = ceiling(diff(ends) / 0.3) + 1))
-  new_cells(name, edges, sqrt(edges[-1] * edges[-length(edges)]), diff(edges / (3 + edges)))
+  new_bins(name, edges, sqrt(edges[-1] * edges[-length(edges)]), diff(edges / (3 + edges)))
 }
 
-# A table of the logarithm of a learned value, from the `mass` of its cells. Each is cut in three.
-cell_table <- function(cells, mass) {
+# A table of the logarithm of a hyperparameter, from the `mass` of its bins. Each is cut in three.
+bin_table <- function(bins, mass) {
   kept <- rep(which(mass > 1e-9), each = 3)
-  width <- cells$width[kept] / 3
-  unname(cbind(log(cells$value[kept]) + width * -1:1, width, mass[kept] / sum(mass[kept])))
+  width <- bins$width[kept] / 3
+  unname(cbind(log(bins$value[kept]) + width * -1:1, width, mass[kept] / sum(mass[kept])))
 }

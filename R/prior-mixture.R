@@ -1,24 +1,24 @@
 # Priors as finite mixtures of centred normals, in the form of src/sparsity/scale_mixture.h. Sizes
 # are in each coefficient's unit sd.
 #
-#   var          for each group, a row for each component and a column for each of its `own` cells
-#   own          for each group, the cells of its own learned value: see R/prior-mixture-bins.R
-#   shared       the cells of the value that sets the `weights`, which have a row for each
+#   var          for each group, a row for each component and a column for each of its `own` bins
+#   own          for each group, the bins of its own hyperparameter: see R/prior-mixture-bins.R
+#   shared       the bins of the value that sets the `weights`, which have a row for each
 #   log_base     a further log weight for each component
 #   start        each group's typical sd
-#   layers       for a prior with a slab: see R/core-mixture-single-effects.R
+#   slab         for a prior with a slab: see R/core-mixture-single-effects.R
 #   fixed        for one that learns nothing: its variances and log weights
 #
 # A `setting` has, for each group, its `label`, its `count` of columns, and the root mean square
 # `size` of one of them. It also has the `rows`, the `unit` of the linear predictor, the `widest`
 # sd of a group's part of it in units, and the standard `error` of its mean.
 
-new_mixture <- function(var, start, own = list(fixed_cell), shared = fixed_cell,
+new_mixture <- function(var, start, own = list(fixed_bin), shared = fixed_bin,
                         weights = matrix(1, 1, nrow(var[[1]])), log_base = numeric(ncol(weights)),
-                        layers = NULL) {
+                        slab = NULL) {
   list(
     var = var, own = own, shared = shared, weights = pmax(weights, 1e-18), log_base = log_base,
-    start = start, layers = layers
+    start = start, slab = slab
   )
 }
 
@@ -49,13 +49,13 @@ checked_expected <- function(prior, count) {
 adaptive_mixture <- function(prior, setting) {
   slab <- setting$unit / setting$size
   unit <- slab / sqrt(setting$count)
-  own <- Map(scale_cells, setting$label, unit, seq_along(unit), list(setting))
+  own <- Map(scale_bins, setting$label, unit, seq_along(unit), list(setting))
   # With fewer expected, the ridge too often holds back a real effect, and its interval misses.
-  shared <- count_cells("large", sum(setting$count), 1.5)
+  shared <- count_bins("large", sum(setting$count), 1.5)
   new_mixture(
-    Map(function(cells, slab) rbind(cells$value^2, cells$value^2 + slab^2), own, slab), unit, own,
+    Map(function(bins, slab) rbind(bins$value^2, bins$value^2 + slab^2), own, slab), unit, own,
     shared, slab_weights(shared, sum(setting$count)),
-    layers = list(
+    slab = list(
       block = half_t_scales(setting$label, unit, setting$widest), first = 6, spiked = FALSE,
       sds = function(scales) list(background = scales, slab = slab),
       visible = function(sds, information, group) sum(sds$background[group]^2 * information)
@@ -66,16 +66,16 @@ adaptive_mixture <- function(prior, setting) {
 spike_slab_mixture <- function(prior, setting) {
   unit <- setting$unit / setting$size
   learned <- is.null(prior$sd)
-  own <- if (learned) scale_cells("sd", unit, 1, setting) else list(value = prior$sd, log_prior = 0)
+  own <- if (learned) scale_bins("sd", unit, 1, setting) else list(value = prior$sd, log_prior = 0)
   shared <- if (is.null(prior$expected)) {
-    count_cells("expected", setting$count, 0.05)
+    count_bins("expected", setting$count, 0.05)
   } else {
     list(value = checked_expected(prior, setting$count), log_prior = 0)
   }
   new_mixture(
     list(rbind(0, own$value^2)), (prior$sd %||% unit) / sqrt(setting$count), list(own), shared,
     slab_weights(shared, setting$count),
-    layers = list(
+    slab = list(
       block = if (learned) half_t_scales("sd", unit, setting$widest) else no_hyperparameters,
       first = 2, spiked = TRUE,
       sds = function(scales) list(background = 0, slab = prior$sd %||% scales),
@@ -91,7 +91,7 @@ horseshoe_mixture <- function(prior, setting) {
   guess <- expected / (count - expected) * setting$error / setting$size
   slab <- prior$slab * setting$unit
   edges <- guess * exp(seq(-7, 10, 1 / 3))
-  scales <- new_cells("scale", edges, edges[-1] * exp(-1 / 6), diff(atan(edges / guess)))
+  scales <- new_bins("scale", edges, edges[-1] * exp(-1 / 6), diff(atan(edges / guess)))
   ends <- log(c(min(guess, slab) * 3e-4, 20 * slab))
   products <- exp(seq(ends[1], ends[2], length.out = min(ceiling(diff(ends) / 0.45), 100)))
   cuts <- c(0, sqrt(products[-1] * products[-length(products)]), Inf)

@@ -1,4 +1,4 @@
-# The marginal law of a learned value: a table, as in R/util-law.R, of its logarithm. One that is
+# The marginal law of a hyperparameter: a table, as in R/util-law.R, of its logarithm. One that is
 # marked "atanh" is of a correlation's, and one marked "identity" is of a cutpoint itself.
 
 on_scale <- function(table, scale) {
@@ -16,7 +16,7 @@ table_medians <- function(tables) {
   vapply(tables, function(table) value_in(table, law_quantiles(table_law(table), 0)), 0)
 }
 
-# The edges of a table's cells, as standard normal scores.
+# The edges of a table's bins, as standard normal scores.
 table_scores <- seq(-4.5, 4.5, length.out = 73)
 
 # From a law's quantiles at those scores.

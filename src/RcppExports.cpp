@@ -764,40 +764,40 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_sites_open
-void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales);
-RcppExport SEXP _epreg_cpp_sites_open(SEXP handleSEXP, SEXP mixtureSEXP, SEXP scalesSEXP) {
+// cpp_coefficient_sites_open
+void cpp_coefficient_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales);
+RcppExport SEXP _epreg_cpp_coefficient_sites_open(SEXP handleSEXP, SEXP mixtureSEXP, SEXP scalesSEXP) {
 BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scales(scalesSEXP);
-    cpp_sites_open(handle, mixture, scales);
+    cpp_coefficient_sites_open(handle, mixture, scales);
     return R_NilValue;
 END_RCPP
 }
-// cpp_sites_marginals
-Rcpp::List cpp_sites_marginals(SEXP handle);
-RcppExport SEXP _epreg_cpp_sites_marginals(SEXP handleSEXP) {
+// cpp_coefficient_sites_marginals
+Rcpp::List cpp_coefficient_sites_marginals(SEXP handle);
+RcppExport SEXP _epreg_cpp_coefficient_sites_marginals(SEXP handleSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sites_marginals(handle));
+    rcpp_result_gen = Rcpp::wrap(cpp_coefficient_sites_marginals(handle));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_layers_resume
-void cpp_layers_resume(SEXP handle, const Rcpp::List& state);
-RcppExport SEXP _epreg_cpp_layers_resume(SEXP handleSEXP, SEXP stateSEXP) {
+// cpp_single_effects_resume
+void cpp_single_effects_resume(SEXP handle, const Rcpp::List& state);
+RcppExport SEXP _epreg_cpp_single_effects_resume(SEXP handleSEXP, SEXP stateSEXP) {
 BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
-    cpp_layers_resume(handle, state);
+    cpp_single_effects_resume(handle, state);
     return R_NilValue;
 END_RCPP
 }
-// cpp_layers_step
-Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state, SEXP scales, const Rcpp::List& slab, SEXP known, double damping);
-RcppExport SEXP _epreg_cpp_layers_step(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP stateSEXP, SEXP scalesSEXP, SEXP slabSEXP, SEXP knownSEXP, SEXP dampingSEXP) {
+// cpp_single_effects_step
+Rcpp::List cpp_single_effects_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state, SEXP scales, const Rcpp::List& slab, SEXP known, double damping);
+RcppExport SEXP _epreg_cpp_single_effects_step(SEXP handleSEXP, SEXP likelihoodSEXP, SEXP stateSEXP, SEXP scalesSEXP, SEXP slabSEXP, SEXP knownSEXP, SEXP dampingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
@@ -807,7 +807,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type slab(slabSEXP);
     Rcpp::traits::input_parameter< SEXP >::type known(knownSEXP);
     Rcpp::traits::input_parameter< double >::type damping(dampingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_layers_step(handle, likelihood, state, scales, slab, known, damping));
+    rcpp_result_gen = Rcpp::wrap(cpp_single_effects_step(handle, likelihood, state, scales, slab, known, damping));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -920,10 +920,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_search_omitted", (DL_FUNC) &_epreg_cpp_search_omitted, 1},
     {"_epreg_cpp_search_trace", (DL_FUNC) &_epreg_cpp_search_trace, 1},
     {"_epreg_cpp_search_last_run", (DL_FUNC) &_epreg_cpp_search_last_run, 1},
-    {"_epreg_cpp_sites_open", (DL_FUNC) &_epreg_cpp_sites_open, 3},
-    {"_epreg_cpp_sites_marginals", (DL_FUNC) &_epreg_cpp_sites_marginals, 1},
-    {"_epreg_cpp_layers_resume", (DL_FUNC) &_epreg_cpp_layers_resume, 2},
-    {"_epreg_cpp_layers_step", (DL_FUNC) &_epreg_cpp_layers_step, 7},
+    {"_epreg_cpp_coefficient_sites_open", (DL_FUNC) &_epreg_cpp_coefficient_sites_open, 3},
+    {"_epreg_cpp_coefficient_sites_marginals", (DL_FUNC) &_epreg_cpp_coefficient_sites_marginals, 1},
+    {"_epreg_cpp_single_effects_resume", (DL_FUNC) &_epreg_cpp_single_effects_resume, 2},
+    {"_epreg_cpp_single_effects_step", (DL_FUNC) &_epreg_cpp_single_effects_step, 7},
     {"_epreg_cpp_code_term", (DL_FUNC) &_epreg_cpp_code_term, 2},
     {"_epreg_cpp_take_rows", (DL_FUNC) &_epreg_cpp_take_rows, 2},
     {"_epreg_cpp_copy_column", (DL_FUNC) &_epreg_cpp_copy_column, 1},

@@ -8,7 +8,7 @@ Terms terms_from(const Rcpp::List& terms) {
   for (const Rcpp::List term : terms) {
     SEXP z = term["z"];
     out.push_back({INTEGER(term["level"]), readable(z), z == R_NilValue ? 1 : Rf_ncols(z),
-                   Rcpp::as<int>(term["count"]), Rcpp::as<bool>(term["near"])});
+                   Rcpp::as<int>(term["count"]), Rcpp::as<bool>(term["eliminated"])});
   }
   return out;
 }

@@ -16,7 +16,7 @@ SavedMoments moments_from(SEXP component, const Centring& centring);
 Positions positions_from(const Rcpp::IntegerVector& positions, const Centring& centring);
 // Rows that lack a column for the intercept get a column of ones.
 Design rows_from(SEXP x, const Centring& centring);
-// Terms that have a list(level, fresh, z, count, near) each.
+// Terms that have a list(level, fresh, z, count, eliminated) each.
 RandomRows random_rows_from(SEXP terms, Index count);
 
 // Holds what the components share: the shared_view() of R/posterior-base.R.

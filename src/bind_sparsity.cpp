@@ -2,7 +2,7 @@
 // R/core-mixture-single-effects.R call them.
 #include "bind_engine.h"
 #include "sparsity/coefficient_sites.h"
-#include "sparsity/layered_step.h"
+#include "sparsity/single_effect_step.h"
 
 namespace epreg {
 namespace {
@@ -37,19 +37,19 @@ CoefficientSites& sites_of(SEXP handle) {
 }  // namespace epreg
 
 // [[Rcpp::export(rng = false)]]
-void cpp_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales) {
+void cpp_coefficient_sites_open(SEXP handle, const Rcpp::List& mixture, SEXP scales) {
   epreg::Solver& solver = epreg::solver_of(handle);
   Rcpp::XPtr<epreg::Session>(handle)->coefficient_sites.emplace(
       solver, epreg::mixture_from(mixture, solver.prior().unit_sd), epreg::vector_from(scales));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_sites_marginals(SEXP handle) {
+Rcpp::List cpp_coefficient_sites_marginals(SEXP handle) {
   using epreg::to_r;
   const epreg::TiltedMixture found = epreg::sites_of(handle).marginals();
   const epreg::Prior& prior = epreg::solver_of(handle).prior();
   Rcpp::List own;
-  for (const epreg::Vector& cells : found.own) own.push_back(to_r(cells));
+  for (const epreg::Vector& bins : found.own) own.push_back(to_r(bins));
   return Rcpp::List::create(
       Rcpp::Named("var") = to_r(found.var), Rcpp::Named("inclusion") = to_r(found.inclusion),
       Rcpp::Named("parts") = to_r(found.parts), Rcpp::Named("own") = own,
@@ -59,26 +59,27 @@ Rcpp::List cpp_sites_marginals(SEXP handle) {
 
 // The next run starts from this state, under its stand-in prior.
 // [[Rcpp::export(rng = false)]]
-void cpp_layers_resume(SEXP handle, const Rcpp::List& state) {
+void cpp_single_effects_resume(SEXP handle, const Rcpp::List& state) {
   epreg::Solver& solver = epreg::solver_of(handle);
   const epreg::StandIn stand_in = epreg::resume(solver, state);
   solver.set_prior(stand_in.mean, stand_in.extra);
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp::List& state,
-                           SEXP scales, const Rcpp::List& slab, SEXP known, double damping) {
+Rcpp::List cpp_single_effects_step(SEXP handle, const Rcpp::List& likelihood,
+                                   const Rcpp::List& state, SEXP scales, const Rcpp::List& slab,
+                                   SEXP known, double damping) {
   using epreg::matrix_from;
   using epreg::to_r;
   using epreg::vector_from;
   auto& solver = dynamic_cast<epreg::SequentialSolver&>(epreg::solver_of(handle));
   epreg::StandIn stand_in = epreg::resume(solver, state);
-  epreg::Layers layers{matrix_from(state["chance"]), matrix_from(state["effect"]),
-                       matrix_from(state["image"])};
-  const epreg::LayeredStep step =
-      epreg::step_layers(solver, epreg::likelihood_from(likelihood), vector_from(scales),
-                         {vector_from(slab["var"]), vector_from(slab["log_set"])},
-                         vector_from(known), damping, layers, stand_in);
+  epreg::SingleEffects singles{matrix_from(state["chance"]), matrix_from(state["effect"]),
+                               matrix_from(state["image"])};
+  const epreg::SingleEffectStep step =
+      epreg::step_single_effects(solver, epreg::likelihood_from(likelihood), vector_from(scales),
+                                 {vector_from(slab["var"]), vector_from(slab["log_set"])},
+                                 vector_from(known), damping, singles, stand_in);
   const auto by_row = [&](const double* values) {
     return to_r(epreg::Vector(epreg::ConstVectorMap(values, solver.design().rows)));
   };
@@ -86,8 +87,8 @@ Rcpp::List cpp_layers_step(SEXP handle, const Rcpp::List& likelihood, const Rcpp
       Rcpp::Named("precision") = by_row(solver.sites().precision),
       Rcpp::Named("shift") = by_row(solver.sites().shift),
       Rcpp::Named("mean") = to_r(stand_in.mean), Rcpp::Named("extra") = to_r(stand_in.extra),
-      Rcpp::Named("scales") = to_r(stand_in.scales), Rcpp::Named("chance") = to_r(layers.chance),
-      Rcpp::Named("effect") = to_r(layers.effect), Rcpp::Named("image") = to_r(layers.image),
+      Rcpp::Named("scales") = to_r(stand_in.scales), Rcpp::Named("chance") = to_r(singles.chance),
+      Rcpp::Named("effect") = to_r(singles.effect), Rcpp::Named("image") = to_r(singles.image),
       Rcpp::Named("square") = to_r(step.sums.square), Rcpp::Named("score") = to_r(step.sums.score),
       Rcpp::Named("count") = to_r(step.sums.count),
       Rcpp::Named("information") = to_r(step.precision),

@@ -41,7 +41,7 @@ Shared shared_from(const Rcpp::List& likelihood) {
   out.cutpoints = readable(field(likelihood, "cutpoints"));
   out.cutpoint_count = Rf_xlength(field(likelihood, "cutpoints"));
   if (field(likelihood, "unit") != R_NilValue) out.unit = likelihood["unit"];
-  out.held = Rf_asLogical(field(likelihood, "held")) == TRUE;
+  out.clamped = Rf_asLogical(field(likelihood, "clamped")) == TRUE;
   return out;
 }
 

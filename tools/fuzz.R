@@ -12,8 +12,9 @@ source("tools/fuzz-wider.R")
 last_seeds <- c(plain = 20000, mixed = 22000, wider = 23500)
 kind_of_seed <- function(seed) names(last_seeds)[pmin(findInterval(seed - 1, last_seeds) + 1, 3)]
 
-# These priors have no layers to fall back on, and are known not to settle on some wide data.
-no_layers <- "long tails not settled, warned"
+# These priors have no single effects to fall back on, and are known not to settle on some wide
+# data.
+unsettled_tails <- "long tails not settled, warned"
 
 try_problem <- function(seed) {
   warned <- FALSE
@@ -61,7 +62,7 @@ try_problem <- function(seed) {
     if (!warned) {
       return("not converged, silent")
     }
-    return(if (sites_only) no_layers else "not converged, warned")
+    return(if (sites_only) unsettled_tails else "not converged, warned")
   }
   # The first, the last and the heaviest of its components.
   weight <- fit$posterior$weight
@@ -86,10 +87,10 @@ if (sys.nframe() == 0) {
   print(table(outcomes))
   good <- outcomes == "converged, audit passed"
   print(split(seeds[!good], outcomes[!good]))
-  allowed <- good | outcomes %in% c("not converged, warned", no_layers)
+  allowed <- good | outcomes %in% c("not converged, warned", unsettled_tails)
   # Likelihoods with long tails can leave a posterior of several modes, and EP no fixed point.
   wider <- kind_of_seed(seeds) == "wider"
-  settles <- outcomes[!wider] != no_layers
+  settles <- outcomes[!wider] != unsettled_tails
   shares <- c(mean(good[!wider][settles]), mean(settles), mean(good[wider]))
   quit(status = !(all(allowed) && all(shares >= c(0.995, 0.985, 0.95), na.rm = TRUE)))
 }

@@ -24,7 +24,7 @@ kinds <- list(
 flat <- matrix(round(rnorm(8 * 90), 1), 8)
 mixtures <- list(
   sites = list(ep_glm(X, mtcars$mpg, "gaussian", ep_spike_slab()), X[1:5, ]),
-  layers = list(ep_glm(flat, rep(0:1, 4), "logit", ep_adaptive()), flat[1:2, ]),
+  single = list(ep_glm(flat, rep(0:1, 4), "logit", ep_adaptive()), flat[1:2, ]),
   skewed = list(ep_glm(am ~ wt + hp, "logit", mtcars, ep_student()), mtcars[1:5, ])
 )
 chicks <- ChickWeight[as.integer(ChickWeight$Chick) %% 5 == 0 & ChickWeight$Time %% 4 == 0, ]

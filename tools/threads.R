@@ -12,7 +12,7 @@ for (X in designs) {
   stopifnot(fit$converged, is.finite(predict(fit, X, "response")), is.finite(ep_draws(fit, 300)))
 }
 
-# Wide data take layers and tall data coefficient sites.
+# Wide data take single effects and tall data coefficient-wise EP.
 for (X in list(dense(100, 1500), Matrix::rsparsematrix(100, 1500, 0.1), dense(20000, 30))) {
   fit <- ep_glm(X, rpois(nrow(X), exp(X[, 1])), "poisson", ep_adaptive())
   stopifnot(fit$converged, is.finite(ep_inclusion(fit)), is.finite(ep_draws(fit, 300)))

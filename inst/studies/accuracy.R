@@ -1,5 +1,5 @@
-# The tables of leave-one-out and learned values in docs/accuracy.md. Run from the package's root by
-# `make studies`.
+# The tables of leave-one-out and hyperparameters in docs/accuracy.md. Run from the package's root
+# by `make studies`.
 library(epreg)
 source("inst/studies/report.R")
 source("tests/testthat/helper-reference.R")

@@ -68,7 +68,7 @@ nuts_summary <- function(name) {
   data.frame(own[-(1:2)], row.names = own$quantity)
 }
 
-# A row for each fixed effect and learned value, with its mean and its sd. For a fit by lme4 these
+# A row for each fixed effect and hyperparameter, with its mean and its sd. For a fit by lme4 these
 # are the estimate and the standard error, if it has one.
 estimates <- function(fit) {
   if (inherits(fit, "ep_glm")) {

@@ -18,7 +18,7 @@ enumeration <- function() {
     d <- twelve_columns(case$seed, case$rho)
     exact <- enumerate_subsets(d$X, d$y, learning_grid(d$y, case$adaptive, 30))
     prior <- if (case$adaptive) ep_adaptive() else ep_spike_slab()
-    fits <- list(ep_glm(d$X, d$y, "gaussian", prior), fit_by_layers(d$X, d$y, "gaussian", prior))
+    fits <- lapply(c(ep_glm, fit_by_single_effects), function(by) by(d$X, d$y, "gaussian", prior))
     c(vapply(fits, function(fit) {
       c(max(abs(ep_inclusion(fit) - exact$inclusion)), abs(ep_evidence(fit) - exact$evidence))
     }, numeric(2)))
@@ -45,7 +45,7 @@ gibbs <- function() {
     error <- function(fitter) {
       max(abs(ep_inclusion(fitter(X, y, "probit", ep_spike_slab(sd = 1))) - exact))
     }
-    c(error(ep_glm), error(fit_by_layers), max(abs(chains[, 1] - exact)))
+    c(error(ep_glm), error(fit_by_single_effects), max(abs(chains[, 1] - exact)))
   })
   setNames(
     data.frame(cases$rho, decimals(errors)),

@@ -8,16 +8,16 @@
 namespace epreg {
 namespace {
 
-struct Cell {
+struct Bin {
   double value;
   double mass;
 
-  bool operator<(const Cell& other) const { return value < other.value; }
+  bool operator<(const Bin& other) const { return value < other.value; }
 };
 
-// Some cells that are neighbours in value, and the mass of the others.
+// Some bins that are neighbours in value, and the mass of the others.
 struct Window {
-  std::vector<Cell> cells;
+  std::vector<Bin> bins;
   double below = 0;
   double above = 0;
 };
@@ -25,13 +25,13 @@ struct Window {
 template <class Iterator>
 double mass_of(Iterator first, Iterator last) {
   return std::accumulate(first, last, 0.0,
-                         [](double sum, const Cell& cell) { return sum + cell.mass; });
+                         [](double sum, const Bin& bin) { return sum + bin.mass; });
 }
 
 // The least value that has `mass` at or below it.
-double select(std::vector<Cell>& cells, double mass) {
-  auto first = cells.begin();
-  auto last = cells.end();
+double select(std::vector<Bin>& bins, double mass) {
+  auto first = bins.begin();
+  auto last = bins.end();
   while (last - first > 1) {
     const auto middle = first + (last - first) / 2;
     std::nth_element(first, middle, last);
@@ -50,12 +50,12 @@ double select(std::vector<Cell>& cells, double mass) {
 // their mean, and the margin keeps rounding from hiding such a split.
 double median_inside(Window window) {
   constexpr double kMargin = 1e-11;
-  const double inside = mass_of(window.cells.begin(), window.cells.end());
+  const double inside = mass_of(window.bins.begin(), window.bins.end());
   const double total = window.below + inside + window.above;
   const double low = (0.5 - kMargin) * total - window.below;
   const double high = (0.5 + kMargin) * total - window.below;
   if (low <= 0 || high > inside) return std::numeric_limits<double>::quiet_NaN();
-  return (select(window.cells, low) + select(window.cells, high)) / 2;
+  return (select(window.bins, low) + select(window.bins, high)) / 2;
 }
 
 template <class Read>
@@ -64,19 +64,19 @@ Window window_of(Index count, Read read, double low, double high) {
   double total = 0;
   double below = 0;
   for (Index i = 0; i < count; ++i) {
-    const Cell cell = read(i);
-    const auto under = static_cast<int>(cell.value < low);
-    const auto over = static_cast<int>(cell.value > high);
-    total += cell.mass;
-    below += cell.mass * under;
-    if (under + over == 0 && cell.mass > 0) out.cells.push_back(cell);
+    const Bin bin = read(i);
+    const auto under = static_cast<int>(bin.value < low);
+    const auto over = static_cast<int>(bin.value > high);
+    total += bin.mass;
+    below += bin.mass * under;
+    if (under + over == 0 && bin.mass > 0) out.bins.push_back(bin);
   }
   out.below = below;
-  out.above = total - below - mass_of(out.cells.begin(), out.cells.end());
+  out.above = total - below - mass_of(out.bins.begin(), out.bins.end());
   return out;
 }
 
-// A sample says where the median of many cells should lie, so that few need to be put in order.
+// A sample says where the median of many bins should lie, so that few need to be put in order.
 template <class Read>
 double median(Index count, Read read) {
   constexpr Index kSample = 4096;
@@ -84,7 +84,7 @@ double median(Index count, Read read) {
   constexpr double kEnd = std::numeric_limits<double>::infinity();
   if (count > 8 * kSample) {
     const auto sampled = [&](Index i) { return read(i * count / kSample); };
-    std::vector<Cell> sample = window_of(kSample, sampled, -kEnd, kEnd).cells;
+    std::vector<Bin> sample = window_of(kSample, sampled, -kEnd, kEnd).bins;
     const double mass = mass_of(sample.begin(), sample.end());
     if (mass > 0) {
       const double low = select(sample, (0.5 - kReach) * mass);
@@ -100,8 +100,8 @@ template <class Read>
 Bulk bulk_of(Index count, Read read) {
   const double middle = median(count, read);
   return {middle, median(count, [&](Index i) {
-            const Cell cell = read(i);
-            return Cell{std::abs(cell.value - middle), cell.value == middle ? 0 : cell.mass};
+            const Bin bin = read(i);
+            return Bin{std::abs(bin.value - middle), bin.value == middle ? 0 : bin.mass};
           })};
 }
 
@@ -111,9 +111,9 @@ Bulk column_bulk(const Design& design, Index col, const double* weights) {
   const auto weight = [weights](Index row) { return weights == nullptr ? 1 : weights[row]; };
   if (design.dense(col)) {
     const double* values = design.dense_column(col);
-    return bulk_of(design.rows, [&](Index i) { return Cell{values[i], weight(i)}; });
+    return bulk_of(design.rows, [&](Index i) { return Bin{values[i], weight(i)}; });
   }
-  // One cell stands for all the rows that have no entry.
+  // One bin stands for all the rows that have no entry.
   const Entries entries = design.entries(col);
   auto zeros = static_cast<double>(design.rows - entries.size);
   if (weights != nullptr) {
@@ -125,7 +125,7 @@ Bulk column_bulk(const Design& design, Index col, const double* weights) {
     }
   }
   return bulk_of(entries.size + 1, [&](Index e) {
-    return e < entries.size ? Cell{entries.value[e], weight(entries.row[e])} : Cell{0, zeros};
+    return e < entries.size ? Bin{entries.value[e], weight(entries.row[e])} : Bin{0, zeros};
   });
 }
 

@@ -28,8 +28,8 @@ class Damping {
     ++idle_;
     // The gap also grows while the posterior spreads towards a distant fixed point. So where
     // damping has not helped, only a step that turns from the last one counts as an overshoot.
-    const bool calm = gap < previous || (stalled() && keeps_direction(step, law));
-    value_ = calm ? std::min(1.0, value_ * 1.15) : std::max(0.02, value_ * 0.6);
+    const bool improving = gap < previous || (stalled() && keeps_direction(step, law));
+    value_ = improving ? std::min(1.0, value_ * 1.15) : std::max(0.02, value_ * 0.6);
     last_step_ = std::move(step);
   }
 

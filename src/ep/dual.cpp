@@ -223,8 +223,8 @@ void Dual::rebuild(const Rows& rows) {
   log_ratio_ = log_volume_ - 0.5 * (head_mean_.squaredNorm() + slope_.dot(mean_ - without_tail));
   // Rows that pull hard against each other leave a mean that is a small difference of large terms.
   const Vector head_sd = head_root_.colwise().norm();
-  const double pull = (head.cwiseAbs() * head_sd + tail_sd_).cwiseProduct(slope_).norm();
-  rounding_error_ = std::max(rounding_error_, kRounding * pull);
+  const double cancelled = (head.cwiseAbs() * head_sd + tail_sd_).cwiseProduct(slope_).norm();
+  rounding_error_ = std::max(rounding_error_, kRounding * cancelled);
   // A prior that stands in for a mixture can have a mean very far from the posterior's.
   if (prior_.extra.size() > 0) {
     const double reach = prior_mean_.cwiseProduct(root_precision_).cwiseAbs().maxCoeff();

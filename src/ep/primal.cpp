@@ -43,25 +43,25 @@ double Primal::sweep(const Rows& rows, double damping, double /*tol*/) {
   Vector base_mean(kReadRows);
   Vector base_var(kReadRows);
   whitened.setZero();
-  Range held{0, 0};
+  Range loaded{0, 0};
   for (Index first = 0; first < design_.rows;) {
     team_.poll();
-    if (first == held.end || !running_) {
+    if (first == loaded.end || !running_) {
       if (!running_) start_state();
-      held = {first, std::min(first + kReadRows, design_.rows)};
-      design_.read_rows(held, centred);
-      const auto z = centred.topRows(held.size());
-      auto y = whitened.topLeftCorner(held.size(), cols);
+      loaded = {first, std::min(first + kReadRows, design_.rows)};
+      design_.read_rows(loaded, centred);
+      const auto z = centred.topRows(loaded.size());
+      auto y = whitened.topLeftCorner(loaded.size(), cols);
       if (!diagonal_root_) multiply(team_, y, view(z), view(law.root, Shape::lower).t());
-      base_mean.head(held.size()).noalias() = z * law.mean;
+      base_mean.head(loaded.size()).noalias() = z * law.mean;
       base_var.setZero();
       for (Index j = 0; j < cols; ++j) {
         if (diagonal_root_) y.col(j) = law.root(j, j) * z.col(j);
-        base_var.head(held.size()) += y.col(j).cwiseAbs2();
+        base_var.head(loaded.size()) += y.col(j).cwiseAbs2();
       }
     }
-    const Index count = std::min(block.size(), held.end - first);
-    const Index place = first - held.begin;
+    const Index count = std::min(block.size(), loaded.end - first);
+    const Index place = first - loaded.begin;
     const auto y = whitened.middleRows(place, count);
     multiply(team_, cross.leftCols(count), view(covariance_), view(y).t());
     multiply(team_, block.covariance.topLeftCorner(count, count), view(y),

@@ -27,14 +27,14 @@ Outcome Solver::run(const Likelihood& likelihood, const Control& control) {
   return start(rows, control, true);
 }
 
-// Far from a fixed point, negative sites can leave other rows without a cavity. So they are held at
+// Far from a fixed point, negative sites can leave other rows without a cavity. So they are set to
 // zero until one is near.
 Outcome Solver::start(const Rows& rows, const Control& control, bool warm) {
   if (rows.likelihood.concave() || starts_at_mode()) return attempt(rows, control, warm);
-  const Likelihood held = rows.likelihood.held();
+  const Likelihood clamped = rows.likelihood.clamped();
   const Control loose{std::max(control.tol, 0.05), std::min(control.max_sweeps, 30),
                       control.damping, nullptr};
-  attempt({held, rows.sites, rows.offsets}, loose, warm);
+  attempt({clamped, rows.sites, rows.offsets}, loose, warm);
   return attempt(rows, control, true);
 }
 

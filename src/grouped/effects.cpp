@@ -63,12 +63,13 @@ Effects::Effects(Team& team, Terms terms, Index rows)
     : team_(team),
       terms_(std::move(terms)),
       layout_(terms_, rows),
-      near_root_(layout_.near_width * layout_.near_width, layout_.near_levels),
-      near_covariance_(near_root_.rows(), near_root_.cols()),
-      gain_(layout_.link_start.back(), layout_.near_width),
+      eliminated_root_(layout_.eliminated_width * layout_.eliminated_width,
+                       layout_.eliminated_levels),
+      eliminated_covariance_(eliminated_root_.rows(), eliminated_root_.cols()),
+      gain_(layout_.link_start.back(), layout_.eliminated_width),
       cross_(gain_.rows(), gain_.cols()),
-      far_root_(layout_.block_entries),
-      far_covariance_(layout_.block_entries),
+      remaining_root_(layout_.block_entries),
+      remaining_covariance_(layout_.block_entries),
       diagonal_(layout_.count) {}
 
 void Effects::set_roots(const Roots& roots) {
@@ -77,7 +78,7 @@ void Effects::set_roots(const Roots& roots) {
 }
 
 Matrix Effects::whitened(const Terms& terms, Index rows) const {
-  Matrix out(rows, layout_.near_width + layout_.far_width);
+  Matrix out(rows, layout_.eliminated_width + layout_.remaining_width);
   Index slot = 0;
   for (size_t t = 0; t < terms.size(); ++t) {
     const Term& term = terms[t];
@@ -110,16 +111,16 @@ void Effects::factor(const double* precision) {
   add_rows(precision);
   eliminate();
   invert_blocks();
-  near_covariances();
+  eliminated_covariances();
 }
 
-// Leaves A in near_root_, D' in gain_ and V in far_root_.
+// Leaves A in eliminated_root_, D' in gain_ and V in remaining_root_.
 void Effects::add_rows(const double* precision) {
-  const Index k = layout_.near_width;
-  const Index shift = layout_.near_count;
-  near_root_.setZero();
+  const Index k = layout_.eliminated_width;
+  const Index shift = layout_.eliminated_count;
+  eliminated_root_.setZero();
   gain_.setZero();
-  far_root_.setZero();
+  remaining_root_.setZero();
   for (Index b = 0; b < values_.cols(); ++b) {
     for (Index a = b; a < values_.cols(); ++a) {
       const auto add = [&](double* sums, const auto& where) {
@@ -130,33 +131,33 @@ void Effects::add_rows(const double* precision) {
       const int* first = layout_.effects_in(a);
       const int* second = layout_.effects_in(b);
       if (a < k) {
-        add(near_root_.data() + a, [&](Index i) { return second[i] * k; });
+        add(eliminated_root_.data() + a, [&](Index i) { return second[i] * k; });
       } else if (b < k) {
         add(gain_.col(b).data(), [link = layout_.links_in(a - k)](Index i) { return link[i]; });
       } else {
-        add(far_root_.data(), [&](Index i) {
+        add(remaining_root_.data(), [&](Index i) {
           const auto [low, high] = std::minmax(first[i], second[i]);
           return layout_.column_start[low - shift] + high - shift;
         });
       }
     }
   }
-  for (Index j = 0; j < layout_.near_levels; ++j) {
-    for (Index a = 0; a < k; ++a) diagonal_(j * k + a) = ++near_root_(a * k + a, j);
+  for (Index j = 0; j < layout_.eliminated_levels; ++j) {
+    for (Index a = 0; a < k; ++a) diagonal_(j * k + a) = ++eliminated_root_(a * k + a, j);
   }
   for (Index a = 0; a < layout_.count - shift; ++a) {
-    diagonal_(shift + a) = ++far_root_(layout_.column_start[a] + a);
+    diagonal_(shift + a) = ++remaining_root_(layout_.column_start[a] + a);
   }
 }
 
 // With H = R D, takes H'H from V, and leaves G = R'H.
 void Effects::eliminate() {
-  const Index k = layout_.near_width;
+  const Index k = layout_.eliminated_width;
   const int* linked = layout_.linked.data();
   LogProduct volume;
-  for (Index j = 0; j < layout_.near_levels; ++j) {
+  for (Index j = 0; j < layout_.eliminated_levels; ++j) {
     if (j % 1024 == 1023) team_.poll();
-    double* root = near_root_.col(j).data();
+    double* root = eliminated_root_.col(j).data();
     inverse_root(team_, root, k, volume);
     const Range links = layout_.links_of(j);
     for (Index a = k - 1; a >= 0; --a) {
@@ -166,7 +167,7 @@ void Effects::eliminate() {
         for (Index b = 0; b < a; ++b) half[l] += root[b * k + a] * gain_(l, b);
       }
       for (Index l = links.begin; l < links.end; ++l) {
-        double* column = far_root_.data() + layout_.column_start[linked[l]];
+        double* column = remaining_root_.data() + layout_.column_start[linked[l]];
         const double own = half[l];
         for (Index m = l; m < links.end; ++m) column[linked[m]] -= own * half[m];
       }
@@ -186,30 +187,31 @@ void Effects::invert_blocks() {
   for (Index b = 0; b < layout_.blocks(); ++b) {
     const Range block = layout_.block(b);
     const Index start = layout_.column_start[block.begin] + block.begin;
-    inverse_root(team_, far_root_.data() + start, block.size(), volume);
-    square_root_into(team_, far_root_.data() + start, block.size(), far_covariance_.data() + start);
+    inverse_root(team_, remaining_root_.data() + start, block.size(), volume);
+    square_root_into(team_, remaining_root_.data() + start, block.size(),
+                     remaining_covariance_.data() + start);
   }
   log_determinant_ -= 2 * volume.log();
 }
 
-void Effects::near_covariances() {
-  const Index k = layout_.near_width;
+void Effects::eliminated_covariances() {
+  const Index k = layout_.eliminated_width;
   const int* linked = layout_.linked.data();
   const Index lanes = gain_.size() > 20000 ? team_.size() : 1;
   cross_.setZero();
   team_.run(lanes, [&](Index lane, Team& member) {
-    const Range share = share_of(layout_.near_levels, lane, lanes);
+    const Range share = share_of(layout_.eliminated_levels, lane, lanes);
     for (Index j = share.begin; j < share.end; ++j) {
       if (j % 1024 == 1023) member.poll();
-      double* covariance = near_covariance_.col(j).data();
-      square_root_into(member, near_root_.col(j).data(), k, covariance);
+      double* covariance = eliminated_covariance_.col(j).data();
+      square_root_into(member, eliminated_root_.col(j).data(), k, covariance);
       const Range links = layout_.links_of(j);
       for (Index a = 0; a < k; ++a) {
         const double* gain = gain_.col(a).data();
         double* cross = cross_.col(a).data();
         // Each entry of C is fetched once, for both of its places.
         for (Index l = links.begin; l < links.end; ++l) {
-          const double* column = far_covariance_.data() + layout_.column_start[linked[l]];
+          const double* column = remaining_covariance_.data() + layout_.column_start[linked[l]];
           double sum = column[linked[l]] * gain[l];
           for (Index m = l + 1; m < links.end; ++m) {
             sum += column[linked[m]] * gain[m];

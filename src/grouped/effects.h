@@ -40,12 +40,12 @@ class Effects {
   void add_variances(double* out) const;
   // The same for other rows of the same terms. A level of zero leaves that term out of a row.
   Vector variances_of(const Terms& terms, Index rows) const;
-  // Of two effects of one near level, or of two far ones.
+  // Of two effects of one eliminated level, or of two remaining ones.
   double covariance(Index a, Index b) const;
-  // For each row of a near level, the covariance of its z' b with t: the sum of those over the
-  // level's rows, with these weights, standardised.
+  // For each row of an eliminated level, the covariance of its z' b with t: the sum of those over
+  // the level's rows, with these weights, standardised.
   Vector loadings(Index level, const double* weight) const;
-  // The same for other rows, each with the t of its near `level`, from one.
+  // The same for other rows, each with the t of its eliminated `level`, from one.
   Vector loadings_of(const Terms& terms, const int* level, Index rows, const double* weight) const;
   const Vector& diagonal() const { return diagonal_; }
   double log_determinant() const { return log_determinant_; }
@@ -61,10 +61,10 @@ class Effects {
   void add_rows(const double* precision);
   void eliminate();
   void invert_blocks();
-  void near_covariances();
+  void eliminated_covariances();
   void times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const;
   void subtract_gains(double* effects) const;
-  // The covariance of t with the level's near effects, and then with its links.
+  // The covariance of t with the level's eliminated effects, and then with its links.
   Vector common_factor(Index level, const double* weight) const;
   Matrix whitened(const Terms& terms, Index rows) const;
 
@@ -74,15 +74,15 @@ class Effects {
   Roots roots_;
   Matrix values_;  // the entries of Z, as the layout has them
 
-  // A column for each near level.
-  Matrix near_root_;  // R, lower triangular, with R'R its block of A^-1
-  Matrix near_covariance_;
+  // A column for each eliminated level.
+  Matrix eliminated_root_;  // R, lower triangular, with R'R its block of A^-1
+  Matrix eliminated_covariance_;
   // A row for each link.
   Matrix gain_;   // G'
   Matrix cross_;  // (G C)'
   // In blocks.
-  Vector far_root_;  // the same for C
-  Vector far_covariance_;
+  Vector remaining_root_;  // the same for C
+  Vector remaining_covariance_;
   Vector diagonal_;  // of K itself
   double log_determinant_ = 0;
 };

@@ -36,7 +36,7 @@ Correction GroupedSolver::correction(const Likelihood& likelihood) {
     return correct_levels(team(), joint, rows(likelihood), stride);
   };
   if (level_stride_ == 0) {
-    const Index widest = ceil_div(joint.effects().layout().near_levels, kLeastLevels);
+    const Index widest = ceil_div(joint.effects().layout().eliminated_levels, kLeastLevels);
     const LevelCorrection first = sum_over(widest);
     const double enough = 1 + std::floor(kError * kError / first.roughness);
     level_stride_ = enough < static_cast<double>(widest) ? static_cast<Index>(enough) : widest;

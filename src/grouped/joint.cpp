@@ -81,8 +81,8 @@ double Joint::log_ratio() const {
 // Each random effect is taken to move alone. A term's sd follows the sum of its second moments.
 double Joint::reach(const Eigen::Ref<const Vector>& precision,
                     const Eigen::Ref<const Vector>& slope) const {
-  const Vector pull = seen_.topRows(design_.rows).transpose() * slope;
-  double most = largest_size(coefficients_.law.root * pull);
+  const Vector gradient = seen_.topRows(design_.rows).transpose() * slope;
+  double most = largest_size(coefficients_.law.root * gradient);
   const Eigen::ArrayXd var = effects_.diagonal().array().inverse();
   Eigen::ArrayXd step(count_);
   effects_.collect(slope.data(), nullptr, step.data());
@@ -103,7 +103,7 @@ double Joint::reach(const Eigen::Ref<const Vector>& precision,
 
 std::vector<TermSlopes> Joint::term_slopes() const {
   const Terms& terms = effects_.terms();
-  const bool single = effects_.layout().near_width + effects_.layout().far_width ==
+  const bool single = effects_.layout().eliminated_width + effects_.layout().remaining_width ==
                       static_cast<Index>(terms.size());
   // Through the fixed effects, two random ones have the product of these columns as a covariance.
   const Matrix through = single ? Matrix()

@@ -27,25 +27,26 @@ class Sets {
 
 }  // namespace
 
-Order::Order(const Terms& terms, Index rows) : near_levels(terms[0].levels), place(terms.size()) {
-  // The members are the far terms' levels, and then the near levels.
+Order::Order(const Terms& terms, Index rows)
+    : eliminated_levels(terms[0].levels), place(terms.size()) {
+  // The members are the remaining terms' levels, and then the eliminated levels.
   std::vector<Index> first(terms.size());
-  Index far_levels = 0;
+  Index remaining_levels = 0;
   for (size_t t = 0; t < terms.size(); ++t) {
-    (terms[t].near ? near_width : far_width) += terms[t].width;
-    first[t] = far_levels;
-    if (!terms[t].near) far_levels += terms[t].levels;
+    (terms[t].eliminated ? eliminated_width : remaining_width) += terms[t].width;
+    first[t] = remaining_levels;
+    if (!terms[t].eliminated) remaining_levels += terms[t].levels;
   }
-  near_count = near_levels * near_width;
-  Sets sets(far_levels + near_levels);
+  eliminated_count = eliminated_levels * eliminated_width;
+  Sets sets(remaining_levels + eliminated_levels);
   for (size_t t = 0; t < terms.size(); ++t) {
-    for (Index i = 0; i < rows && !terms[t].near; ++i) {
-      sets.join(first[t] + terms[t].level[i] - 1, far_levels + terms[0].level[i] - 1);
+    for (Index i = 0; i < rows && !terms[t].eliminated; ++i) {
+      sets.join(first[t] + terms[t].level[i] - 1, remaining_levels + terms[0].level[i] - 1);
     }
   }
-  std::vector<Index> next(far_levels);
+  std::vector<Index> next(remaining_levels);
   for (size_t t = 0; t < terms.size(); ++t) {
-    for (Index j = 0; j < terms[t].levels && !terms[t].near; ++j) {
+    for (Index j = 0; j < terms[t].levels && !terms[t].eliminated; ++j) {
       next[sets.find(first[t] + j)] += terms[t].width;
     }
   }
@@ -54,15 +55,15 @@ Order::Order(const Terms& terms, Index rows) : near_levels(terms[0].levels), pla
     if (size == 0) continue;
     const Index start = block_start.back();
     block_start.push_back(start + size);
-    size = near_count + start;
+    size = eliminated_count + start;
   }
-  count = near_count + block_start.back();
+  count = eliminated_count + block_start.back();
 
   Index within = 0;
   for (size_t t = 0; t < terms.size(); ++t) {
     for (Index j = 0; j < terms[t].levels; ++j) {
-      if (terms[t].near) {
-        place[t].push_back(static_cast<int>(j * near_width + within));
+      if (terms[t].eliminated) {
+        place[t].push_back(static_cast<int>(j * eliminated_width + within));
       } else {
         Index& free = next[sets.find(first[t] + j)];
         place[t].push_back(static_cast<int>(free));
@@ -74,7 +75,7 @@ Order::Order(const Terms& terms, Index rows) : near_levels(terms[0].levels), pla
 }
 
 Layout::Layout(const Terms& terms, Index row_count) : Order(terms, row_count), rows(row_count) {
-  effect.reserve(rows * (near_width + far_width));
+  effect.reserve(rows * (eliminated_width + remaining_width));
   for (size_t t = 0; t < terms.size(); ++t) {
     for (int col = 0; col < terms[t].width; ++col) {
       for (Index i = 0; i < rows; ++i) effect.push_back(place[t][terms[t].level[i] - 1] + col);
@@ -87,13 +88,13 @@ Layout::Layout(const Terms& terms, Index row_count) : Order(terms, row_count), r
       block_entries += block(b).size();
     }
   }
-  link_start.assign(near_levels + 1, 0);
+  link_start.assign(eliminated_levels + 1, 0);
   sort_rows(terms[0].level);
-  if (far_width > 0) find_links();
+  if (remaining_width > 0) find_links();
 }
 
 void Layout::sort_rows(const int* level) {
-  row_start.assign(near_levels + 1, 0);
+  row_start.assign(eliminated_levels + 1, 0);
   for (Index i = 0; i < rows; ++i) ++row_start[level[i]];
   std::partial_sum(row_start.begin(), row_start.end(), row_start.begin());
   std::vector<Index> next = row_start;
@@ -102,25 +103,26 @@ void Layout::sort_rows(const int* level) {
 }
 
 void Layout::find_links() {
-  link.resize(rows * far_width);
-  std::vector<Index> latest(count - near_count, -1);
-  for (Index j = 0; j < near_levels; ++j) {
+  link.resize(rows * remaining_width);
+  std::vector<Index> latest(count - eliminated_count, -1);
+  for (Index j = 0; j < eliminated_levels; ++j) {
     const auto each_entry = [&](const auto& action) {
       for (Index s = row_start[j]; s < row_start[j + 1]; ++s) {
-        for (Index slot = 0; slot < far_width; ++slot) {
+        for (Index slot = 0; slot < remaining_width; ++slot) {
           action(slot * rows + by_level[s],
-                 effects_in(near_width + slot)[by_level[s]] - near_count);
+                 effects_in(eliminated_width + slot)[by_level[s]] - eliminated_count);
         }
       }
     };
-    each_entry([&](Index, Index far) {
-      if (latest[far] < link_start[j]) linked.push_back(static_cast<int>(far));
-      latest[far] = link_start[j];
+    each_entry([&](Index, Index remaining) {
+      if (latest[remaining] < link_start[j]) linked.push_back(static_cast<int>(remaining));
+      latest[remaining] = link_start[j];
     });
     link_start[j + 1] = static_cast<Index>(linked.size());
     std::sort(linked.begin() + link_start[j], linked.end());
     for (Index l = link_start[j]; l < link_start[j + 1]; ++l) latest[linked[l]] = l;
-    each_entry([&](Index entry, Index far) { link[entry] = static_cast<int>(latest[far]); });
+    each_entry(
+        [&](Index entry, Index remaining) { link[entry] = static_cast<int>(latest[remaining]); });
   }
 }
 

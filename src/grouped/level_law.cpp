@@ -77,7 +77,7 @@ double LevelLaw::add(double t) {
   return mass;
 }
 
-Matrix LevelLaw::cells() const {
+Matrix LevelLaw::bins() const {
   auto sorted = points_;
   std::sort(sorted.begin(), sorted.end());
   Matrix out(static_cast<Index>(sorted.size()), 3);

@@ -1,4 +1,4 @@
-// The law of one level of the near factor, beyond EP's normal one.
+// The law of one level of the eliminated factor, beyond EP's normal one.
 //
 // The posterior is EP's normal law times each row's likelihood over its site, f_i. EP takes those
 // ratios to be independent, but a level's rows move together, and with a few binary rows and a
@@ -29,8 +29,8 @@ class LevelLaw {
   double log_factor() const { return std::log(mass_); }
   // Of that, in the mean of each of the level's rows.
   Vector slopes() const { return mean_slopes_ / mass_ - alone_slopes_; }
-  // A row for each cell of the density of t, in order: its middle, its width and its mass.
-  Matrix cells() const;
+  // A row for each bin of the density of t, in order: its middle, its width and its mass.
+  Matrix bins() const;
 
  private:
   Normal given(Index i, double t) const;

@@ -10,12 +10,12 @@ constexpr Index kParts = 16;
 // A larger factor is the rounding of counts that dwarf their own logarithms.
 bool is_sound(const LevelLaw& law) { return std::abs(law.log_factor()) < 3; }
 
-double mean_of(const Matrix& cells) { return cells.col(0).dot(cells.col(2)); }
+double mean_of(const Matrix& bins) { return bins.col(0).dot(bins.col(2)); }
 
-double skewness_of(const Matrix& cells) {
-  const Eigen::ArrayXd apart = cells.col(0).array() - mean_of(cells);
-  const double var = (cells.col(2).array() * apart.square()).sum();
-  return var > 0 ? (cells.col(2).array() * apart.cube()).sum() / (var * std::sqrt(var)) : 0;
+double skewness_of(const Matrix& bins) {
+  const Eigen::ArrayXd apart = bins.col(0).array() - mean_of(bins);
+  const double var = (bins.col(2).array() * apart.square()).sum();
+  return var > 0 ? (bins.col(2).array() * apart.cube()).sum() / (var * std::sqrt(var)) : 0;
 }
 
 void add_level(const Joint& joint, const Rows& rows, Index level, LevelCorrection& sums) {
@@ -31,7 +31,7 @@ void add_level(const Joint& joint, const Rows& rows, Index level, LevelCorrectio
   if (!is_sound(law) || !slopes.allFinite()) return;
   const double log_factor = weight * law.log_factor();
   sums.log_factor += log_factor;
-  sums.roughness += std::pow(weight * mean_of(law.cells()), 2) + std::pow(4 * log_factor, 2);
+  sums.roughness += std::pow(weight * mean_of(law.bins()), 2) + std::pow(4 * log_factor, 2);
   for (Index i = 0; i < own.size(); ++i) {
     sums.gradient += slopes(i) * joint.seen_row(layout.by_level[own.begin + i]);
   }
@@ -42,16 +42,16 @@ LevelShape shape_of(const Effects& effects, const Rows& rows, Index level, doubl
   if (!(law.reach() > kLeastReach)) return {};
   law.integrate(false);
   if (!is_sound(law)) return {};
-  const double skewness = skewness_of(law.cells());
+  const double skewness = skewness_of(law.bins());
   if (std::abs(skewness) <= tabled_skewness) return {skewness, Matrix()};
   law.integrate(true);
-  return {skewness, law.cells()};
+  return {skewness, law.bins()};
 }
 
 }  // namespace
 
 LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows, Index stride) {
-  const Index levels = joint.effects().layout().near_levels;
+  const Index levels = joint.effects().layout().eliminated_levels;
   const Index count = ceil_div(levels, stride);
   const LevelCorrection none{0, Vector::Zero(joint.seen_row(0).size()), 0};
   std::vector<LevelCorrection> parts(kParts, none);

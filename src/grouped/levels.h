@@ -17,7 +17,7 @@ LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows,
 
 struct LevelShape {
   double skewness = 0;
-  Matrix cells;  // empty unless it is more skewed than was asked
+  Matrix bins;  // empty unless it is more skewed than was asked
 };
 
 // Of t in each of these levels.

@@ -1,4 +1,4 @@
-// How rows move with the common factor t of a near level: see level_law.h.
+// How rows move with the common factor t of an eliminated level: see level_law.h.
 #include <algorithm>
 
 #include "grouped/effects.h"
@@ -6,16 +6,16 @@
 namespace epreg {
 namespace {
 
-// Of an entry of a row, among its level's near effects and then its links.
+// Of an entry of a row, among its level's eliminated effects and then its links.
 Index place_in_level(const Layout& layout, Range links, Index row, Index slot) {
-  const Index k = layout.near_width;
+  const Index k = layout.eliminated_width;
   return slot < k ? slot : k + layout.links_in(slot - k)[row] - links.begin;
 }
 
 }  // namespace
 
 Vector Effects::common_factor(Index level, const double* weight) const {
-  const Index k = layout_.near_width;
+  const Index k = layout_.eliminated_width;
   const Range links = layout_.links_of(level);
   const Range own = layout_.rows_of(level);
   Vector sum = Vector::Zero(k + links.size());
@@ -25,13 +25,13 @@ Vector Effects::common_factor(Index level, const double* weight) const {
       sum(place_in_level(layout_, links, row, slot)) += weight[row] * values_(row, slot);
     }
   }
-  const Eigen::Map<const Matrix> near(near_covariance_.col(level).data(), k, k);
+  const Eigen::Map<const Matrix> eliminated(eliminated_covariance_.col(level).data(), k, k);
   const int* linked = layout_.linked.data() + links.begin;
   Vector with = Vector::Zero(sum.size());
-  with.head(k) = near.lazyProduct(sum.head(k));
+  with.head(k) = eliminated.lazyProduct(sum.head(k));
   for (Index l = 0; l < links.size(); ++l) {
     const auto cross = cross_.row(links.begin + l).transpose();
-    const double* column = far_covariance_.data() + layout_.column_start[linked[l]];
+    const double* column = remaining_covariance_.data() + layout_.column_start[linked[l]];
     with.head(k) -= sum(k + l) * cross;
     with(k + l) = -cross.dot(sum.head(k));
     for (Index m = 0; m < links.size(); ++m) with(k + l) += column[linked[m]] * sum(k + m);
@@ -54,12 +54,12 @@ Vector Effects::loadings(Index level, const double* weight) const {
   return out;
 }
 
-// A far effect that shares no row with the level is taken not to move with it.
+// A remaining effect that shares no row with the level is taken not to move with it.
 Vector Effects::loadings_of(const Terms& terms, const int* level, Index rows,
                             const double* weight) const {
-  const Index k = layout_.near_width;
+  const Index k = layout_.eliminated_width;
   const Matrix values = whitened(terms, rows);
-  std::vector<Vector> factors(layout_.near_levels);
+  std::vector<Vector> factors(layout_.eliminated_levels);
   Vector out = Vector::Zero(rows);
   for (Index i = 0; i < rows; ++i) {
     if (level[i] == 0) continue;
@@ -70,11 +70,12 @@ Vector Effects::loadings_of(const Terms& terms, const int* level, Index rows,
     Index slot = 0;
     for (size_t t = 0; t < terms.size(); slot += terms[t++].width) {
       for (Index col = 0; col < terms[t].width && terms[t].level[i] > 0; ++col) {
-        const Index far = layout_.place[t][terms[t].level[i] - 1] + col - layout_.near_count;
-        const int* found = std::lower_bound(first, last, far);
-        if (terms[t].near) {
+        const Index remaining =
+            layout_.place[t][terms[t].level[i] - 1] + col - layout_.eliminated_count;
+        const int* found = std::lower_bound(first, last, remaining);
+        if (terms[t].eliminated) {
           out(i) += values(i, slot + col) * with(slot + col);
-        } else if (found != last && *found == far) {
+        } else if (found != last && *found == remaining) {
           out(i) += values(i, slot + col) * with(k + (found - first));
         }
       }

@@ -34,7 +34,7 @@ Vector Effects::squares(const double* weight) const {
   return out;
 }
 
-// Multiplies the far part of each column by these blocks.
+// Multiplies the remaining part of each column by these blocks.
 void Effects::times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const {
   constexpr Index kSmall = 8;
   for (Index b = 0; b < layout_.blocks(); ++b) {
@@ -43,7 +43,7 @@ void Effects::times_blocks(const Vector& blocks, bool transposed, MatrixRef colu
     const Eigen::Map<const Matrix> matrix(
         blocks.data() + layout_.column_start[block.begin] + block.begin, size, size);
     const Operand left = transposed ? view(matrix).t() : view(matrix);
-    auto part = columns.middleRows(layout_.near_count + block.begin, size);
+    auto part = columns.middleRows(layout_.eliminated_count + block.begin, size);
     if (size > kSmall) {
       part = product(team_, left, view(part));
       continue;
@@ -60,14 +60,15 @@ void Effects::times_blocks(const Vector& blocks, bool transposed, MatrixRef colu
   }
 }
 
-// near -= G far.
+// eliminated -= G remaining.
 void Effects::subtract_gains(double* effects) const {
-  const double* far = effects + layout_.near_count;
+  const double* remaining = effects + layout_.eliminated_count;
   for (Index a = 0; a < gain_.cols() && gain_.rows() > 0; ++a) {
-    for (Index j = 0; j < layout_.near_levels; ++j) {
+    for (Index j = 0; j < layout_.eliminated_levels; ++j) {
       const Range links = layout_.links_of(j);
       double sum = 0;
-      for (Index l = links.begin; l < links.end; ++l) sum += gain_(l, a) * far[layout_.linked[l]];
+      for (Index l = links.begin; l < links.end; ++l)
+        sum += gain_(l, a) * remaining[layout_.linked[l]];
       effects[j * gain_.cols() + a] -= sum;
     }
   }
@@ -87,44 +88,46 @@ void times_transposed_roots(const Matrix& roots, Index k, double* effects) {
 
 }  // namespace
 
-// far = C (far - G' near), and then near = R'R near - G far.
+// remaining = C (remaining - G' eliminated), and then eliminated = R'R eliminated - G remaining.
 void Effects::solve(MatrixRef columns) const {
-  const Index k = layout_.near_width;
+  const Index k = layout_.eliminated_width;
   for (Index col = 0; col < columns.cols(); ++col) {
-    double* near = columns.col(col).data();
-    double* far = near + layout_.near_count;
-    for (Index j = 0; j < layout_.near_levels; ++j, near += k) {
+    double* eliminated = columns.col(col).data();
+    double* remaining = eliminated + layout_.eliminated_count;
+    for (Index j = 0; j < layout_.eliminated_levels; ++j, eliminated += k) {
       const Range links = layout_.links_of(j);
       for (Index a = k - 1; a >= 0; --a) {
-        const double own = near[a];
-        for (Index l = links.begin; l < links.end; ++l) far[layout_.linked[l]] -= gain_(l, a) * own;
-        near[a] *= near_root_(a * k + a, j);
-        for (Index b = 0; b < a; ++b) near[a] += near_root_(b * k + a, j) * near[b];
+        const double own = eliminated[a];
+        for (Index l = links.begin; l < links.end; ++l)
+          remaining[layout_.linked[l]] -= gain_(l, a) * own;
+        eliminated[a] *= eliminated_root_(a * k + a, j);
+        for (Index b = 0; b < a; ++b)
+          eliminated[a] += eliminated_root_(b * k + a, j) * eliminated[b];
       }
     }
-    times_transposed_roots(near_root_, k, columns.col(col).data());
+    times_transposed_roots(eliminated_root_, k, columns.col(col).data());
   }
   // By its roots, since the covariance itself has lost the directions that the data pin down.
-  times_blocks(far_root_, false, columns);
-  times_blocks(far_root_, true, columns);
+  times_blocks(remaining_root_, false, columns);
+  times_blocks(remaining_root_, true, columns);
   for (Index col = 0; col < columns.cols(); ++col) subtract_gains(columns.col(col).data());
 }
 
 void Effects::colour(MatrixRef noise) const {
-  times_blocks(far_root_, true, noise);
+  times_blocks(remaining_root_, true, noise);
   for (Index col = 0; col < noise.cols(); ++col) {
-    times_transposed_roots(near_root_, layout_.near_width, noise.col(col).data());
+    times_transposed_roots(eliminated_root_, layout_.eliminated_width, noise.col(col).data());
     subtract_gains(noise.col(col).data());
   }
 }
 
 double Effects::covariance(Index a, Index b) const {
-  const Index k = layout_.near_width;
-  if (a < layout_.near_count) return near_covariance_.data()[b * k + a % k];
-  a -= layout_.near_count;
-  b -= layout_.near_count;
+  const Index k = layout_.eliminated_width;
+  if (a < layout_.eliminated_count) return eliminated_covariance_.data()[b * k + a % k];
+  a -= layout_.eliminated_count;
+  b -= layout_.eliminated_count;
   if (layout_.block_of[a] != layout_.block_of[b]) return 0;
-  return far_covariance_(layout_.column_start[b] + a);
+  return remaining_covariance_(layout_.column_start[b] + a);
 }
 
 double Effects::rounding_error() const {
@@ -134,8 +137,8 @@ double Effects::rounding_error() const {
 }
 
 void Effects::add_variances(double* out) const {
-  const Index k = layout_.near_width;
-  const Index shift = layout_.near_count;
+  const Index k = layout_.eliminated_width;
+  const Index shift = layout_.eliminated_count;
   for (Index b = 0; b < values_.cols(); ++b) {
     for (Index a = b; a < values_.cols(); ++a) {
       const auto add = [&](const auto& covariance) {
@@ -147,12 +150,12 @@ void Effects::add_variances(double* out) const {
       const int* first = layout_.effects_in(a);
       const int* second = layout_.effects_in(b);
       if (a < k) {
-        add([&](Index i) { return near_covariance_.data()[second[i] * k + a]; });
+        add([&](Index i) { return eliminated_covariance_.data()[second[i] * k + a]; });
       } else if (b < k) {
         add([&, link = layout_.links_in(a - k)](Index i) { return -cross_(link[i], b); });
       } else {
         add([&](Index i) {
-          return far_covariance_(layout_.column_start[second[i] - shift] + first[i] - shift);
+          return remaining_covariance_(layout_.column_start[second[i] - shift] + first[i] - shift);
         });
       }
     }
@@ -161,14 +164,15 @@ void Effects::add_variances(double* out) const {
 
 Vector Effects::variances_of(const Terms& terms, Index rows) const {
   const Matrix values = whitened(terms, rows);
-  const Index k = layout_.near_width;
-  // Of an effect with a later one. A near one is related to a far one through its own links.
+  const Index k = layout_.eliminated_width;
+  // Of an effect with a later one. An eliminated one is related to a remaining one through its own
+  // links.
   const auto between = [&](Index a, Index b) {
-    if (a >= layout_.near_count || b < layout_.near_count) return covariance(a, b);
+    if (a >= layout_.eliminated_count || b < layout_.eliminated_count) return covariance(a, b);
     const Range links = layout_.links_of(a / k);
     double sum = 0;
     for (Index l = links.begin; l < links.end; ++l) {
-      sum -= gain_(l, a % k) * covariance(layout_.near_count + layout_.linked[l], b);
+      sum -= gain_(l, a % k) * covariance(layout_.eliminated_count + layout_.linked[l], b);
     }
     return sum;
   };

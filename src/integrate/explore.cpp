@@ -238,8 +238,8 @@ double Explorer::probe() {
     const double expected = sample_.log_density(row);
     const double found = probes_.add(sample_.thetas.row(row), expected);
     if (std::isnan(found)) continue;
-    const double missed = std::max(std::abs(found - expected) - survey_.top().evidence.slack, 0.0);
-    squares += std::pow(missed * relevance(std::max(found, expected), typical_), 2);
+    const double error = std::max(std::abs(found - expected) - survey_.top().evidence.slack, 0.0);
+    squares += std::pow(error * relevance(std::max(found, expected), typical_), 2);
     ++reached;
   }
   return reached > 0 ? std::sqrt(squares / reached / dimension_) : kInfinity;

@@ -100,10 +100,10 @@ std::optional<Integral> line_rule(Survey& survey) {
         return {at, std::numeric_limits<double>::quiet_NaN(), 0};
       },
       profile_plan(survey.hyperparameters()[0], std::move(seeds), width));
-  if (profile.cells.size() == 0) return {};
+  if (profile.bins.size() == 0) return {};
 
-  const GaussRule rule = nodes_of_table(survey, profile.cells);
-  Integral out{{}, rule.weights, profile.log_mass, {profile.cells}, {}, profile.complete, {}};
+  const GaussRule rule = nodes_of_table(survey, profile.bins);
+  Integral out{{}, rule.weights, profile.log_mass, {profile.bins}, {}, profile.complete, {}};
   const std::optional<Node>& ready = survey.node_at_top();
   for (Index k = 0; k < rule.places.size(); ++k) {
     const bool known = ready && rule.places.size() == 1;
@@ -112,7 +112,7 @@ std::optional<Integral> line_rule(Survey& survey) {
   if (needs_joint_law(survey.hyperparameters())) {
     const double half = 0.5 / kJointPoints;
     const Vector even = Vector::LinSpaced(kJointPoints, half, 1 - half);
-    out.joint = joint_law(survey, table_quantiles(profile.cells, even), out.nodes, out.weights);
+    out.joint = joint_law(survey, table_quantiles(profile.bins, even), out.nodes, out.weights);
   }
   return out;
 }

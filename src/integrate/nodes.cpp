@@ -44,15 +44,15 @@ void match_moments(Team& team, const Target& target, Matrix& nodes, const Vector
 // the kernel's slope there, so the Gauss-Newton matrix is the kernel's own for values and slopes.
 void reduce_discrepancy(Team& team, const Target& target, const Vector& scale, Matrix& nodes,
                         Vector& weight, int steps) {
-  constexpr Index kCells = 512;
+  constexpr Index kClusters = 512;
   const auto scaled = [&](const Matrix& points) -> Matrix {
     return (points.rowwise() - target.cloud.mean) * scale.asDiagonal();
   };
-  const Sample cells = condensed(scaled(target.points), target.weight, kCells);
+  const Sample clusters = condensed(scaled(target.points), target.weight, kClusters);
   // Returns the squared discrepancy less a constant, and sets what the nodes lack.
   const auto measure = [&](const Matrix& at, const Vector& mass, Matrix& lack) {
     const Matrix centres = scaled(at);
-    const Matrix wanted = kernel_mean(team, centres, cells.thetas, cells.weight);
+    const Matrix wanted = kernel_mean(team, centres, clusters.thetas, clusters.weight);
     lack = wanted - kernel_mean(team, centres, centres, mass);
     return -mass.dot(wanted.col(0) + lack.col(0));
   };

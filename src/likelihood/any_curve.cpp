@@ -23,7 +23,7 @@ Tilted from_moments(const Mode& mode, Normal cavity, const PanelMoments& found) 
   return out;
 }
 
-// For a density that is nearly normal, and far from any wall.
+// For a density that is nearly normal, and far from any boundary.
 Tilted hermite(const TiltedDensity& density, const Mode& mode, bool rough) {
   const double bend = mode.width * mode.roughness;
   if (bend < 1e-8) return tilt_parabola(mode.point, mode.eta, density.cavity);
@@ -124,8 +124,8 @@ Tilted integrate_concave(const AnyCurve& curve, Normal cavity, bool rough) {
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity) {
   if (cavity.var == 0) return at_point(curve, cavity.mean, row.rough);
   Tilted out = under_cavity(curve, cavity, row.rough);
-  out.concave = row.shared->held;
-  if (row.shared->held && out.precision < 0) {
+  out.concave = row.shared->clamped;
+  if (row.shared->clamped && out.precision < 0) {
     out.precision = 0;
     out.substituted = true;
   }

@@ -1,4 +1,4 @@
-// Tilted moments of a log likelihood that need not be concave, and may end at a wall.
+// Tilted moments of a log likelihood that need not be concave, and may end at a boundary.
 #ifndef EPREG_LIKELIHOOD_ANY_CURVE_H
 #define EPREG_LIKELIHOOD_ANY_CURVE_H
 
@@ -32,8 +32,8 @@ class AnyCurve {
 };
 
 // The precision is negative where the tilted law is wider than the cavity, unless the row is
-// `held`. A cavity of no variance gives what Newton's method needs: a curvature that is not
-// negative, and a wall as a steep slope.
+// `clamped`. A cavity of no variance gives what Newton's method needs: a curvature that is not
+// negative, and a boundary as a steep slope.
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity);
 
 // For a curve that is known to be concave, where only rounding could give a negative precision.

@@ -18,11 +18,11 @@ struct BetaPart {
     const double shape = precision * std::exp(t);
     const double apart = log_share - t;
     const double loss = shape * (apart - std::expm1(apart));
-    const double pull = slopes || learning ? shape * stirling_error_slope(shape) : 0;
+    const double error_slope = slopes || learning ? shape * stirling_error_slope(shape) : 0;
     return {weight * (loss - stirling_error(shape) + 0.5 * (t - log_share) + (log_mean - t)),
-            weight * (shape * apart - pull + 0.5),
-            slopes ? weight * (shape * (1 - apart) + pull + stirling_error_bend(shape)) : 0,
-            weight * (loss - pull)};
+            weight * (shape * apart - error_slope + 0.5),
+            slopes ? weight * (shape * (1 - apart) + error_slope + stirling_error_bend(shape)) : 0,
+            weight * (loss - error_slope)};
   }
 };
 

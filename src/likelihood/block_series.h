@@ -135,10 +135,10 @@ struct BlockSeries {
     const Values log_z =
         l.value + constant + (0.5 * moment[1] * l.slope[0] + excess * polynomial(excess, kLog));
     const Values inverse = 1 / (1 + excess);
-    const Values pull = first * inverse;
-    const Values slope = l.slope[0] + pull;
+    const Values extra_slope = first * inverse;
+    const Values slope = l.slope[0] + extra_slope;
     const Values mean = eta + v * slope;
-    const Values curvature = larger(pull * pull - second * inverse, 0);
+    const Values curvature = larger(extra_slope * extra_slope - second * inverse, 0);
     const Values precision = curvature / (1 - v * curvature);
 
     Score<Lanes> found{0, 0};

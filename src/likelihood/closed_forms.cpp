@@ -34,14 +34,14 @@ Tilted asmussen(const ExponentialCurve& curve, Normal cavity) {
   const double log_scale = std::log(curve.rate() * var);
   const double w = lambert_w_of_exp(log_scale + mean + curve.count * var);
   const double mode = w < 1 ? mean + curve.count * var - w : std::log(w) - log_scale;
-  const double pull = w < 1 ? curve.count - w / var : (mode - mean) / var;
+  const double mode_slope = w < 1 ? curve.count - w / var : (mode - mean) / var;
   const double skew = 0.5 * w / ((1 + w) * (1 + w));
   const double flattening = skew * (1 - w) / (1 + w);
   Tilted out;
   out.log_z = curve.at(curve.origin + curve.direction * mode).value -
-              0.5 * (var * pull * pull + std::log1p(w));
+              0.5 * (var * mode_slope * mode_slope + std::log1p(w));
   out.mean = curve.origin + curve.direction * (mode - var * skew);
-  out.slope = curve.direction * (pull - skew);
+  out.slope = curve.direction * (mode_slope - skew);
   out.precision = (w / var + flattening) / (1 - var * flattening);
   return out;
 }

@@ -37,8 +37,8 @@ std::pair<double, double> hermite(int order, double x) {
 std::vector<HermiteNode> make_rule(int order) {
   constexpr double kBracket = 0.125;  // less than the distance between two roots
   std::vector<HermiteNode> nodes;
-  for (int cell = 0; static_cast<int>(nodes.size()) < order / 2; ++cell) {
-    const double low = cell * kBracket;
+  for (int bin = 0; static_cast<int>(nodes.size()) < order / 2; ++bin) {
+    const double low = bin * kBracket;
     if (hermite(order, low).first * hermite(order, low + kBracket).first > 0) continue;
     double x = low + kBracket / 2;
     for (int step = 0; step < 8; ++step) {

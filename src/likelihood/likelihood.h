@@ -29,7 +29,7 @@ struct Tilted {
   // information. Filled only for a likelihood that is `learning`.
   double score = 0;
   double information = 0;
-  // A closed form broke down and these moments are the exact ones, or the precision was `held`.
+  // A closed form broke down and these moments are the exact ones, or the precision was `clamped`.
   bool substituted = false;
   bool concave = true;  // if not, this row or another may have a negative precision
   // If there are `levels`, the score is in the cutpoint above the row's own.
@@ -42,8 +42,8 @@ struct Shared {
   Link link;
   const double* cutpoints = nullptr;
   Index cutpoint_count = 0;
-  double unit = 1;    // of the linear predictor
-  bool held = false;  // a precision that would be negative is held at zero
+  double unit = 1;       // of the linear predictor
+  bool clamped = false;  // a precision that would be negative is set to zero
 };
 
 // Borrowed columns, a value a row. Null trials or weights are all one.
@@ -123,10 +123,10 @@ class Likelihood {
     return copy;
   }
 
-  // A copy that holds negative precisions at zero.
-  Likelihood held() const {
+  // A copy that sets negative precisions to zero.
+  Likelihood clamped() const {
     Likelihood copy = *this;
-    copy.data_.shared.held = true;
+    copy.data_.shared.clamped = true;
     return copy;
   }
 
@@ -139,7 +139,7 @@ class Likelihood {
 
   const Observations& observations() const { return data_; }
   // No site has a negative precision.
-  bool concave() const { return !data_.shared.link.given() || data_.shared.held; }
+  bool concave() const { return !data_.shared.link.given() || data_.shared.clamped; }
   double unit() const { return data_.shared.unit; }
 
   // Its sites do not depend on their cavities, so one sweep finds them.

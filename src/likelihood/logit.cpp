@@ -37,12 +37,12 @@ Tilted success_on_grid(Normal cavity) {
       odds *= odds_step;
       const double chance = 1 / (1 + odds);
       weight = density * chance;
-      const double missed = weight * (odds * chance);
+      const double failed = weight * (odds * chance);
       mass += weight;
       first += weight * node;
       second += weight * node * node;
-      miss += missed;
-      cross += missed * node;
+      miss += failed;
+      cross += failed * node;
     }
   }
   const double shift = first / mass;

@@ -15,12 +15,12 @@ using Gauss = boost::math::quadrature::gauss<double, 7>;
 // Integrals of 1, d, d^2 and the score, for d the distance from the top.
 using Sums = std::array<double, 4>;
 
-// A panel that starts at a wall, where the density goes with a fractional power of the distance,
-// has its nodes at the fourth powers.
+// A panel that starts at a boundary, where the density goes with a fractional power of the
+// distance, has its nodes at the fourth powers.
 struct Panel {
   double from;
   double to;
-  bool at_wall;
+  bool at_boundary;
   Sums sums{};
   Sums error{};
 };
@@ -71,8 +71,9 @@ class Panels {
         return {total[0], mean, var, total[3] / total[0]};
       }
       const Panel whole = *worst;
-      const double middle = whole.from + (whole.to - whole.from) * (whole.at_wall ? 0.125 : 0.5);
-      *worst = measured({whole.from, middle, whole.at_wall});
+      const double middle =
+          whole.from + (whole.to - whole.from) * (whole.at_boundary ? 0.125 : 0.5);
+      *worst = measured({whole.from, middle, whole.at_boundary});
       panels_.push_back(measured({middle, whole.to, false}));
     }
   }
@@ -100,14 +101,14 @@ class Panels {
 
   void add(Panel& panel, double node, double kronrod, double gauss) const {
     const double u = 0.5 * (1 + node);
-    const double cube = panel.at_wall ? u * u * u : 1;
+    const double cube = panel.at_boundary ? u * u * u : 1;
     const double length = panel.to - panel.from;
     const double distance = panel.from + length * u * cube;
     if (!density_.holds(top_.eta + distance)) return;
     const Point point = density_.curve.height_at(top_.eta + distance);
     const double fall = density_.fall(top_, distance, point.value);
     if (!(fall > depth_ - 30)) return;
-    const double mass = std::abs(length) * (panel.at_wall ? 2 * cube : 0.5) * std::exp(fall);
+    const double mass = std::abs(length) * (panel.at_boundary ? 2 * cube : 0.5) * std::exp(fall);
     const Sums values{mass, mass * distance, mass * distance * distance, mass * point.score};
     for (std::size_t k = 0; k < values.size(); ++k) {
       panel.sums[k] += kronrod * values[k];

@@ -92,7 +92,7 @@ class Quadrature {
   }
 
   // Moves the centre close to the mode and returns the Newton step that is left. Newton's method
-  // crawls on an exponential wall, so a step that fails to halve gives way to bisection, on a
+  // crawls on an exponential cliff, so a step that fails to halve gives way to bisection, on a
   // scale that is logarithmic in the distance from the knee.
   double find_mode() {
     const double far = cavity_.mean + cavity_.var * peak_.slope;

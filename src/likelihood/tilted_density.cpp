@@ -6,7 +6,7 @@
 namespace epreg {
 namespace {
 
-// Between two places, on a scale that is logarithmic in the distance from a wall or a knee.
+// Between two places, on a scale that is logarithmic in the distance from a boundary or a knee.
 double between(const AnyCurve& curve, double low, double high) {
   if (low == curve.low) return low + (high - low) / 8;
   if (high == curve.high) return high - (high - low) / 8;
@@ -37,16 +37,16 @@ double TiltedDensity::fall(const Mode& from, double distance) const {
 
 double TiltedDensity::start() const {
   const double sd = std::sqrt(cavity.var);
-  const auto inside = [&](double wall, double beyond) {
+  const auto inside = [&](double boundary, double beyond) {
     const double depth = cavity.var / (sd + std::max(beyond, 0.0));
-    return std::min(std::max(depth, 1e-15 * std::abs(wall)), 0.5 * (curve.high - curve.low));
+    return std::min(std::max(depth, 1e-15 * std::abs(boundary)), 0.5 * (curve.high - curve.low));
   };
   if (holds(cavity.mean)) return cavity.mean;
   return cavity.mean <= curve.low ? curve.low + inside(curve.low, curve.low - cavity.mean)
                                   : curve.high - inside(curve.high, cavity.mean - curve.high);
 }
 
-// Newton's method. It crawls on a steep wall and across a convex stretch, so steps that fail to
+// Newton's method. It crawls on a steep cliff and across a convex stretch, so steps that fail to
 // halve are doubled, and give way to bisection once the mode is between two places.
 Mode TiltedDensity::climb(double eta) const {
   const double least = 1 / cavity.var;
@@ -68,8 +68,8 @@ Mode TiltedDensity::climb(double eta) const {
     (slope > 0 ? low : high) = eta;
     mode.step = NAN;
     mode.width = 1 / (std::abs(slope) + std::sqrt(bend));
-    const double to_wall = slope > 0 ? curve.high - eta : eta - curve.low;
-    if (to_wall < 0.05 * mode.width && std::abs(step) >= to_wall) return mode;
+    const double to_boundary = slope > 0 ? curve.high - eta : eta - curve.low;
+    if (to_boundary < 0.05 * mode.width && std::abs(step) >= to_boundary) return mode;
 
     const bool crawls = !(std::abs(step) < 0.6 * last);
     double next = eta + (crawls ? std::copysign(std::max(2 * last, std::abs(step)), step) : step);

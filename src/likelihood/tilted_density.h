@@ -11,7 +11,7 @@ struct Mode {
   Point point;       // the curve there
   double width;      // of the density
   double roughness;  // of the curve
-  double step;       // the rest of the way to the mode; NaN if that is at a wall
+  double step;       // the rest of the way to the mode; NaN if that is at a boundary
 };
 
 struct TiltedDensity {
@@ -27,7 +27,7 @@ struct TiltedDensity {
   }
   double fall(const Mode& from, double distance) const;
 
-  // The cavity's mean, or a place inside the wall that it lies beyond.
+  // The cavity's mean, or a place inside the boundary that it lies beyond.
   double start() const;
   // The mode that lies uphill of `eta`.
   Mode climb(double eta) const;

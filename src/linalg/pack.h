@@ -97,10 +97,10 @@ struct Exponential {
     constexpr double kTaylor[] = {1,           1. / 2,       1. / 6,        1. / 24,
                                   1. / 120,    1. / 720,     1. / 5040,     1. / 40320,
                                   1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600};
-    const Pack<Lanes> held = larger(smaller(x, 700), -700);
-    const Pack<Lanes> rounded = held * (1 / kLogTwo) + kRound;
+    const Pack<Lanes> bounded = larger(smaller(x, 700), -700);
+    const Pack<Lanes> rounded = bounded * (1 / kLogTwo) + kRound;
     const Pack<Lanes> power = rounded - kRound;
-    const Pack<Lanes> rest = (held - power * kLogTwoHead) - power * kLogTwoTail;
+    const Pack<Lanes> rest = (bounded - power * kLogTwoHead) - power * kLogTwoTail;
     scale.lanes = reinterpret_cast<Lanes>((reinterpret_cast<Bits>(rounded.lanes) + 1023U) << 52U);
     excess = rest * polynomial(rest, kTaylor);
   }

@@ -1,8 +1,8 @@
 // The rows at the boundary of a link's domain.
 //
 // EP counts the boundary once for each row that meets it, so rows that are alike, as in a group
-// with no events, get too small an sd. With their linear predictor held, the boundary is only a
-// bound on it. A component keeps one training row from each set that was so held.
+// with no events, get too small an sd. With their linear predictor fixed, the boundary is only a
+// bound on it. A component keeps one training row from each set that was so fixed.
 #ifndef EPREG_POSTERIOR_BOUNDARY_H
 #define EPREG_POSTERIOR_BOUNDARY_H
 

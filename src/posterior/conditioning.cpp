@@ -35,13 +35,13 @@ double cost_of_moving(Index moving, Index dimension) {
          6 * static_cast<double>(dimension) * size * size;
 }
 
-// EP with t held at one value.
+// EP with t fixed at one value.
 struct Slice {
   Vector precision;  // the sites of the moving rows
   Vector shift;
-  Vector mean;        // of z, less its part along u
-  Vector drift;       // the slope of that in t
-  double missed = 0;  // of the log evidence, by EP
+  Vector mean;            // of z, less its part along u
+  Vector drift;           // the slope of that in t
+  double correction = 0;  // to EP's log evidence
 };
 
 class Conditioner {
@@ -93,14 +93,14 @@ class Conditioner {
     return {t, -kInfinity, 0};
   }
 
-  // Corrects the mass of each bin by what EP missed, on a line between the slices.
+  // Corrects the mass of each bin by that correction, on a line between the slices.
   void refine(Matrix& bins) const {
     for (Index i = 0; i < bins.rows(); ++i) {
       const auto above = slices_.upper_bound(bins(i, 0));
       const auto& [from, left] = above == slices_.begin() ? *above : *std::prev(above);
       const auto& [to, right] = above == slices_.end() ? *std::prev(above) : *above;
       const double place = to > from ? (bins(i, 0) - from) / (to - from) : 0;
-      bins(i, 2) *= std::exp(left.missed + place * (right.missed - left.missed));
+      bins(i, 2) *= std::exp(left.correction + place * (right.correction - left.correction));
     }
     bins.col(2) /= bins.col(2).sum();
   }
@@ -143,10 +143,10 @@ class Conditioner {
   bool rebuild(double t) {
     const Index size = across_.rows();
     Vector added(count());
-    Vector pull(count());
+    Vector shift_change(count());
     for (Index i = 0; i < count(); ++i) {
       added(i) = added_precision(i);
-      pull(i) = shift_(moving_[i]) - fitted_.shift(i) - added(i) * base(i, t);
+      shift_change(i) = shift_(moving_[i]) - fitted_.shift(i) - added(i) * base(i, t);
     }
     Matrix precision = Matrix::Identity(size, size);
     precision.noalias() += across_ * added.asDiagonal() * across_.transpose();
@@ -154,7 +154,7 @@ class Conditioner {
     if (factor.info() != Eigen::Success) return false;
     log_volume_ = -factor.matrixLLT().diagonal().array().log().sum();
     covariance_ = factor.solve(Matrix::Identity(size, size));
-    mean_ = covariance_ * (across_ * pull);
+    mean_ = covariance_ * (across_ * shift_change);
     return mean_.allFinite();
   }
 
@@ -199,12 +199,12 @@ class Conditioner {
   // To second order, EP's log evidence misses the sum over pairs of rows of
   // s_i s_j r^3 / 6 + k_i k_j r^4 / 24, for s and k the skewness and kurtosis of their tilted laws
   // and r their correlation (Opper, Paquet and Winther 2013). Many rows leave little to miss.
-  double missed_evidence(double t) {
+  double evidence_correction(double t) {
     if (count() > kMostPairedRows) return 0;
     Matrix unit(across_.rows(), count());
     Vector skewness(count());
     Vector kurtosis(count());
-    double missed = 0;
+    double correction = 0;
     for (Index i = 0; i < count(); ++i) {
       const Marginal now = marginal(i, t);
       const double var = now.var / now.share;
@@ -215,12 +215,12 @@ class Conditioner {
       const double scale = now.var > 0 ? 1 / std::sqrt(now.var) : 0;
       unit.col(i) = scale * across_.col(i);
       const Eigen::ArrayXd r = scale * (unit.leftCols(i).transpose() * seen_);
-      missed += (r.cube() * (skewness(i) / 6 * skewness.head(i).array() +
-                             kurtosis(i) / 24 * kurtosis.head(i).array() * r))
-                    .sum();
+      correction += (r.cube() * (skewness(i) / 6 * skewness.head(i).array() +
+                                 kurtosis(i) / 24 * kurtosis.head(i).array() * r))
+                        .sum();
     }
     // Triples of rows at one boundary take back part of what their pairs add.
-    return missed / (1 + std::abs(missed));
+    return correction / (1 + std::abs(correction));
   }
 
   void keep(double t) {
@@ -231,7 +231,7 @@ class Conditioner {
       slice.drift -= (added_precision(i) * along_(i)) * across_.col(i);
     }
     slice.drift = covariance_ * slice.drift;
-    slice.missed = missed_evidence(t);
+    slice.correction = evidence_correction(t);
     slices_[t] = std::move(slice);
   }
 
@@ -296,13 +296,13 @@ Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& dir
   Profile profile = tabulate_density([&](double t) { return conditioner.evaluate(t); },
                                      {{0}, 1, 2.5, {bounds.first}, {bounds.second}});
   if (!profile.complete) return {};
-  conditioner.refine(profile.cells);
-  const auto t = profile.cells.col(0).array();
-  const auto mass = profile.cells.col(2).array();
+  conditioner.refine(profile.bins);
+  const auto t = profile.bins.col(0).array();
+  const auto mass = profile.bins.col(2).array();
   const double mean = (mass * t).sum();
   Vector covariance = (mass * (t - mean).square()).sum() * direction +
-                      conditioner.covariance_across(profile.cells, mean);
-  return {std::move(profile.cells), mean, std::move(covariance)};
+                      conditioner.covariance_across(profile.bins, mean);
+  return {std::move(profile.bins), mean, std::move(covariance)};
 }
 
 }  // namespace epreg

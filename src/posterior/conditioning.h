@@ -1,4 +1,4 @@
-// The marginal law of a linear function, from EP's evidence with that function held at each of
+// The marginal law of a linear function, from EP's evidence with that function fixed at each of
 // several values.
 //
 // Under the fit the coefficients are a standard normal vector z, and row i has the linear predictor

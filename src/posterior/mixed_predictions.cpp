@@ -31,12 +31,12 @@ class RowLevels {
       : level_(random.count) {
     const Effects& effects = component.rows.effects->given_fixed();
     for (const Term& term : random.terms) {
-      for (Index i = 0; i < random.count && term.near; ++i) {
+      for (Index i = 0; i < random.count && term.eliminated; ++i) {
         level_[i] = std::max(level_[i], term.level[i]);
       }
     }
     Positions distinct;
-    place_.assign(effects.layout().near_levels + 1, -1);
+    place_.assign(effects.layout().eliminated_levels + 1, -1);
     for (const int level : level_) {
       if (level == 0 || place_[level] >= 0) continue;
       place_[level] = size_of(distinct);
@@ -82,7 +82,7 @@ void add_shapes(const SavedComponent& component, const Marginals& fixed, const R
     out.unshaped(i) = var - fixed.var(i) - new_levels(i) - loading * loading;
     if (!(out.shapes.strength(i) > 1 && out.mean(i) > -kInfinity)) continue;
     if (std::abs(from_level) >= std::abs(from_fixed)) {
-      if (levels.shape(i).cells.size() > 0) by_level.push_back(i);
+      if (levels.shape(i).bins.size() > 0) by_level.push_back(i);
     } else if (!fixed.tables.empty() && fixed.tables[i].size() > 0) {
       out.tables[i] = blurred(fixed.tables[i], 1, {0, std::max(var - fixed.var(i), 0.0)});
     }
@@ -92,7 +92,7 @@ void add_shapes(const SavedComponent& component, const Marginals& fixed, const R
     component.team.poll();
     const double loading = levels.loading(i);
     const double rest = std::max(out.var(i) - loading * loading, 0.0);
-    out.tables[i] = blurred(levels.shape(i).cells, loading, {out.mean(i), rest});
+    out.tables[i] = blurred(levels.shape(i).bins, loading, {out.mean(i), rest});
   }
 }
 

@@ -14,7 +14,7 @@ constexpr double kFallOfAStep = 3;
 constexpr double kFallThatMatters = 9;
 constexpr double kFallThatIsKept = 14;
 constexpr double kMostLift = 16;  // a moment that needs more is as good as infinite
-constexpr int kCells = 16;
+constexpr int kBins = 16;
 
 bool known(const ProfilePoint& point) { return std::isfinite(point.value); }
 
@@ -199,12 +199,12 @@ class Walk {
     return false;
   }
 
-  // Appends the middle, width and log density of each cell.
+  // Appends the middle, width and log density of each bin.
   template <class LogDensity>
-  static void add_cells(std::vector<double>& out, double from, double to, const LogDensity& at) {
-    for (int i = 0; i < kCells && to > from; ++i) {
-      const double x = from + (to - from) * (i + 0.5) / kCells;
-      out.insert(out.end(), {x, (to - from) / kCells, at(x)});
+  static void add_bins(std::vector<double>& out, double from, double to, const LogDensity& at) {
+    for (int i = 0; i < kBins && to > from; ++i) {
+      const double x = from + (to - from) * (i + 0.5) / kBins;
+      out.insert(out.end(), {x, (to - from) / kBins, at(x)});
     }
   }
 
@@ -216,8 +216,8 @@ class Walk {
     const double left = kFallThatIsKept - fall(x, beyond.from.value);
     if (!(left > 0) || beyond.rise() + lift >= 0) return;
     const double far = x + direction * std::min(beyond.reach(left, lift), std::abs(bound - x));
-    add_cells(out, std::min(x, far), std::max(x, far),
-              [&](double at) { return beyond.at(std::abs(at - x)); });
+    add_bins(out, std::min(x, far), std::max(x, far),
+             [&](double at) { return beyond.at(std::abs(at - x)); });
   }
 
   Profile tabulate(bool complete) const {
@@ -226,16 +226,16 @@ class Walk {
     for (std::size_t i = 0; i < intervals(); ++i) {
       const Interval part = interval(i);
       if (!part.valid() || fall(part.middle(), part.ceiling()) > kFallThatMatters) continue;
-      add_cells(found, part.left.x, part.right.x,
-                [&](double x) { return part.at((x - part.left.x) / part.length()); });
+      add_bins(found, part.left.x, part.right.x,
+               [&](double x) { return part.at((x - part.left.x) / part.length()); });
     }
     add_tail(found, 1);
     if (found.empty()) return {};
     const auto count = static_cast<Index>(found.size() / 3);
     Profile out{Eigen::Map<Matrix>(found.data(), 3, count).transpose()};
-    auto mass = out.cells.col(2).array();
+    auto mass = out.bins.col(2).array();
     const double highest = mass.maxCoeff();
-    mass = (mass - highest).exp() * out.cells.col(1).array();
+    mass = (mass - highest).exp() * out.bins.col(1).array();
     out.log_mass = highest + std::log(mass.sum());
     mass /= mass.sum();
     out.complete = complete;

@@ -38,7 +38,7 @@ struct ProfilePlan {
 };
 
 struct Profile {
-  Matrix cells;  // a row for each: its middle, its width and its share of the mass
+  Matrix bins;  // a row for each: its middle, its width and its share of the mass
   double log_mass = 0;
   bool complete = false;  // no mass that matters was left unexplored
 };

@@ -17,24 +17,24 @@ Index widest_column(const Matrix& points, Row begin, Row end) {
   return widest;
 }
 
-// Fills the rows of `out` for these `cells`.
-void condense(const Matrix& points, const Vector& weight, Row begin, Row end, Range cells,
+// Fills the rows of `out` for these `clusters`.
+void condense(const Matrix& points, const Vector& weight, Row begin, Row end, Range clusters,
               Sample& out) {
-  if (cells.size() == 1) {
+  if (clusters.size() == 1) {
     for (auto i = begin; i != end; ++i) {
-      out.weight(cells.begin) += weight(*i);
-      out.thetas.row(cells.begin) += weight(*i) * points.row(*i);
+      out.weight(clusters.begin) += weight(*i);
+      out.thetas.row(clusters.begin) += weight(*i) * points.row(*i);
     }
-    out.thetas.row(cells.begin) /= out.weight(cells.begin);
+    out.thetas.row(clusters.begin) /= out.weight(clusters.begin);
     return;
   }
   const Index j = widest_column(points, begin, end);
-  const Index half = cells.size() / 2;
-  const auto middle = begin + (end - begin) * half / cells.size();
+  const Index half = clusters.size() / 2;
+  const auto middle = begin + (end - begin) * half / clusters.size();
   std::nth_element(begin, middle, end,
                    [&](Index a, Index b) { return points(a, j) < points(b, j); });
-  condense(points, weight, begin, middle, {cells.begin, cells.begin + half}, out);
-  condense(points, weight, middle, end, {cells.begin + half, cells.end}, out);
+  condense(points, weight, begin, middle, {clusters.begin, clusters.begin + half}, out);
+  condense(points, weight, middle, end, {clusters.begin + half, clusters.end}, out);
 }
 
 }  // namespace

@@ -28,7 +28,7 @@ Vector medians(const Sample& sample);
 double interval_error(const Matrix& points, const Vector& weight);
 
 // A smaller sample with the same means. The points are halved along their widest coordinate, again
-// and again, into at most `count` cells. Each cell becomes its centre of mass.
+// and again, into at most `count` clusters. Each cluster becomes its centre of mass.
 Sample condensed(const Matrix& points, const Vector& weight, Index count);
 
 // The rows at `count` even steps through the weights.

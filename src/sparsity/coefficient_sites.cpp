@@ -91,17 +91,17 @@ bool CoefficientSites::stalled(const Control& control) const {
   return steps_ - best_step_ > 0.5 * control.max_sweeps + 10 || steps_ > 5.0 * control.max_sweeps;
 }
 
-// With the rows' sites held, a step needs no pass over them.
+// With the rows' sites fixed, a step needs no pass over them.
 void CoefficientSites::settle_on_fixed_rows(double enough, const Control& control) {
   Prior prior = solver_.prior();
-  Coefficients held(solver_.team(), prior);
-  held.law = *solver_.tall_law();
+  Coefficients frozen(solver_.team(), prior);
+  frozen.law = *solver_.tall_law();
   while (!stalled(control)) {
     solver_.team().poll();
-    const RowSums sums = held.implied_sums();
+    const RowSums sums = frozen.implied_sums();
     prior = sites_;
-    held.absorb(sums);
-    const Moments moments = held.moments();
+    frozen.absorb(sums);
+    const Moments moments = frozen.moments();
     const double gap = measure(moments);
     update(moments, control);
     if (gap < enough) return;

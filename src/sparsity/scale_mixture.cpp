@@ -8,42 +8,42 @@ namespace epreg {
 namespace {
 
 using Table = Eigen::ArrayXXd;
-using Cells = std::vector<Index>;
+using Bins = std::vector<Index>;
 
-// A group's coefficients against some of its own cells.
+// A group's coefficients against some of its own bins.
 struct GroupTable {
-  Cells cells;
-  Matrix var;       // components x cells
-  Matrix fits;      // for each coefficient, the same of its likelihood, at most one in each cell
-  Table log_joint;  // shared cells x cells: of the whole group, with its cells' prior
+  Bins bins;
+  Matrix var;       // components x bins
+  Matrix fits;      // for each coefficient, the same of its likelihood, at most one in each bin
+  Table log_joint;  // shared bins x bins: of the whole group, with its bins' prior
 };
 
 // Under a cavity (l, h), a component of variance v has the posterior variance u = v / (1 + l v),
 // the mean h u, and the likelihood exp(h^2 u / 2) / sqrt(1 + l v).
 GroupTable tabulate(const ScaleMixture& prior, const MixtureGroup& group, const Factors& cavities,
-                    Cells cells) {
+                    Bins bins) {
   constexpr Index kFactorsInRange = 16;
   const Index components = group.var.rows();
-  const auto count = static_cast<Index>(cells.size());
+  const auto count = static_cast<Index>(bins.size());
   const auto members = static_cast<Index>(group.columns.size());
-  GroupTable out{std::move(cells), Matrix(components, count), Matrix(components * count, members),
+  GroupTable out{std::move(bins), Matrix(components, count), Matrix(components * count, members),
                  Table::Zero(prior.weights.rows(), count)};
   Eigen::ArrayXd peaks(count);
   for (Index a = 0; a < count; ++a) {
-    out.var.col(a) = group.var.col(out.cells[a]);
-    peaks(a) = group.log_prior(out.cells[a]);
+    out.var.col(a) = group.var.col(out.bins[a]);
+    peaks(a) = group.log_prior(out.bins[a]);
   }
   Table product = Table::Ones(prior.weights.rows(), count);
   Vector sum(prior.weights.rows());
   for (Index j = 0; j < members; ++j) {
     const Index col = group.columns[j];
     const double precision = cavities.precision(col) * prior.unit(col) * prior.unit(col);
-    const double pull = 0.5 * std::pow(cavities.shift(col) * prior.unit(col), 2);
+    const double half_square = 0.5 * std::pow(cavities.shift(col) * prior.unit(col), 2);
     for (Index a = 0; a < count; ++a) {
       auto fit = out.fits.col(j).segment(a * components, components);
       for (Index k = 0; k < components; ++k) {
         const double growth = 1 + precision * out.var(k, a);
-        fit(k) = prior.log_base(k) + pull * out.var(k, a) / growth - 0.5 * std::log(growth);
+        fit(k) = prior.log_base(k) + half_square * out.var(k, a) / growth - 0.5 * std::log(growth);
       }
       const double peak = fit.maxCoeff();
       peaks(a) += peak;
@@ -61,23 +61,23 @@ GroupTable tabulate(const ScaleMixture& prior, const MixtureGroup& group, const 
   return out;
 }
 
-// The cells that may have any mass, as a pass over a few of them shows.
-Cells likely_cells(const ScaleMixture& prior, const MixtureGroup& group, const Factors& cavities) {
+// The bins that may have any mass, as a pass over a few of them shows.
+Bins likely_bins(const ScaleMixture& prior, const MixtureGroup& group, const Factors& cavities) {
   constexpr Index kStride = 6;
   constexpr double kMargin = 18;
   const Index count = group.var.cols();
   if (count == 1) return {0};
-  Cells coarse;
+  Bins coarse;
   for (Index a = 0; a < count; a += kStride) coarse.push_back(a);
   const Table joint = tabulate(prior, group, cavities, coarse).log_joint;
   const Vector height = (joint.colwise() + prior.log_shared.array()).colwise().maxCoeff();
   const double least = height.maxCoeff() - kMargin;
-  Cells cells;
+  Bins bins;
   for (Index a = 0; a < count; ++a) {
     const Index above = std::min(ceil_div(a, kStride), height.size() - 1);
-    if (!(std::max(height(a / kStride), height(above)) < least)) cells.push_back(a);
+    if (!(std::max(height(a / kStride), height(above)) < least)) bins.push_back(a);
   }
-  return cells;
+  return bins;
 }
 
 // Merges a marginal's components, in the order of their variances, into a few. The cuts are even
@@ -105,7 +105,7 @@ void merge_parts(const Eigen::ArrayXd& weight, const Eigen::ArrayXd& var, double
   }
 }
 
-// `joint` is the posterior of the table's cells. Given those, a coefficient's components have
+// `joint` is the posterior of the table's bins. Given those, a coefficient's components have
 // their prior weights times their fits, normalised.
 void add_marginals(const ScaleMixture& prior, const MixtureGroup& group, const Factors& cavities,
                    const GroupTable& table, const Table& joint, TiltedMixture& out) {
@@ -154,7 +154,7 @@ TiltedMixture ScaleMixture::tilt(const Factors& cavities, bool with_parts) const
   std::vector<Table> given_shared;
   Eigen::ArrayXd log_mass = log_shared;
   for (const MixtureGroup& group : groups) {
-    tables.push_back(tabulate(*this, group, cavities, likely_cells(*this, group, cavities)));
+    tables.push_back(tabulate(*this, group, cavities, likely_bins(*this, group, cavities)));
     const Table& log_joint = tables.back().log_joint;
     const Eigen::ArrayXd peak = log_joint.rowwise().maxCoeff();
     const Table mass = (log_joint.colwise() - peak).max(-300).exp();
@@ -169,7 +169,7 @@ TiltedMixture ScaleMixture::tilt(const Factors& cavities, bool with_parts) const
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const Table joint = given_shared[g].colwise() * out.shared.array();
     Vector& own = out.own.emplace_back(Vector::Zero(groups[g].var.cols()));
-    for (Index a = 0; a < joint.cols(); ++a) own(tables[g].cells[a]) = joint.col(a).sum();
+    for (Index a = 0; a < joint.cols(); ++a) own(tables[g].bins[a]) = joint.col(a).sum();
     add_marginals(*this, groups[g], cavities, tables[g], joint, out);
   }
   return out;

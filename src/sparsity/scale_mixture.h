@@ -1,7 +1,7 @@
-// A prior that is a finite mixture of centred normals, with learned values summed out on a grid.
+// A prior that is a finite mixture of centred normals, with hyperparameters summed out on a grid.
 //
 // A coefficient of a group is in component k with probability weights(b, k) * exp(log_base(k)), and
-// then has the variance var(k, a) * unit^2. The cell `a` is its group's own, and the cell `b` is
+// then has the variance var(k, a) * unit^2. The bin `a` is its group's own, and the bin `b` is
 // shared by all groups.
 #ifndef EPREG_SPARSITY_SCALE_MIXTURE_H
 #define EPREG_SPARSITY_SCALE_MIXTURE_H
@@ -15,7 +15,7 @@ namespace epreg {
 struct MixtureGroup {
   Columns columns;
   Matrix var;        // rises along both axes
-  Vector log_prior;  // of its own cells
+  Vector log_prior;  // of its own bins
 };
 
 // Normal factors exp(shift * x - precision * x^2 / 2), one for each coefficient of the design.
@@ -33,7 +33,7 @@ struct TiltedMixture {
   Vector inclusion;
   // Each marginal as kParts normals: a row holds their weights, then means, then variances.
   Matrix parts;
-  std::vector<Vector> own;  // the posterior of each group's cells
+  std::vector<Vector> own;  // the posterior of each group's bins
   Vector shared;
 };
 

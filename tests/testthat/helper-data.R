@@ -86,7 +86,7 @@ loo_cases <- function() {
 
 tight <- function(algorithm = "auto", ...) ep_control(tol = 1e-9, algorithm = algorithm, ...)
 
-# EP as the paper has it, with learned values plugged in.
+# EP as the paper has it, with hyperparameters plugged in.
 plain_ep <- function(...) ep_control(..., hyper = "maximise", marginals = "normal")
 
 tight_plain <- function(algorithm = "auto", ...) plain_ep(tol = 1e-9, algorithm = algorithm, ...)

@@ -1,8 +1,8 @@
-# A posterior over learned values by brute force: fits with fixed values on a dense grid.
+# A posterior over hyperparameters by brute force: fits with fixed values on a dense grid.
 
 half_t <- function(spread, df) log(2 * spread) + dt(spread, df, log = TRUE)
 
-# The log prior density of the log of each kind of learned value, as ?ep_hyper states it.
+# The log prior density of the log of each kind of hyperparameter, as ?ep_hyper states it.
 reference_hyperprior <- function(kind, value, d, columns) {
   wide <- ncol(d$X) + 1 >= nrow(d$X)
   noise <- function(spread) if (wide) half_t(spread, 3) else dnorm(log(spread), 0, 30, log = TRUE)
@@ -15,7 +15,7 @@ reference_hyperprior <- function(kind, value, d, columns) {
   )
 }
 
-# `axes` has an even grid of logs for each learned value, named by its kind. `groups` gives each
+# `axes` has an even grid of logs for each hyperparameter, named by its kind. `groups` gives each
 # slope's scale, or is NULL for the stated `prior`.
 grid_posterior <- function(d, axes, groups, prior, newdata) {
   grid <- exp(as.matrix(expand.grid(axes)))
@@ -85,7 +85,7 @@ table_errors <- function(found, reference) {
   c(mean = max(errors[, 1]), sd = max(errors[, 2]), end = max(errors[, 3:4]))
 }
 
-# Problems with an axis for each learned value, wide enough to hold all of its posterior.
+# Problems with an axis for each hyperparameter, wide enough to hold all of its posterior.
 grid_cases <- function() {
   case <- function(name, n, p, signal, ...) {
     list(d = simulate_problem(name, n, p, 2, signal), axes = list(...))

@@ -243,9 +243,9 @@ local_function <- function(name, replacement, env = parent.frame()) {
 }
 
 # On data that might take sites.
-fit_by_layers <- function(...) {
+fit_by_single_effects <- function(...) {
   local_function("choose_mixture_method", function(task, solve) {
-    solve(epreg:::revise(task, method = "layers"))
+    solve(epreg:::revise(task, method = "single_effect"))
   })
   ep_glm(...)
 }

@@ -247,7 +247,9 @@ audit_component <- function(component, fit, tilts = NULL) {
   var <- ours$var
   if (!is.null(ours$intercept_var)) var[design$intercept] <- ours$intercept_var
   reported <- c(abs(drop(uncentre %*% (posterior$mean - ours$mean))) / sd, abs(sqrt(var) / sd - 1))
-  if (identical(fit$method, "sites")) gaps <- c(gaps, coefficient_gaps(component, posterior))
+  if (identical(fit$method, "coefficientwise")) {
+    gaps <- c(gaps, coefficient_gaps(component, posterior))
+  }
   c(fixed_point = max(0, gaps), reported = max(reported))
 }
 

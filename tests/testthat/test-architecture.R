@@ -17,7 +17,8 @@ test_that("no file calls a higher layer, and no cycle of calls has over 15 files
   expect_identical(paste(upward$from, upward$name), character())
   expect_lte(largest_cycle(calls$from, calls$to), 15)
 
-  fitting <- calls$from[grepl("^cpp_(engine|search|sites|layers|pass)", calls$name)]
+  bindings <- "^cpp_(engine|search|coefficient_sites|single_effects|pass)"
+  fitting <- calls$from[grepl(bindings, calls$name)]
   expect_identical(unique(sub("-.*", "", fitting)), "core")
 })
 
@@ -39,7 +40,9 @@ test_that("only a kind's own files and the migrations ask whether a model is of 
       "[$]kind *[=!]= *\"random\""
     ),
     ordinal = c(asked("cutpoint"), compared("(cutpoint|ordinal)"), "[$]ordered\\b"),
-    mixture = c(asked("[$]mixture\\b|\"mixture\""), compared("(mixture|layers|sites)")),
+    mixture = c(
+      asked("[$]mixture\\b|\"mixture\""), compared("(mixture|single_effect|coefficientwise)")
+    ),
     shard = c(asked("[$](shards|remote)\\b"), compared("(ep_)?shards"))
   )
   for (kind in names(questions)) {
@@ -51,7 +54,7 @@ test_that("only a kind's own files and the migrations ask whether a model is of 
 
 test_that("only the core and the posterior read how a component is stored", {
   files <- files_matching("[$](solver|site_sd|geometry|cubic)\\b|[$]posterior[$]components")
-  expect_true("posterior-dual.R" %in% files)
+  expect_true("posterior-base.R" %in% files)
   expect_identical(files[!grepl("^(core|posterior)-", files)], "fit-migrations.R")
 })
 

@@ -137,7 +137,7 @@ test_that("weights() has glm()'s two kinds, and confint() its labels at any leve
   }
 })
 
-test_that("confint() takes learned values beside coefficients", {
+test_that("confint() takes hyperparameters beside coefficients", {
   fit <- ep_glm(size ~ x, "gaussian", data, flat)
   squares <- deviance(lm(size ~ x, data))
   ends <- confint(fit, c("sigma", "x"))
@@ -162,7 +162,7 @@ test_that("as.matrix() draws sigma jointly with the coefficients", {
   expect_equal(var(scores), 1, tolerance = 0.06)
 })
 
-test_that("the draws of every kind of learned value follow the summary's law", {
+test_that("the draws of every kind of hyperparameter follow the summary's law", {
   withr::local_seed(1)
   d <- simulate_problem("gaussian", 40, 60)
   fits <- list(

@@ -13,7 +13,7 @@ for (name in names(grid_cases())[1:7]) {
   })
 }
 
-test_that("three learned values are close to their closed form, summed on a grid", {
+test_that("three hyperparameters are close to their closed form, summed on a grid", {
   d <- simulate_problem("gaussian", 40, 8, 2)
   groups <- rep(1:2, 4)
   fit <- ep_glm(d$X, d$y, "gaussian", ep_ridge(groups, FALSE), intercept = FALSE)
@@ -51,7 +51,7 @@ test_that("Gaussian intervals are lm()'s, down to six rows", {
   sigma_at <- function(p) sigma(theirs) * sqrt(5 / qchisq(1 - p, 5))
   expect_equal(ep_hyper(fit), c(sigma = sigma_at(0.5)), tolerance = 0.01)
   expect_equal(unname(summary(fit, 0.9)$hyper[, 3:4]), sigma_at(c(0.05, 0.95)), tolerance = 0.01)
-  expect_output(print(summary(fit)), "Intervals of the learned values:.*sigma")
+  expect_output(print(summary(fit)), "Intervals of the hyperparameters:.*sigma")
 })
 
 test_that("a tall fit keeps one node, and its sigma has the chi-squared interval", {

@@ -56,7 +56,7 @@ test_that("the nodes of an integral count towards the memory limit", {
   withr::local_options(epreg.memory_limit = size)
   expect_true(fit()$converged)
   withr::local_options(epreg.memory_limit = size / 2)
-  expect_error(fit(), "average over the learned values.*maximise", class = "epreg_memory_error")
+  expect_error(fit(), "average over the hyperparameters.*maximise", class = "epreg_memory_error")
   expect_true(fit(hyper = "maximise")$converged)
 })
 

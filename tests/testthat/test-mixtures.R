@@ -50,9 +50,9 @@ test_that("on orthogonal columns, both methods give a spike and slab's closed fo
   expect_equal(ep_evidence(fit), evidence, tolerance = 1e-6)
   expect_identical(unname(confint(fit, 6, level = 0.9)), matrix(0, 1, 2))
   expect_length(ep_hyper(fit), 0)
-  layers <- fit_by_layers(X, y, ep_gaussian(1), prior, intercept = FALSE)
-  expect_lt(max(abs(ep_inclusion(layers) - odds / (1 + odds))), 0.15)
-  expect_lt(abs(ep_evidence(layers) - evidence), 1)
+  singles <- fit_by_single_effects(X, y, ep_gaussian(1), prior, intercept = FALSE)
+  expect_lt(max(abs(ep_inclusion(singles) - odds / (1 + odds))), 0.15)
+  expect_lt(abs(ep_evidence(singles) - evidence), 1)
 })
 
 test_that("inclusion, means and the evidence are near those of every subset of 12 columns", {
@@ -61,13 +61,13 @@ test_that("inclusion, means and the evidence are near those of every subset of 1
     exact <- enumerate_subsets(d$X, d$y, learning_grid(d$y, adaptive))
     prior <- if (adaptive) ep_adaptive() else ep_spike_slab()
     fit <- ep_glm(d$X, d$y, "gaussian", prior)
-    expect_identical(fit$method, "sites")
+    expect_identical(fit$method, "coefficientwise")
     expect_lt(max(abs(ep_inclusion(fit) - exact$inclusion)), 0.1)
     expect_lt(max(abs(coef(fit)[-1] - exact$mean) / fit$sd[-1]), 0.15)
     expect_lt(abs(ep_evidence(fit) - exact$evidence), 0.3)
-    layers <- fit_by_layers(d$X, d$y, "gaussian", prior)
-    expect_lt(max(abs(ep_inclusion(layers) - exact$inclusion)), 0.15)
-    expect_lt(abs(ep_evidence(layers) - exact$evidence), 1)
+    singles <- fit_by_single_effects(d$X, d$y, "gaussian", prior)
+    expect_lt(max(abs(ep_inclusion(singles) - exact$inclusion)), 0.15)
+    expect_lt(abs(ep_evidence(singles) - exact$evidence), 1)
   }
 })
 
@@ -146,7 +146,7 @@ test_that("copies of a true column share its effect, as a set and in the draws",
       expect_setequal(names(summary(fit)$sets[[1]]), c("v5", "copy"))
     }
   }
-  expect_output(print(summary(fit)), "layers.*inclusion.*share one effect.*\"copy\" [(]0.5")
+  expect_output(print(summary(fit)), "single effects.*inclusion.*share one effect.*\"copy\" [(]0.5")
   on <- ep_draws(fit, 2000, c("v5", "copy")) != 0
   expect_gt(mean(xor(on[, 1], on[, 2])), 0.9)
 })
@@ -164,14 +164,15 @@ test_that("a near copy is not ruled out, and merged effects are pointed out", {
   X <- chained_columns(100, 30, 0.9995)
   y <- rnorm(100, 100 * X %*% rep(c(1, -1), 15))
   expect_match(
-    toString(fit_notes(fit_by_layers(X, y, "gaussian", ep_spike_slab()))), "ridge has far more"
+    toString(fit_notes(fit_by_single_effects(X, y, "gaussian", ep_spike_slab()))),
+    "ridge has far more"
   )
 })
 
 test_that("draws, intervals, sds and vcov() describe one law", {
   withr::local_seed(1)
   d <- wide_problem()
-  for (fitter in list(fit_by_layers, ep_glm)) {
+  for (fitter in list(fit_by_single_effects, ep_glm)) {
     columns <- if (identical(fitter, ep_glm)) c(1:10, 40, 90) else 1:150
     X <- d$X[, columns] + 50
     fit <- fitter(X, d$y, "gaussian", ep_spike_slab(keep = "v40"))
@@ -195,7 +196,7 @@ test_that("draws, intervals, sds and vcov() describe one law", {
 test_that("new rows are predicted as training rows are, and models compare", {
   d <- wide_problem("poisson")
   fits <- list(
-    adaptive = fit_by_layers(d$X, d$y, "poisson", ep_adaptive()),
+    adaptive = fit_by_single_effects(d$X, d$y, "poisson", ep_adaptive()),
     ridge = ep_glm(d$X, d$y, "poisson", ep_ridge())
   )
   expect_equal(
@@ -221,7 +222,7 @@ test_that("each group has its own scale under both methods, and the large effect
   for (n in c(200, 60)) {
     X <- matrix(rnorm(n * 60), n)
     y <- drop(X[, 1:31] %*% c(rnorm(30, sd = 0.3), 2)) + rnorm(n, sd = 0.5)
-    fit <- (if (n > 60) ep_glm else fit_by_layers)(X, y, "gaussian", ep_adaptive(groups))
+    fit <- (if (n > 60) ep_glm else fit_by_single_effects)(X, y, "gaussian", ep_adaptive(groups))
     hyper <- summary(fit)$hyper
     expect_identical(rownames(hyper), c("scale[live]", "scale[idle]", "large", "sigma"))
     expect_true(all(hyper[c(1, 4), "lower"] < c(0.3, 0.5) & hyper[c(1, 4), "upper"] > c(0.3, 0.5)))
@@ -271,7 +272,7 @@ test_that("a stand-in prior whose mean is very far out does not cost the dual it
   expect_lt(max(audit_fit(fit)), 2e-4)
 })
 
-test_that("layers reach the noiseless limit, however far sigma has to fall", {
+test_that("single effects reach the noiseless limit, however far sigma has to fall", {
   withr::local_seed(2)
   X <- matrix(rnorm(14 * 65), 14)
   y <- X[, 1] + rnorm(14)

@@ -180,16 +180,16 @@ test_that("means are within 0.05 sd of importance sampling on small data", {
   }
 })
 
-test_that("where negative sites leave no fixed point, they are held and the fit says so", {
+test_that("where negative sites leave no fixed point, they are set to zero and the fit says so", {
   d <- wider_problem("inverse_gaussian.identity", 12, 2, seed = 2)
   d$y[1] <- 0.3
   expect_warning(
-    fit <- ep_glm(d$X, d$y, d$case$make(0.03), ep_normal(sd = 2)), "held at a precision of zero",
+    fit <- ep_glm(d$X, d$y, d$case$make(0.03), ep_normal(sd = 2)), "were set to zero",
     class = "epreg_convergence_warning"
   )
   expect_false(fit$converged)
   expect_gte(min(hatvalues(fit)), 0)
-  expect_output(print(fit), "held at zero")
+  expect_output(print(fit), "set to zero")
 })
 
 test_that("tall data with negative sites give the same fit in parallel as row by row", {

@@ -169,16 +169,16 @@ test_that("a prediction that reaches past a link's domain says so", {
   expect_true(all(fitted(risk) <= 1))
 })
 
-test_that("a posterior that is pressed against an end says so, however many rows meet it", {
+test_that("a posterior that reaches the boundary says so, however many rows meet it", {
   for (n in c(10, 1000)) {
     data <- data.frame(x = rep(0:1, each = n), y = c(rep(0, n), rep_len(1:5, n)))
     for (rows in c(list(data), if (n == 10) list(ep_shards(split(data, 1:2), identity)))) {
       fit <- ep_glm(y ~ x, poisson("identity"), rows)
-      expect_match(summary(fit)$notes, "pressed against", all = FALSE)
+      expect_match(summary(fit)$notes, "reaches the boundary", all = FALSE)
       expect_equal(unname(coef(fit)), c(1 / n, 3), tolerance = 0.02)
     }
   }
-  expect_false(any(grepl("pressed", summary(ep_glm(mpg ~ wt, Gamma, mtcars))$notes)))
+  expect_false(any(grepl("boundary", summary(ep_glm(mpg ~ wt, Gamma, mtcars))$notes)))
 })
 
 test_that("cells at an end have the posterior of their closed form, however many rows they have", {

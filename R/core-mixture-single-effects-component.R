@@ -1,9 +1,10 @@
 # The marginals of the coefficients, from a state of R/core-mixture-single-effects.R.
 
-# Each coefficient, in its unit sd: the chance that it is `on` in a layer, its `mean`, and its
-# `spread`, the variance that it would have if it surely were. With b the background's variance, a
-# layer's effect e leaves the background the mean e b / slab and the variance b (1 - b information).
-layer_marginal <- function(state, background, slab) {
+# Each coefficient, in its unit sd: the chance that it is `on` in a single effect, its `mean`, and
+# its `spread`, the variance that it would have if it surely were. With b the background's variance,
+# a single effect's effect e leaves the background the mean e b / slab and the variance b (1 - b
+# information).
+single_effect_marginal <- function(state, background, slab) {
   total <- .rowSums(state$chance, length(slab), ncol(state$chance))
   effect <- .rowSums(state$effect, length(slab), ncol(state$chance))
   keep <- pmax.int(1 - background * state$information, 1e-8)
@@ -16,9 +17,9 @@ layer_marginal <- function(state, background, slab) {
   )
 }
 
-# Layers are independent, which understates the variance of correlated effects. The component's
-# normal law does not, so the parts take what it has beyond theirs.
-with_layers <- function(component, state, prior) {
+# Single effects are independent, which understates the variance of correlated effects. The
+# component's normal law does not, so the parts take what it has beyond theirs.
+with_single_effects <- function(component, state, prior) {
   columns <- which(prior$group > 0)
   unit <- prior$sd[columns]
   found <- state$marginal
@@ -40,6 +41,6 @@ with_layers <- function(component, state, prior) {
   picks <- which(state$chance > 1e-3, arr.ind = TRUE)
   with_mixture(
     component, state, parts, replace(numeric(length(prior$sd)), columns, on),
-    picks = list(column = columns[picks[, 1]], layer = picks[, 2], chance = state$chance[picks])
+    picks = list(column = columns[picks[, 1]], effect = picks[, 2], chance = state$chance[picks])
   )
 }

@@ -1,4 +1,4 @@
-#include "sparsity/layered_step.h"
+#include "sparsity/single_effect_step.h"
 
 #include <algorithm>
 
@@ -7,8 +7,8 @@ namespace {
 
 // All but the `most` largest second moments are spread evenly over their groups, so that the dual
 // can reuse its Gram matrices.
-StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& layers,
-                     const LayerSums& sums, Index most) {
+StandIn stand_in_for(const Prior& prior, const Columns& columns, const SingleEffects& singles,
+                     const SingleEffectSums& sums, Index most) {
   const double cut = ranked(sums.square, most);
   Vector spread = Vector::Zero(prior.scales.size());
   Vector members = spread;
@@ -20,7 +20,7 @@ StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& l
 
   StandIn out{prior.mean, Vector::Zero(prior.mean.size()),
               (prior.scales.cwiseAbs2() + spread).cwiseSqrt()};
-  const Vector effect = layers.effect.rowwise().sum();
+  const Vector effect = singles.effect.rowwise().sum();
   for (Index j = 0; j < sums.square.size(); ++j) {
     const Index col = columns[j];
     const double unit = prior.unit_sd(col);
@@ -33,9 +33,10 @@ StandIn stand_in_for(const Prior& prior, const Columns& columns, const Layers& l
 
 }  // namespace
 
-LayeredStep step_layers(SequentialSolver& solver, const Likelihood& likelihood,
-                        const Vector& scales, const SlabPrior& slab, const Vector& known,
-                        double damping, Layers& layers, StandIn& stand_in) {
+SingleEffectStep step_single_effects(SequentialSolver& solver, const Likelihood& likelihood,
+                                     const Vector& scales, const SlabPrior& slab,
+                                     const Vector& known, double damping, SingleEffects& singles,
+                                     StandIn& stand_in) {
   constexpr double kSweepTol = 1e-4;
   const Prior& prior = solver.prior();
   const Rows rows = solver.rows(likelihood);
@@ -53,11 +54,11 @@ LayeredStep step_layers(SequentialSolver& solver, const Likelihood& likelihood,
   solver.set_scales(scales);
   solver.geometry().rebuild(rows);
   const double log_volume = solver.log_volume();
-  const auto background = solver.background(rows, columns, {known, layers.chance.rowwise().sum()});
-  LayeredStep out{
-      {}, sweep_layers(solver.team(), *background, slab, layers), background->precision};
+  const auto background = solver.background(rows, columns, {known, singles.chance.rowwise().sum()});
+  SingleEffectStep out{
+      {}, sweep_single_effects(solver.team(), *background, slab, singles), background->precision};
 
-  stand_in = stand_in_for(prior, columns, layers, out.sums, solver.design().rows);
+  stand_in = stand_in_for(prior, columns, singles, out.sums, solver.design().rows);
   solver.set_prior(stand_in.mean, stand_in.extra);
   solver.set_scales(stand_in.scales);
   out.outcome = solver.run(likelihood, {0, 0, damping, nullptr});
