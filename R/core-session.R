@@ -12,7 +12,7 @@ session_likelihood <- function(session, values, final) {
   searched <- length(values$theta) > 0
   options <- list(
     closed_form = closed_form, learning = !is.null(values$parameter) && !closed_form,
-    rough = searched && session$control$tol >= 1e-4, unit = model$prior$unit,
+    rough = searched && allows_rough(session$control), unit = model$prior$unit,
     clamped = model$clamped
   )
   if (!is.null(model$rows$prepare)) model$rows$prepare(family, options, model$prior$centre)

@@ -89,13 +89,13 @@ complete_posterior <- function(fit, clamped, result) {
 }
 
 # All that the components need besides their own fields, as src/bind_posterior.h reads it.
-shared_view <- function(fit, posterior = fit$posterior) {
+shared_view <- function(fit, posterior = fit$posterior, rough = FALSE) {
   design <- design_of(fit)
   list(
     centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = design$x,
     intercept = design$intercept, intercept_prior = posterior$intercept_prior,
     terms = ask_blocks(fit$blocks, "terms"), on = fit_machine(fit),
-    likelihood = function(component) component_likelihood(fit, component)
+    likelihood = function(component) component_likelihood(fit, component, rough = rough)
   )
 }
 
@@ -116,10 +116,10 @@ component_parameters <- function(fit) {
   })
 }
 
-component_likelihood <- function(fit, component, weights = fit$rows$response$weights) {
+component_likelihood <- function(fit, component, weights = fit$rows$response$weights, ...) {
   family <- with_parameter(fit, component$parameter)$family
   response <- revise(fit$rows$response, weights = weights)
-  as_likelihood(family, response, clamped = fit$posterior$clamped)
+  as_likelihood(family, response, clamped = fit$posterior$clamped, ...)
 }
 
 # Whether negative site precisions were set to zero.

@@ -2,7 +2,8 @@
 # skewed one a table (src/posterior/tabulator.h), each within one component.
 
 corrected_posterior <- function(fit) {
-  found <- cpp_correct_coefficients(shared_view(fit), fit$posterior, correction_settings(fit))
+  view <- shared_view(fit, rough = length(fit$posterior$weight) > 1 && allows_rough(fit$control))
+  found <- cpp_correct_coefficients(view, fit$posterior, correction_settings(fit))
   components <- Map(corrected_component, fit$posterior$components, found$changes)
   revise(fit$posterior, components = components, uncorrected = found$uncorrected)
 }

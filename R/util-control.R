@@ -88,3 +88,6 @@ progress_display <- function(delay = 2) {
     clear = function() if (shown) message("\r", strrep(" ", 50), "\r", appendLF = FALSE)
   )
 }
+
+# Whether tilted moments that err by 1e-6 are well within the tolerance.
+allows_rough <- function(control) control$tol >= 1e-4

@@ -30,11 +30,12 @@ normal_draws <- function(ndraws, root, mean, on) {
   draws
 }
 
+# The symmetric root of the correlations, unlike their eigenvectors, does not jump with rounding.
 covariance_root <- function(covariance) {
   if (nrow(covariance) == 0) {
     return(covariance)
   }
   sd <- sqrt(pmax(diag(covariance), 1e-300))
   found <- eigen(covariance / tcrossprod(sd), symmetric = TRUE)
-  t(found$vectors * sd) * sqrt(pmax(found$values, 0))
+  found$vectors %*% (t(found$vectors * sd) * sqrt(pmax(found$values, 0)))
 }

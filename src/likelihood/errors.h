@@ -16,6 +16,7 @@ inline Point mirrored(Point point) {
 
 struct NormalError {
   static constexpr double kRoughness = 1.5;
+  static constexpr double kUpperRoughness = kRoughness;
 
   static Point lower(double z) {
     const LogNormalCdf cdf = log_normal_cdf(z);
@@ -27,6 +28,7 @@ struct NormalError {
 
 struct LogisticError {
   static constexpr double kRoughness = 1;
+  static constexpr double kUpperRoughness = kRoughness;
 
   static Point lower(double z) {
     const double odds = std::exp(-std::abs(z));
@@ -44,6 +46,7 @@ struct LogisticError {
 // The logarithm of an exponential variable.
 struct ExtremeError {
   static constexpr double kRoughness = 2;
+  static constexpr double kUpperRoughness = 1;  // of the upper tail and the density alone
 
   static Point lower(double z) { return lower(z, bounded_exp(z)); }
   static Point lower(double z, double hazard) {

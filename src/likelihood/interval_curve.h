@@ -38,7 +38,10 @@ class IntervalCurve final : public AnyCurve {
             weight_ * rate_ * rate_ * point.curvature, weight_ * point.score};
   }
 
-  double roughness() const { return Error::kRoughness * rate_; }
+  double roughness() const {
+    const bool uses_lower_tail = width_ > 0 && std::isfinite(interval_.to);
+    return (uses_lower_tail ? Error::kRoughness : Error::kUpperRoughness) * rate_;
+  }
   double roughness_at(double /*eta*/) const override { return roughness(); }
   double knee() const { return knees()[0]; }
   std::array<double, 2> knees() const override {

@@ -4,13 +4,10 @@
 
 #include <Eigen/Core>
 #include <algorithm>
-#include <limits>
 
 #include "linalg/operand.h"
 
 namespace epreg {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;

@@ -3,10 +3,13 @@
 #define EPREG_LINALG_OPERAND_H
 
 #include <cstddef>
+#include <limits>
 
 namespace epreg {
 
 using Index = std::ptrdiff_t;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // A triangular shape only saves work: the other triangle of an operand must hold zeros.
 enum class Shape { full, lower, upper };
