@@ -76,12 +76,14 @@ expand_bars <- function(bars) {
       refuse_bar(bar, "has an offset. Put it outside")
     }
     grouping_variables(bar) # Other operators would drop or add terms without a word.
-    pairs <- with_context(
-      expand.grid(group = nested_groups(bar[[3]]), effects = separate_effects(bar)),
+    parts <- with_context(
+      list(groups = nested_groups(bar[[3]]), effects = separate_effects(bar)),
       "formula", "Could not read the random term ", list_names(deparse1(bar))
     )
-    if (nrow(pairs) == 0) refuse_bar(bar, "has no effects or no groups")
-    Map(function(effects, group) call("|", effects, group), pairs$effects, pairs$group)
+    if (any(lengths(parts) == 0)) refuse_bar(bar, "has no effects or no groups")
+    do.call(c, lapply(parts$effects, function(effects) {
+      lapply(parts$groups, function(group) call("|", effects, group))
+    }))
   }))
   written <- vapply(expanded, deparse1, "")
   if (anyDuplicated(written)) refuse_bar(expanded[[anyDuplicated(written)]], "is there twice")

@@ -30,10 +30,10 @@ single_effect_nodes <- function(session, model, hyperparameters, control) {
   hyperparameters <- join_blocks(c(list(mixture$slab$block), blocks))
   stepper <- single_effect_stepper(session, model, hyperparameters, control)
   walked <- walk_hyperparameters(stepper, hyperparameters, mixture$slab$first, control)
-  sizes <- numeric()
+  check_node <- node_checker()
   nodes <- lapply(walked$nodes, function(node) {
     node <- finished_node(node, session, hyperparameters)
-    check_nodes(sizes <<- c(sizes, component_size(node$component)))
+    check_node(node$component)
     if (!walked$settled) node$outcome[c("converged", "gap")] <- list(FALSE, walked$gap)
     node
   })

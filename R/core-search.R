@@ -49,11 +49,11 @@ new_search <- function(session, hyperparameters, control, read = session_compone
                        patience = NULL) {
   handle <- session$handle
   integrated <- control$hyper == "integrate"
-  sizes <- numeric()
+  check_node <- node_checker()
   keep <- function(theta, outcome) {
     last <- length(theta) == 0
     component <- read(session, values_at(hyperparameters, theta), outcome, last)
-    if (integrated && !last) check_nodes(sizes <<- c(sizes, component_size(component)))
+    if (integrated && !last) check_node(component)
     component
   }
   model <- evidence_model(session, hyperparameters, keep, patience)
@@ -65,14 +65,20 @@ new_search <- function(session, hyperparameters, control, read = session_compone
   )
 }
 
-# How many nodes a rule takes is known only as it goes, so their `sizes` are checked as they come.
-check_nodes <- function(sizes) {
-  if (length(sizes) > 1) {
-    check_memory(
-      sum(sizes),
-      paste("Keeping even", length(sizes), "fits, to average over the hyperparameters,"),
-      "Use `ep_control(hyper = \"maximise\")` or learn fewer values"
-    )
+# How many nodes a rule takes is known only as it goes. So this returns a function that checks the
+# memory for each component as it comes. They are all of about one size.
+node_checker <- function() {
+  count <- 0
+  size <- NULL
+  function(component) {
+    count <<- count + 1
+    size <<- size %||% component_size(component)
+    if (count > 1) {
+      check_memory(
+        count * size, paste("Keeping even", count, "fits, to average over the hyperparameters,"),
+        "Use `ep_control(hyper = \"maximise\")` or fewer hyperparameters"
+      )
+    }
   }
 }
 

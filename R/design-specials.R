@@ -3,7 +3,7 @@
 # The variables of a formula, without expanding its dot.
 formula_variables <- function(term) {
   operators <- c("~", "+", "-", "*", ":", "/", "^", "(", "%in%")
-  if (!is.call(term) || !deparse1(term[[1]]) %in% operators) {
+  if (!operator_of(term) %in% operators) {
     return(list(term))
   }
   unlist(lapply(as.list(term)[-1], formula_variables))
@@ -51,6 +51,9 @@ check_special <- function(term, home) {
   }
 }
 
-operator_of <- function(term) if (is.call(term)) deparse1(term[[1]]) else ""
+operator_of <- function(term) {
+  head <- if (is.call(term)) term[[1]] else ""
+  if (is.name(head) || is.character(head)) as.character(head) else deparse1(head)
+}
 
 is_bar <- function(term) operator_of(term) %in% c("|", "||")

@@ -40,7 +40,8 @@ as_link <- function(link, choices = link_names) {
     get0("lambda", environment(link$linkinv), inherits = FALSE)
   }
   at <- c(0.3, 0.7)
-  if (is.null(known) || !isTRUE(all.equal(link$linkinv(at), link_of(known)$inverse(at)))) {
+  ratio <- if (!is.null(known)) link$linkinv(at) / link_of(known)$inverse(at)
+  if (length(ratio) != 2 || !isTRUE(all(abs(ratio - 1) < 1e-8))) {
     abort(
       "family", "The link ", describe(name), " is not one of `stats`. The links are ",
       list_names(choices, Inf), if ("sqrt" %in% choices) " and `power()`", "."

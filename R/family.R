@@ -99,7 +99,7 @@ from_glm_family <- function(family) {
 }
 
 entries_for <- function(glm_name) {
-  Filter(function(entry) identical(entry$glm_name, glm_name), families)
+  families[vapply(lapply(families, `[[`, "glm_name"), identical, NA, glm_name)]
 }
 
 from_glm_name <- function(glm_name, link) {

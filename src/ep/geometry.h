@@ -15,6 +15,7 @@ struct Control {
   int max_sweeps;
   double damping;                                       // zero adapts
   std::function<void(int sweep, double gap)> progress;  // may be empty
+  double first_rate = 1;  // the factor by which the first sweep is expected to shrink the gap
 };
 
 struct Outcome {

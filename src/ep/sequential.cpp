@@ -15,8 +15,9 @@ Outcome run_sequential(Geometry& geometry, const Rows& rows, const Control& cont
       outcome.note_sweep(control, gap);
       // A sweep meets the gaps of the one before it, and leaves them smaller by about its rate.
       const double rate = gap < previous ? gap / previous : 1;
-      due = rows.likelihood.conjugate() || gap * rate < control.tol ||
-            sweep % kSweepsBetweenRebuilds == 0;
+      const double left = gap * (sweep == 1 ? control.first_rate : rate);
+      due =
+          rows.likelihood.conjugate() || left < control.tol || sweep % kSweepsBetweenRebuilds == 0;
       if (control.damping == 0 && sweep > 4) {
         damping = rate < 1 ? std::min(1.0, damping * 1.1) : std::max(kLeastDamping, damping * 0.8);
       }

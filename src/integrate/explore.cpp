@@ -231,10 +231,12 @@ double Explorer::probe() {
   typical_ = sample_.weight.dot(logs) - std::sqrt(dimension_ / 2);
   const Vector relevances =
       sample_.log_density.unaryExpr([&](double log) { return relevance(log, typical_); });
+  // A narrow law holds few surprises.
+  const Index count = sampler_.is_plain() ? std::min(batch_, 2 + size_ / 4) : batch_;
   double squares = 0;
   double reached = 0;
   for (const Index row : next_rows(surrogate_->places(sample_.thetas),
-                                   surrogate_->places(probes_.tried()), relevances, batch_)) {
+                                   surrogate_->places(probes_.tried()), relevances, count)) {
     const double expected = sample_.log_density(row);
     const double found = probes_.add(sample_.thetas.row(row), expected);
     if (std::isnan(found)) continue;

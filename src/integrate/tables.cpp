@@ -41,6 +41,35 @@ double rising_spline(const Vector& values, double x) {
   return values(k) + t * rise(k) + t * (1 - t) * bend;
 }
 
+struct Shifted {
+  Index law;
+  double shift;
+  double weight;
+};
+
+// Joins the points of one law whose shifts differ by less than its narrowest bin.
+std::vector<Shifted> joined_points(const std::vector<Matrix>& laws, const std::vector<Index>& law,
+                                   const Vector& shift, const Vector& weight) {
+  std::vector<Shifted> all(law.size());
+  for (Index i = 0; i < shift.size(); ++i) all[i] = {law[i], shift(i), weight(i)};
+  std::sort(all.begin(), all.end(), [](const Shifted& a, const Shifted& b) {
+    return std::make_pair(a.law, a.shift) < std::make_pair(b.law, b.shift);
+  });
+  std::vector<Shifted> out;
+  double end = 0;
+  for (const Shifted& point : all) {
+    if (out.empty() || point.law != out.back().law || point.shift > end) {
+      out.push_back(point);
+      end = point.shift + laws[point.law].col(1).minCoeff();
+      continue;
+    }
+    Shifted& last = out.back();
+    last.weight += point.weight;
+    last.shift += (point.shift - last.shift) * point.weight / last.weight;
+  }
+  return out;
+}
+
 }  // namespace
 
 Matrix score_table(const std::function<double(double)>& quantile) {
@@ -83,14 +112,14 @@ Matrix shifted_table(const std::vector<Matrix>& laws, const std::vector<Index>& 
     }
   }
   Vector steps = Vector::Zero(kGrid + 1);
-  for (Index i = 0; i < shift.size(); ++i) {
-    const Matrix& own = edges[law[i]];
-    const double moved = shift(i) / width;
+  for (const Shifted& point : joined_points(laws, law, shift, weight)) {
+    const Matrix& own = edges[point.law];
+    const double moved = point.shift / width;
     for (Index k = 0; k < own.rows(); ++k) {
       const double place = own(k, 0) + moved;
       const Index left = std::clamp<Index>(static_cast<Index>(place), 0, kGrid - 1);
-      const double past = (place - static_cast<double>(left)) * weight(i) * own(k, 1);
-      steps(left) += weight(i) * own(k, 1) - past;
+      const double past = (place - static_cast<double>(left)) * point.weight * own(k, 1);
+      steps(left) += point.weight * own(k, 1) - past;
       steps(left + 1) += past;
     }
   }

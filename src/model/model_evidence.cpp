@@ -15,6 +15,9 @@ Evaluation ModelEvidence::evaluate(const Vector& theta, double tol, Purpose purp
   solver_.set_roots(values_.roots);
   Control control = model_.control;
   control.tol = tol;
+  if (const Outcome& last = run_->outcome; last.converged && last.sweeps() > 0) {
+    control.first_rate = std::min(2 * last.tally.gap / (last.trace.back() + 1e-300), 1.0);
+  }
   run_ = std::make_shared<Run>(solve(values_, likelihood_, control));
   const Outcome& outcome = run_->outcome;
   trace_.insert(trace_.end(), outcome.trace.begin(), outcome.trace.end());
