@@ -7,7 +7,7 @@ gap_hyperparameters <- function(counts, quantile) {
   start <- diff(quantile(pmin(pmax(below, 1e-12), 1 - 1e-12)))
   new_hyperparameters(
     gap_names(length(inner)), pmax(start, 1e-9), 1e-12, 1e4,
-    power = -1, exponent = -0.5, nodes = 5, influence = 0.3, summed = TRUE,
+    power = -1, exponent = -0.5, nodes = 5, influence = 0.7, summed = TRUE,
     kind = "cutpoints", below = sum(inner <= which.min(abs(below - 0.5)))
   )
 }

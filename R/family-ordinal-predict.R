@@ -47,49 +47,27 @@ predict_class <- function(request) {
   setNames(factor(levels[max.col(chances, "first")], levels, ordered = TRUE), rownames(chances))
 }
 
-# Returns list(se.fit, lwr, upr), each as class_chances().
-#
-# A level's probability depends on two things: how far the linear predictor is from one of its
-# cutpoints, and its width. The first has its own marginal law, the second a log-normal one, and
-# they have the correlation that the components show. A lattice of points stands for the pair.
+# Returns list(se.fit, lwr, upr), each as class_chances(). They are those of an even sample, in
+# which each point has its own cutpoints and linear predictors.
 class_spreads <- function(request) {
   level <- request$level
   eta <- request$law("quantiles")
-  apart <- cutpoint_matrix(request$parameters)
   error <- errors[[traits_of(request$family)$error]]
-  size <- min(max(ceiling(25 / (1 - level)), 1000), 1e5)
-  scores <- qnorm(cbind(ppoints(size, 0.5), (seq_len(size) * (sqrt(5) - 1) / 2) %% 1))
-  knots <- seq(scores[1, 1], scores[size, 1], length.out = 41)
-  between <- apply(diag(length(knots)), 1, function(unit) approx(knots, unit, scores[, 1])$y)
-  found <- lapply(seq_len(nrow(apart) + 1), function(class) {
-    in_chunks(nrow(eta$mean), ceiling(1e6 / size), join = rbind, function(some) {
-      beyond <- affine_law(law_rows(eta, some), -apart[max(class - 1, 1), ], 1 + 0 * eta$weight)
-      from <- -between %*% t(law_quantiles(beyond, knots))
-      chances <- if (class == 1) {
-        error$cdf(from)
-      } else if (class > nrow(apart)) {
-        error$cdf(from, FALSE)
-      } else {
-        widths <- level_widths(log(apart[class, ] - apart[class - 1, ]), beyond, scores)
-        chance_between(error, from, from + widths)
-      }
+  size <- min(max(ceiling(25 / (1 - level)), 4000), 1e5)
+  points <- request$points(size)
+  ends <- cbind(-Inf, points$cutpoints, Inf)
+  classes <- seq_len(ncol(ends) - 1)
+  found <- in_chunks(nrow(eta$mean), ceiling(1e6 / size), join = rbind, function(some) {
+    law <- law_rows(eta, some)
+    values <- even_sample(law, points$component) + points$shifts(law$mean)
+    do.call(cbind, lapply(classes, function(class) {
+      chances <- chance_between(error, ends[, class] - values, ends[, class + 1] - values)
       t(vapply(seq_along(some), function(i) {
         c(sd(chances[, i]), quantile(chances[, i], (1 + c(-1, 1) * level) / 2, FALSE, FALSE, 5))
       }, numeric(3)))
-    })
+    }))
   })
-  lapply(c(se.fit = 1, lwr = 2, upr = 3), function(j) {
-    do.call(cbind, lapply(found, function(values) values[, j]))
-  })
-}
-
-# A row for each pair of `scores`, and a column for each row of the `law` that the first is of.
-# `logs` are those of the width in each component.
-level_widths <- function(logs, law, scores) {
-  mean <- sum(law$weight * logs)
-  along <- c(law$mean %*% (law$weight * (logs - mean))) / sqrt(pmax(law_var(law), 1e-300))
-  across <- sqrt(pmax(spread_of(logs, law$weight)^2 - along^2, 0))
-  exp(mean + scores %*% rbind(along, across))
+  lapply(c(se.fit = 2, lwr = 1, upr = 0), function(j) found[, 3 * classes - j, drop = FALSE])
 }
 
 # An array of draws, rows and levels. `chances` are those of the family's link.

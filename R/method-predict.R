@@ -71,8 +71,8 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
   request <- list(
     family = fit$family, law = function(needed) linear_law(fit, targets, needed),
     parameters = component_parameters(fit), levels = fit$rows$response$levels,
-    restore = targets$restore, times = times, p = p, se.fit = se.fit, interval = interval,
-    level = level
+    points = function(size) hyper_report(fit)$points(fit, size), restore = targets$restore,
+    times = times, p = p, se.fit = se.fit, interval = interval, level = level
   )
   own <- family_traits(fit)$types[[type]]
   if (!is.null(own)) {
@@ -98,8 +98,8 @@ prediction_type <- function(fit, type, places) {
 }
 
 # A type's `request` has the `family`, the `law(needed)` of the rows' linear predictors, the
-# family's `parameters` in each component, the response's `levels`, the targets' `restore`, and the
-# arguments of predict().
+# family's `parameters` in each component and at `points(size)` of their law, the response's
+# `levels`, the targets' `restore`, and the arguments of predict().
 predict_link <- function(fit, targets, request) {
   if (length(unreported_positions(fit)) > 0) {
     return(predict_reported(fit, targets, request))

@@ -5,6 +5,7 @@
 #   report(fit, values)    list(values, tables), from the core's values and the posterior's tables
 #   draws(fit, origin, unreported)   a named column for each, from a draw_origin() and the draws of
 #                          the unreported coefficients
+#   points(fit, size)      an even sample of it, if its family's predictions ask for one
 
 hyper_reports <- list(dispersion = list(
   report = function(fit, values) list(values = values, tables = fit$posterior$tables),

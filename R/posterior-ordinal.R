@@ -2,7 +2,8 @@
 
 hyper_reports$cutpoint <- list(
   report = function(fit, values) report_cutpoints(fit, values),
-  draws = function(fit, origin, unreported) cutpoint_draws(fit, origin, c(unreported))
+  draws = function(fit, origin, unreported) cutpoint_draws(fit, origin, c(unreported)),
+  points = function(fit, size) cutpoint_points(fit, size)
 )
 
 # Puts them in the place of the gaps among the hyperparameters.
@@ -33,8 +34,9 @@ point_cutpoints <- function(fit, points = TRUE) {
 # the intercept's, shifted, over the points of the joint law or else over the components.
 cutpoint_tables <- function(fit) {
   law <- coefficient_law(fit, intercept_of(fit))
-  edges <- -law_quantiles(component_laws(law), -table_scores)
-  each <- lapply(seq_along(law$weight), function(k) score_table(edges[k, ]))
+  each <- lapply(seq_along(law$weight), function(k) {
+    score_table(-c(law_quantiles(component_law(law, k), -table_scores)))
+  })
   node <- fit$posterior$joint$node
   tables <- if (is.null(node)) {
     cpp_shifted_tables(each, seq_along(each), t(component_cutpoints(fit)), law$weight)
@@ -45,12 +47,20 @@ cutpoint_tables <- function(fit) {
   lapply(tables, on_scale, "identity")
 }
 
-# A row for each component of the law of one coefficient, whose prior is normal.
-component_laws <- function(law) {
-  fields <- lapply(law[c("mean", "var", "skewness", "stretch", "tables")], function(values) {
-    if (!is.null(values)) t(values)
-  })
-  do.call(new_law, c(list(1), fields))
+# `size` points of equal weight, from the joint law or else from the components. Returns their
+# `component`, their `cutpoints` less the anchor, and shifts(means): see mean_shifts().
+cutpoint_points <- function(fit, size) {
+  node <- fit$posterior$joint$node
+  if (is.null(node)) {
+    component <- findInterval(ppoints(size, 0.5), cumsum(fit$posterior$weight)) + 1
+    cutpoints <- t(component_cutpoints(fit))[component, , drop = FALSE]
+    return(list(component = component, cutpoints = cutpoints, shifts = function(means) 0))
+  }
+  points <- rep_len(seq_along(node), size)
+  list(
+    component = node[points], cutpoints = point_cutpoints(fit, points),
+    shifts = function(means) mean_shifts(fit, means, points)
+  )
 }
 
 # To go with these draws of the `intercept`.

@@ -21,6 +21,30 @@ law_rows <- function(law, rows) {
   c(law["weight"], lapply(matrices, function(values) values[rows, , drop = FALSE]))
 }
 
+# Within component k.
+component_law <- function(law, k) {
+  width <- NCOL(law$parts) / length(law$weight)
+  own <- lapply(law[!names(law) %in% c("weight", "parts")], function(all) all[, k, drop = FALSE])
+  c(list(weight = 1, parts = law$parts[, (k - 1) * width + seq_len(width), drop = FALSE]), own)
+}
+
+# A row for each entry of `component`, with a value of each function from that component's law. The
+# multiples of the golden ratio spread the values evenly.
+even_sample <- function(law, component) {
+  values <- matrix(0, length(component), nrow(law$mean))
+  knots <- seq(-4.5, 4.5, 0.25)
+  turns <- (seq_along(component) * (sqrt(5) - 1) / 2) %% 1
+  scores <- replace(turns, order(component), qnorm(turns))
+  for (k in unique(component)) {
+    own <- which(component == k)
+    place <- pmin(pmax(4 * (scores[own] + 4.5), 0), 35.999)
+    quantiles <- t(law_quantiles(component_law(law, k), knots))
+    below <- quantiles[floor(place) + 1, , drop = FALSE]
+    values[own, ] <- below + place %% 1 * (quantiles[floor(place) + 2, , drop = FALSE] - below)
+  }
+  values
+}
+
 # Of shift + factor * each function, with a `shift` and a positive `factor` for each component.
 affine_law <- function(law, shift, factor) {
   count <- nrow(law$mean)

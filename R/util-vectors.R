@@ -21,9 +21,6 @@ less_centre <- function(z, centre) matrix(z - rep(centre, each = nrow(z)), nrow(
 
 pooled <- function(values, weight) Reduce(`+`, Map(`*`, values, weight))
 
-# The sd of `values` whose `mass` adds up to one.
-spread_of <- function(values, mass) sqrt(sum(mass * (values - sum(mass * values))^2))
-
 # Classes whose stored numbers are not their values, or that refuse arithmetic.
 unwrap_column <- function(column) {
   if (!is.object(column)) {

@@ -75,8 +75,8 @@ textbook_actions <- function(model) {
 
 textbook_times <- function() {
   do.call(rbind, lapply(textbook_models(), function(model) {
+    stopifnot(ep_glm(model$formula, model$family, package_data(model$data))$converged)
     actions <- textbook_actions(model)
-    stopifnot(actions$ours()$converged)
     times <- median_times(actions$ours, actions$theirs, least = 0.1)
     data.frame(model[c("kind", "data", "peer")], ours = times[1], theirs = times[2])
   }))

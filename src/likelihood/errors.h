@@ -33,7 +33,9 @@ struct LogisticError {
   static Point lower(double z) {
     const double odds = std::exp(-std::abs(z));
     const double likelier = 1 / (1 + odds);
-    return {std::min(z, 0.0) - std::log1p(odds), z < 0 ? likelier : odds * likelier,
+    // The first is far quicker, and loses no digits that matter.
+    const double log_sum = odds > 1e-3 ? std::log(1 + odds) : std::log1p(odds);
+    return {std::min(z, 0.0) - log_sum, z < 0 ? likelier : odds * likelier,
             odds * likelier * likelier};
   }
   static Point upper(double z) { return mirrored(lower(-z)); }

@@ -17,10 +17,10 @@ struct Rule {
 
 constexpr std::array<Rule, 8> kRules{{{4, 2e-5, 0.004},
                                       {6, 0.006, 0.03},
-                                      {8, 0.02, 0.1},
-                                      {12, 0.06, 0.18},
-                                      {16, 0.11, 0.25},
-                                      {24, 0.2, kWidestHermiteBend},
+                                      {8, 0.02, 0.09},
+                                      {12, 0.06, 0.16},
+                                      {16, 0.11, 0.22},
+                                      {24, 0.2, 0.32},
                                       {32, 0.27, kWidestHermiteBend},
                                       {48, kWidestHermiteBend, kWidestHermiteBend}}};
 

@@ -57,7 +57,7 @@ Tilted tilt_negbin(const Observation& row, Normal cavity) {
     const double mean = bounded_exp(eta);
     const double excess = (mean - y) / (y + size);
     const double log_ratio =
-        excess > -0.5 ? std::log1p(excess) : std::log((mean + size) / (y + size));
+        std::abs(excess) < 0.05 ? std::log1p(excess) : std::log((mean + size) / (y + size));
     return row.weight * size * ((mean - y) / (mean + size) - log_ratio);
   };
   const Link& link = row.shared->link;

@@ -151,3 +151,5 @@ width_ratios <- function(seed, n) {
   width <- function(fit) drop(confint(fit) %*% c(-1, 1))
   range(width(ep_glm(y ~ ., "gaussian", data)) / width(lm(y ~ ., data)))
 }
+
+spread_of <- function(values, mass) sqrt(sum(mass * (values - sum(mass * values))^2))

@@ -71,6 +71,6 @@ test_that("ep_loo() prints its total, its error and its worst rows, and a part p
 test_that("ep_compare() has a footnote only beside a model whose values are plugged in", {
   fit <- ep_glm(mpg ~ wt, "gaussian", mtcars)
   table <- ep_compare(a = fit, b = update(fit, . ~ hp), c = update(fit, control = plain_ep()))
-  expect_output(print(table), "values of \"c\" are plugged in")
+  expect_output(print(table), "hyperparameters of \"c\" are plugged in")
   expect_length(capture.output(print(table[1:2, ])), 3)
 })

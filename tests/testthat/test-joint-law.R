@@ -74,3 +74,14 @@ test_that("a full covariance of many effects is integrated, within the limit on 
   withr::local_options(epreg.memory_limit = 5e6)
   expect_refusal(ep_glm(y ~ h + (h | g), "gaussian", data), "integral over 16 hyperparameters")
 })
+
+test_that("the probabilities of rare levels are those of their Dirichlet posterior", {
+  # Gaps that are flat in their logarithm give narrow levels nearly this law.
+  counts <- c(150, 1, 2, 150)
+  fit <- ep_glm(y ~ 1, ep_ordinal(), data.frame(y = ordered(rep(1:4, counts))))
+  found <- predict(fit, data.frame(row = 1), "probs", TRUE, "credible")
+  sd <- sqrt(counts * (303 - counts) / 304) / 303
+  expect_lt(max(abs(found$fit - counts / 303) / sd), 0.05)
+  expect_lt(max(abs(found$upr - qbeta(0.975, counts, 303 - counts)) / sd), 0.15)
+  expect_lt(max(abs(found$lwr - qbeta(0.025, counts, 303 - counts)) / sd), 0.15)
+})

@@ -50,7 +50,7 @@ test_that("threads never outnumber cores, and a forked child fits on one", {
 })
 
 test_that("the nodes of an integral count towards the memory limit", {
-  d <- simulate_problem("gaussian", 60, 80)
+  d <- simulate_problem("gaussian", 200, 3)
   fit <- function(...) ep_glm(d$X, d$y, ep_gaussian(1), ep_ridge(), control = ep_control(...))
   size <- as.double(object.size(fit()$posterior))
   withr::local_options(epreg.memory_limit = size)

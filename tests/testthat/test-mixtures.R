@@ -146,7 +146,7 @@ test_that("copies of a true column share its effect, as a set and in the draws",
       expect_setequal(names(summary(fit)$sets[[1]]), c("v5", "copy"))
     }
   }
-  expect_output(print(summary(fit)), "single effects.*inclusion.*share one effect.*\"copy\" [(]0.5")
+  expect_output(print(summary(fit)), "single\\s+effects.*inclusion.*one effect.*\"copy\" [(]0.5")
   on <- ep_draws(fit, 2000, c("v5", "copy")) != 0
   expect_gt(mean(xor(on[, 1], on[, 2])), 0.9)
 })

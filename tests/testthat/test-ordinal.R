@@ -148,8 +148,8 @@ test_that("the sds and intervals of class probabilities are those of draws", {
       chances <- below[, -1] - below[, -6]
       sd <- apply(chances, 2, sd)
       ends <- apply(chances, 2, quantile, c(0.05, 0.95))
-      expect_lt(max(abs(found$se.fit[i, ] / sd - 1)), 0.1)
-      expect_lt(max(abs(cbind(found$lwr[i, ], found$upr[i, ]) - t(ends)) / sd), 0.25)
+      expect_lt(max(abs(found$se.fit[i, ] / sd - 1)), 0.07)
+      expect_lt(max(abs(cbind(found$lwr[i, ], found$upr[i, ]) - t(ends)) / sd), 0.15)
     }
   }
 })
