@@ -18,7 +18,7 @@ PARTNERS := $(EPREG_CACHE)/$(R_NAME)/partners
 OWN_LIBS := $(if $(R_LIBS),:$(R_LIBS))
 export R_LIBS := $(LIBRARY):$(PARTNERS):$(NEEDED)$(OWN_LIBS)
 export LD_LIBRARY_PATH := $(subst $() ,:,$(strip $(wildcard $(PARTNERS)/V8/libnode) $(LD_LIBRARY_PATH)))
-MEASUREMENTS := bench defaults intervals selection mixed studies vignettes peers
+MEASUREMENTS := bench defaults intervals ridges selection mixed studies vignettes peers
 $(MEASUREMENTS): private R_LIBS := $(LIBRARY):$(PEERS):$(NEEDED)$(OWN_LIBS)
 # Installs what the task $(2) of tools/setup.R lacks into the library $(1).
 setup = @mkdir -p $(1) && R_LIBS=$(1):$(NEEDED)$(OWN_LIBS) Rscript tools/setup.R $(2)
@@ -30,7 +30,7 @@ SOURCES := Makefile tools/install.sh tools/build.mk DESCRIPTION NAMESPACE R src 
   $(wildcard R/* src/Makevars src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/*/*.R data/* man/*.Rd)
 
 .PHONY: install demo test simulations test-newest partners recommended check lint document chunks fuzz \
-  consistency record sanitize no-avx cross clean $(MEASUREMENTS)
+  consistency sanitize no-avx cross clean $(MEASUREMENTS)
 
 install: $(PACKAGE)
 
@@ -83,6 +83,9 @@ intervals: $(PACKAGE)
 	Rscript inst/studies/intervals.R
 	Rscript inst/studies/coverage.R
 
+ridges: $(PACKAGE)
+	Rscript inst/studies/ridges.R
+
 selection: $(PACKAGE)
 	$(call setup,$(PEERS),selection)
 	Rscript inst/studies/selection.R
@@ -115,11 +118,6 @@ fuzz: $(PACKAGE)
 consistency: $(PACKAGE)
 	$(call setup,$(NEEDED),test)
 	Rscript tools/consistency.R $(CASES)
-
-BASE := 8de099b
-record: $(PACKAGE)
-	$(call setup,$(NEEDED),test)
-	tools/record/record.sh $(BASE) '$(ONLY)'
 
 sanitize: $(PACKAGE)
 	$(call setup,$(NEEDED),test)

@@ -17,8 +17,9 @@
 #'   allocated. A fit needs about `64 * min(n, p)^2` bytes, so the default allows 11,000 for the
 #'   smaller of the numbers of rows and columns. The same limit holds for the fits that are kept to
 #'   average over hyperparameters, which are checked as they are made. Each takes up to
-#'   `8 * min(n, p)^2` bytes, and a large model keeps up to 5 for one value, 25 for two and 32 or
-#'   more beyond that. [Mixed models][ep_mixed] have sizes of their own.
+#'   `8 * min(n, p)^2` bytes. A large model keeps up to 5 for one hyperparameter, and for more up
+#'   to 9 or twice their number. The integral over several takes 12 MB or more besides.
+#'   [Mixed models][ep_mixed] have sizes of their own.
 #' * `epreg.cluster_timeout`: the seconds to wait for the workers of a mirai cluster to connect; 30
 #'   by default.
 #' * `epreg.instructions`: `"avx512"`, `"avx2"`, `"neon"` or `"portable"`. The default is the

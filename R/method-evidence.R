@@ -24,11 +24,12 @@
 #' size or a shape can have a very long right tail: read its median and interval, rather than its
 #' mean and sd.
 #'
-#' One or two values are integrated by quadrature. Three or more are integrated on a fixed set of
-#' points around the highest peak, which can misplace an interval's end by up to about 0.15 sd.
-#' A mixed or ordinal model with two or more interpolates its evidence between runs of EP, and so
-#' does a large censored or beta one. Where a handful of groups must tell many values, that can
-#' misplace an end by about 0.3 sd.
+#' One hyperparameter is integrated by quadrature. For two or more, the evidence is interpolated
+#' between runs of EP and then sampled, with no use of R's random numbers. An end of a
+#' hyperparameter's interval is then typically within 0.1 posterior sd. It can be several times
+#' further off where it lies in a long, thin tail, as when the data barely separate two variances.
+#' Draws from [as.matrix()][ep_glm-rstantools] keep the dependence between hyperparameters, and take
+#' them from a sample of 2,000 points.
 #' With under about 15 rows, leaving one out can move a dispersion beyond the points used, and that
 #' row's `elpd` is then too high.
 #'

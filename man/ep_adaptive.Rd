@@ -83,32 +83,33 @@ that is less). In the horseshoe each \code{l} is half-Cauchy. So is \code{scale}
 
 The summary names the one that was used.
 
-\emph{Coefficient sites} treat the prior as p more sites of EP. This is the more accurate method, but
-it may not settle where columns compete for one effect, as in wide data. A horseshoe, t or
-Laplace fit then warns, and names the columns. Under the horseshoe, correlated columns and few
-rows can misplace an interval's end by half a posterior sd.
+\emph{Coefficient-wise EP} approximates each coefficient's prior by a normal factor. This is the more
+accurate method, but it may not settle where columns compete for one effect, as in wide data. A
+horseshoe, t or Laplace fit then warns, and names the columns. Under the horseshoe, correlated
+columns and few rows can misplace an interval's end by half a posterior sd.
 
-\emph{Layers} hold up to 100 large effects, each of which picks among all columns. The adaptive and
-spike-and-slab priors take them when the sites do not settle, when a likely column has a
-correlation above 0.95 with another, or when there are over ten columns a row. Layers undercount
-weak effects, and can merge real ones on very correlated columns, such as a spectrum's; the
-summary says so if a ridge then has far more evidence. They stop at 50 times \code{tol}, learn no
-noise below a millionth of a unit, and need the rows in memory: shards use sites alone.
+\emph{Single-effect components} hold up to 100 large effects, each of which picks among all columns.
+The adaptive and spike-and-slab priors take them when that method does not settle, when a likely
+column has a correlation above 0.95 with another, or when there are over ten columns a row. They
+undercount weak effects, and can merge real ones on very correlated columns, such as a
+spectrum's; the summary says so if a ridge then has far more evidence. They stop at 50 times
+\code{tol}, learn no noise below a millionth of a unit, and need the rows in memory: shards use
+coefficient-wise EP alone.
 }
 
 \section{Predictions and draws}{
 
 A coefficient that is very likely zero has the interval 0 to 0. The intercept is taken as normal
-given the learned values, but for the correction of skewness. A prediction has the variance that
+given the hyperparameters, but for the correction of skewness. A prediction has the variance that
 \link[=ep_glm-methods]{vcov()} gives it, which includes the doubt about which columns have an effect,
 and takes its shape from the coefficients' mixtures. \code{\link[=ep_draws]{ep_draws()}} follow each coefficient's
 mixture, and the draws behind predictions are made from them.
 
 The dependence between coefficients is rougher than their marginals. Where columns that compete
 for one effect have correlations of 0.8 or more, the sd of a prediction can be half or twice the
-exact one, and further off under layers or in a wide fit that is nearly separated. Draws of a
-prediction, as from \code{posterior_linpred()}, are at most about a tenth wider than \code{predict()} says,
-and can be narrower. A sum of such columns' \code{ep_draws()} can be far too wide.
+exact one, and further off under single effects or in a wide fit that is nearly separated. Draws
+of a prediction, as from \code{posterior_linpred()}, are at most about a tenth wider than \code{predict()}
+says, and can be narrower. A sum of such columns' \code{ep_draws()} can be far too wide.
 
 Under a log link, a horseshoe, t or Laplace prior can leave the response with no finite mean. The
 mean response is then that of a normal linear predictor with the same mean and variance.

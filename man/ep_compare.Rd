@@ -30,7 +30,7 @@ predictions.
 }
 \details{
 The evidence depends on the priors, however weak they are, and so on those of
-\link[=ep_hyper]{learned values}. Under \code{hyper = "maximise"} it is a maximum over these, which favours
+\link[=ep_hyper]{hyperparameters}. Under \code{hyper = "maximise"} it is a maximum over these, which favours
 the model that learns more.
 }
 \examples{

@@ -30,9 +30,8 @@ ep_draws(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE)
 \item{random}{Whether to add the random effects of a \link[=ep_mixed]{mixed model}, with names such as
 \verb{b[(Intercept) herd:3]}.}
 
-\item{learned}{Whether to add the values of \code{\link[=ep_hyper]{ep_hyper()}}, last. Each has its own marginal law,
-and goes with the coefficients as far as the fit's points of integration show. One that was
-plugged in is constant.}
+\item{learned}{Whether to add the hyperparameters of \code{\link[=ep_hyper]{ep_hyper()}}, last. They are drawn jointly
+with each other and with the coefficients. One that was plugged in is constant.}
 
 \item{seed}{As in \code{\link[=simulate]{simulate()}}.}
 

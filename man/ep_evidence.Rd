@@ -4,7 +4,7 @@
 \alias{ep_evidence}
 \alias{ep_hyper}
 \alias{ep_loo}
-\title{Evidence, learned values and leave-one-out predictions}
+\title{Evidence, hyperparameters and leave-one-out predictions}
 \usage{
 ep_evidence(fit)
 
@@ -36,7 +36,7 @@ It prints as its total, the standard error of that, and its worst rows.
 \description{
 These come with the fit and need no refitting.
 }
-\section{Learned values}{
+\section{Hyperparameters}{
 
 The posterior is averaged over learned scales and dispersions, so intervals, predictions, draws,
 the evidence and leave-one-out all allow for their uncertainty. They have these priors:\tabular{ll}{
@@ -59,11 +59,12 @@ perfect fit, so \code{sigma} and its like then get the half-t too; censored rows
 size or a shape can have a very long right tail: read its median and interval, rather than its
 mean and sd.
 
-One or two values are integrated by quadrature. Three or more are integrated on a fixed set of
-points around the highest peak, which can misplace an interval's end by up to about 0.15 sd.
-A mixed or ordinal model with two or more interpolates its evidence between runs of EP, and so
-does a large censored or beta one. Where a handful of groups must tell many values, that can
-misplace an end by about 0.3 sd.
+One hyperparameter is integrated by quadrature. For two or more, the evidence is interpolated
+between runs of EP and then sampled, with no use of R's random numbers. An end of a
+hyperparameter's interval is then typically within 0.1 posterior sd. It can be several times
+further off where it lies in a long, thin tail, as when the data barely separate two variances.
+Draws from \link[=ep_glm-rstantools]{as.matrix()} keep the dependence between hyperparameters, and take
+them from a sample of 2,000 points.
 With under about 15 rows, leaving one out can move a dispersion beyond the points used, and that
 row's \code{elpd} is then too high.
 
@@ -73,8 +74,8 @@ then a maximum, and \code{ep_loo()} keeps the values that were learned from all 
 
 \section{Leave-one-out under a mixture}{
 
-A row's cavity keeps the prior's sites or layers as all rows left them, so it does not allow for
-other columns being chosen without that row. Under \code{\link[=ep_adaptive]{ep_adaptive()}}, the mean log loss from
+A row's cavity keeps the approximation of the prior as all rows left them, so it does not allow
+for other columns being chosen without that row. Under \code{\link[=ep_adaptive]{ep_adaptive()}}, the mean log loss from
 \code{ep_loo()} was within 0.005 of that of ten real folds on two data sets of fewer columns than
 rows, and 0.024 too low on one of 300 x 9,035.
 }

@@ -45,11 +45,11 @@ linear predictor that multiplies the mean response by about e.
 positive linear predictor, and the log gives a probability only for a negative one. The
 posterior keeps every training row inside, so an offset or a missing intercept that makes this
 impossible is an error. A new row that lies outside with a chance of 2.5\% (0.1\% where the mean
-would be infinite) gets a warning of class \code{epreg_domain_warning}, and is read as at the end.
-The summary says when the training rows press on an end. A cell with no events is then
-corrected like a skewed coefficient. Where that is not done, as on shards, with random terms or
-if the cell's rows differ slightly, means move little but sds can be a third of what they
-should be. The Gaussian's identity link has no end.
+would be infinite) gets a warning of class \code{epreg_domain_warning}, and is read as at the
+boundary of the link's domain. The summary says when the training rows reach that boundary. A
+table cell with no events is then corrected like a skewed coefficient. Where that is not done,
+as on shards, with random terms or if the cell's rows differ slightly, means move little but
+sds can be a third of what they should be. The Gaussian's identity link has no boundary.
 \item \strong{Long tails.} Under many links, such as the cauchit and the Gaussian's log, a row that lies
 far out widens the posterior. EP allows for that. If the posterior has several modes, EP
 describes one of them or finds no fixed point. In the second case such rows are made to widen

@@ -76,7 +76,7 @@ The usual accessors of a fitted model.
 \itemize{
 \item \code{coef()} gives the posterior means, \code{vcov()} the posterior covariance and \code{confint()} central
 credible intervals. With \code{parm}, the other coefficients are never formed. \code{confint()} also
-takes the names of \link[=ep_hyper]{learned values}, such as \code{"sigma"} or \code{"sd[herd]"}.
+takes the names of \link[=ep_hyper]{hyperparameters}, such as \code{"sigma"} or \code{"sd[herd]"}.
 \item \code{fitted()} gives posterior predictive means (probabilities, for a binomial or ordinal family),
 and \code{residuals()} compares the response with them. Working residuals and weights are taken at
 the posterior mean of the linear predictor.

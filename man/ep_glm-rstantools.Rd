@@ -119,7 +119,7 @@ rows counts once.}
 
 \item{prob}{The probability inside the intervals.}
 
-\item{pars, regex_pars}{Coefficients or \link[=ep_hyper]{learned values}, by name or by regular
+\item{pars, regex_pars}{Coefficients or \link[=ep_hyper]{hyperparameters}, by name or by regular
 expression. By default, the coefficients.}
 }
 \value{

@@ -28,7 +28,7 @@ average and add up to between 0.7 and 1.5.
 \section{Accuracy}{
 
 These are the largest errors among the columns, on simulated data with correlations up to 0.5.\tabular{lll}{
-   Reference \tab Coefficient sites \tab Layers \cr
+   Reference \tab Coefficient-wise EP \tab Single effects \cr
    All subsets of 12 columns, adaptive prior, 20 data sets \tab 0.07 \tab 0.09 \cr
    The same, spike and slab \tab 0.07 \tab 0.23 \cr
    A Gibbs sampler, probit of 200 x 1,000, spike and slab, 6 data sets \tab 0.16 \tab 0.26 \cr
@@ -36,8 +36,8 @@ These are the largest errors among the columns, on simulated data with correlati
 
 
 In five of those six the errors were under 0.1 and 0.12. Both \link[=ep_adaptive]{methods} tend to
-undercount weak effects, layers more so. Errors can be larger with stronger correlations: read a
-set's sum rather than its members.
+undercount weak effects, single effects more so. Errors can be larger with stronger correlations:
+read a set's sum rather than its members.
 }
 
 \examples{

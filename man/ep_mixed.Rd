@@ -51,8 +51,8 @@ where slopes have a large sd too, or where a second, crossed factor has as few r
 
 A learned \code{sigma} stays above \code{1e-6 * sd(y)}, and the summary says if it rests there.
 
-Under \link[=ep_adaptive]{a prior for a few large effects}, a mixed model uses sites and never layers.
-Its inclusion probabilities are then too low for columns that are near copies.
+Under \link[=ep_adaptive]{a prior for a few large effects}, a mixed model always uses coefficient-wise
+EP. Its inclusion probabilities are then too low for columns that are near copies.
 }
 
 \section{Size}{

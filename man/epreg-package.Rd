@@ -26,9 +26,10 @@ cores, and a forked child uses one.
 matrix of draws may take; \code{8e9} by default. A larger request is refused before anything is
 allocated. A fit needs about \code{64 * min(n, p)^2} bytes, so the default allows 11,000 for the
 smaller of the numbers of rows and columns. The same limit holds for the fits that are kept to
-average over learned values, which are checked as they are made. Each takes up to
-\code{8 * min(n, p)^2} bytes, and a large model keeps up to 5 for one value, 25 for two and 32 or
-more beyond that. \link[=ep_mixed]{Mixed models} have sizes of their own.
+average over hyperparameters, which are checked as they are made. Each takes up to
+\code{8 * min(n, p)^2} bytes. A large model keeps up to 5 for one hyperparameter, and for more up
+to 9 or twice their number. The integral over several takes 12 MB or more besides.
+\link[=ep_mixed]{Mixed models} have sizes of their own.
 \item \code{epreg.cluster_timeout}: the seconds to wait for the workers of a mirai cluster to connect; 30
 by default.
 \item \code{epreg.instructions}: \code{"avx512"}, \code{"avx2"}, \code{"neon"} or \code{"portable"}. The default is the

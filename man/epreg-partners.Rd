@@ -23,7 +23,7 @@ foot of a modelsummary table, has the leave-one-out elpd, \link[=ep_glm-measures
 \code{standardize = "basic"} but not \code{"refit"}, and then lists the fixed effects alone.
 
 \code{bayestestR::describe_posterior()} summarises \code{ndraws = 4000} draws of the coefficients.
-\code{effects = "all"} adds the learned values, and \code{"full"} the random effects. A fit of shards
+\code{effects = "all"} adds the hyperparameters, and \code{"full"} the random effects. A fit of shards
 has no rows, so \code{model_performance()} and ggeffects refuse it, and gtsummary cannot group its
 coefficients by variable.
 }

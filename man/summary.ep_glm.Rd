@@ -27,7 +27,7 @@
 \code{summary()} gives a list of class \code{summary.ep_glm}, whose \verb{$coefficients} is a matrix
 with a row for every coefficient and the columns \code{mean}, \code{sd}, \code{lower} and \code{upper}; under a
 prior with a slab it also has \code{\link[=ep_inclusion]{inclusion}}, and \verb{$sets} lists the inclusion of
-columns that share an effect. \verb{$hyper} has the first four for each \link[=ep_hyper]{learned value};
+columns that share an effect. \verb{$hyper} has the first four for each \link[=ep_hyper]{hyperparameter};
 where one is plugged in, \code{mean} is the value used and the rest are \code{NA}.
 \verb{$random} names the rows of that which belong to random terms, and \verb{$cutpoints} those of an
 ordinal fit. \verb{$uncorrected} names the marked coefficients.

@@ -12,8 +12,7 @@ source("tools/fuzz-wider.R")
 last_seeds <- c(plain = 20000, mixed = 22000, wider = 23500)
 kind_of_seed <- function(seed) names(last_seeds)[pmin(findInterval(seed - 1, last_seeds) + 1, 3)]
 
-# These priors have no single effects to fall back on, and are known not to settle on some wide
-# data.
+# These priors have only coefficient-wise EP, which is known not to settle on some wide data.
 unsettled_tails <- "long tails not settled, warned"
 
 try_problem <- function(seed) {

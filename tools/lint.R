@@ -6,9 +6,9 @@ library(epreg)
 shared <- attach(NULL, name = "sourced")
 sourced <- c(
   Sys.glob("tests/testthat/helper-*.R"), Sys.glob("tools/fuzz-*.R"),
-  file.path("tools/record", c("answers.R", "cases.R")),
   file.path("inst/bench", c("measure.R", "cases.R", "routes.R", "shards.R")),
-  file.path("inst/studies", c("designs.R", "baseline.R", "report.R", "mixed-models.R"))
+  file.path("inst/studies", c("designs.R", "baseline.R", "report.R", "mixed-models.R")),
+  "inst/studies/ridge-models.R"
 )
 for (file in sourced) sys.source(file, shared)
 

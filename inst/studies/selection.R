@@ -29,7 +29,10 @@ enumeration <- function() {
       ifelse(worst$adaptive, "Adaptive", "Spike and slab"), worst$rho,
       lapply(worst[-(1:2)], decimals)
     ),
-    c("Prior", "Correlation", "Sites: inclusion", "Evidence", "Layers: inclusion", "Evidence")
+    c(
+      "Prior", "Correlation", "Coefficient-wise: inclusion", "Evidence",
+      "Single effects: inclusion", "Evidence"
+    )
   )
 }
 
@@ -49,7 +52,7 @@ gibbs <- function() {
   })
   setNames(
     data.frame(cases$rho, decimals(errors)),
-    c("Correlation", "As fitted", "Layers forced", "The sampler's own")
+    c("Correlation", "As fitted", "Single effects alone", "The sampler's own")
   )
 }
 

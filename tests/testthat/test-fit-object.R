@@ -1,6 +1,7 @@
 test_that("fits saved in every format version still open, and give what they gave", {
   needs("Matrix")
   files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
+  expect_true(paste0("format-", format_version, "-kinds.rds") %in% basename(files))
   methods <- list(
     prediction = function(case) predict(case$fit, case$newdata, "response", se.fit = TRUE),
     interval = function(case) predict(case$fit, case$newdata, interval = "prediction"),

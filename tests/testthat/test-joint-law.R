@@ -1,6 +1,6 @@
 test_that("variances that the data barely separate have the intervals of a grid", {
   withr::local_preserve_seed()
-  code <- study_code("ridges.R")
+  code <- study_code("ridge-models.R")
   for (seed in few_or_all(c(5, 13), 1:15)) {
     problem <- code$ridge_problem(seed)
     fit <- expect_silent(code$fit_ridge(problem))
@@ -13,7 +13,7 @@ test_that("draws of two variances stay on their ridge", {
   data <- data.frame(g = c(1:200, 1:4))
   data$y <- 0.7 * rnorm(200)[data$g] + 0.7 * rnorm(204)
   problem <- list(data = data, formula = y ~ (1 | g))
-  code <- study_code("ridges.R")
+  code <- study_code("ridge-models.R")
   grid <- code$ridge_grid(problem)
   total <- sqrt(rowSums(grid$values^2))
   draws <- as.matrix(code$fit_ridge(problem), ndraws = 1e4)[, colnames(grid$values)]
