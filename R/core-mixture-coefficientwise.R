@@ -18,7 +18,7 @@ coefficientwise_nodes <- function(session, model, hyperparameters, control) {
     groups = groups, weights = mixture$weights, log_base = mixture$log_base,
     log_shared = mixture$shared$log_prior, has_slab = !is.null(mixture$slab)
   ), c(1, mixture$start))
-  # Another method is then at hand.
+  # A search gives up sooner where another method is at hand.
   patience <- if (can_use_single_effects(model)) 1 else 3
   nodes <- tryCatch(
     find_nodes(session, model, hyperparameters, control, coefficientwise_component, patience),

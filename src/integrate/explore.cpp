@@ -138,8 +138,9 @@ Explorer::Explorer(Survey& survey)
       sampler_(survey.team(), top_, spread_.cwiseMax(kBroadSd)) {
   const Vector steps =
       axis_steps(survey.hyperparameters(), top_, survey.top().information, 1.5, 0.7);
-  for (Index j = 0; j < size_; ++j)
+  for (Index j = 0; j < size_; ++j) {
     probes_.add(top_ + steps(j) * Vector::Unit(size_, j), -kInfinity);
+  }
   const Copula first(survey.team(), top_, spread_);
   sample_.thetas = first.map(EvenScores(size_).rows(0, rough_size_)).thetas;
   sample_.weight.setConstant(rough_size_, 1 / static_cast<double>(rough_size_));
@@ -147,6 +148,7 @@ Explorer::Explorer(Survey& survey)
 
 Exploration Explorer::run() {
   const bool costly = survey_.costly();
+  // Later rounds would bring more values and slopes than the surrogate's process can take.
   const Index rounds = std::clamp<Index>(1000 / (size_ + 1) / batch_ - 1, 4, costly ? 6 : 16);
   const double tolerance = (costly ? 0.06 : 0.03) * std::max(1.0, std::sqrt(dimension_) / 2);
   refit();
@@ -173,12 +175,14 @@ Exploration Explorer::run() {
 
 // An interval that ends on the thin arm of a ridge takes more points.
 Sample Explorer::fine_sample() {
+  constexpr Index kMostWanted = 9 * Sampler::kEnough;
+  constexpr double kEndError = 0.075;  // in sds; even points err by far less than this suggests
   const LogDensity law = density_of(*surrogate_);
   const SoftCoordinates soft(variances_, medians(sample_));
-  for (Index wanted = 1500;; wanted *= 3) {
+  for (Index wanted = Sampler::kEnough;; wanted *= 3) {
     Sample out = sampler_.draw(law, wanted);
-    const bool more = wanted < 10000 && size_ <= kFew && out.weight.size() > 0 &&
-                      interval_error(soft.of(out.thetas), out.weight) > 0.075;
+    const bool more = wanted < kMostWanted && size_ <= kFew && out.weight.size() > 0 &&
+                      interval_error(soft.of(out.thetas), out.weight) > kEndError;
     if (!more) return out;
     sampler_.adapt(std::move(out));
   }
@@ -227,6 +231,7 @@ double Explorer::last_change() const {
 
 // Evaluates a batch of points, and returns the surrogate's error there.
 double Explorer::probe() {
+  // One sd below the mean, were the law normal.
   const Vector logs = (sample_.weight.array() > 0).select(sample_.log_density, 0);
   typical_ = sample_.weight.dot(logs) - std::sqrt(dimension_ / 2);
   const Vector relevances =

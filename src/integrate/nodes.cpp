@@ -23,8 +23,9 @@ struct Target {
   Eigen::RowVectorXd greatest;
 
   void confine(Matrix& nodes) const {
-    for (Index j = 0; j < nodes.cols(); ++j)
+    for (Index j = 0; j < nodes.cols(); ++j) {
       nodes.col(j) = nodes.col(j).cwiseMax(least(j)).cwiseMin(greatest(j));
+    }
   }
 };
 

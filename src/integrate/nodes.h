@@ -1,8 +1,8 @@
 // A few weighted nodes that stand for a sample, as far as the coefficients' posterior can tell.
 //
-// That posterior is smooth in the coordinates of soft.h. So the nodes have the sample's mean and
-// covariance there, and as nearly as they can its mean of every smooth function: they minimise
-// their discrepancy from it under the kernel of kernel.h.
+// That posterior is smooth in the coordinates of surrogate/soft.h. So the nodes have the sample's
+// mean and covariance there, and as nearly as they can its mean of every smooth function: they
+// minimise their discrepancy from it under the kernel of surrogate/kernel.h.
 #ifndef EPREG_INTEGRATE_NODES_H
 #define EPREG_INTEGRATE_NODES_H
 

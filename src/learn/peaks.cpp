@@ -42,8 +42,9 @@ Peaks find_peaks(Search& search, const Extent& extent, double tol) {
   const CorrectedPeak first = climb_corrected(search, tol);
   std::vector<SearchPoint> points{first.peak.point};
   for (const Vector& start : other_slopes(search, first.peak.point, extent, kMargin)) {
-    if (const std::optional<SearchPoint> peak = further_peak(search, start, tol))
+    if (const std::optional<SearchPoint> peak = further_peak(search, start, tol)) {
       points.push_back(*peak);
+    }
   }
   std::stable_sort(points.begin(), points.end(),
                    [](const SearchPoint& a, const SearchPoint& b) { return a.height > b.height; });

@@ -92,8 +92,6 @@ Matrix sandwich(const Stack& outer, const ConstMatrixRef& inner) {
   return (outer * Stack(inner) * outer).packed();
 }
 
-Matrix packed_identity(Index width) { return packed(Matrix::Identity(width, width)); }
-
 Matrix unpacked(const ConstMatrixRef& row) {
   const Stack one(row);
   return Matrix::NullaryExpr(one.width(), one.width(),

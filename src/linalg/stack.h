@@ -40,8 +40,6 @@ Stack operator*(const Stack& left, const Stack& right);
 Matrix sandwich(const Stack& outer, const ConstMatrixRef& inner);
 
 inline Index packed_size(Index width) { return width * (width + 1) / 2; }
-// The identity, as a packed row.
-Matrix packed_identity(Index width);
 // One matrix from its packed row, and back.
 Matrix unpacked(const ConstMatrixRef& row);
 Matrix packed(const Matrix& symmetric);

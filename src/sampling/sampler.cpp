@@ -1,7 +1,6 @@
 #include "sampling/sampler.h"
 
 #include <cmath>
-#include <limits>
 
 #include "likelihood/special.h"
 
@@ -12,9 +11,11 @@ namespace {
 constexpr Index kChunk = 256;
 // A weighted point costs about this share of one that is moved all the way.
 constexpr double kLeastEfficiency = 1.0 / 40;
-constexpr double kMostEntries = 1e6;  // of the weighted points
 constexpr int kMostLeaps = 16;
 constexpr double kQuarterTurn = 1.5707963267948966;
+
+// Of the weighted points, for so many hyperparameters.
+double most_points(Index size) { return std::min(1e5, 1e6 / static_cast<double>(size)); }
 
 struct Points {
   Matrix scores;
@@ -140,7 +141,7 @@ Sampler::Sampler(Team& team, const Vector& middle, const Vector& sd)
 
 double Sampler::most_doubles(Index size) {
   const auto count = static_cast<double>(size);
-  return 6 * std::max(std::min(1e5 * count, kMostEntries), 4e3 * count) + 30 * count * count;
+  return 6 * count * std::max(most_points(size), 2.0 * kEnough) + 30 * count * count;
 }
 
 Sample Sampler::draw(const LogDensity& law, Index wanted) {
@@ -161,14 +162,16 @@ Sample Sampler::draw(const LogDensity& law, Index wanted) {
     count = all.thetas.rows();
     const Sample weighed = weigh(all.log_ratio, 1);
     efficiency_ = weighed.effective_size() / static_cast<double>(count);
-    if (weighed.effective_size() >= goal) {
+    const bool in_reach =
+        efficiency_ > kLeastEfficiency && goal / efficiency_ < most_points(scores.cols());
+    if (weighed.effective_size() >= (in_reach ? goal : std::min<double>(goal, kEnough))) {
       return {std::move(all.thetas), all.log_density, weighed.weight, weighed.log_integral};
     }
-    if (efficiency_ < kLeastEfficiency) break;
-    if (goal / efficiency_ * static_cast<double>(scores.cols()) > kMostEntries) break;
+    if (!in_reach) break;
     needed = std::min(static_cast<Index>(1.05 * goal / efficiency_) + 1, 3 * count);
   }
-  return anneal(at(even_.rows(0, 2 * wanted).rightCols(all.thetas.cols()), false), at, wanted);
+  const Index count = std::min(wanted, kEnough);
+  return anneal(at(even_.rows(0, 2 * count).rightCols(all.thetas.cols()), false), at, count);
 }
 
 // A copula serves a narrow law whose weights it leaves nearly even. Otherwise a ridge may run on

@@ -19,13 +19,17 @@ using LogDensity = std::function<Vector(const ConstMatrixRef& thetas, Matrix* gr
 
 class Sampler {
  public:
+  // Independent points that place a 95% interval's end to about 0.07 sd.
+  static constexpr Index kEnough = 1500;
+
   // It starts with independent hyperparameters.
   Sampler(Team& team, const Vector& middle, const Vector& sd);
 
   // That it holds at once, for so many hyperparameters.
   static double most_doubles(Index size);
 
-  // A sample that is worth about `wanted` independent points, or more.
+  // A sample that is worth about `wanted` independent points. More than kEnough are given only
+  // where they come cheaply.
   Sample draw(const LogDensity& law, Index wanted);
   // Makes later samples more even, if their law is like this one's. To `flatten` it gives the tails
   // more points.

@@ -11,7 +11,7 @@ class CovarianceRoots {
  public:
   CovarianceRoots(const Variance& variance, const ConstMatrixRef& thetas);
 
-  // These are packed, as in stack.h.
+  // These are packed, as in linalg/stack.h.
   Matrix covariances() const { return (root_ * root_.transposed()).packed(); }
   // From gradients in the covariances to those in their hyperparameters, and back.
   Matrix to_hyperparameters(const ConstMatrixRef& gradients) const;

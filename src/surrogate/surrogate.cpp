@@ -1,7 +1,6 @@
 #include "surrogate/surrogate.h"
 
 #include <cmath>
-#include <limits>
 
 #include "linalg/cloud.h"
 #include "surrogate/kernel.h"
@@ -12,6 +11,10 @@ namespace {
 // A process costs the cube of its values and slopes. More than this many come only with so many
 // hyperparameters that the runs lie too far apart to tell it anything.
 constexpr Index kMostObservations = 1000;
+
+// Of a run's value and slopes.
+constexpr double kValueError = 0.001;
+constexpr double kSlopeError = 0.003;
 
 Vector weight_at(const Vector& depth) { return (1 + depth.array() / 2).square().inverse(); }
 
@@ -25,9 +28,9 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
       soft_(variances, medians(sample)) {
   const Cloud cloud(team, soft_.of(sample.thetas), sample.weight);
   middle_ = cloud.mean;
+  // The evidence bends no faster along a hyperparameter that is sharp, or across a thin ridge.
   Matrix covariance = cloud.covariance;
-  covariance.diagonal() *= 1 + 0.02;
-  covariance.diagonal().array() += std::pow(0.2, 2);
+  covariance.diagonal() = 1.02 * covariance.diagonal().array() + 0.04;
   whitener_ = whitener(team, covariance);
 
   const Matrix thetas = rows_of(runs, &Probe::theta);
@@ -41,8 +44,9 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   for (Index i = 0; i < count; ++i) {
     left(i, 0) += runs[i].log_evidence;
     ceiling_ = std::max(ceiling_, runs[i].log_evidence);
-    noise.row(i).setConstant(0.003 + 0.02 * std::pow(std::max(depth(i) - 3, 0.0), 2));
-    noise(i, 0) += runs[i].slack - 0.002;
+    const double for_depth = 0.02 * std::pow(std::max(depth(i) - 3, 0.0), 2);
+    noise.row(i).setConstant(kSlopeError + for_depth);
+    noise(i, 0) = kValueError + for_depth + runs[i].slack;
   }
   ceiling_ += 3 + static_cast<double>(size);
   level_ = weight_at(depth).dot(left.col(0)) / weight_at(depth).sum();
@@ -57,9 +61,9 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
 void Surrogate::fit_process(const Matrix& places, const Matrix& left, const Matrix& noise) {
   const Index size = places.cols();
   const auto count = static_cast<double>(left.size());
-  double best = -std::numeric_limits<double>::infinity();
-  for (const double factor : {2.0, 1.0, 0.5}) {
-    const double length = 2 * factor * std::sqrt(static_cast<double>(size));
+  double best = -kInfinity;
+  for (const double factor : {4.0, 2.0, 1.0}) {
+    const double length = factor * std::sqrt(static_cast<double>(size));
     Vector units = Vector::Constant(size + 1, length);
     units(0) = 1;
     const Vector seen = flattened(left * units.asDiagonal());

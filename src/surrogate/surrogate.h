@@ -20,7 +20,7 @@ class Surrogate {
   // That it holds at once, for so many hyperparameters.
   static double most_doubles(Index size);
 
-  // A LogDensity of sampler.h.
+  // A LogDensity of sampling/sampler.h.
   Vector log_density(const ConstMatrixRef& thetas, Matrix* gradients) const;
   // The rows in the coordinates of the process, where the sample is white.
   Matrix places(const ConstMatrixRef& thetas) const;

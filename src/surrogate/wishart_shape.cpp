@@ -1,7 +1,5 @@
 #include "surrogate/wishart_shape.h"
 
-#include <limits>
-
 namespace epreg {
 
 // The gradient G has 2 V G V = S - n V, which is a line in V. Its rows are weighted so that the
@@ -9,7 +7,7 @@ namespace epreg {
 WishartShape::WishartShape(const ConstMatrixRef& strata, const ConstMatrixRef& gradients,
                            const Vector& weight) {
   const Stack plain(strata);
-  double best = std::numeric_limits<double>::infinity();
+  double best = kInfinity;
   for (const double floor : {0.0, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0}) {
     const Stack raised = plain.plus_identity(floor);
     const Matrix v = raised.packed();

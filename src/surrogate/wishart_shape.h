@@ -9,7 +9,7 @@
 
 namespace epreg {
 
-// All of these take a row for each point, packed as in stack.h.
+// All of these take a row for each point, packed as in linalg/stack.h.
 class WishartShape {
  public:
   // The weights sum to one.
