@@ -34,7 +34,7 @@ block_kinds$random <- list(
     groups <- vapply(block$terms, `[[`, "", "group")
     c(Groups = toString(unique(paste0(groups, " (", big(term_counts(block$terms)), " levels)"))))
   },
-  fewer_hyper = function(block) ", or use fewer random terms",
+  fewer_hyper = function(block) ", or use fewer random effects",
   written = function(block) lapply(block$bars, function(bar) call("(", bar)),
   terms = function(block) block$terms,
   effects = function(block) effect_names(block$terms),

@@ -33,8 +33,8 @@ warn_of_progress <- function(result, task) {
     warn(
       "search", "The search for ", list_names(names(result$hyper)), " did not reach ",
       if (control$hyper == "integrate") "all of the posterior" else "a maximum of the evidence",
-      ". Fix these values with `ep_normal()` or the family's parameter",
-      ask_blocks(task$model$blocks, "fewer_hyper"), "."
+      ", so the results may be far off. The data may not tell some of these apart. State a ",
+      "prior's sd or the family's parameter", ask_blocks(task$model$blocks, "fewer_hyper"), "."
     )
   }
 }

@@ -11,7 +11,9 @@
 #' @param random Whether to add the random effects of a [mixed model][ep_mixed], with names such as
 #'   `b[(Intercept) herd:3]`.
 #' @param learned Whether to add the hyperparameters of [ep_hyper()], last. They are drawn jointly
-#'   with each other and with the coefficients. One that was plugged in is constant.
+#'   with each other, and the coefficients' means move with them. The spread of the coefficients and
+#'   random effects follows only in a few steps, so effects do not shrink to zero with an sd that is
+#'   drawn near zero. A hyperparameter that was plugged in is constant.
 #' @param seed As in [simulate()].
 #' @param re.form The random terms that keep their groups: `NULL` for all, `NA` for none, or a
 #'   formula of some. As in lme4, the others get new effects from the population in each

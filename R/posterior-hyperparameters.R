@@ -31,12 +31,12 @@ mean_shifts <- function(fit, means, points = TRUE) {
   joint$offsets[points, , drop = FALSE] %*% t(means %*% joint$regressors)
 }
 
-# Draws whose columns have those `means`, moved to their points. A spike at zero stays there.
+# Draws whose columns have those `means`, moved to their points.
 draws_at_points <- function(values, fit, origin, means) {
   if (is.null(origin$point)) {
     return(values)
   }
-  values + (values != 0) * mean_shifts(fit, means, origin$point)
+  shifted_draws(values, mean_shifts(fit, means, origin$point), fit_machine(fit))
 }
 
 # A row for each draw, and a column for each entry of ep_hyper().

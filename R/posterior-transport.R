@@ -27,13 +27,38 @@ reshape_draws <- function(values, fit, positions) {
     pool <- rbind(pool, more$values)
   }
   targets <- marginal_samples(pool, law_rows(law, chosen))
+  rounds <- if (is.null(law$tables) || length(chosen) > 30) 2 else 6
+  moves <- ranked_moves(pool, targets, slopes[, chosen, drop = FALSE], rounds)
+  values + multiply(moves[seq_len(nrow(values)), , drop = FALSE], slopes, on = fit_machine(fit))
+}
+
+# The move of each column of `pool` that takes it to its sorted `targets`, when column j follows the
+# move of column i with slopes[i, j].
+ranked_moves <- function(pool, targets, slopes, rounds) {
   moves <- 0 * pool
-  for (j in rep(seq_along(chosen), if (is.null(law$tables) || length(chosen) > 30) 2 else 6)) {
-    now <- pool[, j] + drop(moves %*% slopes[, chosen[j]])
+  for (j in rep(seq_len(ncol(pool)), rounds)) {
+    now <- pool[, j] + drop(moves %*% slopes[, j])
     ranked <- order(now)
     moves[ranked, j] <- moves[ranked, j] + targets[, j] - now[ranked]
   }
-  values + multiply(moves[seq_len(nrow(values)), , drop = FALSE], slopes, on = fit_machine(fit))
+  moves
+}
+
+# Adds `shifts` to some draws, which keeps their variances but not their skewness. So the columns
+# that shift most then go back to their marginals. A spike at zero stays there.
+shifted_draws <- function(values, shifts, on) {
+  shifted <- values + shifts
+  spread <- function(columns) colSums(less_centre(columns, colMeans(columns))^2)
+  share <- spread(shifts) / spread(values) * (colSums(values == 0) == 0)
+  chosen <- rev(utils::head(order(-share), min(sum(share > 0.05, na.rm = TRUE), 30)))
+  if (length(chosen) > 0 && nrow(values) >= fewest_ranked) {
+    pool <- shifted[, chosen, drop = FALSE]
+    slopes <- cov(pool, shifted) / apply(pool, 2, var)
+    targets <- apply(values[, chosen, drop = FALSE], 2, sort)
+    moves <- ranked_moves(pool, targets, slopes[, chosen, drop = FALSE], 2)
+    shifted <- shifted + multiply(moves, slopes, on = on)
+  }
+  shifted * (values != 0)
 }
 
 # Each column of `pool`, sorted, and taken from the quantiles of the normal components to those of

@@ -31,7 +31,9 @@ ep_draws(fit, ndraws = 4000, parm, random = FALSE, learned = FALSE)
 \verb{b[(Intercept) herd:3]}.}
 
 \item{learned}{Whether to add the hyperparameters of \code{\link[=ep_hyper]{ep_hyper()}}, last. They are drawn jointly
-with each other and with the coefficients. One that was plugged in is constant.}
+with each other, and the coefficients' means move with them. The spread of the coefficients and
+random effects follows only in a few steps, so effects do not shrink to zero with an sd that is
+drawn near zero. A hyperparameter that was plugged in is constant.}
 
 \item{seed}{As in \code{\link[=simulate]{simulate()}}.}
 

@@ -64,7 +64,8 @@ between runs of EP and then sampled, with no use of R's random numbers. An end o
 hyperparameter's interval is then typically within 0.1 posterior sd. It can be several times
 further off where it lies in a long, thin tail, as when the data barely separate two variances.
 Draws from \link[=ep_glm-rstantools]{as.matrix()} keep the dependence between hyperparameters, and take
-them from a sample of 2,000 points.
+them from a sample of 2,000 points. So their quantiles in a long tail can be 0.3 sd from the
+summary's, which are the more accurate.
 With under about 15 rows, leaving one out can move a dispersion beyond the points used, and that
 row's \code{elpd} is then too high.
 

@@ -122,10 +122,17 @@ Nodes place_nodes(const Survey& survey, const Sample& sample) {
   const double wanted = static_cast<double>(size + 1) * (1 + (costly ? 10 : 30) * variance);
   const Index most =
       std::min(costly ? std::max<Index>(2 * size, 9) : 80, kMostEntries / (size + 1));
-  const Index count = std::max(std::min<Index>(std::lround(wanted), most), size + 1);
+  // A few points with a given covariance have a skewness of their own, unless they are in pairs.
+  const bool paired = size <= (costly ? 2 : 3);
+  const Index count =
+      std::max(std::min<Index>(std::lround(wanted), most), paired ? 2 * size : size + 1);
 
   Vector weight = Vector::Constant(count, 1 / static_cast<double>(count));
   Matrix nodes = Stream().scores(count, size);
+  if (count >= 2 * size) {
+    nodes.row(count / 2).setZero();
+    nodes.bottomRows(count / 2) = -nodes.topRows(count / 2);
+  }
   match_moments(team, target, nodes, weight);
   const auto steps = static_cast<int>(std::min(120 * variance, 25.0));
   if (count * (size + 1) <= kMostEntries && steps > 1) {

@@ -9,4 +9,10 @@ Spectrum symmetric_eigen(const Matrix& matrix) {
   return {found.eigenvalues(), found.eigenvectors()};
 }
 
+Matrix positive_part(const Matrix& symmetric) {
+  const Spectrum found = symmetric_eigen(symmetric);
+  const Matrix root = found.vectors * found.values.cwiseMax(0).cwiseSqrt().asDiagonal();
+  return root.lazyProduct(root.transpose());
+}
+
 }  // namespace epreg

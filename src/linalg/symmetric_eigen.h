@@ -15,6 +15,9 @@ struct Spectrum {
 // Reads the lower triangle.
 Spectrum symmetric_eigen(const Matrix& matrix);
 
+// The nearest matrix that has no negative eigenvalue.
+Matrix positive_part(const Matrix& symmetric);
+
 }  // namespace epreg
 
 #endif

@@ -1,8 +1,10 @@
 #include "surrogate/strata.h"
 
 #include <cmath>
+#include <utility>
 
 #include "linalg/cloud.h"
+#include "linalg/symmetric_eigen.h"
 
 namespace epreg {
 namespace {
@@ -56,6 +58,26 @@ Vector nonnegative_fit(const Matrix& columns, const Vector& weight) {
   return fit.cwiseMax(0);
 }
 
+// A row for each of the `sources`, which sum to the `size` of each run's error: the shape that it
+// gives the error. It is drawn towards the `typical` one.
+Matrix source_shapes(Team& team, const Matrix& sources, const Matrix& errors, const Vector& size,
+                     const Vector& weight, const Matrix& typical) {
+  Matrix shapes = typical.replicate(sources.cols(), 1);
+  if (typical.size() == 1) return shapes;
+  const Vector scale = weight.cwiseSqrt().cwiseQuotient(size);
+  const Matrix columns = scale.asDiagonal() * sources;
+  const Matrix left = scale.asDiagonal() * errors - product(team, view(columns), view(shapes));
+  Matrix gram = product(team, view(columns).t(), view(columns));
+  gram.diagonal() = 1.001 * gram.diagonal().array() + 1e-8;
+  const Matrix whiten = whitener(team, gram);
+  const Matrix seen = product(team, view(columns), view(whiten).t());
+  shapes += product(team, view(whiten).t(), view(product(team, view(seen).t(), view(left))));
+  for (Index l = 0; l < shapes.rows(); ++l) {
+    shapes.row(l) = packed(positive_part(unpacked(shapes.row(l)))) + 1e-3 * typical;
+  }
+  return shapes;
+}
+
 }  // namespace
 
 Matrix rows_of(const std::vector<Probe>& runs, Vector Probe::*field) {
@@ -75,8 +97,10 @@ Matrix covariances_at(const Variances& variances, const ConstMatrixRef& thetas) 
 Strata::Strata(Team& team, const Variances& variances, const std::vector<Probe>& runs,
                const Vector& weight)
     : team_(team), coarsest_first_(variances) {
-  std::stable_sort(coarsest_first_.begin(), coarsest_first_.end(),
-                   [](const Variance& a, const Variance& b) { return a.effects < b.effects; });
+  std::stable_sort(
+      coarsest_first_.begin(), coarsest_first_.end(), [](const Variance& a, const Variance& b) {
+        return std::make_pair(a.effects, -a.width) < std::make_pair(b.effects, -b.width);
+      });
   const auto count = static_cast<Index>(variances.size());
   const Matrix covariances = covariances_at(variances, rows_of(runs, &Probe::theta));
   const Matrix errors = rows_of(runs, &Probe::errors);
@@ -105,12 +129,16 @@ Strata::Strata(Team& team, const Variances& variances, const std::vector<Probe>&
     if (error.minCoeff() > 0) {
       Vector fit = nonnegative_fit(error.cwiseInverse().asDiagonal() * sizes, share);
       // The uncertain mean of few effects passes for an error that grows with their own variance.
-      fit /= 1 + fit(m + 1);
+      const double growth = std::exchange(fit(m + 1), 0);
+      const Matrix sources = source_shapes(team, sizes * fit.asDiagonal(),
+                                           part(errors, own) - growth * part(covariances, own),
+                                           error, share, part(shapes, own));
+      Matrix parts = fit.asDiagonal() * sources / (1 + growth);
       // A coarser variance is not part of this stratum, and counts only with its least.
-      for (Index l = 1; l <= m; ++l) fit(0) += fit(l) * sizes.col(l).minCoeff();
-      fit.segment(1, m + 1).setZero();
-      rows += part(shapes, own).transpose() * (measures * fit).transpose();
-      part(constant_, own) = fit(0) * part(shapes, own);
+      for (Index l = 1; l <= m; ++l) parts.row(0) += parts.row(l) * sizes.col(l).minCoeff();
+      parts.middleRows(1, m).setZero();
+      rows += product(team, view(parts).t(), view(measures).t());
+      part(constant_, own) = parts.row(0);
     }
     const Matrix mean =
         (rows * (covariances.transpose() * share)).transpose() + part(constant_, own);

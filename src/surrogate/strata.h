@@ -1,10 +1,11 @@
 // The matrices through which the evidence depends on the variances.
 //
 // The data see an effect of covariance S through an error of covariance E, so the evidence depends
-// on S mostly through the stratum V = S + E. The error is that of the variances with more effects:
-//   E = shape * (b + sum of c[l] * size(S[l])),
-// with b and c >= 0 fitted to the errors that the runs report. Variances that the data barely
-// separate lie on a ridge along which a stratum is constant. Each is whitened, W = C V C', so that
+// on S mostly through the stratum V = S + E. The error is that of the variances with more effects,
+// or with as many and a smaller width:
+//   E = B + sum of C[l] * size(S[l]),
+// with B and C >= 0 fitted to the errors that the runs report. Variances that the data barely
+// separate lie on a ridge along which a stratum is constant. Each is whitened, W = L V L', so that
 // the runs have the mean I.
 #ifndef EPREG_SURROGATE_STRATA_H
 #define EPREG_SURROGATE_STRATA_H

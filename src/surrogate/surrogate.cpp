@@ -40,15 +40,14 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   Matrix noise(count, size + 1);
   Matrix gradients;
   left.col(0) = -trend_.at(thetas, &gradients);
-  ceiling_ = runs[0].log_evidence;
+  const Vector priors = log_priors(all, thetas, nullptr);
   for (Index i = 0; i < count; ++i) {
     left(i, 0) += runs[i].log_evidence;
-    ceiling_ = std::max(ceiling_, runs[i].log_evidence);
+    ceiling_ = std::max(ceiling_, runs[i].log_evidence + priors(i) + 1);
     const double for_depth = 0.02 * std::pow(std::max(depth(i) - 3, 0.0), 2);
     noise.row(i).setConstant(kSlopeError + for_depth);
     noise(i, 0) = kValueError + for_depth + runs[i].slack;
   }
-  ceiling_ += 3 + static_cast<double>(size);
   level_ = weight_at(depth).dot(left.col(0)) / weight_at(depth).sum();
   if (left.size() > kMostObservations) return;
   left.col(0).array() -= level_;
@@ -112,10 +111,10 @@ Vector Surrogate::log_density(const ConstMatrixRef& thetas, Matrix* gradients) c
                         .cwiseProduct(soft_.slopes(thetas) / length_);
     }
   }
-  const Vector prior = log_priors(all_, thetas, gradients);
+  values += log_priors(all_, thetas, gradients);
   for (Index i = 0; i < values.size(); ++i) {
     // Far from every run the trend may rise without end, so beyond the ceiling it is reflected.
-    values(i) = std::min(values(i), 2 * ceiling_ - values(i)) + prior(i);
+    values(i) = std::min(values(i), 2 * ceiling_ - values(i));
     if (std::isnan(values(i))) values(i) = -kInfinity;
   }
   return values;

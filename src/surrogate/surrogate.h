@@ -35,7 +35,7 @@ class Surrogate {
   Eigen::RowVectorXd middle_;
   Matrix whitener_;
   double level_ = 0;
-  double ceiling_ = 0;  // of the log evidence
+  double ceiling_ = -kInfinity;  // of the log posterior
   // The process, in places over its length scale. It has no centres if they would be too many.
   double length_ = 1;
   Matrix centres_;

@@ -1,5 +1,7 @@
 #include "surrogate/wishart_shape.h"
 
+#include "linalg/symmetric_eigen.h"
+
 namespace epreg {
 
 // The gradient G has 2 V G V = S - n V, which is a line in V. Its rows are weighted so that the
@@ -20,7 +22,8 @@ WishartShape::WishartShape(const ConstMatrixRef& strata, const ConstMatrixRef& g
                                       (share.dot(apart.rowwise().squaredNorm()) + 1e-20),
                                   0.0);
     const Matrix each = seen + count * v;
-    const Eigen::RowVectorXd squares = share.transpose() * each;
+    // With a negative sum of squares, the shape would rise without end as a stratum vanishes.
+    const Eigen::RowVectorXd squares = packed(positive_part(unpacked(share.transpose() * each)));
     const double misfit = scaled.dot((each.rowwise() - squares).rowwise().squaredNorm());
     if (floor > 0 && !(misfit < best)) continue;
     best = floor > 0 ? misfit : 0.8 * misfit - 0.01 * (1 + count);

@@ -85,3 +85,26 @@ test_that("the probabilities of rare levels are those of their Dirichlet posteri
   expect_lt(max(abs(found$upr - qbeta(0.975, counts, 303 - counts)) / sd), 0.15)
   expect_lt(max(abs(found$lwr - qbeta(0.025, counts, 303 - counts)) / sd), 0.15)
 })
+
+test_that("a covariance that overlaps an intercept's variance, in few groups, is a sampler's", {
+  machines <- as.data.frame(nlme::Machines)
+  prior <- ep_random(sd = sd(machines$score))
+  # From 100,000 steps of Metropolis on the closed form.
+  ends <- rbind(
+    "sd[Worker]" = c(0.71, 9.9), "sd[Worker:MachineA]" = c(0.15, 8.7), sigma = c(0.78, 1.25)
+  )
+  for (rows in list(1:54, 54:1)) {
+    formula <- score ~ Machine + (Machine || Worker)
+    fit <- expect_silent(ep_glm(formula, "gaussian", machines[rows, ], prior_random = prior))
+    found <- summary(fit)$hyper[rownames(ends), ]
+    expect_lt(max(abs(found[, c("lower", "upper")] - ends) / found[, "sd"]), 0.25)
+  }
+})
+
+test_that("draws with the hyperparameters keep the intervals of coefficients that follow them", {
+  needs("survival")
+  withr::local_seed(1)
+  fit <- ep_glm(survival::Surv(time, status) ~ rx + (1 | litter), "weibull", survival::rats)
+  ends <- t(apply(as.matrix(fit, ndraws = 4e4)[, 1:2], 2, quantile, c(0.025, 0.975)))
+  expect_lt(max(abs(ends - confint(fit)) / sds(fit)), 0.12)
+})
