@@ -24,7 +24,13 @@ class Probes {
   double add(const Vector& theta, double expected) {
     tried_.conservativeResize(tried_.rows() + 1, Eigen::NoChange);
     tried_.bottomRows(1) = theta.transpose();
-    const std::optional<SearchPoint> point = survey_.look(theta);
+    std::optional<SearchPoint> point = survey_.look(theta);
+    // A run that starts from a far point can lose its digits. So one that outdoes the peak is made
+    // again from there.
+    if (point && point->height > heights_[0] + 1) {
+      survey_.look(survey_.top().theta);
+      point = survey_.look(theta);
+    }
     if (!point) return std::numeric_limits<double>::quiet_NaN();
     // Where mass was wrongly expected, the evaluation must be heeded.
     keep(*point, std::max(point->height, (point->height + std::min(expected, heights_[0])) / 2));

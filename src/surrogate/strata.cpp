@@ -95,7 +95,7 @@ Matrix covariances_at(const Variances& variances, const ConstMatrixRef& thetas) 
 }
 
 Strata::Strata(Team& team, const Variances& variances, const std::vector<Probe>& runs,
-               const Vector& weight)
+               const Vector& weight, bool separate)
     : team_(team), coarsest_first_(variances) {
   std::stable_sort(
       coarsest_first_.begin(), coarsest_first_.end(), [](const Variance& a, const Variance& b) {
@@ -126,7 +126,9 @@ Strata::Strata(Team& team, const Variances& variances, const std::vector<Probe>&
     const Variance& own = coarsest_first_[m];
     auto rows = map_.middleRows(own.first, own.size());
     const Vector error = errors * measures.col(m + 1);
-    if (error.minCoeff() > 0) {
+    if (separate) {
+      part(constant_, own) = part(shapes, own);
+    } else if (error.minCoeff() > 0) {
       Vector fit = nonnegative_fit(error.cwiseInverse().asDiagonal() * sizes, share);
       // The uncertain mean of few effects passes for an error that grows with their own variance.
       const double growth = std::exchange(fit(m + 1), 0);

@@ -20,7 +20,7 @@ namespace epreg {
 class Strata {
  public:
   Strata(Team& team, const Variances& variances, const std::vector<Probe>& runs,
-         const Vector& weight);
+         const Vector& weight, bool separate);
 
   // The whitened strata of these covariances.
   Matrix of(const Matrix& covariances) const;

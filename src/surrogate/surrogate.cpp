@@ -18,13 +18,37 @@ constexpr double kSlopeError = 0.003;
 
 Vector weight_at(const Vector& depth) { return (1 + depth.array() / 2).square().inverse(); }
 
+// A trend is fitted to the gradients alone, so the values test it. Returns their weighted variance
+// about it.
+double misfit(const Trend& trend, const std::vector<Probe>& runs, const Vector& weight) {
+  Vector left = trend.at(rows_of(runs, &Probe::theta), nullptr);
+  for (Index i = 0; i < left.size(); ++i) left(i) -= runs[i].log_evidence;
+  const Vector share = weight / weight.sum();
+  return share.dot((left.array() - share.dot(left)).square().matrix());
+}
+
+std::unique_ptr<Trend> best_trend(Team& team, const Variances& variances,
+                                  const std::vector<Probe>& runs, const Vector& weight) {
+  constexpr double kCloseEnough = 0.01;
+  std::unique_ptr<Trend> best;
+  double least = kInfinity;
+  for (const auto form : {Trend::Form::linked, Trend::Form::unlinked, Trend::Form::separate}) {
+    auto trend = std::make_unique<Trend>(team, variances, runs, weight, form);
+    const double found = misfit(*trend, runs, weight);
+    if (!best || found < least) best = std::move(trend);
+    least = std::fmin(least, found);
+    if (least < kCloseEnough) break;
+  }
+  return best;
+}
+
 }  // namespace
 
 Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& variances,
                      const std::vector<Probe>& runs, const Vector& depth, const Sample& sample)
     : team_(team),
       all_(all),
-      trend_(team, variances, runs, weight_at(depth)),
+      trend_(best_trend(team, variances, runs, weight_at(depth))),
       soft_(variances, medians(sample)) {
   const Cloud cloud(team, soft_.of(sample.thetas), sample.weight);
   middle_ = cloud.mean;
@@ -39,7 +63,7 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   Matrix left(count, size + 1);
   Matrix noise(count, size + 1);
   Matrix gradients;
-  left.col(0) = -trend_.at(thetas, &gradients);
+  left.col(0) = -trend_->at(thetas, &gradients);
   const Vector priors = log_priors(all, thetas, nullptr);
   for (Index i = 0; i < count; ++i) {
     left(i, 0) += runs[i].log_evidence;
@@ -101,7 +125,7 @@ Matrix Surrogate::places(const ConstMatrixRef& thetas) const {
 }
 
 Vector Surrogate::log_density(const ConstMatrixRef& thetas, Matrix* gradients) const {
-  Vector values = trend_.at(thetas, gradients).array() + level_;
+  Vector values = trend_->at(thetas, gradients).array() + level_;
   if (centres_.size() > 0) {
     Matrix slopes;
     values += kernel_sum(team_, centres_, coefficients_, places(thetas) / length_,

@@ -30,7 +30,7 @@ class Surrogate {
 
   Team& team_;
   const Hyperparameters& all_;
-  Trend trend_;
+  std::unique_ptr<Trend> trend_;
   SoftCoordinates soft_;
   Eigen::RowVectorXd middle_;
   Matrix whitener_;

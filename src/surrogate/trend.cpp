@@ -40,8 +40,10 @@ Matrix to_cayley(const Variances& variances, const Matrix& strata, const Matrix&
 // The two parts are fitted in turn. The strata's own curvature is left to their counts, since it
 // is those that give the tails.
 Trend::Trend(Team& team, const Variances& variances, const std::vector<Probe>& runs,
-             const Vector& weight)
-    : team_(team), variances_(variances), strata_(team, variances, runs, weight) {
+             const Vector& weight, Form form)
+    : team_(team),
+      variances_(variances),
+      strata_(team, variances, runs, weight, form == Form::separate) {
   constexpr int kRounds = 5;
   const Matrix thetas = rows_of(runs, &Probe::theta);
   const Matrix strata = strata_.of(covariances_at(variances, thetas));
@@ -58,7 +60,16 @@ Trend::Trend(Team& team, const Variances& variances, const std::vector<Probe>& r
   centre_ = cloud.mean;
   const Matrix apart = transforms.rowwise() - centre_;
   Matrix spread = cloud.covariance;
+  fit_strata(strata, gradients, share);
+  slope_.setZero(apart.cols());
+  hessian_.setZero(apart.cols(), apart.cols());
+  if (form != Form::linked) return;
+  // A stratum of n effects varies by about 2 / n. Runs that move it far less tell little of it.
   spread.diagonal() *= 1 + 1e-3;
+  for (size_t m = 0; m < shapes_.size(); ++m) {
+    spread.diagonal().segment(variances[m].first, variances[m].size()).array() +=
+        2e-3 / (shapes_[m].count() + 2);
+  }
   const Matrix whiten = whitener(team, spread);
   const Matrix precision = product(team, view(whiten).t(), view(whiten));
   const Matrix regressors = share.asDiagonal() * product(team, view(apart), view(precision));
@@ -84,7 +95,7 @@ void Trend::fit_strata(const Matrix& strata, const Matrix& gradients, const Vect
   shapes_.clear();
   for (const Variance& own : variances_) {
     shapes_.emplace_back(strata.middleCols(own.first, own.size()),
-                         gradients.middleCols(own.first, own.size()), weight);
+                         gradients.middleCols(own.first, own.size()), weight, own.effects);
   }
 }
 

@@ -13,8 +13,12 @@ namespace epreg {
 
 class Trend {
  public:
+  // The simpler forms suit runs that the fuller ones would overfit.
+  enum class Form { linked, unlinked, separate };
+
+  // Without links the quadratic is flat. With `separate` strata, no variance blurs another.
   Trend(Team& team, const Variances& variances, const std::vector<Probe>& runs,
-        const Vector& weight);
+        const Vector& weight, Form form);
 
   // Up to a constant, at each row. Sets `gradients`, unless that is null.
   Vector at(const ConstMatrixRef& thetas, Matrix* gradients) const;

@@ -7,7 +7,7 @@ namespace epreg {
 // The gradient G has 2 V G V = S - n V, which is a line in V. Its rows are weighted so that the
 // misfit is that of the gradient in log W. A higher floor must fit clearly better.
 WishartShape::WishartShape(const ConstMatrixRef& strata, const ConstMatrixRef& gradients,
-                           const Vector& weight) {
+                           const Vector& weight, double effects) {
   const Stack plain(strata);
   double best = kInfinity;
   for (const double floor : {0.0, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0}) {
@@ -18,9 +18,9 @@ WishartShape::WishartShape(const ConstMatrixRef& strata, const ConstMatrixRef& g
                           v.rowwise().squaredNorm().array().square();
     const Vector share = scaled / scaled.sum();
     const Matrix apart = v.rowwise() - share.transpose() * v;
-    const double count = std::max(-share.dot(apart.cwiseProduct(seen).rowwise().sum()) /
-                                      (share.dot(apart.rowwise().squaredNorm()) + 1e-20),
-                                  0.0);
+    const double count = std::clamp(-share.dot(apart.cwiseProduct(seen).rowwise().sum()) /
+                                        (share.dot(apart.rowwise().squaredNorm()) + 1e-20),
+                                    0.0, effects);
     const Matrix each = seen + count * v;
     // With a negative sum of squares, the shape would rise without end as a stratum vanishes.
     const Eigen::RowVectorXd squares = packed(positive_part(unpacked(share.transpose() * each)));

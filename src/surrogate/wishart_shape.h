@@ -12,8 +12,11 @@ namespace epreg {
 // All of these take a row for each point, packed as in linalg/stack.h.
 class WishartShape {
  public:
-  // The weights sum to one.
-  WishartShape(const ConstMatrixRef& strata, const ConstMatrixRef& gradients, const Vector& weight);
+  // The weights sum to one, and n is at most `effects`.
+  WishartShape(const ConstMatrixRef& strata, const ConstMatrixRef& gradients, const Vector& weight,
+               double effects);
+
+  double count() const { return count_; }
 
   Vector values(const ConstMatrixRef& strata) const;
   Matrix gradients(const ConstMatrixRef& strata) const;

@@ -108,3 +108,11 @@ test_that("draws with the hyperparameters keep the intervals of coefficients tha
   ends <- t(apply(as.matrix(fit, ndraws = 4e4)[, 1:2], 2, quantile, c(0.025, 0.975)))
   expect_lt(max(abs(ends - confint(fit)) / sds(fit)), 0.12)
 })
+
+test_that("variances that the data hardly see do not mislead the integral", {
+  for (seed in few_or_all(1:4, 1:40)) {
+    withr::local_seed(seed)
+    data <- data.frame(g = gl(3, 4), u = rnorm(12, 2000), y = rgamma(12, 1))
+    expect_true(ep_glm(y ~ 1 + (1 + u || g), Gamma("log"), data)$converged)
+  }
+})
