@@ -168,7 +168,7 @@ Exploration Explorer::run() {
     // The probes seek out the worst places, so a surrogate that they hardly change is good enough.
     error = std::max(change < tolerance / 2 ? error / 2 : error, change);
     drift_ += change;
-    if (drift_ > 0.15 && size_ <= kFew) {
+    if (drift_ > 0.1 && size_ <= kFew) {
       approach_from_afar();
     } else if (size_ > kFew || !(error < tolerance)) {
       sample_ = sampler_.draw(density_of(*surrogate_), rough_size_);
@@ -182,7 +182,7 @@ Exploration Explorer::run() {
 // An interval that ends on the thin arm of a ridge takes more points.
 Sample Explorer::fine_sample() {
   constexpr Index kMostWanted = 9 * Sampler::kEnough;
-  constexpr double kEndError = 0.075;  // in sds; even points err by far less than this suggests
+  constexpr double kEndError = 0.06;  // in sds; even points err by far less than this suggests
   const LogDensity law = density_of(*surrogate_);
   const SoftCoordinates soft(variances_, medians(sample_));
   for (Index wanted = Sampler::kEnough;; wanted *= 3) {
