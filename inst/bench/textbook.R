@@ -2,7 +2,9 @@
 
 package_data <- function(name) {
   parts <- strsplit(name, "::")[[1]]
-  as.data.frame(get(data(list = parts[2], package = parts[1], envir = environment())))
+  found <- new.env()
+  do.call(data, list(list = parts[2], package = parts[1], envir = found))
+  as.data.frame(found[[parts[2]]])
 }
 
 # `peer` names the usual function, which takes the formula, the data and `...`.
@@ -23,7 +25,6 @@ textbook_models <- function() {
   }
   ordinal <- function(...) textbook_model("Ordinal", ..., ep_ordinal(), "ordinal::clm")
   beta <- function(...) textbook_model("Beta", ..., ep_beta(), "betareg::betareg")
-  surv <- survival::Surv
   list(
     gaussian("lme4::sleepstudy", Reaction ~ Days + (Days | Subject)),
     gaussian("lme4::Dyestuff", Yield ~ 1 + (1 | Batch)),
@@ -48,10 +49,12 @@ textbook_models <- function() {
     plain("MASS::whiteside", Gas ~ Insul * Temp, stats::gaussian),
     plain("MASS::Cars93", Price ~ Horsepower + Type + Origin, Gamma("log")),
     textbook_model("GLM", "MASS::quine", Days ~ Eth + Sex + Age + Lrn, "negbin", "MASS::glm.nb"),
-    censored("survival::cancer", surv(time, status) ~ age + sex + ph.ecog, "weibull"),
-    censored("survival::tobin", surv(durable, durable > 0, type = "left") ~ age, "gaussian"),
-    censored("MASS::VA", surv(stime, status) ~ Karn + cell + treat, "lognormal"),
-    censored("MASS::gehan", surv(time, cens) ~ treat, "loglogistic"),
+    censored("survival::cancer", survival::Surv(time, status) ~ age + sex + ph.ecog, "weibull"),
+    censored(
+      "survival::tobin", survival::Surv(durable, durable > 0, type = "left") ~ age, "gaussian"
+    ),
+    censored("MASS::VA", survival::Surv(stime, status) ~ Karn + cell + treat, "lognormal"),
+    censored("MASS::gehan", survival::Surv(time, cens) ~ treat, "loglogistic"),
     ordinal("ordinal::wine", rating ~ temp + contact),
     ordinal("ordinal::soup", SURENESS ~ PROD + DAY + SOUPTYPE),
     ordinal("MASS::survey", factor(Exer, c("None", "Some", "Freq")) ~ Sex + Age + Pulse),
