@@ -67,8 +67,9 @@ void Effects::subtract_gains(double* effects) const {
     for (Index j = 0; j < layout_.eliminated_levels; ++j) {
       const Range links = layout_.links_of(j);
       double sum = 0;
-      for (Index l = links.begin; l < links.end; ++l)
+      for (Index l = links.begin; l < links.end; ++l) {
         sum += gain_(l, a) * remaining[layout_.linked[l]];
+      }
       effects[j * gain_.cols() + a] -= sum;
     }
   }
@@ -98,11 +99,13 @@ void Effects::solve(MatrixRef columns) const {
       const Range links = layout_.links_of(j);
       for (Index a = k - 1; a >= 0; --a) {
         const double own = eliminated[a];
-        for (Index l = links.begin; l < links.end; ++l)
+        for (Index l = links.begin; l < links.end; ++l) {
           remaining[layout_.linked[l]] -= gain_(l, a) * own;
+        }
         eliminated[a] *= eliminated_root_(a * k + a, j);
-        for (Index b = 0; b < a; ++b)
+        for (Index b = 0; b < a; ++b) {
           eliminated[a] += eliminated_root_(b * k + a, j) * eliminated[b];
+        }
       }
     }
     times_transposed_roots(eliminated_root_, k, columns.col(col).data());

@@ -35,7 +35,8 @@ Vector log_priors(const Hyperparameters& all, const ConstMatrixRef& thetas, Matr
       const double theta = thetas(i, j);
       const LogPrior prior = all[j].log_prior(theta);
       const bool inside = theta >= all[j].lower && theta <= all[j].upper;
-      out(i) += inside ? prior.value : -kInfinity;
+      out(i) += prior.value;
+      if (!inside) out(i) -= kInfinity;
       if (gradients != nullptr) (*gradients)(i, j) += prior.gradient;
     }
   }

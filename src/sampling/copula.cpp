@@ -56,8 +56,9 @@ void Copula::set_marginal(Index j, double middle, const Vector& inner_slopes) {
   slopes(0) = beyond(slopes(1), slopes(2));
   slopes(kKnots - 1) = beyond(slopes(kKnots - 2), slopes(kKnots - 3));
   values_(0, j) = 0;
-  for (Index k = 1; k < kKnots; ++k)
+  for (Index k = 1; k < kKnots; ++k) {
     values_(k, j) = values_(k - 1, j) + (slopes(k - 1) + slopes(k)) / 2;
+  }
   values_.col(j).array() += middle - values_(kSide, j);
 }
 

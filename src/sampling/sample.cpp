@@ -47,18 +47,19 @@ Vector weighted_quantiles(const Eigen::Ref<const Vector>& values, const Vector& 
   const double greatest = counted.select(values, -kInfinity).maxCoeff();
   const Index bins = values.size();
   const double width = (greatest - least) / static_cast<double>(bins - 1);
-  if (!(width > 0)) return Vector::Constant(probabilities.size(), least);
+  if (!(width > 1e-14 * std::abs(least))) return Vector::Constant(probabilities.size(), least);
+  const double start = least - width / 2;
   Vector mass = Vector::Zero(bins);
   for (Index i = 0; i < bins; ++i) {
-    if (counted(i)) mass(static_cast<Index>((values(i) - least) / width + 0.5)) += weight(i);
+    if (counted(i)) mass(static_cast<Index>((values(i) - start) / width)) += weight(i);
   }
   Vector out(probabilities.size());
   Index k = 0;
   double below = 0;
   for (Index q = 0; q < out.size(); ++q) {
     while (k + 1 < bins && below + mass(k) <= probabilities(q)) below += mass(k++);
-    const double place = static_cast<double>(k) - 0.5 + (probabilities(q) - below) / mass(k);
-    out(q) = std::clamp(least + width * place, least, greatest);
+    const double place = static_cast<double>(k) + (probabilities(q) - below) / mass(k);
+    out(q) = std::clamp(start + width * place, least, greatest);
   }
   return out;
 }
