@@ -4,7 +4,7 @@ library(epreg)
 source("inst/studies/report.R")
 source("inst/studies/ridge-models.R")
 
-problems <- lapply(1001:1100, ridge_problem)
+problems <- lapply(2001:2100, ridge_problem)
 errors <- do.call(rbind, on_cores(problems, function(problem) {
   fit <- fit_ridge(problem)
   stopifnot(fit$converged)

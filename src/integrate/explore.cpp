@@ -39,6 +39,8 @@ class Probes {
 
   const std::vector<Probe>& all() const { return all_; }
   const Matrix& tried() const { return tried_; }
+  // A surrogate that rises above this has found a higher peak, or is wrong.
+  double limit() const { return *std::max_element(heights_.begin(), heights_.end()) + 0.3; }
   // Below the `typical` log posterior.
   Vector depths(double typical) const {
     const ConstVectorMap heights(heights_.data(), static_cast<Index>(heights_.size()));
@@ -174,6 +176,9 @@ Exploration Explorer::run() {
       sample_ = sampler_.draw(density_of(*surrogate_), rough_size_);
       if (size_ > kFew || sampler_.efficiency() < 0.15) sampler_.adapt(sample_);
     }
+    // Mass above every run must be confirmed by one.
+    const auto above = sample_.log_density.array() > probes_.limit();
+    error = std::max(error, above.select(sample_.weight, 0).sum());
   }
   if (sample_.weight.size() == 0) return {};
   return {fine_sample(), error};
@@ -246,8 +251,11 @@ double Explorer::probe() {
   const Index count = sampler_.is_plain() ? std::min(batch_, 2 + size_ / 4) : batch_;
   double squares = 0;
   double reached = 0;
-  for (const Index row : next_rows(surrogate_->places(sample_.thetas),
-                                   surrogate_->places(probes_.tried()), relevances, count)) {
+  std::vector<Index> rows = next_rows(surrogate_->places(sample_.thetas),
+                                      surrogate_->places(probes_.tried()), relevances, count);
+  Index highest = 0;
+  if (sample_.log_density.maxCoeff(&highest) > probes_.limit()) rows.push_back(highest);
+  for (const Index row : rows) {
     const double expected = sample_.log_density(row);
     const double found = probes_.add(sample_.thetas.row(row), expected);
     if (std::isnan(found)) continue;

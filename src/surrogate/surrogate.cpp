@@ -67,7 +67,9 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   const Vector priors = log_priors(all, thetas, nullptr);
   for (Index i = 0; i < count; ++i) {
     left(i, 0) += runs[i].log_evidence;
-    ceiling_ = std::max(ceiling_, runs[i].log_evidence + priors(i) + 1);
+    // A run that outdoes the first peak shows that the climb stopped short, maybe by far more.
+    const double height = runs[i].log_evidence + priors(i);
+    ceiling_ = std::max(ceiling_, height + 1 + 3 * (height - runs[0].log_evidence - priors(0)));
     const double for_depth = 0.02 * std::pow(std::max(depth(i) - 3, 0.0), 2);
     noise.row(i).setConstant(kSlopeError + for_depth);
     noise(i, 0) = kValueError + for_depth + runs[i].slack;
