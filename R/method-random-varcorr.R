@@ -67,7 +67,11 @@ random_covariances <- function(fit, level) {
   ends <- t(apply(draws, 2, quantile, (1 + c(-1, 1) * level) / 2))
   # A value that was plugged in has no spread.
   spread <- cbind(apply(draws, 2, sd), ends) + 0 * rows$sd
-  rows[c("mean", "sd", "lower", "upper")] <- as.data.frame(cbind(colMeans(draws), spread))
+  found <- cbind(colMeans(draws), spread)
+  # An sd's own table is more accurate than its draws.
+  squares <- cbind(rowSums(rows[c("mean", "sd")]^2, na.rm = TRUE), rows$lower^2, rows$upper^2)
+  found[is_sd, -2] <- squares[is_sd, ]
+  rows[c("mean", "sd", "lower", "upper")] <- as.data.frame(found)
   rows
 }
 
