@@ -36,7 +36,7 @@ Vector log_priors(const Hyperparameters& all, const ConstMatrixRef& thetas, Matr
       const LogPrior prior = all[j].log_prior(theta);
       const bool inside = theta >= all[j].lower && theta <= all[j].upper;
       out(i) += prior.value;
-      if (!inside) out(i) -= kInfinity;
+      if (!inside) out(i) = -kInfinity;
       if (gradients != nullptr) (*gradients)(i, j) += prior.gradient;
     }
   }
