@@ -52,7 +52,8 @@ Likelihood ModelEvidence::likelihood_for(Purpose purpose) {
   Observations data = model_.likelihood.observations();
   data.closed_form = model_.closed_form && purpose == Purpose::node;
   data.learning = values_.sets_likelihood() && !data.closed_form;
-  if (values_.dispersion) {
+  // Rows that are elsewhere have their parameters there, and this likelihood may have none.
+  if (values_.dispersion && !model_.announce) {
     const Index count = data.parameter_by_row ? solver_.design().rows : 1;
     parameters_ = *values_.dispersion * ConstVectorMap(data.parameter, count);
     data.parameter = parameters_.data();
