@@ -18,7 +18,7 @@
 #   adjust(component, gradient)        adds the gradient of that correction
 #
 # An entry of `core_methods` treats the prior.
-#   nodes(session, model, hyperparameters, control)   see find_nodes()
+#   nodes(session, hyperparameters)   see find_nodes()
 #   stands_in                   whether it runs EP under one normal prior after another
 #   algorithms                  those that it can use
 

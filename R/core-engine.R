@@ -23,7 +23,7 @@ run_engine <- function(model, control, algorithm, start = NULL) {
     {
       handle <- cpp_engine_open(problem, on)
       session <- new_session(handle, problem, model, control, display)
-      nodes <- model$method$nodes(session, model, hyperparameters, control)
+      nodes <- model$method$nodes(session, hyperparameters)
     },
     error = translate_engine_error
   )

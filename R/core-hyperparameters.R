@@ -69,10 +69,12 @@ reported_thetas <- function(hyperparameters, thetas) {
   cpp_blocks_reported(hyperparameters$blocks, thetas)
 }
 
-# From one such row, the values as ep_hyper() gives them.
+# From such rows, the values as ep_hyper() gives them.
 reported_values <- function(hyperparameters, reported) {
-  values <- ifelse(is_correlation(hyperparameters), tanh(reported), exp(reported))
-  setNames(values, hyperparameters$name)
+  values <- exp(reported)
+  values[, is_correlation(hyperparameters)] <- tanh(reported[, is_correlation(hyperparameters)])
+  colnames(values) <- hyperparameters$name
+  values
 }
 
 # Returns list(height, gradient, information) of each one's log prior, with a row for each of

@@ -1,6 +1,8 @@
 # Integrates over the hyperparameters: see src/integrate/integrate.h.
 
-integrated_nodes <- function(search, model, hyperparameters, control) {
+integrated_nodes <- function(search, session, hyperparameters) {
+  model <- session$model
+  control <- session$control
   count <- length(hyperparameters$name)
   check_memory(
     cpp_integral_size(count), paste("The integral over", big(count), "hyperparameters"),
@@ -31,8 +33,6 @@ integrated_nodes <- function(search, model, hyperparameters, control) {
 # The joint law of src/integrate/joint_law.h, with the `values` as ep_hyper() gives them.
 new_joint <- function(hyperparameters, reported, node, offsets = matrix(0, length(node), 0),
                       regressors = matrix(0, max(node), 0)) {
-  values <- exp(reported)
-  values[, is_correlation(hyperparameters)] <- tanh(reported[, is_correlation(hyperparameters)])
-  colnames(values) <- hyperparameters$name
+  values <- reported_values(hyperparameters, reported)
   list(values = values, node = node, offsets = offsets, regressors = regressors)
 }

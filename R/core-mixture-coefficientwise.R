@@ -6,7 +6,8 @@ core_methods$coefficientwise <- new_core_method(
   stands_in = TRUE
 )
 
-coefficientwise_nodes <- function(session, model, hyperparameters, control) {
+coefficientwise_nodes <- function(session, hyperparameters) {
+  model <- session$model
   mixture <- model$prior$mixture
   groups <- lapply(seq_along(mixture$var), function(g) {
     list(
@@ -21,10 +22,10 @@ coefficientwise_nodes <- function(session, model, hyperparameters, control) {
   # A search gives up sooner where another method is at hand.
   patience <- if (can_use_single_effects(model)) 1 else 3
   nodes <- tryCatch(
-    find_nodes(session, model, hyperparameters, control, coefficientwise_component, patience),
+    find_nodes(session, hyperparameters, coefficientwise_component, patience),
     "epreg::Unsettled" = function(error) unsettled_nodes(session, hyperparameters)
   )
-  with_bin_tables(nodes, model$prior$mixture, control)
+  with_bin_tables(nodes, mixture, session$control)
 }
 
 coefficientwise_component <- function(session, values, outcome, last) {
@@ -42,10 +43,11 @@ unsettled_nodes <- function(session, hyperparameters) {
   run <- cpp_search_last_run(session$handle)
   values <- values_at(hyperparameters, run$theta)
   component <- coefficientwise_component(session, values, run$outcome, last = TRUE)
+  reported <- reported_thetas(hyperparameters, t(run$theta))
   new_nodes(
     list(list(outcome = run$outcome, component = component)), 1, run$outcome$evidence, values,
     run$outcome$trace,
-    hyper = reported_values(hyperparameters, c(reported_thetas(hyperparameters, t(run$theta))))
+    hyper = reported_values(hyperparameters, reported)[1, ]
   )
 }
 

@@ -24,11 +24,12 @@ most_single_effects <- 100
 # noise.
 least_single_effect_noise <- 1e-6
 
-single_effect_nodes <- function(session, model, hyperparameters, control) {
-  mixture <- model$prior$mixture
+single_effect_nodes <- function(session, hyperparameters) {
+  control <- session$control
+  mixture <- session$model$prior$mixture
   blocks <- lapply(hyperparameters$blocks, with_least_noise, least_single_effect_noise)
   hyperparameters <- join_blocks(c(list(mixture$slab$block), blocks))
-  stepper <- single_effect_stepper(session, model, hyperparameters, control)
+  stepper <- single_effect_stepper(session, hyperparameters)
   walked <- walk_hyperparameters(stepper, hyperparameters, mixture$slab$first, control)
   check_node <- node_checker()
   nodes <- lapply(walked$nodes, function(node) {
@@ -88,7 +89,9 @@ count_table <- function(walked, mixture) {
 }
 
 # Returns the functions that R/core-mixture-walk.R takes.
-single_effect_stepper <- function(session, model, hyperparameters, control) {
+single_effect_stepper <- function(session, hyperparameters) {
+  model <- session$model
+  damping <- session$control$damping
   mixture <- model$prior$mixture
   group <- model$prior$group[model$prior$group > 0]
   most <- min(most_single_effects, length(group), max(model$summary$rows, 8))
@@ -102,7 +105,7 @@ single_effect_stepper <- function(session, model, hyperparameters, control) {
     images <- if (session$problem$algorithm == "dual") nrow(model$design$x) else length(group)
     c(session_sites(session)[c("precision", "shift")], list(
       mean = model$prior$mean, extra = numeric(), scales = scales, chance = none, effect = none,
-      image = matrix(0, images, ncol(none)), damping = control$damping %||% 1
+      image = matrix(0, images, ncol(none)), damping = damping %||% 1
     ))
   }
   step <- function(state, theta) {
@@ -118,7 +121,7 @@ single_effect_stepper <- function(session, model, hyperparameters, control) {
       if (fresh) numeric() else state$information, state$damping
     )
     found$measured_at <- if (fresh) now else state$measured_at
-    after_step(found, state, sds, group, mixture$slab$visible, is.null(control$damping))
+    after_step(found, state, sds, group, mixture$slab$visible, is.null(damping))
   }
   list(start = start, step = step, progress = session$display$show)
 }

@@ -1,11 +1,11 @@
 # The search for the maximum of a mixed model's likelihood: see R/method-random-likelihood.R.
 
 # It has one node.
-core_methods$likelihood <- new_core_method(function(session, model, hyperparameters, control) {
-  search <- new_search(session, hyperparameters, control)
+core_methods$likelihood <- new_core_method(function(session, hyperparameters) {
+  search <- new_search(session, hyperparameters)
   peak <- search$climb()
   node <- search$visit(peak$point$theta)
-  check_one_direction(model$terms, search$correction())
+  check_one_direction(session$model$terms, search$correction())
   values <- values_at(hyperparameters, node$theta)
   new_nodes(list(node), 1, node$height, values, search$trace(), peak$found)
 })

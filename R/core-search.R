@@ -1,15 +1,15 @@
 # The nodes of a posterior: the values of the hyperparameters at which EP is run, and their weights.
 
 # Returns new_nodes(). `...` goes to new_search().
-find_nodes <- function(session, model, hyperparameters, control, ...) {
-  search <- new_search(session, hyperparameters, control, ...)
+find_nodes <- function(session, hyperparameters, ...) {
+  search <- new_search(session, hyperparameters, ...)
   if (length(hyperparameters$name) == 0) {
     node <- search$visit(numeric())
     values <- values_at(hyperparameters, node$theta)
     return(new_nodes(list(node), 1, node$height, values, search$trace()))
   }
-  learn <- if (control$hyper == "integrate") integrated_nodes else maximised_node
-  learn(search, model, hyperparameters, control)
+  learn <- if (session$control$hyper == "integrate") integrated_nodes else maximised_node
+  learn(search, session, hyperparameters)
 }
 
 # What limits the scan of src/learn/scan.h. A `costly` model gets fewer nodes.
@@ -45,10 +45,9 @@ new_nodes <- function(nodes, weight, evidence, values, trace, found = TRUE,
 #   trace()        the gap of every sweep so far
 #
 # `read` is as session_component(). For `patience`, see src/model/mixture_evidence.h.
-new_search <- function(session, hyperparameters, control, read = session_component,
-                       patience = NULL) {
+new_search <- function(session, hyperparameters, read = session_component, patience = NULL) {
   handle <- session$handle
-  integrated <- control$hyper == "integrate"
+  integrated <- session$control$hyper == "integrate"
   check_node <- node_checker()
   keep <- function(theta, outcome) {
     last <- length(theta) == 0
@@ -57,7 +56,7 @@ new_search <- function(session, hyperparameters, control, read = session_compone
     component
   }
   model <- evidence_model(session, hyperparameters, keep, patience)
-  cpp_search_open(handle, model, integrated, control$tol)
+  cpp_search_open(handle, model, integrated, session$control$tol)
   list(
     handle = handle, visit = function(theta) cpp_search_visit(handle, theta),
     climb = function() cpp_search_climb(handle),
@@ -83,14 +82,14 @@ node_checker <- function() {
 }
 
 # One node, where the evidence is highest.
-maximised_node <- function(search, model, hyperparameters, control) {
-  best <- cpp_search_maximise(search$handle, search_extent(model))
+maximised_node <- function(search, session, hyperparameters) {
+  best <- cpp_search_maximise(search$handle, search_extent(session$model))
   node <- best$node
   bounded <- at_bound(hyperparameters, node$theta) & is.finite(best$reported)
   new_nodes(
     list(node), 1, node$height, values_at(hyperparameters, node$theta),
     search$trace()[seq_len(node$outcome$sweeps_so_far)], best$found,
-    hyper = reported_values(hyperparameters, best$reported),
+    hyper = reported_values(hyperparameters, t(best$reported))[1, ],
     bounded = hyperparameters$name[bounded & !is_correlation(hyperparameters)]
   )
 }

@@ -64,8 +64,10 @@ is_settled <- function(result) isTRUE(result$converged) && result$found
 # Where a large, tall fit in memory can begin again under a wider prior, or NULL. It writes into the
 # sites of this `result`. A small fit starts cold, and so equals the one with that prior stated.
 restart_from <- function(result, task) {
+  if (result$algorithm != "parallel" || length(result$components) > 1) {
+    return(NULL)
+  }
   model <- core_model(task)
-  plain <- model$rows$has_sites && !model$method$stands_in && length(result$components) == 1
-  large <- prod(dim(model$design$x)) >= 5e6
-  if (plain && large && result$algorithm == "parallel") component_restart(result$components[[1]])
+  plain <- model$rows$has_sites && !model$method$stands_in
+  if (plain && prod(dim(model$design$x)) >= 5e6) component_restart(result$components[[1]])
 }

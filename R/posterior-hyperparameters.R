@@ -18,8 +18,8 @@ hyper_report <- function(fit) hyper_reports[[family_traits(fit)$role]]
 draw_origin <- function(fit, component) {
   node <- fit$posterior$joint$node
   point <- if (!is.null(node)) {
-    count <- tabulate(node)[component]
-    order(node)[cumsum(tabulate(node))[component] - floor(runif(length(component)) * count)]
+    counts <- tabulate(node)
+    order(node)[cumsum(counts)[component] - floor(runif(length(component)) * counts[component])]
   }
   list(component = component, point = point)
 }
@@ -74,11 +74,12 @@ ranked_draws <- function(table, nodes, weight, origin) {
 node_values <- function(fit) {
   labels <- flat_prior(fit)$labels
   others <- setdiff(hyper_names(fit, c("scale", "count")), labels)
+  dispersion <- hyper_names(fit, "dispersion")
+  terms <- ask_blocks(fit$blocks, "terms")
   do.call(rbind, lapply(fit$posterior$components, function(component) {
     values <- fit$hyper
-    dispersion <- hyper_names(fit, "dispersion")
     if (is.numeric(component$parameter)) values[dispersion] <- component$parameter
-    own <- effect_law(component)$values(component, ask_blocks(fit$blocks, "terms"))
+    own <- effect_law(component)$values(component, terms)
     values[names(own)] <- as.double(own)
     scales <- component$scales[-1]
     first <- utils::head(others, length(scales) - length(labels))

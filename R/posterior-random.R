@@ -77,10 +77,11 @@ component_effects <- function(component) {
   c(random$mean + random$slope %*% (component$mean - random$at))
 }
 
+# Of the random effects, with a column for each component.
+component_means <- function(fit) do.call(cbind, lapply(fit$posterior$components, component_effects))
+
 # The posterior mean of every random effect.
-effect_means <- function(fit) {
-  pooled(lapply(fit$posterior$components, component_effects), fit$posterior$weight)
-}
+effect_means <- function(fit) c(component_means(fit) %*% fit$posterior$weight)
 
 # For each term, a column for each level with the entries of its posterior covariance.
 effect_covariances <- function(fit) {
@@ -104,6 +105,3 @@ reported_covariance <- function(root, term) {
   sd <- sqrt(diag(covariance))
   c(sd, (covariance / pmax(tcrossprod(sd), 1e-300))[lower_pairs(length(sd))])
 }
-
-# Of the random effects, with a column for each component.
-component_means <- function(fit) do.call(cbind, lapply(fit$posterior$components, component_effects))

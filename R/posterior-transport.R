@@ -53,7 +53,8 @@ shifted_draws <- function(values, shifts, on) {
   chosen <- rev(utils::head(order(-share), min(sum(share > 0.05, na.rm = TRUE), 30)))
   if (length(chosen) > 0 && nrow(values) >= fewest_ranked) {
     pool <- shifted[, chosen, drop = FALSE]
-    slopes <- cov(pool, shifted) / apply(pool, 2, var)
+    centred <- less_centre(pool, colMeans(pool))
+    slopes <- multiply(centred, shifted, t_left = TRUE, on = on) / spread(pool)
     targets <- apply(values[, chosen, drop = FALSE], 2, sort)
     moves <- ranked_moves(pool, targets, slopes[, chosen, drop = FALSE], 2)
     shifted <- shifted + multiply(moves, slopes, on = on)

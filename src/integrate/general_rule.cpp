@@ -6,7 +6,6 @@
 #include "integrate/nodes.h"
 #include "integrate/tables.h"
 #include "learn/precision.h"
-#include "sampling/scores.h"
 
 namespace epreg {
 namespace {
@@ -23,21 +22,6 @@ void visit_nodes(Survey& survey, const Nodes& places, Integral& out) {
   }
   out.weights = ConstVectorMap(weights.data(), static_cast<Index>(weights.size()));
   out.weights /= out.weights.sum();
-}
-
-// Points of equal weight, one from each equal share of the weights. Even steps would keep time with
-// the digits of the rows' sequence, so each lies anywhere in its share.
-Matrix resampled(const Sample& sample, Index count) {
-  Stream stream;
-  std::vector<Index> rows(count);
-  Index row = 0;
-  double below = sample.weight(0);
-  for (Index i = 0; i < count; ++i) {
-    const double wanted = (static_cast<double>(i) + stream.uniform()) / static_cast<double>(count);
-    while (below < wanted && row + 1 < sample.weight.size()) below += sample.weight(++row);
-    rows[i] = row;
-  }
-  return select_rows(sample.thetas, rows);
 }
 
 }  // namespace
@@ -59,7 +43,8 @@ std::optional<Integral> general_rule(Survey& survey) {
   }
   visit_nodes(survey, place_nodes(survey, sample), out);
   if (out.nodes.empty()) return {};
-  out.joint = joint_law(survey, resampled(sample, kJointPoints), out.nodes, out.weights);
+  const std::vector<Index> rows = stratified_rows(sample.weight, kJointPoints);
+  out.joint = joint_law(survey, select_rows(sample.thetas, rows), out.nodes, out.weights);
   return out;
 }
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "design/chosen_rows.h"
 #include "linalg/cloud.h"
 #include "sampling/sample.h"
 #include "surrogate/soft.h"
@@ -63,15 +64,9 @@ struct Bisection {
   }
 };
 
-std::vector<Index> counting(Index count) {
-  std::vector<Index> out(count);
-  std::iota(out.begin(), out.end(), 0);
-  return out;
-}
-
 std::vector<Index> owners(const Matrix& points, const Matrix& nodes, const Vector& weights) {
-  std::vector<Index> all_points = counting(points.cols());
-  std::vector<Index> all_nodes = counting(nodes.cols());
+  Positions all_points = positions_in({0, points.cols()});
+  Positions all_nodes = positions_in({0, nodes.cols()});
   Bisection bisection{points, nodes, weights, all_points};
   bisection.share({all_points.begin(), all_points.end()}, {all_nodes.begin(), all_nodes.end()});
   return bisection.owner;

@@ -6,6 +6,7 @@
 #include "integrate/tables.h"
 #include "linalg/symmetric_eigen.h"
 #include "posterior/profile.h"
+#include "sampling/sample.h"
 
 namespace epreg {
 namespace {

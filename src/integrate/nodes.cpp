@@ -87,7 +87,7 @@ void reduce_discrepancy(Team& team, const Target& target, const Vector& scale, M
 // How much the logs of the coefficients' sds vary with each hyperparameter, whose soft coordinate
 // has this `sd`. They do not follow it below its floor.
 Vector variation_of_sds(const Survey& survey, const Sample& sample, const Vector& sd) {
-  const Matrix some = select_rows(sample.thetas, systematic_rows(sample.weight, 256));
+  const Matrix some = select_rows(sample.thetas, stratified_rows(sample.weight, 256));
   Vector out(sd.size());
   for (Index j = 0; j < sd.size(); ++j) {
     const Hyperparameter& own = survey.hyperparameters()[j];

@@ -11,8 +11,6 @@ namespace {
 constexpr Index kBins = 72;
 constexpr double kReach = 4.5;  // of the bins' edges, as scores
 
-double normal_cdf(double score) { return 0.5 * std::erfc(-score * std::sqrt(0.5)); }
-
 Vector edge_scores() { return Vector::LinSpaced(kBins + 1, -kReach, kReach); }
 
 Matrix table_between(const Vector& edges) {
@@ -130,20 +128,6 @@ Matrix shifted_table(const std::vector<Matrix>& laws, const std::vector<Index>& 
     fine.row(k) << least + (static_cast<double>(k) + 0.5) * width, width, std::max(density, 0.0);
   }
   return table_between(table_quantiles(fine, edge_scores().unaryExpr(&normal_cdf)));
-}
-
-Vector table_quantiles(const Matrix& table, const Vector& probabilities) {
-  const double total = table.col(2).sum();
-  Vector out(probabilities.size());
-  Index k = 0;
-  double below = 0;
-  for (Index q = 0; q < out.size(); ++q) {
-    const double wanted = probabilities(q) * total;
-    while (k + 1 < table.rows() && below + table(k, 2) < wanted) below += table(k++, 2);
-    const double share = std::min((wanted - below) / (table(k, 2) + 1e-300), 1.0);
-    out(q) = table(k, 0) + (share - 0.5) * table(k, 1);
-  }
-  return out;
 }
 
 }  // namespace epreg

@@ -20,9 +20,6 @@ Matrix sample_table(const Eigen::Ref<const Vector>& values, const Vector& weight
 Matrix shifted_table(const std::vector<Matrix>& laws, const std::vector<Index>& law,
                      const Vector& shift, const Vector& weight);
 
-// At rising probabilities.
-Vector table_quantiles(const Matrix& table, const Vector& probabilities);
-
 }  // namespace epreg
 
 #endif

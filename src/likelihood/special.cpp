@@ -26,7 +26,7 @@ double direct_stirling_error(double x) {
 LogNormalCdf log_normal_cdf(double z) {
   const double log_density = -0.5 * z * z - kHalfLogTwoPi;
   if (z > -6) {
-    const double tail = 0.5 * std::erfc(std::abs(z) * std::sqrt(0.5));
+    const double tail = normal_cdf(-std::abs(z));
     const double slope = std::exp(log_density) / (z > 0 ? 1 - tail : tail);
     const double curvature = slope * (slope + z);
     return {z > 0 ? std::log1p(-tail) : std::log(tail), slope, curvature, 1 - curvature};

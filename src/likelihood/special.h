@@ -12,6 +12,8 @@ constexpr double kHalfLogTwoPi = 0.91893853320467274178;
 // Stays finite, with room to be multiplied by a variance.
 inline double bounded_exp(double x) { return std::exp(std::min(x, 400.0)); }
 
+inline double normal_cdf(double z) { return 0.5 * std::erfc(-z * std::sqrt(0.5)); }
+
 // log Phi(z), its slope, minus its second derivative, and one minus that.
 struct LogNormalCdf {
   double value;

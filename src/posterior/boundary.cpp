@@ -1,12 +1,14 @@
 #include "posterior/boundary.h"
 
+#include "likelihood/special.h"
+
 namespace epreg {
 namespace {
 
 double chance_outside(Normal law, std::pair<double, double> domain) {
   const auto beyond = [&](double distance) {
-    const double score = distance / std::sqrt(2 * law.var);
-    return std::isnan(score) ? 0 : 0.5 * std::erfc(-score);
+    const double score = distance / std::sqrt(law.var);
+    return std::isnan(score) ? 0 : normal_cdf(score);
   };
   return beyond(domain.first - law.mean) + beyond(law.mean - domain.second);
 }

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include "likelihood/special.h"
+
 namespace epreg {
 namespace {
 
@@ -48,10 +50,10 @@ bool Mixture::is_quantile(double point, double score) const {
     if (part.sd == 0 && part.mean == point) {
       at += part.weight;
     } else {
-      below += part.weight * 0.5 * std::erfc((part.mean - point) / part.sd * kRootHalf);
+      below += part.weight * normal_cdf((point - part.mean) / part.sd);
     }
   }
-  const double wanted = 0.5 * std::erfc(-score * kRootHalf);
+  const double wanted = normal_cdf(score);
   return below <= wanted && wanted <= below + at;
 }
 
@@ -87,7 +89,7 @@ double Mixture::quantile(double score, std::optional<double> guess) const {
   if (!(low < high) || !std::isfinite(x)) return std::isnan(x) ? x : low;
   if (guess && *guess > low && *guess < high) x = *guess;
   const double side = score < 0 ? -1 : 1;
-  const double wanted = 0.5 * std::erfc(side * score * kRootHalf);
+  const double wanted = normal_cdf(-side * score);
   for (int step = 0; step < 200; ++step) {
     double tail = 0;
     double density = 0;
@@ -97,7 +99,7 @@ double Mixture::quantile(double score, std::optional<double> guess) const {
         tail += z < 0 ? part.weight : 0;
         continue;
       }
-      tail += part.weight * 0.5 * std::erfc(z * kRootHalf);
+      tail += part.weight * normal_cdf(-z);
       density += part.weight * kNormalPeak * std::exp(-0.5 * z * z) / part.sd;
     }
     const double excess = std::log(tail / wanted);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "likelihood/special.h"
 #include "linalg/cholesky.h"
 #include "linalg/cloud.h"
 
@@ -28,8 +29,7 @@ Copula::Copula(Team& team, const Sample& sample)
   // The quantiles lie halfway between the knots, and at the middle one.
   Vector probabilities(kKnots);
   probabilities << -2.5, -1.5, -0.5, 0, 0.5, 1.5, 2.5;
-  probabilities =
-      probabilities.unaryExpr([](double score) { return std::erfc(-score / std::sqrt(2.0)) / 2; });
+  probabilities = probabilities.unaryExpr(&normal_cdf);
   Matrix scores(sample.thetas.rows(), size);
   for (Index j = 0; j < size; ++j) {
     const Vector q = weighted_quantiles(sample.thetas.col(j), sample.weight, probabilities);

@@ -1,5 +1,7 @@
 #include "sampling/sample.h"
 
+#include "sampling/scores.h"
+
 namespace epreg {
 namespace {
 
@@ -39,6 +41,20 @@ void condense(const Matrix& points, const Vector& weight, Row begin, Row end, Ra
 
 }  // namespace
 
+Vector table_quantiles(const Matrix& table, const Vector& probabilities) {
+  const double total = table.col(2).sum();
+  Vector out(probabilities.size());
+  Index k = 0;
+  double below = 0;
+  for (Index q = 0; q < out.size(); ++q) {
+    const double wanted = probabilities(q) * total;
+    while (k + 1 < table.rows() && below + table(k, 2) < wanted) below += table(k++, 2);
+    const double share = std::min((wanted - below) / (table(k, 2) + 1e-300), 1.0);
+    out(q) = table(k, 0) + (share - 0.5) * table(k, 1);
+  }
+  return out;
+}
+
 // Fine bins cost far less than a sort, and err by far less than the sample does.
 Vector weighted_quantiles(const Eigen::Ref<const Vector>& values, const Vector& weight,
                           const Vector& probabilities) {
@@ -49,19 +65,13 @@ Vector weighted_quantiles(const Eigen::Ref<const Vector>& values, const Vector& 
   const double width = (greatest - least) / static_cast<double>(bins - 1);
   if (!(width > 1e-14 * std::abs(least))) return Vector::Constant(probabilities.size(), least);
   const double start = least - width / 2;
-  Vector mass = Vector::Zero(bins);
+  Matrix table(bins, 3);
+  table << Vector::LinSpaced(bins, least, greatest), Vector::Constant(bins, width),
+      Vector::Zero(bins);
   for (Index i = 0; i < bins; ++i) {
-    if (counted(i)) mass(static_cast<Index>((values(i) - start) / width)) += weight(i);
+    if (counted(i)) table(static_cast<Index>((values(i) - start) / width), 2) += weight(i);
   }
-  Vector out(probabilities.size());
-  Index k = 0;
-  double below = 0;
-  for (Index q = 0; q < out.size(); ++q) {
-    while (k + 1 < bins && below + mass(k) <= probabilities(q)) below += mass(k++);
-    const double place = static_cast<double>(k) + (probabilities(q) - below) / mass(k);
-    out(q) = std::clamp(start + width * place, least, greatest);
-  }
-  return out;
+  return table_quantiles(table, probabilities).cwiseMax(least).cwiseMin(greatest);
 }
 
 Vector medians(const Sample& sample) {
@@ -100,12 +110,15 @@ Sample condensed(const Matrix& points, const Vector& weight, Index count) {
   return out;
 }
 
-std::vector<Index> systematic_rows(const Vector& weight, Index count) {
+// Even steps would keep time with the digits of Halton's sequence, so each lies anywhere in its
+// share.
+std::vector<Index> stratified_rows(const Vector& weight, Index count) {
+  Stream stream;
   std::vector<Index> rows(count);
   Index row = 0;
   double below = weight(0);
   for (Index i = 0; i < count; ++i) {
-    const double wanted = (static_cast<double>(i) + 0.5) / static_cast<double>(count);
+    const double wanted = (static_cast<double>(i) + stream.uniform()) / static_cast<double>(count);
     while (below < wanted && row + 1 < weight.size()) below += weight(++row);
     rows[i] = row;
   }

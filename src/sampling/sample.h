@@ -18,7 +18,8 @@ struct Sample {
   double effective_size() const { return 1 / weight.squaredNorm(); }
 };
 
-// At rising probabilities.
+// At rising probabilities. A `table` has a row for each bin: its middle, its width and its mass.
+Vector table_quantiles(const Matrix& table, const Vector& probabilities);
 Vector weighted_quantiles(const Eigen::Ref<const Vector>& values, const Vector& weight,
                           const Vector& probabilities);
 Vector medians(const Sample& sample);
@@ -31,8 +32,8 @@ double interval_error(const Matrix& points, const Vector& weight);
 // and again, into at most `count` clusters. Each cluster becomes its centre of mass.
 Sample condensed(const Matrix& points, const Vector& weight, Index count);
 
-// The rows at `count` even steps through the weights.
-std::vector<Index> systematic_rows(const Vector& weight, Index count);
+// A row from each of `count` equal shares of the weights.
+std::vector<Index> stratified_rows(const Vector& weight, Index count);
 Matrix select_rows(const Matrix& matrix, const std::vector<Index>& rows);
 
 }  // namespace epreg

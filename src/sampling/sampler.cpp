@@ -126,7 +126,7 @@ Sample anneal(Points points, const Measure& measure, Index count) {
     const Sample weighed = weigh(points.log_ratio, rise);
     power = rise < 1 - power ? power + rise : 1;
     log_integral += weighed.log_integral;
-    points = measure(select_rows(points.scores, systematic_rows(weighed.weight, count)), true);
+    points = measure(select_rows(points.scores, stratified_rows(weighed.weight, count)), true);
     adapt();
   }
   for (int round = 0; round < kLastMoves; ++round) adapt();

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "likelihood/special.h"
 #include "linalg/cholesky.h"
 #include "linalg/cloud.h"
 #include "sampling/sample.h"
@@ -36,7 +37,7 @@ ScoreMixture::ScoreMixture(Team& team, const Matrix& scores, const Vector& weigh
   if (count < 2) return;
   const Matrix identity = Matrix::Identity(size, size);
   std::vector<Component> fitted;
-  for (const Index row : systematic_rows(weight, count)) {
+  for (const Index row : stratified_rows(weight, count)) {
     fitted.emplace_back(team, 1, scores.row(row), identity / 2);
   }
   for (int round = 0; round <= kRounds; ++round) {
@@ -63,7 +64,7 @@ Matrix ScoreMixture::map(const ConstMatrixRef& standard) const {
   const Index size = standard.cols() - 1;
   std::vector<std::vector<Index>> members(components_.size());
   for (Index i = 0; i < standard.rows(); ++i) {
-    double rest = std::erfc(standard(i, 0) / std::sqrt(2.0)) / 2;
+    double rest = normal_cdf(-standard(i, 0));
     size_t k = 0;
     while (k + 1 < members.size() && rest > components_[k].weight) rest -= components_[k++].weight;
     members[k].push_back(i);

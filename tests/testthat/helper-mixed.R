@@ -70,5 +70,5 @@ grouped_engine <- function(fit, family, control = tight_plain(), envir = parent.
   handle <- cpp_engine_open(problem, machine())
   withr::defer(cpp_engine_close(handle), envir)
   session <- new_session(handle, problem, model, control)
-  new_search(session, hyperparameters, control)$visit
+  new_search(session, hyperparameters)$visit
 }

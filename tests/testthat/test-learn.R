@@ -14,8 +14,8 @@ engine_gradient <- function(d, groups, theta, algorithm) {
   problem <- engine_problem(model, algorithm, hyperparameters, NULL, machine())
   handle <- cpp_engine_open(problem, machine())
   on.exit(cpp_engine_close(handle))
-  session <- new_session(handle, problem, model, tight_plain())
-  new_search(session, hyperparameters, replace(tight_plain(), "tol", 1e-9))$visit(theta)$gradient
+  session <- new_session(handle, problem, model, replace(tight_plain(), "tol", 1e-9))
+  new_search(session, hyperparameters)$visit(theta)$gradient
 }
 
 # A search over one block, of the evidence that a function gives: see src/bind_search.cpp.

@@ -67,8 +67,8 @@ test_that("the gradient in the gaps between cutpoints is that of the evidence", 
     expect_true(hyperparameters$blocks[[1]]$below %in% 1:2)
     problem <- engine_problem(model, "primal", hyperparameters, NULL, machine())
     handle <- cpp_engine_open(problem, machine())
-    session <- new_session(handle, problem, model, ep_control())
-    run <- new_search(session, hyperparameters, ep_control(1e-9, hyper = "maximise"))$visit
+    session <- new_session(handle, problem, model, ep_control(1e-9, hyper = "maximise"))
+    run <- new_search(session, hyperparameters)$visit
     theta <- hyperparameters$start + 0.3
     slopes <- apply(diag(1e-4, 3), 1, function(step) {
       (run(theta + step)$height - run(theta - step)$height) / 2e-4
