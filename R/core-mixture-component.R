@@ -5,7 +5,7 @@
 #   parts       a row for each coefficient: the weights, means and variances of its normal parts,
 #               all zero where its prior is normal
 #   inclusion   for a prior with a slab
-#   bins       under coefficient-wise EP, the posterior masses of the prior's hyperparameters
+#   bins        under coefficient-wise EP, the posterior masses of the prior's hyperparameters
 #   fixed       list(var, log_weight), for a mixture that learns nothing
 #   picks       for single effects, list(column, effect, chance): where each is likely to be
 

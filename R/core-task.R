@@ -51,7 +51,7 @@ choose_algorithm <- function(model, control) {
     control$algorithm
   } else if (p >= n) {
     "dual"
-  } else if (n >= max(2000, 25 * p) && "parallel" %in% model$method$algorithms) {
+  } else if (n >= max(1000, 25 * p) && "parallel" %in% model$method$algorithms) {
     "parallel"
   } else {
     "primal"

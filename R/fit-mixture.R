@@ -1,8 +1,8 @@
 # The steps of R/fit-policy.R for a prior that is a scale mixture: see ?ep_adaptive.
 
-# Coefficient-wise EP is the more accurate, unless it does not settle or columns are
-# rivals. Single-effect components then do better. On data that are not much wider than
-# tall, the first is worth a try.
+# Coefficient-wise EP is the more accurate, unless it does not settle or columns are rivals.
+# Single-effect components then do better. On data that are not much wider than tall, the first is
+# worth a try.
 choose_mixture_method <- function(task, solve) {
   model <- task$model
   if (is.null(find_block(model, "mixture"))) {

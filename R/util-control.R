@@ -10,7 +10,7 @@
 #'   one), and Asmussen's and Rossberg's for Poisson and gamma. They are less accurate; see
 #'   `vignette("method")`. Anything learned is learned with exact moments first.
 #' @param algorithm `"primal"` is the paper's Algorithm 1 and `"dual"` its Algorithm 2. `"auto"`
-#'   takes the dual when there are at least as many coefficients as rows, parallel EP from 2,000
+#'   takes the dual when there are at least as many coefficients as rows, parallel EP from 1,000
 #'   rows with 25 rows a coefficient, and the primal otherwise. All reach the same posterior.
 #'   A [mixed model][ep_mixed] has an algorithm of its own, and takes only `"auto"`.
 #' @param threads The number of threads; see [epreg-package].

@@ -14,10 +14,10 @@
 # spread, (value / unit)^exponent, is half-t with `df` degrees of freedom, or else nearly flat in
 # its logarithm, unless it has another `law` of src/prior/hyperprior.h.
 new_hyperparameters <- function(name, start, lower, upper, power, escape = Inf, negligible = 0,
-                         exponent = 1, unit = 1, df = NA_real_, floor = 0, nodes = 1,
-                         influence = 1, summed = FALSE,
-                         law = if (is.na(df)) "flat" else "half_t", shape = df,
-                         kind = "dispersion", ...) {
+                                exponent = 1, unit = 1, df = NA_real_, floor = 0, nodes = 1,
+                                influence = 1, summed = FALSE,
+                                law = if (is.na(df)) "flat" else "half_t", shape = df,
+                                kind = "dispersion", ...) {
   fields <- list(
     name = name, start = log(start), lower = log(lower), upper = log(upper), power = power,
     escape = escape, negligible = negligible, exponent = exponent, unit = log(unit), law = law,

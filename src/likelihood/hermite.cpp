@@ -15,7 +15,7 @@ struct Rule {
   double widest_rough_bend;
 };
 
-constexpr std::array<Rule, 8> kRules{{{4, 2e-5, 0.004},
+constexpr std::array<Rule, 8> kRules{{{4, 2e-5, 0.003},
                                       {6, 0.006, 0.03},
                                       {8, 0.02, 0.09},
                                       {12, 0.06, 0.16},

@@ -28,7 +28,7 @@ class IntervalCurve final : public AnyCurve {
         width_((interval.to - interval.from) * rate_),
         shrink_(std::exp(-width_)),
         rest_(-std::expm1(-width_)),
-        log_rest_(std::log(rest_)) {}
+        edge_(shrink_ / rest_) {}
 
   Point at(double eta) const override {
     const double from = (interval_.from - eta) * rate_;
@@ -90,14 +90,14 @@ class IntervalCurve final : public AnyCurve {
   // F(to) - F(from) = F(to) (1 - F(from)) (1 - exp(from - to)), which takes one exponential.
   Point logistic(double from, double to) const {
     const double odds = std::exp(from);
-    const double above_from = 1 / (1 + odds);
-    const double above_to = shrink_ / (shrink_ + odds);
+    const double both = 1 / ((1 + odds) * (shrink_ + odds));
+    const double above_from = (shrink_ + odds) * both;
+    const double above_to = shrink_ * (1 + odds) * both;
     const double below_from = odds * above_from;
-    const double below_to = odds / (shrink_ + odds);
-    const double edge = shrink_ / rest_;
-    return {std::log(below_to * above_from) + log_rest_, above_to - below_from,
+    const double below_to = odds * (1 + odds) * both;
+    return {std::log(odds * both * rest_), above_to - below_from,
             above_to * below_to + above_from * below_from,
-            score(to * above_to - from * below_from + width_ * edge, above_to + edge)};
+            score(to * above_to - from * below_from + width_ * edge_, above_to + edge_)};
   }
 
   Interval interval_;
@@ -106,7 +106,7 @@ class IntervalCurve final : public AnyCurve {
   double width_;   // in scales
   double shrink_;  // exp(-width)
   double rest_;    // one minus that
-  double log_rest_;
+  double edge_;    // their ratio
 };
 
 // A normal error and the cavity add up to a normal error of a larger scale.

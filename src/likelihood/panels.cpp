@@ -142,7 +142,7 @@ PanelMoments integrate_panels(const TiltedDensity& density, const Mode& top, con
     if (2.5 * width < resolved) panels.spread(knee - top.eta, width, resolved);
     if (second == first) break;
   }
-  return panels.integrate(rough ? 1e-4 : 1e-6);
+  return panels.integrate(rough ? 2e-5 : 1e-6);
 }
 
 }  // namespace epreg

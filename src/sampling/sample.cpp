@@ -39,6 +39,32 @@ void condense(const Matrix& points, const Vector& weight, Row begin, Row end, Ra
   condense(points, weight, middle, end, {clusters.begin + half, clusters.end}, out);
 }
 
+// Fine bins cost far less than a sort, and err by far less than the sample does.
+Matrix histogram(const Eigen::Ref<const Vector>& values, const Vector& weight) {
+  constexpr double kLeastWeight = 1e-12;
+  const Index bins = values.size();
+  double least = kInfinity;
+  double greatest = -kInfinity;
+  for (Index i = 0; i < bins; ++i) {
+    if (!(weight(i) > kLeastWeight)) continue;
+    least = std::min(least, values(i));
+    greatest = std::max(greatest, values(i));
+  }
+  const double width = (greatest - least) / static_cast<double>(bins);
+  if (!(width > 1e-14 * std::abs(least))) return Eigen::RowVector3d(least, 0, 1);
+  Matrix table(bins, 3);
+  for (Index k = 0; k < bins; ++k) table(k, 0) = least + (static_cast<double>(k) + 0.5) * width;
+  table.col(1).setConstant(width);
+  table.col(2).setZero();
+  const double rate = 1 / width;
+  for (Index i = 0; i < bins; ++i) {
+    if (!(weight(i) > kLeastWeight)) continue;
+    table(std::clamp<Index>(static_cast<Index>((values(i) - least) * rate), 0, bins - 1), 2) +=
+        weight(i);
+  }
+  return table;
+}
+
 }  // namespace
 
 Vector table_quantiles(const Matrix& table, const Vector& probabilities) {
@@ -55,23 +81,9 @@ Vector table_quantiles(const Matrix& table, const Vector& probabilities) {
   return out;
 }
 
-// Fine bins cost far less than a sort, and err by far less than the sample does.
 Vector weighted_quantiles(const Eigen::Ref<const Vector>& values, const Vector& weight,
                           const Vector& probabilities) {
-  const auto counted = weight.array() > 1e-12;
-  const double least = counted.select(values, kInfinity).minCoeff();
-  const double greatest = counted.select(values, -kInfinity).maxCoeff();
-  const Index bins = values.size();
-  const double width = (greatest - least) / static_cast<double>(bins - 1);
-  if (!(width > 1e-14 * std::abs(least))) return Vector::Constant(probabilities.size(), least);
-  const double start = least - width / 2;
-  Matrix table(bins, 3);
-  table << Vector::LinSpaced(bins, least, greatest), Vector::Constant(bins, width),
-      Vector::Zero(bins);
-  for (Index i = 0; i < bins; ++i) {
-    if (counted(i)) table(static_cast<Index>((values(i) - start) / width), 2) += weight(i);
-  }
-  return table_quantiles(table, probabilities).cwiseMax(least).cwiseMin(greatest);
+  return table_quantiles(histogram(values, weight), probabilities);
 }
 
 Vector medians(const Sample& sample) {
@@ -87,12 +99,13 @@ double interval_error(const Matrix& points, const Vector& weight) {
   for (Index j = 0; j < points.cols(); ++j) {
     const auto values = points.col(j).array();
     const double sd = std::sqrt(weight.dot((values - weight.dot(points.col(j))).square().matrix()));
+    const Matrix table = histogram(points.col(j), weight);
     for (const double level : {0.025, 0.975}) {
-      const double end = weighted_quantiles(points.col(j), weight, Vector::Constant(1, level))(0);
+      const double end = table_quantiles(table, Vector::Constant(1, level))(0);
       const double error =
           (weight.array() * ((values < end).cast<double>() - level)).matrix().norm();
       const Vector around = Vector::LinSpaced(2, level - error, level + error);
-      const Vector ends = weighted_quantiles(points.col(j), weight, around.cwiseMax(0).cwiseMin(1));
+      const Vector ends = table_quantiles(table, around.cwiseMax(0).cwiseMin(1));
       worst = std::max(worst, (ends(1) - ends(0)) / 2 / sd);
     }
   }

@@ -31,7 +31,10 @@ Matrix scrambled_digits(Index base, Stream& stream) {
       std::swap(out(digit, place), out(other, place));
     }
   }
-  out.col(0).array() += unit / 2;
+  // A digit of zero adds nothing, except in the first place, so that leading zeros can be skipped.
+  const Eigen::RowVectorXd zeros = out.row(0);
+  out.rowwise() -= zeros;
+  out.col(0).array() += zeros.sum() + unit / 2;
   return out;
 }
 
@@ -65,11 +68,9 @@ ConstMatrixRef EvenScores::rows(Index first, Index count) {
     const Matrix& digits = digits_[j];
     const auto base = static_cast<std::uint32_t>(digits.rows());
     for (Index i = had; i < known_.rows(); ++i) {
-      double probability = 0;
       auto rest = static_cast<std::uint32_t>(i);
-      for (Index place = 0; place < digits.cols(); ++place, rest /= base) {
-        probability += digits(rest % base, place);
-      }
+      double probability = digits(rest % base, 0);
+      for (Index place = 1; (rest /= base) > 0; ++place) probability += digits(rest % base, place);
       known_(i, j) = normal_quantile(probability);
     }
   }

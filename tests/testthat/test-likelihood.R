@@ -65,6 +65,32 @@ test_that("tilted moments match brute-force integration from narrow cavities to 
   }
 })
 
+test_that("rough moments are near the exact ones, however little a row weighs", {
+  withr::local_seed(3)
+  n <- 10000
+  log_uniform <- function(low, high) exp(runif(n, log(low), log(high)))
+  for (family in c(names(test_families), "weibull", "lognormal", "loglogistic")) {
+    binary <- family %in% c("probit", "logit", "cloglog")
+    timed <- !family %in% names(test_families)
+    theta <- if (binary) sample(c(1, 1, 2, 20, 1e4), n, TRUE) else log_uniform(0.05, 100)
+    y <- if (binary) round(theta * sample(c(0, 1, 0.3), n, TRUE)) else floor(log_uniform(0.2, 300))
+    y <- y + 0.1 * (timed || family == "gamma")
+    unit <- if (timed) theta else 1
+    arguments <- list(
+      family, y, theta,
+      mean = unit * rnorm(n, sd = 3) + if (binary) 0 else log(y + 0.1),
+      var = (unit * log_uniform(0.01, 1.5))^2,
+      weights = ifelse(runif(n) < 0.5, 1, log_uniform(0.01, 1e4)), learning = TRUE,
+      until = if (timed) y * exp(theta * sample(c(0, 0.1, 2, Inf), n, TRUE))
+    )
+    exact <- do.call(tilt, arguments)
+    rough <- do.call(tilt, c(arguments, rough = TRUE))
+    expect_lt(tilt_error(rough, exact), 1e-5, label = family)
+    scale <- pmax(abs(exact$score), arguments$weights, 1)
+    expect_lt(max(abs(rough$score - exact$score) / scale), 1e-4, label = family)
+  }
+})
+
 test_that("narrow cavities in blocks match brute-force integration, on every instruction set", {
   withr::local_seed(2)
   n <- 401
