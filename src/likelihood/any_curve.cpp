@@ -23,14 +23,26 @@ Tilted from_moments(const Mode& mode, Normal cavity, const PanelMoments& found) 
   return out;
 }
 
+// For hermite_rule(). A curvature can vanish where the slope peaks, so both count in the curve's
+// share. A long tail is smooth only far from its knee, so the roughness is also taken towards that.
+double bend_at(const AnyCurve& curve, const Mode& mode, bool rough) {
+  const double bend = mode.width * mode.roughness;
+  if (!rough) return bend;
+  const double reach = 6 * mode.width;
+  const double nearer = std::clamp(curve.knees()[0], mode.eta - reach, mode.eta + reach);
+  const double roughness = std::max(mode.roughness, curve.roughness_at(nearer));
+  const double curvature = std::abs(mode.point.curvature) + std::abs(mode.point.slope) * roughness;
+  return std::min(bend, rough_bend(mode.width * roughness, curvature * mode.width * mode.width));
+}
+
 // For a density that is nearly normal, and far from any boundary.
 Tilted hermite(const TiltedDensity& density, const Mode& mode, bool rough) {
-  const double bend = mode.width * mode.roughness;
-  if (bend < 1e-8) return tilt_parabola(mode.point, mode.eta, density.cavity);
+  if (mode.width * mode.roughness < 1e-8)
+    return tilt_parabola(mode.point, mode.eta, density.cavity);
   PanelMoments sums{};
   double slope = 0;
   double cross = 0;
-  for (const HermiteNode& node : hermite_rule(bend, rough)) {
+  for (const HermiteNode& node : hermite_rule(bend_at(density.curve, mode, rough), rough)) {
     for (const double side : {-1.0, 1.0}) {
       const double distance = mode.step + side * mode.width * node.x;
       if (!density.holds(mode.eta + distance)) continue;
@@ -57,8 +69,8 @@ Tilted hermite(const TiltedDensity& density, const Mode& mode, bool rough) {
   return out;
 }
 
-bool is_smooth(const TiltedDensity& density, const Mode& mode) {
-  return mode.width * mode.roughness <= kWidestHermiteBend && !std::isnan(mode.step) &&
+bool is_smooth(const TiltedDensity& density, const Mode& mode, bool rough) {
+  return bend_at(density.curve, mode, rough) <= kWidestHermiteBend && !std::isnan(mode.step) &&
          mode.point.curvature * density.cavity.var > -0.2 &&
          density.holds(mode.eta - 9 * mode.width) && density.holds(mode.eta + 9 * mode.width);
 }
@@ -82,13 +94,13 @@ Tilted under_cavity(const AnyCurve& curve, Normal cavity, bool rough) {
   const double sd = std::sqrt(cavity.var);
   const bool narrow = sd * top.roughness < 0.1 && sd * std::abs(top.point.slope) < 0.5 &&
                       cavity.var * std::abs(top.point.curvature) < 0.1 && top.point.value > -50;
-  if (narrow && is_smooth(density, top)) return hermite(density, top, rough);
+  if (narrow && is_smooth(density, top, rough)) return hermite(density, top, rough);
 
   Mode other = density.climb(curve.knees()[0]);
   if (!(density.fall(other, top.eta - other.eta, top.point.value) > 0)) std::swap(top, other);
   const bool alone = std::abs(other.eta - top.eta) < top.width ||
                      density.fall(top, other.eta - top.eta, other.point.value) < -80;
-  if (alone && is_smooth(density, top) && has_light_tails(density, top)) {
+  if (alone && is_smooth(density, top, rough) && has_light_tails(density, top)) {
     return hermite(density, top, rough);
   }
   return from_moments(top, cavity, integrate_panels(density, top, other, rough));

@@ -2,6 +2,8 @@
 #ifndef EPREG_LIKELIHOOD_HERMITE_H
 #define EPREG_LIKELIHOOD_HERMITE_H
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 namespace epreg {
@@ -14,6 +16,12 @@ struct HermiteNode {
 
 // `bend` is the density's width over the distance in which its log curvature changes by about one.
 constexpr double kWidestHermiteBend = 0.38;
+
+// What a rough rule needs. Only the likelihood's `share` of the density's precision bends, and most
+// rows have little. The floor under that share allows for a curvature that grows across the nodes.
+inline double rough_bend(double bend, double share) {
+  return bend <= 1 ? bend * std::sqrt(std::clamp(share, bend * bend / 64, 1.0)) : bend;
+}
 
 // The smallest rule that is good to about 1e-10 at this bend, which is at most the widest, or to
 // about 1e-6 if that is `rough`.

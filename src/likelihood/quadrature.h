@@ -45,8 +45,9 @@ class Quadrature {
     if (reach * curve_.roughness() < 1e-8) return parabola();
     const double step = find_mode();
     const double width = 1 / std::sqrt(inverse_var_ + peak_.curvature);
-    if (width * curve_.roughness() < 1e-8) return parabola();
-    const double bend = tilted_bend(width);
+    double bend = width * curve_.roughness();
+    if (bend < 1e-8) return parabola();
+    if (rough_) bend = rough_bend(bend, peak_.curvature * width * width);
     if (!(bend <= kWidestHermiteBend)) return moments(trapezoid(width));
     origin_ = step;
     Sums sums;
@@ -72,15 +73,6 @@ class Quadrature {
       for (double* sum : {&mass, &first, &second, &slope, &cross, &score}) *sum /= 2;
     }
   };
-
-  // As hermite_rule() takes it. Only the curve's share of the precision bends, and most rows have
-  // little. The floor under that share allows for a curvature that grows across the nodes.
-  double tilted_bend(double width) const {
-    const double bend = width * curve_.roughness();
-    if (!rough_ || bend > 1) return bend;
-    const double share = peak_.curvature * width * width;
-    return bend * std::sqrt(std::max(share, bend * bend / 64));
-  }
 
   // Returns the log density, relative to that at the centre.
   double add(Sums& sums, double distance, double weight) const {

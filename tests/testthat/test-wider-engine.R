@@ -44,6 +44,16 @@ test_that("tilted moments match brute force on random cavities", {
   }
 })
 
+test_that("rough moments allow for a knee that lies far out under a wide cavity", {
+  for (name in c("binomial.cauchit", "beta.cauchit")) {
+    case <- wider_families[[name]]
+    d <- random_cavities(case, 1, 2000)
+    var <- (abs(d$mean) / seq(3, 7, length.out = 2000))^2
+    tilt <- function(...) cpp_tilt(core_likelihood(case, d$y, d$theta, d$weight, ...), d$mean, var)
+    expect_lt(max(abs(tilt(rough = TRUE)[, 3] / tilt()[, 3] - 1)), 1e-4, label = name)
+  }
+})
+
 test_that("the score is the slope of log Z in what is learned", {
   for (name in names(wider_families)) {
     case <- wider_families[[name]]
