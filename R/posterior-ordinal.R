@@ -56,7 +56,7 @@ cutpoint_points <- function(fit, size) {
     cutpoints <- t(component_cutpoints(fit))[component, , drop = FALSE]
     return(list(component = component, cutpoints = cutpoints, shifts = function(means) 0))
   }
-  points <- rep_len(seq_along(node), size)
+  points <- ceiling(ppoints(size, 0.5) * length(node))
   list(
     component = node[points], cutpoints = point_cutpoints(fit, points),
     shifts = function(means) mean_shifts(fit, means, points)

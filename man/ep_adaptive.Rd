@@ -86,7 +86,8 @@ The summary names the one that was used.
 \emph{Coefficient-wise EP} approximates each coefficient's prior by a normal factor. This is the more
 accurate method, but it may not settle where columns compete for one effect, as in wide data. A
 horseshoe, t or Laplace fit then warns, and names the columns. Under the horseshoe, correlated
-columns and few rows can misplace an interval's end by half a posterior sd.
+columns and few rows can misplace an interval's end by half a posterior sd, and more columns than
+rows by over one.
 
 \emph{Single-effect components} hold up to 100 large effects, each of which picks among all columns.
 The adaptive and spike-and-slab priors take them when that method does not settle, when a likely

@@ -31,7 +31,7 @@ one), and Asmussen's and Rossberg's for Poisson and gamma. They are less accurat
 \code{vignette("method")}. Anything learned is learned with exact moments first.}
 
 \item{algorithm}{\code{"primal"} is the paper's Algorithm 1 and \code{"dual"} its Algorithm 2. \code{"auto"}
-takes the dual when there are at least as many coefficients as rows, parallel EP from 2,000
+takes the dual when there are at least as many coefficients as rows, parallel EP from 1,000
 rows with 25 rows a coefficient, and the primal otherwise. All reach the same posterior.
 A \link[=ep_mixed]{mixed model} has an algorithm of its own, and takes only \code{"auto"}.}
 

@@ -52,8 +52,8 @@ as on shards, with random terms or if the cell's rows differ slightly, means mov
 sds can be a third of what they should be. The Gaussian's identity link has no boundary.
 \item \strong{Long tails.} Under many links, such as the cauchit and the Gaussian's log, a row that lies
 far out widens the posterior. EP allows for that. If the posterior has several modes, EP
-describes one of them or finds no fixed point. In the second case such rows are made to widen
-nothing, and the fit warns and is marked as not converged.
+describes one of them or finds no fixed point. In the second case negative site precisions are
+set to zero, and the fit warns and is marked as not converged.
 \item \strong{Speed.} The binomial's logit, probit and cloglog, the log of the Poisson, negative binomial
 and gamma, and the Gaussian's identity have fast paths. Other links can take several times as
 long.

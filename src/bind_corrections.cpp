@@ -8,16 +8,9 @@
 namespace epreg {
 namespace {
 
-Rcpp::IntegerVector positions_to_r(const Positions& positions) {
-  Rcpp::IntegerVector out(positions.size());
-  for (Index i = 0; i < out.size(); ++i) out[i] = static_cast<int>(positions[i] + 1);
-  return out;
-}
-
 Rcpp::RObject shapes_to_r(const Shapes& shapes) {
-  const Rcpp::RObject stretch = shapes.stretch.size() > 0 ? to_r(shapes.stretch) : Rcpp::RObject();
   return Rcpp::List::create(Rcpp::Named("skewness") = to_r(shapes.skewness),
-                            Rcpp::Named("stretch") = stretch);
+                            Rcpp::Named("stretch") = null_if_empty(shapes.stretch));
 }
 
 Rcpp::RObject cubic_to_r(const std::optional<Cubic>& cubic) {
@@ -36,7 +29,7 @@ Rcpp::RObject skewed_to_r(const std::optional<SkewedRows>& skewed) {
 Rcpp::RObject tables_to_r(const Tables& tables) {
   if (tables.empty()) return {};
   Rcpp::List out(tables.size());
-  for (Index j = 0; j < out.size(); ++j) out[j] = table_to_r(tables[j]);
+  for (Index j = 0; j < out.size(); ++j) out[j] = null_if_empty(tables[j]);
   return out;
 }
 
@@ -61,10 +54,6 @@ CorrectionSettings settings_from(const Rcpp::List& settings) {
     out.domain = {domain[0], domain[1]};
   }
   return out;
-}
-
-Rcpp::RObject table_to_r(const Matrix& table) {
-  return table.size() > 0 ? to_r(table) : Rcpp::RObject();
 }
 
 }  // namespace epreg

@@ -8,8 +8,6 @@ namespace epreg {
 
 // From the correction_settings() of R/posterior-correct.R.
 CorrectionSettings settings_from(const Rcpp::List& settings);
-// NULL for an empty one.
-Rcpp::RObject table_to_r(const Matrix& table);
 
 }  // namespace epreg
 

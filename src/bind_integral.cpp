@@ -7,16 +7,10 @@
 namespace epreg {
 namespace {
 
-Rcpp::RObject null_if_empty(const Vector& values) {
-  return values.size() > 0 ? to_r(values) : Rcpp::RObject();
-}
-
 Rcpp::RObject joint_to_r(const std::optional<JointLaw>& joint) {
   if (!joint) return {};
-  Rcpp::IntegerVector node(joint->node.size());
-  for (R_xlen_t i = 0; i < node.size(); ++i) node[i] = static_cast<int>(joint->node[i]) + 1;
   return Rcpp::List::create(Rcpp::Named("reported") = to_r(joint->reported),
-                            Rcpp::Named("node") = node,
+                            Rcpp::Named("node") = positions_to_r(joint->node),
                             Rcpp::Named("offsets") = to_r(joint->offsets),
                             Rcpp::Named("regressors") = to_r(joint->regressors))
       .get__();

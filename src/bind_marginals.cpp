@@ -20,7 +20,7 @@ class LawWriter {
     put_column(stretch_, k, marginals.shapes.stretch);
     put_column(unshaped_, k, marginals.unshaped);
     for (Index i = 0; i < size_of(marginals.tables); ++i) {
-      put_table(i, k, table_to_r(marginals.tables[i]));
+      put_table(i, k, null_if_empty(marginals.tables[i]));
     }
   }
 

@@ -189,6 +189,12 @@ Columns columns_from(const Rcpp::IntegerVector& positions) {
   return out;
 }
 
+Rcpp::IntegerVector positions_to_r(const Columns& positions) {
+  Rcpp::IntegerVector out(positions.size());
+  for (Index i = 0; i < out.size(); ++i) out[i] = static_cast<int>(positions[i] + 1);
+  return out;
+}
+
 Rcpp::List to_r(const Tally& tally) {
   return Rcpp::List::create(
       Rcpp::Named("evidence") = tally.evidence, Rcpp::Named("score") = tally.score,

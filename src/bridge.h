@@ -26,6 +26,10 @@ Rcpp::RObject copy_to_r(const ConstMatrixRef& matrix);
 inline Rcpp::RObject to_r(const Slab& matrix) { return copy_to_r(matrix); }
 inline Rcpp::RObject to_r(const Matrix& matrix) { return copy_to_r(matrix); }
 Rcpp::RObject to_r(const Vector& vector);
+template <class Dense>
+Rcpp::RObject null_if_empty(const Dense& values) {
+  return values.size() > 0 ? to_r(values) : Rcpp::RObject();
+}
 Rcpp::List list_of(const std::vector<Matrix>& matrices);
 
 // list(threads, instructions)
@@ -37,6 +41,7 @@ Likelihood likelihood_from(const Rcpp::List& likelihood);
 // A list of columns named as SiteTable's fields. The engine writes into them.
 SiteTable sites_from(const Rcpp::List& sites);
 Columns columns_from(const Rcpp::IntegerVector& positions);
+Rcpp::IntegerVector positions_to_r(const Columns& positions);
 
 // list(x, add_ones, centre, columns, scale)
 struct OwnedColumns {

@@ -43,8 +43,7 @@ std::optional<Integral> general_rule(Survey& survey) {
   }
   visit_nodes(survey, place_nodes(survey, sample), out);
   if (out.nodes.empty()) return {};
-  const std::vector<Index> rows = stratified_rows(sample.weight, kJointPoints);
-  out.joint = joint_law(survey, select_rows(sample.thetas, rows), out.nodes, out.weights);
+  out.joint = joint_law(survey, resampled(sample, kJointPoints), out.nodes, out.weights);
   return out;
 }
 

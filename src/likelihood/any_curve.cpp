@@ -23,26 +23,38 @@ Tilted from_moments(const Mode& mode, Normal cavity, const PanelMoments& found) 
   return out;
 }
 
-// For hermite_rule(). A curvature can vanish where the slope peaks, so both count in the curve's
-// share. A long tail is smooth only far from its knee, so the roughness is also taken towards that.
+struct Accuracy {
+  bool rough;
+  double panels;  // the tolerance of integrate_panels()
+};
+
+Accuracy accuracy_of(const Observation& row) {
+  if (!row.rough) return {false, 1e-6};
+  return {true, row.shared->loose ? 1e-4 : 2e-5};
+}
+
+// For hermite_rule(). A tail is smooth only far from its knee, so the curve is also taken towards
+// that. A curvature can vanish where the slope peaks, so both count in the curve's share.
 double bend_at(const AnyCurve& curve, const Mode& mode, bool rough) {
   const double bend = mode.width * mode.roughness;
-  if (!rough) return bend;
+  if (!rough || bend > 1) return bend;
   const double reach = 6 * mode.width;
   const double nearer = std::clamp(curve.knees()[0], mode.eta - reach, mode.eta + reach);
   const double roughness = std::max(mode.roughness, curve.roughness_at(nearer));
-  const double curvature = std::abs(mode.point.curvature) + std::abs(mode.point.slope) * roughness;
+  const double curvature =
+      std::max(std::abs(mode.point.curvature) + std::abs(mode.point.slope) * roughness,
+               std::abs(curve.at(nearer).curvature));
   return std::min(bend, rough_bend(mode.width * roughness, curvature * mode.width * mode.width));
 }
 
 // For a density that is nearly normal, and far from any boundary.
-Tilted hermite(const TiltedDensity& density, const Mode& mode, bool rough) {
+Tilted hermite(const TiltedDensity& density, const Mode& mode, double bend, bool rough) {
   if (mode.width * mode.roughness < 1e-8)
     return tilt_parabola(mode.point, mode.eta, density.cavity);
   PanelMoments sums{};
   double slope = 0;
   double cross = 0;
-  for (const HermiteNode& node : hermite_rule(bend_at(density.curve, mode, rough), rough)) {
+  for (const HermiteNode& node : hermite_rule(bend, rough)) {
     for (const double side : {-1.0, 1.0}) {
       const double distance = mode.step + side * mode.width * node.x;
       if (!density.holds(mode.eta + distance)) continue;
@@ -69,8 +81,8 @@ Tilted hermite(const TiltedDensity& density, const Mode& mode, bool rough) {
   return out;
 }
 
-bool is_smooth(const TiltedDensity& density, const Mode& mode, bool rough) {
-  return bend_at(density.curve, mode, rough) <= kWidestHermiteBend && !std::isnan(mode.step) &&
+bool is_smooth(const TiltedDensity& density, const Mode& mode, double bend) {
+  return bend <= kWidestHermiteBend && !std::isnan(mode.step) &&
          mode.point.curvature * density.cavity.var > -0.2 &&
          density.holds(mode.eta - 9 * mode.width) && density.holds(mode.eta + 9 * mode.width);
 }
@@ -87,26 +99,31 @@ bool has_light_tails(const TiltedDensity& density, const Mode& mode) {
 }
 
 // Every mode lies between the cavity's mean and the curve's peak, so a climb from each finds them.
-Tilted under_cavity(const AnyCurve& curve, Normal cavity, bool rough) {
+Tilted under_cavity(const AnyCurve& curve, Normal cavity, Accuracy accuracy) {
+  const bool rough = accuracy.rough;
   const TiltedDensity density{curve, cavity};
   Mode top = density.climb(density.start());
   // No mass lies beyond a stretch in which the curve is nearly a parabola, and weak.
   const double sd = std::sqrt(cavity.var);
   const bool narrow = sd * top.roughness < 0.1 && sd * std::abs(top.point.slope) < 0.5 &&
                       cavity.var * std::abs(top.point.curvature) < 0.1 && top.point.value > -50;
-  if (narrow && is_smooth(density, top, rough)) return hermite(density, top, rough);
+  if (narrow) {
+    const double bend = bend_at(curve, top, rough);
+    if (is_smooth(density, top, bend)) return hermite(density, top, bend, rough);
+  }
 
   Mode other = density.climb(curve.knees()[0]);
   if (!(density.fall(other, top.eta - other.eta, top.point.value) > 0)) std::swap(top, other);
   const bool alone = std::abs(other.eta - top.eta) < top.width ||
                      density.fall(top, other.eta - top.eta, other.point.value) < -80;
-  if (alone && is_smooth(density, top, rough) && has_light_tails(density, top)) {
-    return hermite(density, top, rough);
+  const double bend = bend_at(curve, top, rough);
+  if (alone && is_smooth(density, top, bend) && has_light_tails(density, top)) {
+    return hermite(density, top, bend, rough);
   }
-  return from_moments(top, cavity, integrate_panels(density, top, other, rough));
+  return from_moments(top, cavity, integrate_panels(density, top, other, accuracy.panels));
 }
 
-Tilted at_point(const AnyCurve& curve, double eta, bool rough) {
+Tilted at_point(const AnyCurve& curve, double eta, Accuracy accuracy) {
   double blur = 0;
   if (std::isfinite(curve.low) || std::isfinite(curve.high)) {
     const double knee = curve.knees()[0];
@@ -116,7 +133,7 @@ Tilted at_point(const AnyCurve& curve, double eta, bool rough) {
   if (eta - 50 * blur > curve.low && eta + 50 * blur < curve.high) {
     out = tilt_parabola(curve.at(eta), eta, {eta, 0});
   } else {
-    out = under_cavity(curve, {eta, blur * blur}, rough);
+    out = under_cavity(curve, {eta, blur * blur}, accuracy);
     out.precision /= 1 + out.precision * blur * blur;
     out.mean = eta;
   }
@@ -126,16 +143,16 @@ Tilted at_point(const AnyCurve& curve, double eta, bool rough) {
 
 }  // namespace
 
-Tilted integrate_concave(const AnyCurve& curve, Normal cavity, bool rough) {
-  if (cavity.var == 0) return at_point(curve, cavity.mean, rough);
-  Tilted out = under_cavity(curve, cavity, rough);
+Tilted integrate_concave(const AnyCurve& curve, const Observation& row, Normal cavity) {
+  if (cavity.var == 0) return at_point(curve, cavity.mean, accuracy_of(row));
+  Tilted out = under_cavity(curve, cavity, accuracy_of(row));
   out.precision = std::max(out.precision, 0.0);
   return out;
 }
 
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity) {
-  if (cavity.var == 0) return at_point(curve, cavity.mean, row.rough);
-  Tilted out = under_cavity(curve, cavity, row.rough);
+  if (cavity.var == 0) return at_point(curve, cavity.mean, accuracy_of(row));
+  Tilted out = under_cavity(curve, cavity, accuracy_of(row));
   out.concave = row.shared->clamped;
   if (row.shared->clamped && out.precision < 0) {
     out.precision = 0;

@@ -37,7 +37,7 @@ class AnyCurve {
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity);
 
 // For a curve that is known to be concave, where only rounding could give a negative precision.
-Tilted integrate_concave(const AnyCurve& curve, Normal cavity, bool rough);
+Tilted integrate_concave(const AnyCurve& curve, const Observation& row, Normal cavity);
 
 }  // namespace epreg
 

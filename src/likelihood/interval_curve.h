@@ -131,7 +131,7 @@ Tilted tilt_interval(const Interval& interval, const Observation& row, Normal ca
   if (spread < 0.05 || (first == second && row.weight >= 0.5 && row.weight <= 2)) {
     return integrate(curve, cavity, row.rough, OwnScore());
   }
-  return integrate_concave(curve, cavity, row.rough);
+  return integrate_concave(curve, row, cavity);
 }
 
 }  // namespace epreg

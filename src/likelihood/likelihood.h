@@ -43,6 +43,7 @@ struct Shared {
   const double* cutpoints = nullptr;
   Index cutpoint_count = 0;
   double unit = 1;       // of the linear predictor
+  bool loose = false;    // EP has a tolerance of 1e-3 or more, so rough moments may be rougher
   bool clamped = false;  // a precision that would be negative is set to zero
 };
 

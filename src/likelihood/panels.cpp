@@ -128,7 +128,7 @@ class Panels {
 }  // namespace
 
 PanelMoments integrate_panels(const TiltedDensity& density, const Mode& top, const Mode& other,
-                              bool rough) {
+                              double tolerance) {
   const AnyCurve& curve = density.curve;
   Panels panels(density, top);
   panels.spread(0, top.width, HUGE_VAL);
@@ -142,7 +142,7 @@ PanelMoments integrate_panels(const TiltedDensity& density, const Mode& top, con
     if (2.5 * width < resolved) panels.spread(knee - top.eta, width, resolved);
     if (second == first) break;
   }
-  return panels.integrate(rough ? 2e-5 : 1e-6);
+  return panels.integrate(tolerance);
 }
 
 }  // namespace epreg

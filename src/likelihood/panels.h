@@ -16,7 +16,7 @@ struct PanelMoments {
 
 // The `other` mode is no higher than the `top`, and may be the same.
 PanelMoments integrate_panels(const TiltedDensity& density, const Mode& top, const Mode& other,
-                              bool rough);
+                              double tolerance);
 
 }  // namespace epreg
 

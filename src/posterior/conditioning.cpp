@@ -239,8 +239,8 @@ class Conditioner {
   const WhitenedRows& fit_;
   std::vector<Index> moving_;
   double tol_;
-  double
-      trace_;  // of variance for t, since a likelihood blurs its boundary where a cavity has none
+  // Of variance for t, since a likelihood blurs its boundary where a cavity has none.
+  double trace_;
   Vector precision_;  // the running sites, at the places of the fit's rows
   Vector shift_;
   SiteTable sites_;

@@ -1,5 +1,6 @@
 #include "sampling/sample.h"
 
+#include "design/chosen_rows.h"
 #include "sampling/scores.h"
 
 namespace epreg {
@@ -19,24 +20,25 @@ Index widest_column(const Matrix& points, Row begin, Row end) {
   return widest;
 }
 
-// Fills the rows of `out` for these `clusters`.
-void condense(const Matrix& points, const Vector& weight, Row begin, Row end, Range clusters,
-              Sample& out) {
-  if (clusters.size() == 1) {
-    for (auto i = begin; i != end; ++i) {
-      out.weight(clusters.begin) += weight(*i);
-      out.thetas.row(clusters.begin) += weight(*i) * points.row(*i);
-    }
-    out.thetas.row(clusters.begin) /= out.weight(clusters.begin);
-    return;
-  }
+// Puts the rows that are lowest along their widest coordinate before the `middle`.
+void halve(const Matrix& points, Row begin, Row middle, Row end) {
   const Index j = widest_column(points, begin, end);
-  const Index half = clusters.size() / 2;
-  const auto middle = begin + (end - begin) * half / clusters.size();
   std::nth_element(begin, middle, end,
                    [&](Index a, Index b) { return points(a, j) < points(b, j); });
-  condense(points, weight, begin, middle, {clusters.begin, clusters.begin + half}, out);
-  condense(points, weight, middle, end, {clusters.begin + half, clusters.end}, out);
+}
+
+// Calls visit(begin, end) for each of `count` clusters of neighbours, and leaves them in order.
+template <class Visit>
+void for_clusters(const Matrix& points, Row begin, Row end, Index count, const Visit& visit) {
+  if (count <= 1) return visit(begin, end);
+  const auto middle = begin + (end - begin) * (count / 2) / count;
+  halve(points, begin, middle, end);
+  for_clusters(points, begin, middle, count / 2, visit);
+  for_clusters(points, middle, end, count - count / 2, visit);
+}
+
+Positions rows_that_count(const Vector& weight) {
+  return positions_where(weight.size(), [&](Index i) { return weight(i) > 1e-8; });
 }
 
 // Fine bins cost far less than a sort, and err by far less than the sample does.
@@ -113,14 +115,31 @@ double interval_error(const Matrix& points, const Vector& weight) {
 }
 
 Sample condensed(const Matrix& points, const Vector& weight, Index count) {
-  std::vector<Index> rows;
-  for (Index i = 0; i < weight.size(); ++i) {
-    if (weight(i) > 1e-8) rows.push_back(i);
-  }
-  count = std::min(count, static_cast<Index>(rows.size()));
+  Positions rows = rows_that_count(weight);
+  count = std::min(count, size_of(rows));
   Sample out{Matrix::Zero(count, points.cols()), {}, Vector::Zero(count)};
-  condense(points, weight, rows.begin(), rows.end(), {0, count}, out);
+  Index k = 0;
+  for_clusters(points, rows.begin(), rows.end(), count, [&](Row begin, Row end) {
+    for (auto i = begin; i != end; ++i) {
+      out.weight(k) += weight(*i);
+      out.thetas.row(k) += weight(*i) * points.row(*i);
+    }
+    out.thetas.row(k) /= out.weight(k);
+    ++k;
+  });
   return out;
+}
+
+Matrix resampled(const Sample& sample, Index count) {
+  constexpr Index kClusters = 256;
+  Positions rows = rows_that_count(sample.weight);
+  for_clusters(sample.thetas, rows.begin(), rows.end(), std::min(kClusters, size_of(rows)),
+               [](Row, Row) {});
+  Vector weight = entries_at(sample.weight, rows);
+  weight /= weight.sum();
+  Positions chosen = stratified_rows(weight, count);
+  for (Index& row : chosen) row = rows[row];
+  return select_rows(sample.thetas, chosen);
 }
 
 // Even steps would keep time with the digits of Halton's sequence, so each lies anywhere in its

@@ -32,6 +32,10 @@ double interval_error(const Matrix& points, const Vector& weight);
 // and again, into at most `count` clusters. Each cluster becomes its centre of mass.
 Sample condensed(const Matrix& points, const Vector& weight, Index count);
 
+// Points of equal weight. Neighbours are put side by side first, so that every region gets very
+// nearly its share.
+Matrix resampled(const Sample& sample, Index count);
+
 // A row from each of `count` equal shares of the weights.
 std::vector<Index> stratified_rows(const Vector& weight, Index count);
 Matrix select_rows(const Matrix& matrix, const std::vector<Index>& rows);

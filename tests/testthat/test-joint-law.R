@@ -27,7 +27,9 @@ test_that("cutpoints with few groups share the intercept's spread, and keep thei
   soup <- ordinal::soup
   fit <- ep_glm(SURENESS ~ PROD + (1 | PRODID), ep_ordinal("probit"), soup, ep_normal(0, 2.5))
   table <- summary(fit)$hyper[cutpoint_names(fit), ]
-  # By a sampler.
+  # By importance sampling of the exact posterior.
+  ends <- cbind(c(-1.45, -0.897, -0.704, -0.548, -0.137), c(-0.244, 0.308, 0.502, 0.654, 1.063))
+  expect_lt(max(abs(table[, c("lower", "upper")] - ends)), 0.1 * 0.297)
   expect_lt(max(abs(table[, "sd"] / 0.297 - 1)), 0.05)
   draws <- as.matrix(fit, ndraws = 2e4)[, rownames(table)]
   expect_equal(sd(draws[, 5] - draws[, 4]), 0.023, tolerance = 0.05)
@@ -84,6 +86,16 @@ test_that("the probabilities of rare levels are those of their Dirichlet posteri
   expect_lt(max(abs(found$fit - counts / 303) / sd), 0.05)
   expect_lt(max(abs(found$upr - qbeta(0.975, counts, 303 - counts)) / sd), 0.15)
   expect_lt(max(abs(found$lwr - qbeta(0.025, counts, 303 - counts)) / sd), 0.15)
+})
+
+test_that("the sd of a class probability does not depend on the level of its interval", {
+  for (counts in list(c(40, 5, 40), c(40, 5, 6, 40))) {
+    fit <- ep_glm(y ~ 1, ep_ordinal(), data.frame(y = ordered(rep(seq_along(counts), counts))))
+    spread <- function(level) {
+      predict(fit, data.frame(row = 1), "probs", TRUE, "credible", level)$se.fit
+    }
+    expect_equal(spread(0.995), spread(0.95), tolerance = 0.005)
+  }
 })
 
 test_that("a covariance that overlaps an intercept's variance, in few groups, is a sampler's", {

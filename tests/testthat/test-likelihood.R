@@ -67,7 +67,7 @@ test_that("tilted moments match brute-force integration from narrow cavities to 
 
 test_that("rough moments are near the exact ones, however little a row weighs", {
   withr::local_seed(3)
-  n <- 10000
+  n <- 20000
   log_uniform <- function(low, high) exp(runif(n, log(low), log(high)))
   for (family in c(names(test_families), "weibull", "lognormal", "loglogistic")) {
     binary <- family %in% c("probit", "logit", "cloglog")
