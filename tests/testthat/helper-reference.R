@@ -122,7 +122,8 @@ reference_posterior <- function(X, offset, prior_mean, root, precision, shift, p
   sorted <- order(-rowSums(stacked^2))
   found <- qr(stacked[sorted, , drop = FALSE], LAPACK = TRUE)
   spread <- backsolve(qr.R(found), diag(p))[order(found$pivot), , drop = FALSE]
-  rows <- Z %*% spread
+  # R's own product sums in long doubles, which keeps the digits that collinear columns cancel.
+  rows <- withr::with_options(list(matprod = "internal"), Z %*% spread)
   # That product cancels in a row that its own site pins down, whereas Q holds it exactly.
   own <- qr.Q(found)[order(sorted)[seq_along(precision)], , drop = FALSE]
   pinned <- rowSums(own^2) > 0.5
