@@ -1,6 +1,7 @@
 #include "ep/dual.h"
 
 #include <numeric>
+#include <stdexcept>
 #include <utility>
 
 #include "design/vector_products.h"
@@ -404,9 +405,10 @@ Moments Dual::moments_under(const RowForm& form) {
 }
 
 DualPosterior Dual::posterior(bool last) {
+  if (inverse_.rows() != design_.rows) throw std::logic_error("the state was given up already");
   if (last) grams_.clear();
   covariance_ = Slab();
-  RowForm form = form_from(std::move(inverse_));
+  RowForm form = form_from(std::exchange(inverse_, Slab()));
   Moments moments = moments_under(form);
   const Vector head_sd = entries_at(prior_.sd(), head_);
   Vector site_sd = root_precision_.cwiseInverse();

@@ -15,6 +15,7 @@ Search::Search(Evidence& evidence, bool with_prior, double node_tol)
 
 SearchPoint Search::evaluate(const Vector& theta, double tol, Evidence::Purpose purpose) {
   last_.reset();
+  kept_ = false;
   Evaluation found = evidence_.evaluate(theta, tol, purpose);
   if (adjustment_) adjustment_(theta, found);
   SearchPoint point{theta, tol, found.value, found.gradient, found.information, found};
@@ -39,9 +40,10 @@ SearchPoint Search::recall(const Vector& theta, double tol) {
 
 Node Search::visit(const Vector& theta) {
   const std::optional<SearchPoint> known = remembered(theta, node_tol_);
-  SearchPoint point = known && !evidence_.nodes_differ()
+  SearchPoint point = known && !kept_ && !evidence_.nodes_differ()
                           ? *known
                           : evaluate(theta, node_tol_, Evidence::Purpose::node);
+  kept_ = true;
   return {std::move(point), evidence_.keep()};
 }
 

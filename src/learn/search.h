@@ -56,6 +56,7 @@ class Search {
   double node_tol_;
   Adjustment adjustment_;
   std::optional<SearchPoint> last_;
+  bool kept_ = false;  // a component takes the memory of its run, so that gives only one
 };
 
 }  // namespace epreg

@@ -5,6 +5,7 @@ namespace {
 
 Matrix total_of(const SavedPosterior& posterior, const Functions& rows, const Functions& columns,
                 const std::function<Matrix(const NormalLaw&)>& within) {
+  if (rows.size() == 0 || columns.size() == 0) return Matrix::Zero(rows.size(), columns.size());
   const Vector& weight = posterior.weight;
   if (weight.size() == 1) return within(*posterior.open(0)->law);
   Matrix total = Matrix::Zero(rows.size(), columns.size());

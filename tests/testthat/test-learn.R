@@ -8,14 +8,14 @@ evidence_surface <- function(d, groups) {
   }
 }
 
-engine_gradient <- function(d, groups, theta, algorithm) {
+engine_search <- function(d, groups, algorithm, envir = parent.frame()) {
   model <- engine_model(d, ep_ridge(groups), new_family(d$name))
   hyperparameters <- model_hyperparameters(model)
   problem <- engine_problem(model, algorithm, hyperparameters, NULL, machine())
   handle <- cpp_engine_open(problem, machine())
-  on.exit(cpp_engine_close(handle))
+  withr::defer(cpp_engine_close(handle), envir)
   session <- new_session(handle, problem, model, replace(tight_plain(), "tol", 1e-9))
-  new_search(session, hyperparameters)$visit(theta)$gradient
+  new_search(session, hyperparameters)
 }
 
 # A search over one block, of the evidence that a function gives: see src/bind_search.cpp.
@@ -39,7 +39,11 @@ for (name in names(test_families)) {
       steps, 1, function(step) (surface(theta + step) - surface(theta - step)) / 2e-4
     )
     for (algorithm in c("primal", "dual")) {
-      expect_equal(engine_gradient(d, groups, theta, algorithm), differences, tolerance = 1e-6)
+      search <- engine_search(d, groups, algorithm)
+      node <- search$visit(theta)
+      expect_equal(node$gradient, differences, tolerance = 1e-6)
+      # Two nodes of a rule can coincide.
+      expect_equal(search$visit(theta)$component, node$component, tolerance = 1e-6)
       fit <- ep_glm(d$X, d$y, name, ep_ridge(groups), control = plain_ep(algorithm = algorithm))
       best <- log(unname(ep_hyper(fit)))
       expect_equal(surface(best), ep_evidence(fit), tolerance = 1e-8)
