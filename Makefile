@@ -112,8 +112,9 @@ chunks: $(PACKAGE)
 	Rscript tools/chunks.R
 	Rscript tools/report.R
 
+# glibc then overwrites freed memory, so that a use of it shows.
 fuzz: $(PACKAGE)
-	Rscript tools/fuzz.R
+	MALLOC_PERTURB_=165 Rscript tools/fuzz.R
 
 consistency: $(PACKAGE)
 	$(call setup,$(NEEDED),test)
