@@ -134,7 +134,9 @@ Nodes place_nodes(const Survey& survey, const Sample& sample) {
     nodes.bottomRows(count / 2) = -nodes.topRows(count / 2);
   }
   match_moments(team, target, nodes, weight);
-  const auto steps = static_cast<int>(std::min(120 * variance, 25.0));
+  // The tails of the coefficients settle last, and matter more as their sds vary more.
+  const double most_steps = std::clamp(1e4 / static_cast<double>(count * (size + 1)), 25.0, 75.0);
+  const auto steps = static_cast<int>(std::min(variance * (120 + 1000 * variance), most_steps));
   if (count * (size + 1) <= kMostEntries && steps > 1) {
     // The means follow even a sharp hyperparameter, so none is left out of the kernel.
     const Vector scale = variation.cwiseMax(0.1).cwiseQuotient(sd);
