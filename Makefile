@@ -114,6 +114,7 @@ chunks: $(PACKAGE)
 
 # glibc then overwrites freed memory, so that a use of it shows.
 fuzz: $(PACKAGE)
+	$(call setup,$(NEEDED),test)
 	MALLOC_PERTURB_=165 Rscript tools/fuzz.R
 
 consistency: $(PACKAGE)
