@@ -49,8 +49,9 @@ double bend_at(const AnyCurve& curve, const Mode& mode, bool rough) {
 
 // For a density that is nearly normal, and far from any boundary.
 Tilted hermite(const TiltedDensity& density, const Mode& mode, double bend, bool rough) {
-  if (mode.width * mode.roughness < 1e-8)
+  if (mode.width * mode.roughness < 1e-8) {
     return tilt_parabola(mode.point, mode.eta, density.cavity);
+  }
   PanelMoments sums{};
   double slope = 0;
   double cross = 0;
