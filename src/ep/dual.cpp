@@ -408,7 +408,7 @@ DualPosterior Dual::posterior(bool last) {
   if (inverse_.rows() != design_.rows) throw std::logic_error("the state was given up already");
   if (last) grams_.clear();
   covariance_ = Slab();
-  RowForm form = form_from(std::exchange(inverse_, Slab()));
+  RowForm form = form_from(std::move(inverse_));
   Moments moments = moments_under(form);
   const Vector head_sd = entries_at(prior_.sd(), head_);
   Vector site_sd = root_precision_.cwiseInverse();

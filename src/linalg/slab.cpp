@@ -98,10 +98,15 @@ Slab::Block::~Block() {
   if (mapped_ == 0) ::operator delete(start_);
 }
 
+// Eigen points a map at other memory by constructing it again in place.
+void Slab::empty() noexcept {
+  new (static_cast<View*>(this)) View(nullptr, 0, 0, Eigen::OuterStride<>(0));
+}
+
 Slab& Slab::operator=(Slab&& other) noexcept {
-  // This is how Eigen points a map at other memory.
-  new (static_cast<View*>(this)) View(other);
-  block_ = std::move(other.block_);
+  Slab taken(std::move(other));
+  new (static_cast<View*>(this)) View(taken);
+  block_ = std::move(taken.block_);
   return *this;
 }
 

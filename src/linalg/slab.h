@@ -17,7 +17,8 @@ class Slab : public Eigen::Map<Matrix, Eigen::Unaligned, Eigen::OuterStride<>> {
 
   Slab() : Slab(0, 0) {}
   Slab(Index rows, Index cols) : Slab(Block(padded(rows) * cols), rows, cols) {}
-  Slab(Slab&& other) noexcept : View(other), block_(std::move(other.block_)) {}
+  // A move leaves its source with no rows and no columns.
+  Slab(Slab&& other) noexcept : View(other), block_(std::move(other.block_)) { other.empty(); }
   Slab(const Slab&) = delete;
   Slab& operator=(const Slab&) = delete;
   Slab& operator=(Slab&& other) noexcept;
@@ -47,6 +48,8 @@ class Slab : public Eigen::Map<Matrix, Eigen::Unaligned, Eigen::OuterStride<>> {
   Slab(Block block, Index rows, Index cols)
       : View(block.data(), rows, cols, Eigen::OuterStride<>(padded(rows))),
         block_(std::move(block)) {}
+
+  void empty() noexcept;
 
   Block block_;
 };
