@@ -170,7 +170,8 @@ Likelihood likelihood_from(const Rcpp::List& likelihood) {
   data.parameter = readable(field(likelihood, "parameter"));
   data.parameter_by_row = Rf_xlength(field(likelihood, "parameter")) > 1;
   data.closed_form = Rf_asLogical(field(likelihood, "closed_form")) == TRUE;
-  data.rough = Rf_asLogical(field(likelihood, "rough")) == TRUE;
+  const bool rough = Rf_asLogical(field(likelihood, "rough")) == TRUE;
+  data.accuracy = rough ? Accuracy::kRough : Accuracy::kFull;
   data.learning = Rf_asLogical(field(likelihood, "learning")) == TRUE;
   data.until = readable(field(likelihood, "until"));
   data.shared = shared_from(likelihood);

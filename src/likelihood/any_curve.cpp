@@ -23,21 +23,16 @@ Tilted from_moments(const Mode& mode, Normal cavity, const PanelMoments& found) 
   return out;
 }
 
-struct Accuracy {
-  bool rough;
-  double panels;  // the tolerance of integrate_panels()
-};
-
-Accuracy accuracy_of(const Observation& row) {
-  if (!row.rough) return {false, 1e-6};
-  return {true, row.shared->loose ? 1e-4 : 2e-5};
+double panel_tolerance(Accuracy accuracy) {
+  if (accuracy == Accuracy::kFull) return 1e-6;
+  return accuracy == Accuracy::kRough ? 2e-5 : 1e-4;
 }
 
 // For hermite_rule(). A tail is smooth only far from its knee, so the curve is also taken towards
 // that. A curvature can vanish where the slope peaks, so both count in the curve's share.
 double bend_at(const AnyCurve& curve, const Mode& mode, bool rough) {
   const double bend = mode.width * mode.roughness;
-  if (!rough || bend > 1) return bend;
+  if (!rough || bend > kWidestRoughBend) return bend;
   const double reach = 6 * mode.width;
   const double nearer = std::clamp(curve.knees()[0], mode.eta - reach, mode.eta + reach);
   const double roughness = std::max(mode.roughness, curve.roughness_at(nearer));
@@ -101,7 +96,7 @@ bool has_light_tails(const TiltedDensity& density, const Mode& mode) {
 
 // Every mode lies between the cavity's mean and the curve's peak, so a climb from each finds them.
 Tilted under_cavity(const AnyCurve& curve, Normal cavity, Accuracy accuracy) {
-  const bool rough = accuracy.rough;
+  const bool rough = accuracy != Accuracy::kFull;
   const TiltedDensity density{curve, cavity};
   Mode top = density.climb(density.start());
   // No mass lies beyond a stretch in which the curve is nearly a parabola, and weak.
@@ -117,11 +112,14 @@ Tilted under_cavity(const AnyCurve& curve, Normal cavity, Accuracy accuracy) {
   if (!(density.fall(other, top.eta - other.eta, top.point.value) > 0)) std::swap(top, other);
   const bool alone = std::abs(other.eta - top.eta) < top.width ||
                      density.fall(top, other.eta - top.eta, other.point.value) < -80;
-  const double bend = bend_at(curve, top, rough);
-  if (alone && is_smooth(density, top, bend) && has_light_tails(density, top)) {
-    return hermite(density, top, bend, rough);
+  if (alone) {
+    const double bend = bend_at(curve, top, rough);
+    if (is_smooth(density, top, bend) && has_light_tails(density, top)) {
+      return hermite(density, top, bend, rough);
+    }
   }
-  return from_moments(top, cavity, integrate_panels(density, top, other, accuracy.panels));
+  return from_moments(top, cavity,
+                      integrate_panels(density, top, other, panel_tolerance(accuracy)));
 }
 
 Tilted at_point(const AnyCurve& curve, double eta, Accuracy accuracy) {
@@ -145,15 +143,15 @@ Tilted at_point(const AnyCurve& curve, double eta, Accuracy accuracy) {
 }  // namespace
 
 Tilted integrate_concave(const AnyCurve& curve, const Observation& row, Normal cavity) {
-  if (cavity.var == 0) return at_point(curve, cavity.mean, accuracy_of(row));
-  Tilted out = under_cavity(curve, cavity, accuracy_of(row));
+  if (cavity.var == 0) return at_point(curve, cavity.mean, row.accuracy);
+  Tilted out = under_cavity(curve, cavity, row.accuracy);
   out.precision = std::max(out.precision, 0.0);
   return out;
 }
 
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity) {
-  if (cavity.var == 0) return at_point(curve, cavity.mean, accuracy_of(row));
-  Tilted out = under_cavity(curve, cavity, accuracy_of(row));
+  if (cavity.var == 0) return at_point(curve, cavity.mean, row.accuracy);
+  Tilted out = under_cavity(curve, cavity, row.accuracy);
   out.concave = row.shared->clamped;
   if (row.shared->clamped && out.precision < 0) {
     out.precision = 0;

@@ -66,7 +66,7 @@ void tilt_cloglog_block(Block& block) { expand_block<CloglogSeries>(block); }
 Tilted tilt_cloglog(const Observation& row, Normal cavity) {
   const double failures = row.trials - row.y;
   Tilted out =
-      integrate(CloglogCurve(row.weight * row.y, row.weight * failures), cavity, row.rough);
+      integrate(CloglogCurve(row.weight * row.y, row.weight * failures), cavity, row.rough());
   out.log_z += row.weight * log_choose(row.y, failures);
   return out;
 }

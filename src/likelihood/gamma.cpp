@@ -51,10 +51,10 @@ Tilted tilt_gamma(const Observation& row, Normal cavity) {
   if (row.shared->link.given()) {
     out = through_link(row, cavity, row.y, with_score(curve, score));
   } else if (row.learning) {
-    out = integrate(curve, cavity, row.rough, score);
+    out = integrate(curve, cavity, row.rough(), score);
   } else {
     out = row.closed_form ? exponential_closed_form(curve, cavity)
-                          : expand_or_integrate(curve, cavity, row.rough);
+                          : expand_or_integrate(curve, cavity, row.rough());
   }
   if (row.learning) {
     const double peak_slope = row.weight * log_peak_slope(shape);

@@ -129,7 +129,7 @@ Tilted tilt_interval(const Interval& interval, const Observation& row, Normal ca
   // The quicker rule knows of one knee, and a weight moves it.
   const auto [first, second] = curve.knees();
   if (spread < 0.05 || (first == second && row.weight >= 0.5 && row.weight <= 2)) {
-    return integrate(curve, cavity, row.rough, OwnScore());
+    return integrate(curve, cavity, row.rough(), OwnScore());
   }
   return integrate_concave(curve, row, cavity);
 }

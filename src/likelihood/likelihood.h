@@ -37,13 +37,21 @@ struct Tilted {
   std::int16_t levels = 0;
 };
 
+// Of the moments that quadrature gives.
+enum class Accuracy : std::uint8_t {
+  kFull,
+  kRough,  // about 1e-6, at half the cost
+  // The same, but about 1e-4 where the density takes panels. It serves the tables of corrected
+  // marginals, which are made on demand and so must stay the same for a saved fit.
+  kLoose
+};
+
 // What all rows have in common.
 struct Shared {
   Link link;
   const double* cutpoints = nullptr;
   Index cutpoint_count = 0;
   double unit = 1;       // of the linear predictor
-  bool loose = false;    // EP has a tolerance of 1e-3 or more, so rough moments may be rougher
   bool clamped = false;  // a precision that would be negative is set to zero
 };
 
@@ -57,7 +65,7 @@ struct Observations {
   bool parameter_by_row = false;
   bool closed_form = false;
   bool learning = false;
-  bool rough = false;  // moments may err by about 1e-6, which halves the cost of quadrature
+  Accuracy accuracy = Accuracy::kFull;
   Shared shared;
 };
 
@@ -68,9 +76,11 @@ struct Observation {
   double parameter;
   bool closed_form;
   bool learning;
-  bool rough;
+  Accuracy accuracy;
   double until;
   const Shared* shared;
+
+  bool rough() const { return accuracy != Accuracy::kFull; }
 };
 
 // The weight is positive.
@@ -109,9 +119,10 @@ class Likelihood {
     const double parameter =
         data_.parameter == nullptr ? 0 : data_.parameter[data_.parameter_by_row ? row : 0];
     const double y = data_.y[row];
-    return family_.tilt({y, trials, weight, parameter, data_.closed_form, data_.learning,
-                         data_.rough, data_.until == nullptr ? y : data_.until[row], &data_.shared},
-                        cavity);
+    return family_.tilt(
+        {y, trials, weight, parameter, data_.closed_form, data_.learning, data_.accuracy,
+         data_.until == nullptr ? y : data_.until[row], &data_.shared},
+        cavity);
   }
 
   // The same for the rows of a block, which holds their cavities.

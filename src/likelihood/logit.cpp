@@ -71,7 +71,7 @@ Tilted success(Normal cavity) {
 [[gnu::noinline]] Tilted successes(const Observation& row, Normal cavity) {
   const double failures = row.trials - row.y;
   Tilted out = expand_or_integrate(LogisticCurve(row.weight * row.y, row.weight * failures, 0),
-                                   cavity, row.rough);
+                                   cavity, row.rough());
   out.log_z += row.weight * log_binomial_peak(row.y, failures);
   return out;
 }

@@ -63,8 +63,8 @@ Tilted tilt_negbin(const Observation& row, Normal cavity) {
   const Link& link = row.shared->link;
   const double best = y > 0 ? y : 1 / row.weight;
   Tilted out = link.given()   ? through_link(row, cavity, best, with_score(curve, score))
-               : row.learning ? integrate(curve, cavity, row.rough, score)
-                              : expand_or_integrate(curve, cavity, row.rough);
+               : row.learning ? integrate(curve, cavity, row.rough(), score)
+                              : expand_or_integrate(curve, cavity, row.rough());
   out.log_z += row.weight * log_peak(y, size);
   if (row.learning) {
     const double log_mean = link.given() ? link.log_mean(out.mean).value : out.mean;

@@ -29,7 +29,7 @@ Tilted tilt_poisson(const Observation& row, Normal cavity) {
   };
   Tilted out = row.shared->link.given() ? through()
                : row.closed_form        ? exponential_closed_form(curve, cavity)
-                                        : expand_or_integrate(curve, cavity, row.rough);
+                                        : expand_or_integrate(curve, cavity, row.rough());
   if (row.y > 0) out.log_z -= row.weight * (stirling_error(row.y) + 0.5 * origin + kHalfLogTwoPi);
   return out;
 }

@@ -43,7 +43,8 @@ Tilted bernoulli(double sign, Normal cavity) {
 Tilted tilt_probit(const Observation& row, Normal cavity) {
   if (row.trials == 1 && row.weight == 1) return bernoulli(2 * row.y - 1, cavity);
   const double failures = row.trials - row.y;
-  Tilted out = integrate(ProbitCurve(row.weight * row.y, row.weight * failures), cavity, row.rough);
+  Tilted out =
+      integrate(ProbitCurve(row.weight * row.y, row.weight * failures), cavity, row.rough());
   out.log_z += row.weight * log_choose(row.y, failures);
   return out;
 }

@@ -19,7 +19,7 @@ class ChosenLikelihood {
     choose(data.weights);
     choose(data.until);
     if (data.parameter_by_row) choose(data.parameter);
-    data.rough = data.shared.loose = rough;
+    data.accuracy = rough ? Accuracy::kLoose : Accuracy::kFull;
     likelihood_ = all.of(data);
   }
 
