@@ -165,7 +165,7 @@ Exploration Explorer::run() {
   for (Index round = 0; round < rounds && !(error < tolerance); ++round) {
     if (sample_.weight.size() == 0) return {};
     // Costly runs go on only for a surrogate that is still far off.
-    if (costly && round >= 6 && error < 0.25) break;
+    if (costly && round >= 6 && error < kWorstExplorationError / 2) break;
     error = probe();
     refit();
     const double change = last_change();

@@ -11,6 +11,9 @@
 
 namespace epreg {
 
+// An exploration that ends with a larger error than this has failed.
+constexpr double kWorstExplorationError = 0.5;
+
 struct Exploration {
   Sample sample;  // empty if no mass was found
   double error;   // of the last predictions, in the log density for each hyperparameter

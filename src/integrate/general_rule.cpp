@@ -27,7 +27,6 @@ void visit_nodes(Survey& survey, const Nodes& places, Integral& out) {
 }  // namespace
 
 std::optional<Integral> general_rule(Survey& survey) {
-  constexpr double kWorstError = 0.5;
   constexpr double kLeastPoints = 100;
   const auto [sample, error] = explore(survey);
   if (sample.weight.size() == 0) return {};
@@ -36,7 +35,7 @@ std::optional<Integral> general_rule(Survey& survey) {
   Integral out;
   out.log_mass = sample.log_integral;
   out.middle = medians(sample);
-  out.complete = error < kWorstError && sample.effective_size() > kLeastPoints;
+  out.complete = error < kWorstExplorationError && sample.effective_size() > kLeastPoints;
   const Matrix reported = reported_rows(survey.evidence(), sample.thetas);
   for (Index j = 0; j < size; ++j) {
     out.tables.push_back(sample_table(reported.col(j), sample.weight));

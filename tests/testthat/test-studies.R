@@ -38,6 +38,13 @@ test_that("the Alzheimer study matches the authors' EP", {
   expect_lt(max(abs(predict(fit, design$X_test, "response") - theirs$predProbEP)), 1e-3)
 })
 
+test_that("a costly integral goes on until its surrogate is near", {
+  skip_unless_simulating()
+  design <- withr::with_preserve_seed(study_code()$alzheimer_design())
+  fit <- expect_silent(ep_glm(design$X, design$y, "probit", prior = ep_ridge(design$groups)))
+  expect_true(fit$converged)
+})
+
 test_that("the football study matches the authors' NUTS run", {
   needs_study_data()
   study <- study_code()
