@@ -1,7 +1,5 @@
 # The problems of tools/fuzz.R that have no random terms.
 
-log_uniform <- function(count, low, high) exp(runif(count, log(low), log(high)))
-
 random_design <- function(n, p) {
   X <- matrix(rnorm(n * p), n, p)
   if (runif(1) < 0.3) X <- log_uniform(1, 1e-6, 0.5) * X + rnorm(n) # nearly one column

@@ -1,5 +1,7 @@
 # Slow, plain-R numerics that share no code with the package.
 
+log_uniform <- function(count, low, high) exp(runif(count, log(low), log(high)))
+
 # `theta` is the trials, shape, size or sigma. Each family gives its log likelihood and its slope.
 reference_families <- local({
   softplus <- function(x) pmax(x, 0) + log1p(exp(-abs(x)))

@@ -1,7 +1,7 @@
 test_that("variances that the data barely separate have the intervals of a grid", {
   withr::local_preserve_seed()
   code <- study_code("ridge-models.R")
-  for (seed in c(few_or_all(5, 1:10), 1091)) {
+  for (seed in c(few_or_all(c(5, 13), 1:15), 1091)) {
     problem <- code$ridge_problem(seed)
     fit <- expect_silent(code$fit_ridge(problem))
     expect_lt(max(code$ridge_errors(fit, code$ridge_reference(problem)) / c(0.03, 0.1, 0.05)), 1)

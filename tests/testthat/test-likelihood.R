@@ -44,17 +44,16 @@ test_that("a fit of one row gives each of the 600 reference moments", {
 test_that("tilted moments match brute-force integration from narrow cavities to vast ones", {
   withr::local_seed(1)
   n <- 500
-  log_uniform <- function(low, high) exp(runif(n, log(low), log(high)))
   for (family in names(test_families)) {
     binary <- family %in% c("probit", "logit", "cloglog")
-    theta <- if (binary) sample(c(1, 1, 2, 20, 1e4), n, TRUE) else log_uniform(0.05, 1e4)
+    theta <- if (binary) sample(c(1, 1, 2, 20, 1e4), n, TRUE) else log_uniform(n, 0.05, 1e4)
     y <- if (binary) {
       round(theta * sample(c(0, 1, 0.3), n, TRUE))
     } else {
-      floor(log_uniform(0.2, 1e6)) + (family == "gamma") * 1e-6
+      floor(log_uniform(n, 0.2, 1e6)) + (family == "gamma") * 1e-6
     }
-    weights <- ifelse(runif(n) < 0.6, 1, log_uniform(0.01, 100))
-    sd <- ifelse(runif(n) < 0.7, log_uniform(1e-3, 30), log_uniform(30, 1e10))
+    weights <- ifelse(runif(n) < 0.6, 1, log_uniform(n, 0.01, 100))
+    sd <- ifelse(runif(n) < 0.7, log_uniform(n, 1e-3, 30), log_uniform(n, 30, 1e10))
     mean <- rnorm(n, sd = 2 * sd + 3) + if (binary) {
       0
     } else {
@@ -68,19 +67,22 @@ test_that("tilted moments match brute-force integration from narrow cavities to 
 test_that("rough moments are near the exact ones, however little a row weighs", {
   withr::local_seed(3)
   n <- 20000
-  log_uniform <- function(low, high) exp(runif(n, log(low), log(high)))
   for (family in c(names(test_families), "weibull", "lognormal", "loglogistic")) {
     binary <- family %in% c("probit", "logit", "cloglog")
     timed <- !family %in% names(test_families)
-    theta <- if (binary) sample(c(1, 1, 2, 20, 1e4), n, TRUE) else log_uniform(0.05, 100)
-    y <- if (binary) round(theta * sample(c(0, 1, 0.3), n, TRUE)) else floor(log_uniform(0.2, 300))
+    theta <- if (binary) sample(c(1, 1, 2, 20, 1e4), n, TRUE) else log_uniform(n, 0.05, 100)
+    y <- if (binary) {
+      round(theta * sample(c(0, 1, 0.3), n, TRUE))
+    } else {
+      floor(log_uniform(n, 0.2, 300))
+    }
     y <- y + 0.1 * (timed || family == "gamma")
     unit <- if (timed) theta else 1
     arguments <- list(
       family, y, theta,
       mean = unit * rnorm(n, sd = 3) + if (binary) 0 else log(y + 0.1),
-      var = (unit * log_uniform(0.01, 1.5))^2,
-      weights = ifelse(runif(n) < 0.5, 1, log_uniform(0.01, 1e4)), learning = TRUE,
+      var = (unit * log_uniform(n, 0.01, 1.5))^2,
+      weights = ifelse(runif(n) < 0.5, 1, log_uniform(n, 0.01, 1e4)), learning = TRUE,
       until = if (timed) y * exp(theta * sample(c(0, 0.1, 2, Inf), n, TRUE))
     )
     exact <- do.call(tilt, arguments)
@@ -94,15 +96,14 @@ test_that("rough moments are near the exact ones, however little a row weighs", 
 test_that("narrow cavities in blocks match brute-force integration, on every instruction set", {
   withr::local_seed(2)
   n <- 401
-  log_uniform <- function(low, high) exp(runif(n, log(low), log(high)))
   for (family in c("logit", "cloglog", "poisson", "gamma", "negbin")) {
     binary <- family %in% c("logit", "cloglog")
-    theta <- if (binary) sample(c(1, 1, 2, 20, 1e6), n, TRUE) else log_uniform(0.05, 1e4)
+    theta <- if (binary) sample(c(1, 1, 2, 20, 1e6), n, TRUE) else log_uniform(n, 0.05, 1e4)
     mean <- rnorm(n, sd = sample(c(1, 1, 4, 15), n, TRUE))
     y <- if (binary) rbinom(n, theta, plogis(mean + rnorm(n))) else exp(mean + rnorm(n))
     if (family != "gamma") y <- floor(pmin(y, 1e7))
-    weights <- ifelse(runif(n) < 0.6, 1, log_uniform(0.01, 100))
-    var <- log_uniform(1e-6, 0.02)
+    weights <- ifelse(runif(n) < 0.6, 1, log_uniform(n, 0.01, 100))
+    var <- log_uniform(n, 1e-6, 0.02)
     truth <- reference_tilt(family, y, theta, weights, mean, var)
     likelihood <- list(
       family = family, y = y, trials = if (binary) theta, parameter = theta, weights = weights,

@@ -11,16 +11,15 @@ core_likelihood <- function(case, y, theta, weight, ...) {
 
 random_cavities <- function(case, seed, n = 40) {
   withr::local_seed(seed)
-  between <- function(count, low, high) exp(runif(count, log(low), log(high)))
   theta <- case$theta
-  if (!is.null(case$exponent) || length(theta) > 1) theta <- theta * between(1, 0.1, 20)
-  level <- between(1, 0.3, 300)
+  if (!is.null(case$exponent) || length(theta) > 1) theta <- theta * log_uniform(1, 0.1, 20)
+  level <- log_uniform(1, 0.3, 300)
   eta <- case$eta(rnorm(n), level)
   unit <- abs(diff(case$eta(c(0, 1), level)))
-  sd <- unit * between(n, 1e-3, 30)
+  sd <- unit * log_uniform(n, 1e-3, 30)
   list(
     y = case$draw(eta, theta), theta = theta,
-    weight = ifelse(runif(n) < 0.6, 1, between(n, 0.05, 50)),
+    weight = ifelse(runif(n) < 0.6, 1, log_uniform(n, 0.05, 50)),
     mean = eta + rnorm(n) * (unit / 2 + 2 * sd), var = sd^2
   )
 }
