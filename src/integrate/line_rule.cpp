@@ -12,6 +12,9 @@ namespace epreg {
 namespace {
 
 constexpr Index kMostNodes = 12;
+// The log of a spread has a skewness of a few times its sd. Below this sd, taking its tails to be
+// normal moves an interval's end by about 0.01 sd.
+constexpr double kNormalSd = 0.02;
 
 double sd_under(const Vector& mass, const Vector& values) {
   return std::sqrt(mass.dot((values.array() - mass.dot(values)).square().matrix()));
@@ -59,7 +62,7 @@ GaussRule gauss_rule(const Vector& values, const Vector& mass, Index count) {
 // only the fall of the prior.
 ProfilePlan profile_plan(const Hyperparameter& own, std::vector<double> seeds, double width) {
   const double rate = std::abs(own.exponent);
-  ProfilePlan plan{std::move(seeds), width, kLongestStep, {own.lower}, {own.upper}};
+  ProfilePlan plan{std::move(seeds), width, kLongestStep, {own.lower}, {own.upper}, kNormalSd};
   (own.exponent > 0 ? plan.low : plan.high).least_descent = rate * own.prior.left_descent();
   (own.exponent > 0 ? plan.high : plan.low).lift = own.floor == 0 ? 2 * rate : 0;
   return plan;

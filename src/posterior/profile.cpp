@@ -142,6 +142,8 @@ class Walk {
       const Interval last = last_interval(direction);
       const double descent = -(beyond.rise() + lift);
       const bool smooth = last.valid() && last.error() < 0.004 && last.bend() > 1;
+      const double sd = last.length() / std::sqrt(last.bend());
+      if (smooth && sd < plan_.normal_sd && descent * sd > 1) return {};
       const double left = std::exp(-fall(beyond.from.x, beyond.from.value));
       const double allowed = (smooth ? 0.01 : 4e-4) * descent;
       const double level = least_descent > 0 ? 0.002 * least_descent : allowed;

@@ -35,6 +35,7 @@ struct ProfilePlan {
   double longest_step;
   ProfileEnd low;
   ProfileEnd high;
+  double normal_sd = 0;  // a law narrower than this has normal tails, from one sd outwards
 };
 
 struct Profile {
