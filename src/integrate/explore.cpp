@@ -88,8 +88,8 @@ std::vector<Index> next_rows(const Matrix& places, const Matrix& tried, const Ve
 }
 
 LogDensity density_of(const Surrogate& surrogate) {
-  return [&surrogate](const ConstMatrixRef& thetas, Matrix* gradients) {
-    return surrogate.log_density(thetas, gradients);
+  return [&surrogate](Team& team, const ConstMatrixRef& thetas, Matrix* gradients) {
+    return surrogate.log_density(team, thetas, gradients);
   };
 }
 
@@ -149,8 +149,9 @@ Explorer::Explorer(Survey& survey)
   for (Index j = 0; j < size_; ++j) {
     probes_.add(top_ + steps(j) * Vector::Unit(size_, j), -kInfinity);
   }
-  const Copula first(survey.team(), top_, spread_);
-  sample_.thetas = first.map(EvenScores(size_).rows(0, rough_size_)).thetas;
+  const Copula first(top_, spread_);
+  sample_.thetas =
+      first.map(survey.team(), EvenScores(size_).rows(survey.team(), 0, rough_size_)).thetas;
   sample_.weight.setConstant(rough_size_, 1 / static_cast<double>(rough_size_));
 }
 
@@ -215,9 +216,10 @@ void Explorer::approach_from_afar() {
   const Vector precision = broad.cwiseAbs2().cwiseInverse();
   sampler_ = Sampler(survey_.team(), top_, broad);
   double power = size_ > kFew ? 1 : std::pow(sd_.minCoeff() / 0.5, 2);
-  const LogDensity flatter = [&](const ConstMatrixRef& thetas, Matrix* gradients) -> Vector {
+  const LogDensity flatter = [&](Team& team, const ConstMatrixRef& thetas,
+                                 Matrix* gradients) -> Vector {
     const Matrix apart = thetas.rowwise() - top_.transpose();
-    const Vector values = surrogate_->log_density(thetas, gradients);
+    const Vector values = surrogate_->log_density(team, thetas, gradients);
     if (gradients != nullptr) {
       *gradients = power * *gradients - (1 - power) * apart * precision.asDiagonal();
     }
@@ -235,7 +237,8 @@ void Explorer::approach_from_afar() {
 
 // The sd of the change in the log density since the sample was drawn, for each hyperparameter.
 double Explorer::last_change() const {
-  const Vector change = surrogate_->log_density(sample_.thetas, nullptr) - sample_.log_density;
+  const Vector change =
+      surrogate_->log_density(survey_.team(), sample_.thetas, nullptr) - sample_.log_density;
   const Vector bounded =
       (sample_.weight.array() > 1e-12).select(change.cwiseMin(3).cwiseMax(-3), 0);
   const Vector apart = bounded.array() - bounded.dot(sample_.weight);
@@ -253,8 +256,9 @@ double Explorer::probe() {
   const Index count = sampler_.is_plain() ? std::min(batch_, 2 + size_ / 4) : batch_;
   double squares = 0;
   double reached = 0;
-  std::vector<Index> rows = next_rows(surrogate_->places(sample_.thetas),
-                                      surrogate_->places(probes_.tried()), relevances, count);
+  std::vector<Index> rows =
+      next_rows(surrogate_->places(survey_.team(), sample_.thetas),
+                surrogate_->places(survey_.team(), probes_.tried()), relevances, count);
   Index highest = 0;
   if (sample_.log_density.maxCoeff(&highest) > probes_.limit()) rows.push_back(highest);
   for (const Index row : rows) {

@@ -29,8 +29,9 @@ Integral normal_rule(Survey& survey) {
     out.tables.push_back(score_table([&](double score) { return reported(j) + sd * score; }));
   }
   if (needs_joint_law(survey.hyperparameters())) {
-    Matrix thetas = product(survey.team(), view(EvenScores(count).rows(0, kJointPoints)),
-                            view(guarded_root(survey.team(), covariance)).t());
+    Matrix thetas =
+        product(survey.team(), view(EvenScores(count).rows(survey.team(), 0, kJointPoints)),
+                view(guarded_root(survey.team(), covariance)).t());
     thetas.rowwise() += out.middle.transpose();
     out.joint = joint_law(survey, thetas, out.nodes, out.weights);
   }

@@ -15,16 +15,15 @@ constexpr Index kInner = kKnots - 2;
 
 }  // namespace
 
-Copula::Copula(Team& team, const Vector& middle, const Vector& sd)
-    : team_(&team),
-      root_(Matrix::Identity(sd.size(), sd.size())),
+Copula::Copula(const Vector& middle, const Vector& sd)
+    : root_(Matrix::Identity(sd.size(), sd.size())),
       values_(kKnots, sd.size()),
       slopes_(kKnots, sd.size()) {
   for (Index j = 0; j < sd.size(); ++j) set_marginal(j, middle(j), Vector::Constant(kInner, sd(j)));
 }
 
 Copula::Copula(Team& team, const Sample& sample)
-    : team_(&team), values_(kKnots, sample.thetas.cols()), slopes_(kKnots, sample.thetas.cols()) {
+    : values_(kKnots, sample.thetas.cols()), slopes_(kKnots, sample.thetas.cols()) {
   const Index size = sample.thetas.cols();
   // The quantiles lie halfway between the knots, and at the middle one.
   Vector probabilities(kKnots);
@@ -71,9 +70,9 @@ double Copula::score_of(Index j, double theta) const {
   return static_cast<double>(k - kSide) + 2 * rise / (slope + there);
 }
 
-Copula::Image Copula::map(const ConstMatrixRef& scores) const {
+Copula::Image Copula::map(Team& team, const ConstMatrixRef& scores) const {
   Image out;
-  out.thetas = product(*team_, view(scores), view(root_, Shape::lower).t());
+  out.thetas = product(team, view(scores), view(root_, Shape::lower).t());
   out.slopes.resizeLike(out.thetas);
   out.curvatures.resizeLike(out.thetas);
   out.log_jacobian.setConstant(scores.rows(), root_.diagonal().array().log().sum());
@@ -91,18 +90,18 @@ Copula::Image Copula::map(const ConstMatrixRef& scores) const {
   return out;
 }
 
-Matrix Copula::scores(const Matrix& thetas) const {
+Matrix Copula::scores(Team& team, const Matrix& thetas) const {
   const Matrix correlated = Matrix::NullaryExpr(
       thetas.rows(), thetas.cols(), [&](Index i, Index j) { return score_of(j, thetas(i, j)); });
   Matrix inverse = root_;
-  invert_lower(*team_, inverse);
-  return product(*team_, view(correlated), view(inverse, Shape::lower).t());
+  invert_lower(team, inverse);
+  return product(team, view(correlated), view(inverse, Shape::lower).t());
 }
 
-Matrix Copula::to_scores(const Image& image, const Matrix& gradients) const {
+Matrix Copula::to_scores(Team& team, const Image& image, const Matrix& gradients) const {
   const Matrix correlated =
       gradients.cwiseProduct(image.slopes) + image.curvatures.cwiseQuotient(image.slopes);
-  return product(*team_, view(correlated), view(root_, Shape::lower));
+  return product(team, view(correlated), view(root_, Shape::lower));
 }
 
 }  // namespace epreg

@@ -14,7 +14,7 @@ namespace epreg {
 class Copula {
  public:
   // Of independent hyperparameters.
-  Copula(Team& team, const Vector& middle, const Vector& sd);
+  Copula(const Vector& middle, const Vector& sd);
   Copula(Team& team, const Sample& sample);
 
   // The greatest sd that a hyperparameter seems to have, from its middle out to two sds.
@@ -27,17 +27,16 @@ class Copula {
     Matrix curvatures;  // the same of the slopes
     Vector log_jacobian;
   };
-  Image map(const ConstMatrixRef& scores) const;
+  Image map(Team& team, const ConstMatrixRef& scores) const;
   // Its inverse.
-  Matrix scores(const Matrix& thetas) const;
+  Matrix scores(Team& team, const Matrix& thetas) const;
   // The gradient in the scores of the log Jacobian, plus a function with these gradients in thetas.
-  Matrix to_scores(const Image& image, const Matrix& gradients) const;
+  Matrix to_scores(Team& team, const Image& image, const Matrix& gradients) const;
 
  private:
   void set_marginal(Index j, double middle, const Vector& inner_slopes);
   double score_of(Index j, double theta) const;
 
-  Team* team_;
   Matrix root_;
   // A column for each hyperparameter, at the whole scores from -3 to 3.
   Matrix values_;

@@ -27,22 +27,46 @@ struct Points {
 
 using Measure = std::function<Points(const ConstMatrixRef& scores, bool with_gradients)>;
 
+template <class Action>
+void for_chunks(Team& team, Index count, const Action& action) {
+  team.run(ceil_div(count, kChunk), [&](Index chunk, Team& own) {
+    own.poll();
+    action(own, chunk * kChunk, std::min(kChunk, count - chunk * kChunk));
+  });
+}
+
+struct Proposal {
+  Matrix scores;
+  Vector log_ratio;  // of the mixture's density to the standard normal one
+};
+
+Proposal propose(Team& team, const ScoreMixture& mixture, const ConstMatrixRef& standard) {
+  Proposal out{Matrix(standard.rows(), standard.cols() - 1), Vector(standard.rows())};
+  for_chunks(team, standard.rows(), [&](Team& own, Index first, Index rows) {
+    const Matrix scores = mixture.map(own, standard.middleRows(first, rows));
+    out.scores.middleRows(first, rows) = scores;
+    out.log_ratio.segment(first, rows) =
+        scores.rowwise().squaredNorm() / 2 + mixture.log_density(own, scores);
+  });
+  return out;
+}
+
 Points measure(Team& team, const LogDensity& law, const Copula& copula,
                const ConstMatrixRef& scores, bool with_gradients) {
   const Index count = scores.rows();
   const Index size = scores.cols();
   Points out{scores, Matrix(count, size), Vector(count), Vector(count),
              Matrix(with_gradients ? count : 0, size)};
-  Matrix gradients;
-  for (Index first = 0; first < count; first += kChunk) {
-    team.poll();
-    const Index rows = std::min(kChunk, count - first);
-    const Copula::Image image = copula.map(scores.middleRows(first, rows));
+  for_chunks(team, count, [&](Team& own, Index first, Index rows) {
+    Matrix gradients;
+    const Copula::Image image = copula.map(own, scores.middleRows(first, rows));
     out.thetas.middleRows(first, rows) = image.thetas;
-    out.log_density.segment(first, rows) = law(image.thetas, with_gradients ? &gradients : nullptr);
+    out.log_density.segment(first, rows) =
+        law(own, image.thetas, with_gradients ? &gradients : nullptr);
     out.log_ratio.segment(first, rows) = image.log_jacobian;
-    if (with_gradients) out.gradients.middleRows(first, rows) = copula.to_scores(image, gradients);
-  }
+    if (!with_gradients) return;
+    out.gradients.middleRows(first, rows) = copula.to_scores(own, image, gradients);
+  });
   out.log_ratio += out.log_density + scores.rowwise().squaredNorm() / 2;
   out.log_ratio.array() += static_cast<double>(size) * kHalfLogTwoPi;
   if (with_gradients) out.gradients += scores;
@@ -137,7 +161,7 @@ Sample anneal(Points points, const Measure& measure, Index count) {
 }  // namespace
 
 Sampler::Sampler(Team& team, const Vector& middle, const Vector& sd)
-    : team_(&team), even_(sd.size() + 1), copula_(team, middle, sd), mixture_(team, sd.size()) {}
+    : team_(&team), even_(sd.size() + 1), copula_(middle, sd), mixture_(team, sd.size()) {}
 
 double Sampler::most_doubles(Index size) {
   const auto count = static_cast<double>(size);
@@ -151,10 +175,10 @@ Sample Sampler::draw(const LogDensity& law, Index wanted) {
   const auto goal = static_cast<double>(wanted);
   Points all;
   for (Index count = 0, needed = 4 * wanted / 3;;) {
-    const Matrix scores =
-        mixture_.map(even_.rows(count, ceil_div(needed - count, kChunk) * kChunk));
-    Points more = at(scores, false);
-    more.log_ratio -= scores.rowwise().squaredNorm() / 2 + mixture_.log_density(scores);
+    const Index rows = ceil_div(needed - count, kChunk) * kChunk;
+    const Proposal proposal = propose(*team_, mixture_, even_.rows(*team_, count, rows));
+    Points more = at(proposal.scores, false);
+    more.log_ratio -= proposal.log_ratio;
     append(all.thetas, more.thetas);
     append(all.log_density, more.log_density);
     append(all.log_ratio, more.log_ratio);
@@ -163,7 +187,7 @@ Sample Sampler::draw(const LogDensity& law, Index wanted) {
     const Sample weighed = weigh(all.log_ratio, 1);
     efficiency_ = weighed.effective_size() / static_cast<double>(count);
     const bool in_reach =
-        efficiency_ > kLeastEfficiency && goal / efficiency_ < most_points(scores.cols());
+        efficiency_ > kLeastEfficiency && goal / efficiency_ < most_points(all.thetas.cols());
     if (weighed.effective_size() >= (in_reach ? goal : std::min<double>(goal, kEnough))) {
       return {std::move(all.thetas), all.log_density, weighed.weight, weighed.log_integral};
     }
@@ -171,7 +195,8 @@ Sample Sampler::draw(const LogDensity& law, Index wanted) {
     needed = std::min(static_cast<Index>(1.05 * goal / efficiency_) + 1, 3 * count);
   }
   const Index count = std::min(wanted, kEnough);
-  return anneal(at(even_.rows(0, 2 * count).rightCols(all.thetas.cols()), false), at, count);
+  return anneal(at(even_.rows(*team_, 0, 2 * count).rightCols(all.thetas.cols()), false), at,
+                count);
 }
 
 // A copula serves a narrow law whose weights it leaves nearly even. Otherwise a ridge may run on
@@ -189,14 +214,14 @@ void Sampler::adapt(Sample sample, bool flatten) {
   sample.weight = inside.select(sample.weight.array() * (flattening * depth).exp(), 0).eval();
   sample.weight /= sample.weight.sum();
   copula_ = Copula(*team_, sample);
-  mixture_ = ScoreMixture(*team_, copula_.scores(sample.thetas), sample.weight);
+  mixture_ = ScoreMixture(*team_, copula_.scores(*team_, sample.thetas), sample.weight);
 }
 
 // The arithmetic over the geometric mean of the weights that the proposal would give the sample.
 double Sampler::unevenness(const Sample& sample) const {
-  const Matrix scores = copula_.scores(sample.thetas);
-  const Eigen::ArrayXd logs =
-      sample.log_density + copula_.map(scores).log_jacobian - mixture_.log_density(scores);
+  const Matrix scores = copula_.scores(*team_, sample.thetas);
+  const Eigen::ArrayXd logs = sample.log_density + copula_.map(*team_, scores).log_jacobian -
+                              mixture_.log_density(*team_, scores);
   const auto inside = sample.weight.array() > 1e-12;
   const double mean = inside.select(sample.weight.array() * logs, 0).sum();
   return inside.select(sample.weight.array() * (logs - mean).exp(), 0).sum();

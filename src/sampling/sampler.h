@@ -15,7 +15,9 @@
 namespace epreg {
 
 // Of each row, and minus infinity outside the law's bounds. Sets `gradients`, unless that is null.
-using LogDensity = std::function<Vector(const ConstMatrixRef& thetas, Matrix* gradients)>;
+// Threads call it at once, each with its own team.
+using LogDensity =
+    std::function<Vector(Team& team, const ConstMatrixRef& thetas, Matrix* gradients)>;
 
 class Sampler {
  public:

@@ -19,7 +19,7 @@ ScoreMixture::Component::Component(Team& team, double its_weight, Eigen::RowVect
   invert_lower(team, whitener);
 }
 
-ScoreMixture::ScoreMixture(Team& team, Index size) : team_(&team) {
+ScoreMixture::ScoreMixture(Team& team, Index size) {
   const double wider = 1 + 1.2 / std::sqrt(static_cast<double>(size));
   const Matrix identity = Matrix::Identity(size, size);
   components_.emplace_back(team, 0.75, Eigen::RowVectorXd::Zero(size), identity);
@@ -42,7 +42,7 @@ ScoreMixture::ScoreMixture(Team& team, const Matrix& scores, const Vector& weigh
   }
   for (int round = 0; round <= kRounds; ++round) {
     Vector log_unit;
-    Matrix shares = densities(fitted, scores, log_unit);
+    Matrix shares = densities(team, fitted, scores, log_unit);
     shares = weight.cwiseQuotient(shares * Vector::Ones(count)).asDiagonal() * shares;
     const double widening = round < kRounds ? 1 : 1 + 0.8 / std::sqrt(static_cast<double>(size));
     for (Index k = 0; k < count; ++k) {
@@ -60,7 +60,7 @@ ScoreMixture::ScoreMixture(Team& team, const Matrix& scores, const Vector& weigh
   }
 }
 
-Matrix ScoreMixture::map(const ConstMatrixRef& standard) const {
+Matrix ScoreMixture::map(Team& team, const ConstMatrixRef& standard) const {
   const Index size = standard.cols() - 1;
   std::vector<std::vector<Index>> members(components_.size());
   for (Index i = 0; i < standard.rows(); ++i) {
@@ -73,30 +73,30 @@ Matrix ScoreMixture::map(const ConstMatrixRef& standard) const {
   Matrix out(scores.rows(), size);
   for (size_t k = 0; k < members.size(); ++k) {
     const Component& own = components_[k];
-    const Matrix apart = product(*team_, view(select_rows(scores, members[k])), view(own.root).t());
+    const Matrix apart = product(team, view(select_rows(scores, members[k])), view(own.root).t());
     for (Index i = 0; i < apart.rows(); ++i) out.row(members[k][i]) = own.mean + apart.row(i);
   }
   return out;
 }
 
-Matrix ScoreMixture::densities(const std::vector<Component>& components, const Matrix& scores,
-                               Vector& log_unit) const {
+Matrix ScoreMixture::densities(Team& team, const std::vector<Component>& components,
+                               const Matrix& scores, Vector& log_unit) {
   Matrix logs(scores.rows(), static_cast<Index>(components.size()));
   for (Index k = 0; k < logs.cols(); ++k) {
     const Component& own = components[k];
     const Matrix apart = scores.rowwise() - own.mean;
     logs.col(k) =
         std::log(own.weight) + own.whitener.diagonal().array().log().sum() -
-        product(*team_, view(apart), view(own.whitener).t()).rowwise().squaredNorm().array() / 2;
+        product(team, view(apart), view(own.whitener).t()).rowwise().squaredNorm().array() / 2;
   }
   log_unit = logs.rowwise().maxCoeff();
   logs.colwise() -= log_unit;
   return logs.array().max(-60).exp();
 }
 
-Vector ScoreMixture::log_density(const Matrix& scores) const {
+Vector ScoreMixture::log_density(Team& team, const Matrix& scores) const {
   Vector log_unit;
-  const Vector sums = densities(components_, scores, log_unit).rowwise().sum();
+  const Vector sums = densities(team, components_, scores, log_unit).rowwise().sum();
   return log_unit.array() + sums.array().log();
 }
 

@@ -19,9 +19,9 @@ class ScoreMixture {
   ScoreMixture(Team& team, const Matrix& scores, const Vector& weight);
 
   // Takes rows of standard normal scores. The first of each chooses a component for the others.
-  Matrix map(const ConstMatrixRef& standard) const;
+  Matrix map(Team& team, const ConstMatrixRef& standard) const;
   // Of each row, plus size / 2 * log(2 pi).
-  Vector log_density(const Matrix& scores) const;
+  Vector log_density(Team& team, const Matrix& scores) const;
 
  private:
   struct Component {
@@ -33,10 +33,9 @@ class ScoreMixture {
     Matrix whitener;
   };
   // A column for each component, with its weight times its density over exp(`log_unit`).
-  Matrix densities(const std::vector<Component>& components, const Matrix& scores,
-                   Vector& log_unit) const;
+  static Matrix densities(Team& team, const std::vector<Component>& components,
+                          const Matrix& scores, Vector& log_unit);
 
-  Team* team_;
   std::vector<Component> components_;
 };
 

@@ -61,10 +61,11 @@ EvenScores::EvenScores(Index size) : known_(0, size) {
   }
 }
 
-ConstMatrixRef EvenScores::rows(Index first, Index count) {
+ConstMatrixRef EvenScores::rows(Team& team, Index first, Index count) {
   const Index had = known_.rows();
-  if (first + count > had) known_.conservativeResize(first + count, Eigen::NoChange);
-  for (Index j = 0; j < known_.cols(); ++j) {
+  if (first + count <= had) return known_.middleRows(first, count);
+  known_.conservativeResize(first + count, Eigen::NoChange);
+  team.run(known_.cols(), [&](Index j, Team& /*own*/) {
     const Matrix& digits = digits_[j];
     const auto base = static_cast<std::uint32_t>(digits.rows());
     for (Index i = had; i < known_.rows(); ++i) {
@@ -73,7 +74,7 @@ ConstMatrixRef EvenScores::rows(Index first, Index count) {
       for (Index place = 1; (rest /= base) > 0; ++place) probability += digits(rest % base, place);
       known_(i, j) = normal_quantile(probability);
     }
-  }
+  });
   return known_.middleRows(first, count);
 }
 

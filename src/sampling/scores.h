@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "linalg/matrix.h"
+#include "linalg/team.h"
 
 namespace epreg {
 
@@ -26,7 +27,7 @@ class EvenScores {
   explicit EvenScores(Index size);
 
   // Valid until the next call.
-  ConstMatrixRef rows(Index first, Index count);
+  ConstMatrixRef rows(Team& team, Index first, Index count);
 
  private:
   // For each column, what each value of each digit of a row's number adds to its probability.

@@ -96,7 +96,7 @@ Matrix covariances_at(const Variances& variances, const ConstMatrixRef& thetas) 
 
 Strata::Strata(Team& team, const Variances& variances, const std::vector<Probe>& runs,
                const Vector& weight, bool separate)
-    : team_(team), coarsest_first_(variances) {
+    : coarsest_first_(variances) {
   std::stable_sort(
       coarsest_first_.begin(), coarsest_first_.end(), [](const Variance& a, const Variance& b) {
         return std::make_pair(a.effects, -a.width) < std::make_pair(b.effects, -b.width);
@@ -150,12 +150,12 @@ Strata::Strata(Team& team, const Variances& variances, const std::vector<Probe>&
   }
 }
 
-Matrix Strata::of(const Matrix& covariances) const {
-  return product(team_, view(covariances), view(map_).t()).rowwise() + constant_.row(0);
+Matrix Strata::of(Team& team, const Matrix& covariances) const {
+  return product(team, view(covariances), view(map_).t()).rowwise() + constant_.row(0);
 }
 
-Matrix Strata::to_covariances(const Matrix& gradients) const {
-  return product(team_, view(gradients), view(map_));
+Matrix Strata::to_covariances(Team& team, const Matrix& gradients) const {
+  return product(team, view(gradients), view(map_));
 }
 
 // By substitution: a variance enters only its own stratum and the coarser ones.

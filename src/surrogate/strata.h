@@ -23,13 +23,12 @@ class Strata {
          const Vector& weight, bool separate);
 
   // The whitened strata of these covariances.
-  Matrix of(const Matrix& covariances) const;
+  Matrix of(Team& team, const Matrix& covariances) const;
   // From gradients in those to gradients in the covariances, and back.
-  Matrix to_covariances(const Matrix& gradients) const;
+  Matrix to_covariances(Team& team, const Matrix& gradients) const;
   Matrix to_strata(Matrix gradients) const;
 
  private:
-  Team& team_;
   Variances coarsest_first_;
   Matrix map_;  // strata = covariances * map' + constant
   Matrix constant_;

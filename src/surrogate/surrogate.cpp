@@ -20,8 +20,9 @@ Vector weight_at(const Vector& depth) { return (1 + depth.array() / 2).square().
 
 // A trend is fitted to the gradients alone, so the values test it. Returns their weighted variance
 // about it.
-double misfit(const Trend& trend, const std::vector<Probe>& runs, const Vector& weight) {
-  Vector left = trend.at(rows_of(runs, &Probe::theta), nullptr);
+double misfit(Team& team, const Trend& trend, const std::vector<Probe>& runs,
+              const Vector& weight) {
+  Vector left = trend.at(team, rows_of(runs, &Probe::theta), nullptr);
   for (Index i = 0; i < left.size(); ++i) left(i) -= runs[i].log_evidence;
   const Vector share = weight / weight.sum();
   return share.dot((left.array() - share.dot(left)).square().matrix());
@@ -34,7 +35,7 @@ std::unique_ptr<Trend> best_trend(Team& team, const Variances& variances,
   double least = kInfinity;
   for (const auto form : {Trend::Form::linked, Trend::Form::unlinked, Trend::Form::separate}) {
     auto trend = std::make_unique<Trend>(team, variances, runs, weight, form);
-    const double found = misfit(*trend, runs, weight);
+    const double found = misfit(team, *trend, runs, weight);
     if (!best || found < least) best = std::move(trend);
     least = std::fmin(least, found);
     if (least < kCloseEnough) break;
@@ -46,8 +47,7 @@ std::unique_ptr<Trend> best_trend(Team& team, const Variances& variances,
 
 Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& variances,
                      const std::vector<Probe>& runs, const Vector& depth, const Sample& sample)
-    : team_(team),
-      all_(all),
+    : all_(all),
       trend_(best_trend(team, variances, runs, weight_at(depth))),
       soft_(variances, medians(sample)) {
   const Cloud cloud(team, soft_.of(sample.thetas), sample.weight);
@@ -63,7 +63,7 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   Matrix left(count, size + 1);
   Matrix noise(count, size + 1);
   Matrix gradients;
-  left.col(0) = -trend_->at(thetas, &gradients);
+  left.col(0) = -trend_->at(team, thetas, &gradients);
   const Vector priors = log_priors(all, thetas, nullptr);
   for (Index i = 0; i < count; ++i) {
     left(i, 0) += runs[i].log_evidence;
@@ -79,11 +79,12 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   left.col(0).array() -= level_;
   gradients = (rows_of(runs, &Probe::gradient) - gradients).cwiseQuotient(soft_.slopes(thetas));
   left.rightCols(size) = product(team, view(gradients), view(guarded_root(team, covariance)));
-  fit_process(places(thetas), left, noise);
+  fit_process(team, places(team, thetas), left, noise);
 }
 
 // The length scale is the likeliest of a few, each with the amplitude that suits it.
-void Surrogate::fit_process(const Matrix& places, const Matrix& left, const Matrix& noise) {
+void Surrogate::fit_process(Team& team, const Matrix& places, const Matrix& left,
+                            const Matrix& noise) {
   const Index size = places.cols();
   const auto count = static_cast<double>(left.size());
   double best = -kInfinity;
@@ -102,7 +103,7 @@ void Surrogate::fit_process(const Matrix& places, const Matrix& left, const Matr
       if (round > 0) variance *= std::clamp(seen.dot(solved) / count, 0.01, 100.0);
       Matrix covariance = variance * gram;
       covariance.diagonal() += errors;
-      root = guarded_root(team_, covariance);
+      root = guarded_root(team, covariance);
       solved = solve_with_root(root, seen);
     }
     const double likelihood = static_cast<double>(places.rows() * size) * std::log(length) -
@@ -121,19 +122,19 @@ double Surrogate::most_doubles(Index size) {
   return 4 * observations * observations + 50 * count * count;
 }
 
-Matrix Surrogate::places(const ConstMatrixRef& thetas) const {
+Matrix Surrogate::places(Team& team, const ConstMatrixRef& thetas) const {
   const Matrix apart = soft_.of(thetas).rowwise() - middle_;
-  return product(team_, view(apart), view(whitener_, Shape::lower).t());
+  return product(team, view(apart), view(whitener_, Shape::lower).t());
 }
 
-Vector Surrogate::log_density(const ConstMatrixRef& thetas, Matrix* gradients) const {
-  Vector values = trend_->at(thetas, gradients).array() + level_;
+Vector Surrogate::log_density(Team& team, const ConstMatrixRef& thetas, Matrix* gradients) const {
+  Vector values = trend_->at(team, thetas, gradients).array() + level_;
   if (centres_.size() > 0) {
     Matrix slopes;
-    values += kernel_sum(team_, centres_, coefficients_, places(thetas) / length_,
+    values += kernel_sum(team, centres_, coefficients_, places(team, thetas) / length_,
                          gradients == nullptr ? nullptr : &slopes);
     if (gradients != nullptr) {
-      *gradients += product(team_, view(slopes), view(whitener_, Shape::lower))
+      *gradients += product(team, view(slopes), view(whitener_, Shape::lower))
                         .cwiseProduct(soft_.slopes(thetas) / length_);
     }
   }

@@ -21,14 +21,13 @@ class Surrogate {
   static double most_doubles(Index size);
 
   // A LogDensity of sampling/sampler.h.
-  Vector log_density(const ConstMatrixRef& thetas, Matrix* gradients) const;
+  Vector log_density(Team& team, const ConstMatrixRef& thetas, Matrix* gradients) const;
   // The rows in the coordinates of the process, where the sample is white.
-  Matrix places(const ConstMatrixRef& thetas) const;
+  Matrix places(Team& team, const ConstMatrixRef& thetas) const;
 
  private:
-  void fit_process(const Matrix& places, const Matrix& left, const Matrix& noise);
+  void fit_process(Team& team, const Matrix& places, const Matrix& left, const Matrix& noise);
 
-  Team& team_;
   const Hyperparameters& all_;
   std::unique_ptr<Trend> trend_;
   SoftCoordinates soft_;

@@ -41,12 +41,10 @@ Matrix to_cayley(const Variances& variances, const Matrix& strata, const Matrix&
 // is those that give the tails.
 Trend::Trend(Team& team, const Variances& variances, const std::vector<Probe>& runs,
              const Vector& weight, Form form)
-    : team_(team),
-      variances_(variances),
-      strata_(team, variances, runs, weight, form == Form::separate) {
+    : variances_(variances), strata_(team, variances, runs, weight, form == Form::separate) {
   constexpr int kRounds = 5;
   const Matrix thetas = rows_of(runs, &Probe::theta);
-  const Matrix strata = strata_.of(covariances_at(variances, thetas));
+  const Matrix strata = strata_.of(team, covariances_at(variances, thetas));
   Matrix gradients = rows_of(runs, &Probe::gradient);
   for (const Variance& own : variances) {
     auto part = gradients.middleCols(own.first, own.size());
@@ -109,17 +107,18 @@ Matrix Trend::strata_gradients(const Matrix& strata) const {
   return out;
 }
 
-Vector Trend::at(const ConstMatrixRef& thetas, Matrix* gradients) const {
-  const Matrix strata = strata_.of(covariances_at(variances_, thetas));
+Vector Trend::at(Team& team, const ConstMatrixRef& thetas, Matrix* gradients) const {
+  const Matrix strata = strata_.of(team, covariances_at(variances_, thetas));
   const Matrix transforms = cayley(variances_, strata);
   const Matrix apart = transforms.rowwise() - centre_;
-  const Matrix linked = product(team_, view(apart), view(hessian_));
+  const Matrix linked = product(team, view(apart), view(hessian_));
   Vector values = apart * slope_.transpose() + apart.cwiseProduct(linked).rowwise().sum() / 2;
   for (size_t m = 0; m < shapes_.size(); ++m) {
     values += shapes_[m].values(strata.middleCols(variances_[m].first, variances_[m].size()));
   }
   if (gradients == nullptr) return values;
   *gradients = strata_.to_covariances(
+      team,
       strata_gradients(strata) + from_cayley(variances_, transforms, linked.rowwise() + slope_));
   for (const Variance& own : variances_) {
     auto part = gradients->middleCols(own.first, own.size());

@@ -21,13 +21,12 @@ class Trend {
         const Vector& weight, Form form);
 
   // Up to a constant, at each row. Sets `gradients`, unless that is null.
-  Vector at(const ConstMatrixRef& thetas, Matrix* gradients) const;
+  Vector at(Team& team, const ConstMatrixRef& thetas, Matrix* gradients) const;
 
  private:
   void fit_strata(const Matrix& strata, const Matrix& gradients, const Vector& weight);
   Matrix strata_gradients(const Matrix& strata) const;
 
-  Team& team_;
   const Variances& variances_;
   Strata strata_;
   std::vector<WishartShape> shapes_;
