@@ -27,6 +27,10 @@ for (formula in c(y ~ x + (x | a), y ~ x + (1 | a) + (1 | b), y ~ x + (1 | a) + 
   stopifnot(fit$converged, is.finite(fitted(fit)), is.finite(as.data.frame(ranef(fit))$condsd))
 }
 
+# So many hyperparameters that the sampler of their law moves its points.
+data <- data.frame(g = sample(50, 1000, TRUE), h = gl(8, 1, 1000), y = rnorm(1000))
+stopifnot(ep_glm(y ~ (h | g), "gaussian", data)$converged)
+
 # A large factor beside numeric columns, in memory and from a cache that two threads read.
 data <- data.frame(y = rpois(80000, 2), f = factor(sample(100, 80000, TRUE)), dense(80000, 30))
 for (rows in list(data, ep_shards(split(data, 1:2), identity))) {

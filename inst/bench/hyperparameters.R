@@ -10,7 +10,7 @@ full_covariance <- function(levels) {
   data$y <- rnorm(1000, 0.5 * data$x + rnorm(50, 0, 0.6)[data$g] + rnorm(levels, 0, 0.6)[data$h])
   loadNamespace("lme4")
   race(
-    paste0("`(h | g)` with ", levels, " levels of `h`: ", choose(levels + 1, 2) + 1, " in all"),
+    sprintf("%d correlated random effects: %d hyperparameters", levels, choose(levels + 1, 2) + 1),
     converged_fit(y ~ x + (h | g), "gaussian", data), "`lmer()`",
     function() suppressMessages(suppressWarnings(lme4::lmer(y ~ x + (h | g), data))), 0.5
   )

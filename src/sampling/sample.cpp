@@ -11,9 +11,13 @@ using Row = std::vector<Index>::iterator;
 Index widest_column(const Matrix& points, Row begin, Row end) {
   Vector ranges(points.cols());
   for (Index j = 0; j < points.cols(); ++j) {
-    const auto [least, greatest] = std::minmax_element(
-        begin, end, [&](Index a, Index b) { return points(a, j) < points(b, j); });
-    ranges(j) = points(*greatest, j) - points(*least, j);
+    double least = kInfinity;
+    double greatest = -kInfinity;
+    for (auto i = begin; i != end; ++i) {
+      least = std::min(least, points(*i, j));
+      greatest = std::max(greatest, points(*i, j));
+    }
+    ranges(j) = greatest - least;
   }
   Index widest = 0;
   ranges.maxCoeff(&widest);

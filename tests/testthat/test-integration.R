@@ -55,7 +55,7 @@ test_that("Gaussian intervals are lm()'s, down to six rows", {
 })
 
 test_that("a tall fit keeps one node, and its sigma has the chi-squared interval", {
-  for (n in c(3000, 30000)) {
+  for (n in c(1400, 3000, 30000)) {
     d <- simulate_problem("gaussian", n, 2)
     fit <- ep_glm(d$X, d$y, "gaussian")
     expect_length(fit$posterior$weight, 1)

@@ -34,6 +34,16 @@ test_that("every instruction set and thread count gives the same fit", {
   }
 })
 
+test_that("the law of several hyperparameters is the same on any number of threads", {
+  withr::local_seed(1)
+  data <- data.frame(g = gl(12, 1, 120), h = gl(5, 24), y = rnorm(120))
+  hyper <- function(threads) {
+    control <- ep_control(threads = threads)
+    summary(ep_glm(y ~ (1 | g) + (1 | h), "gaussian", data, control = control))$hyper
+  }
+  expect_equal(hyper(2), hyper(1), tolerance = 1e-8)
+})
+
 test_that("threads never outnumber cores, and a forked child fits on one", {
   expect_equal(machine(1e4)$threads, cpp_cores())
   skip_on_os("windows")
