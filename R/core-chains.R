@@ -1,5 +1,5 @@
 # Markov chains on a model's joint posterior: see src/mcmc/chain.h. They start from the `components`
-# and `weight` of EP's posterior `ep`, whose `sd` has the prior's unit sds.
+# and `weight` of EP's posterior `ep`.
 
 # Calls use(draw, sampling) while the chains are open. draw(count, with_effects) gives the
 # new_batch() of so many more draws from each chain, and `sampling` is list(warm_up, thinning).
@@ -7,7 +7,6 @@ with_chains <- function(task, ep, chains, use) {
   control <- task$control
   on <- machine(control$threads)
   model <- core_model(task)
-  model$prior$sd <- ep$sd
   hyperparameters <- model_hyperparameters(model)
   dual <- samples_in_dual(model, ep)
   check_memory(chains_size(model, dual, chains), "Sampling", "Use fewer `chains`")

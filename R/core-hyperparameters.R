@@ -7,7 +7,9 @@ join_blocks <- function(blocks) {
   sizes <- vapply(blocks, function(block) length(block$name), 0)
   blocks <- blocks[sizes > 0]
   block <- rep(seq_along(blocks), sizes[sizes > 0])
-  fields <- c("name", "start", "lower", "upper", "exponent", "unit", "law", "floor", "summed")
+  fields <- c(
+    "name", "start", "lower", "upper", "exponent", "unit", "floor", "summed", hyperprior_fields
+  )
   c(
     list(blocks = blocks, block = block, kind = vapply(blocks, `[[`, "", "kind")[block]),
     lapply(setNames(nm = fields), joined)
@@ -27,25 +29,20 @@ model_hyperparameters <- function(model) {
 scales_block <- function(model) {
   prior <- model$prior
   before <- max(prior$group) - length(prior$labels)
-  own <- prior$group > before
-  power <- as.vector(rowsum(column_power(model)[own], prior$group[own]))
-  # At this scale a group's part of the linear predictor has a prior sd of one unit.
-  unit <- prior$unit / sqrt(ifelse(power > 0, power, 1))
   half_t_scales(
-    prior$labels, unit, traits_of(model$family)$widest_scale, tabulate(prior$group - before),
-    model$summary$rows, before + 1
+    prior$labels, prior$scale_units, traits_of(model$family)$widest_scale,
+    tabulate(prior$group - before), model$summary$rows, before + 1
   )
 }
 
 parameter_block <- function(model) {
-  traits <- traits_of(model$family)
   block <- family_hyperparameters(model$summary, model$family)
-  # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
-  # nearly all of the mass would lie there.
-  told <- if (!is.null(traits$informative)) traits$informative(model$summary)
-  observations <- min(model$summary$rows, model$summary$mass, told)
   columns <- length(model$design$names) + count_effects(model$terms)
-  if (columns >= observations && any(is_noise(block))) {
+  if (!is.null(model$prior$parameter)) {
+    block <- with_hyperprior(block, model$prior$parameter)
+  } else if (columns >= informative_rows(model$summary, model$family) && any(is_noise(block))) {
+    # Columns that can reproduce the response never rule out a noise of zero, and under a flat prior
+    # nearly all of the mass would lie there.
     block[c("law", "shape")] <- list("half_t", 3)
   }
   with_least_noise(block, model$effects$least_noise)

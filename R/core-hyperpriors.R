@@ -1,32 +1,25 @@
-# The priors of a model's hyperparameters, in words: see src/prior/hyperprior.h.
+# The priors of a model's hyperparameters, as a fit keeps them.
 
-# The `tables` of R/util-tables.R, each marked with its prior.
-with_hyperpriors <- function(tables, task) {
-  if (length(tables) == 0) {
-    return(tables)
-  }
-  model <- core_model(task)
-  texts <- c(describe_hyperpriors(model), describe_bins(model$prior$mixture))
-  for (name in intersect(names(tables), names(texts))) {
-    attr(tables[[name]], "prior") <- texts[[name]]
-  }
-  tables
+# Returns list(text, name, priors): all of them in words, by name; and the names and the
+# new_hyperprior() of those that are not a scale mixture's own.
+model_hyperpriors <- function(model) {
+  all <- model_hyperparameters(model)
+  text <- vapply(seq_along(all$name), function(j) {
+    prior <- hyperpriors_at(all, j)
+    if (prior$law == "correlation") {
+      return(describe_law("LKJ", model$prior$random$lkj))
+    }
+    powered <- prior$law != "log_normal" && prior$prior_exponent != 1
+    power <- if (powered) paste0(" on ", all$name[j], "^", prior$prior_exponent)
+    paste0(describe_hyperprior(prior), power)
+  }, "")
+  text <- c(setNames(text, all$name), describe_bins(model$prior$mixture))
+  list(text = text, name = all$name, priors = all[hyperprior_fields])
 }
 
-# Each is the law of the spread (value / exp(unit))^exponent.
-describe_hyperpriors <- function(model) {
-  all <- model_hyperparameters(model)
-  shape <- unlist(lapply(all$blocks, `[[`, "shape"))
-  describe_one <- function(name, law, shape, unit, exponent) {
-    switch(law,
-      flat = describe_law("log-normal", unit, flat_log_sd / abs(exponent)),
-      exponential = paste0("exponential(mean ", signif(exp(unit), 3), ")"),
-      correlation = describe_law("LKJ", model$prior$random$lkj),
-      half_t = paste0(
-        describe_half_t(shape, exp(unit * exponent)),
-        if (exponent != 1) paste0(" on ", name, "^", exponent)
-      )
-    )
-  }
-  unlist(Map(describe_one, all$name, all$law, shape, all$unit, all$exponent))
+# Of the `theta` of each of several priors.
+hyperprior_densities <- function(priors, theta) {
+  count <- length(theta)
+  block <- new_hyperparameters(character(count), 1, 1, 1, 0, kind = "cutpoints", below = 0)
+  c(log_priors(list(blocks = list(with_hyperprior(block, priors))), t(theta))$height)
 }

@@ -24,15 +24,16 @@ coefficientwise_nodes <- function(session, hyperparameters) {
 # That of a flat_prior(), as src/sparsity/scale_mixture.h takes it.
 engine_mixture <- function(prior) {
   mixture <- prior$mixture
+  log_base <- matrix(mixture$log_base, ncol(mixture$weights), length(mixture$var))
   groups <- lapply(seq_along(mixture$var), function(g) {
     list(
       columns = which(prior$group == g), var = mixture$var[[g]],
-      log_prior = mixture$own[[g]]$log_prior
+      log_prior = mixture$own[[g]]$log_prior, log_base = log_base[, g]
     )
   })
   list(
-    groups = groups, weights = mixture$weights, log_base = mixture$log_base,
-    log_shared = mixture$shared$log_prior, has_slab = !is.null(mixture$slab)
+    groups = groups, weights = mixture$weights, log_shared = mixture$shared$log_prior,
+    has_slab = !is.null(mixture$slab)
   )
 }
 

@@ -10,7 +10,8 @@ namespace epreg {
 namespace {
 
 Hyperprior::Law law_from(const std::string& name) {
-  if (name == "flat") return Hyperprior::Law::flat;
+  if (name == "log_normal") return Hyperprior::Law::log_normal;
+  if (name == "cut_normal") return Hyperprior::Law::cut_normal;
   if (name == "half_t") return Hyperprior::Law::half_t;
   if (name == "exponential") return Hyperprior::Law::exponential;
   if (name == "correlation") return Hyperprior::Law::correlation;
@@ -34,6 +35,8 @@ Hyperparameters hyperparameters_from(const Rcpp::List& block) {
   read("upper", &Hyperparameter::upper);
   read("exponent", &Hyperparameter::exponent);
   read("unit", &Hyperparameter::log_unit);
+  read("prior_exponent", &Hyperparameter::prior_exponent);
+  read("prior_unit", &Hyperparameter::prior_log_unit);
   read("floor", &Hyperparameter::floor);
   read("power", &Hyperparameter::power);
   read("escape", &Hyperparameter::escape);

@@ -86,9 +86,12 @@ PosteriorReader::PosteriorReader(const Rcpp::List& shared)
 
 SavedPrior PosteriorReader::prior_of(SEXP component) const {
   const auto column = [&](const char* name) { return readable(field(component, name)); };
-  std::optional<NormalMixture> fixed;
+  std::vector<NormalMixture> fixed;
   if (SEXP mixture = field(field(component, "mixture"), "fixed"); mixture != R_NilValue) {
-    fixed = {vector_from(field(mixture, "var")), vector_from(field(mixture, "log_weight"))};
+    const Matrix var = matrix_from(field(mixture, "var"));
+    const Matrix log_weight = matrix_from(field(mixture, "log_weight"));
+    fixed.resize(var.cols());
+    for (Index g = 0; g < var.cols(); ++g) fixed[g] = {var.col(g), log_weight.col(g)};
   }
   return {vector_from(unit_sd_), INTEGER_RO(group_), vector_from(field(component, "scales")),
           column("prior_mean"),  column("extra"),    column("excess"),

@@ -27,11 +27,10 @@ ScaleMixture mixture_from(const Rcpp::List& mixture, const Vector& unit) {
   ScaleMixture out;
   for (const Rcpp::List group : Rcpp::List(mixture["groups"])) {
     out.groups.push_back({columns_from(group["columns"]), matrix_from(group["var"]),
-                          vector_from(group["log_prior"])});
+                          vector_from(group["log_prior"]), vector_from(group["log_base"])});
   }
   out.unit = unit;
   out.weights = matrix_from(mixture["weights"]);
-  out.log_base = vector_from(mixture["log_base"]);
   out.log_shared = vector_from(mixture["log_shared"]);
   out.has_slab = Rcpp::as<bool>(mixture["has_slab"]);
   return out;

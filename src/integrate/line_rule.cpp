@@ -63,7 +63,7 @@ GaussRule gauss_rule(const Vector& values, const Vector& mass, Index count) {
 ProfilePlan profile_plan(const Hyperparameter& own, std::vector<double> seeds, double width) {
   const double rate = std::abs(own.exponent);
   ProfilePlan plan{std::move(seeds), width, kLongestStep, {own.lower}, {own.upper}, kNormalSd};
-  (own.exponent > 0 ? plan.low : plan.high).least_descent = rate * own.prior.left_descent();
+  (own.exponent > 0 ? plan.low : plan.high).least_descent = own.prior_descent();
   (own.exponent > 0 ? plan.high : plan.low).lift = own.floor == 0 ? 2 * rate : 0;
   return plan;
 }

@@ -7,9 +7,9 @@ double Hyperparameter::effective_log_spread(double theta) const {
 }
 
 LogPrior Hyperparameter::log_prior(double theta) const {
-  const LogPrior found = prior.at(log_spread(theta));
-  return {found.value + (exponent == 1 ? 0 : std::log(std::abs(exponent))),
-          exponent * found.gradient, exponent * exponent * found.information};
+  const LogPrior found = prior.at(prior_exponent * (theta - prior_log_unit));
+  return {found.value + (prior_exponent == 1 ? 0 : std::log(std::abs(prior_exponent))),
+          prior_exponent * found.gradient, prior_exponent * prior_exponent * found.information};
 }
 
 double Hyperparameter::fixed_point_step(double gradient, double information) const {

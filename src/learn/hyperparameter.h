@@ -23,8 +23,12 @@ struct Hyperparameter {
 
   double exponent = 1;
   double log_unit = 0;
-  Hyperprior prior;  // of the log spread
   double floor = 0;  // the spread below which the posterior no longer changes
+
+  // The prior is the law of another such power of the value, which by default is the spread.
+  Hyperprior prior;
+  double prior_exponent = 1;
+  double prior_log_unit = 0;
 
   double power = 1;  // see fixed_point_step()
   // It may run off to where it no longer matters: a scale to zero, a size to infinity. A
@@ -45,6 +49,10 @@ struct Hyperparameter {
   double effective_log_spread(double theta) const;
   // As a density of `theta`.
   LogPrior log_prior(double theta) const;
+  // The least rate, in `theta`, at which that falls as the spread goes to zero.
+  double prior_descent() const {
+    return std::abs(prior_exponent) * prior.descent(-exponent * prior_exponent);
+  }
 
   bool may_escape() const { return std::isfinite(escape); }
   // The sign of the way that it would go.

@@ -107,14 +107,14 @@ class Likelihood {
  public:
   Likelihood(const std::string& family, const Observations& data);
 
-  // The rows from `first` on are not data, and all have this factor.
-  void append(Index first, std::function<Tilted(Normal)> factor) {
+  // The rows from `first` on are not data. Their `factor` takes the place of one among them.
+  void append(Index first, std::function<Tilted(Index, Normal)> factor) {
     first_appended_ = first;
     appended_ = std::move(factor);
   }
 
   Tilted tilt(Index row, Normal cavity) const {
-    if (row >= first_appended_) return appended_(cavity);
+    if (row >= first_appended_) return appended_(row - first_appended_, cavity);
     const double weight = data_.weights == nullptr ? 1 : data_.weights[row];
     if (weight == 0) return {0, cavity.mean};
     const double trials = data_.trials == nullptr ? 1 : data_.trials[row];
@@ -163,7 +163,7 @@ class Likelihood {
   FamilyFunctions family_;
   Observations data_;
   Index first_appended_ = std::numeric_limits<Index>::max();
-  std::function<Tilted(Normal)> appended_;
+  std::function<Tilted(Index, Normal)> appended_;
 };
 
 }  // namespace epreg

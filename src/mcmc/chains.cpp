@@ -15,10 +15,12 @@ Components first_components(const Target& target, const Guess& guess, bool guess
   if (target.mixture.axes() == 0) return out;
   const Vector places = target.places(target.sites.theta);
   const Matrix variances = target.mixture.variances(places);
-  const Vector weights = target.mixture.weights(places);
+  const Matrix weights = target.mixture.weights(places);
   for (const Index col : target.mixture.columns()) {
-    const auto own = variances.col(target.prior.group[col] - 1).head(weights.size() - 1);
-    out[col] = guessed ? (own.array() < guess.variances(col)).count() : random.choose(weights);
+    const Index g = target.prior.group[col] - 1;
+    const auto own = variances.col(g).head(weights.rows() - 1);
+    out[col] =
+        guessed ? (own.array() < guess.variances(col)).count() : random.choose(weights.col(g));
   }
   return out;
 }

@@ -27,8 +27,8 @@ class Sweep {
   // The Bayes factor is exp(change * score^2 / (2 growth)) / sqrt(growth).
   void step_alone(Index i, Random& random) {
     const double score = form_.score(i);
-    Vector growth(weights_.size());
-    Vector chances(weights_.size());
+    Vector growth(weights_.rows());
+    Vector chances(weights_.rows());
     for (Index k = 0; k < chances.size(); ++k) {
       growth(k) = 1 + change(i, k) * form_.precision(i, i);
       chances(k) = growth(k) > 0 ? change(i, k) * score * score / (2 * growth(k)) : -kInfinity;
@@ -36,7 +36,7 @@ class Sweep {
     const double top = chances.maxCoeff();
     for (Index k = 0; k < chances.size(); ++k) {
       chances(k) =
-          growth(k) > 0 ? weights_(k) * std::exp(chances(k) - top) / std::sqrt(growth(k)) : 0;
+          growth(k) > 0 ? weight(i, k) * std::exp(chances(k) - top) / std::sqrt(growth(k)) : 0;
     }
     set(i, random.choose(chances));
   }
@@ -45,7 +45,7 @@ class Sweep {
   void step_in_pair(Index i, Random& random) {
     const Index j = partner(i, random);
     if (j == i) return;
-    const Index count = weights_.size();
+    const Index count = weights_.rows();
     const Index from_i = components_[columns_[i]];
     const Index from_j = components_[columns_[j]];
     const bool swap = count > 2 && random.uniform() < 0.5;
@@ -57,7 +57,7 @@ class Sweep {
     const double share = first / (1 + first * form_.precision(i, i));
     const double between = form_.precision(std::max(i, j), std::min(i, j));
     const double log_ratio =
-        std::log(weights_(to_i) * weights_(to_j) / (weights_(from_i) * weights_(from_j))) +
+        std::log(weight(i, to_i) * weight(j, to_j) / (weight(i, from_i) * weight(j, from_j))) +
         log_factor(form_.precision(i, i), form_.score(i), first) +
         log_factor(form_.precision(j, j) - share * between * between,
                    form_.score(j) - share * between * form_.score(i), change(j, to_j));
@@ -67,6 +67,8 @@ class Sweep {
   }
 
  private:
+  double weight(Index i, Index k) const { return weights_(k, group_[columns_[i]] - 1); }
+
   double change(Index i, Index k) const {
     const auto own = variances_.col(group_[columns_[i]] - 1);
     return own(k) - own(components_[columns_[i]]);
@@ -106,7 +108,7 @@ class Sweep {
   Components& components_;
   ColumnForm form_;
   Matrix variances_;
-  Vector weights_;
+  Matrix weights_;
   double gain_ = 0;
 };
 

@@ -39,7 +39,7 @@ double MixturePrior::log_prior(const Vector& places) const {
 }
 
 Matrix MixturePrior::variances(const Vector& places) const {
-  Matrix out(mixture_.log_base.size(), mixture_.groups.size());
+  Matrix out(mixture_.weights.cols(), mixture_.groups.size());
   for (Index g = 0; g < out.cols(); ++g) {
     const Matrix& var = mixture_.groups[g].var;
     const Between at = between(places(g), var.cols());
@@ -51,25 +51,33 @@ Matrix MixturePrior::variances(const Vector& places) const {
   return out;
 }
 
-Vector MixturePrior::weights(const Vector& places) const {
+Matrix MixturePrior::weights(const Vector& places) const {
   const Matrix& all = mixture_.weights;
   const Between at = between(places(axes() - 1), all.rows());
-  Vector out(all.cols());
-  for (Index k = 0; k < out.size(); ++k) {
-    out(k) = ((1 - at.share) * all(at.below, k) + at.share * all(at.above, k)) *
-             std::exp(mixture_.log_base(k));
+  Matrix out(all.cols(), mixture_.groups.size());
+  for (Index g = 0; g < out.cols(); ++g) {
+    for (Index k = 0; k < out.rows(); ++k) {
+      out(k, g) = ((1 - at.share) * all(at.below, k) + at.share * all(at.above, k)) *
+                  std::exp(mixture_.groups[g].log_base(k));
+    }
+    out.col(g) /= out.col(g).sum();
   }
-  return out / out.sum();
+  return out;
 }
 
 void MixturePrior::follow(const Vector& from, const Vector& to, Components& components,
                           Random& random) const {
   if (axes() == 0 || from(axes() - 1) == to(axes() - 1)) return;
-  const Vector before = weights(from);
-  const Vector after = weights(to);
-  for (const Index col : columns_) {
-    const Index k = components[col];
-    components[col] = Random::index_at(after, before.head(k).sum() + random.uniform() * before(k));
+  const Matrix all_before = weights(from);
+  const Matrix all_after = weights(to);
+  for (Index g = 0; g < all_before.cols(); ++g) {
+    const Vector before = all_before.col(g);
+    const Vector after = all_after.col(g);
+    for (const Index col : mixture_.groups[g].columns) {
+      const Index k = components[col];
+      components[col] =
+          Random::index_at(after, before.head(k).sum() + random.uniform() * before(k));
+    }
   }
 }
 
@@ -77,10 +85,12 @@ void MixturePrior::follow(const Vector& from, const Vector& to, Components& comp
 void MixturePrior::update_shared(VectorRef places, const Components& components,
                                  Random& random) const {
   if (axes() == 0 || !is_learned(axes() - 1)) return;
-  Vector counts = Vector::Zero(mixture_.log_base.size());
-  for (const Index col : columns_) ++counts(components[col]);
+  Matrix counts = Matrix::Zero(mixture_.weights.cols(), axes() - 1);
+  for (Index g = 0; g < counts.cols(); ++g) {
+    for (const Index col : mixture_.groups[g].columns) ++counts(components[col], g);
+  }
   const auto log_density = [&](const Vector& at) {
-    const Vector chances = weights(at);
+    const Matrix chances = weights(at);
     double sum = log_prior(at);
     for (Index k = 0; k < counts.size(); ++k) sum += counts(k) * std::log(chances(k));
     return sum;

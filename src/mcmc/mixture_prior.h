@@ -27,8 +27,8 @@ class MixturePrior {
   double log_prior(const Vector& places) const;
   // In unit sds, with a row for each component and a column for each group.
   Matrix variances(const Vector& places) const;
-  // The components' prior probabilities.
-  Vector weights(const Vector& places) const;
+  // The components' prior probabilities, laid out as the variances are.
+  Matrix weights(const Vector& places) const;
 
   // Gives each coefficient the component that has its quantile under the new weights. So the
   // components' prior cancels from the ratio of such a move.

@@ -2,7 +2,7 @@
 #ifndef EPREG_POSTERIOR_SAVED_PRIOR_H
 #define EPREG_POSTERIOR_SAVED_PRIOR_H
 
-#include <optional>
+#include <vector>
 
 #include "likelihood/normal_mixture.h"
 
@@ -17,8 +17,12 @@ struct SavedPrior {
   const double* mean;
   const double* extra;   // variances
   const double* excess;  // of each posterior variance, beyond the normal law's
-  // That mixture, if it has no hyperparameters. It is for the groups after the first.
-  std::optional<NormalMixture> fixed;
+  // If that has no hyperparameters, the mixture of each group after the first.
+  std::vector<NormalMixture> fixed;
+
+  bool is_fixed_mixture(Index j) const {
+    return group[j] > 0 && group[j] <= static_cast<int>(fixed.size());
+  }
 
   Vector sds() const {
     Vector sd(unit_sd.size());

@@ -63,9 +63,9 @@ Tabulator::Tabulator(const SavedComponent& component, const CorrectionSettings& 
   const TrainingRows& training = component.rows;
   const Index count = size_of(rows_);
   const Index effects = training.effects ? training.effects->count() : 0;
-  const Positions mixed = positions_where(
-      root.cols(), [&](Index j) { return component.prior.fixed && component.prior.group[j] > 0; });
-  y_ = Matrix::Zero(root.rows() + effects, count + size_of(mixed));
+  mixed_ =
+      positions_where(root.cols(), [&](Index j) { return component.prior.is_fixed_mixture(j); });
+  y_ = Matrix::Zero(root.rows() + effects, count + size_of(mixed_));
   y_.topLeftCorner(root.rows(), count) = training.seen(rows_).whitened(component.team, root);
   if (training.effects) {
     Matrix by_row = Matrix::Zero(count, effects);
@@ -79,14 +79,14 @@ Tabulator::Tabulator(const SavedComponent& component, const CorrectionSettings& 
     sites_(i, 1) = training.sites.shift[rows_[i]];
     sites_(i, 2) = training.sites.mean[rows_[i]];
   }
-  add_prior_rows(mixed);
+  add_prior_rows();
 }
 
 // A fixed mixture is one more row for each of its coefficients, with the stand-in as its site.
-void Tabulator::add_prior_rows(const Positions& coefficients) {
+void Tabulator::add_prior_rows() {
   const SavedPrior& prior = component_.prior;
   Index i = size_of(rows_);
-  for (const Index j : coefficients) {
+  for (const Index j : mixed_) {
     const double unit = prior.unit_sd(j);
     y_.col(i).head(root_.rows()) = root_.col(j) / unit;
     sites_(i, 0) = unit * unit / prior.extra[j];
@@ -122,7 +122,10 @@ std::vector<Tabulated> Tabulator::tabulate(const Functions& functions, const Vec
   const Positions chosen = choose(conditioning_costs(team, y_, settings_.unit, directions, most));
 
   ChosenLikelihood likelihood(component_.likelihood(), rows_, settings_.rough);
-  if (component_.prior.fixed) likelihood.get().append(size_of(rows_), *component_.prior.fixed);
+  likelihood.get().append(size_of(rows_), [this](Index k, Normal cavity) {
+    const SavedPrior& prior = component_.prior;
+    return prior.fixed[prior.group[mixed_[k]] - 1](cavity);
+  });
   const SiteTable sites{sites_.col(0).data(), sites_.col(1).data(), sites_.col(2).data()};
   const WhitenedRows rows{
       likelihood.get(), sites, {y_.data(), y_.rows(), y_.cols()}, settings_.unit};

@@ -44,13 +44,14 @@ class Tabulator {
                                   const TableChoice& choose) const;
 
  private:
-  void add_prior_rows(const Positions& coefficients);
+  void add_prior_rows();
   std::pair<double, double> bounds(const Vector& direction) const;
 
   const SavedComponent& component_;
   const CorrectionSettings& settings_;
   ConstMatrixMap root_;
   Positions rows_;
+  Positions mixed_;  // the coefficients whose prior is a fixed mixture
   double cost_;
   Matrix y_;              // a column for each row
   mutable Matrix sites_;  // their precisions, shifts and means; a SiteTable cannot be constant

@@ -7,14 +7,14 @@ namespace {
 
 using Law = Hyperprior::Law;
 
-constexpr double kFlatSd = 30;
-
 double log_beta(double a, double b) { return std::lgamma(a) + std::lgamma(b) - std::lgamma(a + b); }
 
 double log_constant(Law law, double shape) {
   switch (law) {
-    case Law::flat:
-      return -kHalfLogTwoPi - std::log(kFlatSd);
+    case Law::log_normal:
+      return -kHalfLogTwoPi - std::log(shape);
+    case Law::cut_normal:
+      return -kHalfLogTwoPi - log_normal_cdf(shape).value;
     case Law::half_t:
       return std::log(2 / std::sqrt(shape)) - log_beta(0.5, shape / 2);
     case Law::correlation:
@@ -32,9 +32,15 @@ Hyperprior::Hyperprior(Law law, double shape)
 
 LogPrior Hyperprior::at(double x) const {
   switch (law_) {
-    case Law::flat: {
-      constexpr double kVar = kFlatSd * kFlatSd;
-      return {log_constant_ - 0.5 * x * x / kVar, -x / kVar, 1 / kVar};
+    case Law::log_normal: {
+      const double var = shape_ * shape_;
+      return {log_constant_ - 0.5 * x * x / var, -x / var, 1 / var};
+    }
+    case Law::cut_normal: {
+      const double value = std::exp(x);
+      const double apart = value - shape_;
+      return {log_constant_ + x - 0.5 * apart * apart, 1 - apart * value,
+              value * (value + std::abs(apart))};
     }
     case Law::half_t: {
       const double log_ratio = 2 * x - std::log(shape_);
@@ -55,9 +61,10 @@ LogPrior Hyperprior::at(double x) const {
   return {x - spread, 1 - spread, 2 * spread};
 }
 
-double Hyperprior::left_descent() const {
-  if (law_ == Law::flat) return 0;
-  return law_ == Law::correlation ? 2 * shape_ : 1;
+double Hyperprior::descent(double direction) const {
+  if (law_ == Law::log_normal) return 0;
+  if (law_ == Law::correlation) return 2 * shape_;
+  return law_ == Law::half_t && direction > 0 ? shape_ : 1;
 }
 
 }  // namespace epreg

@@ -1,5 +1,5 @@
-// The prior of one hyperparameter, as a density of x: the log of a spread, or the atanh of a
-// correlation.
+// The prior of one hyperparameter, as a density of x: the log of a positive value in its unit, or
+// the atanh of a correlation.
 #ifndef EPREG_PRIOR_HYPERPRIOR_H
 #define EPREG_PRIOR_HYPERPRIOR_H
 
@@ -20,17 +20,18 @@ struct LogPrior {
 class Hyperprior {
  public:
   enum class Law {
-    flat,         // x is normal with a very large sd
+    log_normal,   // x is normal, with mean zero and the sd `shape`
+    cut_normal,   // exp(x) is normal, with the mean `shape` and an sd of one, cut at zero
     half_t,       // exp(x) is half-t, with `shape` degrees of freedom
     exponential,  // exp(x) is exponential, with mean one
     correlation   // (1 + tanh(x)) / 2 is beta, with both shapes equal to `shape`
   };
 
-  explicit Hyperprior(Law law = Law::flat, double shape = 0);
+  explicit Hyperprior(Law law = Law::exponential, double shape = 0);
 
   LogPrior at(double x) const;
-  // The rate at which the log density falls as x goes to minus infinity.
-  double left_descent() const;
+  // A rate at which the log density falls, at the least, far out in the `direction` of x.
+  double descent(double direction) const;
   bool is_of_correlation() const { return law_ == Law::correlation; }
 
  private:

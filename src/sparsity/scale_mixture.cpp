@@ -42,7 +42,7 @@ GroupTable tabulate(const ScaleMixture& prior, const MixtureGroup& group, const 
     for (Index a = 0; a < count; ++a) {
       auto fit = out.fits.col(j).segment(a * components, components);
       for (Index k = 0; k < components; ++k) {
-        fit(k) = prior.log_base(k) + log_fit(out.var(k, a), precision, shift);
+        fit(k) = group.log_base(k) + log_fit(out.var(k, a), precision, shift);
       }
       const double peak = fit.maxCoeff();
       peaks(a) += peak;

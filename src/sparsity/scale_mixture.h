@@ -1,8 +1,8 @@
 // A prior that is a finite mixture of centred normals, with hyperparameters summed out on a grid.
 //
 // A coefficient of a group is in component k with probability weights(b, k) * exp(log_base(k)), and
-// then has the variance var(k, a) * unit^2. The bin `a` is its group's own, and the bin `b` is
-// shared by all groups.
+// then has the variance var(k, a) * unit^2. The bin `a`, `log_base` and `var` are its group's own,
+// and the bin `b` is shared by all groups.
 #ifndef EPREG_SPARSITY_SCALE_MIXTURE_H
 #define EPREG_SPARSITY_SCALE_MIXTURE_H
 
@@ -18,6 +18,7 @@ struct MixtureGroup {
   Columns columns;
   Matrix var;        // rises along both axes
   Vector log_prior;  // of its own bins
+  Vector log_base;
 };
 
 // Normal factors exp(shift * x - precision * x^2 / 2), one for each coefficient of the design.
@@ -59,7 +60,6 @@ struct ScaleMixture {
   std::vector<MixtureGroup> groups;
   Vector unit;
   Matrix weights;
-  Vector log_base;
   Vector log_shared;
   bool has_slab = false;  // there are two components, and the second is the slab
 
