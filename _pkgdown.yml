@@ -12,7 +12,7 @@ reference:
   - title: Families
     contents: [ep_families, ep_gamma]
   - title: Priors
-    contents: [ep_default_prior, ep_normal, ep_adaptive, ep_random]
+    contents: [ep_priors, ep_default_prior, ep_normal, ep_adaptive, ep_exponential, ep_random]
   - title: Read a fit
     contents: [summary.ep_glm, ep_glm-methods, ep_glm-random, ep_inclusion, plot.ep_glm, plot.ep_ranef]
   - title: Check a fit
@@ -23,7 +23,8 @@ reference:
     contents: [ep_compare, anova.ep_glm, ep_evidence, ep_glm-measures, update.ep_glm]
   - title: Other packages
     contents:
-      [epreg-partners, ep_glm-tidiers, ep_glm-bayesplot, ep_glm-loo, ep_glm-draws, ep_glm-rstantools]
+      [epreg-partners, ep_glm-tidiers, ep_glm-bayesplot, ep_glm-loo, ep_glm-draws, ep_glm-rstantools,
+       ep_glm-bayestestR]
   - title: Data and settings
     contents: [ep_shards, ep_control, epreg-package, alzheimer]
 

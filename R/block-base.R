@@ -5,16 +5,19 @@
 # hyperparameters, named as ep_hyper() has them. Every kind has
 #   to_core(block, prior)       adds it to the flat_prior() that the core takes
 #   keep(block, scales)         what a fit keeps of it, given each coefficient's learned scale
-#   notes(block, model, findings)   what a summary says of it: see fit_findings()
 # and may have
+#   notes(block, model, findings)   what a summary says of it. `findings` has the `review` of
+#                               R/fit-review.R, and the `values` of the hyperparameters at their medians
 #   facts(block)                lines for the heading of a summary
 #   doubt(block, model)         where EP is known to be inaccurate for it, as the end of a sentence
 #   fewer_hyper(block)          the end of a sentence of advice on learning fewer hyperparameters
 #   shrunk(block)               the positions of the coefficients that a shrinkage prior covers
 #   is_scale(block)             TRUE if its `sd` is the scale of a prior that is not normal
+#   states_hyperprior(block)    the argument in which the user stated a hyperparameter's prior
+#   restated(block, sd)         undoes keep(), given each coefficient's unit sd
 #
 # A kind for shrunk columns of the design has their `positions`, and
-#   make(prior, on_slopes, source, unit, default)   the block, from resolve_slopes()
+#   make(parts, source, predictor, unit)   a list of blocks, from parts of R/prior-resolve.R
 #
 # A kind that has terms of its own in a formula has
 #   parse(formula, priors)      list(fixed, written): the formula without its terms, and those
@@ -39,6 +42,10 @@ ask_blocks <- function(blocks, question, ...) {
   answers
 }
 
+kept_blocks <- function(blocks, scales) {
+  lapply(blocks, function(block) block_kind(block)$keep(block, scales))
+}
+
 find_block <- function(model, kind) Find(function(block) block$kind == kind, model$blocks)
 
 # The model with change(block) in the place of each block of this kind.
@@ -49,14 +56,15 @@ change_blocks <- function(model, kind, change) {
 
 # The blocks as one prior, with a `mean`, an `sd` and a `group` for each column of the design. A
 # column of group g > 0 has the sd `sd * scale[g]`, or the `mixture` with `sd` as its unit. A
-# mixture's groups come first. `effects` names an entry of `core_effects`.
+# mixture's groups come first, and the others have `labels` and `scale_units`. `effects` names an
+# entry of `core_effects`, and `parameter` is any prior that is stated for the family's.
 flat_prior <- function(model) {
   predictor <- predictor_of(model)
   count <- length(predictor$centre)
   prior <- list(
     mean = numeric(count), sd = numeric(count), group = integer(count), labels = NULL,
-    correlation = NULL, mixture = NULL, effects = "none", random = NULL,
-    centre = predictor$centre, unit = predictor$unit
+    scale_units = NULL, correlation = NULL, mixture = NULL, effects = "none", random = NULL,
+    parameter = NULL, centre = predictor$centre, unit = predictor$unit
   )
   for (block in model$blocks) prior <- block_kind(block)$to_core(block, prior)
   prior

@@ -26,13 +26,11 @@ evaluate_terms <- function(parsed, data) {
   )
 }
 
-# The `other_blocks` of state_model().
-build_terms <- function(evaluated, source, request, priors) {
-  function(unit) {
-    lapply(names(evaluated$kinds), function(name) {
-      block_kinds[[name]]$build(evaluated$kinds[[name]], source, request, priors, unit)
-    })
-  }
+# Their blocks. The `unit` of their default priors is evaluated only if one of them needs it.
+build_terms <- function(evaluated, source, request, priors, unit) {
+  lapply(names(evaluated$kinds), function(name) {
+    block_kinds[[name]]$build(evaluated$kinds[[name]], source, request, priors, unit)
+  })
 }
 
 add_terms <- function(formula, terms) {

@@ -10,14 +10,9 @@ new_mixture_block <- function(positions, sd, group, hyper, text, mixture = NULL,
 }
 
 block_kinds$mixture <- list(
-  make = function(prior, on_slopes, source, unit, default) {
-    setting <- mixture_setting(on_slopes, source$design, source$rows$summary, source$family, unit)
-    mixture <- kind_of(prior)$mixture(prior, setting)
-    own <- ridge_block(on_slopes, default, mixture$text %||% on_slopes$shrunk_text)
-    new_mixture_block(
-      own$positions, own$sd, own$group, mixture_roles(mixture), own$text, mixture,
-      on_slopes$constructor, if (default) ridge_block(on_slopes, default, describe_ridge(prior))
-    )
+  make = function(parts, source, predictor, unit) {
+    blocks <- lapply(parts, mixture_block, source, predictor, unit)
+    if (length(blocks) == 1) blocks else list(joined_mixture_block(blocks))
   },
   to_core = function(block, prior) {
     prior$group <- prior$group + (prior$group > 0) * max(block$group)
@@ -28,6 +23,7 @@ block_kinds$mixture <- list(
     mixture <- revise(block$mixture, slab = block$mixture$slab["spiked"])
     revise(block, sd = block$sd * scales[block$positions], mixture = mixture, fallback = NULL)
   },
+  restated = function(block, sd) revise(block, sd = sd[block$positions]),
   notes = function(block, model, findings) {
     if (!is.null(block$constructor)) shrinkage_note(block, design_of(model))
   },
@@ -37,6 +33,36 @@ block_kinds$mixture <- list(
   shrunk = function(block) if (selects(block)) block$positions,
   is_scale = function(block) TRUE
 )
+
+mixture_block <- function(part, source, predictor, unit) {
+  prior <- part$prior
+  numbers <- part$numbers
+  setting <- mixture_setting(numbers, source$design, source$rows$summary, source$family, unit)
+  mixture <- kind_of(prior)$mixture(prior, setting)
+  own <- ridge_block(part, predictor, mixture$text %||% numbers$shrunk_text)
+  new_mixture_block(
+    own$positions, own$sd, own$group, mixture_roles(mixture),
+    c(own$text, intercept = numbers$intercept_text), mixture, numbers$constructor,
+    if (part$default) ridge_block(part, predictor, describe_ridge(prior))
+  )
+}
+
+# A model has one mixture. Each of these `blocks` becomes a group of it.
+joined_mixture_block <- function(blocks) {
+  field <- function(name) lapply(blocks, `[[`, name)
+  selecting <- unlist(field("constructor"))
+  if (length(selecting) > 0) {
+    abort(
+      "prior", "`", selecting[1], "()` cannot stand in one model with a t, Laplace or second ",
+      "selection prior. Give the other coefficients `ep_normal()` or `ep_ridge()`."
+    )
+  }
+  new_mixture_block(
+    unlist(field("positions")), unlist(field("sd")),
+    rep(seq_along(blocks), lengths(field("positions"))), NULL, unlist(field("text")),
+    joined_mixture(field("mixture"))
+  )
+}
 
 # The other mixtures are fixed priors with long tails.
 selects <- function(block) length(block$hyper) > 0 || !is.null(block$constructor)

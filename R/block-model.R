@@ -9,27 +9,32 @@ new_model <- function(rows, family, predictors, blocks) {
 # change in the predictor.
 new_predictor <- function(design, centre, unit) list(design = design, centre = centre, unit = unit)
 
-# From a new_source(), and `priors` as the user gave them: list(slopes, intercept, random).
-# `other_blocks(unit)` makes the blocks that have terms of their own.
-state_model <- function(source, priors, other_blocks = function(unit) NULL) {
+# From a new_source(), and `priors` as the user gave them: list(slopes, intercept, random, aux). The
+# `others` are the blocks that have terms of their own.
+state_model <- function(source, priors, others = NULL) {
   design <- source$design
   unit <- response_unit(source$rows$summary, source$family)
-  others <- other_blocks(unit$sd)
-  default <- is.null(priors$slopes)
-  found <- resolve_slopes(priors$slopes, design, source$rows, source$family, unit)
-  on_slopes <- found$on_slopes
-  shrunk <- if (any(on_slopes$group > 0)) {
-    make <- block_kinds[[kind_of(found$prior)$block]]$make
-    list(make(found$prior, on_slopes, source, unit, default))
-  }
-  on_intercept <- resolve_intercept(priors$intercept, on_slopes, design, unit)
-  normal <- normal_block(found$prior, on_slopes, on_intercept, design$intercept, default)
-  centre <- if (normal$centred) replace(on_slopes$centre, design$intercept, 0) else 0 * design$mean
-  new_model(
-    source$rows, source$family, list(mean = new_predictor(design, centre, unit$sd)),
-    c(shrunk, list(normal), others)
-  )
+  found <- resolve_priors(priors, source, unit)
+  centred <- isTRUE(found$intercept$numbers$centred)
+  centre <- if (centred) replace(gathered(found, "centre"), design$intercept, 0) else 0 * design$mean
+  predictor <- new_predictor(design, centre, unit$sd)
+  parts <- c(found$named, list(found$rest), if (!is.null(found$intercept)) list(found$intercept))
+  new_model(source$rows, source$family, list(mean = predictor), c(
+    shrunk_blocks(parts, source, predictor, unit), list(normal_block(parts, predictor, centred)),
+    others, dispersion_blocks(priors$aux, source)
+  ))
 }
+
+# Each kind of block makes its own from the parts that shrink something under a prior of its kind.
+shrunk_blocks <- function(parts, source, predictor, unit) {
+  parts <- parts[vapply(parts, function(part) length(shrunk_positions(part)) > 0, NA)]
+  kinds <- vapply(parts, function(part) kind_of(part$prior)$block, "")
+  do.call(c, lapply(unique(kinds), function(kind) {
+    block_kinds[[kind]]$make(parts[kinds == kind], source, predictor, unit)
+  }))
+}
+
+shrunk_positions <- function(part) part$positions[part$numbers$group[part$positions] > 0]
 
 predictor_of <- function(model) model$predictors$mean
 

@@ -1,12 +1,12 @@
 # The coefficients whose prior is normal with a known sd: see R/block-base.R. The `weak` ones have
-# the default's, which may be widened. The block is `centred` if the intercept has its default
-# prior.
+# the default's, and `widening` is the factor by which each sd has grown. The `improper` ones stand
+# for a flat prior. The block is `centred` if the intercept's prior is at the predictors' centre.
 
 new_normal_block <- function(positions, mean, sd, text, correlation = NULL, weak = NULL,
-                             centred = FALSE) {
+                             centred = FALSE, improper = NULL) {
   list(
     kind = "normal", text = text, hyper = NULL, positions = positions, mean = mean, sd = sd,
-    correlation = correlation, weak = weak, centred = centred
+    correlation = correlation, weak = weak, centred = centred, improper = improper, widening = 1
   )
 }
 
@@ -17,57 +17,106 @@ block_kinds$normal <- list(
     revise(prior, correlation = block$correlation)
   },
   keep = function(block, scales) block,
-  notes = function(block, model, findings) normal_notes(design_of(model), findings)
+  notes = function(block, model, findings) normal_notes(model, findings$review)
 )
 
-normal_block <- function(prior, on_slopes, on_intercept, intercept, default) {
-  positions <- which(on_slopes$group == 0)
-  centred <- isTRUE(on_intercept$centred)
+# What the `parts` of R/prior-resolve.R do not shrink.
+normal_block <- function(parts, predictor, centred) {
+  mean <- sd <- rep(NA_real_, length(predictor$centre))
+  weak <- improper <- text <- NULL
+  for (part in parts) {
+    numbers <- part$numbers
+    own <- part$positions[numbers$group[part$positions] == 0]
+    mean[own] <- numbers$mean[own]
+    sd[own] <- numbers$sd[own]
+    weak <- c(weak, numbers$weak)
+    improper <- c(improper, numbers$improper)
+    text <- c(text, normal_text(part, own, predictor))
+  }
+  positions <- which(!is.na(sd))
   new_normal_block(
-    positions, replace(on_slopes$mean, intercept, on_intercept$mean)[positions],
-    replace(on_slopes$sd, intercept, on_intercept$sd)[positions],
-    c(slopes = marked_default(on_slopes$text, default), intercept = on_intercept$text),
-    on_slopes$correlation,
-    c(if (centred && (default || !is.null(prior$keep))) intercept, on_slopes$weak), centred
+    positions, mean[positions], sd[positions], text, joined_correlation(parts, length(positions)),
+    if (!is.null(weak)) sort.int(weak), centred, if (length(improper) > 0) improper
   )
 }
 
+normal_text <- function(part, own, predictor) {
+  numbers <- part$numbers
+  text <- numbers$text
+  if (part$default && part$heading == "intercept") {
+    text <- describe_centred(numbers$mean[own], numbers$sd[own], predictor)
+  }
+  c(
+    if (length(text) > 0) setNames(marked_default(text, part$default), part$heading),
+    if (predictor$design$intercept %in% own) c(intercept = numbers$intercept_text)
+  )
+}
+
+# That of all coefficients, or NULL if there is none. The block has `count` of them.
+joined_correlation <- function(parts, count) {
+  joined <- NULL
+  for (part in parts) {
+    own <- part$numbers$correlation
+    if (is.null(own)) next
+    at <- part$positions
+    if (nrow(own) > count) {
+      abort("prior", "A prior with `cov` can stand only beside other normal priors.")
+    }
+    joined <- joined %||% diag(count)
+    joined[at, at] <- own[at, at]
+  }
+  joined
+}
+
 marked_default <- function(text, default) {
-  if (default && !is.null(text)) paste(text, "(default)") else text
+  if (default && length(text) > 0) paste(text, "(default)") else text
 }
 
 weak_positions <- function(model) find_block(model, "normal")$weak
 
+improper_positions <- function(model) find_block(model, "normal")$improper
+
 # `sd` has an entry for every coefficient.
 with_normal_sds <- function(model, sd) {
-  change_blocks(model, "normal", function(block) revise(block, sd = sd[block$positions]))
+  change_blocks(model, "normal", function(block) {
+    sd <- sd[block$positions]
+    revise(block, sd = sd, widening = block$widening * sd / block$sd)
+  })
+}
+
+widened_positions <- function(model) {
+  block <- find_block(model, "normal")
+  block$positions[block$widening > 1]
 }
 
 # The model, with a text that gives the default's sds as they are after some were `widened`.
 with_widened_text <- function(model, widened) {
   intercept <- intercept_of(model)
-  design <- design_of(model)
-  at_means <- all((predictor_of(model)$centre == design$mean)[-intercept])
-  scope <- if (length(ask_blocks(model$blocks, "shrunk")) > 0) "where not shrunk, "
   change_blocks(model, "normal", function(block) {
-    slope <- block$positions != intercept
+    own <- block$positions == intercept
+    weak <- block$positions %in% block$weak & !own
+    scope <- if (length(ask_blocks(model$blocks, "shrunk")) > 0) {
+      "where not shrunk, "
+    } else if (!all(weak | own)) {
+      "for the rest, "
+    }
     text <- c(
-      slopes = if (any(widened != intercept)) paste0(scope, describe_normal(0, block$sd[slope])),
+      slopes = if (any(widened != intercept)) paste0(scope, describe_normal(0, block$sd[weak])),
       intercept = if (intercept %in% widened) {
-        describe_centred(block$mean[!slope], block$sd[!slope], at_means)
+        describe_centred(block$mean[own], block$sd[own], predictor_of(model))
       }
     )
     revise(block, text = replace(block$text, names(text), paste(text, "(default, widened)")))
   })
 }
 
-normal_notes <- function(design, findings) {
-  named <- function(positions) name_coefficients(positions, design)
-  review <- findings$review
+normal_notes <- function(model, review) {
+  named <- function(positions) name_coefficients(positions, design_of(model))
+  widened <- widened_positions(model)
   c(
-    if (length(findings$widened) > 0) {
+    if (length(widened) > 0) {
       paste0(
-        "The default prior was widened for ", named(findings$widened), ", to leave the estimates ",
+        "The default prior was widened for ", named(widened), ", to leave the estimates ",
         "to the data."
       )
     },

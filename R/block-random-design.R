@@ -65,8 +65,8 @@ grouping_columns <- function(bar, data, home, kind) {
 }
 
 # `evaluated` is from evaluate_random(), `rows` are those that the model frame kept, and `counts` is
-# their row_counts().
-random_design <- function(evaluated, rows, counts, contrasts) {
+# their row_counts(). The `given` priors are from sd_priors().
+random_design <- function(evaluated, rows, counts, contrasts, given) {
   groups <- vapply(evaluated$terms, function(term) deparse1(term$bar[[3]]), "")
   first <- match(groups, groups)
   coded <- list()
@@ -74,7 +74,9 @@ random_design <- function(evaluated, rows, counts, contrasts) {
     coded[[t]] <- code_levels(lapply(evaluated$terms[[t]]$variables, kept_rows, rows), groups[t])
   }
   terms <- Map(function(term, group, coded) {
-    c(list(bar = term$bar, group = group), coded, code_slopes(term, rows, counts, contrasts))
+    stated <- !is.na(match_sd_priors(given, group, "(Intercept)"))
+    slopes <- code_slopes(term, rows, counts, contrasts, if (stated) far_from_origin else 0)
+    c(list(bar = term$bar, group = group), coded, slopes)
   }, evaluated$terms, groups, coded[first])
   count <- vapply(terms, `[[`, 0L, "count")
   effects <- ave(count * lengths(lapply(terms, `[[`, "columns")), groups, FUN = sum)
@@ -143,10 +145,11 @@ level_labels <- function(term) {
 }
 
 # A covariate this many spreads from zero, such as a year, makes the intercept an extrapolation: its
-# sd is huge and its correlation all but -1. Such a term has its prior at the covariate's mean.
+# sd is huge and its correlation all but -1. So even a stated prior is at the covariate's mean.
 far_from_origin <- 3
 
-code_slopes <- function(term, rows, counts, contrasts) {
+# Covariates whose mean is over `reach` spreads from zero are centred.
+code_slopes <- function(term, rows, counts, contrasts, reach) {
   evaluated <- term$slopes
   if (is.null(evaluated)) {
     return(list(columns = "(Intercept)", z = NULL, centre = 0, spread = 1, blueprint = NULL))
@@ -162,7 +165,7 @@ code_slopes <- function(term, rows, counts, contrasts) {
   columns <- finite_moments(z, counts, machine(1))
   design <- complete_design(design, list(rows = nrow(z), mass = mass, columns = columns))
   spread <- ifelse(is.na(design$step), spread_or_size(design$sd, design$mean), design$step)
-  far <- design$intercept > 0 & design$sd > 0 & abs(design$mean) > far_from_origin * spread
+  far <- design$intercept > 0 & design$sd > 0 & abs(design$mean) > reach * spread
   centre <- far * design$mean
   list(
     columns = design$names, z = less_centre(z, centre), centre = centre, spread = spread,

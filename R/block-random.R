@@ -1,13 +1,13 @@
 # The random terms of a formula: see R/block-base.R. The `terms` are those of
-# R/block-random-design.R, and `bars` are as they were written. `sd` has the prior means of each
-# term's sds, and `lkj` is the shape of its correlations' prior.
+# R/block-random-design.R, and `bars` are as they were written. `sd` has the priors of each term's
+# sds, `lkj` is the shape of its correlations' prior, and `stated` says if the user gave either.
 
-new_random_block <- function(terms, bars, text, sd = NULL, lkj = NULL) {
+new_random_block <- function(terms, bars, text, sd = NULL, lkj = NULL, stated = FALSE) {
   roles <- lapply(term_widths(terms), function(k) rep(c("sd", "correlation"), c(k, choose(k, 2))))
   list(
     kind = "random", text = c("random effects" = text),
     hyper = setNames(unlist(roles), unlist(covariance_names(terms))), terms = terms, bars = bars,
-    sd = sd, lkj = lkj
+    sd = sd, lkj = lkj, stated = stated
   )
 }
 
@@ -21,9 +21,12 @@ block_kinds$random <- list(
   build = function(evaluated, source, request, priors, unit) {
     response <- source$rows$response
     rows <- source$design$blueprint$rows
-    terms <- random_design(evaluated, rows, row_counts(response), request$contrasts)
+    given <- sd_priors(priors$random$sd)
+    terms <- random_design(evaluated, rows, row_counts(response), request$contrasts, given)
     check_identified(terms, response, source$family, priors$random)
-    random_block(terms, evaluated$bars, priors$random, unit)
+    prior <- resolve_random(priors$random, terms, unit)
+    stated <- !is.null(priors$random) && !identical(priors$random, ep_random())
+    new_random_block(terms, evaluated$bars, prior$text, prior$sd, prior$lkj, stated)
   },
   to_core = function(block, prior) {
     revise(prior, effects = "grouped", random = block[c("sd", "lkj")])
@@ -40,6 +43,7 @@ block_kinds$random <- list(
       "for random slopes with a binary or ordinal response"
     }
   },
+  states_hyperprior = function(block) if (block$stated) "prior_random",
   fewer_hyper = function(block) ", or use fewer random effects",
   written = function(block) lapply(block$bars, function(bar) call("(", bar)),
   terms = function(block) block$terms,
@@ -50,28 +54,17 @@ block_kinds$random <- list(
   }
 )
 
-random_block <- function(terms, bars, prior, unit) {
-  prior <- resolve_random(prior, terms, unit)
-  new_random_block(terms, bars, prior$text, prior$sd, prior$lkj)
-}
-
 # Both are NULL for a model that has none.
 random_terms <- function(model) find_block(model, "random")$terms
 
 random_bars <- function(model) find_block(model, "random")$bars
 
-# The model's random terms under this `prior`, as the `other_blocks` of state_model().
-same_random_terms <- function(model, prior) {
-  block <- find_block(model, "random")
-  function(unit) if (!is.null(block)) list(random_block(block$terms, block$bars, prior, unit))
-}
-
 # What a summary says of the random terms. `roots` are at the medians.
 random_notes <- function(block, model, roots) {
   terms <- block$terms
   pairs <- pairs_in_levels(terms, model$rows$response, model$family)
-  notes <- Map(function(term, root, mean, pairs) {
-    far <- sqrt(rowSums(root^2)) > 5 * mean & pairs >= fewest_pairs
+  notes <- Map(function(term, root, prior, pairs) {
+    far <- sqrt(rowSums(root^2)) > hyperprior_values(prior, pexp(5)) & pairs >= fewest_pairs
     alone <- term$count == row_count(model) && term$columns[1] == "(Intercept)" &&
       !is.null(traits_of(model$family)$noise) && is.null(model$family$parameter)
     fixed <- design_of(model)$names
@@ -89,12 +82,6 @@ random_notes <- function(block, model, roots) {
         paste0(
           "The data conflict with the prior of ", list_some(sd_names(term)[far]), ", which holds ",
           "the estimate back. Widen it with `prior_random = ep_random(sd = )`."
-        )
-      },
-      if (any(term$centre != 0)) {
-        paste0(
-          "The prior of the random intercept of ", list_names(term$group), " is at the mean of ",
-          list_names(term$columns[term$centre != 0]), ", which lies far from zero."
         )
       },
       if (alone) {

@@ -1,20 +1,26 @@
 # Coefficients that are normal about zero, with the sd `sd * scale[group]` and a learned scale for
-# each group: see R/block-base.R. `constructor` names the function that made their prior.
+# each group: see R/block-base.R. At the scale `unit`, a group's part of the linear predictor has a
+# prior sd of one of the link's units. `constructor` names the function that made their prior.
 
-new_ridge_block <- function(positions, sd, group, labels, text, constructor = "ep_ridge",
-                            default = FALSE) {
+new_ridge_block <- function(positions, sd, group, labels, text, unit = NULL,
+                            constructor = "ep_ridge", default = FALSE) {
   list(
     kind = "ridge", text = text, hyper = setNames(rep("scale", length(labels)), labels),
-    positions = positions, sd = sd, group = group, constructor = constructor, default = default
+    positions = positions, sd = sd, group = group, unit = unit, constructor = constructor,
+    default = default
   )
 }
 
 block_kinds$ridge <- list(
-  make = function(prior, on_slopes, source, unit, default) ridge_block(on_slopes, default),
+  make = function(parts, source, predictor, unit) lapply(parts, ridge_block, predictor),
   to_core = function(block, prior) {
-    revise(with_groups(prior, block), labels = c(prior$labels, names(block$hyper)))
+    revise(
+      with_groups(prior, block),
+      labels = c(prior$labels, names(block$hyper)), scale_units = c(prior$scale_units, block$unit)
+    )
   },
   keep = function(block, scales) revise(block, sd = block$sd * scales[block$positions]),
+  restated = function(block, sd) revise(block, sd = sd[block$positions]),
   notes = function(block, model, findings) {
     advice <- if (block$default) " If a few effects may be large, use `prior = ep_adaptive()`."
     paste0(shrinkage_note(block, design_of(model)), advice)
@@ -22,13 +28,24 @@ block_kinds$ridge <- list(
   shrunk = function(block) block$positions
 )
 
-ridge_block <- function(on_slopes, default, text = on_slopes$shrunk_text) {
-  positions <- which(on_slopes$group > 0)
+ridge_block <- function(part, predictor, text = part$numbers$shrunk_text) {
+  numbers <- part$numbers
+  positions <- sort.int(shrunk_positions(part))
+  sd <- numbers$sd[positions]
+  group <- as.integer(numbers$group[positions])
+  text <- marked_default(text, part$default && length(numbers$text) == 0)
   new_ridge_block(
-    positions, on_slopes$sd[positions], on_slopes$group[positions], on_slopes$labels,
-    c(slopes = marked_default(text, default && is.null(on_slopes$text))),
-    default = default
+    positions, sd, group, numbers$labels, setNames(text, rep(part$heading, length(text))),
+    scale_units(predictor, positions, sd, group),
+    default = part$default
   )
+}
+
+scale_units <- function(predictor, positions, sd, group) {
+  design <- predictor$design
+  squares <- (design$sd^2 + (design$mean - predictor$centre)^2)[positions]
+  power <- as.vector(rowsum(squares * sd^2, group))
+  predictor$unit / sqrt(ifelse(power > 0, power, 1))
 }
 
 # In a flat_prior(), the block's groups take the numbers `after` this.

@@ -58,6 +58,9 @@
 #'   meaning there. Pass `trials`, or compute the term before fitting.
 #' * `compare`: The models' evidence is not comparable, because hyperparameters were plugged in, or
 #'   one response is discrete and the other continuous. Refit them alike.
+#' * `bayes_factor`: The models give a shared term different priors, or one has a parameter whose
+#'   default prior is nearly flat. [State the priors][ep_priors] that are named, or compare by
+#'   `elpd_diff`.
 #' * `update`: `update()` found a variable that may not be the one that the fit used. Pass `data`
 #'   again.
 #' * `shards`: A shard is listed twice or lost all its rows to missing values, or your `read`

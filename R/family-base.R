@@ -45,6 +45,7 @@
 #   closed_form(response)         whether the paper has one; NULL for never
 # Its parameter, if it has one
 #   parameter, role               its name, and its role in the table of parameters
+#   parameter_text                what a message calls it, if not by that name
 #   by_moments                    it is Pearson's estimate, and has no posterior
 #   by_row                        whether each row may have its own
 #   weigh(theta, precision)       that of a row with this precision weight, for a dispersion
@@ -67,7 +68,8 @@
 #   as_factor(y, levels)          a response in the form in which it was given
 #   ratio_links                   those under which exp(coefficient) has a usual name
 #   coefficient_scale             the name of the coefficients' scale, if the link does not give it
-#   intercept_prior(text)         that prior's description, named by what a user knows it as
+#   intercept_prior(text, stated)   that prior's description, named by what a user knows it as.
+#                                 `stated` is any prior that the user gave the parameter.
 #   types                         its own types of prediction: see R/method-predict.R
 #   expected(family, eta, parameters)     the mean response, under a law of the linear predictor
 #   interval(family, eta, theta, level)   that of a new observation
@@ -92,7 +94,7 @@ family_entry <- function(...) {
     if_likelihood = identity, with_theta = function(response, parameter, theta) response,
     reported = function(count, intercept) seq_len(count), describe = function(response) NULL,
     ratio_links = c("logit", "cloglog", "log"),
-    intercept_prior = function(text) c(intercept = text),
+    intercept_prior = function(text, stated) c(intercept = text),
     expected = function(family, eta, parameters) response_mean(family, eta),
     interval = function(family, eta, theta, level) observation_interval(family, eta, theta, level),
     chances_around = function(...) chances_around_value(...), from_glm = function(family) NULL

@@ -77,7 +77,7 @@ censored_family <- function(name, label, error, logged = TRUE) {
       block <- sigma_hyperparameter(moments)
       # Rows that are censored tie the intercept to sigma, and say little of either.
       block$nodes <- if (moments$counts[["exact"]] < moments$mass / 2) 5 else 3
-      if (logged) block$unit <- max(block$unit, 0)
+      if (logged) block$unit <- block$prior_unit <- max(block$unit, 0)
       block
     },
     informative = function(summary) summary$counts[["exact"]],

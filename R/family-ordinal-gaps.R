@@ -17,9 +17,9 @@ gap_hyperparameters <- function(counts, quantile) {
 gap_names <- function(count) sprintf("width of level %d", seq_len(count) + 1)
 
 # The intercept stands for the cutpoint that is held at zero.
-describe_cutpoint_prior <- function(intercept) {
+describe_cutpoint_prior <- function(intercept, stated) {
+  gap <- stated %||% new_hyperprior("log_normal", 1, flat_log_sd, gap_exponent)
   c(cutpoints = paste0(
-    intercept, ", for the cutpoint nearest the median; log-normal(0, ",
-    flat_log_sd / abs(gap_exponent), ") for each gap"
+    intercept, ", for the cutpoint nearest the median; ", describe_hyperprior(gap), " for each gap"
   ))
 }

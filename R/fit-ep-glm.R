@@ -28,9 +28,10 @@
 #' @param family The family and link; see below.
 #' @param data A data frame, a table, or [ep_shards()].
 #' @param prior The prior of the slopes: `NULL` for [the default][ep_default_prior], [ep_normal()],
-#'   [ep_ridge()], or [one for variable selection][ep_adaptive].
-#' @param prior_intercept An [ep_normal()] for the linear predictor where all predictors are zero,
-#'   or `NULL` for a weak prior at their means.
+#'   [ep_ridge()], or [one for variable selection][ep_adaptive]. A list gives
+#'   [priors by term][ep_priors].
+#' @param prior_intercept An [ep_normal()] or [ep_student()] for the linear predictor where all
+#'   predictors are zero, or `NULL` for a weak prior at their means.
 #' @param weights Counts of identical rows or, for a binomial proportion, the trials. `glm()` reads
 #'   Gaussian and gamma weights as inverse variances; for that, use `weights = "precision"` in
 #'   [ep_gaussian()] or [ep_gamma()]. The quasi families and the inverse Gaussian always follow
@@ -42,6 +43,9 @@
 #' @param subset,na.action,contrasts As for [glm()].
 #' @param control See [ep_control()].
 #' @param prior_random The prior of the random terms: [ep_random()], or `NULL` for its default.
+#' @param prior_aux The prior of the family's parameter, such as [ep_exponential()] for `sigma`, or
+#'   `NULL` for [its default][ep_hyper].
+#' @param prior_only Whether to leave the likelihood out, to see [what the priors imply][ep_priors].
 #' @param ... Must be empty.
 #' @return An object of class `ep_glm`, for which [the usual methods][ep_glm-methods] work. Its
 #'   field `converged` says whether EP converged, and `sweeps` counts its iterations.
@@ -65,14 +69,16 @@ ep_glm <- function(X, ...) {
 #' @rdname ep_glm
 #' @export
 ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, weights = NULL,
-                           offset = NULL, intercept = NULL, control = ep_control(), ...) {
+                           offset = NULL, intercept = NULL, control = ep_control(),
+                           prior_aux = NULL, prior_only = FALSE, ...) {
   check_no_dots(...)
+  fit_by <- fitting_method(prior_only)
   if (missing(y)) abort("argument", "`y` is missing. Give the response, or use a formula.")
   family <- as_family(family)
   control <- as_control(control)
   source <- read_matrix(X, y, intercept, weights, offset, family, control)
-  model <- state_model(source, list(slopes = prior, intercept = prior_intercept))
-  fit <- fit_model(model, control, new_statement(kept_call(match.call())))
+  model <- state_model(source, list(slopes = prior, intercept = prior_intercept, aux = prior_aux))
+  fit <- fit_by(model, control, new_statement(kept_call(match.call())))
   revise(fit, origin = new_origin(fit, environment(), parent.frame()))
 }
 
@@ -80,8 +86,9 @@ ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, w
 #' @export
 ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept = NULL, weights,
                            subset, na.action, offset, contrasts = NULL, control = ep_control(),
-                           prior_random = NULL, ...) {
+                           prior_random = NULL, prior_aux = NULL, prior_only = FALSE, ...) {
   check_no_dots(...)
+  fit_by <- fitting_method(prior_only)
   call <- match.call()
   family <- as_family(family)
   control <- as_control(control)
@@ -89,14 +96,14 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
     as.formula(formula, parent.frame()), "formula", "Could not read `formula`"
   )
   if (length(formula) != 3) abort("formula", "The formula needs a response to the left of `~`.")
-  priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random)
+  priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random, aux = prior_aux)
   parsed <- parse_formula(formula, priors)
   check_specials(parsed$fixed)
   if (missing(data)) data <- NULL
   extras <- as.list(call)[match(c("weights", "subset", "offset"), names(call), 0L)]
   if (!missing(na.action)) extras["na.action"] <- list(na.action)
   request <- new_request(formula, parsed, extras, contrasts, family, control)
-  fit <- fit_formula(data, parsed, request, priors, kept_call(call))
+  fit <- fit_formula(data, parsed, request, priors, kept_call(call), fit_by)
   revise(fit, origin = new_origin(fit, environment(), parent.frame()))
 }
 
@@ -105,7 +112,12 @@ kept_call <- function(call) {
   call
 }
 
-fit_formula <- function(data, parsed, request, priors, call) {
+fitting_method <- function(prior_only) {
+  check_flag(prior_only, "prior_only")
+  if (prior_only) fit_prior else fit_model
+}
+
+fit_formula <- function(data, parsed, request, priors, call, fit_by) {
   kind <- rows_kind_for(data)
   data <- kind$open(data, request)
   evaluated <- evaluate_terms(parsed, data)
@@ -114,7 +126,9 @@ fit_formula <- function(data, parsed, request, priors, call) {
     formula <- request$formula
     environment(formula) <- environment(source$design$blueprint$terms)
     call$formula <- source$design$blueprint$formula <- formula
-    model <- state_model(source, priors, build_terms(evaluated, source, request, priors))
-    fit_model(model, request$control, new_statement(call, source$frame, priors))
+    control <- request$control
+    others <- build_terms(evaluated, source, request, priors, residual_unit(source, control))
+    model <- state_model(source, priors, others)
+    fit_by(model, control, new_statement(call, source$frame, priors))
   })
 }

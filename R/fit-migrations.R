@@ -58,6 +58,29 @@ from_format_3 <- function(old) {
   old
 }
 
+# It kept the priors of its hyperparameters only as text, which is too little to take a sample.
+from_format_4 <- function(old) {
+  blocks <- lapply(old$blocks, function(block) {
+    switch(block$kind,
+      normal = with_fields(new_normal_block(NULL, NULL, NULL, NULL), block),
+      ridge = with_fields(new_ridge_block(NULL, NULL, NULL, character(), NULL), block),
+      random = new_random_block(block$terms, block$bars, unname(block$text)),
+      block
+    )
+  })
+  old$posterior$components <- lapply(old$posterior$components, revise, theta = NULL)
+  text <- unlist(lapply(old$posterior$tables, attr, "prior"))
+  old[c("format_version", "blocks", "hyperpriors")] <- list(5L, blocks, list(text = text))
+  old
+}
+
+# Such a fit did not keep the priors of its sds. By default they had the unit of the coefficients'.
+random_block_of_format_2 <- function(fit, source) {
+  unit <- response_unit(source$rows$summary, source$family)$sd
+  prior <- resolve_random(fit$given_priors$random, random_terms(fit), unit)
+  revise(find_block(fit, "random"), sd = prior$sd, lkj = prior$lkj)
+}
+
 # The `record`, with those of its fields that `old` has.
 with_fields <- function(record, old) {
   shared <- intersect(names(record), names(old))

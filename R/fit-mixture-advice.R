@@ -38,7 +38,8 @@ mixture_notes <- function(attempt) {
 # At its best scale, roughly.
 ridge_evidence <- function(task) {
   model <- change_blocks(task$model, "mixture", function(block) {
-    new_ridge_block(block$positions, block$sd, block$group, "scale", NULL)
+    unit <- scale_units(predictor_of(task$model), block$positions, block$sd, block$group)
+    new_ridge_block(block$positions, block$sd, block$group, "scale", NULL, unit)
   })
   task <- revise(task, model = model, method = "normal")
   task <- with_control(task, hyper = "maximise", tol = max(task$control$tol, 0.01))

@@ -4,9 +4,10 @@
 # functions read `call`, `coefficients`, `na.action` and `model`, which is the model frame. The
 # `coefficients` and their `sd` are of every column of the design, and `hyper` is what ep_hyper()
 # gives. `progress` is from new_progress(), and `statement` from new_statement(). The `notes` of a
-# summary are on the model, and the `doubts` are on EP's accuracy.
+# summary are on the model, and the `doubts` are on EP's accuracy. `hyperpriors` is from
+# model_hyperpriors(), if any hyperparameter is integrated out.
 new_fit <- function(solved, moments, hyper, evidence, progress, statement, notes, sets,
-                    doubts = NULL) {
+                    doubts = NULL, hyperpriors = NULL) {
   predictors <- lapply(solved$predictors, function(predictor) {
     revise(predictor, design = kept_design(predictor$design))
   })
@@ -18,7 +19,8 @@ new_fit <- function(solved, moments, hyper, evidence, progress, statement, notes
     coefficients = moments$mean, sd = moments$sd, hyper = hyper, evidence = evidence,
     notes = notes, sets = sets, origin = NULL
   )
-  structure(c(fields, progress, statement, list(doubts = doubts)), class = "ep_glm")
+  last <- list(doubts = doubts, hyperpriors = hyperpriors)
+  structure(c(fields, progress, statement, last), class = "ep_glm")
 }
 
 # How EP went. The `bounded` hyperparameters stopped at an end of their range.

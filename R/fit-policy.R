@@ -14,6 +14,7 @@ solve_by_policy <- function(task) {
   solve <- with_step(solve, clamp_negative_sites, most = 4)
   solve <- with_step(solve, widen_weak_priors, most = most_widenings + 2)
   solve <- with_step(solve, try_flat_priors, most = 2)
+  solve <- with_step(solve, refuse_improper_posterior, most = 1)
   solve <- with_step(solve, estimate_dispersion, most = most_dispersion_rounds + 1)
   solve(task)
 }

@@ -50,6 +50,9 @@ ep_sample <- function(fit, draws = 4000, chains = 4, seed = NULL) {
   check_count(chains, "chains")
   least <- paste0("at least ", big(10 * chains), ", which is 10 for each chain")
   check_argument(draws >= 10 * chains, draws, "draws", least)
+  if (is_prior_only(fit)) {
+    return(from_seed(seed, priors_of_fit(fit, draws)))
+  }
   each <- ceiling(draws / chains)
   size <- draw_size(fit) + count_effects(ask_blocks(fit$blocks, "terms"))
   check_memory(3 * each * chains * size, paste("Keeping", big(draws), "draws"), "Take fewer")
@@ -87,7 +90,11 @@ restated_task <- function(fit) {
   if (learns_parameter(fit) && !family_traits(fit)$by_moments) family["parameter"] <- list(NULL)
   source <- memory_source(design, fit$rows$response, family, fit$control, alone = FALSE)
   predictors <- list(mean = revise(predictor_of(fit), design = source$design))
-  new_task(new_model(source$rows, family, predictors, fit$blocks), fit$control)
+  blocks <- lapply(fit$blocks, function(block) {
+    restated <- block_kind(block)$restated
+    if (is.null(restated)) block else restated(block, fit$posterior$sd)
+  })
+  new_task(new_model(source$rows, family, predictors, blocks), fit$control)
 }
 
 # The fit, with all that it keeps of its posterior taken from the new one.

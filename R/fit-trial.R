@@ -57,7 +57,7 @@ sds_after_trial <- function(attempt) {
   sd <- prior$sd * attempt$result$values$scales[prior$group + 1]
   sd[tried] <- trial_factor * prior$sd[tried]
   # Other effects, which have proper priors, do not decide whether the data bound a coefficient.
-  flat <- new_normal_block(seq_along(sd), prior$mean, sd, NULL)
+  flat <- new_normal_block(seq_along(sd), prior$mean, sd, NULL, prior$correlation)
   trial <- revise(attempt$task, model = revise(solved, blocks = list(flat)), method = "normal")
   mode <- unless_imprecise(run_engine(core_model(trial), trial$control, "mode"))
   if (!isTRUE(mode$converged)) {

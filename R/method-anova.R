@@ -4,9 +4,10 @@
 #' Bayes factors and leave-one-out comparisons in place of p-values. With two or more fits,
 #' `anova()` is [ep_compare()].
 #'
-#' Every model keeps the fit's rows, weights, offset, priors and random terms. A Bayes factor
-#' depends on the term's prior, however weak that is; `elpd_diff` hardly does. To test a random
-#' term, remove it with [update()] and use `ep_compare()`.
+#' Every model keeps the fit's rows, weights, offset and random terms, and the priors that the fit
+#' has for the terms that remain. A Bayes factor depends on the term's own prior, however weak that
+#' is, and you get a warning if that is a default which was widened; `elpd_diff` hardly depends on
+#' it. To test a random term, remove it with [update()] and use `ep_compare()`.
 #'
 #' @param object A fit from a formula.
 #' @param scope The terms to drop, as labels or a formula. By default, each one that is not part of
@@ -73,6 +74,7 @@ check_no_test <- function(...) {
 fit_with_terms <- function(object, what) {
   advice <- " Fit the models to compare, and use `ep_compare()`."
   fit <- fit_with_rows(fit_with_formula(object, what, advice), what, advice)
+  check_has_likelihood(fit, what)
   if (is.null(fit$given_priors)) {
     abort(
       "format", what, " needs the priors as they were given, which the epreg that saved this fit ",
@@ -87,10 +89,13 @@ fit_with_terms <- function(object, what) {
 term_table <- function(fit, dropped, against, whole_rows, title) {
   copies <- row_copies(fit, whole_rows)
   assign <- attr(design_of(fit)$x, "assign")
+  whole <- whole_model(fit)
+  widened <- if (!is.na(fit$evidence)) describe_widened(fit, which(assign %in% unlist(dropped)))
+  if (!is.null(widened)) warn("bayes_factor", "These Bayes factors may mislead. ", widened)
   models <- lapply(dropped, function(terms) {
-    model <- if (length(terms) == 0) fit else without_columns(fit, which(assign %in% terms))
+    model <- if (length(terms) == 0) fit else without_columns(fit, whole, which(assign %in% terms))
     list(
-      columns = sum(!assign %in% terms), evidence = model$evidence,
+      columns = sum(!assign %in% terms), evidence = model$evidence + 0 * fit$evidence,
       elpd = cavity_loo_rows(model, copies)$elpd[copies > 0]
     )
   })
@@ -103,19 +108,4 @@ term_table <- function(fit, dropped, against, whole_rows, title) {
   )
   heading <- c(title, paste0("Model: ", deparse1(plain_formula(fit)), "\n"))
   structure(table, heading = heading, class = c("anova", "data.frame"))
-}
-
-# A column of zeros leaves the likelihood, and so the evidence is that of the model without it. It
-# keeps its place, so a prior with an entry for each column, or with `keep`, still applies.
-without_columns <- function(fit, columns) {
-  x <- design_of(fit)$x
-  terms <- design_terms(terms(fit), x, blueprint_of(fit)$survey$kinds[names(fit$model)])
-  design <- new_design(zero_columns(x, columns), intercept = intercept_of(fit), terms = terms)
-  family <- fit$family
-  if (learns_parameter(fit)) family <- revise(family, parameter = NULL)
-  priors <- fit$given_priors
-  source <- memory_source(design, fit$rows$response, family, fit$control, alone = FALSE)
-  model <- state_model(source, priors, same_random_terms(fit, priors$random))
-  # The fit itself gave any warning about its weights.
-  suppressWarnings(fit_model(model, fit$control), classes = "epreg_weights_warning")
 }

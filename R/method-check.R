@@ -44,6 +44,7 @@
 #' @export
 ep_check <- function(fit, seed = NULL, max_draws = 40000) {
   fit <- fit_to_sample(fit, "`ep_check()`")
+  check_has_likelihood(fit, "`ep_check()`")
   if (!is.null(sampling_of(fit))) {
     abort("argument", "This fit holds exact draws already. Check the fit that they were made from.")
   }

@@ -5,6 +5,13 @@
 #' which model predicts new rows better, and depends little on weak priors. A difference of under
 #' twice `se_diff` is no clear sign of either.
 #'
+#' @section Fair Bayes factors:
+#' A default prior depends on the rest of its model, and is wide. So you get a warning if the
+#' models give a term that they share different priors, or if only one has a parameter whose
+#' default prior is nearly flat, as a Weibull's `sigma` is beside an exponential. The warning names
+#' [the prior to state][ep_priors]. [drop1()][anova.ep_glm] keeps shared priors the same for you.
+#' With a flat prior or a quasi-likelihood there is no evidence, and its columns are `NA`.
+#'
 #' @param ... Two or more fits from [ep_glm()], or one list of them. Names label the models.
 #' @inheritParams ep_evidence
 #' @return A data frame with a row for each model, in the order given:
@@ -25,16 +32,10 @@ ep_compare <- function(..., whole_rows = FALSE) {
     fits <- fits[[1]]
     written <- vector("list", length(fits))
   }
-  if (length(fits) < 2) abort("argument", "`ep_compare()` needs at least two fits.")
   labels <- model_labels(names(fits), written)
-  fits <- unname(Map(current_fit, fits, labels))
-  for (i in seq_along(fits)[-1]) check_comparable(fits[[1]], fits[[i]], labels[c(1, i)])
-  unsettled <- !vapply(fits, `[[`, NA, "converged")
-  if (any(unsettled)) {
-    warn("convergence", "The fit ", list_names(labels[unsettled]), " has not converged.")
-  }
-
+  fits <- unname(comparable_fits(setNames(fits, labels)))
   evidence <- vapply(fits, `[[`, 0, "evidence")
+  if (!anyNA(evidence)) check_fair(setNames(fits, labels))
   log_bf <- evidence - max(evidence)
   table <- data.frame(
     model = labels, evidence = evidence, log_bf = log_bf,
@@ -68,6 +69,20 @@ model_labels <- function(given, written) {
   }, "")
   labels[nzchar(given)] <- given[nzchar(given)]
   make.unique(labels)
+}
+
+# The `fits`, which are named by their labels, once they are checked.
+comparable_fits <- function(fits) {
+  if (length(fits) < 2) abort("argument", "A comparison needs at least two fits.")
+  labels <- names(fits)
+  fits <- Map(current_fit, fits, labels)
+  for (fit in fits) check_has_likelihood(fit, "A comparison")
+  for (i in seq_along(fits)[-1]) check_comparable(fits[[1]], fits[[i]], labels[c(1, i)])
+  unsettled <- !vapply(fits, `[[`, NA, "converged")
+  if (any(unsettled)) {
+    warn("convergence", "The fit ", list_names(labels[unsettled]), " has not converged.")
+  }
+  fits
 }
 
 observed_data <- function(fit) rows_kind(fit$rows)$observed(fit$rows)

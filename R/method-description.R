@@ -7,7 +7,6 @@ fit_facts <- function(fit) {
   response <- family_traits(fit)$describe(fit$rows$response)
   scales <- fit$hyper[positions_of(fit, c("scale", "count"))]
   priors <- prior_descriptions(fit)
-  sampling <- sampling_of(fit)
   c(
     Family = paste(c(describe_family(family, length(learned) > 0), response), collapse = "; "),
     Rows = describe_rows(fit),
@@ -16,6 +15,17 @@ fit_facts <- function(fit) {
     Hyperparameters = if (length(scales) > 0) {
       list_some(paste(names(scales), "=", signif(scales, 3)), 8)
     },
+    if (is_prior_only(fit)) prior_only_facts(fit) else method_facts(fit)
+  )
+}
+
+prior_only_facts <- function(fit) {
+  c("Prior only" = paste(big(sampling_of(fit)$draws), "draws; the likelihood is left out"))
+}
+
+method_facts <- function(fit) {
+  sampling <- sampling_of(fit)
+  c(
     EP = paste0(
       if (fit$converged) "converged in " else "NOT CONVERGED after ", count_of(fit$sweeps, "sweep"),
       if (fit$control$algorithm != "auto") paste(" of the", fit$algorithm, "algorithm"),
@@ -38,14 +48,18 @@ describe_sampling <- function(sampling) {
 }
 
 prior_headings <- c(
-  slopes = "Slope prior", intercept = "Intercept prior", cutpoints = "Cutpoint prior",
-  "random effects" = "Random prior"
+  "named terms" = "Term priors", slopes = "Slope prior", intercept = "Intercept prior",
+  cutpoints = "Cutpoint prior", "random effects" = "Random prior"
 )
 
 prior_descriptions <- function(fit) {
   text <- describe_priors(fit$blocks)
-  at <- match("intercept", names(text), 0)
-  if (at == 0) text else append(text[-at], family_traits(fit)$intercept_prior(text[[at]]), at - 1)
+  if ("intercept" %in% names(text)) {
+    stated <- find_block(fit, "dispersion")$prior
+    own <- family_traits(fit)$intercept_prior(text[["intercept"]], stated)
+    text <- c(without(text, "intercept"), own)
+  }
+  text[order(match(names(text), names(prior_headings)))]
 }
 
 describe_rows <- function(fit) {
@@ -62,6 +76,9 @@ describe_rows <- function(fit) {
 is_weighted <- function(rows) isTRUE(abs(rows$copies - rows$n) > 1e-6)
 
 fit_notes <- function(fit) {
+  if (is_prior_only(fit)) {
+    return(fit$notes)
+  }
   hyper <- fit$hyper
   zero <- names(hyper)[hyper == 0]
   if (length(zero) > 0) zero <- setdiff(zero, hyper_names(fit, "cutpoint"))

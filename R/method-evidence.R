@@ -6,7 +6,7 @@
 #' @section Hyperparameters:
 #' Intervals, predictions, draws and the evidence all allow for the hyperparameters' uncertainty,
 #' unless you choose `ep_control(hyper = "maximise")`. The summary prints their priors in numbers.
-#' They follow these rules:
+#' `prior_aux` states that of [the family's parameter][ep_exponential]. The defaults are these:
 #'
 #' * `scale` is half-t(3) in [the link's units][ep_glossary], on the sd of the shrunk part of the
 #'   linear predictor.
@@ -33,7 +33,8 @@
 #'   `TRUE` leaves them all out, which suits a row that is a cluster. A binomial row's trials are
 #'   always left out together, and so is a row among fractional weights whose mean is at most 2.
 #' @return
-#' * `ep_evidence()`: a number, which includes every constant. A quasi-likelihood has none.
+#' * `ep_evidence()`: a number, which includes every constant. A quasi-likelihood has none, and
+#'   nor has a fit with a flat prior.
 #' * `ep_hyper()`: a named vector of posterior medians, which may be empty. Their intervals are in
 #'   `summary(fit)$hyper`.
 #' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
@@ -48,6 +49,10 @@
 #' @export
 ep_evidence <- function(fit) {
   fit <- current_fit(fit)
+  check_has_likelihood(fit, "The evidence")
+  if (!is.null(improper_positions(fit))) {
+    abort("prior", "A fit with a flat prior has no evidence. State a finite sd, or use `ep_loo()`.")
+  }
   if (is.na(fit$evidence)) {
     abort("family", "A quasi-likelihood has no evidence. Compare fits by `ep_loo()`.")
   }

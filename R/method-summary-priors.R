@@ -5,13 +5,15 @@
 prior_numbers <- function(fit, positions) {
   prior <- flat_prior(fit)
   shrunk <- ask_blocks(fit$blocks, "shrunk")
-  sd <- replace(replace(prior$sd, shrunk, NA), intercept_of(fit), NaN)
-  long_tailed <- length(shrunk) == 0 && any(ask_blocks(fit$blocks, "is_scale"))
+  sd <- replace(replace(stated_sds(fit, prior), shrunk, NA), intercept_of(fit), NaN)
+  long_tailed <- !all(find_block(fit, "mixture")$positions %in% c(shrunk, intercept_of(fit)))
   list(
     mean = prior$mean[positions], sd = sd[positions],
     label = if (long_tailed) "prior scale" else "prior sd"
   )
 }
+
+stated_sds <- function(fit, prior = flat_prior(fit)) replace(prior$sd, improper_positions(fit), Inf)
 
 # Columns of text for the rows that are `shown`, or NULL if none has a number.
 prior_columns <- function(prior, shown) {
@@ -26,4 +28,7 @@ prior_columns <- function(prior, shown) {
 }
 
 # Named by hyperparameter. A fit that an earlier release saved has none.
-hyperpriors_of <- function(fit) unlist(lapply(fit$posterior$tables, attr, "prior"))
+hyperpriors_of <- function(fit) {
+  text <- fit$hyperpriors$text
+  if (any(names(text) %in% names(fit$hyper))) text[names(text) %in% names(fit$hyper)]
+}

@@ -96,7 +96,8 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
   reported <- reported_positions(fit)
   rows <- choose_rows(means, fit$sd[reported], layout_at(fit, reported), max_rows)
   if (length(means) > 0) {
-    cat("\nPosterior means (", coefficient_scale(family_traits(fit)), "):\n", sep = "")
+    stage <- if (is_prior_only(fit)) "Prior" else "Posterior"
+    cat("\n", stage, " means (", coefficient_scale(family_traits(fit)), "):\n", sep = "")
   }
   if (length(rows$shown) > 0) {
     print(vapply(means[rows$shown], format, "", digits = digits), quote = FALSE, right = TRUE)
@@ -109,7 +110,8 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
 }
 
 with_convergence <- function(table, fit, roles) {
-  if (is.null(sampling_of(fit))) table else cbind(table, convergence_table(fit, roles))
+  has_chains <- !is.null(sampling_of(fit)) && !is_prior_only(fit)
+  if (has_chains) cbind(table, convergence_table(fit, roles)) else table
 }
 
 print_medians <- function(title, values, digits) {
@@ -154,8 +156,8 @@ print_heading <- function(call, facts) {
   # do.call() puts whole data sets into a call.
   text <- trimws(deparse(call, width.cutoff = 200, nlines = 3))
   facts <- c(Call = paste0(strtrim(text[1], 200), if (length(text) > 1) " ..."), facts)
-  sampled <- "Draws" %in% names(facts)
-  writeLines(paste("Bayesian GLM by", if (sampled) "MCMC" else "expectation propagation"))
+  method <- c(Draws = "by MCMC", "Prior only" = "before the data", EP = "by expectation propagation")
+  writeLines(paste("Bayesian GLM", method[names(method) %in% names(facts)][1]))
   for (i in seq_along(facts)) {
     label <- formatC(paste0(names(facts)[i], ":"), width = -17)
     writeLines(strwrap(facts[[i]], getOption("width"), initial = label, prefix = strrep(" ", 17)))

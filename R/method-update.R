@@ -2,7 +2,7 @@
 #'
 #' Works as [update()] does for [glm()]. A fit that was made inside a function keeps the variables
 #' and settings that it used, and `update()` uses those. To add another column to such a fit, pass
-#' `data` again.
+#' `data` again. If the new formula drops a term, its entry in the priors is dropped too.
 #'
 #' @param object A fit from [ep_glm()].
 #' @param formula. A change to the formula, as in [update.formula()].
@@ -22,11 +22,17 @@ update.ep_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   }
   call <- fit$call
   if (!missing(formula.)) call$formula <- updated_formula(fit, formula.)
+  priors <- if (!missing(formula.)) without(remaining_priors(fit, call$formula), names(changes))
+  for (name in names(priors)) {
+    call[[name]] <- prior_argument(priors[[name]], call[[name]], fit$given_priors$slopes)
+  }
   for (name in names(changes)) {
     if (name %in% names(call) || !is.null(changes[[name]])) call[[name]] <- changes[[name]]
   }
   restored <- restored_arguments(fit, call, names(changes), caller)
   runnable <- call
+  pruned <- intersect(names(restored), names(priors))
+  restored[pruned] <- priors[pruned]
   runnable[names(restored)] <- restored
   variables <- list()
   if (inherits(call$formula, "formula")) {
@@ -38,7 +44,8 @@ update.ep_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
     return(runnable)
   }
   runnable[[1]] <- quote(epreg::ep_glm)
-  pass_on_origin(eval(runnable, caller), fit, names(restored), c(variables, restored$data))
+  kept <- setdiff(names(restored), pruned)
+  pass_on_origin(eval(runnable, caller), fit, kept, c(variables, restored$data))
 }
 
 updated_formula <- function(fit, change) {

@@ -28,14 +28,11 @@
 #' * `predictive_interval()`: for each observation, the interval of `posterior_predict()`.
 #' * `bayes_R2()`: draws of the variance of the fitted means, over that plus the mean variance of a
 #'   response around its own.
-#' * `prior_summary()`: a list of the prior's description, and each coefficient's `mean` and `sd`.
-#'   A default intercept prior is on the linear predictor at `centre`.
-#' @seealso [pp_check()][ep_glm-bayesplot], [loo()][ep_glm-loo]
+#' @seealso [prior_summary()][ep_priors], [pp_check()][ep_glm-bayesplot], [loo()][ep_glm-loo]
 #' @examplesIf requireNamespace("rstantools", quietly = TRUE)
 #' fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)
 #' dim(rstantools::posterior_predict(fit, ndraws = 100))
 #' rstantools::posterior_interval(fit)
-#' rstantools::prior_summary(fit)
 #' @name ep_glm-rstantools
 #' @exportS3Method rstantools::posterior_linpred
 posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, draws = NULL,
@@ -193,32 +190,6 @@ posterior_interval.ep_glm <- function(object, prob = 0.9, pars = NULL, ..., rege
   }
   bounds <- confint(object, pars, prob, ...)
   `colnames<-`(bounds, sub(" ", "", colnames(bounds)))
-}
-
-#' @rdname ep_glm-rstantools
-#' @exportS3Method rstantools::prior_summary
-prior_summary.ep_glm <- function(object, ...) {
-  check_no_dots(...)
-  fit <- current_fit(object)
-  values <- flat_prior(fit)[c("mean", "sd", "centre")]
-  structure(
-    c(
-      list(description = prior_descriptions(fit)),
-      lapply(values, function(all) setNames(all, names(fit$coefficients))[reported_positions(fit)]),
-      list(mixture = any(ask_blocks(fit$blocks, "is_scale")))
-    ),
-    class = "ep_prior_summary"
-  )
-}
-
-#' @export
-print.ep_prior_summary <- function(x, ...) {
-  warn_of_dots(...)
-  cat(paste0("Prior of the ", names(x$description), ": ", x$description), sep = "\n")
-  print(utils::head(cbind(mean = x$mean, sd = x$sd), 20), digits = 3)
-  if (length(x$sd) > 20) cat(count_of(length(x$sd) - 20, "coefficient"), "not shown.\n")
-  if (x$mixture) cat("Where the prior is not normal, `sd` is its scale.\n")
-  invisible(x)
 }
 
 # nolint end

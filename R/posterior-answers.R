@@ -87,6 +87,7 @@ cutpoint_points <- function(fit, targets, size) {
 
 # Returns new_loo_rows().
 loo_rows <- function(fit, whole_rows = FALSE) {
+  check_has_likelihood(fit, "Leave-one-out")
   posterior_kind(fit)$loo_rows(fit, row_copies(fit, whole_rows))
 }
 

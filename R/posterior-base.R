@@ -123,5 +123,16 @@ component_likelihood <- function(fit, component, weights = fit$rows$response$wei
 # Whether negative site precisions were set to zero.
 is_clamped <- function(fit) fit$posterior$clamped
 
-# A fit of format 3 or earlier kept neither its priors in full nor where its components lie.
-can_be_sampled <- function(fit) !is.null(first_component(fit)$theta)
+is_prior_only <- function(fit) length(fit$posterior$components) == 0
+
+check_has_likelihood <- function(fit, what) {
+  if (is_prior_only(fit)) {
+    abort(
+      "prior_only", what, " needs a fit to the data, and this one is of the priors alone. Use ",
+      "`update(fit, prior_only = FALSE)`."
+    )
+  }
+}
+
+# A fit of an earlier format did not keep its priors in full.
+can_be_sampled <- function(fit) is_prior_only(fit) || !is.null(first_component(fit)$theta)

@@ -2,12 +2,14 @@
 #
 # A family's parameter that the core does not learn in the form in which it is reported has an entry
 # here under its role, with
+#   names(fit, names)      those that are reported, from the core's
 #   report(fit, values)    list(values, tables), from the core's values and the posterior's tables
 #   draws(fit, origin, unreported)   a named column for each, from a draw_origin() and the draws of
 #                          the unreported coefficients
 #   sampled(fit, parameter, unreported)   the same, from draws of the core's parameter
 
 hyper_reports <- list(dispersion = list(
+  names = function(fit, names) names,
   report = function(fit, values) list(values = values, tables = fit$posterior$tables),
   draws = function(fit, origin, unreported) NULL,
   sampled = function(fit, parameter, unreported) NULL

@@ -42,6 +42,7 @@ mean_predictors <- function(fit) law_mean(linear_law(fit, training_targets(fit),
 
 # The share of each training row's precision that its own site gives.
 leverages <- function(fit) {
+  check_has_likelihood(fit, "A leverage, or a count of the degrees of freedom,")
   shares <- lapply(fit$posterior$components, function(one) one$sites$precision * one$sites$var)
   pmin.int(pooled(shares, fit$posterior$weight), 1)
 }

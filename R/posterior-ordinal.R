@@ -1,6 +1,7 @@
 # The cutpoints of an ordinal fit, as MASS::polr() has them: see R/family-ordinal.R.
 
 hyper_reports$cutpoint <- list(
+  names = function(fit, names) unlist(names_with_cutpoints(fit, names), use.names = FALSE),
   report = function(fit, values) report_cutpoints(fit, values),
   draws = function(fit, origin, unreported) cutpoint_draws(fit, origin, c(unreported)),
   sampled = function(fit, parameter, unreported) {
@@ -9,16 +10,21 @@ hyper_reports$cutpoint <- list(
   }
 )
 
+# Returns list(others, own): the core's `names` less those of the gaps, and the cutpoints'.
+names_with_cutpoints <- function(fit, names) {
+  levels <- fit$rows$response$levels
+  own <- paste(levels[-length(levels)], levels[-1], sep = "|")
+  others <- setdiff(names, gap_names(length(levels) - 2))
+  list(others = others, own = make.unique(c(others, own))[length(others) + seq_along(own)])
+}
+
 # Puts them in the place of the gaps among the hyperparameters.
 report_cutpoints <- function(fit, values) {
-  levels <- fit$rows$response$levels
-  names <- paste(levels[-length(levels)], levels[-1], sep = "|")
-  gaps <- gap_names(length(levels) - 2)
-  others <- setdiff(names(values), gaps)
-  names <- make.unique(c(others, names))[length(others) + seq_along(names)]
-  tables <- setNames(cutpoint_tables(fit), names)
+  names <- names_with_cutpoints(fit, names(values))
+  gaps <- setdiff(names(values), names$others)
+  tables <- setNames(cutpoint_tables(fit), names$own)
   list(
-    values = c(values[others], table_medians(tables)),
+    values = c(values[names$others], table_medians(tables)),
     tables = c(without(fit$posterior$tables, gaps), if (fit$control$hyper == "integrate") tables)
   )
 }

@@ -4,19 +4,32 @@
 #   text(prior)                 what it is, in a line
 #   block                       the kind of block that its shrunk coefficients form
 #   mixture(prior, setting)     for a scale mixture: see R/prior-mixture.R
+#   positive(prior)             its new_hyperprior() for a positive number, or NULL if it has none
 
 kind_of <- function(prior) {
-  mixed_by <- function(mixture, resolve, text) {
-    list(resolve = resolve, text = text, block = "mixture", mixture = mixture)
+  mixed_by <- function(mixture, resolve, text, ...) {
+    list(resolve = resolve, text = text, block = "mixture", mixture = mixture, ...)
+  }
+  only_positive <- function(positive) {
+    list(text = function(prior) describe_hyperprior(positive(prior)), positive = positive)
   }
   switch(class(prior)[1],
-    ep_normal = list(resolve = resolve_normal, text = describe_given_normal),
+    ep_normal = list(
+      resolve = resolve_normal, text = describe_given_normal, positive = positive_normal
+    ),
     ep_ridge = list(resolve = resolve_shrinking, text = describe_ridge, block = "ridge"),
     ep_adaptive = mixed_by(adaptive_mixture, resolve_shrinking, describe_adaptive),
     ep_spike_slab = mixed_by(spike_slab_mixture, resolve_shrinking, describe_spike_slab),
     ep_horseshoe = mixed_by(horseshoe_mixture, resolve_shrinking, describe_horseshoe),
-    ep_student = mixed_by(student_mixture, resolve_long_tailed, describe_student),
-    ep_laplace = mixed_by(laplace_mixture, resolve_long_tailed, describe_laplace)
+    ep_student = mixed_by(
+      student_mixture, resolve_long_tailed, describe_student,
+      positive = positive_student
+    ),
+    ep_laplace = mixed_by(laplace_mixture, resolve_long_tailed, describe_laplace),
+    ep_exponential = only_positive(function(prior) new_hyperprior("exponential", prior$mean)),
+    ep_lognormal = only_positive(function(prior) {
+      new_hyperprior("log_normal", exp(prior$meanlog), prior$sdlog)
+    })
   )
 }
 
@@ -27,13 +40,10 @@ describe_span <- function(values) {
   if (ends[1] == ends[2]) ends[1] else paste(ends[1], "to", ends[2])
 }
 
-describe_law <- function(name, ...) paste0(name, "(", toString(signif(c(...), 3)), ")")
-
-describe_half_t <- function(df, scale) {
-  if (df == 1) describe_law("half-Cauchy", 0, scale) else describe_law("half-t", df, 0, scale)
-}
-
 describe_normal <- function(mean, sd, correlated = FALSE) {
+  if (length(sd) > 0 && all(sd == Inf)) {
+    return("flat")
+  }
   paste0(
     "normal, mean ", describe_span(mean), ", ",
     if (is.null(sd)) "default sd" else paste("sd", describe_span(sd)),
@@ -41,7 +51,9 @@ describe_normal <- function(mean, sd, correlated = FALSE) {
   )
 }
 
-describe_centred <- function(mean, sd, at_means) {
+describe_centred <- function(mean, sd, predictor) {
+  design <- predictor$design
+  at_means <- all((predictor$centre == design$mean)[-design$intercept])
   others <- if (!at_means) " or, for those with outliers, medians"
   paste0(describe_normal(mean, sd), ", at the predictors' means", others)
 }

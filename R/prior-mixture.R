@@ -4,10 +4,10 @@
 #   var          for each group, a row for each component and a column for each of its `own` bins
 #   own          for each group, the bins of its own hyperparameter: see R/prior-mixture-bins.R
 #   shared       the bins of the value that sets the `weights`, which have a row for each
-#   log_base     a further log weight for each component
+#   log_base     a further log weight for each component, or a column of those for each group
 #   start        each group's typical sd
 #   slab         for a prior with a slab: see R/core-mixture-single-effects.R
-#   fixed        for one that learns nothing: its variances and log weights
+#   fixed        for one that learns nothing: its variances and log weights, a column for each group
 #   text         its description, if that needs the data's numbers
 #
 # A `setting` has, for each group, its `label`, its `count` of columns, and the root mean square
@@ -23,13 +23,13 @@ new_mixture <- function(var, start, own = list(fixed_bin), shared = fixed_bin,
   )
 }
 
-mixture_setting <- function(on_slopes, design, summary, family, unit) {
-  group <- on_slopes$group
-  power <- on_slopes$sd^2 * (design$sd^2 + (design$intercept == 0) * design$mean^2)
+mixture_setting <- function(numbers, design, summary, family, unit) {
+  group <- numbers$group
+  power <- numbers$sd^2 * (design$sd^2 + (design$intercept == 0) * design$mean^2)
   count <- tabulate(group)
   size <- sqrt(c(rowsum(power[group > 0], group[group > 0])) / count)
   list(
-    label = on_slopes$labels, count = count, size = replace(size, size == 0, 1),
+    label = numbers$labels, count = count, size = replace(size, size == 0, 1),
     rows = effective_rows(summary), unit = unit$sd, widest = traits_of(family)$widest_scale,
     error = 1 / sqrt(data_precision(summary, family))
   )
@@ -113,6 +113,26 @@ fixed_mixture <- function(sd, log_weight) {
   log_weight <- log_weight - log_sum_exp(log_weight)
   mixture <- new_mixture(list(cbind(sd^2)), 1, log_base = log_weight)
   c(mixture, list(fixed = list(var = sd^2, log_weight = log_weight)))
+}
+
+# One whose groups have these fixed `mixtures`. They need as many components each, so a shorter
+# one's last is divided into equal parts.
+joined_mixture <- function(mixtures) {
+  count <- max(vapply(mixtures, function(mixture) length(mixture$log_base), 0))
+  padded <- function(field, divide) {
+    vapply(mixtures, function(mixture) {
+      values <- mixture$fixed[[field]]
+      copies <- count - length(values) + 1
+      c(values[-length(values)], rep(divide(values[length(values)], copies), copies))
+    }, numeric(count))
+  }
+  var <- padded("var", function(var, copies) var)
+  log_weight <- padded("log_weight", function(log_weight, copies) log_weight - log(copies))
+  mixture <- new_mixture(
+    lapply(asplit(var, 2), cbind), rep(1, ncol(var)), rep(list(fixed_bin), ncol(var)),
+    log_base = log_weight
+  )
+  c(mixture, list(fixed = list(var = var, log_weight = log_weight)))
 }
 
 # The precision is gamma, on a grid that is even in the logarithm.

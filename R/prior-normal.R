@@ -19,13 +19,29 @@ resolve_normal <- function(prior, design, slopes, unit, summary, probe) {
       " for the intercept. Give both, or use `prior_intercept`."
     )
   }
+  own <- c(slopes, if (covers) design$intercept)
+  improper <- own[sd$values[own] == Inf]
+  text <- function(positions, ...) {
+    if (length(positions) > 0) describe_normal(mean$values[positions], sd$values[positions], ...)
+  }
   list(
-    mean = mean$values, sd = sd$values, group = integer(length(design$sd)),
-    centre = design$mean, correlation = correlation, covers_intercept = covers,
-    text = if (length(slopes) > 0) {
-      describe_normal(mean$values[slopes], sd$values[slopes], !is.null(correlation))
-    }
+    mean = mean$values, group = integer(length(design$sd)), centre = design$mean,
+    sd = replace(sd$values, improper, improper_sds(improper, design, unit, summary, probe)),
+    correlation = correlation, covers_intercept = covers, improper = improper,
+    text = text(slopes, !is.null(correlation)), intercept_text = text(own[!own %in% slopes])
   )
+}
+
+# See R/fit-improper.R.
+improper_factor <- 1e5
+
+improper_sds <- function(positions, design, unit, summary, probe) {
+  sd <- numeric(length(positions))
+  slope <- positions != design$intercept
+  if (any(slope)) sd[slope] <- weak_prior(positions[slope], design, unit, summary, probe)$sd
+  # An intercept that is not centred must also undo the slopes' part at the predictors' means.
+  sd[!slope] <- abs(unit$mean) + 10 * unit$sd + sum(sd * abs(design$mean[positions]))
+  improper_factor * sd
 }
 
 plain_weak_sds <- function(design, unit) {

@@ -1,29 +1,64 @@
 # A user's priors as numbers for a design.
 #
-# That of the slopes has a `mean`, an `sd`, a `group` and a `centre` for each coefficient. The
+# A kind of prior resolves to a `mean`, an `sd`, a `group` and a `centre` for each coefficient. The
 # coefficients of a group above zero are shrunk, with `sd` as their unit, and the group has one of
-# the `labels`. `weak` holds the positions whose sd is the default's, and may be widened. The
-# `shrunk_text` describes the shrunk coefficients, and the `text` the others. Under the default
-# intercept prior the predictors are centred, and the intercept is the linear predictor at `centre`.
+# the `labels`. `weak` holds the positions whose sd is the default's, and may be widened, and
+# `improper` those whose prior is flat. The `shrunk_text` describes the shrunk coefficients, and the
+# `text` the others. Under the default intercept prior the predictors are centred, and the intercept
+# is the linear predictor at `centre`.
 
-# Returns list(prior, on_slopes): the prior that applies, which for NULL is the default, and its
-# numbers.
-resolve_slopes <- function(prior, design, rows, family, unit) {
-  check_argument(
-    is.null(prior) || (inherits(prior, "ep_prior") && !is.null(kind_of(prior))), prior, "prior",
-    "NULL, or a prior such as `ep_normal()`, `ep_ridge()` or `ep_adaptive()`", "prior"
-  )
-  count <- length(design$names)
-  slopes <- if (design$intercept > 0) seq_len(count)[-design$intercept] else seq_len(count)
-  if (!is.null(prior)) {
-    on_slopes <- kind_of(prior)$resolve(prior, design, slopes, unit, rows$summary, rows$probe)
-    return(list(prior = prior, on_slopes = on_slopes))
+# The `numbers` of one `prior`, for the coefficients at these `positions`. A summary describes it
+# under the `heading`.
+new_part <- function(prior, numbers, positions, default = FALSE, heading = "slopes") {
+  list(prior = prior, numbers = numbers, positions = positions, default = default, heading = heading)
+}
+
+# Returns list(rest, named, intercept) of the parts that share out the coefficients. The last is
+# NULL if there is no intercept, or if the `rest` covers it.
+resolve_priors <- function(priors, source, unit) {
+  design <- source$design
+  given <- split_priors(priors$slopes, priors$intercept)
+  named <- if (!is.null(given$named)) named_parts(given$named, design, source$rows, unit)
+  claimed <- unlist(lapply(named, `[[`, "positions"))
+  slopes <- which(!seq_along(design$names) %in% c(design$intercept, claimed))
+  rest <- if (is.null(given$rest)) {
+    default_part(slopes, claimed, source, unit, c(given$named, list(given$intercept)))
+  } else {
+    stated_part(given$rest, slopes, source, unit)
   }
-  shrunk <- shrunk_by_default(design, slopes, rows$summary, family, rows$probe)
+  if (length(claimed) > 0) {
+    texts <- c("text", "shrunk_text")
+    rest$numbers[texts] <- lapply(rest$numbers[texts], sprintf, fmt = "for the rest, %s")
+  }
+  list(rest = rest, named = named, intercept = intercept_part(given$intercept, rest, design, unit))
+}
+
+stated_part <- function(prior, slopes, source, unit) {
+  design <- source$design
+  rows <- source$rows
+  found <- kind_of(prior)$resolve(prior, design, slopes, unit, rows$summary, rows$probe)
+  new_part(prior, found, c(slopes, if (isTRUE(found$covers_intercept)) design$intercept))
+}
+
+# The `slopes` have the sds that they would if none were `claimed` by the `others`.
+default_part <- function(slopes, claimed, source, unit, others) {
+  design <- source$design
+  rows <- source$rows
+  all <- sort.int(c(slopes, claimed))
+  shrunk <- shrunk_by_default(design, all, rows$summary, source$family, rows$probe)
+  shrunk <- shrunk[!shrunk %in% claimed]
   groups <- if (any(design$terms$order > 1)) "order"
-  prior <- if (length(shrunk) > 0 && count < rows$n) ep_adaptive(groups) else ep_ridge(groups)
-  on_slopes <- resolve_shrinking(prior, design, slopes, unit, rows$summary, rows$probe, shrunk)
-  list(prior = prior, on_slopes = on_slopes)
+  adaptive <- length(shrunk) > 0 && length(design$names) < rows$n && !any_mixture(others)
+  prior <- if (adaptive) ep_adaptive(groups) else ep_ridge(groups)
+  if (length(claimed) > length(slopes)) all <- slopes
+  found <- resolve_shrinking(prior, design, all, unit, rows$summary, rows$probe, shrunk)
+  found$weak <- found$weak[!found$weak %in% claimed]
+  if (length(found$weak) == 0) found["text"] <- list(NULL)
+  new_part(prior, found, slopes, default = TRUE)
+}
+
+any_mixture <- function(priors) {
+  any(vapply(priors, function(one) inherits(one, "ep_prior") && !is.null(kind_of(one)$mixture), NA))
 }
 
 # Where the linear predictor lies, and in what units.
@@ -32,29 +67,9 @@ response_unit <- function(summary, family) {
   list(mean = unit$mean - summary$offset$mean, sd = unit$sd, text = unit$text)
 }
 
-# Returns list(mean, sd, centred, text), or NULL if there is no intercept.
-resolve_intercept <- function(given, on_slopes, design, unit) {
-  j <- design$intercept
-  covered <- isTRUE(on_slopes$covers_intercept)
-  law <- function(mean, sd, centred = FALSE) {
-    at_means <- identical(on_slopes$centre, design$mean)
-    text <- describe_normal(mean, sd)
-    if (centred) text <- paste(describe_centred(mean, sd, at_means), "(default)")
-    list(mean = mean, sd = sd, centred = centred, text = text)
-  }
-  if (!is.null(given)) {
-    if (j == 0) abort("prior", "`prior_intercept` is given, but the model has no intercept.")
-    if (covered) abort("prior", "Both `prior` and `prior_intercept` cover the intercept. Keep one.")
-    sd <- if (inherits(given, "ep_normal")) given$sd %||% sqrt(given$cov %||% (10 * unit$sd)^2)
-    check_argument(
-      length(sd) == 1 && length(given$mean) == 1, given, "prior_intercept",
-      "an `ep_normal()` with one mean and one sd", "prior"
-    )
-    law(given$mean, sd)
-  } else if (covered) {
-    own <- law(on_slopes$mean[j], on_slopes$sd[j])
-    replace(own, "text", on_slopes$intercept_text %||% own$text)
-  } else if (j > 0) {
-    law(unit$mean, 10 * unit$sd, centred = TRUE)
-  }
+# All the parts' entries of one field of their numbers. The `rest` gives those that none covers.
+gathered <- function(parts, field) {
+  values <- parts$rest$numbers[[field]]
+  for (part in parts$named) values[part$positions] <- part$numbers[[field]][part$positions]
+  values
 }

@@ -4,6 +4,12 @@
 #' `ep_ridge()` shrinks the slopes towards zero by a normal prior whose scale is estimated, so it
 #' needs no cross-validation. See also [the default prior][ep_default_prior] and [ep_adaptive()].
 #'
+#' @section Flat priors:
+#' `ep_normal(sd = Inf)` is flat. With it for the slopes and the intercept, a Gaussian fit has
+#' [lm()]'s intervals. Such a fit has no evidence, and so no Bayes factor. If the data do not bound
+#' a coefficient whose prior is flat, as under separation, the posterior is improper and you get an
+#' error.
+#'
 #' @section From glmnet:
 #' A ridge penalty `lambda` on n rows is the prior `sd = 1 / (sqrt(n * lambda) * sd(x))`. For the
 #' Gaussian family, multiply that by `sigma * sqrt(sd(y))`. glmnet's sds divide by n, and it gives
@@ -43,7 +49,8 @@ ep_normal <- function(mean = 0, sd = NULL, cov = NULL) {
   }
   if (!is.null(sd)) {
     check_argument(
-      is_positive(sd) && !is.matrix(drop(sd)), sd, "sd", "positive, from 1e-100 to 1e100", "prior"
+      is.numeric(sd) && is_positive(replace(sd, sd == Inf, 1)) && !is.matrix(drop(sd)), sd, "sd",
+      "positive, from 1e-100 to 1e100, or Inf", "prior"
     )
   }
   structure(list(mean = drop(mean), sd = drop(sd), cov = cov), class = c("ep_normal", "ep_prior"))

@@ -35,11 +35,11 @@ foreign_arguments <- rbind(
     "A fit needs no starting values. To fix a family's parameter, give it to the family."
   ),
   foreign_argument(
-    c("priors", "prior_covariance", "prior_aux", "prior_counts", "prior_smooth", "prior_phi"),
-    c("glmmTMB", rep("rstanarm", 5)),
-    "The priors are `prior`, `prior_intercept` and `prior_random`; `?ep_hyper` has the others."
+    c("priors", "prior_covariance", "prior_counts", "prior_smooth", "prior_phi"),
+    c("glmmTMB", rep("rstanarm", 4)),
+    "The priors are `prior`, `prior_intercept`, `prior_aux` and `prior_random`: see `?ep_priors`."
   ),
-  foreign_argument("prior_PD", "rstanarm", "A fit always uses the likelihood."),
+  foreign_argument(c("prior_PD", "sample_prior"), c("rstanarm", "brms"), "Use `prior_only = TRUE`."),
   foreign_argument(
     c(
       "chains", "iter", "warmup", "thin", "seed", "cores", "refresh", "adapt_delta", "algorithm",

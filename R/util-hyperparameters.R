@@ -12,24 +12,28 @@
 
 # A block. Its fields have an entry for each name, and src/learn/hyperparameter.h explains them. The
 # spread, (value / unit)^exponent, is half-t with `df` degrees of freedom, or else nearly flat in
-# its logarithm, unless it has another `law` of src/prior/hyperprior.h.
+# its logarithm, unless it has another `law` of R/util-hyperpriors.R.
 new_hyperparameters <- function(name, start, lower, upper, power, escape = Inf, negligible = 0,
                                 exponent = 1, unit = 1, df = NA_real_, floor = 0, nodes = 1,
                                 influence = 1, summed = FALSE,
-                                law = if (is.na(df)) "flat" else "half_t", shape = df,
-                                kind = "dispersion", ...) {
+                                law = if (is.na(df)) "log_normal" else "half_t",
+                                shape = if (is.na(df)) flat_log_sd else df, kind = "dispersion", ...) {
   fields <- list(
     name = name, start = log(start), lower = log(lower), upper = log(upper), power = power,
     escape = escape, negligible = negligible, exponent = exponent, unit = log(unit), law = law,
-    shape = shape, floor = floor, nodes = nodes, influence = influence, summed = summed
+    shape = shape, prior_unit = log(unit), prior_exponent = exponent, floor = floor, nodes = nodes,
+    influence = influence, summed = summed
   )
   c(lapply(fields, rep_len, length(name)), list(kind = kind, ...))
 }
 
-no_hyperparameters <- new_hyperparameters(character(), 1, 1, 1, 0)
+no_hyperparameters <- new_hyperparameters(character(), 1, 1, 1, 0, shape = 0)
 
-# The sd of the logarithm of a spread that is nearly flat: see src/prior/hyperprior.cpp.
-flat_log_sd <- 30
+# The block, with a new_hyperprior() for those of its hyperparameters that are `chosen`.
+with_hyperprior <- function(block, prior, chosen = TRUE) {
+  block[names(prior)] <- Map(replace, block[names(prior)], list(chosen), prior)
+  block
+}
 
 # The longest step in a `theta`: see src/learn/hyperparameter.h.
 longest_step <- 3

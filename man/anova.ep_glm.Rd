@@ -33,9 +33,10 @@ Bayes factors and leave-one-out comparisons in place of p-values. With two or mo
 \code{anova()} is \code{\link[=ep_compare]{ep_compare()}}.
 }
 \details{
-Every model keeps the fit's rows, weights, offset, priors and random terms. A Bayes factor
-depends on the term's prior, however weak that is; \code{elpd_diff} hardly does. To test a random
-term, remove it with \code{\link[=update]{update()}} and use \code{ep_compare()}.
+Every model keeps the fit's rows, weights, offset and random terms, and the priors that the fit
+has for the terms that remain. A Bayes factor depends on the term's own prior, however weak that
+is, and you get a warning if that is a default which was widened; \code{elpd_diff} hardly depends on
+it. To test a random term, remove it with \code{\link[=update]{update()}} and use \code{ep_compare()}.
 }
 \examples{
 fit <- ep_glm(breaks ~ wool * tension, "negbin", warpbreaks)

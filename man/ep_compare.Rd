@@ -29,6 +29,15 @@ its priors, made the data more likely. It depends on every prior, however weak. 
 which model predicts new rows better, and depends little on weak priors. A difference of under
 twice \code{se_diff} is no clear sign of either.
 }
+\section{Fair Bayes factors}{
+
+A default prior depends on the rest of its model, and is wide. So you get a warning if the
+models give a term that they share different priors, or if only one has a parameter whose
+default prior is nearly flat, as a Weibull's \code{sigma} is beside an exponential. The warning names
+\link[=ep_priors]{the prior to state}. \link[=anova.ep_glm]{drop1()} keeps shared priors the same for you.
+With a flat prior or a quasi-likelihood there is no evidence, and its columns are \code{NA}.
+}
+
 \examples{
 small <- ep_glm(am ~ wt, "logit", mtcars)
 large <- update(small, . ~ . + hp)

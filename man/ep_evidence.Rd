@@ -21,7 +21,8 @@ always left out together, and so is a row among fractional weights whose mean is
 }
 \value{
 \itemize{
-\item \code{ep_evidence()}: a number, which includes every constant. A quasi-likelihood has none.
+\item \code{ep_evidence()}: a number, which includes every constant. A quasi-likelihood has none, and
+nor has a fit with a flat prior.
 \item \code{ep_hyper()}: a named vector of posterior medians, which may be empty. Their intervals are in
 \code{summary(fit)$hyper}.
 \item \code{ep_loo()}: a data frame with a row for each row of the data. \code{elpd} is its log predictive
@@ -37,7 +38,7 @@ hyperparameters, and \code{ep_loo()} leave-one-out cross-validation. None of the
 
 Intervals, predictions, draws and the evidence all allow for the hyperparameters' uncertainty,
 unless you choose \code{ep_control(hyper = "maximise")}. The summary prints their priors in numbers.
-They follow these rules:
+\code{prior_aux} states that of \link[=ep_exponential]{the family's parameter}. The defaults are these:
 \itemize{
 \item \code{scale} is half-t(3) in \link[=ep_glossary]{the link's units}, on the sd of the shrunk part of the
 linear predictor.

@@ -9,7 +9,6 @@
 \alias{bayes_R2.ep_glm}
 \alias{log_lik.ep_glm}
 \alias{posterior_interval.ep_glm}
-\alias{prior_summary.ep_glm}
 \title{Posterior predictions, as in rstanarm}
 \usage{
 posterior_linpred.ep_glm(
@@ -97,8 +96,6 @@ posterior_interval.ep_glm(
   ...,
   regex_pars = NULL
 )
-
-prior_summary.ep_glm(object, ...)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
@@ -132,8 +129,6 @@ their numbers.
 \item \code{predictive_interval()}: for each observation, the interval of \code{posterior_predict()}.
 \item \code{bayes_R2()}: draws of the variance of the fitted means, over that plus the mean variance of a
 response around its own.
-\item \code{prior_summary()}: a list of the prior's description, and each coefficient's \code{mean} and \code{sd}.
-A default intercept prior is on the linear predictor at \code{centre}.
 }
 }
 \description{
@@ -146,9 +141,8 @@ A fit from \code{\link[=ep_sample]{ep_sample()}} gives its own draws in their or
 fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)
 dim(rstantools::posterior_predict(fit, ndraws = 100))
 rstantools::posterior_interval(fit)
-rstantools::prior_summary(fit)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\link[=ep_glm-bayesplot]{pp_check()}, \link[=ep_glm-loo]{loo()}
+\link[=ep_priors]{prior_summary()}, \link[=ep_glm-bayesplot]{pp_check()}, \link[=ep_glm-loo]{loo()}
 }

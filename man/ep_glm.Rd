@@ -18,6 +18,8 @@ ep_glm(X, ...)
   offset = NULL,
   intercept = NULL,
   control = ep_control(),
+  prior_aux = NULL,
+  prior_only = FALSE,
   ...
 )
 
@@ -34,6 +36,8 @@ ep_glm(X, ...)
   contrasts = NULL,
   control = ep_control(),
   prior_random = NULL,
+  prior_aux = NULL,
+  prior_only = FALSE,
   ...
 )
 }
@@ -48,10 +52,11 @@ copied, and a sparse one stays sparse.}
 \item{family}{The family and link; see below.}
 
 \item{prior}{The prior of the slopes: \code{NULL} for \link[=ep_default_prior]{the default}, \code{\link[=ep_normal]{ep_normal()}},
-\code{\link[=ep_ridge]{ep_ridge()}}, or \link[=ep_adaptive]{one for variable selection}.}
+\code{\link[=ep_ridge]{ep_ridge()}}, or \link[=ep_adaptive]{one for variable selection}. A list gives
+\link[=ep_priors]{priors by term}.}
 
-\item{prior_intercept}{An \code{\link[=ep_normal]{ep_normal()}} for the linear predictor where all predictors are zero,
-or \code{NULL} for a weak prior at their means.}
+\item{prior_intercept}{An \code{\link[=ep_normal]{ep_normal()}} or \code{\link[=ep_student]{ep_student()}} for the linear predictor where all
+predictors are zero, or \code{NULL} for a weak prior at their means.}
 
 \item{weights}{Counts of identical rows or, for a binomial proportion, the trials. \code{glm()} reads
 Gaussian and gamma weights as inverse variances; for that, use \code{weights = "precision"} in
@@ -65,6 +70,11 @@ gets the weight zero.}
 is none. \code{FALSE} uses \code{X} as it is, and treats all columns alike.}
 
 \item{control}{See \code{\link[=ep_control]{ep_control()}}.}
+
+\item{prior_aux}{The prior of the family's parameter, such as \code{\link[=ep_exponential]{ep_exponential()}} for \code{sigma}, or
+\code{NULL} for \link[=ep_hyper]{its default}.}
+
+\item{prior_only}{Whether to leave the likelihood out, to see \link[=ep_priors]{what the priors imply}.}
 
 \item{formula}{A model formula, as for \code{\link[=glm]{glm()}}. It may have \link[=ep_mixed]{random terms}, such as
 \code{(1 + x | g)}.}

@@ -36,6 +36,14 @@ An object of class \code{ep_prior}, for the \code{prior} or \code{prior_intercep
 \code{ep_ridge()} shrinks the slopes towards zero by a normal prior whose scale is estimated, so it
 needs no cross-validation. See also \link[=ep_default_prior]{the default prior} and \code{\link[=ep_adaptive]{ep_adaptive()}}.
 }
+\section{Flat priors}{
+
+\code{ep_normal(sd = Inf)} is flat. With it for the slopes and the intercept, a Gaussian fit has
+\code{\link[=lm]{lm()}}'s intervals. Such a fit has no evidence, and so no Bayes factor. If the data do not bound
+a coefficient whose prior is flat, as under separation, the posterior is improper and you get an
+error.
+}
+
 \section{From glmnet}{
 
 A ridge penalty \code{lambda} on n rows is the prior \code{sd = 1 / (sqrt(n * lambda) * sd(x))}. For the

@@ -7,9 +7,11 @@
 ep_random(sd = NULL, lkj = 1)
 }
 \arguments{
-\item{sd}{The prior mean of an sd, in the units of the linear predictor, or for a slope in those
-per unit of its covariate. One number is for all. Otherwise name each by its grouping factor,
-as \code{c(g = 2)}, or by that and a column, as \code{c("g:x" = 0.1)}; the rest keep the default.}
+\item{sd}{The prior of an sd, such as \code{\link[=ep_exponential]{ep_exponential()}}, or a number, which is the mean of an
+exponential. It is in the units of the linear predictor, or for a slope in those per unit of
+its covariate. One prior is for all. In a list or a vector, name each by its grouping factor,
+as \code{c(g = 2)}, or by that and a column, as \code{list("g:x" = ep_normal(0, 0.1))}. The rest keep the
+default, unless a list has an unnamed entry for them.}
 
 \item{lkj}{The shape of the LKJ prior. At 1 all correlation matrices are equally likely, and
 larger values favour small correlations.}
@@ -18,15 +20,19 @@ larger values favour small correlations.}
 A prior for the \code{prior_random} argument of \code{\link[=ep_glm]{ep_glm()}}.
 }
 \description{
-The effects of a term such as \code{(1 + x | g)} are normal with mean zero. Each of their sds has an
-exponential prior, and their correlation matrix an LKJ prior.
+The effects of a term such as \code{(1 + x | g)} are normal with mean zero. Each of their sds has a
+prior, exponential unless you state another, and their correlation matrix has an LKJ prior.
 }
 \details{
-By default an sd has a prior mean of one of \link[=ep_glossary]{the link's units}. For a slope, this is
+By default an sd has a prior mean of one of \link[=ep_glossary]{the link's units}. For a Gaussian or
+tobit response, the unit here is the residual sd of the fixed effects alone, so their size does
+not matter. With under three residual degrees of freedom it is \code{sd(y)}. For a slope, the unit is
 divided by the sd of its predictor or, if that is binary, by the distance between its values.
 
-If a slope's predictor has a mean over 3 sds from zero, as a year does, the intercept's prior
-applies at that mean. Results are still those of the formula as written.
+The default prior of a term's intercept and correlations applies at the means of its predictors,
+so their origin does not matter. If you state the intercept's sd, it applies where they are zero,
+unless a mean lies over 3 sds from zero, as a year does. Either way, results are those of the
+formula as written.
 }
 \examples{
 ep_glm(weight ~ Time + (Time | Chick), "gaussian", ChickWeight,

@@ -67,6 +67,9 @@ of \code{loo()}, use \code{\link[=ep_compare]{ep_compare()}}.
 meaning there. Pass \code{trials}, or compute the term before fitting.
 \item \code{compare}: The models' evidence is not comparable, because hyperparameters were plugged in, or
 one response is discrete and the other continuous. Refit them alike.
+\item \code{bayes_factor}: The models give a shared term different priors, or one has a parameter whose
+default prior is nearly flat. \link[=ep_priors]{State the priors} that are named, or compare by
+\code{elpd_diff}.
 \item \code{update}: \code{update()} found a variable that may not be the one that the fit used. Pass \code{data}
 again.
 \item \code{shards}: A shard is listed twice or lost all its rows to missing values, or your \code{read}

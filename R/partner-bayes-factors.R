@@ -1,0 +1,77 @@
+# nolint start: object_name_linter, object_length_linter.
+
+#' Bayes factors through bayestestR
+#'
+#' `bayesfactor_models()` takes the log Bayes factors of [ep_compare()], with its warnings, in place
+#' of an approximation by BIC. `bayesfactor_inclusion()` then works on the result.
+#' `bayesfactor_parameters()` compares draws of the posterior with draws of the fit's own priors,
+#' which `unupdate()` gives as a fit. That is rough where the null lies far in the posterior's tail,
+#' so prefer [drop1()][anova.ep_glm] for a point null.
+#'
+#' @param ... For `bayesfactor_models()`, fits from [ep_glm()]. Otherwise, further arguments of
+#'   bayestestR's function.
+#' @param denominator The position of the model that the others are set against, or another fit.
+#' @param posterior,model A fit from [ep_glm()].
+#' @param prior `NULL`, or a fit with `prior_only = TRUE`.
+#' @param direction,null,verbose As in bayestestR.
+#' @return As in bayestestR.
+#' @examplesIf requireNamespace("bayestestR", quietly = TRUE)
+#' both <- ep_glm(am ~ wt + hp, "logit", mtcars, prior = ep_normal(sd = c(wt = 5, hp = 0.05)))
+#' bayestestR::bayesfactor_models(both, denominator = update(both, . ~ . - hp))
+#' @name ep_glm-bayestestR
+#' @exportS3Method bayestestR::bayesfactor_models
+bayesfactor_models.ep_glm <- function(..., denominator = 1, verbose = TRUE) {
+  fits <- list(...)
+  written <- as.list(substitute(list(...)))[-1]
+  if (!is.numeric(denominator)) {
+    place <- Position(function(fit) identical(fit, denominator), fits)
+    if (is.na(place)) {
+      written <- c(written, substitute(denominator))
+      fits <- c(fits, list(denominator))
+    }
+    denominator <- if (is.na(place)) length(fits) else place
+  }
+  check_argument(
+    length(denominator) == 1 && denominator %in% seq_along(fits), denominator, "denominator",
+    "the position of one of the models, or a fit"
+  )
+  fits <- comparable_fits(setNames(fits, model_labels(names(fits), written)))
+  evidence <- vapply(fits, ep_evidence, 0)
+  if (verbose) check_fair(fits)
+  formulas <- lapply(fits, function(fit) if (!is.null(fit$call$formula)) plain_formula(fit)[[3]])
+  unnamed <- lengths(formulas) == 0
+  structure(
+    data.frame(
+      Model = ifelse(unnamed, names(fits), vapply(formulas, deparse1, "")),
+      log_BF = unname(evidence - evidence[denominator]), row.names = names(fits)
+    ),
+    denominator = denominator, BF_method = "marginal likelihoods (expectation propagation)",
+    unsupported_models = any(unnamed), model_names = names(fits),
+    class = c("bayestestRBF", "bayesfactor_models", "see_bayesfactor_models", "data.frame")
+  )
+}
+
+#' @rdname ep_glm-bayestestR
+#' @exportS3Method bayestestR::bayesfactor_parameters
+bayesfactor_parameters.ep_glm <- function(posterior, prior = NULL, direction = "two-sided",
+                                          null = 0, ..., verbose = TRUE) {
+  fit <- current_fit(posterior)
+  check_has_likelihood(fit, "A Bayes factor")
+  widened <- if (verbose && is.null(prior)) describe_widened(fit, reported_positions(fit))
+  if (!is.null(widened)) warn("bayes_factor", "These Bayes factors may mislead. ", widened)
+  draws <- lapply(list(fit, prior %||% unupdate.ep_glm(fit)), function(one) {
+    as.data.frame(as.matrix(one)[, names(coef(fit)), drop = FALSE])
+  })
+  bayestestR::bayesfactor_parameters(draws[[1]], draws[[2]], direction, null, ..., verbose = verbose)
+}
+
+#' @rdname ep_glm-bayestestR
+#' @exportS3Method bayestestR::unupdate
+unupdate.ep_glm <- function(model, verbose = TRUE, ...) {
+  check_no_dots(...)
+  fit <- fit_to_sample(model, "Drawing from a fit's priors")
+  check_proper(fit, "A Bayes factor")
+  from_seed(1, priors_of_fit(fit, 4000))
+}
+
+# nolint end
