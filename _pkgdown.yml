@@ -31,7 +31,7 @@ reference:
 articles:
   - title: Analyses
     navbar: Analyses
-    contents: [epreg, analyses, checking, mixed, selection, shards]
+    contents: [epreg, workflow, analyses, checking, mixed, selection, shards]
   - title: The method and its studies
     navbar: The method
     contents: [method, simulation, alzheimer, football]

@@ -1,5 +1,5 @@
 # Independent draws from a model's priors, as a new_batch() of R/core-chains.R with the typical
-# `scales` of the prior's groups.
+# `scales` of the prior's groups, and `some_parameter` in the form that the family has it in.
 #
 # Each quantity takes every one of `count` evenly spaced quantiles once, in a random order. So its
 # own distribution has almost no Monte Carlo error.
@@ -25,7 +25,8 @@ prior_batch <- function(task, count) {
   )
   scales <- apply(by_draw("scales"), 2, median)
   scales[1 + seq_along(model$prior$mixture$start)] <- model$prior$mixture$start
-  c(new_batch(found, model, hyperparameters, machine(task$control$threads)), list(scales = scales))
+  batch <- new_batch(found, model, hyperparameters, machine(task$control$threads))
+  c(batch, list(scales = scales, some_parameter = values[[1]]$parameter))
 }
 
 strata <- function(count) (sample.int(count) - 0.5) / count

@@ -23,9 +23,10 @@
 #' | Mixed | yes | no | yes | yes | yes | yes |
 #' | Shards | no | yes | yes | no | yes | yes |
 #'
-#' Every family takes every prior. [Inclusion probabilities][ep_inclusion] need the adaptive or the
-#' spike-and-slab prior. Residuals, fitted values, [ep_check()] and [ep_sample()] work where
-#' leave-one-out does.
+#' Every family takes every prior, and [ep_priors] says which priors can stand in one list.
+#' [Inclusion probabilities][ep_inclusion] need the adaptive or the spike-and-slab prior. Residuals,
+#' fitted values, [ep_check()] and [ep_sample()] work where leave-one-out does. A fit with a flat
+#' prior has no evidence, and one with `prior_only = TRUE` has neither that nor leave-one-out values.
 #'
 #' There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
 #'

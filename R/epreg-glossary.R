@@ -19,9 +19,10 @@
 #'   its priors. A **Bayes factor** is the ratio of two models' evidence.
 #' * **Leave-one-out** predictions are those of each row from all other rows. **elpd** is the sum of
 #'   their log densities; higher is better.
-#' * A link's **unit** is `sd(y)` for a Gaussian response under the identity link. For any other
-#'   power link, it is the change in the linear predictor that multiplies a typical mean by about e.
-#'   Otherwise it is 1. Default priors are stated in these units.
+#' * A link's **unit** is `sd(y)` for a Gaussian response under the identity link. So it is for a
+#'   tobit, unless most rows are censored: it then grows towards the sd of the uncensored response.
+#'   For any other power link, it is the change in the linear predictor that multiplies a typical
+#'   mean by about e. Otherwise it is 1. Default priors are stated in these units.
 #' * Data are **separated** if the predictors can classify a binary response without error.
 #'   `glm()`'s estimates are then infinite.
 #' * **Wide** data have more coefficients than rows.

@@ -66,14 +66,16 @@ censored_family <- function(name, label, error, logged = TRUE) {
     summarised = function(response) to(response$y),
     counts = function(response) {
       weights <- response$weights %||% rep(1, length(response$y))
-      c(exact = sum(weights[response$until == response$y]))
+      count <- function(until) sum(weights[response$until == until])
+      c(exact = count(response$y), left = count(-Inf), right = count(Inf))
     },
     unit = function(summary) {
-      if (logged) list(mean = summary$y$mean, sd = 1) else gaussian_unit(summary)
+      if (logged) list(mean = summary$y$mean, sd = 1) else latent_unit(summary)
     },
     curvature = function(mean, theta) 1 / theta^2, sigma = function(theta) theta %||% 1,
     parameter = "sigma",
     hyperparameters = function(moments) {
+      if (!logged) moments$sd <- moments$sd * censoring_factor(moments)
       block <- sigma_hyperparameter(moments)
       # Rows that are censored tie the intercept to sigma, and say little of either.
       block$nodes <- if (moments$counts[["exact"]] < moments$mass / 2) 5 else 3
@@ -83,6 +85,26 @@ censored_family <- function(name, label, error, logged = TRUE) {
     informative = function(summary) summary$counts[["exact"]],
     glm_name = label, as_glm = function(parameter, link) new_glm_family(label, link)
   )
+}
+
+latent_unit <- function(summary) {
+  unit <- gaussian_unit(summary)
+  sd <- censoring_factor(summary) * unit$sd
+  if (sd == unit$sd) unit else revise(unit, sd = sd, text = paste(" *", signif(sd, 3)))
+}
+
+# How much wider than sd(y) the default priors' unit is. A standard normal that is censored as often
+# on each side has the sd 1 / r. The factor is r - 1, so it is one until most rows are censored.
+censoring_factor <- function(summary) {
+  tails <- summary$counts[c("left", "right")] / summary$mass
+  if (sum(tails) < 0.5 || sum(tails) > 1 - 1e-9) {
+    return(1)
+  }
+  # A side with no censored rows has its limit far out. The upper limit is -ends[2].
+  ends <- pmax(qnorm(tails), -10)
+  mean <- -diff(ends * tails + dnorm(ends))
+  square <- 1 + sum((ends^2 - 1) * tails + ends * dnorm(ends))
+  max(1 / sqrt(square - mean^2) - 1, 1)
 }
 
 time_ratio_note <- function(error) {

@@ -45,13 +45,10 @@ drawn_prior <- function(task, statement, count) {
     new_progress(TRUE, NULL, 0, NULL), statement, flat_default_note(hyperpriors, model), NULL,
     hyperpriors = hyperpriors
   )
-  if (ncol(batch$parameter) > 0) fit$family$parameter <- values_like(model, batch$parameter[1, ])
+  fit <- with_parameter(fit, batch$some_parameter)
   posterior <- posterior_of_draws(fit, batch, 1, list(warm_up = 0, thinning = 1))
   revise(with_sample(fit, model, posterior), sets = NULL)
 }
-
-# One draw of the core's parameter, in the form that the family has it in.
-values_like <- function(model, values) if (length(values) > 1) list(values) else values
 
 flat_default_note <- function(hyperpriors, model) {
   if (any(is_nearly_flat(hyperpriors$priors))) {

@@ -62,6 +62,7 @@ logLik.ep_glm <- function(object, ..., conditional = FALSE, REML = FALSE) {
   check_flag(conditional, "conditional")
   check_argument(isFALSE(REML), REML, "REML", "FALSE, since there is no restricted likelihood")
   fit <- fit_with_rows(object, "`logLik()`", " Use `ep_evidence()`.")
+  check_has_likelihood(fit, "`logLik()`")
   likelihood <- (if (!conditional) marginal_likelihood(fit)) %||% conditional_likelihood(fit)
   structure(
     family_traits(fit)$if_likelihood(likelihood$value()),

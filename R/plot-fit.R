@@ -24,7 +24,7 @@
 #'
 #' @param x A fit from [ep_glm()].
 #' @param which The panels, by name or number. The default is 1, 2 and 5 for a binomial fit, 1 for a
-#'   fit of shards, and 1, 5 and 6 for any other.
+#'   fit of shards or of the priors alone, and 1, 5 and 6 for any other.
 #' @param parm The coefficients to show. By default the slopes.
 #' @param max_rows The most coefficients to show.
 #' @param level The probability inside the intervals.
@@ -75,7 +75,7 @@ plot.ep_glm <- function(x, which = NULL, parm, max_rows = 20, level = 0.95, ...,
 chosen_panels <- function(fit, which) {
   panels <- c("coefficients", "loo", "trace", "random", "residuals", "qq")
   binomial <- family_traits(fit)$has_trials
-  which <- which %||% c(1, if (has_rows(fit)) c(2, if (binomial) 5 else 6))
+  which <- which %||% c(1, if (has_rows(fit) && !is_prior_only(fit)) c(2, if (binomial) 5 else 6))
   which <- if (is.numeric(which)) panels[which] else which
   # Programs may abbreviate "random" so.
   which <- vapply(replace(which, which == "r", "random"), choose_one, "", panels, "which")

@@ -100,9 +100,15 @@ shared_view <- function(fit, posterior = fit$posterior, rough = FALSE) {
 }
 
 # A view is a component joined to that.
-views <- function(fit) lapply(fit$posterior$components, c, shared_view(fit))
+views <- function(fit) {
+  check_has_likelihood(fit, "This")
+  lapply(fit$posterior$components, c, shared_view(fit))
+}
 
-central_view <- function(fit) c(central_component(fit$posterior), shared_view(fit))
+central_view <- function(fit) {
+  check_has_likelihood(fit, "This")
+  c(central_component(fit$posterior), shared_view(fit))
+}
 
 fit_machine <- function(fit) machine(fit$control$threads)
 

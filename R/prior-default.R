@@ -3,7 +3,8 @@
 #' With `prior = NULL`, [ep_glm()] gives nearly [glm()]'s answer if there are enough rows for each
 #' coefficient, and a finite answer under separation. Most slopes get a weak normal prior. If there
 #' are too few rows, slopes are shrunk instead. The summary prints the priors that were used, and
-#' says which slopes are shrunk.
+#' says which slopes are shrunk. [ep_priors] says how to state your own, and what the defaults imply
+#' for the response.
 #'
 #' @section The weak prior:
 #' A slope has mean 0 and sd `2.5 / sd(x)`, in [the link's units][ep_glossary]. For a binary

@@ -1,7 +1,7 @@
 # The prior of the intercept, as a part of R/prior-resolve.R.
 
 # Its numbers say whether it is `centred`: on the linear predictor at the predictors' centre.
-intercept_part <- function(given, rest, design, unit) {
+intercept_part <- function(given, rest, named, design, unit) {
   j <- design$intercept
   covered <- isTRUE(rest$numbers$covers_intercept)
   if (!is.null(given)) {
@@ -11,6 +11,9 @@ intercept_part <- function(given, rest, design, unit) {
   if (j == 0 || covered) {
     return(NULL)
   }
+  # The default prior would bound a flat slope that the data do not, through the centring.
+  flat <- unlist(lapply(c(list(rest), named), function(part) part$numbers$improper))
+  if (length(flat) > 0) given <- given %||% ep_normal(sd = Inf)
   own <- if (is.null(given)) {
     list(mean = unit$mean, sd = 10 * unit$sd, centred = TRUE)
   } else {

@@ -30,7 +30,8 @@ resolve_priors <- function(priors, source, unit) {
     texts <- c("text", "shrunk_text")
     rest$numbers[texts] <- lapply(rest$numbers[texts], sprintf, fmt = "for the rest, %s")
   }
-  list(rest = rest, named = named, intercept = intercept_part(given$intercept, rest, design, unit))
+  intercept <- intercept_part(given$intercept, rest, named, design, unit)
+  list(rest = rest, named = named, intercept = intercept)
 }
 
 stated_part <- function(prior, slopes, source, unit) {

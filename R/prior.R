@@ -5,10 +5,10 @@
 #' needs no cross-validation. See also [the default prior][ep_default_prior] and [ep_adaptive()].
 #'
 #' @section Flat priors:
-#' `ep_normal(sd = Inf)` is flat. With it for the slopes and the intercept, a Gaussian fit has
-#' [lm()]'s intervals. Such a fit has no evidence, and so no Bayes factor. If the data do not bound
-#' a coefficient whose prior is flat, as under separation, the posterior is improper and you get an
-#' error.
+#' `ep_normal(sd = Inf)` is flat. If any slope has it, so has the intercept, unless you state its
+#' prior. A Gaussian fit with flat priors has [lm()]'s intervals. Such a fit has no evidence, and so
+#' no Bayes factor. If the data do not bound a coefficient whose prior is flat, as under separation,
+#' the posterior is improper and you get an error.
 #'
 #' @section From glmnet:
 #' A ridge penalty `lambda` on n rows is the prior `sd = 1 / (sqrt(n * lambda) * sd(x))`. For the

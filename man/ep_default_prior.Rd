@@ -7,7 +7,8 @@
 With \code{prior = NULL}, \code{\link[=ep_glm]{ep_glm()}} gives nearly \code{\link[=glm]{glm()}}'s answer if there are enough rows for each
 coefficient, and a finite answer under separation. Most slopes get a weak normal prior. If there
 are too few rows, slopes are shrunk instead. The summary prints the priors that were used, and
-says which slopes are shrunk.
+says which slopes are shrunk. \link{ep_priors} says how to state your own, and what the defaults imply
+for the response.
 }
 \section{The weak prior}{
 

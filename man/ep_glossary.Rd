@@ -25,9 +25,10 @@ effect, or a large one.
 its priors. A \strong{Bayes factor} is the ratio of two models' evidence.
 \item \strong{Leave-one-out} predictions are those of each row from all other rows. \strong{elpd} is the sum of
 their log densities; higher is better.
-\item A link's \strong{unit} is \code{sd(y)} for a Gaussian response under the identity link. For any other
-power link, it is the change in the linear predictor that multiplies a typical mean by about e.
-Otherwise it is 1. Default priors are stated in these units.
+\item A link's \strong{unit} is \code{sd(y)} for a Gaussian response under the identity link. So it is for a
+tobit, unless most rows are censored: it then grows towards the sd of the uncensored response.
+For any other power link, it is the change in the linear predictor that multiplies a typical
+mean by about e. Otherwise it is 1. Default priors are stated in these units.
 \item Data are \strong{separated} if the predictors can classify a binary response without error.
 \code{glm()}'s estimates are then infinite.
 \item \strong{Wide} data have more coefficients than rows.

@@ -38,10 +38,10 @@ needs no cross-validation. See also \link[=ep_default_prior]{the default prior} 
 }
 \section{Flat priors}{
 
-\code{ep_normal(sd = Inf)} is flat. With it for the slopes and the intercept, a Gaussian fit has
-\code{\link[=lm]{lm()}}'s intervals. Such a fit has no evidence, and so no Bayes factor. If the data do not bound
-a coefficient whose prior is flat, as under separation, the posterior is improper and you get an
-error.
+\code{ep_normal(sd = Inf)} is flat. If any slope has it, so has the intercept, unless you state its
+prior. A Gaussian fit with flat priors has \code{\link[=lm]{lm()}}'s intervals. Such a fit has no evidence, and so
+no Bayes factor. If the data do not bound a coefficient whose prior is flat, as under separation,
+the posterior is improper and you get an error.
 }
 
 \section{From glmnet}{

@@ -18,7 +18,7 @@
 \item{x}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
 \item{which}{The panels, by name or number. The default is 1, 2 and 5 for a binomial fit, 1 for a
-fit of shards, and 1, 5 and 6 for any other.}
+fit of shards or of the priors alone, and 1, 5 and 6 for any other.}
 
 \item{parm}{The coefficients to show. By default the slopes.}
 

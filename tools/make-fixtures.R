@@ -1,6 +1,6 @@
 # Saves a small fit of every kind, with what its methods gave, for later releases to open. Run once
 # for each new format version, from the package's root, with the release that writes that format.
-# It writes the files that are not there yet.
+# It writes the files that are not there yet. Arguments name the groups to write, if not all.
 library(epreg)
 
 set.seed(1)
@@ -47,10 +47,17 @@ families <- list(
 samples <- lapply(c(mixtures["sites"], mixed["slope"], families["ordinal"]), function(case) {
   list(ep_sample(case[[1]], 400, seed = 1), case[[2]])
 })
+stated <- ep_glm(
+  mpg ~ wt + hp + (1 | cyl), "gaussian", mtcars, list(wt = ep_student(3, 5), ep_normal(0, 0.1)),
+  prior_aux = ep_exponential(3), prior_random = ep_random(ep_lognormal(0, 0.5))
+)
+flat_priors <- ep_glm(am ~ hp, "logit", mtcars, ep_normal(sd = Inf))
+prior_only <- ep_sample(ep_glm(carb ~ wt, "negbin", mtcars, prior_only = TRUE), 100, seed = 1)
+priors <- lapply(list(stated = stated, flat = flat_priors, only = prior_only), list, mtcars[1:3, ])
 with_results <- function(case) {
   fit <- case[[1]]
   ordinal <- !is.null(summary(fit)$cutpoints)
-  has_rows <- epreg:::has_rows(fit)
+  has_rows <- epreg:::has_rows(fit) && !epreg:::is_prior_only(fit)
   list(
     fit = fit, newdata = case[[2]],
     prediction = if (!ordinal) predict(fit, case[[2]], "response", se.fit = TRUE),
@@ -64,9 +71,9 @@ with_results <- function(case) {
 }
 groups <- list(
   kinds = kinds, mixtures = mixtures, mixed = mixed, columns = columns, families = families,
-  samples = samples
+  samples = samples, priors = priors
 )
-for (name in names(groups)) {
+for (name in if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(groups)) {
   file <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", kinds[[1]][[1]]$format_version, name)
   if (!file.exists(file)) saveRDS(lapply(groups[[name]], with_results), file, compress = "xz")
 }

@@ -48,7 +48,11 @@ reference_priors <- function(model) {
   unit <- if (is.null(y)) 1 else sd(y)
   list(
     x = x, unit = unit, intercept = c(if (is.null(y)) 0 else mean(y), 10 * unit),
-    slopes = 2.5 * unit / apply(x[, -1, drop = FALSE], 2, sd)
+    slopes = 2.5 * unit / apply(x[, -1, drop = FALSE], 2, sd),
+    sds = unlist(lapply(lme4::findbars(model$formula), function(bar) {
+      spreads <- vapply(model$data[all.vars(bar[[2]])], sd, 0)
+      setNames(unit / c(1, spreads), paste0(bar[[3]], ":", c("(Intercept)", names(spreads))))
+    }))
   )
 }
 
@@ -56,7 +60,8 @@ fit_as_reference <- function(model, ...) {
   priors <- reference_priors(model)
   epreg::ep_glm(
     model$formula, model$family, model$data, epreg::ep_normal(sd = priors$slopes),
-    prior_intercept = epreg::ep_normal(priors$intercept[1], priors$intercept[2]), ...
+    prior_intercept = epreg::ep_normal(priors$intercept[1], priors$intercept[2]),
+    prior_random = epreg::ep_random(priors$sds), ...
   )
 }
 

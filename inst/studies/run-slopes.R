@@ -20,7 +20,7 @@ slope_reference <- function(name, draws) {
     data = list(
       n = nrow(x), p = ncol(x), levels = max(level), gaussian = gaussian, x = x, z = z,
       level = level, y = if (gaussian) y else as.integer(y) - 1, intercept = priors$intercept,
-      slopes = as.array(priors$slopes), sd_mean = priors$unit / c(1, sd(z)), unit = priors$unit
+      slopes = as.array(priors$slopes), sd_mean = unname(priors$sds), unit = priors$unit
     ),
     pars = c("middle", "beta", "tau", "rho", if (gaussian) "log_noise"), chains = 2, cores = 2,
     warmup = 1000, iter = 1000 + draws / 2, seed = 1, refresh = 0, control = list(adapt_delta = 0.9)

@@ -1,7 +1,7 @@
 test_that("fits saved in every format version still open, and give what they gave", {
   needs("Matrix")
   files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
-  expect_true(paste0("format-", format_version, "-kinds.rds") %in% basename(files))
+  expect_true(any(startsWith(basename(files), paste0("format-", format_version, "-"))))
   methods <- list(
     prediction = function(case) predict(case$fit, case$newdata, "response", se.fit = TRUE),
     interval = function(case) predict(case$fit, case$newdata, interval = "prediction"),
@@ -20,7 +20,7 @@ test_that("fits saved in every format version still open, and give what they gav
       expect_equal(methods[[name]](case), case[[name]], tolerance = tolerance)
     }
     expect_identical(dim(ep_draws(case$fit, 2)), c(2L, length(coef(case$fit))))
-    expect_output(print(summary(case$fit)), "converged in")
+    expect_output(print(summary(case$fit)), "converged in|likelihood is left out")
   }
 })
 

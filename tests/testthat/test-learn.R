@@ -227,7 +227,7 @@ test_that("each rule integrates a normal evidence, and keeps its correlations", 
 
 test_that("each prior of a hyperparameter is a density, with its gradient", {
   theta <- seq(-400, 400, 0.01)
-  for (law in c("flat", "half_t", "exponential", "correlation")) {
+  for (law in c("log_normal", "cut_normal", "half_t", "exponential", "correlation")) {
     block <- new_hyperparameters("a", 1, 0, Inf, 1, exponent = -0.5, unit = 2, law = law, shape = 3)
     prior_at <- function(theta) log_priors(join_blocks(list(block)), matrix(theta))
     expect_equal(0.01 * sum(exp(prior_at(theta)$height)), 1)
