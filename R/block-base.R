@@ -7,7 +7,7 @@
 #   keep(block, scales)         what a fit keeps of it, given each coefficient's learned scale
 # and may have
 #   notes(block, model, findings)   what a summary says of it. `findings` has the `review` of
-#                               R/fit-review.R, and the `values` of the hyperparameters at their medians
+#                               R/fit-review.R, and the hyperparameters' median `values`
 #   facts(block)                lines for the heading of a summary
 #   doubt(block, model)         where EP is known to be inaccurate for it, as the end of a sentence
 #   fewer_hyper(block)          the end of a sentence of advice on learning fewer hyperparameters

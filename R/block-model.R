@@ -16,7 +16,8 @@ state_model <- function(source, priors, others = NULL) {
   unit <- response_unit(source$rows$summary, source$family)
   found <- resolve_priors(priors, source, unit)
   centred <- isTRUE(found$intercept$numbers$centred)
-  centre <- if (centred) replace(gathered(found, "centre"), design$intercept, 0) else 0 * design$mean
+  centre <- 0 * design$mean
+  if (centred) centre <- replace(gathered(found, "centre"), design$intercept, 0)
   predictor <- new_predictor(design, centre, unit$sd)
   parts <- c(found$named, list(found$rest), if (!is.null(found$intercept)) list(found$intercept))
   new_model(source$rows, source$family, list(mean = predictor), c(

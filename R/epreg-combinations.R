@@ -26,7 +26,7 @@
 #' Every family takes every prior, and [ep_priors] says which priors can stand in one list.
 #' [Inclusion probabilities][ep_inclusion] need the adaptive or the spike-and-slab prior. Residuals,
 #' fitted values, [ep_check()] and [ep_sample()] work where leave-one-out does. A fit with a flat
-#' prior has no evidence, and one with `prior_only = TRUE` has neither that nor leave-one-out values.
+#' prior has no evidence, and one with `prior_only = TRUE` has no leave-one-out values either.
 #'
 #' There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
 #'

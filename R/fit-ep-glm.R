@@ -96,7 +96,9 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
     as.formula(formula, parent.frame()), "formula", "Could not read `formula`"
   )
   if (length(formula) != 3) abort("formula", "The formula needs a response to the left of `~`.")
-  priors <- list(slopes = prior, intercept = prior_intercept, random = prior_random, aux = prior_aux)
+  priors <- list(
+    slopes = prior, intercept = prior_intercept, random = prior_random, aux = prior_aux
+  )
   parsed <- parse_formula(formula, priors)
   check_specials(parsed$fixed)
   if (missing(data)) data <- NULL

@@ -1,4 +1,4 @@
-# A flat prior is fitted as a normal one that is `improper_factor` times as wide as the weak default.
+# A flat prior is fitted as a normal one, `improper_factor` times as wide as the weak default.
 # Where the data bound a coefficient, that moves nothing. Where they do not, the posterior spreads
 # as far as that prior lets it, and the exact one would be improper.
 
@@ -16,7 +16,7 @@ refuse_improper_posterior <- function(task, solve) {
     abort(
       c("improper", "prior"), "The posterior is improper: the data do not bound ",
       name_coefficients(flat[reach > 0.02], design_of(task$model)), ", whose prior is flat. ",
-      "Columns are aliased, or they separate the responses. State a finite `sd`, or use the default."
+      "Columns are aliased, or they separate the responses. State a finite `sd`, or no prior."
     )
   }
   attempt

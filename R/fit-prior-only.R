@@ -15,13 +15,14 @@ fit_prior <- function(model, control, statement = new_statement()) {
 
 check_proper <- function(model, what) {
   if (!is.null(improper_positions(model))) {
-    abort("prior", what, " needs proper priors, and `ep_normal(sd = Inf)` is flat. Give a finite sd.")
+    abort("prior", what, " needs proper priors. Replace `ep_normal(sd = Inf)` by a finite `sd`.")
   }
 }
 
 # The priors that a fit was made with, after any widening, as a fit of their own.
 priors_of_fit <- function(fit, count) {
-  statement <- revise(new_statement(fit$call, fit$model, fit$given_priors), na.action = fit$na.action)
+  statement <- new_statement(fit$call, fit$model, fit$given_priors)
+  statement <- revise(statement, na.action = fit$na.action)
   statement$call$prior_only <- TRUE
   revise(drawn_prior(restated_task(fit), statement, count), origin = fit$origin)
 }

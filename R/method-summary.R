@@ -156,7 +156,9 @@ print_heading <- function(call, facts) {
   # do.call() puts whole data sets into a call.
   text <- trimws(deparse(call, width.cutoff = 200, nlines = 3))
   facts <- c(Call = paste0(strtrim(text[1], 200), if (length(text) > 1) " ..."), facts)
-  method <- c(Draws = "by MCMC", "Prior only" = "before the data", EP = "by expectation propagation")
+  method <- c(
+    Draws = "by MCMC", "Prior only" = "before the data", EP = "by expectation propagation"
+  )
   writeLines(paste("Bayesian GLM", method[names(method) %in% names(facts)][1]))
   for (i in seq_along(facts)) {
     label <- formatC(paste0(names(facts)[i], ":"), width = -17)

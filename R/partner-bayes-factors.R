@@ -62,7 +62,10 @@ bayesfactor_parameters.ep_glm <- function(posterior, prior = NULL, direction = "
   draws <- lapply(list(fit, prior %||% unupdate.ep_glm(fit)), function(one) {
     as.data.frame(as.matrix(one)[, names(coef(fit)), drop = FALSE])
   })
-  bayestestR::bayesfactor_parameters(draws[[1]], draws[[2]], direction, null, ..., verbose = verbose)
+  bayestestR::bayesfactor_parameters(
+    draws[[1]], draws[[2]], direction, null, ...,
+    verbose = verbose
+  )
 }
 
 #' @rdname ep_glm-bayestestR

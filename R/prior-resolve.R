@@ -10,7 +10,9 @@
 # The `numbers` of one `prior`, for the coefficients at these `positions`. A summary describes it
 # under the `heading`.
 new_part <- function(prior, numbers, positions, default = FALSE, heading = "slopes") {
-  list(prior = prior, numbers = numbers, positions = positions, default = default, heading = heading)
+  list(
+    prior = prior, numbers = numbers, positions = positions, default = default, heading = heading
+  )
 }
 
 # Returns list(rest, named, intercept) of the parts that share out the coefficients. The last is

@@ -39,7 +39,9 @@ foreign_arguments <- rbind(
     c("glmmTMB", rep("rstanarm", 4)),
     "The priors are `prior`, `prior_intercept`, `prior_aux` and `prior_random`: see `?ep_priors`."
   ),
-  foreign_argument(c("prior_PD", "sample_prior"), c("rstanarm", "brms"), "Use `prior_only = TRUE`."),
+  foreign_argument(
+    c("prior_PD", "sample_prior"), c("rstanarm", "brms"), "Use `prior_only = TRUE`."
+  ),
   foreign_argument(
     c(
       "chains", "iter", "warmup", "thin", "seed", "cores", "refresh", "adapt_delta", "algorithm",

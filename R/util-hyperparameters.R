@@ -17,7 +17,8 @@ new_hyperparameters <- function(name, start, lower, upper, power, escape = Inf, 
                                 exponent = 1, unit = 1, df = NA_real_, floor = 0, nodes = 1,
                                 influence = 1, summed = FALSE,
                                 law = if (is.na(df)) "log_normal" else "half_t",
-                                shape = if (is.na(df)) flat_log_sd else df, kind = "dispersion", ...) {
+                                shape = if (is.na(df)) flat_log_sd else df,
+                                kind = "dispersion", ...) {
   fields <- list(
     name = name, start = log(start), lower = log(lower), upper = log(upper), power = power,
     escape = escape, negligible = negligible, exponent = exponent, unit = log(unit), law = law,

@@ -27,7 +27,9 @@ hyperprior_laws <- list(
     text = function(shape, unit, exponent) describe_law("log-normal", unit, shape / abs(exponent))
   ),
   cut_normal = list(
-    above = function(x, shape) exp(pnorm(shape - exp(x), log.p = TRUE) - pnorm(shape, log.p = TRUE)),
+    above = function(x, shape) {
+      exp(pnorm(shape - exp(x), log.p = TRUE) - pnorm(shape, log.p = TRUE))
+    },
     where = function(above, shape) {
       log(pmax(shape - qnorm(log(above) + pnorm(shape, log.p = TRUE), log.p = TRUE), 0))
     },

@@ -33,7 +33,7 @@ says why.
 Every family takes every prior, and \link{ep_priors} says which priors can stand in one list.
 \link[=ep_inclusion]{Inclusion probabilities} need the adaptive or the spike-and-slab prior. Residuals,
 fitted values, \code{\link[=ep_check]{ep_check()}} and \code{\link[=ep_sample]{ep_sample()}} work where leave-one-out does. A fit with a flat
-prior has no evidence, and one with \code{prior_only = TRUE} has neither that nor leave-one-out values.
+prior has no evidence, and one with \code{prior_only = TRUE} has no leave-one-out values either.
 
 There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
 }

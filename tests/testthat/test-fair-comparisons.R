@@ -1,6 +1,8 @@
 # Bayes factors that say more of the models than of their default priors.
 
-misleading <- function(code, pattern) expect_warning(code, pattern, class = "epreg_bayes_factor_warning")
+misleading <- function(code, pattern) {
+  testthat::expect_warning(code, pattern, class = "epreg_bayes_factor_warning")
+}
 
 test_that("drop1() keeps a widened default in the smaller model, and says that it is wide", {
   needs("glmmTMB")
@@ -37,8 +39,8 @@ test_that("a nearly flat default that only one model has is named, and a stated 
   weibull <- ep_glm(t ~ x, "weibull", data)
   exponential <- update(weibull, family = "exponential")
   misleading(ep_compare(weibull, exponential), "`sigma` is nearly flat.*`prior_aux`")
-  stated <- expect_silent(ep_compare(update(weibull, prior_aux = ep_lognormal(0, 0.5)), exponential))
-  expect_gt(stated$probability[1], 0.8)
+  stated <- update(weibull, prior_aux = ep_lognormal(0, 0.5))
+  expect_gt(expect_silent(ep_compare(stated, exponential))$probability[1], 0.8)
   expect_silent(ep_compare(weibull, update(weibull, family = "lognormal")))
 })
 
@@ -70,7 +72,7 @@ test_that("the default priors hold where nearly all rows are censored", {
     prior = ep_normal(sd = 1e3), prior_intercept = ep_normal(0, 1e4),
     prior_random = ep_random(1e3), prior_aux = ep_exponential(1e3)
   )
-  table <- function(fit) rbind(summary(fit)$coefficients[, 1:2], summary(fit)$hyper[, c("mean", "sd")])
+  table <- function(fit) rbind(summary(fit)$coefficients[, 1:2], summary(fit)$hyper[, 1:2])
   expect_lt(max(abs(table(fit) - table(wide)) / table(wide)[, "sd"]), 0.35)
 
   mirrored <- ep_glm(survival::Surv(-y, y > 0) ~ x, "tobit", data)

@@ -49,10 +49,11 @@ test_that("a list gives priors to terms and columns, and the rest keep the defau
   expect_equal(found$mean, c(0, 0, 1, -1, 0))
   expect_equal(found$sd, replace(prior_of_fit(plain)$sd, 3:4, c(0.5, 0.1)))
 
-  listed <- ep_glm(y ~ x + g + z, "logit", data, list(ep_normal(0, 3), x = ep_normal(1, 0.5)))
+  prior <- list(ep_normal(0, 3), x = ep_normal(1, 0.5))
+  listed <- ep_glm(y ~ x + g + z, "logit", data, prior)
   expect_same_posterior(listed, update(listed, prior = ep_normal(c(1, 0, 0, 0), c(0.5, 3, 3, 3))))
   X <- model.matrix(plain)[, -1]
-  expect_same_posterior(listed, ep_glm(X, data$y, "logit", list(ep_normal(0, 3), x = ep_normal(1, 0.5))))
+  expect_same_posterior(listed, ep_glm(X, data$y, "logit", prior))
   shards <- ep_shards(split(data, rep(1:2, 60)), identity)
   expect_same_posterior(listed, update(listed, data = shards), 1e-3)
 })
@@ -174,7 +175,8 @@ test_that("a flat prior that leaves the posterior improper is an error", {
   improper(ep_glm(wide$X, wide$y, ep_gaussian(1), flat), "\"v1\"")
 
   one <- ep_glm(wide$X, wide$y, ep_gaussian(1), list(v1 = flat, ep_normal(0, 0.2)))
-  expect_equal(coef(one), coef(update(one, prior = ep_normal(0, c(1e3, 1e3, rep(0.2, 29))))), tolerance = 1e-4)
+  proper <- update(one, prior = ep_normal(0, c(1e3, 1e3, rep(0.2, 29))))
+  expect_equal(coef(one), coef(proper), tolerance = 1e-4)
 })
 
 test_that("update() and drop1() leave out the prior of a term that they drop", {
@@ -189,17 +191,16 @@ test_that("update() and drop1() leave out the prior of a term that they drop", {
   expect_same_posterior(update(named, . ~ z), update(typed, . ~ z))
 
   mixed <- ep_glm(y ~ x + (x | g), "logit", data, prior_random = ep_random(c(g = 2, "g:x" = 1)))
-  expect_same_posterior(
-    update(mixed, . ~ x + (1 | g)), ep_glm(y ~ x + (1 | g), "logit", data, prior_random = ep_random(2))
-  )
+  intercepts <- ep_glm(y ~ x + (1 | g), "logit", data, prior_random = ep_random(2))
+  expect_same_posterior(update(mixed, . ~ x + (1 | g)), intercepts)
   expect_same_posterior(update(mixed, . ~ x), ep_glm(y ~ x, "logit", data))
 })
 
 test_that("the summary and prior_summary() show the priors that were used", {
   needs("rstantools")
   fit <- ep_glm(
-    size ~ x + z + flag + (1 | g), "gaussian", data, list(x = ep_normal(1, 2), z = ep_student(4, 3)),
-    ep_student(3, 50),
+    size ~ x + z + flag + (1 | g), "gaussian", data,
+    list(x = ep_normal(1, 2), z = ep_student(4, 3)), ep_student(3, 50),
     prior_aux = ep_exponential(5), prior_random = ep_random(ep_lognormal(0, 0.5))
   )
   found <- rstantools::prior_summary(fit)
