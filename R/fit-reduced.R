@@ -4,9 +4,7 @@
 # come from the priors as they were given, and then take what the fit made of the defaults.
 whole_model <- function(fit) {
   source <- source_of(fit, design_of(fit)$x)
-  random <- find_block(fit, "random")
-  if (!is.null(random) && is.null(random$sd)) random <- random_block_of_format_2(fit, source)
-  model <- state_model(source, fit$given_priors, if (!is.null(random)) list(random))
+  model <- state_model(source, fit$given_priors, same_random_terms(fit, source))
   fallback <- find_block(model, "mixture")$fallback
   if (!is.null(fallback) && is.null(find_block(fit, "mixture"))) {
     model <- change_blocks(model, "mixture", function(block) fallback)
@@ -15,6 +13,13 @@ whole_model <- function(fit) {
   change_blocks(model, "normal", function(block) {
     revise(block, sd = sd[block$positions], weak = NULL, improper = NULL)
   })
+}
+
+# The fit's random block, in a list, for a model of the same rows that has this `source`.
+same_random_terms <- function(fit, source) {
+  random <- find_block(fit, "random")
+  if (!is.null(random) && is.null(random$sd)) random <- random_block_of_format_2(fit, source)
+  if (!is.null(random)) list(random)
 }
 
 source_of <- function(fit, x) {

@@ -76,7 +76,7 @@ coefficient_priors <- function(fit) {
 # nearly the same density in every model.
 hyperparameter_shifts <- function(pair) {
   kept <- lapply(pair, `[[`, "hyperpriors")
-  roles <- c("sd", if (pair[[1]]$family$name == pair[[2]]$family$name) "dispersion")
+  roles <- c("sd", if (identical(pair[[1]]$family$name, pair[[2]]$family$name)) "dispersion")
   shared <- Reduce(intersect, c(lapply(kept, `[[`, "name"), lapply(pair, hyper_names, roles)))
   if (length(shared) == 0) {
     return(NULL)

@@ -20,7 +20,7 @@ marginal_log_likelihood <- function(fit) {
   design <- new_design(matrix(0, row_count(fit), 0), intercept = 0L)
   control <- ep_control(1e-3, threads = fit$control$threads, progress = FALSE, hyper = "maximise")
   source <- memory_source(design, response, fit$family, control, alone = FALSE)
-  model <- state_model(source, list(), same_random_terms(fit, NULL))
+  model <- state_model(source, list(), same_random_terms(fit, source))
   result <- run_task(new_task(model, control, is_clamped(fit), "likelihood"))
   if (!is_settled(result)) {
     warn(

@@ -1,3 +1,6 @@
+# bayestestR asks for so many, to estimate a density at the null.
+density_draws <- 40000
+
 # nolint start: object_name_linter, object_length_linter.
 
 #' Bayes factors through bayestestR
@@ -60,7 +63,8 @@ bayesfactor_parameters.ep_glm <- function(posterior, prior = NULL, direction = "
   widened <- if (verbose && is.null(prior)) describe_widened(fit, reported_positions(fit))
   if (!is.null(widened)) warn("bayes_factor", "These Bayes factors may mislead. ", widened)
   draws <- lapply(list(fit, prior %||% unupdate.ep_glm(fit)), function(one) {
-    as.data.frame(as.matrix(one)[, names(coef(fit)), drop = FALSE])
+    count <- sampling_of(current_fit(one, "prior"))$draws %||% density_draws
+    as.data.frame(as.matrix(one, ndraws = count, pars = names(coef(fit))))
   })
   bayestestR::bayesfactor_parameters(
     draws[[1]], draws[[2]], direction, null, ...,
@@ -74,7 +78,7 @@ unupdate.ep_glm <- function(model, verbose = TRUE, ...) {
   check_no_dots(...)
   fit <- fit_to_sample(model, "Drawing from a fit's priors")
   check_proper(fit, "A Bayes factor")
-  from_seed(1, priors_of_fit(fit, 4000))
+  from_seed(1, priors_of_fit(fit, density_draws))
 }
 
 # nolint end

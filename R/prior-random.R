@@ -106,7 +106,7 @@ resolve_random <- function(prior, terms, unit) {
   })
   text <- paste0(
     describe_sd_priors(join_hyperpriors(sd)),
-    if (any(term_widths(terms) > 1)) paste0("; LKJ(", prior$lkj, ") correlations"),
+    if (any(lengths(labels) > 1)) paste0("; LKJ(", prior$lkj, ") correlations"),
     if (any(unlist(lapply(terms, `[[`, "centre")) != 0)) "; at the predictors' means",
     if (is.null(prior$sd) && prior$lkj == 1) " (default)"
   )

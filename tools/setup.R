@@ -34,8 +34,9 @@ tasks <- list(
 kept_current <- list(
   partners = c(
     "bayesplot", "bayestestR", "broom", "broom.helpers", "emmeans", "generics", "ggeffects",
-    "gtsummary", "insight", "loo", "marginaleffects", "modelsummary", "parameters", "parsnip",
-    "performance", "posterior", "rstantools", "workflows", "knitr", "rmarkdown", "testthat"
+    "gtsummary", "insight", "logspline", "loo", "marginaleffects", "modelsummary", "parameters",
+    "parsnip", "performance", "posterior", "rstantools", "workflows", "knitr", "rmarkdown",
+    "testthat"
   ),
   recommended = "testthat"
 )

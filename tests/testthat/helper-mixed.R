@@ -54,16 +54,20 @@ dense_twin <- function(bars, data, family, theta, algorithm = "primal") {
   )
 }
 
+# A stated prior leaves the covariates of random slopes uncentred, as the dense twin has them.
 grouped_twin <- function(terms, data, family, control = tight_plain()) {
   formula <- as.formula(paste("y ~ 0 + f + x +", terms))
-  ep_glm(formula, family, data, ep_normal(sd = 1), control = control)
+  suppressWarnings(
+    ep_glm(formula, family, data, ep_normal(0, 1), control = control, prior_random = ep_random(1)),
+    "epreg_argument_warning"
+  )
 }
 
 # Returns the function that runs the engine on a fit's model at any `theta`, and gives its point.
 grouped_engine <- function(fit, family, control = tight_plain(), envir = parent.frame()) {
   design <- design_from_matrix(model.matrix(fit), FALSE)
   source <- memory_source(design, fit$rows$response, family, control)
-  model <- state_model(source, list(slopes = ep_normal(sd = 1)), same_random_terms(fit, NULL))
+  model <- state_model(source, list(slopes = ep_normal(sd = 1)), same_random_terms(fit, source))
   model <- core_model(new_task(model, control))
   hyperparameters <- model_hyperparameters(model)
   problem <- engine_problem(model, "grouped", hyperparameters, NULL, machine())

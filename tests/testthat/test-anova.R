@@ -27,8 +27,19 @@ test_that("drop1() and anova() give the comparisons of the models fitted one by 
 
 test_that("a prior that names the dropped term, or learns a scale, still applies", {
   fit <- ep_glm(size ~ x + g + flag, "gaussian", data, ep_ridge(keep = "x"))
-  others <- list(update(fit, . ~ . - x, prior = ep_ridge()), update(fit, . ~ . - g))
-  expect_lt(max(abs(drop1(fit)$evidence[2:3] - vapply(others, ep_evidence, 0))), 0.01)
+  expect_lt(abs(drop1(fit)["x", "evidence"] - ep_evidence(update(fit, . ~ . - x))), 0.01)
+})
+
+test_that("a ridge keeps the full model's prior on its scale", {
+  fit <- ep_glm(size ~ x + g + flag, ep_gaussian(1), data, ep_ridge(), ep_normal(0, 2))
+  X <- model.matrix(fit)[, c("x", "flagTRUE")]
+  shared <- tcrossprod(scale(X, FALSE, apply(X, 2, sd)))
+  # With four slopes, the scale's unit is sd(y) / 2.
+  density <- vapply(qt(0.5 + ppoints(400, 0.5) / 2, 3) * sd(data$size) / 2, function(scale) {
+    root <- chol(4 + scale^2 * shared + diag(120))
+    -sum(log(sqrt(2 * pi) * diag(root))) - sum(backsolve(root, data$size, transpose = TRUE)^2) / 2
+  }, 0)
+  expect_lt(abs(drop1(fit)["g", "evidence"] - log(mean(exp(density)))), 0.01)
 })
 
 test_that("a Gaussian Bayes factor is the closed form's, under a prior for each column", {

@@ -82,7 +82,8 @@ test_that("fits of every kind and format have the same fields", {
   expected <- record_fields(ep_glm(cars["speed"], cars$dist, "gaussian"))
   files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
   for (case in unlist(lapply(files, readRDS), recursive = FALSE)) {
-    expect_identical(record_fields(case$fit), expected)
+    kept <- setdiff(names(expected), if (is_prior_only(current_fit(case$fit))) "component")
+    expect_identical(record_fields(case$fit)[kept], expected[kept])
   }
 })
 

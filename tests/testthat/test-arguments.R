@@ -14,7 +14,7 @@ test_that("no method of a fit, or of what it gives, drops an argument in silence
   # These hand their arguments on to another method of their generic, or to a plot.
   forwarding <- c(
     "model_parameters", "standard_error", "p_value", "ci", "describe_posterior", "tbl_regression",
-    "pp_check", "loo_compare"
+    "pp_check", "loo_compare", "bayesfactor_parameters"
   )
   methods <- getNamespaceInfo("epreg", "S3methods")
   methods <- methods[!methods[, 1] %in% c(protocols, forwarding), ]
@@ -67,7 +67,7 @@ test_that("an argument or a term of another package is refused as unsupported", 
   unsupported(fit(dispformula = ~wt), "`dispformula` of glmmTMB")
   unsupported(fit(nominal = ~am), "`nominal` of ordinal")
   unsupported(fit(chains = 4, iter = 100), "`chains` of rstanarm")
-  unsupported(ep_glm(mtcars$wt, mtcars$carb, "poisson", prior_aux = 1), "`prior_aux` of rstanarm")
+  unsupported(ep_glm(mtcars$wt, mtcars$carb, "poisson", prior_PD = TRUE), "`prior_PD` of rstanarm")
   unsupported(fit(carb ~ ar1(0 + factor(am) | cyl)), "ar1")
   unsupported(fit(carb ~ s(wt)), "smooth")
   expect_error(fit(wieghts = 1), "spelling", class = "epreg_argument_error")

@@ -2,7 +2,7 @@
 combined_fit <- function(data, random, control = ep_control()) {
   columns <- cbind(data$X, data$Z)
   source <- read_matrix(columns, data$y, NULL, NULL, NULL, new_family("poisson"), control)
-  others <- same_random_terms(ep_glm(if (random) y ~ (1 | g) else y ~ 1, "poisson", data), NULL)
+  others <- same_random_terms(ep_glm(if (random) y ~ (1 | g) else y ~ 1, "poisson", data), source)
   keeping <- function(prior, kept) {
     state_model(source, list(slopes = prior(keep = colnames(kept))), others)
   }

@@ -38,7 +38,9 @@ test_that("fits of different responses or rows cannot be compared", {
   expect_refusal(ep_compare(fit, update(fit, weights = gear)), "not of the same response")
   expect_refusal(ep_compare(update(fit, subset = -1), update(fit, subset = -2)), "different rows")
   expect_refusal(ep_compare(fit, glm(am ~ wt, binomial, mtcars)), "a fit from")
-  expect_warning(ep_compare(fit, update(fit, family = "gaussian")), class = "epreg_compare_warning")
+  fit <- update(fit, prior = ep_normal(0, c(10, 3)))
+  normal <- update(fit, family = ep_gaussian(0.4))
+  expect_warning(ep_compare(fit, normal), class = "epreg_compare_warning")
 })
 
 test_that("ep_loo() prints its total, its error and its worst rows, and a part prints as rows", {
@@ -70,7 +72,8 @@ test_that("ep_loo() prints its total, its error and its worst rows, and a part p
 
 test_that("ep_compare() has a footnote only beside a model whose values are plugged in", {
   fit <- ep_glm(mpg ~ wt, "gaussian", mtcars)
-  table <- ep_compare(a = fit, b = update(fit, . ~ hp), c = update(fit, control = plain_ep()))
+  fits <- list(a = fit, b = update(fit, . ~ hp), c = update(fit, control = plain_ep()))
+  table <- suppressWarnings(ep_compare(fits), "epreg_bayes_factor_warning")
   expect_output(print(table), "hyperparameters of \"c\" are plugged in")
   expect_length(capture.output(print(table[1:2, ])), 3)
 })

@@ -106,7 +106,7 @@ test_that("a slope on a raw year gives the fit of the centred year", {
   expect_equal(predict(far, se.fit = TRUE), predict(near, se.fit = TRUE), tolerance = 1e-3)
   expect_equal(ranef(far)$a[[1]], ranef(near)$a[[1]] - 2000 * ranef(near)$a$u, tolerance = 1e-3)
   expect_equal(ep_hyper(far)[["sd[a]"]], 2000 * ep_hyper(near)[["sd[a:u]"]], tolerance = 0.01)
-  expect_match(summary(far)$notes, "lies far from zero", all = FALSE)
+  expect_match(capture_output(print(far)), "correlations; at\\s+the\\s+predictors' means")
 })
 
 test_that("an sd far beyond its prior is found, and noted", {

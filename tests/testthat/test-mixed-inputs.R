@@ -80,7 +80,7 @@ test_that("what cannot be fitted is refused by name", {
   refused(y ~ x, "no term such as", prior_random = ep_random())
   refused(y ~ (1 | a), 'names "c"', prior_random = ep_random(c(c = 1)))
   refused(y ~ (1 | a), "prior_random", prior_random = ep_normal())
-  expect_refusal(ep_random(sd = 1:2), "one number")
+  expect_refusal(ep_random(sd = 1:2), "one prior")
   expect_refusal(ep_random(sd = 0), "positive")
   expect_refusal(ep_random(lkj = 0), "lkj")
   shards <- ep_shards(split(data, data$b), identity)

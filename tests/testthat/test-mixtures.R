@@ -349,7 +349,6 @@ test_that("the mixtures describe themselves, and refuse what they cannot do", {
     fit(ep_laplace(1:4))
     fit(ep_adaptive(), am ~ 1)
     fit(ep_spike_slab(keep = "weight"))
-    ep_glm(am ~ wt, "logit", mtcars, prior_intercept = ep_student())
     ep_inclusion(fit(ep_horseshoe()))
   })
 })

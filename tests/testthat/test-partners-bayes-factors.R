@@ -2,7 +2,7 @@ data <- mixed_frame()
 
 test_that("bayestestR's Bayes factors of models are those of the evidence", {
   needs("bayestestR")
-  both <- ep_glm(y ~ x + z, "logit", data, ep_normal(0, 1))
+  both <- ep_glm(y ~ x + z, "logit", data, list(x = ep_normal(0, 1), z = ep_normal(0, 1)))
   one <- update(both, . ~ x)
   none <- update(both, . ~ 1)
   evidence <- c(ep_evidence(both), ep_evidence(one), ep_evidence(none))
@@ -23,6 +23,6 @@ test_that("bayestestR's Bayes factors of models are those of the evidence", {
 test_that("bayestestR's Bayes factor of a coefficient is near that of dropping it", {
   needs("bayestestR", "logspline")
   fit <- ep_glm(y ~ x + z, "logit", data, ep_normal(0, 1))
-  found <- bayestestR::bayesfactor_parameters(fit, verbose = FALSE)
+  found <- bayestestR::bayesfactor_parameters(fit)
   expect_lt(abs(found$log_BF[found$Parameter == "z"] + drop1(fit)["z", "log_bf"]), 0.15)
 })
