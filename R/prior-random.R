@@ -114,7 +114,7 @@ resolve_random <- function(prior, terms, unit) {
 }
 
 describe_sd_priors <- function(priors) {
-  if (all(priors$law == "exponential")) {
+  if (identical(unique(priors$law), "exponential")) {
     return(paste("exponential sds with mean", describe_span(exp(priors$prior_unit))))
   }
   each <- vapply(seq_along(priors$law), function(j) {

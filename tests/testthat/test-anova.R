@@ -34,8 +34,9 @@ test_that("a ridge keeps the full model's prior on its scale", {
   fit <- ep_glm(size ~ x + g + flag, ep_gaussian(1), data, ep_ridge(), ep_normal(0, 2))
   X <- model.matrix(fit)[, c("x", "flagTRUE")]
   shared <- tcrossprod(scale(X, FALSE, apply(X, 2, sd)))
-  # With four slopes, the scale's unit is sd(y) / 2.
-  density <- vapply(qt(0.5 + ppoints(400, 0.5) / 2, 3) * sd(data$size) / 2, function(scale) {
+  all <- model.matrix(fit)[, -1]
+  unit <- sd(data$size) / sqrt(sum(1 + (colMeans(all) / apply(all, 2, sd))^2))
+  density <- vapply(qt(0.5 + ppoints(100, 0.5) / 2, 3) * unit, function(scale) {
     root <- chol(4 + scale^2 * shared + diag(120))
     -sum(log(sqrt(2 * pi) * diag(root))) - sum(backsolve(root, data$size, transpose = TRUE)^2) / 2
   }, 0)

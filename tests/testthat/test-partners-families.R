@@ -95,11 +95,11 @@ test_that("insight reads uncorrelated terms, `newdata` and `effects`", {
   expect_named(insight::get_data(fit, effects = "fixed"), c("weight", "Time"))
 })
 
-test_that("a Bayes factor from BIC() has the marginal likelihood of a mixed fit", {
+test_that("bayestestR's Bayes factor of a random term is that of the evidence", {
   needs("bayestestR")
   plain <- ep_glm(weight ~ Time, "gaussian", ChickWeight)
   found <- bayestestR::bayesfactor_models(plain, chicks, verbose = FALSE)
-  expect_equal(found$log_BF[2], (BIC(plain) - BIC(chicks)) / 2)
+  expect_equal(found$log_BF[2], ep_evidence(chicks) - ep_evidence(plain))
 })
 
 test_that("parsnip predicts a level that the fit never saw", {
