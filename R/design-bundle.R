@@ -32,7 +32,7 @@ adds_dot <- function(term) {
 
 # Names as terms() labels them.
 term_labels <- function(names) {
-  odd <- which(make.names(names) != names)
+  odd <- which(make.names(names) != names & nzchar(names))
   names[odd] <- vapply(names[odd], function(name) deparse(as.name(name), backtick = TRUE), "")
   names
 }

@@ -154,8 +154,9 @@ format_by_row <- function(table, digits) {
 
 print_heading <- function(call, facts) {
   # do.call() puts whole data sets into a call.
-  text <- trimws(deparse(call, width.cutoff = 200, nlines = 3))
-  facts <- c(Call = paste0(strtrim(text[1], 200), if (length(text) > 1) " ..."), facts)
+  text <- trimws(deparse(call, width.cutoff = 500, nlines = 2))
+  cut <- length(text) > 1 || nchar(text[1], "width") > 300
+  facts <- c(Call = paste0(strtrim(text[1], 300), if (cut) " ..."), facts)
   method <- c(
     Draws = "by MCMC", "Prior only" = "before the data", EP = "by expectation propagation"
   )

@@ -20,10 +20,16 @@ remaining_priors <- function(fit, formula) {
 # The fit's terms that the new `terms` lack, and their columns.
 dropped_names <- function(fit, terms) {
   labels <- attr(terms(fit), "term.labels")
-  gone <- which(!labels %in% attr(terms, "term.labels"))
+  gone <- which(!term_variables(terms(fit)) %in% term_variables(terms))
   assign <- design_of(fit)$terms$assign %||% (seq_along(fit$coefficients) - (intercept_of(fit) > 0))
   columns <- assign %in% c(gone, if (attr(terms, "intercept") == 0) 0)
   c(labels[gone], names(fit$coefficients)[columns])
+}
+
+# An interaction's label changes with the order of its variables in the formula.
+term_variables <- function(terms) {
+  factors <- attr(terms, "factors")
+  lapply(seq_along(attr(terms, "term.labels")), function(j) sort(names(which(factors[, j] > 0))))
 }
 
 # `terms` are the fit's, and `bars` those of the new formula.

@@ -187,6 +187,11 @@ test_that("update() and drop1() leave out the prior of a term that they drop", {
   expect_equal(drop1(fit)["g", "evidence"], ep_evidence(smaller), tolerance = 1e-4)
   typed <- ep_glm(y ~ x + z, "logit", data, list(x = ep_normal(1, 0.5), z = ep_normal(0, 2)))
   expect_identical(update(typed, . ~ z)$call$prior, quote(list(z = ep_normal(0, 2))))
+  with_rest <- update(typed, prior = list(x = ep_normal(1, 0.5), ep_normal(0, 2)))
+  expect_same_posterior(update(with_rest, . ~ z), update(typed, . ~ z))
+  expect_same_posterior(update(update(with_rest, . ~ x), . ~ . + z), typed)
+  crossed <- ep_glm(y ~ x * z, "logit", data, list("x:z" = ep_normal(0, 0.1)))
+  expect_refusal(update(crossed, . ~ . - x), "names \"x:z\"")
   named <- ep_glm(y ~ x + z, "logit", data, ep_normal(sd = c(x = 1, z = 2)))
   expect_same_posterior(update(named, . ~ z), update(typed, . ~ z))
 
