@@ -10,7 +10,7 @@
 # An entry of `core_effects` is for the effects that are not coefficients of the design.
 #   algorithm(model, control)   as above, once it has checked that the model can be fitted
 #   blocks(model)               their hyperparameters: see new_hyperparameters()
-#   least_noise                 the least spread of a noise through which they can be told apart
+#   least_noise(model)          the least spread of a noise through which they can be told apart
 #   costly_rows                 with more rows, the integral takes fewer runs of EP
 #   looseness                   the tolerance of those runs, over that of the fit
 #   corrected                   whether the evidence has a correction for them
@@ -30,8 +30,8 @@ core_rows <- list(memory = function(rows) {
 })
 
 core_effects <- list(none = list(
-  algorithm = function(model, control) NULL, blocks = function(model) NULL, least_noise = 0,
-  costly_rows = Inf, looseness = 10, corrected = FALSE,
+  algorithm = function(model, control) NULL, blocks = function(model) NULL,
+  least_noise = function(model) 0, costly_rows = Inf, looseness = 10, corrected = FALSE,
   attach = function(component, found, values) component,
   adjust = function(component, gradient) component
 ))

@@ -45,7 +45,7 @@ parameter_block <- function(model) {
     # nearly all of the mass would lie there.
     block[c("law", "shape")] <- list("half_t", 3)
   }
-  with_least_noise(block, model$effects$least_noise)
+  with_least_noise(block, model$effects$least_noise(model))
 }
 
 # Keeps the spread of any noise in a block at `least` or more.

@@ -7,6 +7,15 @@
 # A correlation stays within tanh() of this, which is 1 - 2e-7.
 widest_atanh <- 8
 
+# The largest part of the linear predictor that the priors expect of an effect, in the link's units.
+size_of_effects <- function(model) {
+  sizes <- Map(
+    function(prior, term) hyperprior_values(prior, pexp(1)) * term$spread,
+    model$prior$random$sd, model$terms
+  )
+  max(unlist(sizes)) / model$prior$unit
+}
+
 covariance_blocks <- function(model) {
   terms <- model$terms
   prior <- model$prior$random

@@ -5,7 +5,8 @@ core_effects$grouped <- list(
     check_grouped(model, control)
     "grouped"
   },
-  blocks = function(model) covariance_blocks(model), least_noise = 1e-6, costly_rows = 2e4,
+  blocks = function(model) covariance_blocks(model),
+  least_noise = function(model) 1e-6 * min(size_of_effects(model), 1), costly_rows = 2e4,
   looseness = 100, corrected = TRUE,
   attach = function(component, found, values) with_random(component, found, values$roots),
   adjust = function(component, gradient) with_correction_gradient(component, gradient)

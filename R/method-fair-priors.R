@@ -8,7 +8,9 @@ check_fair <- function(fits) {
   first <- which.max(vapply(fits, `[[`, 0, "evidence"))
   for (other in seq_along(fits)[-first]) {
     pair <- fits[sort(c(first, other))]
-    problems <- c(unshared_priors(pair), lone_flat_parameter(pair), lone_widened_priors(pair))
+    problems <- c(
+      unshared_priors(pair), lone_flat_parameter(pair), lone_widened_priors(pair), noiseless(pair)
+    )
     if (length(problems) > 0) {
       warn(
         "bayes_factor", "The Bayes factor of ", list_names(names(pair)), " may mislead. ",
@@ -98,6 +100,16 @@ lone_flat_parameter <- function(pair) {
       "In ", list_names(names(pair)[at]), " the prior of ", name_parameter(pair[[at]]), " is ",
       "nearly flat, which counts heavily against it. State one with `prior_aux`, such as ",
       "`ep_lognormal()`."
+    )
+  }
+}
+
+noiseless <- function(pair) {
+  at_limit <- vapply(pair, function(fit) "sigma" %in% fit$bounded, NA)
+  if (any(at_limit)) {
+    paste0(
+      "In ", list_names(names(pair)[at_limit]), " `sigma` is at the limit of its range, as the ",
+      "predictors reproduce the response to rounding."
     )
   }
 }

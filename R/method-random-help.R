@@ -27,7 +27,8 @@
 #' makes other binary models accurate.
 #'
 #' Under [a prior for variable selection][ep_adaptive], a mixed model's inclusion probabilities are
-#' too low for predictors that are near copies. An estimated `sigma` stays above `1e-6 * sd(y)`.
+#' too low for predictors that are near copies. An estimated `sigma` stays above a millionth of
+#' the size that the priors expect of the random effects.
 #'
 #' @section Size:
 #' Time and memory grow linearly with the rows, and with the levels of the largest factor and of

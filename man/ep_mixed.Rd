@@ -38,7 +38,8 @@ slopes, or a second, crossed factor with as few rows. Run \code{\link[=ep_check]
 makes other binary models accurate.
 
 Under \link[=ep_adaptive]{a prior for variable selection}, a mixed model's inclusion probabilities are
-too low for predictors that are near copies. An estimated \code{sigma} stays above \code{1e-6 * sd(y)}.
+too low for predictors that are near copies. An estimated \code{sigma} stays above a millionth of
+the size that the priors expect of the random effects.
 }
 
 \section{Size}{

@@ -51,7 +51,7 @@ test_that("the Bayes factor of a random term does not depend on the size of the 
     effects <- rnorm(8)[data$g]
     noise <- rnorm(64)
     for (sd in c(0, 0.8)) {
-      log_bf <- vapply(c(0, 0.02, 1, 50, 1e4), function(slope) {
+      log_bf <- vapply(c(0, 0.02, 1, 50, 1e6), function(slope) {
         data$y <- slope * data$x + sd * effects + noise
         plain <- ep_glm(y ~ x, "gaussian", data)
         diff(ep_compare(plain, ep_glm(y ~ x + (1 | g), "gaussian", data))$log_bf)
@@ -59,6 +59,8 @@ test_that("the Bayes factor of a random term does not depend on the size of the 
       expect_lt(diff(range(log_bf)), 0.3)
     }
   }
+  exact <- ep_glm(I(1e9 * x + noise) ~ x, "gaussian", data)
+  misleading(ep_compare(exact, update(exact, . ~ . + (1 | g))), "limit of its range")
 })
 
 test_that("the default priors hold where nearly all rows are censored", {
