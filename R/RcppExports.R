@@ -121,6 +121,10 @@ cpp_linear_parts <- function(parts, slopes, mean, var) {
     .Call(`_epreg_cpp_linear_parts`, parts, slopes, mean, var)
 }
 
+cpp_leave_groups_out <- function(view, grouping, stale) {
+    .Call(`_epreg_cpp_leave_groups_out`, view, grouping, stale)
+}
+
 cpp_instruction_sets <- function() {
     .Call(`_epreg_cpp_instruction_sets`)
 }

@@ -19,13 +19,14 @@
 #' * `log_bf`: the log Bayes factor against the model of highest evidence;
 #' * `probability`: the posterior probability, if the models are equally likely beforehand;
 #' * `elpd_diff`, `se_diff`: the summed [ep_loo()] less that of the model where it is highest, and
-#'   the standard error of this difference. They are `NA` for fits of shards.
+#'   the standard error of this difference, over rows or over each `group`. They are `NA` for fits
+#'   of shards.
 #' @examples
 #' small <- ep_glm(am ~ wt, "logit", mtcars)
 #' large <- update(small, . ~ . + hp)
 #' ep_compare(small, large)
 #' @export
-ep_compare <- function(..., whole_rows = FALSE) {
+ep_compare <- function(..., whole_rows = FALSE, group = NULL) {
   fits <- list(...)
   written <- as.list(substitute(list(...)))[-1]
   if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) {
@@ -40,7 +41,7 @@ ep_compare <- function(..., whole_rows = FALSE) {
   table <- data.frame(
     model = labels, evidence = evidence, log_bf = log_bf,
     probability = exp(log_bf) / sum(exp(log_bf)),
-    elpd_differences(fits, whole_rows), row.names = labels
+    elpd_differences(setNames(fits, labels), whole_rows, group), row.names = labels
   )
   plugged_in <- vapply(fits, is_plugged_in, NA)
   structure(table, class = c("ep_compare", "data.frame"), plugged_in = labels[plugged_in])
@@ -109,16 +110,27 @@ check_comparable <- function(first, other, labels) {
   }
 }
 
-elpd_differences <- function(fits, whole_rows) {
-  if (!has_rows(fits[[1]])) {
+elpd_differences <- function(fits, whole_rows, group) {
+  check_flag(whole_rows, "whole_rows")
+  if (is.null(group) && !has_rows(fits[[1]])) {
     return(list(elpd_diff = NA_real_, se_diff = NA_real_))
   }
+  scores <- if (is.null(group)) {
+    compared_rows(unname(fits), whole_rows)
+  } else {
+    compared_groups(lapply(fits, fit_with_rows, "`group`"), group)
+  }
+  difference <- scores$elpd - scores$elpd[, c(which.max(colSums(scores$elpd)), 1)[1]]
+  list(elpd_diff = colSums(difference), se_diff = summed_se(difference, scores$copies))
+}
+
+# Returns list(elpd, copies), with a column of the first for each fit.
+compared_rows <- function(fits, whole_rows) {
   if (length(unique(lapply(fits, row_weights))) > 1) fits <- lapply(fits, trials_as_weights)
   rows <- lapply(fits, loo_scores, whole_rows)
   copies <- rows[[1]]$copies
   elpd <- do.call(cbind, lapply(rows, function(rows) rows$elpd[copies > 0]))
-  difference <- elpd - elpd[, c(which.max(colSums(elpd)), 1)[1]]
-  list(elpd_diff = colSums(difference), se_diff = summed_se(difference, copies[copies > 0]))
+  list(elpd = elpd, copies = copies[copies > 0])
 }
 
 # So that all fits leave out the same observations.

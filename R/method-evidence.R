@@ -22,16 +22,26 @@
 #' posterior sd. In a long tail it can be several times further off, and the quantiles of draws are
 #' rougher than the summary's.
 #'
+#' @section Leaving out groups:
+#' Leaving out a row judges predictions for groups that were seen. To judge those for a new subject,
+#' site or year, give `group`. It need not be in the model. If it has fixed effects, a group's own
+#' is predicted by its prior alone.
+#'
+#' A group that moves the posterior very far gets a warning. Its exact value is
+#' `ep_evidence(fit) - ep_evidence(update(fit, subset = g != "its label"))`, provided that you have
+#' [stated every prior][ep_priors], since the defaults depend on the rows.
+#'
 #' @section Limits of leave-one-out:
-#' It leaves out a row, not a group, so in a mixed model it judges predictions for groups that were
-#' seen. It is somewhat optimistic in three cases: with under about 15 rows, with plugged-in
+#' It is somewhat optimistic in three cases: with under about 15 rows, with plugged-in
 #' hyperparameters, and on wide data under a prior that selects predictors, since the selection is
-#' not repeated without the row.
+#' not repeated without the row. The last two matter more for whole groups.
 #'
 #' @param fit A fit from [ep_glm()].
 #' @param whole_rows By default, one of the identical observations that a weight counts is left out.
 #'   `TRUE` leaves them all out, which suits a row that is a cluster. A binomial row's trials are
 #'   always left out together, and so is a row among fractional weights whose mean is at most 2.
+#' @param group To leave out groups of rows whole: a formula such as `~g` or `~g:h`, or a label for
+#'   each row. A variable that the model does not use needs the fit's `data`, unchanged.
 #' @return
 #' * `ep_evidence()`: a number, which includes every constant. A quasi-likelihood has none, and
 #'   nor has a fit with a flat prior.
@@ -39,13 +49,16 @@
 #'   `summary(fit)$hyper`.
 #' * `ep_loo()`: a data frame with a row for each row of the data. `elpd` is its log predictive
 #'   density, summed over the observations that its weight counts. `mean` and `sd` describe its
-#'   predicted linear predictor. It prints as a total, with the worst rows.
+#'   predicted linear predictor. It prints as a total, with the worst rows. With `group` it has a
+#'   row for each group: the joint log predictive density `elpd` of its `rows`, and whether that is
+#'   `reliable` to about 0.5.
 #' @seealso [ep_compare()]
 #' @examples
 #' fit <- ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge())
 #' ep_evidence(fit)
 #' ep_hyper(fit)
 #' ep_loo(fit)
+#' ep_loo(ep_glm(extra ~ group + (1 | ID), "gaussian", sleep), group = ~ID)
 #' @export
 ep_evidence <- function(fit) {
   fit <- current_fit(fit)

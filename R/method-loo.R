@@ -2,8 +2,12 @@
 
 #' @rdname ep_evidence
 #' @export
-ep_loo <- function(fit, whole_rows = FALSE) {
+ep_loo <- function(fit, whole_rows = FALSE, group = NULL) {
   fit <- fit_with_rows(fit, "`ep_loo()`")
+  check_flag(whole_rows, "whole_rows")
+  if (!is.null(group)) {
+    return(loo_group_table(fit, group))
+  }
   rows <- loo_scores(fit, whole_rows)
   eta <- loo_moments(rows$eta)
   columns <- cbind(elpd = rows$elpd, mean = eta$mean - unreported_mean(fit), sd = sqrt(eta$var))
@@ -35,25 +39,23 @@ compare_proxy.ep_loo_rows <- function(x, path) { # nolint: object_name_linter.
 
 plain_rows <- function(x) {
   attr(x, "whole") <- NULL
-  class(x) <- setdiff(class(x), "ep_loo_rows")
+  class(x) <- setdiff(class(x), c("ep_loo_groups", "ep_loo_rows"))
   x
 }
 
 #' @export
 print.ep_loo_rows <- function(x, digits = 3, max_rows = 5, ...) {
-  whole <- attr(x, "whole")
-  if (!identical(names(x), c("elpd", "mean", "sd")) || !identical(x$elpd, whole$elpd)) {
+  if (!is_whole_table(x, c("elpd", "mean", "sd"))) {
     print(plain_rows(x), digits = if (!missing(digits)) digits, ...)
     return(invisible(x))
   }
   check_count(max_rows, "max_rows")
-  copies <- whole$copies
+  copies <- attr(x, "whole")$copies
   used <- which(copies > 0)
   elpd <- x$elpd[used]
-  decimal <- function(value) format(round(value, 1), nsmall = 1)
   cat(
-    "Leave-one-out elpd of ", count_of(length(used), "row"), ": ", decimal(sum(elpd)),
-    " (standard error ", decimal(summed_se(cbind(elpd), copies[used])), ")\n\n",
+    "Leave-one-out elpd of ", count_of(length(used), "row"), ": ",
+    describe_total(elpd, copies[used]), "\n\n",
     "The rows that are predicted worst", if (any(copies[used] != 1)) ", per observation", ":\n",
     sep = ""
   )
@@ -61,4 +63,13 @@ print.ep_loo_rows <- function(x, digits = 3, max_rows = 5, ...) {
   print(x[worst, ], digits = digits, ...)
   if (length(worst) < length(used)) cat("Use `as.data.frame()` to see every row.\n")
   invisible(x)
+}
+
+is_whole_table <- function(x, columns) {
+  identical(names(x), columns) && identical(x$elpd, attr(x, "whole")$elpd)
+}
+
+describe_total <- function(elpd, copies) {
+  decimal <- function(value) format(round(value, 1), nsmall = 1)
+  paste0(decimal(sum(elpd)), " (standard error ", decimal(summed_se(cbind(elpd), copies)), ")")
 }

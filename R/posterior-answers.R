@@ -104,6 +104,13 @@ loo_scores <- function(fit, whole_rows = FALSE) {
   rows
 }
 
+# `group` has that of each training row, from one, or zero for a row of no weight. Returns a row for
+# each group, with its log predictive density `elpd` and about the size of that value's `error`.
+loo_groups <- function(fit, group) {
+  check_has_likelihood(fit, "Leave-one-group-out")
+  posterior_kind(fit)$loo_groups(fit, group)
+}
+
 # How the posterior was sampled, or NULL: see new_sampling().
 sampling_of <- function(fit) fit$posterior$sample$sampling
 

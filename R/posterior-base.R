@@ -9,6 +9,7 @@
 #   coefficient_law(law, fit, positions), covariance(covariance, fit, positions)
 #   linear_law(law, fit, targets, needed), draws(draws, fit, positions)
 #   tempering(fit, targets)     a function of the linear predictors of some draws, and of those
+#   left_out_error(fit, group)  what it adds to the error of each group in loo_groups()
 #   corrected(component)        once it has its tables
 #
 # Its entry in `effect_laws` adds the effects that are not coefficients of the design.
@@ -23,6 +24,7 @@ prior_laws <- list(normal = list(
   linear_law = function(law, fit, targets, needed) law,
   draws = function(draws, fit, positions) draws,
   tempering = function(fit, targets) function(eta, draws) eta,
+  left_out_error = function(fit, group) 0,
   corrected = identity
 ))
 

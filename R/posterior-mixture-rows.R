@@ -77,3 +77,9 @@ linear_parts <- function(view, x, mean, var, chosen) {
   parts[chosen, ] <- found
   parts
 }
+
+# The prior that stands in has seen the rows that are left out. That flatters a group by about its
+# summed leverage, which is how far it moves the coefficients, times its mean leverage.
+mixture_left_out_error <- function(fit, group) {
+  2 * group_sums(leverages(fit), group)^2 / tabulate(group)
+}

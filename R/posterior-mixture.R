@@ -10,6 +10,7 @@ prior_laws$mixture <- list(
   draws = function(draws, fit, positions) {
     revise(draws, values = draws_of_mixture(draws, fit, positions), normal = draws$values)
   },
+  left_out_error = function(fit, group) mixture_left_out_error(fit, group),
   tempering = function(fit, targets) {
     shares <- if (nrow(targets$x) > 0) kept_shares(fit, targets)
     function(eta, draws) tempered(eta, draws, shares, fit, targets)

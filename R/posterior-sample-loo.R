@@ -52,3 +52,12 @@ loo_sums <- function(draws, fit, copies, level, centre) {
   })
   Reduce(`+`, sums)
 }
+
+# The weights for a whole group would be far too uneven.
+sampled_loo_groups <- function(fit, group) {
+  warn(
+    "influence", "The draws cannot give the values of whole groups, so EP's are used. If ",
+    "`ep_check()` finds EP inaccurate, compare models on held-out data."
+  )
+  cavity_loo_groups(fit, group)
+}

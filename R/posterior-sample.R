@@ -64,7 +64,8 @@ posterior_kinds$draws <- list(
       }
     )
   },
-  loo_rows = function(fit, copies) sampled_loo_rows(fit, copies)
+  loo_rows = function(fit, copies) sampled_loo_rows(fit, copies),
+  loo_groups = function(fit, group) sampled_loo_groups(fit, group)
 )
 
 sample_of <- function(fit) fit$posterior$sample

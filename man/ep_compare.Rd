@@ -4,7 +4,7 @@
 \alias{ep_compare}
 \title{Compare models}
 \usage{
-ep_compare(..., whole_rows = FALSE)
+ep_compare(..., whole_rows = FALSE, group = NULL)
 }
 \arguments{
 \item{...}{Two or more fits from \code{\link[=ep_glm]{ep_glm()}}, or one list of them. Names label the models.}
@@ -12,6 +12,9 @@ ep_compare(..., whole_rows = FALSE)
 \item{whole_rows}{By default, one of the identical observations that a weight counts is left out.
 \code{TRUE} leaves them all out, which suits a row that is a cluster. A binomial row's trials are
 always left out together, and so is a row among fractional weights whose mean is at most 2.}
+
+\item{group}{To leave out groups of rows whole: a formula such as \code{~g} or \code{~g:h}, or a label for
+each row. A variable that the model does not use needs the fit's \code{data}, unchanged.}
 }
 \value{
 A data frame with a row for each model, in the order given:
@@ -20,7 +23,8 @@ A data frame with a row for each model, in the order given:
 \item \code{log_bf}: the log Bayes factor against the model of highest evidence;
 \item \code{probability}: the posterior probability, if the models are equally likely beforehand;
 \item \code{elpd_diff}, \code{se_diff}: the summed \code{\link[=ep_loo]{ep_loo()}} less that of the model where it is highest, and
-the standard error of this difference. They are \code{NA} for fits of shards.
+the standard error of this difference, over rows or over each \code{group}. They are \code{NA} for fits
+of shards.
 }
 }
 \description{

@@ -10,7 +10,7 @@ ep_evidence(fit)
 
 ep_hyper(fit)
 
-ep_loo(fit, whole_rows = FALSE)
+ep_loo(fit, whole_rows = FALSE, group = NULL)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
@@ -18,6 +18,9 @@ ep_loo(fit, whole_rows = FALSE)
 \item{whole_rows}{By default, one of the identical observations that a weight counts is left out.
 \code{TRUE} leaves them all out, which suits a row that is a cluster. A binomial row's trials are
 always left out together, and so is a row among fractional weights whose mean is at most 2.}
+
+\item{group}{To leave out groups of rows whole: a formula such as \code{~g} or \code{~g:h}, or a label for
+each row. A variable that the model does not use needs the fit's \code{data}, unchanged.}
 }
 \value{
 \itemize{
@@ -27,7 +30,9 @@ nor has a fit with a flat prior.
 \code{summary(fit)$hyper}.
 \item \code{ep_loo()}: a data frame with a row for each row of the data. \code{elpd} is its log predictive
 density, summed over the observations that its weight counts. \code{mean} and \code{sd} describe its
-predicted linear predictor. It prints as a total, with the worst rows.
+predicted linear predictor. It prints as a total, with the worst rows. With \code{group} it has a
+row for each group: the joint log predictive density \code{elpd} of its \code{rows}, and whether that is
+\code{reliable} to about 0.5.
 }
 }
 \description{
@@ -56,12 +61,22 @@ posterior sd. In a long tail it can be several times further off, and the quanti
 rougher than the summary's.
 }
 
+\section{Leaving out groups}{
+
+Leaving out a row judges predictions for groups that were seen. To judge those for a new subject,
+site or year, give \code{group}. It need not be in the model. If it has fixed effects, a group's own
+is predicted by its prior alone.
+
+A group that moves the posterior very far gets a warning. Its exact value is
+\code{ep_evidence(fit) - ep_evidence(update(fit, subset = g != "its label"))}, provided that you have
+\link[=ep_priors]{stated every prior}, since the defaults depend on the rows.
+}
+
 \section{Limits of leave-one-out}{
 
-It leaves out a row, not a group, so in a mixed model it judges predictions for groups that were
-seen. It is somewhat optimistic in three cases: with under about 15 rows, with plugged-in
+It is somewhat optimistic in three cases: with under about 15 rows, with plugged-in
 hyperparameters, and on wide data under a prior that selects predictors, since the selection is
-not repeated without the row.
+not repeated without the row. The last two matter more for whole groups.
 }
 
 \examples{
@@ -69,6 +84,7 @@ fit <- ep_glm(mpg ~ ., "gaussian", mtcars, prior = ep_ridge())
 ep_evidence(fit)
 ep_hyper(fit)
 ep_loo(fit)
+ep_loo(ep_glm(extra ~ group + (1 | ID), "gaussian", sleep), group = ~ID)
 }
 \seealso{
 \code{\link[=ep_compare]{ep_compare()}}

@@ -372,6 +372,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_leave_groups_out
+SEXP cpp_leave_groups_out(const Rcpp::List& view, const Rcpp::List& grouping, bool stale);
+RcppExport SEXP _epreg_cpp_leave_groups_out(SEXP viewSEXP, SEXP groupingSEXP, SEXP staleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type grouping(groupingSEXP);
+    Rcpp::traits::input_parameter< bool >::type stale(staleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_leave_groups_out(view, grouping, stale));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_instruction_sets
 std::vector<std::string> cpp_instruction_sets();
 RcppExport SEXP _epreg_cpp_instruction_sets() {
@@ -982,6 +994,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_law_parts", (DL_FUNC) &_epreg_cpp_law_parts, 1},
     {"_epreg_cpp_blur_tables", (DL_FUNC) &_epreg_cpp_blur_tables, 4},
     {"_epreg_cpp_linear_parts", (DL_FUNC) &_epreg_cpp_linear_parts, 4},
+    {"_epreg_cpp_leave_groups_out", (DL_FUNC) &_epreg_cpp_leave_groups_out, 3},
     {"_epreg_cpp_instruction_sets", (DL_FUNC) &_epreg_cpp_instruction_sets, 0},
     {"_epreg_cpp_cores", (DL_FUNC) &_epreg_cpp_cores, 0},
     {"_epreg_cpp_coefficient_law", (DL_FUNC) &_epreg_cpp_coefficient_law, 3},

@@ -53,6 +53,10 @@ class Effects {
   Vector loadings(Index level, const double* weight) const;
   // The same for other rows, each with the t of its eliminated `level`, from one.
   Vector loadings_of(const Terms& terms, const int* level, Index rows, const double* weight) const;
+  // A column for each of some `rows` of an eliminated level. Given the remaining effects, z' b is
+  // linear in standard normals of that level alone. It has the loadings on those, and then on the
+  // level's links.
+  Matrix level_loadings(Index level, const std::vector<Index>& rows) const;
   const Vector& diagonal() const { return diagonal_; }
   double log_determinant() const { return log_determinant_; }
   // In posterior sds. It grows with the ratio of an effect's variance to what that would be, were

@@ -10,6 +10,9 @@ constexpr Index kParts = 16;
 // A larger factor is the rounding of counts that dwarf their own logarithms.
 bool is_sound(const LevelLaw& law) { return std::abs(law.log_factor()) < 3; }
 
+// It keeps the sum over the levels continuous.
+double fade(const LevelLaw& law) { return std::min(10 * (law.reach() - kLeastReach), 1.0); }
+
 double mean_of(const Matrix& bins) { return bins.col(0).dot(bins.col(2)); }
 
 double skewness_of(const Matrix& bins) {
@@ -23,8 +26,7 @@ void add_level(const Joint& joint, const Rows& rows, Index level, LevelCorrectio
   const Range own = layout.rows_of(level);
   if (own.size() < 2) return;
   LevelLaw law(joint.effects(), rows, level);
-  // The fade keeps the sum continuous.
-  const double weight = std::min(10 * (law.reach() - kLeastReach), 1.0);
+  const double weight = fade(law);
   if (!(weight > 0)) return;
   law.integrate(false);
   const Vector slopes = weight * law.slopes();
@@ -72,6 +74,14 @@ LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows,
     total.roughness += part.roughness / static_cast<double>(count);
   }
   return total;
+}
+
+double level_log_factor(const Effects& effects, const Rows& rows, Index level) {
+  if (effects.layout().rows_of(level).size() < 2) return 0;
+  LevelLaw law(effects, rows, level);
+  if (!(fade(law) > 0)) return 0;
+  law.integrate(false);
+  return is_sound(law) ? fade(law) * law.log_factor() : 0;
 }
 
 std::vector<LevelShape> level_shapes(Team& team, const Effects& effects, const Rows& rows,

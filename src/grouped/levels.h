@@ -15,6 +15,9 @@ struct LevelCorrection {
 // From one level in each `stride`, which stands for them all. `joint` is as a run left it.
 LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows, Index stride);
 
+// What one level adds to that log factor.
+double level_log_factor(const Effects& effects, const Rows& rows, Index level);
+
 struct LevelShape {
   double skewness = 0;
   Matrix bins;  // empty unless it is more skewed than was asked

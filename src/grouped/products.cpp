@@ -126,6 +126,24 @@ void Effects::colour(MatrixRef noise) const {
   }
 }
 
+// The level's effects are R' e - G remaining, for e standard normal.
+Matrix Effects::level_loadings(Index level, const std::vector<Index>& rows) const {
+  const Index k = layout_.eliminated_width;
+  const Range links = layout_.links_of(level);
+  Matrix out = Matrix::Zero(k + links.size(), static_cast<Index>(rows.size()));
+  for (Index i = 0; i < out.cols(); ++i) {
+    for (Index a = 0; a < k; ++a) {
+      const double z = values_(rows[i], a);
+      for (Index b = a; b < k; ++b) out(b, i) += z * eliminated_root_(a * k + b, level);
+      out.col(i).tail(links.size()) -= z * gain_.col(a).segment(links.begin, links.size());
+    }
+    for (Index slot = k; slot < values_.cols(); ++slot) {
+      out(k + layout_.links_in(slot - k)[rows[i]] - links.begin, i) += values_(rows[i], slot);
+    }
+  }
+  return out;
+}
+
 double Effects::covariance(Index a, Index b) const {
   const Index k = layout_.eliminated_width;
   if (a < layout_.eliminated_count) return eliminated_covariance_.data()[b * k + a % k];

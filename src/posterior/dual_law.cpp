@@ -150,6 +150,24 @@ Matrix DualLaw::covariance(const Functions& coefficients) const {
   return out;
 }
 
+// The tail's part is G - explained' explained, which cancels where a site is far narrower than the
+// prior. It is also K^-1 solver' explained, which does not.
+Matrix DualLaw::training_covariance(const Functions& functions, const Positions& chosen) const {
+  const Factors found = factors(functions);
+  Matrix out = cross_gram(team(), tail_of(*functions.rows()), *functions.rows());
+  const Vector prior = out.diagonal();
+  add_product(team(), out, view(found.explained).t(), view(found.explained), -1);
+  const Matrix weighted = product(team(), solver().t(), view(found.explained));
+  for (Index a = 0; a < out.rows(); ++a) {
+    const double site_var = saved_.site_sd(chosen[a]) * saved_.site_sd(chosen[a]);
+    if (!(site_var > 0 && site_var < prior(a))) continue;
+    out.row(a) = site_var * weighted.row(chosen[a]);
+    out.col(a) = site_var * weighted.row(chosen[a]).transpose();
+  }
+  add_product(team(), out, view(found.spread).t(), view(found.spread));
+  return out;
+}
+
 // For the tail, of prior covariance D, it is D (loadings - Z' weighted_cross).
 Matrix DualLaw::cross(const Functions& functions) const {
   const Factors found = factors(functions);

@@ -38,6 +38,7 @@ class DualLaw : public NormalLaw {
           const Design& design, const SavedPrior& prior, const OriginPrior& origin);
 
   Matrix covariance(const Functions& coefficients) const override;
+  Matrix training_covariance(const Functions& functions, const Positions& chosen) const override;
   Matrix cross(const Functions& functions) const override;
   Vector skewness(const Functions& functions, const Vector& sd, const TrainingRows& training,
                   const SkewedRows& skewed) const override;

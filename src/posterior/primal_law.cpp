@@ -5,8 +5,8 @@
 
 namespace epreg {
 
-Matrix PrimalLaw::covariance(const Functions& coefficients) const {
-  const Matrix whitened = coefficients.whitened(team(), root_);
+Matrix PrimalLaw::covariance(const Functions& functions) const {
+  const Matrix whitened = functions.whitened(team(), root_);
   return product(team(), view(whitened).t(), view(whitened));
 }
 
