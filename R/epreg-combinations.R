@@ -27,6 +27,8 @@
 #' [Inclusion probabilities][ep_inclusion] need the adaptive or the spike-and-slab prior. Residuals,
 #' fitted values, [ep_check()] and [ep_sample()] work where leave-one-out does. A fit with a flat
 #' prior has no evidence, and one with `prior_only = TRUE` has no leave-one-out values either.
+#' Leaving out groups works where leaving out rows does. [Robust errors][ep_glm-sandwich] need rows
+#' in memory, normal priors and no random terms.
 #'
 #' There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
 #'

@@ -32,7 +32,11 @@
 #'   Take more `draws`. If that does not help, use narrower priors or fewer hyperparameters.
 #' * `influence`: In a fit from [ep_sample()], some rows are too influential for their leave-one-out
 #'   values to come from the draws, and have EP's. That is harmless if [ep_check()] finds EP
-#'   accurate. Otherwise the elpd can be far too high, so compare models on held-out data.
+#'   accurate. Otherwise the elpd can be far too high, so compare models on held-out data. With
+#'   `group`, the warning may name groups whose elpd is inaccurate, and usually too high. That
+#'   matters only if models differ by about as little. [ep_loo()] says how to refit without one.
+#' * `sandwich`: Some coefficients rest partly on their prior, so their
+#'   [robust errors][ep_glm-sandwich] are too small. Report their posterior sds.
 #' * `identification`: Binary or ordinal data have too few rows in each group to determine a random
 #'   effect's sd, on which every slope depends. Drop the term, or state what you know in
 #'   [ep_random()].

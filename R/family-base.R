@@ -47,6 +47,7 @@
 #   parameter, role               its name, and its role in the table of parameters
 #   parameter_text                what a message calls it, if not by that name
 #   by_moments                    it is Pearson's estimate, and has no posterior
+#   orthogonal                    estimating it adds nothing to the coefficients' sampling variance
 #   by_row                        whether each row may have its own
 #   weigh(theta, precision)       that of a row with this precision weight, for a dispersion
 #   weights                       how they are read, if there is no choice
@@ -91,6 +92,7 @@ family_entry <- function(...) {
     lacks_scale = function(response) FALSE, for_core = identity,
     fixed_effects = function(rows_each, summary) rows_each >= 1.5,
     role = "dispersion", by_moments = FALSE, dispersion = function(theta) 1, scored = identity,
+    orthogonal = TRUE,
     if_likelihood = identity, with_theta = function(response, parameter, theta) response,
     reported = function(count, intercept) seq_len(count), describe = function(response) NULL,
     ratio_links = c("logit", "cloglog", "log"),

@@ -29,7 +29,7 @@ families$beta <- family_entry(
     list(y = y, trials = NULL, weights = weights)
   },
   curvature = function(mean, theta) 1 + theta * mean * (1 - mean),
-  widest_scale = 100, parameter = "precision",
+  widest_scale = 100, parameter = "precision", orthogonal = FALSE,
   hyperparameters = function(moments) {
     start <- min(max(moments$mean * (1 - moments$mean) / moments$sd^2 - 1, 0.5), 1e8)
     # Responses near an end tell the mean from a shape, and so tie it to the precision.

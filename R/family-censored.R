@@ -73,7 +73,7 @@ censored_family <- function(name, label, error, logged = TRUE) {
       if (logged) list(mean = summary$y$mean, sd = 1) else latent_unit(summary)
     },
     curvature = function(mean, theta) 1 / theta^2, sigma = function(theta) theta %||% 1,
-    parameter = "sigma",
+    parameter = "sigma", orthogonal = FALSE,
     hyperparameters = function(moments) {
       if (!logged) moments$sd <- moments$sd * censoring_factor(moments)
       block <- sigma_hyperparameter(moments)

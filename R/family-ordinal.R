@@ -53,7 +53,7 @@ families$ordinal <- list(link = "logit", glm_name = "ordinal", derive = function
     unit = function(summary) list(mean = 0, sd = 1),
     fixed_effects = function(rows_each, summary) FALSE,
     curvature = function(mean, theta) 1, widest_scale = 100, parameter = "cutpoints",
-    parameter_text = "the gaps between cutpoints", role = "cutpoint",
+    parameter_text = "the gaps between cutpoints", role = "cutpoint", orthogonal = FALSE,
     hyperparameters = function(moments) gap_hyperparameters(moments$counts, error$quantile),
     reported = function(count, intercept) seq_len(count)[-intercept], describe = describe_levels,
     as_factor = function(y, levels) factor(y, seq_along(levels), levels, ordered = TRUE),

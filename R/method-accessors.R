@@ -123,6 +123,11 @@ formula.ep_glm <- function(x, ..., fixed.only = FALSE, random.only = FALSE, env 
     bars <- lapply(bars, function(bar) call("(", bar))
     formula <- new_formula(formula, Reduce(function(a, b) call("+", a, b), bars))
   }
+  # This caller looks there for the data: see expansion_home().
+  if (identical(sys.function(sys.parent()), stats::expand.model.frame)) {
+    environment(formula) <- expansion_home(fit, parent.frame()$extras)
+    return(formula)
+  }
   local <- intersect(origin_of(fit)$local, blueprint_of(fit)$row_variables)
   if (length(local) > 0 && has_rows(fit)) {
     variables <- original_variables(fit, local, parent.frame())

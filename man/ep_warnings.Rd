@@ -41,7 +41,11 @@ as not converged. Use fewer random effects or predictors, or fix a value, as in
 Take more \code{draws}. If that does not help, use narrower priors or fewer hyperparameters.
 \item \code{influence}: In a fit from \code{\link[=ep_sample]{ep_sample()}}, some rows are too influential for their leave-one-out
 values to come from the draws, and have EP's. That is harmless if \code{\link[=ep_check]{ep_check()}} finds EP
-accurate. Otherwise the elpd can be far too high, so compare models on held-out data.
+accurate. Otherwise the elpd can be far too high, so compare models on held-out data. With
+\code{group}, the warning may name groups whose elpd is inaccurate, and usually too high. That
+matters only if models differ by about as little. \code{\link[=ep_loo]{ep_loo()}} says how to refit without one.
+\item \code{sandwich}: Some coefficients rest partly on their prior, so their
+\link[=ep_glm-sandwich]{robust errors} are too small. Report their posterior sds.
 \item \code{identification}: Binary or ordinal data have too few rows in each group to determine a random
 effect's sd, on which every slope depends. Drop the term, or state what you know in
 \code{\link[=ep_random]{ep_random()}}.
