@@ -18,11 +18,11 @@ Hyperprior::Law law_from(const std::string& name) {
   throw std::invalid_argument("unknown prior of a hyperparameter: " + name);
 }
 
-Hyperparameters hyperparameters_from(const Rcpp::List& block) {
-  const auto laws = Rcpp::as<std::vector<std::string>>(block["law"]);
+Hyperparameters hyperparameters_from(SEXP block) {
+  const auto laws = Rcpp::as<std::vector<std::string>>(entry(block, "law"));
   Hyperparameters out(laws.size());
   const auto column = [&](const char* name) {
-    auto values = Rcpp::as<std::vector<double>>(block[name]);
+    auto values = Rcpp::as<std::vector<double>>(entry(block, name));
     if (values.size() != out.size()) throw std::invalid_argument("a block's fields are uneven");
     return values;
   };
@@ -53,31 +53,31 @@ Hyperparameters hyperparameters_from(const Rcpp::List& block) {
   return out;
 }
 
-std::unique_ptr<HyperparameterBlock> block_from(const Rcpp::List& block) {
-  const auto kind = Rcpp::as<std::string>(block["kind"]);
+std::unique_ptr<HyperparameterBlock> block_from(SEXP block) {
+  const auto kind = Rcpp::as<std::string>(entry(block, "kind"));
   Hyperparameters own = hyperparameters_from(block);
   if (kind == "scales") {
-    return std::make_unique<GroupScales>(std::move(own), Rcpp::as<int>(block["first"]),
-                                         vector_from(block["columns"]),
-                                         Rcpp::as<double>(block["rows"]));
+    return std::make_unique<GroupScales>(std::move(own), Rcpp::as<int>(entry(block, "first")),
+                                         vector_from(entry(block, "columns")),
+                                         Rcpp::as<double>(entry(block, "rows")));
   }
   if (kind == "covariance") {
-    return std::make_unique<LevelCovariance>(std::move(own), Rcpp::as<int>(block["term"]) - 1,
-                                             Rcpp::as<double>(block["levels"]),
-                                             vector_from(block["centre"]));
+    return std::make_unique<LevelCovariance>(
+        std::move(own), Rcpp::as<int>(entry(block, "term")) - 1,
+        Rcpp::as<double>(entry(block, "levels")), vector_from(entry(block, "centre")));
   }
   if (kind == "dispersion") return std::make_unique<Dispersion>(own.at(0));
   if (kind == "cutpoints") {
-    return std::make_unique<Cutpoints>(std::move(own), Rcpp::as<int>(block["below"]));
+    return std::make_unique<Cutpoints>(std::move(own), Rcpp::as<int>(entry(block, "below")));
   }
   throw std::invalid_argument("unknown kind of hyperparameters: " + kind);
 }
 
 }  // namespace
 
-BlockList blocks_from(const Rcpp::List& blocks) {
+BlockList blocks_from(SEXP blocks) {
   BlockList out;
-  for (const Rcpp::List block : blocks) out.add(block_from(block));
+  for (const Rcpp::List block : Rcpp::List(blocks)) out.add(block_from(block));
   return out;
 }
 
@@ -92,9 +92,10 @@ Rcpp::List cpp_blocks_values(const Rcpp::List& blocks, SEXP theta) {
   if (values.cutpoints.size() > 0) parameter = Rcpp::List::create(epreg::to_r(values.cutpoints));
   Rcpp::RObject roots;
   if (!values.roots.empty()) roots = epreg::list_of(values.roots);
-  return Rcpp::List::create(Rcpp::Named("theta") = theta,
-                            Rcpp::Named("scales") = epreg::to_r(values.scales),
-                            Rcpp::Named("parameter") = parameter, Rcpp::Named("roots") = roots);
+  return epreg::record({{"theta", theta},
+                        {"scales", epreg::to_r(values.scales)},
+                        {"parameter", parameter},
+                        {"roots", roots}});
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -120,9 +121,9 @@ Rcpp::List cpp_blocks_priors(const Rcpp::List& blocks, SEXP thetas) {
       information(i, j) = prior.information;
     }
   }
-  return Rcpp::List::create(Rcpp::Named("height") = epreg::to_r(height),
-                            Rcpp::Named("gradient") = epreg::to_r(gradient),
-                            Rcpp::Named("information") = epreg::to_r(information));
+  return epreg::record({{"height", epreg::to_r(height)},
+                        {"gradient", epreg::to_r(gradient)},
+                        {"information", epreg::to_r(information)}});
 }
 
 // From an `outcome` with no random terms, which has each group's `signal` and `freedom`.
@@ -130,11 +131,11 @@ Rcpp::List cpp_blocks_priors(const Rcpp::List& blocks, SEXP thetas) {
 Rcpp::List cpp_blocks_slopes(const Rcpp::List& blocks, SEXP theta, const Rcpp::List& outcome) {
   epreg::Run run;
   run.outcome.tally = epreg::tally_from(outcome);
-  run.moments.groups.signal = epreg::vector_from(outcome["signal"]);
-  run.moments.groups.freedom = epreg::vector_from(outcome["freedom"]);
+  run.moments.groups.signal = epreg::vector_from(epreg::entry(outcome, "signal"));
+  run.moments.groups.freedom = epreg::vector_from(epreg::entry(outcome, "freedom"));
   const epreg::Slopes slopes = epreg::blocks_from(blocks).slopes(epreg::vector_from(theta), run);
-  return Rcpp::List::create(Rcpp::Named("gradient") = epreg::to_r(slopes.gradient),
-                            Rcpp::Named("information") = epreg::to_r(slopes.information));
+  return epreg::record({{"gradient", epreg::to_r(slopes.gradient)},
+                        {"information", epreg::to_r(slopes.information)}});
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -7,7 +7,7 @@
 
 namespace epreg {
 
-BlockList blocks_from(const Rcpp::List& blocks);
+BlockList blocks_from(SEXP blocks);
 
 }  // namespace epreg
 

@@ -9,9 +9,10 @@ Rcpp::List cpp_column_moments(const Rcpp::List& design, SEXP weights, const Rcpp
   using epreg::to_r;
   const epreg::ColumnMoments found = epreg::column_moments(
       *epreg::team_from(machine), epreg::design_from(design), epreg::readable(weights));
-  return Rcpp::List::create(
-      Rcpp::Named("mean") = to_r(found.mean), Rcpp::Named("squares") = to_r(found.squares),
-      Rcpp::Named("low") = to_r(found.low), Rcpp::Named("high") = to_r(found.high));
+  return epreg::record({{"mean", to_r(found.mean)},
+                        {"squares", to_r(found.squares)},
+                        {"low", to_r(found.low)},
+                        {"high", to_r(found.high)}});
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -22,9 +23,9 @@ Rcpp::List cpp_column_cross(const Rcpp::List& z, SEXP weights, SEXP directions,
       directions == R_NilValue ? epreg::Matrix() : epreg::Matrix(epreg::matrix_from(directions));
   const epreg::Cross found =
       epreg::column_cross(*epreg::team_from(machine), owned.get(), epreg::readable(weights), turn);
-  return Rcpp::List::create(Rcpp::Named("products") = epreg::to_r(found.products),
-                            Rcpp::Named("third") = epreg::to_r(found.third),
-                            Rcpp::Named("fourth") = epreg::to_r(found.fourth));
+  return epreg::record({{"products", epreg::to_r(found.products)},
+                        {"third", epreg::to_r(found.third)},
+                        {"fourth", epreg::to_r(found.fourth)}});
 }
 
 // A column for each of `columns`: its median, and the median distance from that.

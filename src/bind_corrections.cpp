@@ -9,21 +9,19 @@ namespace epreg {
 namespace {
 
 Rcpp::RObject shapes_to_r(const Shapes& shapes) {
-  return Rcpp::List::create(Rcpp::Named("skewness") = to_r(shapes.skewness),
-                            Rcpp::Named("stretch") = null_if_empty(shapes.stretch));
+  return record({{"skewness", to_r(shapes.skewness)}, {"stretch", null_if_empty(shapes.stretch)}});
 }
 
 Rcpp::RObject cubic_to_r(const std::optional<Cubic>& cubic) {
   if (!cubic) return {};
-  return Rcpp::List::create(Rcpp::Named("root") = to_r(cubic->root),
-                            Rcpp::Named("tensor") = to_r(cubic->tensor),
-                            Rcpp::Named("stretch") = to_r(cubic->stretch));
+  return record({{"root", to_r(cubic->root)},
+                 {"tensor", to_r(cubic->tensor)},
+                 {"stretch", to_r(cubic->stretch)}});
 }
 
 Rcpp::RObject skewed_to_r(const std::optional<SkewedRows>& skewed) {
   if (!skewed) return {};
-  return Rcpp::List::create(Rcpp::Named("rows") = positions_to_r(skewed->rows),
-                            Rcpp::Named("third") = to_r(skewed->third));
+  return record({{"rows", positions_to_r(skewed->rows)}, {"third", to_r(skewed->third)}});
 }
 
 Rcpp::RObject tables_to_r(const Tables& tables) {
@@ -35,15 +33,16 @@ Rcpp::RObject tables_to_r(const Tables& tables) {
 
 Rcpp::RObject moved_to_r(const std::optional<MovedLaw>& moved) {
   if (!moved) return {};
-  return Rcpp::List::create(
-      Rcpp::Named("mean") = to_r(moved->mean), Rcpp::Named("var") = to_r(moved->var),
-      Rcpp::Named("intercept_var") = moved->origin_var, Rcpp::Named("root") = to_r(moved->root),
-      Rcpp::Named("boundary") = positions_to_r(moved->boundary));
+  return record({{"mean", to_r(moved->mean)},
+                 {"var", to_r(moved->var)},
+                 {"intercept_var", moved->origin_var},
+                 {"root", to_r(moved->root)},
+                 {"boundary", positions_to_r(moved->boundary)}});
 }
 
 }  // namespace
 
-CorrectionSettings settings_from(const Rcpp::List& settings) {
+CorrectionSettings settings_from(SEXP settings) {
   const auto number = [&](const char* name) { return Rf_asReal(field(settings, name)); };
   const auto flag = [&](const char* name) { return Rf_asLogical(field(settings, name)) == TRUE; };
   CorrectionSettings out{flag("wanted"),         number("narrow_var"), number("slight_var"),
@@ -68,17 +67,15 @@ Rcpp::List cpp_correct_coefficients(const Rcpp::List& shared, SEXP posterior,
   Rcpp::List changes(saved.weight.size());
   const auto keep = [&](epreg::Index k, const epreg::SavedComponent& component,
                         const epreg::CoefficientCorrection& found) {
-    changes[k] =
-        Rcpp::List::create(Rcpp::Named("cubic") = epreg::cubic_to_r(component.source.cubic),
-                           Rcpp::Named("skewed") = epreg::skewed_to_r(component.source.skewed),
-                           Rcpp::Named("shape") = epreg::shapes_to_r(component.shapes),
-                           Rcpp::Named("tables") = epreg::tables_to_r(found.tables),
-                           Rcpp::Named("moved") = epreg::moved_to_r(found.moved));
+    changes[k] = epreg::record({{"cubic", epreg::cubic_to_r(component.source.cubic)},
+                                {"skewed", epreg::skewed_to_r(component.source.skewed)},
+                                {"shape", epreg::shapes_to_r(component.shapes)},
+                                {"tables", epreg::tables_to_r(found.tables)},
+                                {"moved", epreg::moved_to_r(found.moved)}});
   };
   const epreg::Positions lacking =
       correct_coefficients(saved, epreg::settings_from(settings), keep);
-  return Rcpp::List::create(Rcpp::Named("changes") = changes,
-                            Rcpp::Named("uncorrected") = epreg::positions_to_r(lacking));
+  return epreg::record({{"changes", changes}, {"uncorrected", epreg::positions_to_r(lacking)}});
 }
 
 // One shard's list(tensor, own) or list(skewness). `law` is list(mean, root, centre, intercept).
@@ -88,14 +85,15 @@ Rcpp::List cpp_shape_sums(const Rcpp::List& law, SEXP x, const Rcpp::List& likel
   const epreg::Centring centring = epreg::centring_from(law);
   const epreg::ShapeSums sums = shape_sums(
       *epreg::team_from(machine), centring,
-      {epreg::vector_from(law["mean"]), epreg::matrix_from(law["root"])},
+      {epreg::vector_from(epreg::entry(law, "mean")),
+       epreg::matrix_from(epreg::entry(law, "root"))},
       epreg::rows_from(x, centring),
       {epreg::likelihood_from(likelihood), epreg::sites_from(sites), epreg::readable(offset)});
   if (sums.skewness.size() > 0) {
-    return Rcpp::List::create(Rcpp::Named("skewness") = epreg::to_r(sums.skewness));
+    return epreg::record({{"skewness", epreg::to_r(sums.skewness)}});
   }
-  return Rcpp::List::create(Rcpp::Named("tensor") = epreg::to_r(sums.cubic.tensor),
-                            Rcpp::Named("own") = epreg::to_r(sums.cubic.own));
+  return epreg::record(
+      {{"tensor", epreg::to_r(sums.cubic.tensor)}, {"own", epreg::to_r(sums.cubic.own)}});
 }
 
 // A component's list(cubic, shape), from the total of those `sums`.
@@ -109,11 +107,11 @@ Rcpp::List cpp_summed_shape(const Rcpp::List& law, SEXP sums, const Rcpp::List& 
     const epreg::Centring centring = epreg::centring_from(law);
     cubic = epreg::Cubic::from(
         *team, {epreg::matrix_from(field(sums, "tensor")), epreg::matrix_from(field(sums, "own"))},
-        epreg::matrix_from(law["root"]));
+        epreg::matrix_from(epreg::entry(law, "root")));
     shapes = cubic->of(*team, epreg::Functions::all_reported(centring));
   }
-  return Rcpp::List::create(Rcpp::Named("cubic") = epreg::cubic_to_r(cubic),
-                            Rcpp::Named("shape") = epreg::shapes_to_r(shapes));
+  return epreg::record(
+      {{"cubic", epreg::cubic_to_r(cubic)}, {"shape", epreg::shapes_to_r(shapes)}});
 }
 
 // For tests: see conditioning_costs().

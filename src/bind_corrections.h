@@ -7,7 +7,7 @@
 namespace epreg {
 
 // From the correction_settings() of R/posterior-correct.R.
-CorrectionSettings settings_from(const Rcpp::List& settings);
+CorrectionSettings settings_from(SEXP settings);
 
 }  // namespace epreg
 

@@ -22,43 +22,44 @@ class ListStore : public ComponentStore {
 
  private:
   double* add(const char* name, const Rcpp::RObject& array) {
-    arrays.push_back(array, name);
+    set_entry(arrays, {name, array});
     return REAL(array);
   }
 };
 
-Problem problem_from(const Rcpp::List& problem) {
+Problem problem_from(SEXP problem) {
   Problem out;
-  out.prior = prior_from(problem["prior"]);
-  out.sizes = vector_from(problem["sizes"]);
-  if (problem.containsElementNamed("remote")) return out;
-  out.design = design_from(problem["design"]);
-  out.offsets = readable(problem["offset"]);
-  out.sites = sites_from(problem["sites"]);
-  out.warm = Rcpp::as<bool>(problem["warm"]);
+  out.prior = prior_from(entry(problem, "prior"));
+  out.sizes = vector_from(entry(problem, "sizes"));
+  if (has_entry(problem, "remote")) return out;
+  out.design = design_from(entry(problem, "design"));
+  out.offsets = readable(entry(problem, "offset"));
+  out.sites = sites_from(entry(problem, "sites"));
+  out.warm = Rcpp::as<bool>(entry(problem, "warm"));
   return out;
 }
 
-Passes passes_from(const Rcpp::List& problem) {
+Passes passes_from(SEXP problem) {
   Passes out;
-  out.stride = Rcpp::as<int>(problem["stride"]);
-  if (problem.containsElementNamed("remote")) {
-    out.remote = [pass = Rcpp::Function(problem["remote"])](const PassRequest& request) {
-      return sums_from(pass(to_r(request)));
+  out.stride = Rcpp::as<int>(entry(problem, "stride"));
+  if (has_entry(problem, "remote")) {
+    out.remote = [pass = Rcpp::Function(entry(problem, "remote"))](const PassRequest& request) {
+      return sums_from(Rcpp::RObject(pass(to_r(request))));
     };
-  } else if (SEXP(problem["law"]) != R_NilValue) {
-    const Rcpp::List law = problem["law"];
-    out.law = {vector_from(law["mean"]), matrix_from(law["root"])};
+  } else if (entry(problem, "law") != R_NilValue) {
+    SEXP law = entry(problem, "law");
+    out.law = {vector_from(entry(law, "mean")), matrix_from(entry(law, "root"))};
   }
   return out;
 }
 
-std::unique_ptr<Solver> solver_from(Team& team, const Rcpp::List& given) {
-  const auto kind = Rcpp::as<std::string>(given["algorithm"]);
+std::unique_ptr<Solver> solver_from(Team& team, SEXP given) {
+  const auto kind = Rcpp::as<std::string>(entry(given, "algorithm"));
   Problem problem = problem_from(given);
   if (kind == "primal") return std::make_unique<PrimalSolver>(team, std::move(problem));
   if (kind == "dual") {
-    return std::make_unique<DualSolver>(team, std::move(problem), columns_from(given["head"]));
+    return std::make_unique<DualSolver>(team, std::move(problem),
+                                        columns_from(entry(given, "head")));
   }
   if (kind == "parallel") {
     return std::make_unique<ParallelSolver>(team, std::move(problem), passes_from(given));
@@ -67,29 +68,30 @@ std::unique_ptr<Solver> solver_from(Team& team, const Rcpp::List& given) {
     return std::make_unique<ModeSolver>(team, std::move(problem), passes_from(given));
   }
   if (kind == "grouped") {
-    return std::make_unique<GroupedSolver>(team, std::move(problem), terms_from(given["terms"]));
+    return std::make_unique<GroupedSolver>(team, std::move(problem),
+                                           terms_from(entry(given, "terms")));
   }
   throw std::invalid_argument("unknown solver: " + kind);
 }
 
 }  // namespace
 
-Prior prior_from(const Rcpp::List& prior) {
+Prior prior_from(SEXP prior) {
   Prior out;
-  out.mean = vector_from(prior["mean"]);
-  out.unit_sd = vector_from(prior["sd"]);
-  out.group = Rcpp::as<std::vector<int>>(prior["group"]);
+  out.mean = vector_from(entry(prior, "mean"));
+  out.unit_sd = vector_from(entry(prior, "sd"));
+  out.group = Rcpp::as<std::vector<int>>(entry(prior, "group"));
   out.scales.setOnes(out.group.empty() ? 1
                                        : *std::max_element(out.group.begin(), out.group.end()) + 1);
-  if (prior.containsElementNamed("whitener")) out.whitener = matrix_from(prior["whitener"]);
+  if (has_entry(prior, "whitener")) out.whitener = matrix_from(entry(prior, "whitener"));
   return out;
 }
 
-Control control_from(const Rcpp::List& control) {
-  Control out{Rcpp::as<double>(control["tol"]), Rcpp::as<int>(control["max_sweeps"]),
-              Rcpp::as<double>(control["damping"]), nullptr};
-  if (SEXP(control["progress"]) != R_NilValue) {
-    out.progress = [show = Rcpp::Function(control["progress"])](int sweep, double gap) {
+Control control_from(SEXP control) {
+  Control out{Rcpp::as<double>(entry(control, "tol")), Rcpp::as<int>(entry(control, "max_sweeps")),
+              Rcpp::as<double>(entry(control, "damping")), nullptr};
+  if (entry(control, "progress") != R_NilValue) {
+    out.progress = [show = Rcpp::Function(entry(control, "progress"))](int sweep, double gap) {
       show(sweep, gap);
     };
   }
@@ -98,10 +100,10 @@ Control control_from(const Rcpp::List& control) {
 
 Rcpp::List to_r(const Outcome& outcome) {
   Rcpp::List out = to_r(outcome.tally);
-  out["converged"] = outcome.converged;
-  out["trace"] = outcome.trace;
-  out["parallel"] = outcome.parallel;
-  out["gaps"] = to_r(outcome.coefficient_gaps);
+  set_entry(out, {"converged", outcome.converged});
+  set_entry(out, {"trace", outcome.trace});
+  set_entry(out, {"parallel", outcome.parallel});
+  set_entry(out, {"gaps", to_r(outcome.coefficient_gaps)});
   return out;
 }
 
@@ -138,16 +140,18 @@ Rcpp::List cpp_engine_posterior(SEXP handle, bool last) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_pass(const Rcpp::List& design, const Rcpp::List& likelihood, SEXP offset,
                     const Rcpp::List& sites, const Rcpp::List& request, const Rcpp::List& machine) {
-  epreg::Whitening law{epreg::vector_from(request["mean"]), epreg::matrix_from(request["root"])};
-  if (request.containsElementNamed("rounding")) law.rounding = request["rounding"];
-  const auto task = static_cast<epreg::PassTask>(Rcpp::as<int>(request["task"]));
+  epreg::Whitening law{epreg::vector_from(epreg::entry(request, "mean")),
+                       epreg::matrix_from(epreg::entry(request, "root"))};
+  if (epreg::has_entry(request, "rounding"))
+    law.rounding = Rcpp::as<double>(epreg::entry(request, "rounding"));
+  const auto task = static_cast<epreg::PassTask>(Rcpp::as<int>(epreg::entry(request, "task")));
   const epreg::PassSums sums = epreg::pass_over_rows(
       *epreg::team_from(machine), epreg::design_from(design),
       {epreg::likelihood_from(likelihood), epreg::sites_from(sites), epreg::readable(offset)},
-      {task, law, Rcpp::as<double>(request["damping"])});
+      {task, law, Rcpp::as<double>(epreg::entry(request, "damping"))});
   Rcpp::List out = epreg::to_r(sums.tally);
-  out["outer"] = epreg::to_r(sums.sites.outer);
-  out["linear"] = epreg::to_r(sums.sites.linear);
+  epreg::set_entry(out, {"outer", epreg::to_r(sums.sites.outer)});
+  epreg::set_entry(out, {"linear", epreg::to_r(sums.sites.linear)});
   return out;
 }
 

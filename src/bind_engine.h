@@ -24,14 +24,14 @@ struct Session {
 inline Solver& solver_of(SEXP handle) { return *Rcpp::XPtr<Session>(handle)->solver; }
 
 // list(mean, sd, group), and a `whitener` if it is correlated.
-Prior prior_from(const Rcpp::List& prior);
+Prior prior_from(SEXP prior);
 // From engine_mixture().
-ScaleMixture mixture_from(const Rcpp::List& mixture, const Vector& unit);
+ScaleMixture mixture_from(SEXP mixture, const Vector& unit);
 // list(tol, max_sweeps, damping, progress)
-Control control_from(const Rcpp::List& control);
+Control control_from(SEXP control);
 Rcpp::List to_r(const Outcome& outcome);
 // A list(level, z, count, near) for each.
-Terms terms_from(const Rcpp::List& terms);
+Terms terms_from(SEXP terms);
 Rcpp::List to_r(const std::vector<TermSlopes>& terms);
 
 }  // namespace epreg

@@ -3,12 +3,12 @@
 
 namespace epreg {
 
-Terms terms_from(const Rcpp::List& terms) {
+Terms terms_from(SEXP terms) {
   Terms out;
-  for (const Rcpp::List term : terms) {
-    SEXP z = term["z"];
-    out.push_back({INTEGER(term["level"]), readable(z), z == R_NilValue ? 1 : Rf_ncols(z),
-                   Rcpp::as<int>(term["count"]), Rcpp::as<bool>(term["eliminated"])});
+  for (const Rcpp::List term : Rcpp::List(terms)) {
+    SEXP z = entry(term, "z");
+    out.push_back({INTEGER(entry(term, "level")), readable(z), z == R_NilValue ? 1 : Rf_ncols(z),
+                   Rcpp::as<int>(entry(term, "count")), Rcpp::as<bool>(entry(term, "eliminated"))});
   }
   return out;
 }
@@ -16,9 +16,9 @@ Terms terms_from(const Rcpp::List& terms) {
 Rcpp::List to_r(const std::vector<TermSlopes>& terms) {
   Rcpp::List out;
   for (const TermSlopes& term : terms) {
-    out.push_back(Rcpp::List::create(Rcpp::Named("signal") = to_r(term.signal),
-                                     Rcpp::Named("freedom") = to_r(term.freedom),
-                                     Rcpp::Named("squares") = term.squares));
+    out.push_back(record({{"signal", to_r(term.signal)},
+                          {"freedom", to_r(term.freedom)},
+                          {"squares", term.squares}}));
   }
   return out;
 }

@@ -9,10 +9,10 @@ namespace {
 
 Rcpp::RObject joint_to_r(const std::optional<JointLaw>& joint) {
   if (!joint) return {};
-  return Rcpp::List::create(Rcpp::Named("reported") = to_r(joint->reported),
-                            Rcpp::Named("node") = positions_to_r(joint->node),
-                            Rcpp::Named("offsets") = to_r(joint->offsets),
-                            Rcpp::Named("regressors") = to_r(joint->regressors))
+  return record({{"reported", to_r(joint->reported)},
+                 {"node", positions_to_r(joint->node)},
+                 {"offsets", to_r(joint->offsets)},
+                 {"regressors", to_r(joint->regressors)}})
       .get__();
 }
 
@@ -27,19 +27,21 @@ Rcpp::List cpp_search_integrate(SEXP handle, const Rcpp::List& extent, double to
   epreg::Search& search = epreg::search_of(handle);
   const epreg::Peaks peaks = epreg::find_peaks(search, epreg::extent_from(extent), tol);
   const std::unique_ptr<epreg::Team> team = epreg::team_from(machine);
-  epreg::Survey survey(*team, search, peaks.points, tol, Rcpp::as<bool>(extent["costly"]));
+  epreg::Survey survey(*team, search, peaks.points, tol,
+                       Rcpp::as<bool>(epreg::entry(extent, "costly")));
   const epreg::Integral integral = epreg::integrate(survey);
   Rcpp::List nodes(integral.nodes.size());
   for (R_xlen_t k = 0; k < nodes.size(); ++k) nodes[k] = epreg::to_r(integral.nodes[k]);
-  return Rcpp::List::create(
-      Rcpp::Named("nodes") = nodes, Rcpp::Named("weight") = epreg::to_r(integral.weights),
-      Rcpp::Named("log_mass") = integral.log_mass,
-      Rcpp::Named("tables") = epreg::list_of(integral.tables),
-      Rcpp::Named("middle") = epreg::null_if_empty(integral.middle),
-      Rcpp::Named("complete") = integral.complete,
-      Rcpp::Named("joint") = epreg::joint_to_r(integral.joint),
-      Rcpp::Named("top") = epreg::to_r(survey.top().theta),
-      Rcpp::Named("coefficient_gradient") = epreg::null_if_empty(peaks.coefficient_gradient));
+  return epreg::record(
+      {{"nodes", nodes},
+       {"weight", epreg::to_r(integral.weights)},
+       {"log_mass", integral.log_mass},
+       {"tables", epreg::list_of(integral.tables)},
+       {"middle", epreg::null_if_empty(integral.middle)},
+       {"complete", integral.complete},
+       {"joint", epreg::joint_to_r(integral.joint)},
+       {"top", epreg::to_r(survey.top().theta)},
+       {"coefficient_gradient", epreg::null_if_empty(peaks.coefficient_gradient)}});
 }
 
 // [[Rcpp::export(rng = false)]]

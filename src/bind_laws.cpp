@@ -11,13 +11,13 @@ namespace {
 class Laws {
  public:
   explicit Laws(const Rcpp::List& law)
-      : weight_(vector_from(law["weight"])),
-        mean_(matrix_from(law["mean"])),
-        var_(matrix_from(law["var"])),
-        skewness_(readable(law["skewness"])),
-        stretch_(readable(law["stretch"])),
-        tables_(law["tables"]),
-        parts_(law["parts"]) {}
+      : weight_(vector_from(entry(law, "weight"))),
+        mean_(matrix_from(entry(law, "mean"))),
+        var_(matrix_from(entry(law, "var"))),
+        skewness_(readable(entry(law, "skewness"))),
+        stretch_(readable(entry(law, "stretch"))),
+        tables_(entry(law, "tables")),
+        parts_(entry(law, "parts")) {}
 
   Index rows() const { return mean_.rows(); }
   Index components() const { return weight_.size(); }
@@ -106,9 +106,8 @@ Rcpp::List cpp_law_parts(const Rcpp::List& law) {
       }
     }
   }
-  return Rcpp::List::create(Rcpp::Named("row") = row, Rcpp::Named("component") = component,
-                            Rcpp::Named("weight") = weight, Rcpp::Named("mean") = mean,
-                            Rcpp::Named("var") = var);
+  return epreg::record(
+      {{"row", row}, {"component", component}, {"weight", weight}, {"mean", mean}, {"var", var}});
 }
 
 // Each table times its `scale`, plus a normal variable.

@@ -33,11 +33,14 @@ class LawWriter {
   }
 
   Rcpp::List law() const {
-    return Rcpp::List::create(Rcpp::Named("weight") = weight_, Rcpp::Named("mean") = mean_,
-                              Rcpp::Named("var") = var_, Rcpp::Named("skewness") = skewness_,
-                              Rcpp::Named("stretch") = stretch_, Rcpp::Named("tables") = tables_,
-                              Rcpp::Named("parts") = R_NilValue,
-                              Rcpp::Named("unshaped") = unshaped_);
+    return record({{"weight", weight_},
+                   {"mean", mean_},
+                   {"var", var_},
+                   {"skewness", skewness_},
+                   {"stretch", stretch_},
+                   {"tables", tables_},
+                   {"parts", R_NilValue},
+                   {"unshaped", unshaped_}});
   }
 
  private:
@@ -99,8 +102,8 @@ Rcpp::List cpp_coefficient_law(SEXP place, const Rcpp::List& posterior,
   const epreg::Centring centring = epreg::centring_from(place);
   const epreg::Positions chosen = positions_from(positions, centring);
   const auto functions = epreg::Functions::reported(centring, chosen);
-  const Rcpp::List components = posterior["components"];
-  epreg::LawWriter writer(functions.size(), posterior["weight"]);
+  const Rcpp::List components = epreg::entry(posterior, "components");
+  epreg::LawWriter writer(functions.size(), epreg::entry(posterior, "weight"));
   for (epreg::Index k = 0; k < components.size(); ++k) {
     SEXP component = components[k];
     SEXP shape = field(component, "shape");
@@ -141,8 +144,7 @@ Rcpp::List cpp_linear_law(const Rcpp::List& shared, SEXP posterior, SEXP targets
     writer.put(k, found);
     over_budget = over_budget || found.over_budget;
   }
-  return Rcpp::List::create(Rcpp::Named("law") = writer.law(),
-                            Rcpp::Named("over_budget") = over_budget);
+  return epreg::record({{"law", writer.law()}, {"over_budget", over_budget}});
 }
 
 // For each of the `targets`, its is_at_boundary().
@@ -164,7 +166,7 @@ Rcpp::LogicalVector cpp_at_boundary(const Rcpp::List& view, SEXP targets) {
 // Of each entry of a law that has a skewness: see src/posterior/marginals.h.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_shape_strengths(const Rcpp::List& law) {
-  const epreg::Shapes shapes{epreg::vector_from(law["skewness"]),
-                             epreg::vector_from(law["stretch"])};
+  const epreg::Shapes shapes{epreg::vector_from(epreg::entry(law, "skewness")),
+                             epreg::vector_from(epreg::entry(law, "stretch"))};
   return epreg::to_r(shapes.strengths());
 }

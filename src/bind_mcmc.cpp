@@ -17,25 +17,25 @@ struct Sampling {
   std::function<void(Index)> progress{};
 };
 
-Target target_from(const Rcpp::List& problem) {
-  const Design design = design_from(problem["design"]);
-  const Prior prior = prior_from(problem["prior"]);
+Target target_from(SEXP problem) {
+  const Design design = design_from(entry(problem, "design"));
+  const Prior prior = prior_from(entry(problem, "prior"));
   Columns columns(design.cols);
   for (Index col = 0; col < design.cols; ++col) columns[col] = col;
   Vector base = linear_predictor(design, prior.mean);
-  if (SEXP offset = problem["offset"]; offset != R_NilValue) base += vector_from(offset);
-  SEXP mixture = problem["mixture"];
-  SEXP sites = problem["sites"];
+  if (SEXP offset = entry(problem, "offset"); offset != R_NilValue) base += vector_from(offset);
+  SEXP mixture = entry(problem, "mixture");
+  SEXP sites = entry(problem, "sites");
   const auto site = [&](const char* name) { return vector_from(field(sites, name)); };
   return {
       design,
       columns,
       base,
       prior,
-      terms_from(problem["terms"]),
-      blocks_from(problem["blocks"]),
+      terms_from(entry(problem, "terms")),
+      blocks_from(entry(problem, "blocks")),
       MixturePrior(mixture == R_NilValue ? ScaleMixture() : mixture_from(mixture, prior.unit_sd)),
-      likelihood_from(problem["likelihood"]),
+      likelihood_from(entry(problem, "likelihood")),
       {site("theta"), site("mean"), site("slope"), site("precision"),
        matrix_from(field(sites, "drift")), columns_from(field(sites, "place")), site("lower"),
        site("upper")}};
@@ -68,12 +68,12 @@ SEXP cpp_chains_open(const Rcpp::List& problem, SEXP seeds, const Rcpp::List& ma
   sampling->team = epreg::team_from(machine, [&own = *sampling] {
     if (own.progress && own.chains) own.progress(own.chains->iterations());
   });
-  SEXP guess = problem["guess"];
+  SEXP guess = epreg::entry(problem, "guess");
   const epreg::ConstVectorMap given = vector_from(seeds);
   std::vector<std::uint64_t> each(given.size());
   for (epreg::Index c = 0; c < given.size(); ++c) each[c] = static_cast<std::uint64_t>(given(c));
   sampling->chains.emplace(
-      *sampling->team, sampling->target, Rcpp::as<bool>(problem["dual"]),
+      *sampling->team, sampling->target, Rcpp::as<bool>(epreg::entry(problem, "dual")),
       epreg::Guess{epreg::matrix_from(field(guess, "thetas")), vector_from(field(guess, "weight")),
                    vector_from(field(guess, "variances"))},
       each);

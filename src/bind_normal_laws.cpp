@@ -51,10 +51,9 @@ SEXP cpp_intercept_variances(const Rcpp::List& shared, const Rcpp::List& compone
 Rcpp::List cpp_intercept_prior(const Rcpp::List& view) {
   const epreg::PosteriorReader reader(view);
   const auto component = reader.component(view);
-  const epreg::OriginPrior prior =
-      origin_prior(*component->rows.design, epreg::columns_from(view["head"]), component->prior);
-  return Rcpp::List::create(Rcpp::Named("var") = epreg::to_r(prior.var),
-                            Rcpp::Named("cross") = epreg::to_r(prior.cross));
+  const epreg::OriginPrior prior = origin_prior(
+      *component->rows.design, epreg::columns_from(epreg::entry(view, "head")), component->prior);
+  return epreg::record({{"var", epreg::to_r(prior.var)}, {"cross", epreg::to_r(prior.cross)}});
 }
 
 // Writes a draw of all coefficients, as they are reported, into each row of `draws`.

@@ -50,8 +50,7 @@ Positions positions_from(const Rcpp::IntegerVector& positions, const Centring& c
 }
 
 Design rows_from(SEXP x, const Centring& centring) {
-  Design out =
-      design_from(Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("add_ones") = false));
+  Design out = design_from(record({{"x", x}, {"add_ones", false}}));
   out.add_ones = out.cols < centring.count();
   out.cols += out.add_ones ? 1 : 0;
   if (out.cols != centring.count()) Rcpp::stop("the rows do not have the fit's columns");

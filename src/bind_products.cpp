@@ -16,8 +16,7 @@ Rcpp::List cpp_row_marginals(const Rcpp::List& design, SEXP mean, SEXP root,
   epreg::Vector vars(rows.rows);
   epreg::row_marginals(*epreg::team_from(machine), rows,
                        {epreg::vector_from(mean), epreg::matrix_from(root)}, means, vars);
-  return Rcpp::List::create(Rcpp::Named("mean") = epreg::to_r(means),
-                            Rcpp::Named("var") = epreg::to_r(vars));
+  return epreg::record({{"mean", epreg::to_r(means)}, {"var", epreg::to_r(vars)}});
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -97,8 +96,7 @@ SEXP cpp_cholesky(SEXP matrix, const Rcpp::List& machine) {
   if (!cholesky(*team, factor)) return R_NilValue;
   const Rcpp::RObject lower = epreg::to_r(factor);
   invert_lower(*team, factor);
-  return Rcpp::List::create(Rcpp::Named("lower") = lower,
-                            Rcpp::Named("inverse") = epreg::to_r(factor));
+  return epreg::record({{"lower", lower}, {"inverse", epreg::to_r(factor)}});
 }
 
 // A 52-bit checksum of the bits of a double vector, which depends on their order.

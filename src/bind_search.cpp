@@ -21,10 +21,10 @@ class FunctionEvidence : public Evidence {
     const Rcpp::List found = function_(to_r(theta));
     if (found.size() == 0) throw PrecisionLoss("the function has no value");
     Evaluation out;
-    out.value = found["value"];
-    out.gradient = vector_from(found["gradient"]);
-    out.information = vector_from(found["information"]);
-    out.freedom = vector_from(found["freedom"]);
+    out.value = Rcpp::as<double>(entry(found, "value"));
+    out.gradient = vector_from(entry(found, "gradient"));
+    out.information = vector_from(entry(found, "information"));
+    out.freedom = vector_from(entry(found, "freedom"));
     return out;
   }
 
@@ -33,20 +33,20 @@ class FunctionEvidence : public Evidence {
   Rcpp::Function function_;
 };
 
-Model model_from(const Rcpp::List& model) {
-  Model out{blocks_from(model["blocks"]),
-            likelihood_from(model["likelihood"]),
-            control_from(model["control"]),
-            Rcpp::as<bool>(model["closed_form"]),
-            Rcpp::as<bool>(model["corrected"]),
+Model model_from(SEXP model) {
+  Model out{blocks_from(entry(model, "blocks")),
+            likelihood_from(entry(model, "likelihood")),
+            control_from(entry(model, "control")),
+            Rcpp::as<bool>(entry(model, "closed_form")),
+            Rcpp::as<bool>(entry(model, "corrected")),
             nullptr,
             nullptr};
-  out.keep = [keep = Rcpp::Function(model["keep"])](const Vector& theta, const Run& run) {
+  out.keep = [keep = Rcpp::Function(entry(model, "keep"))](const Vector& theta, const Run& run) {
     return std::any(Rcpp::RObject(keep(to_r(theta), to_r(run.outcome))));
   };
-  if (SEXP(model["announce"]) == R_NilValue) return out;
-  out.announce = [announce = Rcpp::Function(model["announce"])](const Vector& theta,
-                                                                Evidence::Purpose purpose) {
+  if (entry(model, "announce") == R_NilValue) return out;
+  out.announce = [announce = Rcpp::Function(entry(model, "announce"))](const Vector& theta,
+                                                                       Evidence::Purpose purpose) {
     announce(to_r(theta), purpose == Evidence::Purpose::node);
   };
   return out;
@@ -54,34 +54,35 @@ Model model_from(const Rcpp::List& model) {
 
 Rcpp::List run_to_r(const Run& run) {
   Rcpp::List out = to_r(run.outcome);
-  out["terms"] = to_r(run.moments.terms);
-  out["sweeps_so_far"] = static_cast<double>(run.sweeps_so_far);
+  set_entry(out, {"terms", to_r(run.moments.terms)});
+  set_entry(out, {"sweeps_so_far", static_cast<double>(run.sweeps_so_far)});
   return out;
 }
 
 }  // namespace
 
-Extent extent_from(const Rcpp::List& extent) {
-  return {Rcpp::as<double>(extent["rows"]), Rcpp::as<double>(extent["mass"]),
-          Rcpp::as<bool>(extent["discrete"])};
+Extent extent_from(SEXP extent) {
+  return {Rcpp::as<double>(entry(extent, "rows")), Rcpp::as<double>(entry(extent, "mass")),
+          Rcpp::as<bool>(entry(extent, "discrete"))};
 }
 
 Rcpp::List to_r(const SearchPoint& point) {
   const Evaluation& evidence = point.evidence;
-  return Rcpp::List::create(
-      Rcpp::Named("theta") = to_r(point.theta), Rcpp::Named("tol") = point.tol,
-      Rcpp::Named("height") = point.height, Rcpp::Named("gradient") = to_r(point.gradient),
-      Rcpp::Named("information") = to_r(point.information),
-      Rcpp::Named("evidence") =
-          Rcpp::List::create(Rcpp::Named("height") = evidence.value,
-                             Rcpp::Named("gradient") = to_r(evidence.gradient)),
-      Rcpp::Named("slack") = evidence.slack,
-      Rcpp::Named("outcome") = evidence.run ? run_to_r(*evidence.run) : Rcpp::List());
+  return record(
+      {{"theta", to_r(point.theta)},
+       {"tol", point.tol},
+       {"height", point.height},
+       {"gradient", to_r(point.gradient)},
+       {"information", to_r(point.information)},
+       {"evidence", record({{"height", evidence.value}, {"gradient", to_r(evidence.gradient)}})},
+       {"slack", evidence.slack},
+       {"outcome", evidence.run ? run_to_r(*evidence.run) : Rcpp::List()}});
 }
 
 Rcpp::List to_r(const Node& node) {
   Rcpp::List out = to_r(node.point);
-  if (node.component.has_value()) out["component"] = std::any_cast<Rcpp::RObject>(node.component);
+  if (node.component.has_value())
+    set_entry(out, {"component", std::any_cast<Rcpp::RObject>(node.component)});
   return out;
 }
 
@@ -96,7 +97,7 @@ void cpp_search_open(SEXP handle, const Rcpp::List& model, bool with_prior, doub
   if (session.coefficient_sites) {
     session.evidence = std::make_unique<epreg::MixtureEvidence>(
         *session.solver, epreg::model_from(model), *session.coefficient_sites,
-        Rcpp::as<int>(model["patience"]));
+        Rcpp::as<int>(epreg::entry(model, "patience")));
   } else {
     session.evidence =
         std::make_unique<epreg::ModelEvidence>(*session.solver, epreg::model_from(model));
@@ -125,16 +126,15 @@ Rcpp::List cpp_search_visit(SEXP handle, SEXP theta) {
 Rcpp::List cpp_search_climb(SEXP handle) {
   epreg::Search& search = epreg::search_of(handle);
   const epreg::Peak peak = epreg::climb_corrected(search, search.node_tol()).peak;
-  return Rcpp::List::create(Rcpp::Named("point") = epreg::to_r(peak.point),
-                            Rcpp::Named("found") = peak.found);
+  return epreg::record({{"point", epreg::to_r(peak.point)}, {"found", peak.found}});
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_search_maximise(SEXP handle, const Rcpp::List& extent) {
   const epreg::Maximum best = epreg::maximise(epreg::search_of(handle), epreg::extent_from(extent));
-  return Rcpp::List::create(Rcpp::Named("node") = epreg::to_r(best.node),
-                            Rcpp::Named("found") = best.found,
-                            Rcpp::Named("reported") = epreg::to_r(best.reported));
+  return epreg::record({{"node", epreg::to_r(best.node)},
+                        {"found", best.found},
+                        {"reported", epreg::to_r(best.reported)}});
 }
 
 // At the last point.
@@ -153,6 +153,6 @@ std::vector<double> cpp_search_trace(SEXP handle) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_search_last_run(SEXP handle) {
   const auto& evidence = dynamic_cast<epreg::ModelEvidence&>(epreg::search_of(handle).evidence());
-  return Rcpp::List::create(Rcpp::Named("theta") = epreg::to_r(evidence.last_theta()),
-                            Rcpp::Named("outcome") = epreg::to_r(evidence.last_run().outcome));
+  return epreg::record({{"theta", epreg::to_r(evidence.last_theta())},
+                        {"outcome", epreg::to_r(evidence.last_run().outcome)}});
 }

@@ -10,7 +10,7 @@ namespace epreg {
 inline Search& search_of(SEXP handle) { return Rcpp::XPtr<Session>(handle)->search.value(); }
 
 // list(rows, mass, discrete)
-Extent extent_from(const Rcpp::List& extent);
+Extent extent_from(SEXP extent);
 // list(theta, tol, height, gradient, information, evidence, slack, outcome)
 Rcpp::List to_r(const SearchPoint& point);
 // The same, with its `component`.

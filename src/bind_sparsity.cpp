@@ -12,9 +12,10 @@ namespace {
 // Gives the solver the rows' sites of a `state`, and returns its stand-in prior.
 StandIn resume(Solver& solver, const Rcpp::List& state) {
   const Index rows = solver.design().rows;
-  VectorMap(solver.sites().precision, rows) = vector_from(state["precision"]);
-  VectorMap(solver.sites().shift, rows) = vector_from(state["shift"]);
-  return {vector_from(state["mean"]), vector_from(state["extra"]), vector_from(state["scales"])};
+  VectorMap(solver.sites().precision, rows) = vector_from(entry(state, "precision"));
+  VectorMap(solver.sites().shift, rows) = vector_from(entry(state, "shift"));
+  return {vector_from(entry(state, "mean")), vector_from(entry(state, "extra")),
+          vector_from(entry(state, "scales"))};
 }
 
 CoefficientSites& sites_of(SEXP handle) {
@@ -23,16 +24,17 @@ CoefficientSites& sites_of(SEXP handle) {
 
 }  // namespace
 
-ScaleMixture mixture_from(const Rcpp::List& mixture, const Vector& unit) {
+ScaleMixture mixture_from(SEXP mixture, const Vector& unit) {
   ScaleMixture out;
-  for (const Rcpp::List group : Rcpp::List(mixture["groups"])) {
-    out.groups.push_back({columns_from(group["columns"]), matrix_from(group["var"]),
-                          vector_from(group["log_prior"]), vector_from(group["log_base"])});
+  for (const Rcpp::List group : Rcpp::List(entry(mixture, "groups"))) {
+    out.groups.push_back({columns_from(entry(group, "columns")), matrix_from(entry(group, "var")),
+                          vector_from(entry(group, "log_prior")),
+                          vector_from(entry(group, "log_base"))});
   }
   out.unit = unit;
-  out.weights = matrix_from(mixture["weights"]);
-  out.log_shared = vector_from(mixture["log_shared"]);
-  out.has_slab = Rcpp::as<bool>(mixture["has_slab"]);
+  out.weights = matrix_from(entry(mixture, "weights"));
+  out.log_shared = vector_from(entry(mixture, "log_shared"));
+  out.has_slab = Rcpp::as<bool>(entry(mixture, "has_slab"));
   return out;
 }
 
@@ -55,11 +57,14 @@ Rcpp::List cpp_coefficient_sites_marginals(SEXP handle) {
   for (const epreg::Matrix& joint : found.joint) {
     own.push_back(to_r(epreg::Vector(joint.colwise().sum())));
   }
-  return Rcpp::List::create(
-      Rcpp::Named("var") = to_r(found.var), Rcpp::Named("inclusion") = to_r(found.inclusion),
-      Rcpp::Named("parts") = to_r(found.parts), Rcpp::Named("own") = own,
-      Rcpp::Named("shared") = to_r(found.shared), Rcpp::Named("mean") = to_r(prior.mean),
-      Rcpp::Named("extra") = to_r(prior.extra), Rcpp::Named("scales") = to_r(prior.scales));
+  return epreg::record({{"var", to_r(found.var)},
+                        {"inclusion", to_r(found.inclusion)},
+                        {"parts", to_r(found.parts)},
+                        {"own", own},
+                        {"shared", to_r(found.shared)},
+                        {"mean", to_r(prior.mean)},
+                        {"extra", to_r(prior.extra)},
+                        {"scales", to_r(prior.scales)}});
 }
 
 // The next run starts from this state, under its stand-in prior.
@@ -79,25 +84,29 @@ Rcpp::List cpp_single_effects_step(SEXP handle, const Rcpp::List& likelihood,
   using epreg::vector_from;
   auto& solver = dynamic_cast<epreg::SequentialSolver&>(epreg::solver_of(handle));
   epreg::StandIn stand_in = epreg::resume(solver, state);
-  epreg::SingleEffects singles{matrix_from(state["chance"]), matrix_from(state["effect"]),
-                               matrix_from(state["image"])};
-  const epreg::SingleEffectStep step =
-      epreg::step_single_effects(solver, epreg::likelihood_from(likelihood), vector_from(scales),
-                                 {vector_from(slab["var"]), vector_from(slab["log_set"])},
-                                 vector_from(known), damping, singles, stand_in);
+  epreg::SingleEffects singles{matrix_from(epreg::entry(state, "chance")),
+                               matrix_from(epreg::entry(state, "effect")),
+                               matrix_from(epreg::entry(state, "image"))};
+  const epreg::SingleEffectStep step = epreg::step_single_effects(
+      solver, epreg::likelihood_from(likelihood), vector_from(scales),
+      {vector_from(epreg::entry(slab, "var")), vector_from(epreg::entry(slab, "log_set"))},
+      vector_from(known), damping, singles, stand_in);
   const auto by_row = [&](const double* values) {
     return to_r(epreg::Vector(epreg::ConstVectorMap(values, solver.design().rows)));
   };
-  return Rcpp::List::create(
-      Rcpp::Named("precision") = by_row(solver.sites().precision),
-      Rcpp::Named("shift") = by_row(solver.sites().shift),
-      Rcpp::Named("mean") = to_r(stand_in.mean), Rcpp::Named("extra") = to_r(stand_in.extra),
-      Rcpp::Named("scales") = to_r(stand_in.scales), Rcpp::Named("chance") = to_r(singles.chance),
-      Rcpp::Named("effect") = to_r(singles.effect), Rcpp::Named("image") = to_r(singles.image),
-      Rcpp::Named("square") = to_r(step.sums.square), Rcpp::Named("score") = to_r(step.sums.score),
-      Rcpp::Named("count") = to_r(step.sums.count),
-      Rcpp::Named("information") = to_r(step.precision),
-      Rcpp::Named("outcome") = to_r(step.outcome));
+  return epreg::record({{"precision", by_row(solver.sites().precision)},
+                        {"shift", by_row(solver.sites().shift)},
+                        {"mean", to_r(stand_in.mean)},
+                        {"extra", to_r(stand_in.extra)},
+                        {"scales", to_r(stand_in.scales)},
+                        {"chance", to_r(singles.chance)},
+                        {"effect", to_r(singles.effect)},
+                        {"image", to_r(singles.image)},
+                        {"square", to_r(step.sums.square)},
+                        {"score", to_r(step.sums.score)},
+                        {"count", to_r(step.sums.count)},
+                        {"information", to_r(step.precision)},
+                        {"outcome", to_r(step.outcome)}});
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -125,7 +134,7 @@ Rcpp::List cpp_correct_dependence(const Rcpp::List& mixture, SEXP unit_sd, SEXP 
   }
   const epreg::TiltedMixture found = correct_dependence(*epreg::team_from(machine), prior, cavities,
                                                         mean, epreg::matrix_from(covariance));
-  return Rcpp::List::create(Rcpp::Named("mean") = to_r(found.mean),
-                            Rcpp::Named("inclusion") = to_r(found.inclusion),
-                            Rcpp::Named("parts") = to_r(found.parts));
+  return epreg::record({{"mean", to_r(found.mean)},
+                        {"inclusion", to_r(found.inclusion)},
+                        {"parts", to_r(found.parts)}});
 }

@@ -18,8 +18,7 @@ Rcpp::RObject new_integers(Index size) {
 }
 
 Rcpp::List compressed_store(SEXP values, SEXP rows, const std::vector<int>& sizes) {
-  return Rcpp::List::create(Rcpp::Named("values") = values, Rcpp::Named("rows") = rows,
-                            Rcpp::Named("size") = sizes);
+  return record({{"values", values}, {"rows", rows}, {"size", sizes}});
 }
 
 }  // namespace
@@ -32,8 +31,8 @@ SEXP cpp_code_term(const Rcpp::List& variables, int rows) {
   using epreg::Index;
   std::vector<epreg::Variable> read;
   for (const Rcpp::List variable : variables) {
-    SEXP codes = variable["codes"];
-    read.push_back({epreg::matrix_from(variable["values"]),
+    SEXP codes = epreg::entry(variable, "codes");
+    read.push_back({epreg::matrix_from(epreg::entry(variable, "values")),
                     codes == R_NilValue ? nullptr : INTEGER_RO(codes)});
   }
   epreg::TermCoding term(std::move(read), rows);
@@ -87,10 +86,10 @@ Rcpp::List cpp_take_rows(const Rcpp::List& design, const Rcpp::IntegerVector& ro
   for (const double* column : columns) {
     for (const Index row : wanted) *next++ = column[row];
   }
-  return Rcpp::List::create(
-      Rcpp::Named("dense") = dense,
-      Rcpp::Named("compressed") = epreg::compressed_store(
-          Rcpp::NumericVector(Rcpp::wrap(values)), Rcpp::IntegerVector(Rcpp::wrap(places)), sizes));
+  return epreg::record(
+      {{"dense", dense},
+       {"compressed", epreg::compressed_store(Rcpp::NumericVector(Rcpp::wrap(values)),
+                                              Rcpp::IntegerVector(Rcpp::wrap(places)), sizes)}});
 }
 
 // A copy that shares no memory with the column.

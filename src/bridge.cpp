@@ -12,13 +12,13 @@ void require_double(SEXP values) {
 }
 
 // See R/design-columns.R.
-std::vector<Entries> columns_apart(const Rcpp::List& x) {
+std::vector<Entries> columns_apart(SEXP x) {
   static constexpr int kNoRows = 0;  // an empty vector may have no address
-  const Rcpp::List values = x["values"];
-  const Rcpp::List rows = x["rows"];
-  const Rcpp::IntegerVector store = x["store"];
-  const Rcpp::NumericVector first = x["first"];
-  const Rcpp::IntegerVector size = x["size"];
+  const Rcpp::List values = entry(x, "values");
+  const Rcpp::List rows = entry(x, "rows");
+  const Rcpp::IntegerVector store = entry(x, "store");
+  const Rcpp::NumericVector first = entry(x, "first");
+  const Rcpp::IntegerVector size = entry(x, "size");
   std::vector<Entries> out;
   for (R_xlen_t j = 0; j < store.size(); ++j) {
     SEXP own_values = values[store[j] - 1];
@@ -32,15 +32,15 @@ std::vector<Entries> columns_apart(const Rcpp::List& x) {
   return out;
 }
 
-Shared shared_from(const Rcpp::List& likelihood) {
+Shared shared_from(SEXP likelihood) {
   Shared out;
   if (field(likelihood, "link") != R_NilValue) {
-    const Rcpp::List link = likelihood["link"];
-    out.link = {Rcpp::as<std::string>(link["name"]), Rcpp::as<double>(link["power"])};
+    SEXP link = entry(likelihood, "link");
+    out.link = {Rcpp::as<std::string>(entry(link, "name")), Rcpp::as<double>(entry(link, "power"))};
   }
   out.cutpoints = readable(field(likelihood, "cutpoints"));
   out.cutpoint_count = Rf_xlength(field(likelihood, "cutpoints"));
-  if (field(likelihood, "unit") != R_NilValue) out.unit = likelihood["unit"];
+  if (SEXP unit = field(likelihood, "unit"); unit != R_NilValue) out.unit = Rcpp::as<double>(unit);
   out.clamped = Rf_asLogical(field(likelihood, "clamped")) == TRUE;
   return out;
 }
@@ -61,14 +61,56 @@ std::vector<LevelSums> levels_from(SEXP values) {
   return out;
 }
 
+// -1 if the list has no entry of this name.
+R_xlen_t position_of(SEXP list, const char* name) {
+  if (TYPEOF(list) != VECSXP) return -1;
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t k = 0; k < Rf_xlength(names); ++k) {
+    if (std::strcmp(CHAR(STRING_ELT(names, k)), name) == 0) return k;
+  }
+  return -1;
+}
+
 }  // namespace
 
 SEXP field(SEXP list, const char* name) {
-  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
-  for (R_xlen_t k = 0; k < Rf_xlength(names); ++k) {
-    if (std::strcmp(CHAR(STRING_ELT(names, k)), name) == 0) return VECTOR_ELT(list, k);
+  const R_xlen_t position = position_of(list, name);
+  return position < 0 ? R_NilValue : VECTOR_ELT(list, position);
+}
+
+bool has_entry(SEXP list, const char* name) { return position_of(list, name) >= 0; }
+
+SEXP entry(SEXP list, const char* name) {
+  const R_xlen_t position = position_of(list, name);
+  if (position < 0) throw std::invalid_argument(std::string("expected a list that has ") + name);
+  return VECTOR_ELT(list, position);
+}
+
+Entry::Entry(const char* label, SEXP given) : name(label), value(given) {}
+Entry::Entry(const char* label, double given) : Entry(label, Rf_ScalarReal(given)) {}
+Entry::Entry(const char* label, int given) : Entry(label, Rf_ScalarInteger(given)) {}
+Entry::Entry(const char* label, bool given) : Entry(label, Rf_ScalarLogical(given ? 1 : 0)) {}
+Entry::~Entry() = default;
+
+Rcpp::List record(std::initializer_list<Entry> entries) {
+  Rcpp::List out(entries.size());
+  Rcpp::CharacterVector names(entries.size());
+  R_xlen_t k = 0;
+  for (const Entry& one : entries) {
+    names[k] = one.name;
+    out[k++] = one.value;
   }
-  return R_NilValue;
+  out.names() = names;
+  return out;
+}
+
+void set_entry(Rcpp::List& list, const Entry& given) {
+  const R_xlen_t position = position_of(list, given.name);
+  if (position < 0) {
+    list.push_back(given.value, given.name);
+  } else {
+    list[position] = given.value;
+  }
 }
 
 double* writable(SEXP values) {
@@ -118,10 +160,10 @@ Rcpp::List list_of(const std::vector<Matrix>& matrices) {
   return out;
 }
 
-std::unique_ptr<Team> team_from(const Rcpp::List& machine, const std::function<void()>& tick) {
+std::unique_ptr<Team> team_from(SEXP machine, const std::function<void()>& tick) {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::milliseconds kPollEvery{50};
-  const auto wanted = Rcpp::as<std::string>(machine["instructions"]);
+  const auto wanted = Rcpp::as<std::string>(entry(machine, "instructions"));
   for (const InstructionSet& set : instruction_sets()) {
     if (set.name != wanted) continue;
     const auto poll = [kPollEvery, tick, due = Clock::now() + kPollEvery]() mutable {
@@ -133,15 +175,15 @@ std::unique_ptr<Team> team_from(const Rcpp::List& machine, const std::function<v
       });
       if (tick) tick();
     };
-    return std::make_unique<Team>(Rcpp::as<int>(machine["threads"]), set.kernels, poll);
+    return std::make_unique<Team>(Rcpp::as<int>(entry(machine, "threads")), set.kernels, poll);
   }
   throw std::invalid_argument("this CPU lacks the instruction set " + wanted);
 }
 
-Design design_from(const Rcpp::List& design) {
+Design design_from(SEXP design) {
   Design out;
-  SEXP x = design["x"];
-  out.add_ones = Rcpp::as<bool>(design["add_ones"]);
+  SEXP x = entry(design, "x");
+  out.add_ones = Rcpp::as<bool>(entry(design, "add_ones"));
   out.centre = readable(field(design, "centre"));
   if (TYPEOF(x) == S4SXP) {
     const auto slot = [x](const char* name) { return R_do_slot(x, Rf_install(name)); };
@@ -152,7 +194,7 @@ Design design_from(const Rcpp::List& design) {
     out.row_index = INTEGER(slot("i"));
   } else if (TYPEOF(x) == VECSXP) {
     out.apart = columns_apart(x);
-    out.rows = Rcpp::as<int>(Rcpp::List(x)["count"]);
+    out.rows = Rcpp::as<int>(entry(x, "count"));
     out.cols = static_cast<Index>(out.apart.size());
   } else {
     out.rows = Rf_nrows(x);
@@ -163,9 +205,9 @@ Design design_from(const Rcpp::List& design) {
   return out;
 }
 
-Likelihood likelihood_from(const Rcpp::List& likelihood) {
+Likelihood likelihood_from(SEXP likelihood) {
   Observations data;
-  data.y = readable(likelihood["y"]);
+  data.y = readable(entry(likelihood, "y"));
   data.trials = readable(field(likelihood, "trials"));
   data.weights = readable(field(likelihood, "weights"));
   data.parameter = readable(field(likelihood, "parameter"));
@@ -176,10 +218,10 @@ Likelihood likelihood_from(const Rcpp::List& likelihood) {
   data.learning = Rf_asLogical(field(likelihood, "learning")) == TRUE;
   data.until = readable(field(likelihood, "until"));
   data.shared = shared_from(likelihood);
-  return {Rcpp::as<std::string>(likelihood["family"]), data};
+  return {Rcpp::as<std::string>(entry(likelihood, "family")), data};
 }
 
-SiteTable sites_from(const Rcpp::List& sites) {
+SiteTable sites_from(SEXP sites) {
   const auto column = [&](const char* name) { return writable(field(sites, name)); };
   return {column("precision"),   column("shift"),      column("mean"), column("var"),
           column("cavity_mean"), column("cavity_var"), column("log_z")};
@@ -198,31 +240,36 @@ Rcpp::IntegerVector positions_to_r(const Columns& positions) {
 }
 
 Rcpp::List to_r(const Tally& tally) {
-  return Rcpp::List::create(
-      Rcpp::Named("evidence") = tally.evidence, Rcpp::Named("score") = tally.score,
-      Rcpp::Named("information") = tally.information,
-      Rcpp::Named("substituted") = tally.substituted, Rcpp::Named("gap") = tally.gap,
-      Rcpp::Named("widest") = tally.widest, Rcpp::Named("strain") = tally.strain,
-      Rcpp::Named("levels") = levels_to_r(tally.levels));
+  return record({{"evidence", tally.evidence},
+                 {"score", tally.score},
+                 {"information", tally.information},
+                 {"substituted", tally.substituted},
+                 {"gap", tally.gap},
+                 {"widest", tally.widest},
+                 {"strain", tally.strain},
+                 {"levels", levels_to_r(tally.levels)}});
 }
 
 Rcpp::List to_r(const PassRequest& request) {
-  return Rcpp::List::create(
-      Rcpp::Named("task") = static_cast<int>(request.task),
-      Rcpp::Named("damping") = request.damping, Rcpp::Named("sampled") = request.stride > 1,
-      Rcpp::Named("mean") = to_r(request.law.mean), Rcpp::Named("root") = to_r(request.law.root),
-      Rcpp::Named("rounding") = request.law.rounding);
+  return record({{"task", static_cast<int>(request.task)},
+                 {"damping", request.damping},
+                 {"sampled", request.stride > 1},
+                 {"mean", to_r(request.law.mean)},
+                 {"root", to_r(request.law.root)},
+                 {"rounding", request.law.rounding}});
 }
 
-Tally tally_from(const Rcpp::List& tally) {
-  const auto number = [&](const char* name) { return Rcpp::as<double>(tally[name]); };
-  return {
-      number("evidence"), number("score"),  number("information"), number("substituted"),
-      number("gap"),      number("widest"), number("strain"),      levels_from(tally["levels"])};
+Tally tally_from(SEXP tally) {
+  const auto number = [&](const char* name) { return Rcpp::as<double>(entry(tally, name)); };
+  return {number("evidence"),    number("score"),
+          number("information"), number("substituted"),
+          number("gap"),         number("widest"),
+          number("strain"),      levels_from(entry(tally, "levels"))};
 }
 
-PassSums sums_from(const Rcpp::List& sums) {
-  return {{matrix_from(sums["outer"]), vector_from(sums["linear"])}, tally_from(sums)};
+PassSums sums_from(SEXP sums) {
+  return {{matrix_from(entry(sums, "outer")), vector_from(entry(sums, "linear"))},
+          tally_from(sums)};
 }
 
 }  // namespace epreg

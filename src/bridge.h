@@ -14,6 +14,27 @@ namespace epreg {
 // The entry of a list that has exactly this name. NULL if it has none, or is NULL itself.
 SEXP field(SEXP list, const char* name);
 
+// These stand for Rcpp's list["name"] and List::create(), which expand to kilobytes at each use.
+bool has_entry(SEXP list, const char* name);
+// Throws if the list has none of this name.
+SEXP entry(SEXP list, const char* name);
+
+struct Entry {
+  Entry(const char* label, SEXP given);
+  Entry(const char* label, double given);
+  Entry(const char* label, int given);
+  Entry(const char* label, bool given);
+  template <class Value>
+  Entry(const char* label, const std::vector<Value>& given) : Entry(label, Rcpp::wrap(given)) {}
+  ~Entry();
+
+  const char* name;
+  Rcpp::RObject value;
+};
+
+Rcpp::List record(std::initializer_list<Entry> entries);
+void set_entry(Rcpp::List& list, const Entry& given);
+
 // A double vector's own memory, or null for NULL. Never a converted copy, which would dangle.
 double* writable(SEXP values);
 const double* readable(SEXP values);
@@ -33,13 +54,13 @@ Rcpp::RObject null_if_empty(const Dense& values) {
 Rcpp::List list_of(const std::vector<Matrix>& matrices);
 
 // list(threads, instructions). R's own thread calls any `tick` whenever it looks for an interrupt.
-std::unique_ptr<Team> team_from(const Rcpp::List& machine, const std::function<void()>& tick = {});
+std::unique_ptr<Team> team_from(SEXP machine, const std::function<void()>& tick = {});
 // list(x, add_ones, centre)
-Design design_from(const Rcpp::List& design);
+Design design_from(SEXP design);
 // list(family, y, trials, weights, parameter, closed_form, learning, rough)
-Likelihood likelihood_from(const Rcpp::List& likelihood);
+Likelihood likelihood_from(SEXP likelihood);
 // A list of columns named as SiteTable's fields. The engine writes into them.
-SiteTable sites_from(const Rcpp::List& sites);
+SiteTable sites_from(SEXP sites);
 Columns columns_from(const Rcpp::IntegerVector& positions);
 Rcpp::IntegerVector positions_to_r(const Columns& positions);
 
@@ -51,15 +72,15 @@ struct OwnedColumns {
 
   explicit OwnedColumns(const Rcpp::List& z)
       : design(design_from(z)),
-        columns(columns_from(z["columns"])),
-        scale(vector_from(z["scale"])) {}
+        columns(columns_from(entry(z, "columns"))),
+        scale(vector_from(entry(z, "scale"))) {}
   ScaledColumns get() const { return {design, columns, scale}; }
 };
 
 Rcpp::List to_r(const Tally& tally);
 Rcpp::List to_r(const PassRequest& request);
-Tally tally_from(const Rcpp::List& tally);
-PassSums sums_from(const Rcpp::List& sums);
+Tally tally_from(SEXP tally);
+PassSums sums_from(SEXP sums);
 
 }  // namespace epreg
 

@@ -59,8 +59,11 @@ mixed_case <- function(name, label) {
 }
 
 draw <- function(table) {
-  png("man/figures/README-peers.png", 1500, 480, res = 160, type = "cairo")
+  figure <- "man/figures/README-peers.png"
+  png(figure, 1500, 480, res = 160, type = "cairo")
   on.exit(dev.off())
+  # It is installed with the help, and a palette makes it a third of the size.
+  on.exit(system2("pngquant", c("64", "--force", "--output", figure, figure)), add = TRUE)
   par(mfrow = c(1, 4), mar = c(3.6, 0.4, 2, 0.4), oma = c(0, 4.2, 0, 0), mgp = c(2.2, 0.6, 0))
   par(cex = 0.72, las = 1)
   titles <- c(

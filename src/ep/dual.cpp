@@ -171,17 +171,18 @@ void Dual::add_negative_sites(const SiteTable& sites, const Matrix& head, Vector
     whitened.col(k).tail(n - row) = inverse_.col(row).tail(n - row);
     own_mean(k) = root_precision_(row) * mean(row);
   }
-  const Matrix seen = link_.transpose() * whitened;
-  Matrix factor =
-      2 * (product(team_, view(whitened).t(), view(whitened)) - seen.transpose() * seen);
+  const Matrix seen = product(team_, view(link_).t(), view(whitened));
+  Matrix factor = 2 * (product(team_, view(whitened).t(), view(whitened)) -
+                       product(team_, view(seen).t(), view(seen)));
   factor.diagonal().array() -= 1;
   if (!cholesky(team_, factor)) throw PrecisionLoss("negative sites leave no posterior");
   log_volume_ -= factor.diagonal().array().log().sum();
   invert_lower(team_, factor);
   const Matrix w = std::sqrt(2.0) * Matrix(factor.triangularView<Eigen::Lower>()).transpose();
 
-  const Matrix root = (seen * w).transpose() * head_root_;
-  const Matrix apart = link_ * seen - whitened;
+  const Matrix root =
+      product(team_, view(product(team_, view(seen), view(w))).t(), view(head_root_));
+  const Matrix apart = product(team_, view(link_), view(seen)) - whitened;
   const Matrix link = product(team_, view(apart), view(w));
   const Vector move = w.transpose() * own_mean;
   head_mean_ += root.transpose() * move;

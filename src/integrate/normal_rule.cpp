@@ -1,9 +1,9 @@
 #include "integrate/normal_rule.h"
 
-#include <Eigen/Cholesky>
-
+#include "ep/geometry.h"
 #include "integrate/tables.h"
 #include "likelihood/special.h"
+#include "linalg/cholesky.h"
 #include "linalg/cloud.h"
 #include "sampling/scores.h"
 
@@ -14,8 +14,9 @@ Integral normal_rule(Survey& survey) {
   const Node node = ready ? *ready : survey.visit(survey.top().theta);
   const SearchPoint& point = node.point;
   const Index count = point.theta.size();
-  const Eigen::LLT<Matrix> curvature(survey.curvature(point));
-  const Matrix covariance = curvature.solve(Matrix::Identity(count, count));
+  Matrix factor = survey.curvature(point);
+  if (!cholesky(survey.team(), factor)) throw PrecisionLoss("the peak has no curvature");
+  const Matrix covariance = inverse_from_factor(survey.team(), factor);
 
   Integral out;
   out.nodes = {node};
@@ -24,7 +25,7 @@ Integral normal_rule(Survey& survey) {
   out.middle = within_bounds(survey.hyperparameters(), point.theta + covariance * point.gradient);
   const Vector reported = survey.evidence().reported(out.middle);
   for (Index j = 0; j < count; ++j) {
-    out.log_mass += kHalfLogTwoPi - std::log(curvature.matrixLLT()(j, j));
+    out.log_mass += kHalfLogTwoPi - std::log(factor(j, j));
     const double sd = std::sqrt(covariance(j, j));
     out.tables.push_back(score_table([&](double score) { return reported(j) + sd * score; }));
   }

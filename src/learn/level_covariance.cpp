@@ -1,6 +1,7 @@
 #include "learn/level_covariance.h"
 
 #include "linalg/symmetric_eigen.h"
+#include "linalg/triangular.h"
 
 namespace epreg {
 namespace {
@@ -83,11 +84,10 @@ Slopes LevelCovariance::slopes(const Vector& theta, const Run& run) const {
   Vector unit_sds = theta;
   unit_sds.head(k).setZero();
   const Matrix factor = root(unit_sds);
-  const Matrix inverse = factor.triangularView<Eigen::Lower>().solve(Matrix::Identity(k, k));
   const Matrix typical = sums.freedom / std::sqrt(alike_levels(sums));
   Slopes out{Vector(size()), Vector(size()), Vector::Zero(size())};
   const auto add = [&](Index place, Index row, const Vector& change) {
-    const Matrix a = inverse.col(row) * change.transpose();
+    const Matrix a = solve_lower(factor, Vector::Unit(k, row)) * change.transpose();
     const Matrix seen = typical.lazyProduct(a + a.transpose());
     out.gradient(place) = excess.cwiseProduct(a).sum();
     out.information(place) = seen.cwiseProduct(seen.transpose()).sum() / 2;

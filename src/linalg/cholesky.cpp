@@ -104,4 +104,9 @@ void invert_lower(Team& team, MatrixRef lower) {
   invert_with(team, lower, spare.data());
 }
 
+Matrix inverse_from_factor(Team& team, Matrix lower) {
+  invert_lower(team, lower);
+  return product(team, view(lower, Shape::lower).t(), view(lower, Shape::lower));
+}
+
 }  // namespace epreg

@@ -13,6 +13,9 @@ bool cholesky(Team& team, MatrixRef matrix);
 // Replaces a lower triangular matrix with its inverse.
 void invert_lower(Team& team, MatrixRef lower);
 
+// The inverse of L L', from its Cholesky factor L.
+Matrix inverse_from_factor(Team& team, Matrix lower);
+
 }  // namespace epreg
 
 #endif

@@ -1,4 +1,4 @@
-// Orthonormal bases. Eigen's QR is slow to compile, so only this file instantiates it.
+// Orthonormal bases.
 #ifndef EPREG_LINALG_ORTHONORMAL_H
 #define EPREG_LINALG_ORTHONORMAL_H
 
@@ -7,7 +7,7 @@
 namespace epreg {
 
 // As many orthonormal columns as the matrix has, whose span holds its own. It must not be wide.
-Matrix orthonormal_basis(const Matrix& matrix);
+Matrix orthonormal_basis(Matrix matrix);
 
 }  // namespace epreg
 

@@ -1,11 +1,10 @@
 #include "posterior/conditioning.h"
 
-#include <Eigen/Cholesky>
 #include <map>
 #include <tuple>
 
+#include "linalg/cholesky.h"
 #include "linalg/orthonormal.h"
-#include "linalg/product.h"
 #include "posterior/skewness.h"
 
 namespace epreg {
@@ -69,7 +68,7 @@ class Conditioner {
     fitted_ = std::move(fitted);
     if (count() < across_.rows()) {
       basis_ = orthonormal_basis(across_);
-      across_ = basis_.transpose() * across_;
+      across_ = product(team_, view(basis_).t(), view(across_));
     }
   }
 
@@ -148,12 +147,12 @@ class Conditioner {
       added(i) = added_precision(i);
       shift_change(i) = shift_(moving_[i]) - fitted_.shift(i) - added(i) * base(i, t);
     }
-    Matrix precision = Matrix::Identity(size, size);
-    precision.noalias() += across_ * added.asDiagonal() * across_.transpose();
-    const Eigen::LLT<Matrix> factor(precision);
-    if (factor.info() != Eigen::Success) return false;
-    log_volume_ = -factor.matrixLLT().diagonal().array().log().sum();
-    covariance_ = factor.solve(Matrix::Identity(size, size));
+    const Matrix weighted = across_ * added.asDiagonal();
+    Matrix factor = Matrix::Identity(size, size);
+    add_product(team_, factor, view(weighted), view(across_).t(), 1, Shape::lower);
+    if (!cholesky(team_, factor)) return false;
+    log_volume_ = -factor.diagonal().array().log().sum();
+    covariance_ = inverse_from_factor(team_, std::move(factor));
     mean_ = covariance_ * (across_ * shift_change);
     return mean_.allFinite();
   }

@@ -1,0 +1,16 @@
+// What RcppExports.cpp includes first. Rcpp would give each binding its own copy of the code that
+// turns an exception into R's error. Here they share that of guard.cpp.
+#ifndef EPREG_TYPES_H
+#define EPREG_TYPES_H
+
+#include <RcppEigen.h>
+
+#include "guard.h"
+
+#undef BEGIN_RCPP
+#undef END_RCPP
+#define BEGIN_RCPP return epreg::guarded([&]() -> SEXP {
+#define END_RCPP \
+  });
+
+#endif
