@@ -55,9 +55,13 @@
 #'   label, numbers or dates as text, lost contrasts or rounded digits. Clean that column.
 #' * `formula`: A term of another package, such as `strata()` or `cluster()`, is an ordinary
 #'   predictor here. Remove it, or write `(1 | g)` for groups.
-#' * `weights`: Weights are read as counts of rows, and yours are fractions. Divide relative weights
-#'   by their mean, or declare inverse variances with `ep_gaussian(weights = "precision")`. In place
-#'   of `loo()`, use [ep_compare()].
+#' * `weights`: Weights are read as counts of rows, and yours do not look like counts. Declare
+#'   inverse variances with `ep_gaussian(weights = "precision")`. Divide survey or
+#'   inverse-probability weights by their mean. The estimates are then sound, but the intervals
+#'   still ignore the design, so the warning stays: report clustered errors
+#'   (`?"ep_glm-sandwich"`), or refit with replicate weights, as by `survey::withReplicates()`.
+#'   Survey weights that are whole numbers are noticed only in large samples. In place of `loo()`,
+#'   use [ep_compare()].
 #' * `newdata`: New rows lack their number of trials, or a term such as `I(x - mean(x))` changes its
 #'   meaning there. Pass `trials`, or compute the term before fitting.
 #' * `compare`: The models' evidence is not comparable, because hyperparameters were plugged in, or

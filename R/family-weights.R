@@ -36,12 +36,23 @@ summarise_weights <- function(response, rows) {
   weights <- response$weights
   c(
     copies = if (is.null(weights)) rows else sum(weights),
-    fractional = if (is.null(weights)) 0 else count_fractions(weights),
+    survey_sums(response),
     log_precision = if (is.null(response$precision)) {
       0
     } else {
       sum((weights %||% 1) * log(response$precision))
     }
+  )
+}
+
+# Of the weights that could be a survey's. A binary response has no variance of its own for a
+# precision to state.
+survey_sums <- function(response) {
+  precise <- !is.null(response$precision)
+  weights <- if (precise) response$precision * (response$weights %||% 1) else response$weights
+  c(
+    total = sum(weights), squares = sum(weights^2), fractional = count_fractions(weights %||% 1),
+    not_binary = if (precise) sum(response$y != 0 & response$y != 1) else 0
   )
 }
 
@@ -60,24 +71,51 @@ typical_factor <- function(family, summary) {
   row_parameter(family, exp(summary$weights[["log_precision"]] / summary$rows), 1)
 }
 
+check_weights <- function(summary, family) {
+  scale <- describe_count_scale(summary, family)
+  if (!is.null(scale) || looks_sampled(summary, family)) {
+    warn(
+      "weights", scale, if (is.null(scale)) "If the `weights`" else " If they", " are survey or ",
+      "inverse-probability weights, the intervals ignore the design and can be far too narrow. ",
+      "Use clustered errors (see `?\"ep_glm-sandwich\"`) or replicate weights."
+    )
+  }
+}
+
 # The scale of counts is the amount of data. That of precisions, or of survey or importance weights,
 # means nothing, so reading them as counts gives intervals of any width.
-check_weights <- function(summary, family) {
-  if (!is.null(family$weights) || summary$weights[["fractional"]] == 0) {
-    return(invisible())
-  }
+describe_count_scale <- function(summary, family) {
   dispersed <- !is.null(traits_of(family)$weigh)
   copies <- summary$weights[["copies"]]
   allowed <- if (dispersed && is.null(family$parameter)) 1.1 else 2
-  if (abs(log(copies / summary$rows)) <= log(allowed)) {
-    return(invisible())
+  doubtful <- is.null(family$weights) && abs(log(copies / summary$rows)) > log(allowed) &&
+    (summary$weights[["fractional"]] > 0 || looks_sampled(summary, family))
+  if (doubtful) {
+    paste0(
+      "The `weights` are read as counts of rows, so these ", big(summary$rows), " rows count as ",
+      format_copies(copies), ". ", if (dispersed) paste0(precision_advice(family), " "),
+      "If only their ratios matter, divide them by their mean."
+    )
   }
-  warn(
-    "weights", "The `weights` are read as counts of rows, so these ", big(summary$rows),
-    " rows count as ", format_copies(copies), ". ",
-    if (dispersed) paste0(precision_advice(family), " "),
-    "If only their ratios matter, divide them by their mean."
-  )
+}
+
+# Whether the weights look like a survey's, unless the user has said how to read them. Fractions
+# cannot be counts or trials. Whole numbers can, but a table of frequencies has fewer rows, smaller
+# counts or far more uneven ones than a survey whose weights were rounded.
+looks_sampled <- function(summary, family) {
+  sums <- as.list(summary$weights)
+  stated <- !identical(family$weights, traits_of(family)$weights)
+  if (stated || sums$total == 0 || sums$not_binary > 0) {
+    return(FALSE)
+  }
+  mean <- sums$total / summary$rows
+  # Kish's design effect: the factor by which uneven weights raise the variance of a mean.
+  effect <- sums$squares / summary$rows / mean^2
+  if (sums$fractional > 0) {
+    isTRUE(effect > 1.1 || mean > 2)
+  } else {
+    summary$rows >= 1000 && mean >= 50 && effect > 1.1 && effect < 4
+  }
 }
 
 format_copies <- function(copies) format(copies, digits = 2, big.mark = ",", scientific = 8)

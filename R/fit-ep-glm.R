@@ -35,7 +35,7 @@
 #' @param weights Counts of identical rows or, for a binomial proportion, the trials. `glm()` reads
 #'   Gaussian and gamma weights as inverse variances; for that, use `weights = "precision"` in
 #'   [ep_gaussian()] or [ep_gamma()]. The quasi families and the inverse Gaussian always follow
-#'   `glm()`.
+#'   `glm()`. Weights that look like a survey's get a [warning][ep_warnings].
 #' @param offset Added to the linear predictor. A row with an offset of `log(0)` and a count of 0
 #'   gets the weight zero.
 #' @param intercept `NULL` or `TRUE` takes a column of ones as the intercept, and adds one if there

@@ -61,7 +61,7 @@ predictors are zero, or \code{NULL} for a weak prior at their means.}
 \item{weights}{Counts of identical rows or, for a binomial proportion, the trials. \code{glm()} reads
 Gaussian and gamma weights as inverse variances; for that, use \code{weights = "precision"} in
 \code{\link[=ep_gaussian]{ep_gaussian()}} or \code{\link[=ep_gamma]{ep_gamma()}}. The quasi families and the inverse Gaussian always follow
-\code{glm()}.}
+\code{glm()}. Weights that look like a survey's get a \link[=ep_warnings]{warning}.}
 
 \item{offset}{Added to the linear predictor. A row with an offset of \code{log(0)} and a count of 0
 gets the weight zero.}

@@ -64,9 +64,13 @@ piles up at a limit. Set the order with \code{factor()}, or the censoring with \
 label, numbers or dates as text, lost contrasts or rounded digits. Clean that column.
 \item \code{formula}: A term of another package, such as \code{strata()} or \code{cluster()}, is an ordinary
 predictor here. Remove it, or write \code{(1 | g)} for groups.
-\item \code{weights}: Weights are read as counts of rows, and yours are fractions. Divide relative weights
-by their mean, or declare inverse variances with \code{ep_gaussian(weights = "precision")}. In place
-of \code{loo()}, use \code{\link[=ep_compare]{ep_compare()}}.
+\item \code{weights}: Weights are read as counts of rows, and yours do not look like counts. Declare
+inverse variances with \code{ep_gaussian(weights = "precision")}. Divide survey or
+inverse-probability weights by their mean. The estimates are then sound, but the intervals
+still ignore the design, so the warning stays: report clustered errors
+(\code{?"ep_glm-sandwich"}), or refit with replicate weights, as by \code{survey::withReplicates()}.
+Survey weights that are whole numbers are noticed only in large samples. In place of \code{loo()},
+use \code{\link[=ep_compare]{ep_compare()}}.
 \item \code{newdata}: New rows lack their number of trials, or a term such as \code{I(x - mean(x))} changes its
 meaning there. Pass \code{trials}, or compute the term before fitting.
 \item \code{compare}: The models' evidence is not comparable, because hyperparameters were plugged in, or

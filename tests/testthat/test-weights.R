@@ -24,7 +24,7 @@ test_that("weights of no meaningful scale get a warning in any family, and count
   for (scale in c(0.01, 100)) {
     expect_warning(ep_glm(y ~ x, "logit", data, weights = scale * z), "divide them by their mean")
   }
-  expect_silent(ep_glm(size ~ x, "gaussian", data, weights = z / mean(z)))
+  expect_silent(ep_glm(size ~ x, "gaussian", data, weights = 0.7 + z / 10))
   counted <- expect_silent(ep_glm(size ~ x, "gamma", data, weights = rep(1:3, 40)))
   expect_output(print(counted), "120 used, weighted to count as 240.*ep_gamma\\(weights")
   needs("parsnip")
@@ -35,6 +35,35 @@ test_that("weights of no meaningful scale get a warning in any family, and count
     ),
     class = "epreg_weights_warning"
   )
+})
+
+test_that("survey weights get a warning in any scale, and counts, trials and precisions none", {
+  data <- mixed_frame(1200)
+  data$pw <- c(a = 44.21, b = 15.1, c = 20.36)[data$g]
+  data$whole <- round(100 * data$pw)
+  data$relative <- data$pw / mean(data$pw)
+  expect_survey <- function(expr) {
+    expect_warning(expr, "clustered errors.*replicate weights", class = "epreg_weights_warning")
+  }
+  for (family in list("logit", quasibinomial, "gaussian", "poisson")) {
+    expect_survey(ep_glm(y ~ x, family, data, weights = pw))
+    expect_survey(ep_glm(y ~ x, family, data, weights = relative))
+    expect_survey(ep_glm(y ~ x, family, data, weights = whole))
+  }
+  expect_survey(ep_glm(y ~ x, quasibinomial, data, weights = 0 * pw + 33.85))
+  shards <- ep_shards(split(data, data$g), identity)
+  expect_survey(ep_glm(y ~ x, "logit", shards, weights = relative))
+
+  expect_silent({
+    ep_glm(y ~ x, "logit", data, weights = count)
+    ep_glm(y ~ x, "logit", data, weights = round(exp(6 + 2 * x)))
+    ep_glm(y ~ x, "logit", data[1:100, ], weights = whole)
+    ep_glm(count / whole ~ x, "logit", data, weights = whole)
+    ep_glm(count / whole ~ x, quasibinomial, data, weights = whole)
+    ep_glm(count / pw ~ x, quasipoisson, data, weights = pw)
+    ep_glm(size ~ x, precision, data, weights = pw)
+    ep_glm(size ~ x, ep_gaussian(weights = "count"), data, weights = pw)
+  })
 })
 
 test_that("precisions give the closed-form posterior and evidence, by every algorithm", {
@@ -116,7 +145,7 @@ test_that("leave-one-out with frequency weights is that of the repeated rows", {
   expect_equal(ep_compare(null, full = trials)[5:6], compared[5:6], tolerance = 1e-4)
   expect_warning(padded <- update(null, weights = Freq + 0.5), "read as counts")
   expect_warning(loo::loo(padded), "Use `ep_compare")
-  relative <- update(null, weights = Freq / mean(Freq))
+  expect_warning(relative <- update(null, weights = Freq / mean(Freq)), "survey")
   expect_identical(ep_loo(relative), ep_loo(relative, whole_rows = TRUE))
 })
 
