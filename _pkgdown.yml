@@ -26,7 +26,7 @@ reference:
       [epreg-partners, ep_glm-tidiers, ep_glm-bayesplot, ep_glm-loo, ep_glm-draws, ep_glm-rstantools,
        ep_glm-bayestestR, ep_glm-sandwich]
   - title: Data and settings
-    contents: [ep_shards, ep_control, epreg-package, alzheimer]
+    contents: [ep_shards, ep_trim, ep_control, epreg-package, alzheimer]
 
 articles:
   - title: Analyses

@@ -61,6 +61,10 @@ cpp_conditioning_costs <- function(whitened, unit, directions, most, machine) {
     .Call(`_epreg_cpp_conditioning_costs`, whitened, unit, directions, most, machine)
 }
 
+cpp_needed_rows <- function(shared, posterior, settings) {
+    .Call(`_epreg_cpp_needed_rows`, shared, posterior, settings)
+}
+
 cpp_engine_open <- function(problem, machine) {
     .Call(`_epreg_cpp_engine_open`, problem, machine)
 }

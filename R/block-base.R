@@ -25,6 +25,7 @@
 #   build(evaluated, source, request, priors, unit)   the block
 #   written(block)              its terms, as they would be added to a formula
 #   terms(block)                those as the core and the posterior take them
+#   at_rows(block, rows)        the block, with its terms for these of the training rows only
 #   effects(block)              the names of their coefficients
 #   train(block, choice), replay(block, blueprint, newdata, choice)   the terms of rows to predict
 

@@ -33,16 +33,25 @@ chosen_effects <- function(fit, re.form) {
       list_names(vapply(c(lacking, all.vars(parts$fixed)), format, "")), "."
     )
   }
-  Map(function(term, keys) {
+  Map(function(t, term, keys) {
     chosen <- keys %in% unlist(lapply(wanted, effect_keys))
     if (all(chosen == chosen[1])) {
       return(rep(chosen[1], length(term$columns)))
     }
-    # Only the source of each column is read, and not its values.
-    row <- training_data(blueprint_of(fit), 1)
-    first <- suppressWarnings(replay_formula(term$blueprint, row, TRUE)$x)
-    chosen[attr(first, "assign") + attr(term$blueprint$terms, "intercept")]
-  }, random_terms(fit), keys)
+    chosen[effect_sources(fit)[[t]]]
+  }, seq_along(keys), random_terms(fit), keys)
+}
+
+# For each random term that has covariates, the place of each effect among its effect_keys().
+effect_sources <- function(fit) {
+  recalled(fit$rows, "effect_sources", lapply(random_terms(fit), function(term) {
+    if (!is.null(term$blueprint)) {
+      # Only the source of each column is read, and not its values.
+      row <- training_data(blueprint_of(fit), 1)
+      first <- suppressWarnings(replay_formula(term$blueprint, row, TRUE)$x)
+      attr(first, "assign") + attr(term$blueprint$terms, "intercept")
+    }
+  }))
 }
 
 # One for the intercept of a bar and for each of its terms; the same for `a:b` and `b:a` as groups.

@@ -47,6 +47,7 @@ block_kinds$random <- list(
   fewer_hyper = function(block) ", or use fewer random effects",
   written = function(block) lapply(block$bars, function(bar) call("(", bar)),
   terms = function(block) block$terms,
+  at_rows = function(block, rows) revise(block, terms = terms_at(block$terms, rows)),
   effects = function(block) effect_names(block$terms),
   train = function(block, choice) training_terms(block$terms, choice),
   replay = function(block, blueprint, newdata, choice) {

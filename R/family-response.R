@@ -9,6 +9,11 @@ new_response <- function(y = NULL, trials = NULL, weights = NULL, precision = NU
   )
 }
 
+response_at <- function(response, rows) {
+  by_row <- names(response) != "levels"
+  replace(response, by_row, lapply(response[by_row], `[`, rows))
+}
+
 as_response <- function(y, family, weights, offset, n, row_names = NULL) {
   traits <- traits_of(family)
   weights <- as_weights(weights, n, row_names)

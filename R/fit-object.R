@@ -41,10 +41,7 @@ new_statement <- function(call = NULL, frame = NULL, priors = NULL) {
 
 fit_with_rows <- function(fit, what, advice = NULL) {
   fit <- current_fit(fit)
-  if (!has_rows(fit)) {
-    absence <- rows_kind(fit$rows)$absence
-    abort(absence$kind, what, " needs the training rows, ", absence$text, ".", advice)
-  }
+  if (!has_rows(fit)) refuse_absent(fit$rows, what, advice)
   fit
 }
 

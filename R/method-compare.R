@@ -77,7 +77,10 @@ comparable_fits <- function(fits) {
   if (length(fits) < 2) abort("argument", "A comparison needs at least two fits.")
   labels <- names(fits)
   fits <- Map(current_fit, fits, labels)
-  for (fit in fits) check_has_likelihood(fit, "A comparison")
+  for (fit in fits) {
+    check_has_likelihood(fit, "A comparison")
+    check_whole(fit$rows, "A comparison")
+  }
   for (i in seq_along(fits)[-1]) check_comparable(fits[[1]], fits[[i]], labels[c(1, i)])
   unsettled <- !vapply(fits, `[[`, NA, "converged")
   if (any(unsettled)) {

@@ -4,7 +4,7 @@ fit_facts <- function(fit) {
   family <- fit$family
   learned <- positions_of(fit, "dispersion")
   if (length(learned) > 0) family$parameter <- fit$hyper[[learned]]
-  response <- family_traits(fit)$describe(fit$rows$response)
+  response <- response_description(fit)
   scales <- fit$hyper[positions_of(fit, c("scale", "count"))]
   priors <- prior_descriptions(fit)
   c(
@@ -17,6 +17,10 @@ fit_facts <- function(fit) {
     },
     if (is_prior_only(fit)) prior_only_facts(fit) else method_facts(fit)
   )
+}
+
+response_description <- function(fit) {
+  recalled(fit$rows, "response", family_traits(fit)$describe(fit$rows$response))
 }
 
 prior_only_facts <- function(fit) {
@@ -76,9 +80,10 @@ describe_rows <- function(fit) {
 is_weighted <- function(rows) isTRUE(abs(rows$copies - rows$n) > 1e-6)
 
 fit_notes <- function(fit) {
-  if (is_prior_only(fit)) {
-    return(fit$notes)
-  }
+  recalled(fit$rows, "notes", if (is_prior_only(fit)) fit$notes else posterior_notes(fit))
+}
+
+posterior_notes <- function(fit) {
   hyper <- fit$hyper
   zero <- names(hyper)[hyper == 0]
   if (length(zero) > 0) zero <- setdiff(zero, hyper_names(fit, "cutpoint"))

@@ -15,6 +15,7 @@
 #' @export
 update.ep_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
   fit <- current_fit(object)
+  check_whole(fit$rows, "`update()`")
   caller <- parent.frame()
   changes <- match.call(expand.dots = FALSE)$...
   if (sum(nzchar(names(changes))) < length(changes)) {

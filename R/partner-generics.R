@@ -106,6 +106,7 @@ tidy_parts <- list(
 glance.ep_glm <- function(x, ...) {
   warn_of_dots(...)
   fit <- current_fit(x)
+  check_whole(fit$rows, "`glance()`")
   likelihood <- if (has_rows(fit)) logLik(fit)
   of_likelihood <- function(measure) if (has_rows(fit)) measure(likelihood) else NA_real_
   as_tidy(data.frame(

@@ -22,9 +22,13 @@ get_data.ep_glm <- function(x, effects = "all", ...) {
 #' @exportS3Method insight::find_weights
 find_weights.ep_glm <- function(x, ...) {
   fit <- current_fit(x)
-  if (!is.null(model.weights(fit$model))) {
+  if (has_given_weights(fit)) {
     if (is.name(fit$call$weights)) as.character(fit$call$weights) else "(weights)"
   }
+}
+
+has_given_weights <- function(fit) {
+  recalled(fit$rows, "has_weights", !is.null(model.weights(fit$model)))
 }
 
 #' @exportS3Method insight::find_formula

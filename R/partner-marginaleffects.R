@@ -42,7 +42,9 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
       "Use `type = \"link\"`, or summarise `rstantools::posterior_epred()`."
     )
   }
-  newdata <- as.data.frame(newdata %||% training_data(blueprint_of(fit)))
+  newdata <- as.data.frame(
+    newdata %||% training_data(blueprint_of(fit_with_rows(fit, "marginaleffects")))
+  )
   targets <- prediction_targets(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
   eta <- c(design_times(targets$x, as.matrix(fit$coefficients), fit_machine(fit))) + targets$offset
   eta <- eta + c(spread_effects(targets$terms, as.matrix(effect_means(fit))))

@@ -111,6 +111,9 @@ loo_groups <- function(fit, group) {
   posterior_kind(fit)$loo_groups(fit, group)
 }
 
+# Whether any answer for new rows reads EP's components: see R/posterior-trim.R.
+opens_components <- function(fit) posterior_kind(fit)$opens_components(fit)
+
 # How the posterior was sampled, or NULL: see new_sampling().
 sampling_of <- function(fit) fit$posterior$sample$sampling
 

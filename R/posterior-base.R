@@ -92,14 +92,16 @@ complete_posterior <- function(fit, clamped, result) {
 
 # All that the components need besides their own fields, as src/bind_posterior.h reads it.
 shared_view <- function(fit, posterior = fit$posterior, rough = FALSE) {
-  design <- design_of(fit)
   list(
-    centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group, x = design$x,
-    intercept = design$intercept, intercept_prior = posterior$intercept_prior,
+    centre = posterior$centre, unit_sd = posterior$sd, group = posterior$group,
+    x = posterior_rows(fit)$x, intercept = intercept_of(fit),
+    intercept_prior = posterior$intercept_prior,
     terms = ask_blocks(fit$blocks, "terms"), on = fit_machine(fit),
     likelihood = function(component) component_likelihood(fit, component, rough = rough)
   )
 }
+
+posterior_rows <- function(fit) rows_kind(fit$rows)$for_posterior(fit$rows, design_of(fit))
 
 # A view is a component joined to that.
 views <- function(fit) {
@@ -122,10 +124,10 @@ posterior_kinds$components$component_parameters <- function(fit, components) {
 
 posterior_kinds$components$law_parameters <- function(fit) component_parameters(fit, TRUE)
 
-component_likelihood <- function(fit, component, weights = fit$rows$response$weights, ...) {
+component_likelihood <- function(fit, component, weights = response$weights, ...) {
   family <- with_parameter(fit, component$parameter)$family
-  response <- revise(fit$rows$response, weights = weights)
-  as_likelihood(family, response, clamped = fit$posterior$clamped, ...)
+  response <- posterior_rows(fit)$response
+  as_likelihood(family, revise(response, weights = weights), clamped = fit$posterior$clamped, ...)
 }
 
 # Whether negative site precisions were set to zero.

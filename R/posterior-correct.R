@@ -56,7 +56,13 @@ uncorrected_coefficients <- function(fit) fit$posterior$uncorrected
 
 # Whether each of the `targets` has the linear predictor of training rows that were corrected for
 # lying at the boundary of the link's domain.
-at_boundary <- function(fit, targets) cpp_at_boundary(central_view(fit), targets)
+at_boundary <- function(fit, targets) {
+  if (has_boundary(fit)) cpp_at_boundary(central_view(fit), targets) else logical(nrow(targets$x))
+}
+
+has_boundary <- function(fit) {
+  !is_prior_only(fit) && length(central_component(fit$posterior)$boundary) > 0
+}
 
 # EP counts a boundary once for each row that meets it. Many such rows push its normal law away,
 # until each has only a slight chance of lying outside. The sum of their chances falls only slowly,

@@ -65,7 +65,8 @@ posterior_kinds$draws <- list(
     )
   },
   loo_rows = function(fit, copies) sampled_loo_rows(fit, copies),
-  loo_groups = function(fit, group) sampled_loo_groups(fit, group)
+  loo_groups = function(fit, group) sampled_loo_groups(fit, group),
+  opens_components = function(fit) has_boundary(fit)
 )
 
 sample_of <- function(fit) fit$posterior$sample

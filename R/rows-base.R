@@ -1,4 +1,4 @@
-# The rows of a model, in memory or in shards. They have
+# The rows of a model: in memory, in shards, or trimmed away. They have
 #   kind                their entry in `rows_kinds`
 #   response            see new_response(); of shards, only its levels and which fields it has
 #   n, copies           the rows that have weight, and the observations that they stand for
@@ -27,7 +27,12 @@
 #   changes(rows, design, family, on)   see typical_changes()
 #   place(rows)                where a summary says that they came from
 #   outline(data)              enough to know data again that a fit keeps no column of
-#   absence                    why a fit has no rows
+#   for_posterior(rows, design)   list(x, response): the rows that the posterior's sites are of
+#   recall(rows, name, value)  see recalled()
+#   is_whole                   FALSE if the fit has lost what fitting gave it. Such a kind takes no
+#                              data, and so lacks `open`, `read`, `sum`, `observed` and `outline`.
+#   absence                    why a fit has no rows: list(kind, text), and any `advice` that
+#                              stands for a method's own
 
 rows_kinds <- list()
 
@@ -63,6 +68,20 @@ new_source <- function(rows, design, family, frame = NULL) {
 rows_kind <- function(rows) rows_kinds[[rows$kind]]
 
 rows_kind_for <- function(data) Find(function(kind) kind$takes(data), rev(rows_kinds))
+
+refuse_absent <- function(rows, what, advice = NULL) {
+  absence <- rows_kind(rows)$absence
+  abort(
+    absence$kind, what, " needs the training rows, ", absence$text, ".", absence$advice %||% advice
+  )
+}
+
+# For what shards allow too, since they can be read again or keep enough of their rows.
+check_whole <- function(rows, what) if (!rows_kind(rows)$is_whole) refuse_absent(rows, what)
+
+# A `value` that may depend on the rows. If they are gone it is not evaluated, and is what the entry
+# of `row_questions` with this name gave.
+recalled <- function(rows, name, value) rows_kind(rows)$recall(rows, name, value)
 
 # The search for the mode of tall data starts on one row in this many.
 sampling_stride <- function(n, p) {

@@ -15,7 +15,10 @@ rows_kinds$memory <- list(
     changes_in(summarise_rows(design$x, rows$response, family, on), design$add_ones)
   },
   place = function(rows) NULL,
-  outline = function(data) NULL
+  outline = function(data) NULL,
+  for_posterior = function(rows, design) list(x = design$x, response = rows$response),
+  recall = function(rows, name, value) value,
+  is_whole = TRUE
 )
 
 read_formula <- function(data, request) {

@@ -54,8 +54,7 @@ keep_sample <- function(job, shard, coded) {
     rows <- seq(1, shard$rows, job$plan$stride)
     dimnames(coded$x) <- NULL
     shard$sample <- list(
-      x = coded$x[rows, , drop = FALSE],
-      response = lapply(coded$response[names(coded$response) != "levels"], `[`, rows)
+      x = coded$x[rows, , drop = FALSE], response = response_at(coded$response, rows)
     )
   }
 }

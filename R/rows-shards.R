@@ -79,6 +79,9 @@ rows_kinds$shards <- list(
   changes = function(rows, design, family, on) rows$own$changes,
   place = function(rows) paste(" from", count_of(rows$own$count, "shard")),
   outline = function(data) list(shard_labels(data$sources), utils::object.size(data$sources)),
+  for_posterior = function(rows, design) list(x = NULL, response = rows$response),
+  recall = function(rows, name, value) value,
+  is_whole = TRUE,
   absence = list(kind = "shards", text = "which a fit of shards does not keep")
 )
 

@@ -195,6 +195,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_needed_rows
+Rcpp::List cpp_needed_rows(const Rcpp::List& shared, SEXP posterior, const Rcpp::List& settings);
+RcppExport SEXP _epreg_cpp_needed_rows(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_needed_rows(shared, posterior, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_engine_open
 SEXP cpp_engine_open(const Rcpp::List& problem, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_engine_open(SEXP problemSEXP, SEXP machineSEXP) {
@@ -980,6 +992,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_shape_sums", (DL_FUNC) &_epreg_cpp_shape_sums, 6},
     {"_epreg_cpp_summed_shape", (DL_FUNC) &_epreg_cpp_summed_shape, 3},
     {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 5},
+    {"_epreg_cpp_needed_rows", (DL_FUNC) &_epreg_cpp_needed_rows, 3},
     {"_epreg_cpp_engine_open", (DL_FUNC) &_epreg_cpp_engine_open, 2},
     {"_epreg_cpp_engine_close", (DL_FUNC) &_epreg_cpp_engine_close, 1},
     {"_epreg_cpp_engine_run", (DL_FUNC) &_epreg_cpp_engine_run, 4},

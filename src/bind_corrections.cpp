@@ -3,6 +3,7 @@
 
 #include "posterior/coefficients.h"
 #include "posterior/conditioning.h"
+#include "posterior/needed_rows.h"
 #include "posterior/shard_shapes.h"
 
 namespace epreg {
@@ -121,4 +122,20 @@ SEXP cpp_conditioning_costs(SEXP whitened, double unit, SEXP directions, SEXP mo
   return epreg::to_r(
       epreg::conditioning_costs(*epreg::team_from(machine), epreg::matrix_from(whitened), unit,
                                 epreg::matrix_from(directions), epreg::vector_from(most)));
+}
+
+// A list(rows, design, marginals, likelihood) for each component: see src/posterior/needed_rows.h.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_needed_rows(const Rcpp::List& shared, SEXP posterior, const Rcpp::List& settings) {
+  const epreg::PosteriorReader reader(shared);
+  const epreg::SavedPosterior saved = reader.posterior(posterior, true);
+  Rcpp::List out(saved.weight.size());
+  for (epreg::Index k = 0; k < saved.weight.size(); ++k) {
+    const epreg::NeededRows needed = needed_rows(*saved.open(k), epreg::settings_from(settings));
+    out[k] = epreg::record({{"rows", epreg::positions_to_r(needed.rows)},
+                            {"design", needed.design},
+                            {"marginals", needed.marginals},
+                            {"likelihood", needed.likelihood}});
+  }
+  return out;
 }

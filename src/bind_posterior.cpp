@@ -74,9 +74,9 @@ PosteriorReader::PosteriorReader(const Rcpp::List& shared)
       centring_(centring_from(shared)),
       unit_sd_(field(shared, "unit_sd")),
       group_(field(shared, "group")) {
-  if (SEXP x = field(shared, "x"); x != R_NilValue) {
-    design_ = rows_from(x, centring_);
-    random_ = random_rows_from(field(shared, "terms"), design_->rows);
+  if (SEXP x = field(shared, "x"); x != R_NilValue) design_ = rows_from(x, centring_);
+  if (SEXP terms = field(shared, "terms"); Rf_xlength(terms) > 0) {
+    random_ = random_rows_from(terms, Rf_xlength(entry(VECTOR_ELT(terms, 0), "level")));
   }
   if (SEXP origin = field(shared, "intercept_prior"); origin != R_NilValue) {
     origin_ = {vector_from(field(origin, "var")), matrix_from(field(origin, "cross"))};

@@ -22,6 +22,12 @@ double strength_limit(const SavedComponent& component, const CorrectionSettings&
   return urgent ? 1 : table_strength(need);
 }
 
+std::unique_ptr<Tabulator> tabulator_for(const SavedComponent& component,
+                                         const CorrectionSettings& settings, bool urgent) {
+  const double most = urgent ? budget::kNeeded : budget::kRow;
+  return Tabulator::within(component.budget_share * most, component, settings);
+}
+
 void add_tables(const SavedComponent& component, const CorrectionSettings& settings,
                 const Functions& all, const std::vector<TableRequest>& requests, Marginals& out) {
   constexpr double kLeastCost = 2e6;
@@ -29,8 +35,7 @@ void add_tables(const SavedComponent& component, const CorrectionSettings& setti
   out.tables.resize(all.size());
   const bool urgent = std::any_of(requests.begin(), requests.end(),
                                   [](const TableRequest& one) { return one.urgent; });
-  const auto tabulator =
-      Tabulator::within(share * (urgent ? budget::kNeeded : budget::kRow), component, settings);
+  const auto tabulator = tabulator_for(component, settings, urgent);
   if (!tabulator) return;
 
   Positions wanted;
@@ -111,6 +116,15 @@ Marginals fixed_marginals(const SavedComponent& component, const CorrectionSetti
   }
   if (!requests.empty()) add_tables(component, settings, predictors.rows, requests, out);
   return out;
+}
+
+Positions rows_for_tables(const SavedComponent& component, const CorrectionSettings& settings) {
+  const bool urgent = settings.ruinous_var < kInfinity || !component.boundary.empty();
+  if (component.source.empty() || !(urgent || component.is_heavy())) return {};
+  const auto tabulator = tabulator_for(component, settings, urgent);
+  const double least = strength_limit(component, settings, Need::quantiles, urgent);
+  return tabulator && largest_shape(component).strength(0) > least ? tabulator->rows()
+                                                                   : Positions();
 }
 
 }  // namespace epreg

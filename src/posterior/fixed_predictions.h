@@ -26,6 +26,10 @@ Marginals normal_marginals(const SavedComponent& component, const NormalLaw& law
 Marginals fixed_marginals(const SavedComponent& component, const CorrectionSettings& settings,
                           const FixedPredictors& predictors, Need need);
 
+// The training rows that the table of any prediction would move. None if no prediction can take
+// one.
+Positions rows_for_tables(const SavedComponent& component, const CorrectionSettings& settings);
+
 // The strength above which a prediction takes a table, unless there is reason for less. A mean
 // response is less sensitive than a quantile.
 inline double table_strength(Need need) { return need == Need::quantiles ? 1 : 2; }

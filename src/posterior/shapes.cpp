@@ -1,5 +1,6 @@
 #include "posterior/shapes.h"
 
+#include "linalg/symmetric_eigen.h"
 #include "posterior/skewness.h"
 
 namespace epreg {
@@ -108,6 +109,25 @@ Shapes shapes_of(const SavedComponent& component, const Functions& functions, co
         component.as_run().skewness(part, sd, component.rows, skewed);
   });
   return {skewness, {}};
+}
+
+// For a direction u, |T(u, u, u)|^2 <= |T(u)|^2 and |sum g (y'u)^3| <= sum |g| |y| (y'u)^2. Both
+// are quadratic forms in u: see cubic.h.
+Shapes largest_shape(const SavedComponent& component) {
+  Team& team = component.team;
+  const auto largest = [](const Matrix& form) -> Vector {
+    return symmetric_eigen(form).values.tail(1).cwiseMax(0);
+  };
+  if (const auto& cubic = component.source.cubic) {
+    const Matrix squares = product(team, view(cubic->tensor).t(), view(cubic->tensor));
+    return {largest(squares).cwiseSqrt(), largest(cubic->stretch)};
+  }
+  const SkewedRows skewed = fewer_rows(component.source.skewed.value(), component.rows.sites);
+  Matrix y = component.rows.seen(skewed.rows).whitened(team, component.as_run().root().value());
+  for (Index i = 0; i < y.cols(); ++i) {
+    y.col(i) *= std::sqrt(std::abs(skewed.third(i)) * y.col(i).norm());
+  }
+  return {largest(product(team, view(y), view(y).t())), {}};
 }
 
 Shapes coefficient_shapes(const SavedComponent& component) {

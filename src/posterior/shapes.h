@@ -17,6 +17,10 @@ ShapeSource find_shape_source(const SavedComponent& component, double narrow_var
 // Of functions that have the variances `var` under EP's own law. The source must not be empty.
 Shapes shapes_of(const SavedComponent& component, const Functions& functions, const Vector& var);
 
+// One shape, whose skewness and stretch are bounds on those of every linear predictor. The source
+// must not be empty, and EP's law must have a root.
+Shapes largest_shape(const SavedComponent& component);
+
 // Of all coefficients, as they are reported.
 Shapes coefficient_shapes(const SavedComponent& component);
 

@@ -38,6 +38,7 @@ class Tabulator {
             const ConstMatrixMap& root, Positions rows, double cost);
 
   double cost() const { return cost_; }
+  const Positions& rows() const { return rows_; }
   // Those of the chosen functions for which EP succeeds, in the order of the choice. A cost above a
   // function's entry of `most` is given as infinite.
   std::vector<Tabulated> tabulate(const Functions& functions, const Vector& most,

@@ -8,11 +8,11 @@
 namespace epreg {
 
 struct TrainingRows {
-  const Design* design;                    // null for rows in shards
+  const Design* design;                    // null for rows in shards; see also needed_rows.h
   SiteTable sites;                         // with the rows' marginals as EP left them
   std::unique_ptr<RandomEffects> effects;  // null unless the model is mixed
 
-  bool kept() const { return design != nullptr && sites.var != nullptr; }
+  bool kept() const { return design != nullptr && sites.var != nullptr && sites.shift != nullptr; }
   Index count() const { return design->rows; }
 
   // Some of them, as the coefficients see them once any random effects follow those.
