@@ -16,7 +16,7 @@ reference:
   - title: Read a fit
     contents: [summary.ep_glm, ep_glm-methods, ep_glm-random, ep_inclusion, plot.ep_glm, plot.ep_ranef]
   - title: Check a fit
-    contents: [ep_check, ep_sample]
+    contents: [ep_check, ep_sample, ep_glm-checks]
   - title: Predict and draw
     contents: [predict.ep_glm, ep_draws, as.matrix.ep_glm]
   - title: Compare models

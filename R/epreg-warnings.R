@@ -61,7 +61,7 @@
 #'   still ignore the design, so the warning stays: report clustered errors
 #'   (`?"ep_glm-sandwich"`), or refit with replicate weights, as by `survey::withReplicates()`.
 #'   Survey weights that are whole numbers are noticed only in large samples. In place of `loo()`,
-#'   use [ep_compare()].
+#'   use [ep_compare()]. DHARMa's residuals ignore relative weights.
 #' * `newdata`: New rows lack their number of trials, or a term such as `I(x - mean(x))` changes its
 #'   meaning there. Pass `trials`, or compute the term before fitting.
 #' * `compare`: The models' evidence is not comparable, because hyperparameters were plugged in, or

@@ -125,16 +125,21 @@ cooks.distance.ep_glm <- function(model, ...) {
   rstandard(fit, "pearson")^2 * by_row(fit, leverage / (1 - leverage) / sum(leverage))
 }
 
-# It is generic from R 4.6. A dispersion that was learned is taken without the row, as glm() does.
+# It is generic from R 4.6.
 #' @rawNamespace if (getRversion() >= "4.6.0") S3method(stats::dffits, ep_glm)
 dffits.ep_glm <- function(model, ...) { # nolint: object_name_linter.
   check_no_dots(...)
   fit <- fit_with_rows(model, "`dffits()`")
   leverage <- by_row(fit, leverages(fit))
+  studentized(fit) * sqrt(pmax(leverage, 0) / (1 - leverage))
+}
+
+# A dispersion that was learned is taken without the row, as glm() does.
+studentized <- function(fit) {
   standard <- rstandard(fit, "pearson")
   if (learns_parameter(fit) && !is.null(family_traits(fit)$weigh)) {
     freedom <- df.residual(fit)
     standard <- standard * sqrt((freedom - 1) / pmax(freedom - standard^2, 0))
   }
-  standard * sqrt(pmax(leverage, 0) / (1 - leverage))
+  standard
 }

@@ -3,13 +3,17 @@
 # The quadrature does not resolve a smaller tail, so a residual is at most 6 in size.
 least_tail <- 1e-9
 
-quantile_residuals <- function(fit) {
+check_has_distribution <- function(fit, what) {
   if (is.null(family_traits(fit)$chances_around)) {
     abort(
-      "family", "A quasi-likelihood gives the response no distribution, and so no quantile ",
-      "residuals. Use `type = \"pearson\"`."
+      "family", "A quasi-likelihood gives the response no distribution, and so no ", what,
+      ". Use `type = \"pearson\"` in `residuals()`."
     )
   }
+}
+
+quantile_residuals <- function(fit) {
+  check_has_distribution(fit, "quantile residuals")
   loo <- loo_rows(fit)
   used <- predicted_rows(loo)
   replace(rep(NA_real_, row_count(fit)), used, loo_quantile_residuals(fit, loo$eta, used))

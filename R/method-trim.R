@@ -11,28 +11,29 @@
 #'
 #' Whatever needs the training rows gives an error of class `epreg_trimmed_error`. That includes
 #' fitted values, residuals, `logLik()`, leave-one-out values, comparisons of models, [ep_sample()]
-#' and `update()`. Do those before you trim.
+#' and `update()`. Do those before you trim. A few functions of other packages catch the error and
+#' go on with a message: gtsummary does not group the coefficients, and modelsummary has no measures
+#' of fit.
 #'
 #' @section What must stay:
-#' A fit with many more rows than coefficients, and no random terms, usually keeps nothing of any
-#' row. So does a fit of shards, and one from [ep_sample()], which keeps its draws. Other fits need
-#' some rows in order to predict as before. They keep them without their names, and a message says
-#' so.
+#' Most fits keep nothing of any row. One from [ep_sample()] keeps its draws. The fits below need
+#' some rows in order to predict as before, unless they are of shards. They keep those rows without
+#' their names, and a message says so.
 #'
 #' | Fit | Keeps |
 #' | --- | --- |
 #' | Mixed | Each row's groups, random-slope covariates and weight in the posterior |
 #' | Mixed, and not Gaussian | Also the response |
 #' | Wide, or by the dual algorithm | The predictors, through which it holds its covariance |
-#' | Over 25 coefficients, not Gaussian | The predictors of a sample of rows, to find skewness |
+#' | Over 25 coefficients, and not Gaussian | The predictors of a sample of rows, for skewness |
 #' | Strongly skewed | The predictors and response of the rows that make it so |
 #'
 #' Small samples, rare events and separation give strongly skewed posteriors. With
-#' `ep_control(marginals = "normal")` there is no correction for skewness, and no row is kept for it.
+#' `ep_control(marginals = "normal")` skewness is ignored, and no row is kept for it.
 #'
-#' Every fit also keeps the levels of its factors, a shape that was given for each row, and any local
-#' object that its formula names and that is not a variable, such as a vector of knots. So trimming
-#' does not make a fit anonymous.
+#' Every fit also keeps the levels of its factors, a shape that was given for each row, and any
+#' local object that its formula names and that is not a variable, such as a vector of knots. So
+#' trimming does not make a fit anonymous.
 #'
 #' @param fit A fit from [ep_glm()] or [ep_sample()].
 #' @return A fit of class `ep_glm`.

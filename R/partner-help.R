@@ -2,8 +2,8 @@
 #'
 #' These packages take a fit from a formula. There are also methods for [broom][ep_glm-tidiers],
 #' [posterior][ep_glm-draws], [rstantools][ep_glm-rstantools], [bayesplot][ep_glm-bayesplot] and
-#' [loo][ep_glm-loo]. If a package is too old, loading it gives a message with the version to
-#' install.
+#' [loo][ep_glm-loo], and for the [checks of DHARMa and performance][ep_glm-checks]. If a package is
+#' too old, loading it gives a message with the version to install.
 #'
 #' @section Tables:
 #' `gtsummary::tbl_regression()`, `modelsummary::modelsummary()` and

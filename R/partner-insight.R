@@ -45,6 +45,37 @@ find_formula.ep_glm <- function(x, ...) {
   structure(parts, class = c("insight_formula", "list"))
 }
 
+# The default methods catch the error of a fit that has no rows, and give NULL or a guess.
+#' @exportS3Method insight::get_residuals
+get_residuals.ep_glm <- function(x, ...) {
+  fit_with_rows(x, "`get_residuals()`")
+  NextMethod()
+}
+
+#' @exportS3Method insight::get_deviance
+get_deviance.ep_glm <- function(x, ...) deviance(x)
+
+#' @exportS3Method insight::get_weights
+get_weights.ep_glm <- function(x, ...) {
+  check_whole(current_fit(x)$rows, "`get_weights()`")
+  NextMethod()
+}
+
+#' @exportS3Method insight::get_df
+get_df.ep_glm <- function(x, type = "residual", ...) {
+  if (identical(type, "residual")) check_whole(current_fit(x)$rows, "`get_df()`")
+  NextMethod()
+}
+
+# insight looks for a binary response only in the classes that it knows.
+#' @exportS3Method insight::model_info
+model_info.ep_glm <- function(x, ...) {
+  fit <- current_fit(x)
+  info <- NextMethod()
+  info$is_bernoulli <- family_traits(fit)$has_trials && !has_trials(fit$rows$response)
+  info
+}
+
 #' @exportS3Method insight::find_statistic
 find_statistic.ep_glm <- function(x, ...) "z-statistic"
 

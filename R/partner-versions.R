@@ -1,9 +1,9 @@
 # The least version of each partner package that works with a fit, as DESCRIPTION has it.
 
 partners <- c(
-  "bayesplot", "bayestestR", "broom.helpers", "emmeans", "generics", "ggeffects", "gtsummary",
-  "insight", "loo", "marginaleffects", "modelsummary", "parameters", "parsnip", "performance",
-  "posterior", "rstantools", "workflows"
+  "bayesplot", "bayestestR", "broom.helpers", "DHARMa", "emmeans", "generics", "ggeffects",
+  "gtsummary", "insight", "loo", "marginaleffects", "modelsummary", "parameters", "parsnip",
+  "performance", "posterior", "rstantools", "workflows"
 )
 
 # "0.0" if any will do.

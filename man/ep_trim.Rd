@@ -25,29 +25,30 @@ argument.
 
 Whatever needs the training rows gives an error of class \code{epreg_trimmed_error}. That includes
 fitted values, residuals, \code{logLik()}, leave-one-out values, comparisons of models, \code{\link[=ep_sample]{ep_sample()}}
-and \code{update()}. Do those before you trim.
+and \code{update()}. Do those before you trim. A few functions of other packages catch the error and
+go on with a message: gtsummary does not group the coefficients, and modelsummary has no measures
+of fit.
 }
 \section{What must stay}{
 
-A fit with many more rows than coefficients, and no random terms, usually keeps nothing of any
-row. So does a fit of shards, and one from \code{\link[=ep_sample]{ep_sample()}}, which keeps its draws. Other fits need
-some rows in order to predict as before. They keep them without their names, and a message says
-so.\tabular{ll}{
+Most fits keep nothing of any row. One from \code{\link[=ep_sample]{ep_sample()}} keeps its draws. The fits below need
+some rows in order to predict as before, unless they are of shards. They keep those rows without
+their names, and a message says so.\tabular{ll}{
    Fit \tab Keeps \cr
    Mixed \tab Each row's groups, random-slope covariates and weight in the posterior \cr
    Mixed, and not Gaussian \tab Also the response \cr
    Wide, or by the dual algorithm \tab The predictors, through which it holds its covariance \cr
-   Over 25 coefficients, not Gaussian \tab The predictors of a sample of rows, to find skewness \cr
+   Over 25 coefficients, and not Gaussian \tab The predictors of a sample of rows, for skewness \cr
    Strongly skewed \tab The predictors and response of the rows that make it so \cr
 }
 
 
 Small samples, rare events and separation give strongly skewed posteriors. With
-\code{ep_control(marginals = "normal")} there is no correction for skewness, and no row is kept for it.
+\code{ep_control(marginals = "normal")} skewness is ignored, and no row is kept for it.
 
-Every fit also keeps the levels of its factors, a shape that was given for each row, and any local
-object that its formula names and that is not a variable, such as a vector of knots. So trimming
-does not make a fit anonymous.
+Every fit also keeps the levels of its factors, a shape that was given for each row, and any
+local object that its formula names and that is not a variable, such as a vector of knots. So
+trimming does not make a fit anonymous.
 }
 
 \examples{

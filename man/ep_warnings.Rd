@@ -70,7 +70,7 @@ inverse-probability weights by their mean. The estimates are then sound, but the
 still ignore the design, so the warning stays: report clustered errors
 (\code{?"ep_glm-sandwich"}), or refit with replicate weights, as by \code{survey::withReplicates()}.
 Survey weights that are whole numbers are noticed only in large samples. In place of \code{loo()},
-use \code{\link[=ep_compare]{ep_compare()}}.
+use \code{\link[=ep_compare]{ep_compare()}}. DHARMa's residuals ignore relative weights.
 \item \code{newdata}: New rows lack their number of trials, or a term such as \code{I(x - mean(x))} changes its
 meaning there. Pass \code{trials}, or compute the term before fitting.
 \item \code{compare}: The models' evidence is not comparable, because hyperparameters were plugged in, or

@@ -6,8 +6,8 @@
 \description{
 These packages take a fit from a formula. There are also methods for \link[=ep_glm-tidiers]{broom},
 \link[=ep_glm-draws]{posterior}, \link[=ep_glm-rstantools]{rstantools}, \link[=ep_glm-bayesplot]{bayesplot} and
-\link[=ep_glm-loo]{loo}. If a package is too old, loading it gives a message with the version to
-install.
+\link[=ep_glm-loo]{loo}, and for the \link[=ep_glm-checks]{checks of DHARMa and performance}. If a package is
+too old, loading it gives a message with the version to install.
 }
 \section{Tables}{
 

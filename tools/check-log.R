@@ -4,7 +4,9 @@
 expected_lines <- c(
   "^Maintainer:", "^New submission$",
   # Debian's BH leaves the headers to the system's Boost.
-  "^'LinkingTo' for .BH. is unused"
+  "^'LinkingTo' for .BH. is unused",
+  # See tools/setup.R.
+  "^Package suggested but not available for checking: .DHARMa.$"
 )
 
 log <- commandArgs(TRUE)[1]

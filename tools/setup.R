@@ -10,12 +10,14 @@ declared <- function(...) {
 
 least <- declared("Imports", "LinkingTo", "Suggests")
 least <- least[!duplicated(names(least))]
+# DHARMa needs, through qgam, a version of mgcv that CRAN offers only from R 4.4.
+out_of_reach <- if (getRversion() < "4.4") "DHARMa"
 mixed_data <- c("lme4", "HSAUR3", "mlmRev")
 tasks <- list(
   build = unique(names(declared("Imports", "LinkingTo"))),
   test = c("testthat", "withr", "callr"),
   site = c("pkgdown", "MASS", "survival", "data.table", "glmnet"),
-  partners = c(names(declared("Suggests")), "lintr"),
+  partners = setdiff(c(names(declared("Suggests")), "lintr"), out_of_reach),
   recommended = c("testthat", "withr", "callr", "MASS", "Matrix", "mgcv", "survival"),
   bench = c(
     "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", "survival",

@@ -174,7 +174,9 @@ test_that("every method and function answers as for the whole fit, or names ep_t
       if (refused) {
         expect_match(conditionMessage(found$value), "`ep_trim()`", fixed = TRUE)
       } else {
-        expect_equal(found, ask(fit), label = names(calls)[i], ignore_function_env = TRUE)
+        # model_parameters() adds these if it can.
+        optional <- c("pretty_names", "weighted_nobs", "residual_df")
+        expect_equal(found, ask(fit), label = names(calls)[i], ignore_attr = optional)
       }
       refused
     }, NA)
