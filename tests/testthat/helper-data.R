@@ -118,6 +118,8 @@ expect_fits <- function(expr) {
   invisible(fit)
 }
 
+despite_weights <- function(code) suppressWarnings(code, "epreg_weights_warning")
+
 expect_refusal <- function(expr, pattern) {
   testthat::expect_error(expr, pattern, class = "epreg_error")
 }

@@ -13,7 +13,9 @@ for (name in names(test_families)) {
         prior <- if (full) ep_normal(mean, cov = cov) else ep_normal(mean, sd)
         for (algorithm in c("primal", "dual")) {
           control <- tight_plain(algorithm)
-          fit <- ep_glm(d$X, d$y, d$family, prior, NULL, weights, offset, FALSE, control)
+          fit <- despite_weights(
+            ep_glm(d$X, d$y, d$family, prior, NULL, weights, offset, FALSE, control)
+          )
           expect_identical(fit$algorithm, algorithm)
           expect_same_posterior(fit, truth)
           expect_equal(unname(vcov(fit)), truth$cov, tolerance = 1e-6)

@@ -129,10 +129,10 @@ test_that("fits match plain-R EP in both geometries, tall and wide", {
       weights <- rep_len(c(1, 1, 0.5, 1.5), 12)
       exact <- NULL
       for (algorithm in c("primal", "dual")) {
-        fit <- ep_glm(
+        fit <- despite_weights(ep_glm(
           d$X, d$response, d$case$make(d$case$theta), ep_normal(sd = 0.4 * unit / sqrt(p)),
           weights = weights, offset = offset, control = plain_control(algorithm)
-        )
+        ))
         exact <- exact %||% plain_ep(fit, d, weights, offset)
         sd <- sqrt(diag(exact$cov))
         shown <- reported_positions(fit)
