@@ -39,7 +39,7 @@
   process$instructions <- cpp_instruction_sets()
   registrations <- list(
     parsnip = register_parsnip_engines, marginaleffects = register_marginaleffects,
-    ggeffects = register_ggeffects
+    ggeffects = register_ggeffects, DHARMa = register_dharma, performance = register_performance
   )
   lapply(partners, function(package) welcome_partner(package, registrations[[package]]))
 }

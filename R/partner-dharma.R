@@ -1,12 +1,20 @@
 # lintr does not know the generics of a package that is only suggested.
-# nolint start: object_name_linter.
+# nolint start: object_name_linter, object_length_linter.
 
 # What DHARMa asks of a model. See ?`ep_glm-checks`.
 
-#' @exportS3Method DHARMa::getObservedResponse
+register_dharma <- function() {
+  register_methods("DHARMa", list(
+    getObservedResponse = getObservedResponse.ep_glm, getFamily = getFamily.ep_glm,
+    getFitted = getFitted.ep_glm, getResiduals = getResiduals.ep_glm,
+    getPearsonResiduals = getPearsonResiduals.ep_glm, getSimulations = getSimulations.ep_glm,
+    getRefit = getRefit.ep_glm, getData = getData.ep_glm,
+    getPredictorNames = getPredictorNames.ep_glm
+  ))
+}
+
 getObservedResponse.ep_glm <- function(object, ...) observed_fit(object, "DHARMa")$rows$response$y
 
-#' @exportS3Method DHARMa::getFamily
 getFamily.ep_glm <- function(object, ...) {
   family <- family(object)
   # This is DHARMa's name for a discrete family that it does not know.
@@ -16,7 +24,6 @@ getFamily.ep_glm <- function(object, ...) {
 }
 
 # DHARMa plots against predictions without the random effects, which would make a pattern.
-#' @exportS3Method DHARMa::getFitted
 getFitted.ep_glm <- function(object, ...) {
   fit <- fit_with_rows(object, "DHARMa")
   targets <- prediction_targets(fit, NULL, choice = term_choice(fit, NA))
@@ -24,13 +31,10 @@ getFitted.ep_glm <- function(object, ...) {
   unname(family_traits(fit)$expected(fit$family, eta, law_parameters(fit)))
 }
 
-#' @exportS3Method DHARMa::getResiduals
 getResiduals.ep_glm <- function(object, ...) residuals(unpadded(object, "DHARMa"), "response")
 
-#' @exportS3Method DHARMa::getPearsonResiduals
 getPearsonResiduals.ep_glm <- function(object, ...) residuals(unpadded(object, "DHARMa"), "pearson")
 
-#' @exportS3Method DHARMa::getSimulations
 getSimulations.ep_glm <- function(object, nsim = 1,
                                   simulateREs = c("conditional", "unconditional", "user-specified"),
                                   type = c("normal", "refit"), ..., re.form = NULL) {
@@ -57,7 +61,6 @@ getSimulations.ep_glm <- function(object, nsim = 1,
   matrix(family_traits(fit)$random(eta, rep(row_theta(fit), nsim)), ncol = nsim)
 }
 
-#' @exportS3Method DHARMa::getRefit
 getRefit.ep_glm <- function(object, newresp, ...) {
   abort(
     "unsupported", "DHARMa cannot fit this model again to its simulations. Use `refit = FALSE`, ",
@@ -67,7 +70,6 @@ getRefit.ep_glm <- function(object, newresp, ...) {
 
 # Residuals are often plotted against a variable that the model lacks. So the other columns of
 # `data` come too, if it is still what was fitted.
-#' @exportS3Method DHARMa::getData
 getData.ep_glm <- function(object, ...) {
   fit <- fit_with_rows(fit_with_formula(object, "A formula in DHARMa"), "DHARMa")
   blueprint <- blueprint_of(fit)
@@ -83,7 +85,6 @@ getData.ep_glm <- function(object, ...) {
   data
 }
 
-#' @exportS3Method DHARMa::getPredictorNames
 getPredictorNames.ep_glm <- function(object, ...) {
   fit <- fit_with_formula(object, "A formula in DHARMa")
   intersect(all.vars(plain_formula(fit)[[3]]), blueprint_of(fit)$row_variables)

@@ -3,11 +3,8 @@
 
 # See ?`epreg-partners`.
 
-# Older versions lack the generic, and would not load beside an entry for it in NAMESPACE.
 register_ggeffects <- function() {
-  if ("get_predictions" %in% getNamespaceExports("ggeffects")) {
-    registerS3method("get_predictions", "ep_glm", get_predictions.ep_glm, asNamespace("ggeffects"))
-  }
+  register_methods("ggeffects", list(get_predictions = get_predictions.ep_glm))
 }
 
 get_predictions.ep_glm <- function(model, data_grid = NULL, terms = NULL, ci_level = 0.95,

@@ -26,7 +26,8 @@
 #' The variance inflation factors of `check_collinearity()` come from the posterior covariance. A
 #' prior that shrinks the coefficients makes them smaller than those of `glm()`.
 #'
-#' The checks that simulate residuals need DHARMa, and the plots need the package see.
+#' Use a current version of performance, since old ones refuse or misread some fits. The checks that
+#' simulate residuals need DHARMa, and the plots need the package see.
 #'
 #' @examplesIf requireNamespace("performance", quietly = TRUE)
 #' fit <- ep_glm(breaks ~ wool + tension, "poisson", warpbreaks)
@@ -67,7 +68,10 @@ check_normality.ep_glm <- function(x, effects = "fixed", ...) {
   run_check("check_normality", fit, effects = "random", ..., .as = "merMod")
 }
 
-#' @exportS3Method performance::check_residuals
+register_performance <- function() {
+  register_methods("performance", list(check_residuals = check_residuals.ep_glm))
+}
+
 check_residuals.ep_glm <- function(x, alternative = "two.sided", distribution = "punif", ...) {
   residuals <- as_supported(performance::simulate_residuals(x, ...))
   performance::check_residuals(residuals, alternative, distribution)

@@ -45,3 +45,10 @@ welcome_partner <- function(package, register = NULL) {
     if (!is.null(register)) register()
   })
 }
+
+# For generics that older versions lack. Those would not load beside an entry in NAMESPACE.
+register_methods <- function(package, methods) {
+  for (generic in intersect(names(methods), getNamespaceExports(package))) {
+    registerS3method(generic, "ep_glm", methods[[generic]], asNamespace(package))
+  }
+}

@@ -30,7 +30,8 @@ weights that count rows too, and a quasi family has no simulated residuals.
 The variance inflation factors of \code{check_collinearity()} come from the posterior covariance. A
 prior that shrinks the coefficients makes them smaller than those of \code{glm()}.
 
-The checks that simulate residuals need DHARMa, and the plots need the package see.
+Use a current version of performance, since old ones refuse or misread some fits. The checks that
+simulate residuals need DHARMa, and the plots need the package see.
 }
 
 \examples{

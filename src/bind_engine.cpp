@@ -142,8 +142,9 @@ Rcpp::List cpp_pass(const Rcpp::List& design, const Rcpp::List& likelihood, SEXP
                     const Rcpp::List& sites, const Rcpp::List& request, const Rcpp::List& machine) {
   epreg::Whitening law{epreg::vector_from(epreg::entry(request, "mean")),
                        epreg::matrix_from(epreg::entry(request, "root"))};
-  if (epreg::has_entry(request, "rounding"))
+  if (epreg::has_entry(request, "rounding")) {
     law.rounding = Rcpp::as<double>(epreg::entry(request, "rounding"));
+  }
   const auto task = static_cast<epreg::PassTask>(Rcpp::as<int>(epreg::entry(request, "task")));
   const epreg::PassSums sums = epreg::pass_over_rows(
       *epreg::team_from(machine), epreg::design_from(design),

@@ -81,8 +81,9 @@ Rcpp::List to_r(const SearchPoint& point) {
 
 Rcpp::List to_r(const Node& node) {
   Rcpp::List out = to_r(node.point);
-  if (node.component.has_value())
+  if (node.component.has_value()) {
     set_entry(out, {"component", std::any_cast<Rcpp::RObject>(node.component)});
+  }
   return out;
 }
 

@@ -17,7 +17,7 @@ export R_ENABLE_JIT=0
 export R_CHECK_ENVIRON=$PWD/check.Renviron
 known='-Wformat -Werror=format-security -Wdate-time -Wno-cast-function-type'
 echo "_R_CHECK_COMPILATION_FLAGS_KNOWN_='$WARNINGS $known'" >"$R_CHECK_ENVIRON"
-# Under an R before 4.4, DHARMa cannot be installed. check-log.R allows no other package to be absent.
+# DHARMa cannot be installed before R 4.4. check-log.R allows no other package to be absent.
 export _R_CHECK_FORCE_SUGGESTS_=false
 R CMD build "$source"
 R CMD check --as-cran --no-manual epreg_*.tar.gz

@@ -1,13 +1,6 @@
 # DHARMa, and performance's checks.
 
-# See tools/setup.R.
-needs_dharma <- function() {
-  skip_if_not_installed("DHARMa", least_version("DHARMa"))
-  needs("performance", "lme4", "MASS")
-}
-
-check_data <- function() {
-  data <- mixed_frame(300)
+check_data <- function(data) {
   withr::local_seed(2)
   data$site <- gl(20, 15)
   data$visits <- rpois(300, exp(0.5 * data$x + rnorm(20, sd = 0.6)[data$site]))
@@ -21,7 +14,7 @@ check_data <- function() {
 
 test_that("DHARMa's simulations have each row's mean and variance, in its form", {
   withr::local_seed(1)
-  data <- check_data()
+  data <- check_data(mixed_frame(300))
   fit <- ep_glm(hits / tries ~ x, "logit", data, weights = tries, na.action = na.exclude)
   peer <- glm(hits / tries ~ x, binomial, data, weights = tries)
   expect_equal(getObservedResponse.ep_glm(fit), data$hits[-4])
@@ -61,8 +54,10 @@ test_that("what cannot be set beside its simulations is refused", {
 })
 
 test_that("DHARMa's tests agree with those of glm() and lme4", {
-  needs_dharma()
-  data <- check_data()
+  # See tools/setup.R.
+  skip_if_not_installed("DHARMa", least_version("DHARMa"))
+  needs("performance", "lme4", "MASS")
+  data <- check_data(mixed_frame(300))
   statistics <- function(model) {
     found <- as_supported(DHARMa::simulateResiduals(model))
     tests <- list(DHARMa::testDispersion, DHARMa::testZeroInflation)
@@ -77,7 +72,7 @@ test_that("DHARMa's tests agree with those of glm() and lme4", {
     )
   )) {
     expect_equal(statistics(pair[[1]]), statistics(pair[[2]]), tolerance = 0.04)
-    ratios <- lapply(pair, function(model) performance::check_overdispersion(model)$dispersion_ratio)
+    ratios <- lapply(pair, function(fit) performance::check_overdispersion(fit)$dispersion_ratio)
     expect_equal(ratios[[1]], ratios[[2]], tolerance = 0.05)
   }
   expect_lt(performance::check_residuals(ep_glm(size ~ x, "gaussian", data)), 0.01)
@@ -87,8 +82,9 @@ test_that("DHARMa's tests agree with those of glm() and lme4", {
 
 test_that("performance's checks agree with those of glm()", {
   needs("performance", "MASS")
+  skip_if_not_installed("performance", "0.19.0")
   withr::local_seed(1)
-  data <- check_data()
+  data <- check_data(mixed_frame(300))
   expect_alike <- function(ours, theirs, read) {
     expect_equal(read(ours), read(theirs), tolerance = 0.02, ignore_attr = TRUE)
   }
@@ -120,7 +116,7 @@ test_that("performance's checks agree with those of glm()", {
 test_that("check_model() has the panels that it has for glm()", {
   needs("performance")
   skip_if_not_installed("performance", "0.19.0")
-  data <- check_data()
+  data <- check_data(mixed_frame(300))
   panels <- function(model) suppressMessages(performance::check_model(model, theme = NULL))
   expect_named(
     panels(ep_glm(y ~ x + g, "logit", data)), names(panels(glm(y ~ x + g, binomial, data)))

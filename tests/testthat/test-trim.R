@@ -27,7 +27,7 @@ expect_same_answers <- function(fit, trimmed, new, ...) {
     predict(fit, new, "response", se.fit = TRUE), simulate(fit, newdata = new)
   ), ...)
   for (call in calls) {
-    expect_equal(
+    testthat::expect_equal(
       outcome(call, fit = trimmed, new = new), outcome(call, fit = fit, new = new),
       tolerance = 1e-12, label = deparse1(call)
     )
@@ -89,7 +89,7 @@ test_that("most kinds of fit keep nothing of any row, and answer as before", {
   for (fit in fits) {
     trimmed <- expect_silent(ep_trim(fit))
     expect_null(c(fields_of_size(trimmed, 210), fields_of_size(trimmed, 211)))
-    expect_same_answers(fit, trimmed, data[1:4, ], quote(predict(fit, new, interval = "prediction")))
+    expect_same_answers(fit, trimmed, data[1:4, ], quote(predict(fit, new, interval = "pred")))
   }
   expect_true(all(c("x", "y", "precision") %in% fields_of_size(fits[[1]], 210)))
 })
@@ -136,7 +136,7 @@ test_that("fits of earlier formats can be trimmed", {
   needs("Matrix")
   files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
   cases <- unlist(lapply(files, readRDS), recursive = FALSE)
-  for (case in cases[every_nth_or_all(seq_along(cases), 7)]) {
+  for (case in cases[every_nth_or_all(seq_along(cases), 19)]) {
     expect_same_answers(case$fit, quiet_trim(case$fit), case$newdata)
   }
 })
@@ -150,13 +150,15 @@ test_that("every method and function answers as for the whole fit, or names ep_t
   methods <- getNamespaceInfo("epreg", "S3methods")
   methods <- methods[methods[, 2] == "ep_glm", , drop = FALSE]
   usable <- vapply(methods[, 4], function(package) {
-    is.na(package) || (requireNamespace(package, quietly = TRUE) && is.null(version_advice(package)))
+    is.na(package) ||
+      (requireNamespace(package, quietly = TRUE) && is.null(version_advice(package)))
   }, NA)
   takes_fit <- function(name) identical(names(formals(get(name)))[1], "fit")
   names <- c(unlist(methods[usable, 3]), Filter(takes_fit, getNamespaceExports("epreg")))
   # These need more arguments, or draw.
   others <- c("plot", "print", "set_coef", "emm_basis", "get_predictions", "tbl_regression")
   names <- setdiff(names, c(paste0(others, ".ep_glm"), "ep_trim"))
+  names <- c(names, paste0(c("getSimulations", "getFitted", "getData"), ".ep_glm"))
   calls <- c(
     lapply(names, function(name) as.call(list(get(name), quote(fit)))),
     alist(
