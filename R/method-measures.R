@@ -121,8 +121,7 @@ rstandard.ep_glm <- function(model, type = c("deviance", "pearson"), ...) {
 cooks.distance.ep_glm <- function(model, ...) {
   check_no_dots(...)
   fit <- fit_with_rows(model, "`cooks.distance()`")
-  leverage <- leverages(fit)
-  rstandard(fit, "pearson")^2 * by_row(fit, leverage / (1 - leverage) / sum(leverage))
+  by_row(fit, deletion_distances(fit) / sum(leverages(fit)))
 }
 
 # It is generic from R 4.6.
@@ -130,16 +129,15 @@ cooks.distance.ep_glm <- function(model, ...) {
 dffits.ep_glm <- function(model, ...) { # nolint: object_name_linter.
   check_no_dots(...)
   fit <- fit_with_rows(model, "`dffits()`")
-  leverage <- by_row(fit, leverages(fit))
-  studentized(fit) * sqrt(pmax(leverage, 0) / (1 - leverage))
+  studentized(fit, by_row(fit, sign(row_scores(fit)) * sqrt(deletion_distances(fit))))
 }
 
-# A dispersion that was learned is taken without the row, as glm() does.
-studentized <- function(fit) {
+# These `values`, with a dispersion that was learned taken without each row, as glm() does.
+studentized <- function(fit, values = standard) {
   standard <- rstandard(fit, "pearson")
-  if (learns_parameter(fit) && !is.null(family_traits(fit)$weigh)) {
-    freedom <- df.residual(fit)
-    standard <- standard * sqrt((freedom - 1) / pmax(freedom - standard^2, 0))
+  if (!learns_parameter(fit) || is.null(family_traits(fit)$weigh)) {
+    return(values)
   }
-  standard
+  freedom <- df.residual(fit)
+  values * sqrt((freedom - 1) / pmax(freedom - standard^2, 0))
 }

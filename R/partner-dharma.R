@@ -46,7 +46,8 @@ getSimulations.ep_glm <- function(object, nsim = 1,
   if (any(row_weights(fit) != 1)) warn("weights", "DHARMa's residuals ignore the `weights`.")
   if (choose_one(type, c("normal", "refit"), "type") == "refit") getRefit.ep_glm(fit)
   ways <- c("conditional", "unconditional", "user-specified")
-  way <- choose_one(simulateREs, ways, "simulateREs")
+  # DHARMa has that argument only from 0.5.0.
+  way <- if (missing(simulateREs)) ways[3] else choose_one(simulateREs, ways, "simulateREs")
   check_argument(
     missing(re.form) || way == ways[3], re.form, "re.form",
     "left out unless `simulateREs` is \"user-specified\""
@@ -74,12 +75,10 @@ getData.ep_glm <- function(object, ...) {
   fit <- fit_with_rows(fit_with_formula(object, "A formula in DHARMa"), "DHARMa")
   blueprint <- blueprint_of(fit)
   data <- training_data(blueprint)
-  name <- fit$call$data
-  given <- if (is.name(name)) get0(as.character(name), environment(blueprint$terms))
-  given <- if (is.data.frame(given)) as_plain_frame(given)
-  shared <- intersect(names(given), names(data))
-  if (length(shared) > 0 && identical(.subset(given, shared), blueprint$data[shared])) {
-    others <- setdiff(names(given), shared)
+  given <- found_data(fit, NULL)$data
+  if (!is.null(given)) {
+    given <- as_plain_frame(given)
+    others <- setdiff(names(given), names(data))
     data[others] <- given[blueprint$rows, others, drop = FALSE]
   }
   data

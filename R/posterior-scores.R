@@ -1,4 +1,4 @@
-# Each training row's part in the coefficients' posterior mean, for a sandwich estimator.
+# Each training row's part in the coefficients' posterior mean.
 #
 # Within a component, more weight on a row moves the mean by V x s. Here V is the covariance, and s
 # the mean slope of the row's log likelihood, which is that of its site. More weight also favours
@@ -9,8 +9,16 @@ row_scores <- function(fit) {
   pooled(lapply(fit$posterior$components, site_slopes), fit$posterior$weight)
 }
 
-# The V that goes with them. Scores and precisions both scale with one over a dispersion, so it is
-# the precisions that are averaged.
+# Without a row the mean moves by V x s / (1 - leverage). This is the square of that in the metric
+# of V, from one Newton step.
+deletion_distances <- function(fit) {
+  leverage <- leverages(fit)
+  squares <- lapply(fit$posterior$components, function(one) site_slopes(one)^2 * one$sites$var)
+  pooled(squares, fit$posterior$weight) / (1 - leverage)^2
+}
+
+# The V that goes with the scores. They and the precisions both scale with one over a dispersion, so
+# it is the precisions that are averaged.
 score_covariance <- function(fit) {
   all <- seq_len(coefficient_count(fit))
   check_memory(3 * length(all)^2, "A robust covariance", "Use fewer coefficients")

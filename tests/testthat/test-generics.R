@@ -211,3 +211,15 @@ test_that("working and weighted residuals are glm()'s, and so is dffits() where 
   small <- ep_glm(mpg ~ wt, "gaussian", mtcars)
   expect_equal(dffits.ep_glm(small), dffits(lm(mpg ~ wt, mtcars)), tolerance = 0.02)
 })
+
+test_that("Cook's distance is that of a refit, under a link that is not canonical too", {
+  withr::local_seed(1)
+  data <- data.frame(x = rnorm(500))
+  data$y <- rgamma(500, 0.5, 0.5 / exp(data$x))
+  fit <- ep_glm(y ~ x, ep_gamma(0.5), data, ep_normal(sd = c(10, 10)))
+  distances <- cooks.distance(fit)
+  for (row in order(-distances)[1:3]) {
+    move <- coef(update(fit, subset = -row)) - coef(fit)
+    expect_equal(distances[[row]], sum(move * solve(vcov(fit), move)) / 2, tolerance = 0.15)
+  }
+})

@@ -176,8 +176,8 @@ test_that("every method and function answers as for the whole fit, or names ep_t
       if (refused) {
         expect_match(conditionMessage(found$value), "`ep_trim()`", fixed = TRUE)
       } else {
-        # model_parameters() adds these if it can.
-        optional <- c("pretty_names", "weighted_nobs", "residual_df")
+        # model_parameters() and coeftest() add these if they can.
+        optional <- c("pretty_names", "weighted_nobs", "residual_df", "logLik")
         expect_equal(found, ask(fit), label = names(calls)[i], ignore_attr = optional)
       }
       refused
