@@ -24,7 +24,7 @@ reference:
   - title: Other packages
     contents:
       [epreg-partners, ep_glm-tidiers, ep_glm-bayesplot, ep_glm-loo, ep_glm-draws, ep_glm-rstantools,
-       ep_glm-bayestestR, ep_glm-sandwich]
+       ep_glm-marginaleffects, ep_glm-bayestestR, ep_glm-sandwich]
   - title: Data and settings
     contents: [ep_shards, ep_trim, ep_control, epreg-package, alzheimer]
 

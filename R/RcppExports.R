@@ -65,6 +65,18 @@ cpp_needed_rows <- function(shared, posterior, settings) {
     .Call(`_epreg_cpp_needed_rows`, shared, posterior, settings)
 }
 
+cpp_effect_deviations <- function(view, levels, keys, shaped) {
+    .Call(`_epreg_cpp_effect_deviations`, view, levels, keys, shaped)
+}
+
+cpp_labelled_normals <- function(keys, labels) {
+    .Call(`_epreg_cpp_labelled_normals`, keys, labels)
+}
+
+cpp_labelled_uniforms <- function(label, count) {
+    .Call(`_epreg_cpp_labelled_uniforms`, label, count)
+}
+
 cpp_engine_open <- function(problem, machine) {
     .Call(`_epreg_cpp_engine_open`, problem, machine)
 }
@@ -203,10 +215,6 @@ cpp_draw_into <- function(view, draws) {
 
 cpp_spread_effects <- function(terms, effects) {
     .Call(`_epreg_cpp_spread_effects`, terms, effects)
-}
-
-cpp_effect_deviations <- function(view, normals) {
-    .Call(`_epreg_cpp_effect_deviations`, view, normals)
 }
 
 cpp_effect_covariances <- function(shared, posterior, mean) {

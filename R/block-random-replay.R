@@ -1,5 +1,6 @@
 # The random terms of the rows to predict. They are the fit's, with these rows' `level` and `z`. A
-# level of zero leaves the term out of a row, unless `fresh` numbers it among the new levels.
+# level of zero leaves the term out of a row, unless `fresh` numbers it among the new levels. For
+# new rows, its names are those levels' labels.
 
 # Which effects of each of the fit's terms `re.form` asks for, and so which terms are `used`. With
 # `redraw`, every level of the other terms is a new one.
@@ -141,6 +142,13 @@ replay_levels <- function(term, data, blueprint, allows_new, redrawn) {
       "draw it from the population, or `re.form = NA` to leave the random effects out."
     )
   }
-  keys <- joined(lapply(columns, function(column) match(column[new], column[new])))
-  list(level, replace(integer(nrow(data)), new, match(keys, unique(keys))))
+  labels <- replace(character(nrow(data)), new, joined(lapply(columns, distinct_text, new)))
+  list(level, setNames(match(labels, unique(labels[new]), 0L), labels))
+}
+
+# Text that tells the values in these `rows` apart, even when joined to that of other columns.
+distinct_text <- function(column, rows) {
+  values <- column[rows]
+  labels <- if (is.numeric(values)) sprintf("%.17g", values + 0) else as.character(values)
+  sprintf("%d:%s", nchar(enc2utf8(labels), "bytes"), labels)
 }

@@ -75,6 +75,8 @@
 #   expected(family, eta, parameters)     the mean response, under a law of the linear predictor
 #   interval(family, eta, theta, level)   that of a new observation
 #   draws_of_mean(eta, restore, parameters, levels)   in place of the inverse link of draws of eta
+#   draw_types                    its other types of prediction from such draws, as functions of
+#                                 (family, eta, restore, parameters, times)
 # Its counterpart in stats
 #   glm_name, as_glm(parameter, link) and from_glm(family), which gives the parameter
 

@@ -3,10 +3,7 @@
 predict_survival <- function(request) {
   times <- request$times
   traits <- traits_of(request$family)
-  check_argument(
-    is.numeric(times) && length(times) > 0 && isTRUE(all(times >= traits$smallest)), times, "times",
-    if (traits$smallest == 0) "numbers that are not negative" else "numbers"
-  )
+  check_times(times, traits)
   predicted <- function(parts, time) {
     time <- rep(time, length(parts$row))
     below <- pmin(predictive_cdf(request$family, time, parts$mean, parts$var, parts$theta), 1)
@@ -17,6 +14,29 @@ predict_survival <- function(request) {
     value <- function(z) errors[[traits$error]]$cdf(-z, FALSE)
     list(law = affine_law(eta, -place / sigma, 1 / sigma), value = value)
   })
+}
+
+check_times <- function(times, traits) {
+  check_argument(
+    is.numeric(times) && length(times) > 0 && isTRUE(all(times >= traits$smallest)), times, "times",
+    if (traits$smallest == 0) "numbers that are not negative" else "numbers"
+  )
+}
+
+# A matrix of draws and rows, from draws of `eta` that each have their entry of `parameters`.
+# Several times give a third dimension.
+survival_draws <- function(family, eta, restore, parameters, times) {
+  traits <- traits_of(family)
+  check_times(times, traits)
+  sigma <- vapply(parameters, `%||%`, 0, 1)
+  each <- lapply(setNames(nm = unique(times)), function(time) {
+    eta[] <- errors[[traits$error]]$cdf((traits$forward(time) - eta) / sigma, FALSE)
+    t(restore(t(eta)))
+  })
+  if (length(each) == 1) {
+    return(each[[1]])
+  }
+  array(unlist(each, FALSE, FALSE), c(dim(each[[1]]), length(each)), list(NULL, NULL, names(each)))
 }
 
 predict_quantile <- function(request) {

@@ -50,6 +50,7 @@ censored_family <- function(name, label, error, logged = TRUE) {
       survival = function(request) predict_survival(request),
       quantile = function(request) predict_quantile(request)
     ),
+    draw_types = list(survival = function(...) survival_draws(...)),
     describe = function(response) {
       if (!is.null(response$until)) {
         paste(count_of(sum(response$until != response$y), "row"), "censored")

@@ -23,7 +23,7 @@
 #' the draws, by importance sampling, except in rows so influential that their weights are worth
 #' under a tenth of the draws. Those keep EP's values, with [a warning][ep_warnings].
 #'
-#' emmeans and marginaleffects read only the draws' means and covariance, and give normal intervals.
+#' emmeans reads only the draws' means and covariance, and gives normal intervals.
 #'
 #' @param fit A fit from [ep_glm()], with its rows in memory. Its [control][ep_control] sets the
 #'   threads, and whether progress is shown.

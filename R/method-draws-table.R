@@ -1,8 +1,28 @@
 #' A fit as a table of draws
 #'
-#' Gives new, independent draws of the coefficients and [hyperparameters][ep_hyper], in the forms
-#' that rstanarm gives. A fit from [ep_sample()] gives its own draws. bayesplot's `mcmc_` functions
-#' use these methods.
+#' Gives the fit's own draws of the coefficients and [hyperparameters][ep_hyper], in the forms that
+#' rstanarm gives. bayesplot's `mcmc_` functions use these methods.
+#'
+#' @section The fit's own draws:
+#' These methods, [as_draws()][ep_glm-draws], [the generics of rstantools][ep_glm-rstantools] and
+#' [marginaleffects][ep_glm-marginaleffects] all use the same draws, in every call. So row `i` of
+#' one result goes with row `i` of another, and you can subtract the predictions for two data sets
+#' draw by draw. A new level of a grouping factor is known by its label, and has the same effects in
+#' every call. The draws of different fits are independent.
+#'
+#' The draws are not stored. They are made again from a seed that the fit determines, so they
+#' neither use nor change R's random numbers, and [set.seed()] has no effect on them. They are
+#' independent of each other, and fewer draws are the first rows of more. For new draws, use
+#' [ep_draws()].
+#'
+#' A fit from [ep_sample()] gives the draws that it holds, in their order. Fewer are a subset that
+#' is the same in every call with that `ndraws`.
+#'
+#' A linear predictor's draws are the model matrix times the coefficients' draws, with one
+#' exception. Under a [sparse or heavy-tailed prior][ep_adaptive], EP's draws of correlated
+#' coefficients can vary too much in a sum that the data fix closely, as in the training rows of a
+#' wide fit. The draws of such a row are narrowed to agree with [predict()][predict.ep_glm]. They
+#' still pair between calls.
 #'
 #' @param x A fit from [ep_glm()].
 #' @param pars,regex_pars The columns to keep, by name and by regular expression. All by default.
@@ -23,16 +43,14 @@ as.matrix.ep_glm <- function(x, ..., ndraws = NULL, pars = NULL, regex_pars = NU
   check_flag(random, "random")
   fit <- current_fit(x)
   if (is.null(pars) && is.null(regex_pars)) {
-    return(ep_draws(fit, ndraws, random = random, learned = TRUE))
+    return(own_draws(fit, ndraws, draw_columns(fit, NULL, random, TRUE)))
   }
   table <- parameters_in(fit, c("coefficient", "effect", hyper_roles))
   chosen <- chosen_names(table$name, pars, regex_pars)
   if (random) {
     chosen <- union(chosen, parameters_in(mixed_fit(fit, "`random = TRUE`"), "effect")$name)
   }
-  role <- table$role[match(chosen, table$name)]
-  draws <- ep_draws(fit, ndraws, chosen[role == "coefficient"], any(role == "effect"), TRUE)
-  draws[, chosen, drop = FALSE]
+  own_draws(fit, ndraws, lapply(table, `[`, match(chosen, table$name)))
 }
 
 #' @rdname as.matrix.ep_glm

@@ -2,7 +2,8 @@
 #'
 #' `ep_draws()` gives posterior draws of the coefficients, from which you can compute the posterior
 #' of any function of them. `simulate()` gives new responses, each set from a new draw. Both use R's
-#' random numbers.
+#' random numbers, so every call gives new draws. For draws that are the same in every call, and
+#' pair with those of predictions, use [as.matrix()][as.matrix.ep_glm].
 #'
 #' @param fit,object A fit from [ep_glm()].
 #' @param ndraws,nsim The number of draws. `NULL` gives 4,000, or all those of a fit from
@@ -31,40 +32,29 @@
 ep_draws <- function(fit, ndraws = NULL, parm, random = FALSE, learned = FALSE) {
   fit <- current_fit(fit)
   ndraws <- draw_count(fit, ndraws)
-  check_flag(random, "random")
-  check_flag(learned, "learned")
-  unreported <- if (learned) unreported_positions(fit)
-  positions <- c(unreported, coefficient_positions(fit, parm))
-  draws <- if (random) {
-    draws_with_effects(mixed_fit(fit, "`random = TRUE`"), ndraws, positions)
-  } else {
-    count <- coefficient_count(fit)
+  columns <- draw_columns(fit, parm, random, learned)
+  check_draws_memory(ndraws, columns)
+  count <- coefficient_count(fit)
+  chosen <- columns$position[columns$role == "coefficient"]
+  if (!random && !are_few(chosen, count)) {
     check_memory(
-      ndraws * as.double(if (are_few(positions, count)) length(positions) else count),
-      paste(big(ndraws), "draws"), "Take fewer, choose under 500 coefficients with `parm`"
+      ndraws * as.double(count), paste(big(ndraws), "draws"),
+      "Take fewer, choose under 500 coefficients with `parm`"
     )
-    named_draws(fit, ndraws, positions)
   }
-  if (!learned || length(fit$hyper) == 0) {
-    return(draws$values)
+  if (!random && !any(columns$role %in% hyper_roles)) {
+    return(named_draws(fit, ndraws, chosen))
   }
-  origin <- draw_origin(fit, draws$component)
-  values <- draws_at_points(
-    draws$values, fit, origin,
-    rbind(coefficient_law(fit, positions)$mean, if (random) reported_effect_means(fit))
-  )
-  first <- seq_along(unreported)
-  hyper <- hyper_draws(fit, origin, values[, first])
-  if (length(first) > 0) values <- values[, -first, drop = FALSE]
-  cbind(values, `colnames<-`(hyper, parameters_in(fit, hyper_roles)$name))
+  positions <- if (random) seq_len(count) else c(unreported_positions(fit), chosen)
+  draws <- joint_draws(fit, ndraws, positions)
+  `colnames<-`(column_draws(fit, draws, positions, columns), columns$name)
 }
 
 # The values are named where they lie, since a copy would double the memory of a wide fit's draws.
-named_draws <- function(fit, ndraws, positions, random = FALSE) {
+named_draws <- function(fit, ndraws, positions) {
   draws <- coefficient_draws(fit, ndraws, positions)
-  if (random) draws$effects <- effect_draws(fit, draws)
   dimnames(draws$values) <- list(NULL, names(fit$coefficients)[positions])
-  draws
+  draws$values
 }
 
 #' @rdname ep_draws

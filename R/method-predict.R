@@ -86,12 +86,16 @@ prediction_type <- function(fit, type, places) {
   traits <- family_traits(fit)
   if (identical(type, c("link", "response"))) type <- "link"
   type <- choose_one(type, union(c("link", "response"), names(traits$types)), "type")
+  check_type_arguments(type, places)
+  if (traits$additive && type == "link") "response" else type
+}
+
+check_type_arguments <- function(type, places) {
   owners <- c(times = "survival", p = "quantile")
   for (name in names(owners)[owners != type]) {
     requirement <- paste0("NULL unless `type` is \"", owners[[name]], "\"")
     check_argument(is.null(places[[name]]), places[[name]], name, requirement)
   }
-  if (traits$additive && type == "link") "response" else type
 }
 
 # A type's `request` has the `family`, the `law(needed)` of the rows' linear predictors, the

@@ -111,17 +111,13 @@ print.ep_ranef <- function(x, ...) {
   invisible(x)
 }
 
-draws_with_effects <- function(fit, ndraws, positions) {
-  all <- seq_along(fit$sd)
-  check_memory(
-    3 * ndraws * (length(all) + count_effects(random_terms(fit))),
-    paste(big(ndraws), "draws of each random effect"), "Take fewer"
-  )
-  draws <- named_draws(fit, ndraws, all, random = TRUE)
-  effects <- t(reported_effects(random_terms(fit), draws$effects))
-  colnames(effects) <- parameters_in(fit, "effect")$name
-  new_draws(cbind(draws$values[, positions, drop = FALSE], effects), draws$component)
+# A row for each of these `draws`, and a column for each of the effects at these `positions`.
+reported_effect_draws <- function(fit, draws, positions) {
+  terms <- random_terms(fit)
+  levels <- lapply(seq_along(terms), function(t) {
+    all <- effect_positions(terms, t)
+    unique(row(all)[all %in% positions])
+  })
+  effects <- reported_effects(narrowed_terms(terms, levels), effect_draws(fit, draws, levels))
+  t(kept_rows(effects, match(positions, level_positions(fit, levels))))
 }
-
-# A column for each component.
-reported_effect_means <- function(fit) reported_effects(random_terms(fit), component_means(fit))

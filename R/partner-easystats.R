@@ -163,7 +163,7 @@ describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects
   roles <- c("coefficient", if (effects == "full") "effect", if (effects != "fixed") hyper_roles)
   table <- parameters_in(fit, roles)
   draws <- if (is.null(parameters)) {
-    ep_draws(fit, ndraws, random = "effect" %in% table$role, learned = effects != "fixed")
+    own_draws(fit, ndraws, table)
   } else {
     as.matrix(fit, ndraws = ndraws, pars = chosen_names(table$name, NULL, parameters))
   }

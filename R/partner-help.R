@@ -22,17 +22,11 @@
 #' * `ggeffects::ggpredict()` gives the means and intervals of [predict()][predict.ep_glm], or class
 #'   probabilities. It leaves random effects out, although it prints a level under "Adjusted for".
 #'   `type = "random"` includes those that `terms` or `condition` name.
-#' * emmeans and marginaleffects treat the posterior mean and covariance as an estimate and its
-#'   covariance. So their intervals are normal ones, which ignore skewness. The exception is
-#'   `marginaleffects::predictions()` of single rows, which has the intervals of `predict()`.
-#' * In a mixed model, emmeans sets the random effects to zero. marginaleffects holds them at their
-#'   means, unless you pass `re.form = NA` (which works, despite its warning), and its standard
-#'   errors are of the fixed effects alone.
-#' * For an ordinal fit, emmeans has the modes that it has for `polr()`, and marginaleffects works
-#'   on the scale of the link.
-#'
-#' Loading marginaleffects adds a class to `options(marginaleffects_model_classes)`. Its version
-#' 1.0.0 needs R 4.4.
+#' * [marginaleffects][ep_glm-marginaleffects] gives posterior averages, comparisons and slopes,
+#'   from draws.
+#' * emmeans treats the posterior mean and covariance as an estimate and its covariance. So its
+#'   intervals are normal ones, which ignore skewness. It sets random effects to zero. For an
+#'   ordinal fit, it has the modes that it has for `polr()`.
 #'
 #' @section tidymodels:
 #' parsnip gains the engine `"epreg"` for `logistic_reg()`, `poisson_reg()` and `linear_reg()`.

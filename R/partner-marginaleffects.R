@@ -1,13 +1,70 @@
 # lintr does not know the generics of a package that is only suggested.
-# nolint start: object_name_linter.
+# nolint start: object_name_linter, object_length_linter.
 
-# See ?`epreg-partners`.
+#' Average effects, comparisons and slopes, with marginaleffects
+#'
+#' marginaleffects computes its predictions, comparisons and slopes in each of
+#' [the fit's draws][as.matrix.ep_glm]. So an adjusted risk difference, for example, has its
+#' posterior distribution, which allows for skewness and for the uncertainty of the random effects
+#' and hyperparameters. It needs the package collapse for that.
+#'
+#' `estimate` is the posterior median, `std.error` the posterior sd, and the interval is the central
+#' credible one. There are no p-values. `marginaleffects::get_draws()` gives the draws. If you set
+#' marginaleffects' options for another centre or interval, there is no `std.error`.
+#'
+#' @section Arguments:
+#' These go to any function of marginaleffects. It warns that it does not know `re.form`,
+#' `allow.new.levels`, `times` and `ndraws`, but passes them on.
+#'
+#' * `type`: `"response"` is the mean response or, for an ordinal fit, the probability of each
+#'   class. `"link"` is the linear predictor. A censored fit also has `"survival"`.
+#' * `at`, or `times`: the times for `type = "survival"`. Several times, like classes, are told
+#'   apart by the column `group`.
+#' * `re.form`, `allow.new.levels`: as in [predict.ep_glm()]. By default each row has the random
+#'   effects of its own groups.
+#' * `ndraws`: the number of draws. By default it is 4,000, or all those of a fit from
+#'   [ep_sample()]. If those would pass `options(epreg.memory_limit)`, fewer are taken and a message
+#'   says so. If even 500 would, that is an error.
+#'
+#' @section The delta method:
+#' With a matrix as `vcov`, such as `vcov(fit)` or a sandwich covariance, marginaleffects treats the
+#' fit as it does one from `glm()`. It plugs in the posterior means of the coefficients and random
+#' effects, and gives normal intervals and p-values from that covariance alone. This needs little
+#' memory, and `hypotheses()` takes its results. But it has no class or survival probabilities, and
+#' its averages can be far off in a mixed model whose link is not the identity.
+#' `hypotheses()` of the fit itself always uses the delta method.
+#'
+#' Loading marginaleffects adds a class to `options(marginaleffects_model_classes)`. Its version
+#' 1.0.0 needs R 4.4.
+#'
+#' @examplesIf getRversion() >= "4.4" && all(c("marginaleffects", "collapse") %in% .packages(TRUE))
+#' fit <- ep_glm(case ~ spontaneous + age, "logit", infert)
+#' marginaleffects::avg_comparisons(fit, variables = list(spontaneous = 0:1))
+#' @seealso [Other packages][epreg-partners]
+#' @name ep_glm-marginaleffects
+NULL
 
 register_marginaleffects <- function() {
   options(
     marginaleffects_model_classes = union(getOption("marginaleffects_model_classes"), "ep_glm")
   )
 }
+
+# This is the only method that sees `vcov` before the predictions, so it marks the model for them.
+#' @exportS3Method marginaleffects::sanitize_model_specific
+sanitize_model_specific.ep_glm <- function(model, vcov = NULL, ...) {
+  if (!is.null(vcov) && !is.logical(vcov)) {
+    return(for_delta_method(model))
+  }
+  # Under this class it adds the draws' sd to their central interval, and tables need that column.
+  chosen <- c(
+    getOption("marginaleffects_posterior_center"), getOption("marginaleffects_posterior_interval")
+  )
+  if (length(chosen) == 0) class(model) <- union(class(model), "inferences_simulation")
+  model
+}
+
+for_delta_method <- function(model) structure(model, delta_method = TRUE)
 
 #' @exportS3Method marginaleffects::get_coef
 get_coef.ep_glm <- function(model, ...) coef(model)
@@ -16,7 +73,7 @@ get_coef.ep_glm <- function(model, ...) coef(model)
 set_coef.ep_glm <- function(model, coefs, ...) {
   model <- current_fit(model)
   model$coefficients[reported_positions(model)] <- coefs
-  model
+  for_delta_method(model)
 }
 
 #' @exportS3Method marginaleffects::get_vcov
@@ -30,44 +87,77 @@ get_vcov.ep_glm <- function(model, vcov = NULL, ...) {
   if (is.matrix(vcov)) vcov else stats::vcov(model)
 }
 
-# Reads the coefficients, which set_coef() perturbs, and not the posterior.
 #' @exportS3Method marginaleffects::get_predict
 get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form = NULL,
-                               allow.new.levels = FALSE, mfx = NULL, ...) {
+                               allow.new.levels = FALSE, mfx = NULL, ..., times = NULL, at = NULL,
+                               ndraws = NULL) {
   fit <- fit_with_formula(model, "marginaleffects")
-  type <- choose_one(type %||% "response", c("response", "link"), "type")
-  if (type != "link") {
-    check_has_mean(
-      fit, "marginaleffects' scale of the response",
-      "Use `type = \"link\"`, or summarise `rstantools::posterior_epred()`."
-    )
-  }
-  newdata <- as.data.frame(
-    newdata %||% training_data(blueprint_of(fit_with_rows(fit, "marginaleffects")))
-  )
+  if (!is.null(times) && !is.null(at)) abort("argument", "Give `times` or `at`, not both.")
+  times <- times %||% at
+  types <- c("response", "link", names(family_traits(fit)$draw_types))
+  type <- choose_one(type %||% "response", types, "type")
+  check_type_arguments(type, list(times = times))
+  newdata <- as.data.frame(newdata %||% training_data(blueprint_of(fit)))
   targets <- prediction_targets(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
-  eta <- c(design_times(targets$x, as.matrix(fit$coefficients), fit_machine(fit))) + targets$offset
-  eta <- eta + c(spread_effects(targets$terms, as.matrix(effect_means(fit))))
-  estimate <- targets$restore(
-    if (type == "link") eta - unreported_mean(fit) else family_traits(fit)$inverse(eta)
-  )
-  out <- data.frame(
-    rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)), estimate = unname(estimate)
-  )
-  if (type == "response" && !family_traits(fit)$additive && wants_intervals(model, mfx)) {
-    ends <- targets$restore(response_interval(fit, targets, "credible", mfx@conf_level))
-    out[c("conf.low", "conf.high")] <- as.data.frame(unname(ends))
+  rowid <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
+  if (isTRUE(attr(model, "delta_method"))) {
+    check_argument(is.null(ndraws), ndraws, "ndraws", "NULL under the delta method")
+    return(data.frame(rowid = rowid, estimate = plugged_in_predictions(fit, targets, type)))
   }
-  out
+  check_installed("collapse", "summarise draws with marginaleffects")
+  draws <- prediction_draws(fit, targets, type, times, ndraws)
+  groups <- if (length(dim(draws)) == 3) dimnames(draws)[[3]]
+  dim(draws) <- c(nrow(draws), length(draws) / nrow(draws))
+  out <- data.frame(rowid = rep_len(rowid, ncol(draws)))
+  if (!is.null(groups)) out$group <- factor(rep(groups, each = length(rowid)), groups)
+  out$estimate <- collapse::fmedian(draws, na.rm = FALSE)
+  structure(out, posterior_draws = t(draws))
 }
 
-# Whether predictions() is asking for its rows' intervals, with the fit's own covariance. Left to
-# itself it would take a normal interval of a probability or a rate. It passes on no value of its
-# `vcov`, so that is read from its frame.
-wants_intervals <- function(model, mfx) {
-  isS4(mfx) && identical(mfx@calling_function, "predictions") && isFALSE(mfx@by) &&
-    is.null(mfx@hypothesis) && isTRUE(dynGet("vcov", FALSE) %||% TRUE) &&
-    identical(model$coefficients, mfx@model$coefficients)
+# Reads the coefficients, which set_coef() perturbs, and not the posterior.
+plugged_in_predictions <- function(fit, targets, type) {
+  traits <- family_traits(fit)
+  if (type != "link" && (type != "response" || is.null(traits$inverse))) {
+    abort(
+      "family", "The delta method has no class or survival probabilities. Leave `vcov` out, or ",
+      "use `type = \"link\"`."
+    )
+  }
+  eta <- c(design_times(targets$x, as.matrix(fit$coefficients), fit_machine(fit))) + targets$offset
+  eta <- eta + c(spread_effects(targets$terms, as.matrix(effect_means(fit))))
+  unname(targets$restore(if (type == "link") eta - unreported_mean(fit) else traits$inverse(eta)))
+}
+
+# As reported_draws() has them.
+prediction_draws <- function(fit, targets, type, times, ndraws) {
+  traits <- family_traits(fit)
+  by_class <- type != "link" && !is.null(traits$draws_of_mean)
+  each_row <- if (by_class) length(fit$rows$response$levels) else max(length(times), 1)
+  ndraws <- affordable_draws(fit, length(targets$complete) * as.double(each_row), ndraws)
+  draws <- linear_draws(fit, targets, ndraws, own = TRUE)
+  own <- traits$draw_types[[type]]
+  if (is.null(own)) {
+    return(reported_draws(fit, targets, draws, type != "link"))
+  }
+  own(fit$family, draws$values, targets$restore, draws$parameters, times)
+}
+
+# The number of draws of `count` predictions. It is the same for both sides of a comparison, which
+# have the same count. marginaleffects holds both, their difference, and copies of each.
+affordable_draws <- function(fit, count, ndraws) {
+  copies <- 10
+  wanted <- draw_count(fit, ndraws)
+  most <- floor(memory_limit() / (8 * copies * count))
+  taken <- if (is.null(ndraws)) min(wanted, max(most, 500)) else wanted
+  what <- paste(big(taken), "draws of", count_of(count, "prediction"))
+  check_memory(
+    copies * count * taken, paste("Working with", what),
+    "Use fewer rows or variables at a time, use the delta method with `vcov = vcov(fit)`"
+  )
+  if (taken < wanted) {
+    inform("draws", "To stay within `options(epreg.memory_limit)`, only ", what, " are taken.")
+  }
+  taken
 }
 
 # nolint end

@@ -3,11 +3,11 @@
 
 #' Draws in the formats of the posterior package
 #'
-#' Each call takes new, independent draws with [ep_draws()], or the chains of a fit from
-#' [ep_sample()].
+#' These give [the fit's own draws][as.matrix.ep_glm], which are the same in every call. A fit from
+#' [ep_sample()] gives its chains.
 #'
 #' @param x A fit from [ep_glm()].
-#' @param ... `ndraws`, `parm`, `random` and `learned`, for [ep_draws()]. Hyperparameters,
+#' @param ... `ndraws`, `parm`, `random` and `learned`, as in [ep_draws()]. Hyperparameters,
 #'   such as the sds of random effects, are included by `learned = TRUE`.
 #' @return A `draws` object.
 #' @examplesIf requireNamespace("posterior", quietly = TRUE)
@@ -16,7 +16,9 @@
 #' @name ep_glm-draws
 #' @exportS3Method posterior::as_draws
 as_draws.ep_glm <- function(x, ...) {
-  posterior::as_draws_matrix(by_chain(current_fit(x), ep_draws(x, ...)))
+  fit <- current_fit(x)
+  draws <- function(ndraws = NULL, ...) own_draws(fit, ndraws, draw_columns(fit, ...))
+  posterior::as_draws_matrix(by_chain(fit, draws(...)))
 }
 
 #' @rdname ep_glm-draws

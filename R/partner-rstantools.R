@@ -3,16 +3,18 @@
 
 #' Posterior predictions, as in rstanarm
 #'
-#' Methods for the generics of rstantools. Each call takes new, independent draws, so those of two
-#' calls do not pair up. The two intervals are computed from the posterior itself, with no draws.
-#' A fit from [ep_sample()] gives its own draws in their order, and those do pair up.
+#' Methods for the generics of rstantools. They use [the fit's own draws][as.matrix.ep_glm], so the
+#' rows of two calls pair, with each other and with those of `as.matrix()`. `posterior_predict()`
+#' adds new noise to those draws in each call, from R's random numbers. The two intervals are
+#' computed from the posterior itself, with no draws.
 #'
 #' @param object A fit from [ep_glm()].
 #' @param newdata,offset,trials,weights,re.form,allow.new.levels As in [predict.ep_glm()]. For
 #'   `log_lik()`, `newdata` must hold the response, so the fit must be from a formula; each of its
 #'   rows counts once.
 #' @param ndraws,draws The number of draws, by either name, as in [ep_draws()].
-#' @param seed A seed for the draws, which leaves R's own random numbers as they were.
+#' @param seed A seed for other draws than the fit's own. Calls with the same `seed` and `ndraws`
+#'   pair. R's random numbers are left as they were.
 #' @param fun A function to apply to the results.
 #' @param transform Whether to apply the inverse link.
 #' @param prob The probability inside the intervals.
@@ -43,16 +45,12 @@ posterior_linpred.ep_glm <- function(object, transform = FALSE, newdata = NULL, 
   fit <- current_fit(object)
   choice <- term_choice(fit, re.form, allow.new.levels)
   targets <- prediction_targets(fit, newdata, offset, NULL, choice)
-  draws <- from_seed(seed, linear_draws(fit, targets, draw_count(fit, ndraws)))
-  traits <- family_traits(fit)
-  if (transform && !is.null(traits$draws_of_mean)) {
-    levels <- fit$rows$response$levels
-    parameters <- component_parameters(fit, draws$component)
-    return(traits$draws_of_mean(draws$values, targets$restore, parameters, levels))
-  }
-  eta <- draws$values - draws$unreported
-  if (transform) eta[] <- traits$inverse(eta)
-  t(targets$restore(t(eta)))
+  reported_draws(fit, targets, seeded_draws(fit, targets, ndraws, seed), transform)
+}
+
+# The fit's own linear draws, unless there is a seed.
+seeded_draws <- function(fit, targets, ndraws, seed) {
+  from_seed(seed, linear_draws(fit, targets, draw_count(fit, ndraws), own = is.null(seed)))
 }
 
 #' @rdname ep_glm-rstantools
@@ -74,7 +72,8 @@ posterior_predict.ep_glm <- function(object, newdata = NULL, draws = NULL, offse
   fit <- current_fit(object)
   choice <- term_choice(fit, re.form, allow.new.levels)
   targets <- observation_targets(fit, newdata, offset, trials, weights, choice)
-  draws <- from_seed(seed, response_draws(fit, targets, draw_count(fit, ndraws)))
+  ndraws <- draw_count(fit, ndraws)
+  draws <- from_seed(seed, response_draws(fit, targets, ndraws, own = is.null(seed)))
   transformed(t(targets$restore(t(draws))), fun)
 }
 
@@ -111,10 +110,13 @@ bayes_R2.ep_glm <- function(object, ..., re.form = NULL, draws = NULL, ndraws = 
     abort("family", "An R-squared needs a response with a mean and a variance. Use `loo()`.")
   }
   targets <- prediction_targets(fit, NULL, choice = term_choice(fit, re.form))
-  ndraws <- draw_count(fit, ndraws)
-  from_seed(seed, in_chunks(ndraws, ceiling(2e7 / row_count(fit)), function(batch) {
-    explained_shares(fit, linear_draws(fit, targets, length(batch)))
-  }))
+  at_targets <- linear_map(fit, targets)
+  shares <- function(draws, numbers) {
+    in_chunks(length(numbers), ceiling(2e7 / row_count(fit)), function(some) {
+      explained_shares(fit, at_targets(draws_at(draws, some)))
+    })
+  }
+  unlist(from_seed(seed, over_draws(fit, draw_count(fit, ndraws), is.null(seed), shares)))
 }
 
 # For each of the `draws` of linear_draws(). A binomial row is a count of successes.
@@ -124,12 +126,9 @@ explained_shares <- function(fit, draws) {
   used <- copies > 0
   weights <- row_weights(fit)[used] / sum(row_weights(fit))
   trials <- fit$rows$response$trials[used] %||% 1
-  learned <- if (learns_parameter(fit)) {
-    hyper_draws(fit, draw_origin(fit, draws$component))[, traits$parameter]
-  }
-  vapply(seq_along(draws$component), function(i) {
+  vapply(seq_along(draws$parameters), function(i) {
     mean <- traits$inverse(draws$values[i, used])
-    theta <- row_theta(fit, learned[i] %||% fit$family$parameter)[used]
+    theta <- row_theta(fit, draws$parameters[[i]])[used]
     apart <- trials * mean - sum(weights * trials * mean)
     between <- sum(weights * apart^2) / (1 - 1 / sum(copies))
     between / (between + sum(weights * trials^2 * traits$variance(mean, theta)))
@@ -152,7 +151,7 @@ log_lik.ep_glm <- function(object, newdata = NULL, draws = NULL, offset = NULL, 
   choice <- term_choice(fit, re.form, allow.new.levels)
   targets <- observation_targets(fit, newdata, offset, trials, weights, choice)
   response <- if (targets$training) fit$rows$response else response_in(fit, newdata, targets)
-  draws <- from_seed(seed, linear_draws(fit, targets, draw_count(fit, ndraws)))
+  draws <- seeded_draws(fit, targets, ndraws, seed)
   theta <- rep_len(response$trials %||% draw_thetas(fit, targets, draws), length(draws$values))
   density <- t(draws$values)
   density[] <- log_likelihoods(family_traits(fit), response, density, theta)

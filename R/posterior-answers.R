@@ -4,6 +4,9 @@
 #
 # A draw comes from a component, and so do the columns of a coefficient's law. Among `draws` each is
 # a component of its own, with no variance.
+#
+# A kind also has the batch_sizes() of R/posterior-draw-batches.R, and the tempering() of
+# R/posterior-base.R.
 
 posterior_kinds <- list(components = list())
 
@@ -38,20 +41,14 @@ component_root <- function(fit, component, term) {
   posterior_kind(fit)$component_root(fit, component, term)
 }
 
-# Both return new_draws().
+# Returns new_draws().
 coefficient_draws <- function(fit, ndraws, positions) {
   posterior_kind(fit)$coefficient_draws(fit, ndraws, positions)
 }
 
-linear_draws <- function(fit, targets, ndraws) {
-  check_count(ndraws, "ndraws")
-  what <- paste("Taking", big(ndraws), "draws of each row")
-  check_memory(as.double(ndraws) * nrow(targets$x), what, "Take fewer")
-  posterior_kind(fit)$linear_draws(fit, targets, ndraws)
-}
-
-# A column of random effects for each of the `draws` of coefficient_draws(), of all coefficients.
-effect_draws <- function(fit, draws) posterior_kind(fit)$effect_draws(fit, draws)
+# A column of random effects for each of the keyed `draws` of all coefficients. `levels` has some
+# for each term, and the rows are the effects of those, as narrowed_terms() has them.
+effect_draws <- function(fit, draws, levels) posterior_kind(fit)$effect_draws(fit, draws, levels)
 
 # A row for each draw of a draw_origin(), and a column for each entry of ep_hyper(). `unreported`
 # has the draws of the coefficients that are not reported.
@@ -117,8 +114,10 @@ opens_components <- function(fit) posterior_kind(fit)$opens_components(fit)
 # How the posterior was sampled, or NULL: see new_sampling().
 sampling_of <- function(fit) fit$posterior$sample$sampling
 
+usual_draws <- 4000
+
 # The number of draws that a method gives: by default, all that were sampled.
-draw_count <- function(fit, ndraws, usual = 4000) {
+draw_count <- function(fit, ndraws, usual = usual_draws) {
   ndraws <- ndraws %||% sampling_of(fit)$draws %||% usual
   check_count(ndraws, "ndraws")
   ndraws

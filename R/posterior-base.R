@@ -14,7 +14,6 @@
 #
 # Its entry in `effect_laws` adds the effects that are not coefficients of the design.
 #   seen_columns(view, targets) how the targets depend on the coefficients once the effects follow
-#   linear_draws(eta, fit, targets, draws)   adds their part to `eta`
 #   corrected(component)        as above
 #   values(component, terms)    their hyperparameters, named
 
@@ -30,7 +29,6 @@ prior_laws <- list(normal = list(
 
 effect_laws <- list(none = list(
   seen_columns = function(view, targets) targets$x,
-  linear_draws = function(eta, fit, targets, draws) eta,
   corrected = identity,
   values = function(component, terms) NULL
 ))

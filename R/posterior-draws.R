@@ -1,12 +1,18 @@
 # Draws of the coefficients.
 
-# `values` has a row for each draw, which is from the `component` of that number. Where a prior has
-# changed them, they were `normal` before. Draws of linear predictors have the `unreported` part of
-# each, and draws of all coefficients may have the `effects` that go with them.
-new_draws <- function(values, component, unreported = NULL) {
+# Each field has a row or an entry for each draw, or is NULL. The `values` are from the `component`
+# of that number. Where a prior has changed them, they were `normal` before. The joint_draws() also
+# have the `hyper`parameters, any `point` of their joint law with the `shifts` that it added to the
+# values, and the `key` of any effects.
+new_draws <- function(values, component) {
   list(
-    values = values, component = component, normal = NULL, unreported = unreported, effects = NULL
+    values = values, component = component, normal = NULL, hyper = NULL, point = NULL,
+    shifts = NULL, key = NULL
   )
+}
+
+draws_at <- function(draws, some) {
+  if (identical(some, seq_along(draws$component))) draws else lapply(draws, take_rows, some)
 }
 
 posterior_kinds$components$coefficient_draws <- function(fit, ndraws, positions) {

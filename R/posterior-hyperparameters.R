@@ -7,12 +7,15 @@
 #   draws(fit, origin, unreported)   a named column for each, from a draw_origin() and the draws of
 #                          the unreported coefficients
 #   sampled(fit, parameter, unreported)   the same, from draws of the core's parameter
+#   parameters(fit, own, unreported)   the reverse: a list of the family's parameter in each row of
+#                          its `own` columns
 
 hyper_reports <- list(dispersion = list(
   names = function(fit, names) names,
   report = function(fit, values) list(values = values, tables = fit$posterior$tables),
   draws = function(fit, origin, unreported) NULL,
-  sampled = function(fit, parameter, unreported) NULL
+  sampled = function(fit, parameter, unreported) NULL,
+  parameters = function(fit, own, unreported) as.list(own)
 ))
 
 hyper_report <- function(fit) hyper_reports[[family_traits(fit)$role]]
@@ -34,12 +37,33 @@ mean_shifts <- function(fit, means, points = TRUE) {
   joint$offsets[points, , drop = FALSE] %*% t(means %*% joint$regressors)
 }
 
-# Draws whose columns have those `means`, moved to their points.
-draws_at_points <- function(values, fit, origin, means) {
-  if (is.null(origin$point)) {
-    return(values)
+# Gives `draws` of the coefficients at these `positions` their hyperparameters, and moves them to
+# their points.
+with_hyper_draws <- function(draws, fit, positions) {
+  if (length(fit$hyper) == 0) {
+    return(draws)
   }
-  shifted_draws(values, mean_shifts(fit, means, origin$point), fit_machine(fit))
+  origin <- draw_origin(fit, draws$component)
+  if (!is.null(origin$point)) {
+    shifts <- mean_shifts(fit, coefficient_law(fit, positions)$mean, origin$point)
+    draws <- revise(
+      draws,
+      values = shifted_draws(draws$values, shifts, fit_machine(fit)), point = origin$point,
+      normal = if (!is.null(draws$normal)) draws$normal + shifts, shifts = shifts
+    )
+  }
+  unreported <- draws$values[, match(unreported_positions(fit), positions)]
+  revise(draws, hyper = hyper_draws(fit, origin, unreported))
+}
+
+# A list of the family's parameter in each of some draws, which have these `hyper`parameters and
+# sums of their `unreported` coefficients.
+drawn_parameters <- function(fit, hyper, unreported) {
+  if (!learns_parameter(fit)) {
+    return(rep(list(fit$family$parameter), length(unreported)))
+  }
+  own <- unname(hyper[, positions_of(fit, family_roles), drop = FALSE])
+  hyper_report(fit)$parameters(fit, own, unreported)
 }
 
 posterior_kinds$components$hyper_draws <- function(fit, origin, unreported) {

@@ -1,23 +1,42 @@
-# Joint draws of the linear predictors of some targets, and of responses.
+# Joint draws of the linear predictors of some targets, and of responses. For `own`, see
+# R/posterior-draw-batches.R.
 
-posterior_kinds$components$linear_draws <- function(fit, targets, ndraws) {
-  law <- if (has_shapes(fit) || !is.null(targets$terms)) linear_law(fit, targets, "response")
-  temper <- prior_law(first_component(fit))$tempering(fit, targets)
-  tabled <- any(has_table(law))
-  size <- if (tabled) max(ndraws, fewest_ranked) else ndraws
-  count <- coefficient_count(fit)
-  most <- max(1, floor(2e7 / (count + count_effects(targets$terms))))
-  batches <- in_chunks(size, most, function(batch) {
-    draws <- coefficient_draws(fit, length(batch), seq_len(count))
+# Returns new_linear_draws().
+linear_draws <- function(fit, targets, ndraws, own = FALSE) {
+  check_count(ndraws, "ndraws")
+  what <- paste("Taking", big(ndraws), "draws of each row")
+  check_memory(as.double(ndraws) * nrow(targets$x), what, "Take fewer")
+  at_targets <- linear_map(fit, targets)
+  batches <- over_draws(fit, ndraws, own, function(draws, numbers) at_targets(draws))
+  if (length(batches) == 1) {
+    return(batches[[1]])
+  }
+  joined <- function(name, join) do.call(join, lapply(batches, `[[`, name))
+  new_linear_draws(joined("values", rbind), joined("unreported", c), joined("parameters", c))
+}
+
+# `values` has a row for each draw, and includes its `unreported` part. `parameters` is a list of
+# the family's parameter in each.
+new_linear_draws <- function(values, unreported, parameters) {
+  list(values = values, unreported = unreported, parameters = parameters)
+}
+
+# Returns a function that takes the joint_draws() of all coefficients to those.
+linear_map <- function(fit, targets) {
+  temper <- posterior_kind(fit)$tempering(fit, targets)
+  function(draws) {
     eta <- times_rows(fit, draws$values, targets$x)
-    eta <- temper(effect_law(first_component(fit))$linear_draws(eta, fit, targets, draws), draws)
+    if (!is.null(targets$terms)) eta <- eta + random_part_draws(fit, targets$terms, draws)
     unreported <- rowSums(draws$values[, unreported_positions(fit), drop = FALSE])
-    list(new_draws(eta, draws$component, unreported))
-  })
-  eta <- with_offset(do.call(rbind, lapply(batches, `[[`, "values")), targets$offset)
-  if (tabled) eta <- reshape_predictions(eta, law)[seq_len(ndraws), , drop = FALSE]
-  joined <- function(name) unlist(lapply(batches, `[[`, name))[seq_len(ndraws)]
-  new_draws(eta, joined("component"), joined("unreported"))
+    new_linear_draws(
+      with_offset(temper(eta, draws), targets$offset), unreported,
+      drawn_parameters(fit, draws$hyper, unreported)
+    )
+  }
+}
+
+posterior_kinds$components$tempering <- function(fit, targets) {
+  prior_law(first_component(fit))$tempering(fit, targets)
 }
 
 # A row for each draw of all `coefficients`, and a column for each row of `x`.
@@ -34,15 +53,31 @@ times_rows <- function(fit, coefficients, x) {
 
 with_offset <- function(eta, offset) unname(eta) + rep(rep_len(offset, ncol(eta)), each = nrow(eta))
 
-# The `theta` of observation_targets(), with a column for each of these `draws`.
+# The `theta` of observation_targets(), with a column for each of these linear `draws`.
 draw_thetas <- function(fit, targets, draws) {
-  used <- unique(draws$component)
-  targets$theta(component_parameters(fit, used))[, match(draws$component, used), drop = FALSE]
+  if (learns_parameter(fit)) {
+    return(targets$theta(draws$parameters))
+  }
+  targets$theta(draws$parameters[1])[, rep(1, length(draws$parameters)), drop = FALSE]
 }
 
-# A row that is `chosen` more than once gets responses of its own each time.
-response_draws <- function(fit, targets, ndraws, chosen = seq_len(nrow(targets$x))) {
-  draws <- linear_draws(fit, targets, ndraws)
+# A row that is `chosen` more than once gets responses of its own each time. Their noise is always
+# from R's stream.
+response_draws <- function(fit, targets, ndraws, chosen = seq_len(nrow(targets$x)), own = FALSE) {
+  draws <- linear_draws(fit, targets, ndraws, own)
   theta <- t(draw_thetas(fit, targets, draws)[chosen, , drop = FALSE])
   matrix(family_traits(fit)$random(draws$values[, chosen, drop = FALSE], theta), ndraws)
+}
+
+# Linear `draws` on the scale of the link, or as means: a row for each draw and a column for each of
+# the `targets`' rows, complete or not. Class probabilities have a third dimension.
+reported_draws <- function(fit, targets, draws, means) {
+  traits <- family_traits(fit)
+  if (means && !is.null(traits$draws_of_mean)) {
+    levels <- fit$rows$response$levels
+    return(traits$draws_of_mean(draws$values, targets$restore, draws$parameters, levels))
+  }
+  eta <- draws$values - draws$unreported
+  if (means) eta[] <- traits$inverse(eta)
+  t(targets$restore(t(eta)))
 }

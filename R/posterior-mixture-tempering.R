@@ -10,7 +10,7 @@ pilot_draws <- 1000
 # variance, to within three standard errors. It rests on a fixed set of draws.
 kept_shares <- function(fit, targets) {
   size <- ceiling(1e7 / coefficient_count(fit))
-  sums <- from_seed(1, in_chunks(pilot_draws, size, function(batch) {
+  sums <- from_own_stream("pilot", in_chunks(pilot_draws, size, function(batch) {
     list(pilot_sums(fit, targets, length(batch)))
   }))
   means <- as.data.frame(Reduce(`+`, sums) / pilot_draws)

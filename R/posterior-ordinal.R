@@ -7,6 +7,9 @@ hyper_reports$cutpoint <- list(
   sampled = function(fit, parameter, unreported) {
     apart <- if (ncol(parameter) > 0) parameter else matrix(0, length(unreported))
     `colnames<-`(apart - unreported, hyper_names(fit, "cutpoint"))
+  },
+  parameters = function(fit, own, unreported) {
+    lapply(seq_along(unreported), function(draw) list(own[draw, ] + unreported[draw]))
   }
 )
 

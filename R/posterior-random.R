@@ -3,9 +3,6 @@
 
 effect_laws$grouped <- list(
   seen_columns = function(view, targets) seen_columns(view, targets$x, targets$terms),
-  linear_draws = function(eta, fit, targets, draws) {
-    if (is.null(targets$terms)) eta else eta + random_part_draws(fit, targets$terms, draws)
-  },
   corrected = function(component) moved_by_correction(component),
   values = function(component, terms) {
     values <- Map(reported_covariance, component$random$roots, terms)
@@ -32,47 +29,6 @@ spread_effects <- function(terms, effects) {
 # Rows that have these random `terms`, as the fixed effects see them.
 seen_columns <- function(view, x, terms) {
   if (is.null(terms)) x else as.matrix(x) + spread_effects(terms, view$random$slope)
-}
-
-posterior_kinds$components$effect_draws <- function(fit, draws) {
-  all <- views(fit)
-  effects <- matrix(0, count_effects(random_terms(fit)), length(draws$component))
-  for (k in unique(draws$component)) {
-    view <- all[[k]]
-    own <- draws$component == k
-    beta <- t(draws$values[own, , drop = FALSE])
-    beta[view$intercept, ] <- beta[view$intercept, ] + c(view$centre %*% beta)
-    normals <- standard_normals(nrow(effects), sum(own))
-    effects[, own] <- cpp_effect_deviations(view, normals) + c(view$random$mean) +
-      multiply(view$random$slope, beta - view$random$at, on = view$on)
-  }
-  effects
-}
-
-# What the `terms` of some rows add to those draws: a row for each draw.
-random_part_draws <- function(fit, terms, draws) {
-  seen <- any(vapply(terms, function(term) any(term$level > 0), NA))
-  known <- if (seen) t(spread_effects(terms, effect_draws(fit, draws))) else 0
-  known + new_level_draws(fit, terms, draws$component)
-}
-
-# The same for new levels alone, in draws from these components. The rows of one share its effects.
-new_level_draws <- function(fit, terms, component) {
-  total <- 0
-  for (t in seq_along(terms)) {
-    count <- max(terms[[t]]$fresh, 0L)
-    if (count == 0) next
-    width <- term_widths(terms)[t]
-    effects <- array(0, c(count, width, length(component)))
-    for (own in split(seq_along(component), match(component, unique(component)))) {
-      root <- component_root(fit, component[own[1]], t)
-      drawn <- tcrossprod(standard_normals(count * length(own), width), root)
-      effects[, , own] <- aperm(array(drawn, c(count, length(own), width)), c(1, 3, 2))
-    }
-    new <- list(replace(terms[[t]], c("level", "count"), list(terms[[t]]$fresh, count)))
-    total <- total + t(spread_effects(new, matrix(effects, ncol = length(component))))
-  }
-  total
 }
 
 posterior_kinds$components$component_root <- function(fit, component, term) {

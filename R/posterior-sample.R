@@ -37,13 +37,11 @@ posterior_kinds$draws <- list(
     chosen <- chosen_draws(fit, ndraws)
     new_draws(sample_of(fit)$coefficients[chosen, positions, drop = FALSE], chosen)
   },
-  linear_draws = function(fit, targets, ndraws) {
-    chosen <- chosen_draws(fit, ndraws)
-    eta <- sampled_predictors(fit, targets, chosen) + new_level_draws(fit, targets$terms, chosen)
-    unreported <- sample_of(fit)$coefficients[chosen, unreported_positions(fit), drop = FALSE]
-    new_draws(with_offset(eta, targets$offset), chosen, rowSums(unreported))
+  batch_sizes = function(fit, ndraws, own) ndraws,
+  tempering = function(fit, targets) function(eta, draws) eta,
+  effect_draws = function(fit, draws, levels) {
+    sample_of(fit)$effects[level_positions(fit, levels), draws$component, drop = FALSE]
   },
-  effect_draws = function(fit, draws) sample_of(fit)$effects[, draws$component, drop = FALSE],
   hyper_draws = function(fit, origin, unreported) {
     sample_of(fit)$hyper[origin$component, , drop = FALSE]
   },
@@ -60,7 +58,7 @@ posterior_kinds$draws <- list(
     list(
       cutpoints = t(cutpoint_matrix(component_parameters(fit, all))),
       predictors = function(some) {
-        from_seed(1, linear_draws(fit, targets_at(targets, some), length(all)))$values
+        linear_draws(fit, targets_at(targets, some), length(all), own = TRUE)$values
       }
     )
   },

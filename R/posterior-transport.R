@@ -72,21 +72,3 @@ marginal_samples <- function(pool, law) {
     splinefun(from[j, ], to[j, ], "monoH.FC", ties = mean)(sort(pool[, j]))
   }, pool[, 1])
 }
-
-# Draws of linear predictors get most of their shape from the coefficients. Those of a row with a
-# table then take the rest by a smooth map. Its knots are means over bands of ranks: the noise of
-# single quantiles would swamp the differences between similar rows.
-reshape_predictions <- function(values, eta) {
-  tabled <- which(rowSums(has_table(eta)) > 0)
-  ranks <- qnorm(ppoints(nrow(values)))
-  band <- cut(ranks, 11, labels = FALSE)
-  band_means <- function(sorted) c(rowsum(sorted, band)) / tabulate(band)
-  scores <- seq(ranks[1], -ranks[1], length.out = 21)
-  quantiles <- law_quantiles(law_rows(eta, tabled), scores)
-  for (i in seq_along(tabled)) {
-    draws <- values[, tabled[i]]
-    to <- band_means(splinefun(scores, quantiles[i, ], "monoH.FC")(ranks))
-    values[, tabled[i]] <- splinefun(band_means(sort(draws)), to, "monoH.FC", ties = mean)(draws)
-  }
-  values
-}

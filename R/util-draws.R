@@ -18,6 +18,31 @@ from_seed <- function(seed, expr) {
   expr
 }
 
+# Takes the random numbers of `expr` from a stream that depends only on the `label`. The state is
+# written directly, since set.seed() would also drop a normal that Box-Muller has in hand.
+from_own_stream <- function(label, expr) {
+  before <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  kinds <- RNGkind()
+  on.exit(restore_stream(before, kinds))
+  # The Mersenne Twister with R's default normals and samples, and the place in its state.
+  head <- c(10403L, 624L)
+  state <- as.integer((2 * cpp_labelled_uniforms(label, 624) - 1) * .Machine$integer.max)
+  assign(".Random.seed", c(head, state), globalenv()) # nolint: object_name_linter.
+  expr
+}
+
+restore_stream <- function(state, kinds) {
+  if (is.null(state)) {
+    # R warns again of any outdated kind that the user chose.
+    suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    assign(".Random.seed", state, globalenv()) # nolint: object_name_linter.
+    # This makes R read its kinds from the state.
+    RNGkind()
+  }
+}
+
 standard_normals <- function(rows, cols) {
   values <- rnorm(as.double(rows) * cols)
   dim(values) <- c(rows, cols)

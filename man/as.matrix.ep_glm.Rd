@@ -37,10 +37,32 @@ A matrix or a data frame with a row for each draw, or an array of iterations, ch
 parameters. Only all the draws of a sampled fit have more than one chain.
 }
 \description{
-Gives new, independent draws of the coefficients and \link[=ep_hyper]{hyperparameters}, in the forms
-that rstanarm gives. A fit from \code{\link[=ep_sample]{ep_sample()}} gives its own draws. bayesplot's \code{mcmc_} functions
-use these methods.
+Gives the fit's own draws of the coefficients and \link[=ep_hyper]{hyperparameters}, in the forms that
+rstanarm gives. bayesplot's \code{mcmc_} functions use these methods.
 }
+\section{The fit's own draws}{
+
+These methods, \link[=ep_glm-draws]{as_draws()}, \link[=ep_glm-rstantools]{the generics of rstantools} and
+\link[=ep_glm-marginaleffects]{marginaleffects} all use the same draws, in every call. So row \code{i} of
+one result goes with row \code{i} of another, and you can subtract the predictions for two data sets
+draw by draw. A new level of a grouping factor is known by its label, and has the same effects in
+every call. The draws of different fits are independent.
+
+The draws are not stored. They are made again from a seed that the fit determines, so they
+neither use nor change R's random numbers, and \code{\link[=set.seed]{set.seed()}} has no effect on them. They are
+independent of each other, and fewer draws are the first rows of more. For new draws, use
+\code{\link[=ep_draws]{ep_draws()}}.
+
+A fit from \code{\link[=ep_sample]{ep_sample()}} gives the draws that it holds, in their order. Fewer are a subset that
+is the same in every call with that \code{ndraws}.
+
+A linear predictor's draws are the model matrix times the coefficients' draws, with one
+exception. Under a \link[=ep_adaptive]{sparse or heavy-tailed prior}, EP's draws of correlated
+coefficients can vary too much in a sum that the data fix closely, as in the training rows of a
+wide fit. The draws of such a row are narrowed to agree with \link[=predict.ep_glm]{predict()}. They
+still pair between calls.
+}
+
 \examples{
 fit <- ep_glm(mpg ~ wt, "gaussian", mtcars)
 head(as.matrix(fit), 3)

@@ -53,7 +53,8 @@ Times are not censored.
 \description{
 \code{ep_draws()} gives posterior draws of the coefficients, from which you can compute the posterior
 of any function of them. \code{simulate()} gives new responses, each set from a new draw. Both use R's
-random numbers.
+random numbers, so every call gives new draws. For draws that are the same in every call, and
+pair with those of predictions, use \link[=as.matrix.ep_glm]{as.matrix()}.
 }
 \examples{
 fit <- ep_glm(am ~ wt + hp, "logit", mtcars)

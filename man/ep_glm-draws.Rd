@@ -25,15 +25,15 @@ as_draws_rvars.ep_glm(x, ...)
 \arguments{
 \item{x}{A fit from \code{\link[=ep_glm]{ep_glm()}}.}
 
-\item{...}{\code{ndraws}, \code{parm}, \code{random} and \code{learned}, for \code{\link[=ep_draws]{ep_draws()}}. Hyperparameters,
+\item{...}{\code{ndraws}, \code{parm}, \code{random} and \code{learned}, as in \code{\link[=ep_draws]{ep_draws()}}. Hyperparameters,
 such as the sds of random effects, are included by \code{learned = TRUE}.}
 }
 \value{
 A \code{draws} object.
 }
 \description{
-Each call takes new, independent draws with \code{\link[=ep_draws]{ep_draws()}}, or the chains of a fit from
-\code{\link[=ep_sample]{ep_sample()}}.
+These give \link[=as.matrix.ep_glm]{the fit's own draws}, which are the same in every call. A fit from
+\code{\link[=ep_sample]{ep_sample()}} gives its chains.
 }
 \examples{
 \dontshow{if (requireNamespace("posterior", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -108,7 +108,8 @@ rows counts once.}
 
 \item{ndraws, draws}{The number of draws, by either name, as in \code{\link[=ep_draws]{ep_draws()}}.}
 
-\item{seed}{A seed for the draws, which leaves R's own random numbers as they were.}
+\item{seed}{A seed for other draws than the fit's own. Calls with the same \code{seed} and \code{ndraws}
+pair. R's random numbers are left as they were.}
 
 \item{...}{Must be empty.}
 
@@ -132,9 +133,10 @@ response around its own.
 }
 }
 \description{
-Methods for the generics of rstantools. Each call takes new, independent draws, so those of two
-calls do not pair up. The two intervals are computed from the posterior itself, with no draws.
-A fit from \code{\link[=ep_sample]{ep_sample()}} gives its own draws in their order, and those do pair up.
+Methods for the generics of rstantools. They use \link[=as.matrix.ep_glm]{the fit's own draws}, so the
+rows of two calls pair, with each other and with those of \code{as.matrix()}. \code{posterior_predict()}
+adds new noise to those draws in each call, from R's random numbers. The two intervals are
+computed from the posterior itself, with no draws.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

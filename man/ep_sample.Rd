@@ -50,7 +50,7 @@ are EP's. \code{\link[=update]{update()}} and \link[=anova.ep_glm]{anova()} fit 
 the draws, by importance sampling, except in rows so influential that their weights are worth
 under a tenth of the draws. Those keep EP's values, with \link[=ep_warnings]{a warning}.
 
-emmeans and marginaleffects read only the draws' means and covariance, and give normal intervals.
+emmeans reads only the draws' means and covariance, and gives normal intervals.
 }
 
 \examples{

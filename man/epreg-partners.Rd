@@ -30,18 +30,12 @@ cannot group its coefficients.
 \item \code{ggeffects::ggpredict()} gives the means and intervals of \link[=predict.ep_glm]{predict()}, or class
 probabilities. It leaves random effects out, although it prints a level under "Adjusted for".
 \code{type = "random"} includes those that \code{terms} or \code{condition} name.
-\item emmeans and marginaleffects treat the posterior mean and covariance as an estimate and its
-covariance. So their intervals are normal ones, which ignore skewness. The exception is
-\code{marginaleffects::predictions()} of single rows, which has the intervals of \code{predict()}.
-\item In a mixed model, emmeans sets the random effects to zero. marginaleffects holds them at their
-means, unless you pass \code{re.form = NA} (which works, despite its warning), and its standard
-errors are of the fixed effects alone.
-\item For an ordinal fit, emmeans has the modes that it has for \code{polr()}, and marginaleffects works
-on the scale of the link.
+\item \link[=ep_glm-marginaleffects]{marginaleffects} gives posterior averages, comparisons and slopes,
+from draws.
+\item emmeans treats the posterior mean and covariance as an estimate and its covariance. So its
+intervals are normal ones, which ignore skewness. It sets random effects to zero. For an
+ordinal fit, it has the modes that it has for \code{polr()}.
 }
-
-Loading marginaleffects adds a class to \code{options(marginaleffects_model_classes)}. Its version
-1.0.0 needs R 4.4.
 }
 
 \section{tidymodels}{

@@ -207,6 +207,41 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_effect_deviations
+SEXP cpp_effect_deviations(const Rcpp::List& view, const Rcpp::List& levels, SEXP keys, bool shaped);
+RcppExport SEXP _epreg_cpp_effect_deviations(SEXP viewSEXP, SEXP levelsSEXP, SEXP keysSEXP, SEXP shapedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type keys(keysSEXP);
+    Rcpp::traits::input_parameter< bool >::type shaped(shapedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_effect_deviations(view, levels, keys, shaped));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_labelled_normals
+SEXP cpp_labelled_normals(SEXP keys, SEXP labels);
+RcppExport SEXP _epreg_cpp_labelled_normals(SEXP keysSEXP, SEXP labelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type keys(keysSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_labelled_normals(keys, labels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_labelled_uniforms
+SEXP cpp_labelled_uniforms(SEXP label, int count);
+RcppExport SEXP _epreg_cpp_labelled_uniforms(SEXP labelSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type label(labelSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_labelled_uniforms(label, count));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_engine_open
 SEXP cpp_engine_open(const Rcpp::List& problem, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_engine_open(SEXP problemSEXP, SEXP machineSEXP) {
@@ -609,17 +644,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_effect_deviations
-SEXP cpp_effect_deviations(const Rcpp::List& view, SEXP normals);
-RcppExport SEXP _epreg_cpp_effect_deviations(SEXP viewSEXP, SEXP normalsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type normals(normalsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_effect_deviations(view, normals));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_effect_covariances
 Rcpp::List cpp_effect_covariances(const Rcpp::List& shared, SEXP posterior, SEXP mean);
 RcppExport SEXP _epreg_cpp_effect_covariances(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP meanSEXP) {
@@ -993,6 +1017,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_summed_shape", (DL_FUNC) &_epreg_cpp_summed_shape, 3},
     {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 5},
     {"_epreg_cpp_needed_rows", (DL_FUNC) &_epreg_cpp_needed_rows, 3},
+    {"_epreg_cpp_effect_deviations", (DL_FUNC) &_epreg_cpp_effect_deviations, 4},
+    {"_epreg_cpp_labelled_normals", (DL_FUNC) &_epreg_cpp_labelled_normals, 2},
+    {"_epreg_cpp_labelled_uniforms", (DL_FUNC) &_epreg_cpp_labelled_uniforms, 2},
     {"_epreg_cpp_engine_open", (DL_FUNC) &_epreg_cpp_engine_open, 2},
     {"_epreg_cpp_engine_close", (DL_FUNC) &_epreg_cpp_engine_close, 1},
     {"_epreg_cpp_engine_run", (DL_FUNC) &_epreg_cpp_engine_run, 4},
@@ -1028,7 +1055,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_intercept_prior", (DL_FUNC) &_epreg_cpp_intercept_prior, 1},
     {"_epreg_cpp_draw_into", (DL_FUNC) &_epreg_cpp_draw_into, 2},
     {"_epreg_cpp_spread_effects", (DL_FUNC) &_epreg_cpp_spread_effects, 2},
-    {"_epreg_cpp_effect_deviations", (DL_FUNC) &_epreg_cpp_effect_deviations, 2},
     {"_epreg_cpp_effect_covariances", (DL_FUNC) &_epreg_cpp_effect_covariances, 3},
     {"_epreg_cpp_row_marginals", (DL_FUNC) &_epreg_cpp_row_marginals, 4},
     {"_epreg_cpp_linear_predictor", (DL_FUNC) &_epreg_cpp_linear_predictor, 2},

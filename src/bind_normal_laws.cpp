@@ -84,14 +84,6 @@ SEXP cpp_spread_effects(const Rcpp::List& terms, SEXP effects) {
   return result;
 }
 
-// The random effects' deviations from their means given the fixed effects, from columns of standard
-// normals.
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_effect_deviations(const Rcpp::List& view, SEXP normals) {
-  const epreg::PosteriorReader reader(view);
-  return epreg::to_r(reader.component(view)->rows.effects->deviations(epreg::matrix_from(normals)));
-}
-
 // For each term, a column for each level with the entries of its covariance.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_effect_covariances(const Rcpp::List& shared, SEXP posterior, SEXP mean) {

@@ -1,4 +1,4 @@
-// The factorisation of K. What follows from it is in products.cpp.
+// The factorisation of K. What follows from it is in products.cpp and draws.cpp.
 #include "grouped/effects.h"
 
 #include <cmath>

@@ -7,11 +7,17 @@
 #ifndef EPREG_GROUPED_EFFECTS_H
 #define EPREG_GROUPED_EFFECTS_H
 
+#include <functional>
+
 #include "grouped/layout.h"
 #include "linalg/product.h"
 #include "prior/prior.h"
 
 namespace epreg {
+
+// Fills in the noise of the effects from the `first` on: a row for each draw, and a column for
+// each.
+using EffectNoise = std::function<void(Index first, MatrixRef)>;
 
 class Effects {
  public:
@@ -33,7 +39,12 @@ class Effects {
   void solve(MatrixRef columns) const;
   // Multiplies each column by a T with T T' = K^-1, which turns standard normals into draws.
   void colour(MatrixRef noise) const;
-  // The same by T'.
+  // The same for the effects at these `places` alone, with a row for each draw. It asks for the
+  // noise of one eliminated level, or of one block, at a time.
+  Matrix colour_some(const std::vector<Index>& places, Index draws, const EffectNoise& noise) const;
+  // The unit vector in which an eliminated level's own noise moves its t: see loadings().
+  Vector own_direction(Index level, const double* weight) const;
+  // Multiplies each column by T'.
   void colour_transposed(MatrixRef columns) const;
   // Turns what collect() gives under roots that are the identity into what it gives under these.
   void whiten_sums(MatrixRef columns) const;
@@ -75,6 +86,10 @@ class Effects {
   void eliminated_covariances();
   void times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const;
   void subtract_gains(double* effects) const;
+  // The remaining effects that those at these places depend on, in order.
+  std::vector<Index> remaining_behind(const std::vector<Index>& places) const;
+  Matrix colour_remaining(const std::vector<Index>& chosen, Index draws,
+                          const EffectNoise& noise) const;
   // The covariance of t with the level's eliminated effects, and then with its links.
   Vector common_factor(Index level, const double* weight) const;
   Matrix whitened(const Terms& terms, Index rows) const;

@@ -3,6 +3,7 @@
 #define EPREG_SAMPLING_SCORES_H
 
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
 #include "linalg/matrix.h"
@@ -13,12 +14,29 @@ namespace epreg {
 // Independent numbers, by the SplitMix64 generator.
 class Stream {
  public:
+  explicit Stream(std::uint64_t state = 0) : state_(state) {}
+
   double uniform();
   Matrix scores(Index rows, Index cols);
 
  private:
-  std::uint64_t state_ = 0;
+  std::uint64_t state_;
 };
+
+// A Stream for each key, which can be read at any place.
+class KeyedScores {
+ public:
+  // The keys are whole numbers.
+  explicit KeyedScores(const ConstVectorMap& keys);
+
+  // A row for each key, and a column for each place from the `first` on.
+  void fill(std::uint64_t first, MatrixRef out) const;
+
+ private:
+  std::vector<std::uint64_t> starts_;
+};
+
+std::uint64_t hash_of(std::string_view text);
 
 // The rows of Halton's sequence, with each digit scrambled. In a few dimensions they fill space far
 // more evenly than independent points, and in many they are no worse.

@@ -1,0 +1,45 @@
+// Draws whose noise follows from keys: see R/posterior-random-draws.R.
+#include "bind_posterior.h"
+#include "posterior/effect_draws.h"
+#include "sampling/scores.h"
+
+// The effect_deviations() of one component, with a column for each of the `keys`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_effect_deviations(const Rcpp::List& view, const Rcpp::List& levels, SEXP keys,
+                           bool shaped) {
+  const epreg::PosteriorReader reader(view);
+  const auto component = reader.component(view);
+  const epreg::Terms& terms = component->rows.effects->training().terms;
+  if (levels.size() != epreg::size_of(terms)) Rcpp::stop("not an entry for each term");
+  std::vector<epreg::Positions> chosen;
+  for (epreg::Index t = 0; t < levels.size(); ++t) {
+    chosen.push_back(epreg::columns_from(VECTOR_ELT(levels, t)));
+    for (const epreg::Index level : chosen.back()) {
+      if (level < 0 || level >= terms[t].levels) Rcpp::stop("no such level");
+    }
+  }
+  const epreg::KeyedScores scores(epreg::vector_from(keys));
+  const auto noise = [&](epreg::Index first, epreg::MatrixRef out) { scores.fill(first, out); };
+  return epreg::to_r(effect_deviations(*component, chosen, Rf_xlength(keys), noise, shaped));
+}
+
+// Standard normals, with a row for each of the `keys` and a column for each of the `labels`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_labelled_normals(SEXP keys, SEXP labels) {
+  const epreg::KeyedScores scores(epreg::vector_from(keys));
+  const Rcpp::RObject result = epreg::new_matrix(Rf_xlength(keys), Rf_xlength(labels));
+  Eigen::Map<epreg::Matrix> out(REAL(result), Rf_xlength(keys), Rf_xlength(labels));
+  for (epreg::Index j = 0; j < out.cols(); ++j) {
+    scores.fill(epreg::hash_of(CHAR(STRING_ELT(labels, j))), out.middleCols(j, 1));
+  }
+  return result;
+}
+
+// Uniform numbers that follow from the `label`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_labelled_uniforms(SEXP label, int count) {
+  epreg::Stream stream(epreg::hash_of(CHAR(Rf_asChar(label))));
+  epreg::Vector out(count);
+  for (epreg::Index i = 0; i < count; ++i) out(i) = stream.uniform();
+  return epreg::to_r(out);
+}
