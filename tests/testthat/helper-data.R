@@ -150,7 +150,7 @@ needs <- function(...) {
 
 # Its current release calls a function that base R has only from 4.4.
 needs_marginaleffects <- function(envir = parent.frame()) {
-  needs("marginaleffects")
+  needs("marginaleffects", "collapse")
   if (getRversion() < "4.4") {
     withr::local_environment(list2env(list(`%||%` = `%||%`)), name = "or", .local_envir = envir)
   }

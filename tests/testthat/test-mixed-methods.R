@@ -109,13 +109,15 @@ test_that("emmeans uses the fixed effects", {
 
 test_that("marginaleffects averages over the rows' own levels, or leaves them out", {
   needs_marginaleffects()
-  slope <- function(form) coef(fit)[["x"]] * mean(exp(predict(fit, re.form = form)))
+  slope <- function(form) {
+    median(as.matrix(fit)[, "x"] * rowMeans(posterior_epred.ep_glm(fit, re.form = form)))
+  }
   within <- marginaleffects::avg_slopes(fit, variables = "x")
   expect_equal(within$estimate, slope(NULL), tolerance = 1e-5)
   # It warns of any argument that it does not know for a class.
   suppressWarnings({
     without <- marginaleffects::avg_slopes(fit, variables = "x", re.form = NA)
-    link <- marginaleffects::predictions(fit, type = "link", re.form = NA)
+    link <- marginaleffects::predictions(fit, type = "link", re.form = NA, vcov = vcov(fit))
   })
   expect_equal(without$estimate, slope(NA), tolerance = 1e-5)
   expected <- predict(fit, se.fit = TRUE, re.form = NA)$se.fit

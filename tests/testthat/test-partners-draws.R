@@ -3,12 +3,12 @@ fits <- partner_fits(data)
 binary <- fits$plain
 counts <- ep_glm(count ~ x + g + offset(log(time)), "negbin", data)
 
-test_that("posterior's formats hold ep_draws()", {
+test_that("posterior's formats hold the draws of as.matrix()", {
   needs("posterior")
   for (fit in fits) {
-    expected <- withr::with_seed(1, ep_draws(fit, 50))
+    expected <- as.matrix(fit, ndraws = 50)
     for (format in paste0("as_draws", c("", "_matrix", "_df", "_array", "_list", "_rvars"))) {
-      draws <- withr::with_seed(1, getExportedValue("posterior", format)(fit, ndraws = 50))
+      draws <- getExportedValue("posterior", format)(fit, ndraws = 50)
       expect_equal(as.vector(posterior::extract_variable(draws, "gb")), expected[, "gb"])
     }
   }
@@ -17,7 +17,7 @@ test_that("posterior's formats hold ep_draws()", {
 test_that("rstantools' generics follow from the draws", {
   needs("rstantools")
   counts <- update(counts, control = plain_ep())
-  seeded <- function(generic, ...) unname(withr::with_seed(1, generic(counts, ..., ndraws = 30)))
+  seeded <- function(generic, ...) unname(generic(counts, ..., ndraws = 30, seed = 1))
   eta <- unname(
     t(model.matrix(counts) %*% t(withr::with_seed(1, ep_draws(counts, 30))) + log(data$time))
   )
@@ -42,7 +42,7 @@ test_that("rstanarm's draws = NULL, seed, fun and re.form are taken", {
       generic <- getExportedValue("rstantools", name)
       expect_identical(
         generic(fit, newdata = data[1:2, ], draws = NULL, seed = 3, re.form = NA),
-        withr::with_seed(3, generic(fit, newdata = data[1:2, ], ndraws = 4000, re.form = ~0))
+        generic(fit, newdata = data[1:2, ], ndraws = 4000, seed = 3, re.form = ~0)
       )
     }
     replicates <- function(...) rstantools::posterior_predict(fit, draws = 9, seed = 1, ...)

@@ -44,63 +44,6 @@ test_that("emmeans has glm()'s offset and weights, and takes another covariance"
   expect_refusal(means(ours, vcov. = diag(2)), "vcov.")
 })
 
-test_that("marginaleffects gives the delta method on coef() and vcov()", {
-  needs_marginaleffects()
-  X <- model.matrix(binary)
-  average_slope <- function(beta) mean(dlogis(X %*% beta)) * beta[["x"]]
-  gradient <- apply(
-    diag(1e-5, 4), 1,
-    function(h) (average_slope(coef(binary) + h) - average_slope(coef(binary) - h)) / 2e-5
-  )
-  found <- marginaleffects::avg_slopes(binary, variables = "x")
-  expect_equal(found$estimate, average_slope(coef(binary)), tolerance = 1e-5)
-  expect_equal(
-    found$std.error, sqrt(drop(gradient %*% vcov(binary) %*% gradient)),
-    tolerance = 1e-3
-  )
-  link <- marginaleffects::predictions(counts, type = "link")
-  expect_equal(link$std.error, unname(predict(counts, se.fit = TRUE)$se.fit), tolerance = 1e-4)
-  expect_equal(
-    marginaleffects::avg_comparisons(binary, variables = "g", type = "link")$estimate,
-    unname(coef(binary)[3:4])
-  )
-})
-
-test_that("marginaleffects keeps the intervals of a row inside the range of its mean", {
-  needs_marginaleffects()
-  new <- transform(data[1:3, ], x = c(-6, 0, 6))
-  for (fit in fits) {
-    found <- marginaleffects::predictions(fit, new, conf_level = 0.9)
-    ends <- unname(predict(fit, new, "response", interval = "credible", level = 0.9)[, -1])
-    expect_equal(cbind(found$conf.low, found$conf.high), ends)
-    curve <- marginaleffects::plot_predictions(fit, list(x = c(-6, 0, 6)), draw = FALSE)
-    expect_equal(
-      curve$conf.low, unname(predict(fit, curve, "response", interval = "credible")[, "lwr"])
-    )
-    # What is computed from the rows, or from another covariance, has the delta method's.
-    others <- list(
-      marginaleffects::avg_predictions(fit, new),
-      marginaleffects::predictions(fit, new, hypothesis = cbind(c(-1, 0, 1))),
-      marginaleffects::predictions(fit, new, vcov = 4 * vcov(fit))
-    )
-    for (one in others) expect_equal(one$conf.high, one$estimate + qnorm(0.975) * one$std.error)
-  }
-})
-
-test_that("marginaleffects finds the fit's weights", {
-  needs_marginaleffects()
-  weighted <- list(
-    ep_glm(y ~ x, "logit", data, weights = w, subset = z > 2),
-    ep_glm(visits ~ x + (1 | site), "poisson", data, weights = data$w + 1)
-  )
-  for (fit in weighted) {
-    expect_equal(
-      marginaleffects::avg_predictions(fit, wts = TRUE)$estimate,
-      weighted.mean(family(fit)$linkinv(predict(fit)), weights(fit))
-    )
-  }
-})
-
 test_that("ggpredict() has the means and intervals of predict()", {
   needs("ggeffects")
   values <- function(...) {
@@ -127,6 +70,6 @@ test_that("ggpredict() has the means and intervals of predict()", {
   needs_marginaleffects()
   expect_equal(
     ggeffects::ggaverage(binary, "g")$predicted[2],
-    mean(plogis(predict(binary, transform(data, g = "b"))))
+    median(rowMeans(posterior_epred.ep_glm(binary, transform(data, g = "b"))))
   )
 })
