@@ -65,6 +65,10 @@ cpp_needed_rows <- function(shared, posterior, settings) {
     .Call(`_epreg_cpp_needed_rows`, shared, posterior, settings)
 }
 
+cpp_row_moves <- function(view, draws) {
+    .Call(`_epreg_cpp_row_moves`, view, draws)
+}
+
 cpp_effect_deviations <- function(view, levels, keys, shaped) {
     .Call(`_epreg_cpp_effect_deviations`, view, levels, keys, shaped)
 }

@@ -41,9 +41,10 @@ component_root <- function(fit, component, term) {
   posterior_kind(fit)$component_root(fit, component, term)
 }
 
-# Returns new_draws().
-coefficient_draws <- function(fit, ndraws, positions) {
-  posterior_kind(fit)$coefficient_draws(fit, ndraws, positions)
+# Returns new_draws(). Draws `for_rows` are of all coefficients, and give linear predictors their
+# shapes too.
+coefficient_draws <- function(fit, ndraws, positions, for_rows = FALSE) {
+  posterior_kind(fit)$coefficient_draws(fit, ndraws, positions, for_rows)
 }
 
 # A column of random effects for each of the keyed `draws` of all coefficients. `levels` has some

@@ -11,7 +11,7 @@ over_draws <- function(fit, ndraws, own, action) {
   sizes <- posterior_kind(fit)$batch_sizes(fit, ndraws, own)
   each_batch <- function() {
     Map(function(size, before) {
-      draws <- joint_draws(fit, size, seq_len(coefficient_count(fit)))
+      draws <- joint_draws(fit, size, seq_len(coefficient_count(fit)), for_rows = TRUE)
       kept <- seq_len(min(size, ndraws - before))
       action(draws_at(draws, kept), before + kept)
     }, sizes, cumsum(sizes) - sizes)
@@ -36,6 +36,7 @@ stream_label <- function(fit) {
 
 # Of the coefficients at these `positions`, which include the unreported ones, and of the
 # hyperparameters. Any effects follow from those, by effect_draws().
-joint_draws <- function(fit, ndraws, positions) {
-  with_effect_keys(with_hyper_draws(coefficient_draws(fit, ndraws, positions), fit, positions), fit)
+joint_draws <- function(fit, ndraws, positions, for_rows = FALSE) {
+  draws <- coefficient_draws(fit, ndraws, positions, for_rows)
+  with_effect_keys(with_hyper_draws(draws, fit, positions), fit)
 }

@@ -15,9 +15,10 @@ draws_at <- function(draws, some) {
   if (identical(some, seq_along(draws$component))) draws else lapply(draws, take_rows, some)
 }
 
-posterior_kinds$components$coefficient_draws <- function(fit, ndraws, positions) {
+posterior_kinds$components$coefficient_draws <- function(fit, ndraws, positions, for_rows) {
   draws <- normal_component_draws(fit, ndraws, positions)
-  draws$values <- reshape_draws(draws$values, fit, positions)
+  skewed <- if (for_rows) skewed_along_rows(draws, fit) else draws$values
+  draws$values <- reshape_draws(skewed, draws$values, fit, positions)
   prior_law(first_component(fit))$draws(draws, fit, positions)
 }
 

@@ -33,7 +33,7 @@ posterior_kinds$draws <- list(
     entries <- sum(widths[seq_len(term - 1)]^2) + seq_len(widths[term]^2)
     matrix(sample_of(fit)$roots[component, entries], widths[term])
   },
-  coefficient_draws = function(fit, ndraws, positions) {
+  coefficient_draws = function(fit, ndraws, positions, for_rows) {
     chosen <- chosen_draws(fit, ndraws)
     new_draws(sample_of(fit)$coefficients[chosen, positions, drop = FALSE], chosen)
   },

@@ -7,8 +7,23 @@
 most_reshaped <- 200
 fewest_ranked <- 500
 
-# `values` are draws of the coefficients at `positions` from the normal components.
-reshape_draws <- function(values, fit, positions) {
+# The values of `draws` of all coefficients, from the normal components: see
+# src/posterior/row_moves.h.
+skewed_along_rows <- function(draws, fit) {
+  values <- draws$values
+  all <- views(fit)
+  for (k in unique(draws$component)) {
+    if (is.null(all[[k]]$skewed)) next
+    own <- draws$component == k
+    moves <- cpp_row_moves(all[[k]], values[own, , drop = FALSE])
+    if (!is.null(moves)) values[own, ] <- values[own, ] + moves
+  }
+  values
+}
+
+# `normal` are draws of the coefficients at `positions` from the normal components, and `values` are
+# those or what skewed_along_rows() made of them.
+reshape_draws <- function(values, normal, fit, positions) {
   law <- normal_prior_law(fit, positions)
   if (is.null(law$skewness)) {
     return(values)
@@ -21,12 +36,13 @@ reshape_draws <- function(values, fit, positions) {
   }
   slopes <- cross_covariance(fit, positions[chosen])[positions, , drop = FALSE]
   slopes <- t(slopes) / law_var(law)[chosen]
-  pool <- values[, chosen, drop = FALSE]
+  pool <- normal[, chosen, drop = FALSE]
   if (nrow(pool) < fewest_ranked) {
     more <- normal_component_draws(fit, fewest_ranked - nrow(pool), positions[chosen])
     pool <- rbind(pool, more$values)
   }
   targets <- marginal_samples(pool, law_rows(law, chosen))
+  pool[seq_len(nrow(values)), ] <- values[, chosen]
   rounds <- if (is.null(law$tables) || length(chosen) > 30) 2 else 6
   moves <- ranked_moves(pool, targets, slopes[, chosen, drop = FALSE], rounds)
   values + multiply(moves[seq_len(nrow(values)), , drop = FALSE], slopes, on = fit_machine(fit))

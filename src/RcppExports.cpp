@@ -207,6 +207,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_row_moves
+SEXP cpp_row_moves(const Rcpp::List& view, SEXP draws);
+RcppExport SEXP _epreg_cpp_row_moves(SEXP viewSEXP, SEXP drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_row_moves(view, draws));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_effect_deviations
 SEXP cpp_effect_deviations(const Rcpp::List& view, const Rcpp::List& levels, SEXP keys, bool shaped);
 RcppExport SEXP _epreg_cpp_effect_deviations(SEXP viewSEXP, SEXP levelsSEXP, SEXP keysSEXP, SEXP shapedSEXP) {
@@ -1017,6 +1028,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_summed_shape", (DL_FUNC) &_epreg_cpp_summed_shape, 3},
     {"_epreg_cpp_conditioning_costs", (DL_FUNC) &_epreg_cpp_conditioning_costs, 5},
     {"_epreg_cpp_needed_rows", (DL_FUNC) &_epreg_cpp_needed_rows, 3},
+    {"_epreg_cpp_row_moves", (DL_FUNC) &_epreg_cpp_row_moves, 2},
     {"_epreg_cpp_effect_deviations", (DL_FUNC) &_epreg_cpp_effect_deviations, 4},
     {"_epreg_cpp_labelled_normals", (DL_FUNC) &_epreg_cpp_labelled_normals, 2},
     {"_epreg_cpp_labelled_uniforms", (DL_FUNC) &_epreg_cpp_labelled_uniforms, 2},

@@ -1,7 +1,17 @@
-// Draws whose noise follows from keys: see R/posterior-random-draws.R.
+// The parts of joint draws that take none of R's random numbers.
 #include "bind_posterior.h"
 #include "posterior/effect_draws.h"
+#include "posterior/row_moves.h"
 #include "sampling/scores.h"
+
+// The row_moves() of one component's `draws`, or NULL.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_row_moves(const Rcpp::List& view, SEXP draws) {
+  const epreg::PosteriorReader reader(view);
+  if (Rf_ncols(draws) != reader.centring().count()) Rcpp::stop("not a column for each coefficient");
+  return epreg::null_if_empty(
+      row_moves(*reader.component(view, 1, 1, true), epreg::matrix_from(draws)));
+}
 
 // The effect_deviations() of one component, with a column for each of the `keys`.
 // [[Rcpp::export(rng = false)]]

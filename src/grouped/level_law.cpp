@@ -3,10 +3,7 @@
 #include <utility>
 
 namespace epreg {
-namespace {
 
-// The log of E(f) under a normal law of the row's linear predictor, less half the log of its
-// cavity's share; and the slope of that in the mean.
 std::pair<double, double> expected_ratio(const Rows& rows, Index row, Normal law) {
   if (law.mean == -kInfinity) return {0, 0};
   const Marginal marginal = Marginal::of(rows.sites, row, law.mean, law.var);
@@ -16,8 +13,6 @@ std::pair<double, double> expected_ratio(const Rows& rows, Index row, Normal law
   return {tilted.log_z + 0.5 * var * marginal.slope * marginal.slope - site,
           (tilted.slope - marginal.slope) / marginal.share};
 }
-
-}  // namespace
 
 LevelLaw::LevelLaw(const Effects& effects, const Rows& rows, Index level)
     : rows_(rows),

@@ -10,10 +10,16 @@
 #ifndef EPREG_GROUPED_LEVEL_LAW_H
 #define EPREG_GROUPED_LEVEL_LAW_H
 
+#include <utility>
+
 #include "ep/site.h"
 #include "grouped/effects.h"
 
 namespace epreg {
+
+// The log of E(f) under a normal law of the row's linear predictor, less half the log of its
+// cavity's share; and the slope of that in the mean.
+std::pair<double, double> expected_ratio(const Rows& rows, Index row, Normal law);
 
 class LevelLaw {
  public:

@@ -4,37 +4,10 @@
 #include <cmath>
 
 #include "grouped/levels.h"
-#include "likelihood/special.h"
+#include "posterior/skewed_scores.h"
 
 namespace epreg {
 namespace {
-
-// Takes standard normal scores to a shifted log-normal law with the mean 0, the variance 1 and this
-// skewness. For the coefficient of variation c, the skewness is c^3 + 3 c.
-Vector with_skewness(const Vector& scores, double skewness) {
-  const double variation = 2 * std::sinh(std::asinh(skewness / 2) / 3);
-  const double sd = std::copysign(std::sqrt(std::log1p(variation * variation)), variation);
-  return ((sd * scores.array() - sd * sd / 2).exp() - 1) / variation;
-}
-
-// Takes them to the quantiles of a table, linearly between the scores of its bins' edges.
-Vector with_table(const Vector& scores, const Matrix& bins) {
-  constexpr double kLeastTail = 1e-4;
-  std::vector<double> from;
-  std::vector<double> to;
-  double below = 0;
-  for (Index k = 0; k < bins.rows(); ++k) {
-    below += bins(k, 2);
-    if (below < kLeastTail || below > 1 - kLeastTail || bins(k, 2) < 1e-12) continue;
-    from.push_back(normal_quantile(below));
-    to.push_back(bins(k, 0) + bins(k, 1) / 2);
-  }
-  if (from.size() < 2) return scores;
-  return scores.unaryExpr([&](double score) {
-    const auto k = std::upper_bound(from.begin() + 1, from.end() - 1, score) - from.begin();
-    return to[k] + (score - from[k]) * (to[k] - to[k - 1]) / (from[k] - from[k - 1]);
-  });
-}
 
 // Gives each level's t its shape through the level's own noise, which leaves the others alone.
 class ShapedNoise {
@@ -63,8 +36,8 @@ class ShapedNoise {
     if (std::abs(shape.skewness) < 1e-3) return;
     const Vector direction = effects_.own_direction(level, precision_);
     const Vector scores = out.lazyProduct(direction);
-    const Vector shaped = shape.bins.size() > 0 ? with_table(scores, shape.bins)
-                                                : with_skewness(scores, shape.skewness);
+    const Vector shaped = shape.bins.size() > 0 ? table_scores(scores, shape.bins)
+                                                : log_normal_scores(scores, shape.skewness);
     for (Index a = 0; a < out.cols(); ++a) out.col(a) += direction(a) * (shaped - scores);
   }
 

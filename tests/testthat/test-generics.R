@@ -182,12 +182,12 @@ test_that("the draws of every kind of hyperparameter follow the summary's law", 
 
 test_that("a table of draws has the columns that are asked for, in every shape", {
   fit <- partner_fits(data)$mixed
-  seeded <- function(shape, ...) withr::with_seed(1, shape(fit, ndraws = 5, ...))
-  expect_identical(seeded(as.matrix)[, 1:4], withr::with_seed(1, ep_draws(fit, 5)))
-  expect_identical(as.matrix(seeded(as.data.frame)), seeded(as.matrix))
-  expect_identical(unname(seeded(as.array)[, 1, ]), unname(seeded(as.matrix)))
+  few <- function(shape, ...) shape(fit, ndraws = 5, ...)
+  expect_identical(dimnames(few(as.matrix)), dimnames(ep_draws(fit, 5, learned = TRUE)))
+  expect_identical(as.matrix(few(as.data.frame)), few(as.matrix))
+  expect_identical(unname(few(as.array)[, 1, ]), unname(few(as.matrix)))
   expect_identical(
-    colnames(seeded(as.matrix, pars = "sd[site]", regex_pars = c("^g", "site:8"))),
+    colnames(few(as.matrix, pars = "sd[site]", regex_pars = c("^g", "site:8"))),
     c("sd[site]", "gb", "gc", "b[(Intercept) site:8]")
   )
   expect_identical(dim(data.frame(fit)), c(4000L, 5L))

@@ -45,7 +45,8 @@ test_that("draws of a row that the data pin down are as narrow as predict() says
     ep_glm(mpg ~ cyl + disp + hp + wt + (1 | g), "gaussian", cars, ep_spike_slab())
   )
   for (fit in fits) {
-    ratios <- apply(posterior_linpred.ep_glm(fit), 2, sd) / predict(fit, se.fit = TRUE)$se.fit
+    draws <- posterior_linpred.ep_glm(fit, ndraws = 12000)
+    ratios <- apply(draws, 2, sd) / predict(fit, se.fit = TRUE)$se.fit
     expect_lt(max(abs(log(ratios))), 0.2)
   }
   expect_lt(max(predict(fits[[1]], se.fit = TRUE)$se.fit), 0.11)

@@ -51,6 +51,17 @@ test_that("linear predictors are the model matrix times as.matrix(), for every k
   }
 })
 
+test_that("a wide fit's draws have the sharp edge of each training row", {
+  withr::local_seed(1)
+  # Under this prior the rows are independent, and each is a normal cut off near zero.
+  X <- qr.Q(qr(matrix(rnorm(60 * 60), 60)))[1:30, ]
+  fit <- ep_glm(X, rep(1, 30), "probit", ep_normal(sd = 20), intercept = FALSE)
+  eta <- linpred(fit, X)
+  expect_equal(eta, unname(tcrossprod(as.matrix(fit), X)))
+  exact <- 20 * qnorm(0.5 + c(0.025, 0.5, 0.975) / 2)
+  expect_lt(max(abs(quantile(eta, c(0.025, 0.5, 0.975)) - exact)) / sd(eta), 0.1)
+})
+
 test_that("a difference between two calls has the sd of the posterior", {
   needs("MASS")
   fit <- ep_glm(type ~ age + glu, binomial, MASS::Pima.tr)
