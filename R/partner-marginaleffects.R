@@ -9,8 +9,9 @@
 #' and hyperparameters. It needs the package collapse for that.
 #'
 #' `estimate` is the posterior median, `std.error` the posterior sd, and the interval is the central
-#' credible one. There are no p-values. `marginaleffects::get_draws()` gives the draws. If you set
-#' marginaleffects' options for another centre or interval, there is no `std.error`.
+#' credible one. There are no p-values. `marginaleffects::get_draws()` gives the draws. There is no
+#' `std.error` after a `transform`, or if you set marginaleffects' options for another centre or
+#' interval. Comparisons and slopes refuse rows in which a predictor is missing.
 #'
 #' @section Arguments:
 #' These go to any function of marginaleffects. It warns that it does not know `re.form`,
@@ -37,9 +38,11 @@
 #' Loading marginaleffects adds a class to `options(marginaleffects_model_classes)`. Its version
 #' 1.0.0 needs R 4.4.
 #'
-#' @examplesIf getRversion() >= "4.4" && all(c("marginaleffects", "collapse") %in% .packages(TRUE))
+#' @examplesIf getRversion() >= "4.4" && requireNamespace("marginaleffects", quietly = TRUE)
 #' fit <- ep_glm(case ~ spontaneous + age, "logit", infert)
-#' marginaleffects::avg_comparisons(fit, variables = list(spontaneous = 0:1))
+#' if (requireNamespace("collapse", quietly = TRUE)) {
+#'   marginaleffects::avg_comparisons(fit, variables = list(spontaneous = 0:1))
+#' }
 #' @seealso [Other packages][epreg-partners]
 #' @name ep_glm-marginaleffects
 NULL
@@ -52,7 +55,7 @@ register_marginaleffects <- function() {
 
 # This is the only method that sees `vcov` before the predictions, so it marks the model for them.
 #' @exportS3Method marginaleffects::sanitize_model_specific
-sanitize_model_specific.ep_glm <- function(model, vcov = NULL, ...) {
+sanitize_model_specific.ep_glm <- function(model, vcov = NULL, calling_function = NULL, ...) {
   if (!is.null(vcov) && !is.logical(vcov)) {
     return(for_delta_method(model))
   }
@@ -61,7 +64,7 @@ sanitize_model_specific.ep_glm <- function(model, vcov = NULL, ...) {
     getOption("marginaleffects_posterior_center"), getOption("marginaleffects_posterior_interval")
   )
   if (length(chosen) == 0) class(model) <- union(class(model), "inferences_simulation")
-  model
+  structure(model, caller = calling_function)
 }
 
 for_delta_method <- function(model) structure(model, delta_method = TRUE)
@@ -98,19 +101,34 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
   type <- choose_one(type %||% "response", types, "type")
   check_type_arguments(type, list(times = times))
   newdata <- as.data.frame(newdata %||% training_data(blueprint_of(fit)))
-  targets <- prediction_targets(fit, newdata, choice = term_choice(fit, re.form, allow.new.levels))
   rowid <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
+  choice <- term_choice(fit, re.form, allow.new.levels)
   if (isTRUE(attr(model, "delta_method"))) {
     check_argument(is.null(ndraws), ndraws, "ndraws", "NULL under the delta method")
+    targets <- prediction_targets(fit, newdata, choice = choice)
     return(data.frame(rowid = rowid, estimate = plugged_in_predictions(fit, targets, type)))
   }
   check_installed("collapse", "summarise draws with marginaleffects")
-  draws <- prediction_draws(fit, targets, type, times, ndraws)
+  caller <- attr(model, "caller")
+  # predictions() adds a row for each combination of levels, and discards its draws.
+  kept <- !identical(caller, "predictions") | rowid > 0
+  targets <- prediction_targets(fit, newdata[kept, , drop = FALSE], choice = choice)
+  if (identical(caller, "comparisons") && !all(targets$complete)) {
+    abort(
+      "newdata", "marginaleffects cannot compare draws where a predictor is missing, as in ",
+      list_rows(unique(rowid[!targets$complete])), ". Drop such rows from `newdata`."
+    )
+  }
+  frame_of_draws(prediction_draws(fit, targets, type, times, ndraws), rowid[kept])
+}
+
+# A row for each prediction, in each of the groups that a third dimension of the `draws` has.
+frame_of_draws <- function(draws, rowid) {
   groups <- if (length(dim(draws)) == 3) dimnames(draws)[[3]]
   dim(draws) <- c(nrow(draws), length(draws) / nrow(draws))
   out <- data.frame(rowid = rep_len(rowid, ncol(draws)))
   if (!is.null(groups)) out$group <- factor(rep(groups, each = length(rowid)), groups)
-  out$estimate <- collapse::fmedian(draws, na.rm = FALSE)
+  out$estimate <- c(collapse::fmedian(draws, na.rm = FALSE))
   structure(out, posterior_draws = t(draws))
 }
 

@@ -5,8 +5,8 @@
 # A draw comes from a component, and so do the columns of a coefficient's law. Among `draws` each is
 # a component of its own, with no variance.
 #
-# A kind also has the batch_sizes() of R/posterior-draw-batches.R, and the tempering() of
-# R/posterior-base.R.
+# A kind also has the batch_sizes() of R/posterior-draw-batches.R, and the tempering() that
+# R/posterior-base.R describes.
 
 posterior_kinds <- list(components = list())
 

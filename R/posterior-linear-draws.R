@@ -1,5 +1,5 @@
-# Joint draws of the linear predictors of some targets, and of responses. For `own`, see
-# R/posterior-draw-batches.R.
+# Joint draws of the linear predictors of some targets, and of responses. They may be the fit's
+# `own`, as R/posterior-draw-batches.R describes.
 
 # Returns new_linear_draws().
 linear_draws <- function(fit, targets, ndraws, own = FALSE) {

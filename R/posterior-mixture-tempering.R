@@ -6,8 +6,11 @@
 
 pilot_draws <- 1000
 
+# A row whose variance is too large by less than this share keeps the coefficients' own draws.
+spare_variance <- 0.15
+
 # For each row, the largest share under which the change adds no more than the row's excess
-# variance, to within three standard errors. It rests on a fixed set of draws.
+# variance, to within three standard errors or `spare_variance`. It rests on a fixed set of draws.
 kept_shares <- function(fit, targets) {
   size <- ceiling(1e7 / coefficient_count(fit))
   sums <- from_own_stream("pilot", in_chunks(pilot_draws, size, function(batch) {
@@ -18,7 +21,7 @@ kept_shares <- function(fit, targets) {
   gain <- means$moved + 2 * means$both
   # The error is taken as a share of the variance, since it shrinks with the change.
   error <- sqrt(pmax(means$gain - gain^2, 0) / pilot_draws) / (means$plain + gain)
-  allowed <- excess + 3 * error * (means$plain + excess)
+  allowed <- excess + pmax(3 * error, spare_variance) * (means$plain + excess)
   pmin((sqrt(means$both^2 + means$moved * allowed) - means$both) / means$moved, 1, na.rm = TRUE)
 }
 

@@ -7,8 +7,8 @@
 most_reshaped <- 200
 fewest_ranked <- 500
 
-# The values of `draws` of all coefficients, from the normal components: see
-# src/posterior/row_moves.h.
+# The values of `draws` of all coefficients, from the normal components, with the moves that
+# src/posterior/row_moves.h describes.
 skewed_along_rows <- function(draws, fit) {
   values <- draws$values
   all <- views(fit)

@@ -11,8 +11,9 @@ and hyperparameters. It needs the package collapse for that.
 }
 \details{
 \code{estimate} is the posterior median, \code{std.error} the posterior sd, and the interval is the central
-credible one. There are no p-values. \code{marginaleffects::get_draws()} gives the draws. If you set
-marginaleffects' options for another centre or interval, there is no \code{std.error}.
+credible one. There are no p-values. \code{marginaleffects::get_draws()} gives the draws. There is no
+\code{std.error} after a \code{transform}, or if you set marginaleffects' options for another centre or
+interval. Comparisons and slopes refuse rows in which a predictor is missing.
 }
 \section{Arguments}{
 
@@ -45,9 +46,11 @@ Loading marginaleffects adds a class to \code{options(marginaleffects_model_clas
 }
 
 \examples{
-\dontshow{if (getRversion() >= "4.4" && all(c("marginaleffects", "collapse") \%in\% .packages(TRUE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (getRversion() >= "4.4" && requireNamespace("marginaleffects", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- ep_glm(case ~ spontaneous + age, "logit", infert)
-marginaleffects::avg_comparisons(fit, variables = list(spontaneous = 0:1))
+if (requireNamespace("collapse", quietly = TRUE)) {
+  marginaleffects::avg_comparisons(fit, variables = list(spontaneous = 0:1))
+}
 \dontshow{\}) # examplesIf}
 }
 \seealso{

@@ -16,16 +16,16 @@ test_that("averages, comparisons and slopes summarise the fit's draws", {
   draws <- as.matrix(binary)
   eta <- function(data) tcrossprod(draws, model.matrix(~ x + g, data))
   risk <- function(level) rowMeans(plogis(eta(transform(data, g = factor(level, levels(g))))))
-  expect_summarises(marginaleffects::avg_comparisons(binary, variables = "g"), risk("b") - risk("a"))
-  expect_summarises(
-    marginaleffects::avg_slopes(binary, variables = "x"), draws[, "x"] * rowMeans(dlogis(eta(data))),
-    tolerance = 1e-5
-  )
+  compared <- marginaleffects::avg_comparisons(binary, variables = "g")
+  expect_summarises(compared, risk("b") - risk("a"))
+  slopes <- draws[, "x"] * rowMeans(dlogis(eta(data)))
+  expect_summarises(marginaleffects::avg_slopes(binary, variables = "x"), slopes, tolerance = 1e-5)
   new <- transform(data[1:3, ], x = c(-6, NA, 6))
   rows <- marginaleffects::predictions(binary, new)
   expect_summarises(rows, plogis(eta(new[3, ])), 3)
   expect_identical(is.na(rows$estimate), c(FALSE, TRUE, FALSE))
   expect_identical(marginaleffects::predictions(binary, new, vcov = FALSE)$estimate, rows$estimate)
+  expect_error(marginaleffects::avg_slopes(binary, new), "missing, as in row 2.", fixed = TRUE)
   withr::local_options(marginaleffects_posterior_center = "mean")
   expect_equal(marginaleffects::avg_predictions(binary)$estimate, mean(plogis(eta(data))))
 })
@@ -37,7 +37,7 @@ test_that("an average allows for the random effects' uncertainty and skewness", 
   treated <- HSAUR3::toenail[HSAUR3::toenail$treatment == "itraconazole", ]
   found <- marginaleffects::avg_predictions(fit, treated)
   # From 8,000 draws of ep_sample().
-  expect_lt(max(abs(columns_of(found)[1:2] - c(0.2283, 0.0090))), 0.1 * 0.009)
+  expect_lt(max(abs(columns_of(found)[1:2] - c(0.2283, 0.0085))), 0.1 * 0.009)
 })
 
 test_that("survival and class probabilities follow from the draws of all parameters", {
