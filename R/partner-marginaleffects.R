@@ -100,7 +100,9 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
   types <- c("response", "link", names(family_traits(fit)$draw_types))
   type <- choose_one(type %||% "response", types, "type")
   check_type_arguments(type, list(times = times))
-  newdata <- as.data.frame(newdata %||% training_data(blueprint_of(fit)))
+  newdata <- as.data.frame(
+    newdata %||% training_data(blueprint_of(fit_with_rows(fit, "marginaleffects")))
+  )
   rowid <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
   choice <- term_choice(fit, re.form, allow.new.levels)
   if (isTRUE(attr(model, "delta_method"))) {

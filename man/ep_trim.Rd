@@ -39,6 +39,7 @@ their names, and a message says so.\tabular{ll}{
    Mixed, and not Gaussian \tab Also the response \cr
    Wide, or by the dual algorithm \tab The predictors, through which it holds its covariance \cr
    Over 25 coefficients, and not Gaussian \tab The predictors of a sample of rows, for skewness \cr
+   The same, with few rows for each coefficient \tab Also the response of those rows \cr
    Strongly skewed \tab The predictors and response of the rows that make it so \cr
 }
 

@@ -1,6 +1,7 @@
 #include "posterior/needed_rows.h"
 
 #include "posterior/fixed_predictions.h"
+#include "posterior/row_moves.h"
 
 namespace epreg {
 
@@ -18,7 +19,7 @@ NeededRows needed_rows(const SavedComponent& component, const CorrectionSettings
   // from the likelihood.
   const bool mixed = component.rows.effects && add(positions_in({0, component.rows.count()}));
   out.design = tabled || skewed;
-  out.likelihood = tabled || (mixed && settings.wanted);
+  out.likelihood = tabled || (mixed && settings.wanted) || !rows_to_move(component).empty();
   out.marginals = out.design || out.likelihood || bounded;
   return out;
 }

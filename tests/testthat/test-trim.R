@@ -24,7 +24,8 @@ expect_same_answers <- function(fit, trimmed, new, ...) {
   calls <- c(alist(
     summary(fit), vcov(fit), ep_draws(fit, 5, learned = TRUE),
     predict(fit, new, se.fit = TRUE, interval = "credible"),
-    predict(fit, new, "response", se.fit = TRUE), simulate(fit, newdata = new)
+    predict(fit, new, "response", se.fit = TRUE), simulate(fit, newdata = new),
+    posterior_linpred.ep_glm(fit, newdata = new, ndraws = 5)
   ), ...)
   for (call in calls) {
     testthat::expect_equal(
@@ -155,8 +156,11 @@ test_that("every method and function answers as for the whole fit, or names ep_t
   }, NA)
   takes_fit <- function(name) identical(names(formals(get(name)))[1], "fit")
   names <- c(unlist(methods[usable, 3]), Filter(takes_fit, getNamespaceExports("epreg")))
-  # These need more arguments, or draw.
-  others <- c("plot", "print", "set_coef", "emm_basis", "get_predictions", "tbl_regression")
+  # These need more arguments, draw, or give the fit back.
+  others <- c(
+    "plot", "print", "set_coef", "emm_basis", "get_predictions", "tbl_regression",
+    "sanitize_model_specific"
+  )
   names <- setdiff(names, c(paste0(others, ".ep_glm"), "ep_trim"))
   names <- c(names, paste0(c("getSimulations", "getFitted", "getData"), ".ep_glm"))
   calls <- c(
