@@ -3,7 +3,7 @@
 #
 # Every block has its `kind`, a `text` named by what it describes, and `hyper`: the roles of its
 # hyperparameters, named as ep_hyper() has them. Every kind has
-#   to_core(block, prior)       adds it to the flat_prior() that the core takes
+#   to_core(block, prior)       adds it to the core_prior() that the core takes
 #   keep(block, scales)         what a fit keeps of it, given each coefficient's learned scale
 # and may have
 #   notes(block, model, findings)   what a summary says of it. `findings` has the `review` of
@@ -59,7 +59,7 @@ change_blocks <- function(model, kind, change) {
 # column of group g > 0 has the sd `sd * scale[g]`, or the `mixture` with `sd` as its unit. A
 # mixture's groups come first, and the others have `labels` and `scale_units`. `effects` names an
 # entry of `core_effects`, and `parameter` is any prior that is stated for the family's.
-flat_prior <- function(model) {
+core_prior <- function(model) {
   predictor <- predictor_of(model)
   count <- length(predictor$centre)
   prior <- list(

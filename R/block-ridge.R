@@ -48,7 +48,7 @@ scale_units <- function(predictor, positions, sd, group) {
   predictor$unit / sqrt(ifelse(power > 0, power, 1))
 }
 
-# In a flat_prior(), the block's groups take the numbers `after` this.
+# In a core_prior(), the block's groups take the numbers `after` this.
 with_groups <- function(prior, block, after = max(prior$group)) {
   prior$sd[block$positions] <- block$sd
   prior$group[block$positions] <- after + block$group

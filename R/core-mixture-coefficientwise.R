@@ -21,7 +21,7 @@ coefficientwise_nodes <- function(session, hyperparameters) {
   with_bin_tables(nodes, mixture, session$control)
 }
 
-# That of a flat_prior(), as src/sparsity/scale_mixture.h takes it.
+# That of a core_prior(), as src/sparsity/scale_mixture.h takes it.
 engine_mixture <- function(prior) {
   mixture <- prior$mixture
   log_base <- matrix(mixture$log_base, ncol(mixture$weights), length(mixture$var))

@@ -23,7 +23,7 @@ with_parameter <- function(model, parameter) {
 core_model <- function(task) {
   model <- task$model
   rows <- model$rows
-  prior <- flat_prior(model)
+  prior <- core_prior(model)
   list(
     design = design_of(model), terms = ask_blocks(model$blocks, "terms"), response = rows$response,
     summary = rows$summary, family = model$family, prior = prior, clamped = task$clamped,

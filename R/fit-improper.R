@@ -10,7 +10,7 @@ refuse_improper_posterior <- function(task, solve) {
     return(attempt)
   }
   posterior <- beside_prior(attempt$solved)
-  away <- posterior$mean - flat_prior(task$model)$mean
+  away <- posterior$mean - core_prior(task$model)$mean
   reach <- (sqrt(away^2 + posterior$var) / posterior$prior_sd)[flat]
   if (any(reach > 0.02)) {
     abort(

@@ -34,7 +34,7 @@ drawn_prior <- function(task, statement, count) {
   check_memory(6 * count * size, what, "Use fewer columns or groups")
   batch <- prior_batch(task, count)
 
-  prior <- flat_prior(model)
+  prior <- core_prior(model)
   posterior <- new_posterior(NULL, NULL, prior$centre, prior$sd, prior$group)
   solved <- with_posterior(model, task$control, posterior)
   solved$blocks <- kept_blocks(model$blocks, batch$scales[prior$group + 1])

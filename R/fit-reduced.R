@@ -9,7 +9,7 @@ whole_model <- function(fit) {
   if (!is.null(fallback) && is.null(find_block(fit, "mixture"))) {
     model <- change_blocks(model, "mixture", function(block) fallback)
   }
-  sd <- flat_prior(fit)$sd
+  sd <- core_prior(fit)$sd
   change_blocks(model, "normal", function(block) {
     revise(block, sd = sd[block$positions], weak = NULL, improper = NULL)
   })

@@ -12,7 +12,7 @@ widen_weak_priors <- function(task, solve) {
     if (all(review$factor == 1) || !attempt$result$converged) {
       return(revise(attempt, solved = solved, review = review))
     }
-    model <- with_normal_sds(attempt$task$model, flat_prior(solved)$sd * review$factor)
+    model <- with_normal_sds(attempt$task$model, core_prior(solved)$sd * review$factor)
     start <- restart_from(attempt$result, attempt$task)
     task <- revise(task, model = model, start = start)
   }
@@ -26,7 +26,7 @@ most_share <- 0.1
 # `leaning` on a default and that are strongly `restrained` by it, and a `factor` for each sd. A
 # factor is a power of two, so that `tol` and rounding do not show in the prior.
 review_prior <- function(fit, last = NULL) {
-  prior <- flat_prior(fit)
+  prior <- core_prior(fit)
   posterior <- beside_prior(fit)
   sd <- posterior$prior_sd
   var <- posterior$var

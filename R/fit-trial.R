@@ -51,7 +51,7 @@ sds_after_trial <- function(attempt) {
   if (length(restrained) == 0 || solved$rows$n <= coefficient_count(solved)) {
     return(NULL)
   }
-  prior <- flat_prior(solved)
+  prior <- core_prior(solved)
   # A separated slope can hang on the intercept's prior.
   tried <- union(restrained, intersect(intercept_of(solved), weak_positions(solved)))
   sd <- prior$sd * attempt$result$values$scales[prior$group + 1]

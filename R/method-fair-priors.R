@@ -64,7 +64,7 @@ coefficient_shifts <- function(pair) {
 # A prior with long tails counts as a normal of its scale. The intercept's `estimate` is of the
 # linear predictor to which its prior applies.
 coefficient_priors <- function(fit) {
-  prior <- flat_prior(fit)
+  prior <- core_prior(fit)
   kind <- character(length(prior$sd))
   for (block in fit$blocks) kind[block$positions] <- block$constructor %||% block$kind
   estimate <- fit$coefficients

@@ -3,7 +3,7 @@
 # Returns list(mean, sd, label) for these coefficients. Those that are shrunk have the sd NA, and
 # the intercept has NaN: the heading describes both.
 prior_numbers <- function(fit, positions) {
-  prior <- flat_prior(fit)
+  prior <- core_prior(fit)
   shrunk <- ask_blocks(fit$blocks, "shrunk")
   sd <- replace(replace(stated_sds(fit, prior), shrunk, NA), intercept_of(fit), NaN)
   long_tailed <- !all(find_block(fit, "mixture")$positions %in% c(shrunk, intercept_of(fit)))
@@ -13,7 +13,7 @@ prior_numbers <- function(fit, positions) {
   )
 }
 
-stated_sds <- function(fit, prior = flat_prior(fit)) replace(prior$sd, improper_positions(fit), Inf)
+stated_sds <- function(fit, prior = core_prior(fit)) replace(prior$sd, improper_positions(fit), Inf)
 
 # Columns of text for the rows that are `shown`, or NULL if none has a number.
 prior_columns <- function(prior, shown) {

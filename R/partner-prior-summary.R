@@ -54,7 +54,7 @@
 prior_summary.ep_glm <- function(object, ...) { # nolint: object_name_linter.
   check_no_dots(...)
   fit <- current_fit(object)
-  prior <- flat_prior(fit)
+  prior <- core_prior(fit)
   values <- list(mean = prior$mean, sd = stated_sds(fit, prior), centre = prior$centre)
   structure(
     c(

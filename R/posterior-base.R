@@ -53,7 +53,7 @@ with_posterior <- function(model, control, posterior) {
   )
 }
 
-# `sd` and `group` are those of flat_prior(), `tables` has the law of each hyperparameter that is
+# `sd` and `group` are those of core_prior(), `tables` has the law of each hyperparameter that is
 # integrated out, and `uncorrected` the coefficients that needed a table and have none. `joint` is
 # NULL or from new_joint(). For `kind`, see R/posterior-answers.R.
 new_posterior <- function(components, weight, centre, sd, group, clamped = FALSE, tables = NULL,
@@ -66,7 +66,7 @@ new_posterior <- function(components, weight, centre, sd, group, clamped = FALSE
 }
 
 complete_posterior <- function(fit, clamped, result) {
-  prior <- flat_prior(fit)
+  prior <- core_prior(fit)
   components <- result$components
   unexposed <- which(fit$rows$response$offset == -Inf)
   for (k in seq_along(components)[length(unexposed) > 0]) {

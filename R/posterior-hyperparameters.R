@@ -94,7 +94,7 @@ ranked_draws <- function(table, nodes, weight, origin) {
 # A row for each component, with its value of each hyperparameter. The scales that have labels are
 # those of the last groups, and any others of the first.
 node_values <- function(fit) {
-  labels <- flat_prior(fit)$labels
+  labels <- core_prior(fit)$labels
   others <- setdiff(hyper_names(fit, c("scale", "count")), labels)
   dispersion <- hyper_names(fit, "dispersion")
   terms <- ask_blocks(fit$blocks, "terms")

@@ -6,7 +6,7 @@ most_dependent <- 1000
 
 # A mixture that learns nothing has smooth marginals, which EP gets right.
 with_dependence <- function(fit) {
-  prior <- flat_prior(fit)
+  prior <- core_prior(fit)
   wanted <- !is.null(first_component(fit)$mixture$bins) && is.null(prior$mixture$fixed) &&
     fit$control$marginals == "corrected" && length(prior$sd) <= most_dependent
   if (!wanted) {

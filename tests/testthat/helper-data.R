@@ -37,7 +37,7 @@ engine_model <- function(d, prior, family) {
 }
 
 # The mean and the sd of each coefficient's prior, at any learned scale.
-prior_of_fit <- function(fit) epreg:::flat_prior(fit)
+prior_of_fit <- function(fit) epreg:::core_prior(fit)
 
 cutpoint_names <- function(fit) epreg:::hyper_names(fit, "cutpoint")
 

@@ -218,14 +218,14 @@ audit_component <- function(component, fit, tilts = NULL) {
   pull <- 0
   if (!is.null(component$mixture)) {
     prior_sd <- sqrt(prior_sd^2 + component$extra)
-    pull <- (component$prior_mean - epreg:::flat_prior(fit)$mean) / prior_sd
+    pull <- (component$prior_mean - epreg:::core_prior(fit)$mean) / prior_sd
   }
   offset <- if (fit$rows$has_offset) pmax(fit$rows$response$offset, -1e3) else 0
   Z <- whitened_columns(epreg:::random_terms(fit), component$random$roots)
   fixed <- seq_len(ncol(X))
   padded <- function(values, rest) c(rep_len(values, ncol(X)), rep(rest, length(Z) / nrow(X)))
   posterior <- reference_posterior(
-    cbind(sweep(X, 2, centre), Z), offset, padded(epreg:::flat_prior(fit)$mean, 0),
+    cbind(sweep(X, 2, centre), Z), offset, padded(epreg:::core_prior(fit)$mean, 0),
     diag(padded(prior_sd, 1), length(padded(0, 0))), rows$precision, rows$shift, padded(pull, 0)
   )
   posterior$mean <- posterior$mean[fixed]

@@ -19,7 +19,7 @@ skewed_cases <- function() {
 importance_sample <- function(fit, size, seed = 1) {
   withr::local_seed(seed)
   X <- as.matrix(model.matrix(fit))
-  prior <- epreg:::flat_prior(fit)
+  prior <- epreg:::core_prior(fit)
   centre <- prior$centre
   response <- fit$rows$response
   log_posterior <- function(beta) {

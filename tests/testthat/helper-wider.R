@@ -293,7 +293,7 @@ sampled_posterior <- function(fit, d, size = 40000) {
       logs <- logs + if (is_size) spread - log1p(exp(2 * spread)) else -spread^2 / 1800
     }
   }
-  prior <- epreg:::flat_prior(fit)
+  prior <- epreg:::core_prior(fit)
   beta[, 1] <- beta[, 1] + beta %*% prior$centre
   logs <- logs + colSums(dnorm(t(beta), prior$mean, prior$sd, log = TRUE))
   weight <- exp(replace(logs, is.na(logs), -Inf) - max(logs, na.rm = TRUE))
