@@ -24,6 +24,10 @@
 #' wide fit. The draws of such a row are narrowed to agree with [predict()][predict.ep_glm]. They
 #' still pair between calls.
 #'
+#' If a fit has as many coefficients and random effects as rows, its noise can be nearly zero. Its
+#' likelihoods and new responses then take `sigma`, or its like, from the nearest point of the grid
+#' on which it was integrated out. That is the value under which the coefficients were drawn.
+#'
 #' @param x A fit from [ep_glm()].
 #' @param pars,regex_pars The columns to keep, by name and by regular expression. All by default.
 #' @param random Whether to add all random effects of a [mixed model][ep_mixed].

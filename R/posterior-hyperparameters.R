@@ -44,7 +44,7 @@ with_hyper_draws <- function(draws, fit, positions) {
     return(draws)
   }
   origin <- draw_origin(fit, draws$component)
-  if (!is.null(origin$point)) {
+  if (!is.null(origin$point) && !can_interpolate(fit)) {
     shifts <- mean_shifts(fit, coefficient_law(fit, positions)$mean, origin$point)
     draws <- revise(
       draws,
@@ -56,13 +56,23 @@ with_hyper_draws <- function(draws, fit, positions) {
   revise(draws, hyper = hyper_draws(fit, origin, unreported))
 }
 
-# A list of the family's parameter in each of some draws, which have these `hyper`parameters and
-# sums of their `unreported` coefficients.
-drawn_parameters <- function(fit, hyper, unreported) {
+# With an unknown for each row, the noise can all but vanish. The rows then fit only as closely as
+# their node's dispersion says, and any move from the node would show in their likelihood.
+can_interpolate <- function(fit) {
+  unknowns <- coefficient_count(fit) + count_effects(ask_blocks(fit$blocks, "terms"))
+  unknowns >= row_count(fit) && length(hyper_names(fit, "dispersion")) > 0
+}
+
+# A list of the family's parameter in each of the joint `draws`, which have these sums of their
+# `unreported` coefficients.
+drawn_parameters <- function(fit, draws, unreported) {
   if (!learns_parameter(fit)) {
     return(rep(list(fit$family$parameter), length(unreported)))
   }
-  own <- unname(hyper[, positions_of(fit, family_roles), drop = FALSE])
+  if (can_interpolate(fit)) {
+    return(component_parameters(fit, draws$component))
+  }
+  own <- unname(draws$hyper[, positions_of(fit, family_roles), drop = FALSE])
   hyper_report(fit)$parameters(fit, own, unreported)
 }
 

@@ -30,7 +30,7 @@ linear_map <- function(fit, targets) {
     unreported <- rowSums(draws$values[, unreported_positions(fit), drop = FALSE])
     new_linear_draws(
       with_offset(temper(eta, draws), targets$offset), unreported,
-      drawn_parameters(fit, draws$hyper, unreported)
+      drawn_parameters(fit, draws, unreported)
     )
   }
 }

@@ -61,6 +61,10 @@ exception. Under a \link[=ep_adaptive]{sparse or heavy-tailed prior}, EP's draws
 coefficients can vary too much in a sum that the data fix closely, as in the training rows of a
 wide fit. The draws of such a row are narrowed to agree with \link[=predict.ep_glm]{predict()}. They
 still pair between calls.
+
+If a fit has as many coefficients and random effects as rows, its noise can be nearly zero. Its
+likelihoods and new responses then take \code{sigma}, or its like, from the nearest point of the grid
+on which it was integrated out. That is the value under which the coefficients were drawn.
 }
 
 \examples{

@@ -9,14 +9,17 @@ test_that("no method of a fit, or of what it gives, drops an argument in silence
   # Their packages pass each of these arguments that are meant for their own functions.
   protocols <- c(
     "as.character", "emm_basis", "recover_data", "find_formula", "find_statistic", "find_weights",
-    "get_data", "get_statistic", "get_coef", "set_coef", "get_vcov", "get_predict"
+    "get_data", "get_statistic", "get_coef", "set_coef", "get_vcov", "get_predict",
+    "sanitize_model_specific", "get_deviance", "get_df", "get_residuals", "get_weights",
+    "model_info"
   )
   # These hand their arguments on to another method of their generic, or to a plot.
   forwarding <- c(
     "model_parameters", "standard_error", "p_value", "ci", "describe_posterior", "tbl_regression",
-    "pp_check", "loo_compare", "bayesfactor_parameters"
+    "pp_check", "loo_compare", "bayesfactor_parameters", "coeftest", "coefci", "vcovHC"
   )
   methods <- getNamespaceInfo("epreg", "S3methods")
+  forwarding <- c(forwarding, grep("^check_", methods[, 1], value = TRUE))
   methods <- methods[!methods[, 1] %in% c(protocols, forwarding), ]
   methods <- methods[methods[, 3] != "print.ep_ranef", ]
   tried <- 0

@@ -33,7 +33,7 @@ test_that("DHARMa's simulations have each row's mean and variance, in its form",
   expect_gt(cor(by_site(), ranef(mixed)$site[[1]]), 0.99)
   expect_lt(sd(by_site("unconditional")), 0.1)
   expect_lt(sd(by_site("user-specified", re.form = NA)), 0.1)
-  expect_refusal(getSimulations.ep_glm(mixed, re.form = NA), "user-specified")
+  expect_refusal(getSimulations.ep_glm(mixed, 1, "conditional", re.form = NA), "user-specified")
   expect_identical(getPredictorNames.ep_glm(mixed), c("x", "site"))
   expect_identical(getData.ep_glm(mixed)$site, data$site[-4])
   expect_identical(getData.ep_glm(ep_glm(dist ~ 1, "gaussian", cars))$speed, cars$speed)
