@@ -6,7 +6,7 @@
 #' marginaleffects computes its predictions, comparisons and slopes in each of
 #' [the fit's draws][as.matrix.ep_glm]. So an adjusted risk difference, for example, has its
 #' posterior distribution, which allows for skewness and for the uncertainty of the random effects
-#' and hyperparameters. It needs the package collapse for that.
+#' and hyperparameters.
 #'
 #' `estimate` is the posterior median, `std.error` the posterior sd, and the interval is the central
 #' credible one. There are no p-values. `marginaleffects::get_draws()` gives the draws. There is no
@@ -24,8 +24,8 @@
 #' * `re.form`, `allow.new.levels`: as in [predict.ep_glm()]. By default each row has the random
 #'   effects of its own groups.
 #' * `ndraws`: the number of draws. By default it is 4,000, or all those of a fit from
-#'   [ep_sample()]. If those would pass `options(epreg.memory_limit)`, fewer are taken and a message
-#'   says so. If even 500 would, that is an error.
+#'   [ep_sample()]. To save time and memory, over 10,000 predictions take fewer, down to 1,000. A
+#'   message says so.
 #'
 #' @section The delta method:
 #' With a matrix as `vcov`, such as `vcov(fit)` or a sandwich covariance, marginaleffects treats the
@@ -34,6 +34,10 @@
 #' memory, and `hypotheses()` takes its results. But it has no class or survival probabilities, and
 #' its averages can be far off in a mixed model whose link is not the identity.
 #' `hypotheses()` of the fit itself always uses the delta method.
+#'
+#' The delta method also stands in, with a message, if the package collapse is not installed, or if
+#' 1,000 draws would pass `options(epreg.memory_limit)`. By default they do so for 100,000
+#' predictions, which is the rows times the contrasts.
 #'
 #' Loading marginaleffects adds a class to `options(marginaleffects_model_classes)`. Its version
 #' 1.0.0 needs R 4.4.
@@ -64,7 +68,7 @@ sanitize_model_specific.ep_glm <- function(model, vcov = NULL, calling_function 
     getOption("marginaleffects_posterior_center"), getOption("marginaleffects_posterior_interval")
   )
   if (length(chosen) == 0) class(model) <- union(class(model), "inferences_simulation")
-  structure(model, caller = calling_function)
+  structure(model, caller = calling_function, told = new.env())
 }
 
 for_delta_method <- function(model) structure(model, delta_method = TRUE)
@@ -105,12 +109,11 @@ get_predict.ep_glm <- function(model, newdata = NULL, type = "response", re.form
   )
   rowid <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
   choice <- term_choice(fit, re.form, allow.new.levels)
-  if (isTRUE(attr(model, "delta_method"))) {
-    check_argument(is.null(ndraws), ndraws, "ndraws", "NULL under the delta method")
+  ndraws <- effect_draw_count(model, type, nrow(newdata), times, ndraws)
+  if (ndraws == 0) {
     targets <- prediction_targets(fit, newdata, choice = choice)
     return(data.frame(rowid = rowid, estimate = plugged_in_predictions(fit, targets, type)))
   }
-  check_installed("collapse", "summarise draws with marginaleffects")
   caller <- attr(model, "caller")
   # predictions() adds a row for each combination of levels, and discards its draws.
   kept <- !identical(caller, "predictions") | rowid > 0
@@ -137,7 +140,7 @@ frame_of_draws <- function(draws, rowid) {
 # Reads the coefficients, which set_coef() perturbs, and not the posterior.
 plugged_in_predictions <- function(fit, targets, type) {
   traits <- family_traits(fit)
-  if (type != "link" && (type != "response" || is.null(traits$inverse))) {
+  if (!can_plug_in(fit, type)) {
     abort(
       "family", "The delta method has no class or survival probabilities. Leave `vcov` out, or ",
       "use `type = \"link\"`."
@@ -150,34 +153,12 @@ plugged_in_predictions <- function(fit, targets, type) {
 
 # As reported_draws() has them.
 prediction_draws <- function(fit, targets, type, times, ndraws) {
-  traits <- family_traits(fit)
-  by_class <- type != "link" && !is.null(traits$draws_of_mean)
-  each_row <- if (by_class) length(fit$rows$response$levels) else max(length(times), 1)
-  ndraws <- affordable_draws(fit, length(targets$complete) * as.double(each_row), ndraws)
   draws <- linear_draws(fit, targets, ndraws, own = TRUE)
-  own <- traits$draw_types[[type]]
+  own <- family_traits(fit)$draw_types[[type]]
   if (is.null(own)) {
     return(reported_draws(fit, targets, draws, type != "link"))
   }
   own(fit$family, draws$values, targets$restore, draws$parameters, times)
-}
-
-# The number of draws of `count` predictions. It is the same for both sides of a comparison, which
-# have the same count. marginaleffects holds both, their difference, and copies of each.
-affordable_draws <- function(fit, count, ndraws) {
-  copies <- 10
-  wanted <- draw_count(fit, ndraws)
-  most <- floor(memory_limit() / (8 * copies * count))
-  taken <- if (is.null(ndraws)) min(wanted, max(most, 500)) else wanted
-  what <- paste(big(taken), "draws of", count_of(count, "prediction"))
-  check_memory(
-    copies * count * taken, paste("Working with", what),
-    "Use fewer rows or variables at a time, use the delta method with `vcov = vcov(fit)`"
-  )
-  if (taken < wanted) {
-    inform("draws", "To stay within `options(epreg.memory_limit)`, only ", what, " are taken.")
-  }
-  taken
 }
 
 # nolint end

@@ -60,7 +60,7 @@ with_hyper_draws <- function(draws, fit, positions) {
 # their node's dispersion says, and any move from the node would show in their likelihood.
 can_interpolate <- function(fit) {
   unknowns <- coefficient_count(fit) + count_effects(ask_blocks(fit$blocks, "terms"))
-  unknowns >= row_count(fit) && length(hyper_names(fit, "dispersion")) > 0
+  unknowns >= fit$rows$n && length(hyper_names(fit, "dispersion")) > 0
 }
 
 # A list of the family's parameter in each of the joint `draws`, which have these sums of their

@@ -7,7 +7,7 @@
 marginaleffects computes its predictions, comparisons and slopes in each of
 \link[=as.matrix.ep_glm]{the fit's draws}. So an adjusted risk difference, for example, has its
 posterior distribution, which allows for skewness and for the uncertainty of the random effects
-and hyperparameters. It needs the package collapse for that.
+and hyperparameters.
 }
 \details{
 \code{estimate} is the posterior median, \code{std.error} the posterior sd, and the interval is the central
@@ -27,8 +27,8 @@ apart by the column \code{group}.
 \item \code{re.form}, \code{allow.new.levels}: as in \code{\link[=predict.ep_glm]{predict.ep_glm()}}. By default each row has the random
 effects of its own groups.
 \item \code{ndraws}: the number of draws. By default it is 4,000, or all those of a fit from
-\code{\link[=ep_sample]{ep_sample()}}. If those would pass \code{options(epreg.memory_limit)}, fewer are taken and a message
-says so. If even 500 would, that is an error.
+\code{\link[=ep_sample]{ep_sample()}}. To save time and memory, over 10,000 predictions take fewer, down to 1,000. A
+message says so.
 }
 }
 
@@ -40,6 +40,10 @@ effects, and gives normal intervals and p-values from that covariance alone. Thi
 memory, and \code{hypotheses()} takes its results. But it has no class or survival probabilities, and
 its averages can be far off in a mixed model whose link is not the identity.
 \code{hypotheses()} of the fit itself always uses the delta method.
+
+The delta method also stands in, with a message, if the package collapse is not installed, or if
+1,000 draws would pass \code{options(epreg.memory_limit)}. By default they do so for 100,000
+predictions, which is the rows times the contrasts.
 
 Loading marginaleffects adds a class to \code{options(marginaleffects_model_classes)}. Its version
 1.0.0 needs R 4.4.

@@ -67,15 +67,21 @@ test_that("survival and class probabilities follow from the draws of all paramet
   expect_summarises(found, middle(draws[, "ContHigh"]) - middle(0), which(found$group == "Medium"))
 })
 
-test_that("many rows take fewer draws or are refused, and either is said", {
+test_that("many rows take fewer draws or the delta method, and either is said", {
   needs_marginaleffects()
   withr::local_options(epreg.memory_limit = 80 * 120 * 1000)
   expect_message(
-    found <- marginaleffects::avg_predictions(binary), "only 1,000 draws",
+    found <- marginaleffects::avg_predictions(binary), "Only 1,000 draws",
     class = "epreg_draws_message"
   )
   expect_summarises(found, rowMeans(posterior_epred.ep_glm(binary, ndraws = 1000)))
-  expect_error(marginaleffects::avg_slopes(binary), "vcov = vcov(fit)", fixed = TRUE)
+  messages <- capture_messages(found <- marginaleffects::avg_slopes(binary))
+  expect_length(messages, 1)
+  expect_match(messages, "above the limit.*by the delta method")
+  expected <- marginaleffects::avg_slopes(binary, vcov = vcov(binary))
+  expect_equal(as.data.frame(found), as.data.frame(expected), ignore_attr = TRUE)
+  asked <- function() suppressWarnings(marginaleffects::avg_slopes(binary, ndraws = 1000))
+  expect_error(asked(), "above the limit")
 })
 
 test_that("a covariance matrix gives the delta method on coef()", {
