@@ -38,7 +38,7 @@ coverage <- function(name, spread, groups = 30, rows = 8, datasets = 2000) {
     eta <- truth[["x"]] * data$x + rnorm(groups, sd = truth[["sd"]])[data$g]
     data$y <- test_families[[name]]$draw(eta)
     fit <- ep_glm(y ~ x + (1 | g), name, data)
-    ends <- rbind(confint(fit, "x"), summary(fit)$hyper[, c("lower", "upper")])
+    ends <- rbind(confint(fit, "x"), summary(fit)$hyper["sd[g]", c("lower", "upper")])
     c(ends[, 1] < truth & truth < ends[, 2], fit$converged)
   }
   runs <- vapply(on_cores(seq_len(datasets), one), identity, logical(3))
@@ -54,5 +54,6 @@ designs <- list(
   "200 groups of 2, sd 3" = list(function() 3, 200, 2, 500)
 )
 column <- function(name) vapply(designs, function(design) do.call(coverage, c(name, design)), "")
-table <- data.frame(Design = names(designs), Logit = column("logit"), Poisson = column("poisson"))
+families <- c(Logit = "logit", Poisson = "poisson", Gaussian = "gaussian")
+table <- data.frame(Design = names(designs), lapply(families, column))
 write_section("docs/accuracy.md", "mixed coverage", markdown_table(table))
