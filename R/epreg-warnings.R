@@ -70,7 +70,7 @@
 #'   default prior is nearly flat. [State the priors][ep_priors] that are named, or compare by
 #'   `elpd_diff`.
 #' * `update`: `update()` found a variable that may not be the one that the fit used. Pass `data`
-#'   again.
+#'   again. Or the terms changed under a prior whose values are by position; name the values.
 #' * `shards`: A shard is listed twice or lost all its rows to missing values, or your `read`
 #'   function gave a warning. Check the file that is named.
 #' * `cluster`: A worker sorts text differently, which can change a factor's baseline. Set the

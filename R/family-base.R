@@ -31,7 +31,7 @@
 #   with_levels(y, levels)        a shard's response, under the levels of all shards
 #   without_empty(response)       drops the levels that have no rows
 #   tell_empty(levels)            tells the user of those that the shards lack
-#   check(summary, intercept, centred)   refuses a model that the family cannot fit
+#   check(summary, intercept)     refuses a model that the family cannot fit
 #   lacks_scale(response)         whether single observations say nothing of a latent sd
 #   core, for_core(likelihood)    the core's family and link; what else changes on the way there
 #   concave                       no site has a negative precision
@@ -71,6 +71,7 @@
 #   coefficient_scale             the name of the coefficients' scale, if the link does not give it
 #   intercept_prior(text, stated)   that prior's description, named by what a user knows it as.
 #                                 `stated` is any prior that the user gave the parameter.
+#   intercept_sign                -1 if the intercept is minus what `prior_intercept` describes
 #   types                         its own types of prediction: see R/method-predict.R
 #   expected(family, eta, parameters)     the mean response, under a law of the linear predictor
 #   interval(family, eta, theta, level)   that of a new observation
@@ -90,7 +91,7 @@ family_entry <- function(...) {
     likeliest = function(y, theta) y, largest = function(theta) Inf,
     most_columns = 1, check_form = function(y) refuse_survival_times(y),
     with_levels = function(y, levels) with_two_levels(y, levels), without_empty = identity,
-    tell_empty = function(levels) NULL, check = function(summary, intercept, centred) NULL,
+    tell_empty = function(levels) NULL, check = function(summary, intercept) NULL,
     lacks_scale = function(response) FALSE, for_core = identity,
     fixed_effects = function(rows_each, summary) rows_each >= 1.5,
     role = "dispersion", by_moments = FALSE, dispersion = function(theta) 1, scored = identity,
@@ -98,7 +99,7 @@ family_entry <- function(...) {
     if_likelihood = identity, with_theta = function(response, parameter, theta) response,
     reported = function(count, intercept) seq_len(count), describe = function(response) NULL,
     ratio_links = c("logit", "cloglog", "log"),
-    intercept_prior = function(text, stated) c(intercept = text),
+    intercept_prior = function(text, stated) c(intercept = text), intercept_sign = 1,
     expected = function(family, eta, parameters) response_mean(family, eta),
     interval = function(family, eta, theta, level) observation_interval(family, eta, theta, level),
     chances_around = function(...) chances_around_value(...), from_glm = function(family) NULL

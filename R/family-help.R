@@ -24,7 +24,8 @@
 #' `predict(type = "survival", times = )` gives survival probabilities, and
 #' `predict(type = "quantile", p = )` gives quantiles of the time. Both take
 #' `interval = "credible"`. `type = "response"` is the posterior mean of `exp(linear predictor)`,
-#' which is not the mean time. A Pearson residual is the row's standardized score.
+#' which is not the mean time. For the tobit it is the mean of the response before censoring, as in
+#' `survreg()`. A Pearson residual is the row's standardized score.
 #'
 #' @section Quasi-likelihoods:
 #' `quasipoisson`, `quasibinomial` and [quasi()] plug in Pearson's estimate of the dispersion and

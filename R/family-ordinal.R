@@ -50,7 +50,7 @@ families$ordinal <- list(link = "logit", glm_name = "ordinal", derive = function
     with_levels = function(y, levels) if (is.factor(y)) factor(y, levels, exclude = NULL) else y,
     without_empty = without_empty_levels, tell_empty = report_empty_levels, check = check_ordinal,
     lacks_scale = function(response) TRUE, counts = level_counts,
-    unit = function(summary) list(mean = 0, sd = 1),
+    unit = function(summary) list(mean = 0, sd = 1), intercept_sign = -1,
     fixed_effects = function(rows_each, summary) FALSE,
     curvature = function(mean, theta) 1, widest_scale = 100, parameter = "cutpoints",
     parameter_text = "the gaps between cutpoints", role = "cutpoint", orthogonal = FALSE,
@@ -171,8 +171,7 @@ report_empty_levels <- function(levels) {
   }
 }
 
-# `centred` says whether the intercept has its default prior.
-check_ordinal <- function(summary, intercept, centred) {
+check_ordinal <- function(summary, intercept) {
   counts <- summary$counts
   if (sum(counts > 0) < 2 || length(counts) > most_levels) {
     abort(
@@ -189,8 +188,5 @@ check_ordinal <- function(summary, intercept, centred) {
   }
   if (intercept == 0) {
     abort("design", "An ordinal model's intercept cannot be removed: its cutpoints stand for it.")
-  }
-  if (!centred) {
-    abort("prior", "An ordinal model has cutpoints, and no intercept that could be given a prior.")
   }
 }

@@ -31,7 +31,8 @@
 #'   [ep_ridge()], or [one for variable selection][ep_adaptive]. A list gives
 #'   [priors by term][ep_priors].
 #' @param prior_intercept An [ep_normal()] or [ep_student()] for the linear predictor where all
-#'   predictors are zero, or `NULL` for a weak prior at their means.
+#'   predictors are zero, or `NULL` for a weak prior at their means. For an ordinal response, it is
+#'   the prior of the cutpoint nearest the median.
 #' @param weights Counts of identical rows or, for a binomial proportion, the trials. `glm()` reads
 #'   Gaussian and gamma weights as inverse variances; for that, use `weights = "precision"` in
 #'   [ep_gaussian()] or [ep_gamma()]. The quasi families and the inverse Gaussian always follow

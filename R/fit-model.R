@@ -38,7 +38,7 @@ fit_model <- function(model, control, statement = new_statement()) {
 check_model <- function(model) {
   summary <- model$rows$summary
   check_weights(summary, model$family)
-  family_traits(model)$check(summary, intercept_of(model), find_block(model, "normal")$centred)
+  family_traits(model)$check(summary, intercept_of(model))
 }
 
 warn_of_unused_priors <- function(model) {

@@ -13,6 +13,7 @@
 #' @param scope The terms to drop, as labels or a formula. By default, each one that is not part of
 #'   an interaction.
 #' @param ... For `anova()`, other fits. Otherwise it must be empty.
+#' @param group For two or more fits, as in [ep_compare()].
 #' @inheritParams ep_evidence
 #' @return A data frame of class `anova`, with a row for each model. `Df` counts the term's columns,
 #'   and `evidence` is the model's log evidence. `log_bf`, `elpd_diff` and its standard error
@@ -23,13 +24,15 @@
 #' anova(fit)
 #' drop1(fit)
 #' @export
-anova.ep_glm <- function(object, ..., whole_rows = FALSE) {
+anova.ep_glm <- function(object, ..., whole_rows = FALSE, group = NULL) {
   check_no_test(...)
   if (...length() > 0) {
     written <- as.list(substitute(list(object, ...)))[-1]
     fits <- list(object, ...)
-    return(ep_compare(setNames(fits, model_labels(names(fits), written)), whole_rows = whole_rows))
+    names(fits) <- model_labels(names(fits), written)
+    return(ep_compare(fits, whole_rows = whole_rows, group = group))
   }
+  if (!is.null(group)) check_no_dots(group = group)
   fit <- fit_with_terms(object, "`anova()`")
   labels <- attr(terms(fit), "term.labels")
   places <- seq_along(labels)

@@ -10,6 +10,9 @@
 #' models give a term that they share different priors, or if only one has a parameter whose
 #' default prior is nearly flat, as a Weibull's `sigma` is beside an exponential. The warning names
 #' [the prior to state][ep_priors]. [drop1()][anova.ep_glm] keeps shared priors the same for you.
+#' Two fits of one model are taken as a comparison of their priors, and get no such warning. Under
+#' different links, it is for you to give the coefficients priors of like size.
+#'
 #' With a flat prior or a quasi-likelihood there is no evidence, and its columns are `NA`.
 #'
 #' @param ... Two or more fits from [ep_glm()], or one list of them. Names label the models.
@@ -97,12 +100,17 @@ check_comparable <- function(first, other, labels) {
   same_rows <- !(dropped(first) && dropped(other)) ||
     identical(row_labels(first), row_labels(other))
   if (!same_rows || !identical(observed_data(first), observed_data(other))) {
+    cause <- if (same_rows && first$rows$n == other$rows$n) {
+      "Their responses or weights differ. In place of transforming a response, change the family."
+    } else {
+      paste0(
+        "They use ", big(first$rows$n), " and ", count_of(other$rows$n, "row"), ". Fit both to ",
+        "the same data; missing values may have dropped different rows."
+      )
+    }
     abort(
-      "compare", "The fits ", list_names(labels),
-      " are not of the same response, rows and weights (",
-      "they use ", big(first$rows$n), " and ", count_of(other$rows$n, "row"),
-      "). Fit both to the same data; ",
-      "missing values may have dropped different rows."
+      "compare", "The fits ", list_names(labels), " are not of the same response, rows and ",
+      "weights. ", cause
     )
   }
   if (family_traits(first)$discrete != family_traits(other)$discrete) {

@@ -28,7 +28,11 @@ unshared_priors <- function(pair) {
   if (alike) {
     return(NULL)
   }
-  shifts <- c(coefficient_shifts(pair), hyperparameter_shifts(pair))
+  # Under different links, the coefficients and random sds have different units.
+  one_link <- identical(family_traits(pair[[1]])$link, family_traits(pair[[2]])$link)
+  one_family <- identical(pair[[1]]$family$name, pair[[2]]$family$name)
+  roles <- c(if (one_link) "sd", if (one_family) "dispersion")
+  shifts <- c(if (one_link) coefficient_shifts(pair), hyperparameter_shifts(pair, roles))
   if (!anyNA(shifts) && abs(sum(shifts)) < slight_log_bf) {
     return(NULL)
   }
@@ -74,11 +78,10 @@ coefficient_priors <- function(fit) {
   list(mean = prior$mean, sd = prior$sd, kind = kind, learned = learned, estimate = estimate)
 }
 
-# The same for the random terms' sds and the family's parameter. A default that is nearly flat has
-# nearly the same density in every model.
-hyperparameter_shifts <- function(pair) {
+# The same for the hyperparameters in these `roles`. A default that is nearly flat has nearly the
+# same density in every model.
+hyperparameter_shifts <- function(pair, roles) {
   kept <- lapply(pair, `[[`, "hyperpriors")
-  roles <- c("sd", if (identical(pair[[1]]$family$name, pair[[2]]$family$name)) "dispersion")
   shared <- Reduce(intersect, c(lapply(kept, `[[`, "name"), lapply(pair, hyper_names, roles)))
   if (length(shared) == 0) {
     return(NULL)

@@ -16,9 +16,9 @@
 #' of fit.
 #'
 #' @section What must stay:
-#' Most fits keep nothing of any row. One from [ep_sample()] keeps its draws. The fits below need
-#' some rows in order to predict as before, unless they are of shards. They keep those rows without
-#' their names, and a message says so.
+#' A fit of many rows and few coefficients keeps nothing of any row. One from [ep_sample()] keeps
+#' its draws. The fits below need some rows in order to predict as before, unless they are of
+#' shards. They keep those rows without their names, and a message says so.
 #'
 #' | Fit | Keeps |
 #' | --- | --- |
@@ -29,8 +29,8 @@
 #' | The same, with few rows for each coefficient | Also the response of those rows |
 #' | Strongly skewed | The predictors and response of the rows that make it so |
 #'
-#' Small samples, rare events and separation give strongly skewed posteriors. With
-#' `ep_control(marginals = "normal")` skewness is ignored, and no row is kept for it.
+#' Rare events, separation and even a few hundred binary rows can give a strongly skewed posterior.
+#' With `ep_control(marginals = "normal")` skewness is ignored, and no row is kept for it.
 #'
 #' Every fit also keeps the levels of its factors, a shape that was given for each row, and any
 #' local object that its formula names and that is not a variable, such as a vector of knots. So
@@ -77,7 +77,7 @@ tell_of_needed_rows <- function(needed, fit) {
       "trim", "To predict as before, this fit keeps values for ", big(length(needed$rows)), " of ",
       "its ", count_of(fit$rows$total, "row"),
       if (length(parts) > 0) paste(", including their", paste(parts, collapse = " and ")),
-      ". See `?ep_trim`."
+      ". `?ep_trim` says why, and how to keep fewer."
     )
   }
 }

@@ -10,20 +10,70 @@ remaining_priors <- function(fit, formula) {
   terms <- terms(parsed$fixed, allowDotAsName = TRUE)
   intercept <- attr(terms, "intercept") == 1
   left <- list(
-    prior = without_entries(given$slopes, dropped_names(fit, terms)),
+    prior = remaining_slopes(fit, terms),
     prior_intercept = if (intercept) given$intercept,
     prior_random = remaining_random(given$random, random_terms(fit), parsed$written$random)
   )
   left[!mapply(identical, left, given[c("slopes", "intercept", "random")])]
 }
 
+remaining_slopes <- function(fit, terms) {
+  given <- fit$given_priors$slopes
+  dropped <- dropped_names(fit, terms)
+  named <- with_entry_names(given, named_design(fit))
+  old <- term_variables(terms(fit))
+  new <- term_variables(terms)
+  if (identical(named, given) || (identical(old, new) && length(dropped) == 0)) {
+    return(without_entries(given, dropped))
+  }
+  if (all(new %in% old)) {
+    return(without_entries(named, dropped))
+  }
+  warn(
+    "update", "`prior` gives its values by position, and the new formula has other terms. Check ",
+    "that they still line up, or name them."
+  )
+  without_entries(given, dropped)
+}
+
+# The `prior` argument, with their columns' names on values that are given by position. Within a
+# list, those of a named term do not depend on the other terms.
+with_entry_names <- function(prior, design) {
+  given <- split_priors(prior, NULL)
+  rest <- given$rest
+  claimed <- if (!is.null(given$named)) !is.na(match_coefficients(names(given$named), design, ""))
+  all <- design$names
+  slopes <- all[seq_along(all) != design$intercept & !(claimed %||% FALSE)]
+  names_for <- function(count) Find(function(names) length(names) == count, list(all, slopes))
+  for (field in intersect(c("mean", "sd", "scale", "groups"), names(rest))) {
+    values <- rest[[field]]
+    if (length(values) > 1 && !any(nzchar(names(values)))) {
+      names(rest[[field]]) <- names_for(length(values))
+    }
+  }
+  if (!is.null(rest$cov) && is.null(dimnames(rest$cov))) {
+    colnames(rest$cov) <- names_for(ncol(rest$cov))
+  }
+  if (identical(rest, given$rest)) {
+    return(prior)
+  }
+  if (is.object(prior)) rest else replace(prior, match("", names(prior) %||% ""), list(rest))
+}
+
 # The fit's terms that the new `terms` lack, and their columns.
 dropped_names <- function(fit, terms) {
-  labels <- attr(terms(fit), "term.labels")
+  design <- named_design(fit)
   gone <- which(!term_variables(terms(fit)) %in% term_variables(terms))
-  assign <- design_of(fit)$terms$assign %||% (seq_along(fit$coefficients) - (intercept_of(fit) > 0))
-  columns <- assign %in% c(gone, if (attr(terms, "intercept") == 0) 0)
-  c(labels[gone], names(fit$coefficients)[columns])
+  columns <- design$terms$assign %in% c(gone, if (attr(terms, "intercept") == 0) 0)
+  c(design$terms$labels[gone], design$names[columns])
+}
+
+# A fit's design does not keep its names, nor its terms if each is one column.
+named_design <- function(fit) {
+  design <- design_of(fit)
+  assign <- design$terms$assign %||% (seq_along(fit$coefficients) - (design$intercept > 0))
+  terms <- list(labels = attr(terms(fit), "term.labels"), assign = assign)
+  revise(design, names = names(fit$coefficients), terms = terms)
 }
 
 # An interaction's label changes with the order of its variables in the formula.
@@ -60,5 +110,17 @@ prior_argument <- function(prior, written, whole) {
   typed <- is.call(written) && identical(written[[1]], quote(list)) &&
     identical(names(written)[-1], names(whole))
   kept <- names(whole) %in% names(prior)
-  if (typed && identical(prior, whole[kept])) written[c(TRUE, kept)] else prior
+  if (typed && identical(prior, whole[kept])) written[c(TRUE, kept)] else prior_call(prior)
+}
+
+# The code that makes a prior, or a list of them. A prior's fields are its constructor's arguments.
+prior_call <- function(prior) {
+  if (!is.list(prior)) {
+    return(prior)
+  }
+  if (!is.object(prior)) {
+    return(as.call(c(quote(list), lapply(prior, prior_call))))
+  }
+  fields <- lapply(Filter(Negate(is.null), unclass(prior)), prior_call)
+  as.call(c(call("::", quote(epreg), as.name(constructor_of(prior))), fields))
 }

@@ -2,7 +2,7 @@
 #'
 #' Works as [update()] does for [glm()]. A fit that was made inside a function keeps the variables
 #' and settings that it used, and `update()` uses those. To add another column to such a fit, pass
-#' `data` again. If the new formula drops a term, its entry in the priors is dropped too.
+#' `data` again. If the new formula drops a term, its values in the priors are dropped too.
 #'
 #' @param object A fit from [ep_glm()].
 #' @param formula. A change to the formula, as in [update.formula()].

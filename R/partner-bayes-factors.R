@@ -9,14 +9,16 @@ density_draws <- 40000
 #' of an approximation by BIC. `bayesfactor_inclusion()` then works on the result.
 #' `bayesfactor_parameters()` compares draws of the posterior with draws of the fit's own priors,
 #' which `unupdate()` gives as a fit. That is rough where the null lies far in the posterior's tail,
-#' so prefer [drop1()][anova.ep_glm] for a point null.
+#' so prefer [drop1()][anova.ep_glm] for a point null. `bayesfactor_restricted()`, `si()` and
+#' `describe_posterior(test = "bf")` use the same draws of the priors, and `performance::test_bf()`
+#' is `bayesfactor_models()`.
 #'
 #' @param ... For `bayesfactor_models()`, fits from [ep_glm()]. Otherwise, further arguments of
 #'   bayestestR's function.
 #' @param denominator The position of the model that the others are set against, or another fit.
 #' @param posterior,model A fit from [ep_glm()].
 #' @param prior `NULL`, or a fit with `prior_only = TRUE`.
-#' @param direction,null,verbose As in bayestestR.
+#' @param direction,null,hypothesis,verbose As in bayestestR.
 #' @return As in bayestestR.
 #' @examplesIf requireNamespace("bayestestR", quietly = TRUE)
 #' both <- ep_glm(am ~ wt + hp, "logit", mtcars, prior = ep_normal(sd = c(wt = 5, hp = 0.05)))
@@ -58,18 +60,31 @@ bayesfactor_models.ep_glm <- function(..., denominator = 1, verbose = TRUE) {
 #' @exportS3Method bayestestR::bayesfactor_parameters
 bayesfactor_parameters.ep_glm <- function(posterior, prior = NULL, direction = "two-sided",
                                           null = 0, ..., verbose = TRUE) {
-  fit <- current_fit(posterior)
-  check_has_likelihood(fit, "A Bayes factor")
-  widened <- if (verbose && is.null(prior)) describe_widened(fit, reported_positions(fit))
-  if (!is.null(widened)) warn("bayes_factor", "These Bayes factors may mislead. ", widened)
-  draws <- lapply(list(fit, prior %||% unupdate.ep_glm(fit)), function(one) {
-    count <- sampling_of(current_fit(one, "prior"))$draws %||% density_draws
-    as.data.frame(as.matrix(one, ndraws = count, pars = names(coef(fit))))
-  })
-  bayestestR::bayesfactor_parameters(
-    draws[[1]], draws[[2]], direction, null, ...,
-    verbose = verbose
+  beside_prior_draws(
+    bayestestR::bayesfactor_parameters, posterior, prior, verbose,
+    direction = direction, null = null, ...
   )
+}
+
+#' @rdname ep_glm-bayestestR
+#' @exportS3Method bayestestR::bayesfactor_restricted
+bayesfactor_restricted.ep_glm <- function(posterior, hypothesis, prior = NULL, ...,
+                                          verbose = TRUE) {
+  beside_prior_draws(
+    bayestestR::bayesfactor_restricted, posterior, prior, verbose,
+    hypothesis = hypothesis, ...
+  )
+}
+
+#' @rdname ep_glm-bayestestR
+#' @exportS3Method bayestestR::si
+si.ep_glm <- function(posterior, prior = NULL, ..., verbose = TRUE) {
+  beside_prior_draws(bayestestR::si, posterior, prior, verbose, ...)
+}
+
+#' @exportS3Method performance::test_bf
+test_bf.ep_glm <- function(..., reference = 1) {
+  bayestestR::bayesfactor_models(..., denominator = reference)
 }
 
 #' @rdname ep_glm-bayestestR
@@ -82,3 +97,23 @@ unupdate.ep_glm <- function(model, verbose = TRUE, ...) {
 }
 
 # nolint end
+
+# Calls bayestestR's `generic` on draws of the coefficients from a fit and from its priors.
+beside_prior_draws <- function(generic, posterior, prior, verbose, ...) {
+  fit <- current_fit(posterior)
+  names <- names(coef(fit))
+  prior <- prior_frame(fit, prior, names, verbose)
+  generic(density_frame(fit, names), prior = prior, ..., verbose = verbose)
+}
+
+# `prior` may be a fit of the priors alone, or NULL for the fit's own.
+prior_frame <- function(fit, prior, names, verbose = TRUE) {
+  check_has_likelihood(fit, "A Bayes factor")
+  widened <- if (verbose && is.null(prior)) describe_widened(fit, reported_positions(fit))
+  if (!is.null(widened)) warn("bayes_factor", "These Bayes factors may mislead. ", widened)
+  density_frame(current_fit(prior %||% unupdate.ep_glm(fit), "prior"), names)
+}
+
+density_frame <- function(fit, names) {
+  as.data.frame(as.matrix(fit, ndraws = sampling_of(fit)$draws %||% density_draws, pars = names))
+}

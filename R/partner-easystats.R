@@ -157,7 +157,7 @@ ci.ep_glm <- function(x, ci = 0.95, ...) {
 
 #' @exportS3Method bayestestR::describe_posterior
 describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects = "fixed",
-                                      parameters = NULL, ndraws = NULL, ...) {
+                                      parameters = NULL, ndraws = NULL, ..., bf_prior = NULL) {
   fit <- current_fit(posterior)
   effects <- choose_one(effects, c("fixed", "all", "full"), "effects")
   roles <- c("coefficient", if (effects == "full") "effect", if (effects != "fixed") hyper_roles)
@@ -168,7 +168,17 @@ describe_posterior.ep_glm <- function(posterior, rope_range = "default", effects
     as.matrix(fit, ndraws = ndraws, pars = chosen_names(table$name, NULL, parameters))
   }
   if (identical(rope_range, "default")) rope_range <- default_rope(fit)
-  bayestestR::describe_posterior(as.data.frame(draws), rope_range = rope_range, ...)
+  # bayestestR evaluates this only for a Bayes factor, and then hides any error.
+  priors <- function() {
+    withCallingHandlers(
+      if (is.data.frame(bf_prior)) bf_prior else prior_frame(fit, bf_prior, colnames(draws)),
+      epreg_error = function(error) warn("bayes_factor", conditionMessage(error))
+    )
+  }
+  bayestestR::describe_posterior(
+    as.data.frame(draws),
+    rope_range = rope_range, bf_prior = priors(), ...
+  )
 }
 
 # A tenth of the sd of the response, or of a latent one, as bayestestR has it for other models.

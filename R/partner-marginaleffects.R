@@ -18,7 +18,8 @@
 #' `allow.new.levels`, `times` and `ndraws`, but passes them on.
 #'
 #' * `type`: `"response"` is the mean response or, for an ordinal fit, the probability of each
-#'   class. `"link"` is the linear predictor. A censored fit also has `"survival"`.
+#'   class. `"link"` is the linear predictor. A censored fit also has `"survival"`, and
+#'   [its `"response"`][ep_families] is not the mean of what is observed.
 #' * `at`, or `times`: the times for `type = "survival"`. Several times, like classes, are told
 #'   apart by the column `group`.
 #' * `re.form`, `allow.new.levels`: as in [predict.ep_glm()]. By default each row has the random
@@ -89,7 +90,8 @@ get_vcov.ep_glm <- function(model, vcov = NULL, ...) {
     return(NULL)
   }
   check_argument(
-    is.null(vcov) || isTRUE(vcov) || is.matrix(vcov), vcov, "vcov", "TRUE, FALSE or a matrix"
+    is.null(vcov) || isTRUE(vcov) || is.matrix(vcov), vcov, "vcov",
+    "TRUE, FALSE or a matrix, such as `sandwich::vcovHC()` and `vcovCL()` give"
   )
   if (is.matrix(vcov)) vcov else stats::vcov(model)
 }

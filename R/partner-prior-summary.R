@@ -9,8 +9,8 @@
 #' `prior` may be a list, named by terms or by columns:
 #' `list(smoke = ep_normal(-200, 100), race = ep_student(3, 300))`. One unnamed entry is for the
 #' other slopes, which otherwise keep [the default][ep_default_prior]. A column's name overrides its
-#' term's, and a name that matches nothing is an error. [update()] and `drop1()` leave out the entry
-#' of a term that they drop.
+#' term's, and a name that matches nothing is an error. The variables of an interaction may come in
+#' any order. [update()] and `drop1()` leave out the entry of a term that they drop.
 #'
 #' Normal, ridge, t and Laplace priors combine freely, and a named [ep_ridge()] has a scale of its
 #' own. An adaptive, spike-and-slab or horseshoe prior stands only beside normal and ridge priors,
@@ -33,7 +33,10 @@
 #' * A `sigma`, `shape`, `precision`, `dispersion` or gap between cutpoints can be of any order of
 #'   magnitude, so simulated responses are absurd until you state `prior_aux`.
 #'
-#' That does no harm to estimates that the data determine. It does matter to
+#' An ordinal response also needs `prior_intercept`, for its middle cutpoint. Otherwise most
+#' simulated studies have all rows in one class.
+#'
+#' Wide defaults do no harm to estimates that the data determine. They do matter to
 #' [a Bayes factor][ep_compare], and where there are few rows.
 #'
 #' @param object A fit from [ep_glm()].

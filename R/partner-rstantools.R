@@ -25,7 +25,7 @@
 #' * `posterior_linpred()`, `posterior_epred()`, `posterior_predict()` and `log_lik()`: a matrix
 #'   with a row for each draw and a column for each observation. For an ordinal fit,
 #'   `posterior_epred()` has a third dimension for the levels, and `posterior_predict()` gives
-#'   their numbers.
+#'   their numbers. `log_lik()` leaves out the rows that were dropped, even under `na.exclude`.
 #' * `posterior_interval()`: as [confint.ep_glm()].
 #' * `predictive_interval()`: for each observation, the interval of `posterior_predict()`.
 #' * `bayes_R2()`: draws of the variance of the fitted means, over that plus the mean variance of a

@@ -5,7 +5,8 @@
 #'
 #' `sandwich::vcovCL()`, `vcovHC()`, `vcovHAC()` and their relatives take a fit, and
 #' `lmtest::coeftest()` and `coefci()` take their result. They estimate the sampling covariance of
-#' the posterior means when rows are dependent, or the family's variance is wrong.
+#' the posterior means when rows are dependent, or the family's variance is wrong. `vcovBS()`
+#' refits a fit from a formula to resampled rows or clusters, under the priors that it has.
 #'
 #' Under a weak prior they are nearly those of [glm()]. They use the observed information, and so
 #' differ somewhat under a link that is not canonical. A prior's bias is no part of them, and you

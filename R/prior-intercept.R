@@ -1,9 +1,17 @@
 # The prior of the intercept, as a part of R/prior-resolve.R.
 
 # Its numbers say whether it is `centred`: on the linear predictor at the predictors' centre.
-intercept_part <- function(given, rest, named, design, unit) {
+intercept_part <- function(given, rest, named, source, unit) {
+  design <- source$design
   j <- design$intercept
+  sign <- traits_of(source$family)$intercept_sign
   covered <- isTRUE(rest$numbers$covers_intercept)
+  if (covered && sign < 0) {
+    abort(
+      "prior", "`prior` has a value for an intercept, but this model has cutpoints. Give the ",
+      "middle one's prior as `prior_intercept`."
+    )
+  }
   if (!is.null(given)) {
     if (j == 0) abort("prior", "`prior_intercept` is given, but the model has no intercept.")
     if (covered) refuse_two_intercept_priors()
@@ -17,7 +25,7 @@ intercept_part <- function(given, rest, named, design, unit) {
   own <- if (is.null(given)) {
     list(mean = unit$mean, sd = 10 * unit$sd, centred = TRUE)
   } else {
-    stated_intercept(given, j, unit)
+    stated_intercept(given, j, unit, sign)
   }
   at_intercept <- function(value) replace(numeric(length(design$names)), j, value)
   own[c("mean", "sd", "group")] <- lapply(list(own$mean, own$sd, own$group %||% 0), at_intercept)
@@ -29,7 +37,7 @@ refuse_two_intercept_priors <- function() {
   abort("prior", "Both `prior` and `prior_intercept` cover the intercept. Keep one.")
 }
 
-stated_intercept <- function(given, position, unit) {
+stated_intercept <- function(given, position, unit, sign) {
   long_tailed <- inherits(given, c("ep_student", "ep_laplace"))
   sd <- if (long_tailed || inherits(given, "ep_normal")) {
     given$scale %||% given$sd %||% sqrt(given$cov %||% (10 * unit$sd)^2)
@@ -46,6 +54,6 @@ stated_intercept <- function(given, position, unit) {
     sd <- improper_factor * 10 * unit$sd
     list(mean = unit$mean, sd = sd, centred = TRUE, improper = position, text = "flat")
   } else {
-    list(mean = given$mean, sd = sd, text = describe_normal(given$mean, sd))
+    list(mean = sign * given$mean, sd = sd, text = describe_normal(given$mean, sd))
   }
 }

@@ -116,33 +116,6 @@ spread_named <- function(entries, name, design, slopes, rest) {
   list(values = values, covers = design$intercept > 0 && !is.na(chosen[design$intercept]))
 }
 
-# For each coefficient, which of `labels` names it or else its term; NA if none does.
-match_coefficients <- function(labels, design, subject) {
-  # A name may be written with or without the backticks that a formula gives it.
-  quoted <- term_labels(labels)
-  find <- function(targets) {
-    found <- match(targets, labels)
-    ifelse(is.na(found), match(targets, quoted), found)
-  }
-  by_name <- find(design$names)
-  if (design$intercept > 0 && is.na(by_name[design$intercept])) {
-    by_name[design$intercept] <- match("(Intercept)", labels)
-  }
-  by_term <- if (is.null(design$terms)) {
-    NA
-  } else {
-    c(NA, find(design$terms$labels))[design$terms$assign + 1]
-  }
-  unknown <- labels[-c(length(labels) + 1, na.omit(c(by_name, by_term)))]
-  if (length(unknown) > 0) {
-    abort(
-      "prior", subject, " names ", list_names(unknown), ", which is no coefficient or term. ",
-      "The coefficients are ", list_names(design$names), "."
-    )
-  }
-  ifelse(is.na(by_name), by_term, by_name)
-}
-
 # Returns the sds, whether they cover the intercept, and the correlation of all coefficients (NULL
 # if there is none).
 place_covariance <- function(cov, design, slopes) {

@@ -32,7 +32,7 @@ resolve_priors <- function(priors, source, unit) {
     texts <- c("text", "shrunk_text")
     rest$numbers[texts] <- lapply(rest$numbers[texts], sprintf, fmt = "for the rest, %s")
   }
-  intercept <- intercept_part(given$intercept, rest, named, design, unit)
+  intercept <- intercept_part(given$intercept, rest, named, source, unit)
   list(rest = rest, named = named, intercept = intercept)
 }
 

@@ -8,6 +8,7 @@
 #' * `ep_spike_slab()` makes each slope exactly zero, or normal.
 #' * `ep_horseshoe()` is the regularised horseshoe of Piironen and Vehtari (2017).
 #' * `ep_student()` and `ep_laplace()` are fixed priors with long tails, in the data's own units.
+#'   They are centred on zero, so an intercept far from zero needs a `scale` that reaches it.
 #'
 #' The first two give [inclusion probabilities][ep_inclusion].
 #'
@@ -57,6 +58,7 @@
 #' @param df The degrees of freedom; 1 is the Cauchy.
 #' @param scale Given as the `sd` of [ep_normal()] is. `NULL` takes the sds of
 #'   [the weak default][ep_default_prior]. The Laplace density is `exp(-|x| / scale) / (2 scale)`.
+#' @param ... Must be empty.
 #' @return An object of class `ep_prior`, for the `prior` of [ep_glm()].
 #' @references Piironen, J. and Vehtari, A. (2017). Sparsity information and regularization in the
 #'   horseshoe and other shrinkage priors. *Electronic Journal of Statistics* 11, 5018-5051.
@@ -88,7 +90,13 @@ ep_horseshoe <- function(expected = NULL, slab = 2.5, standardize = TRUE, keep =
 
 #' @rdname ep_adaptive
 #' @export
-ep_student <- function(df = 3, scale = NULL) {
+ep_student <- function(df = 3, scale = NULL, ...) {
+  if (...length() > 0) {
+    abort(
+      "prior", "`ep_student()` takes only `df` and `scale`, and is centred on zero. For another ",
+      "centre, use `ep_normal()`."
+    )
+  }
   check_argument(is_number(df) && df >= 0.5, df, "df", "a finite number of at least 0.5", "prior")
   long_tailed_prior("student", list(df = df), scale)
 }

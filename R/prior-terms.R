@@ -7,6 +7,9 @@ split_priors <- function(prior, intercept) {
     return(list(named = NULL, rest = prior, intercept = intercept))
   }
   labels <- names(prior) %||% character(length(prior))
+  if (any(grepl("(^|[.])(mean|df|scale|standardize)$", labels) & vapply(prior, is.vector, NA))) {
+    abort("prior", "`c()` takes priors apart. Join them with `list()`.")
+  }
   if (anyNA(labels) || anyDuplicated(labels)) {
     abort("prior", "A list of priors must not repeat a name or have two unnamed entries.")
   }
@@ -67,12 +70,14 @@ named_scales <- function(labels, term) {
 
 # The `prior` argument without its entries for these terms and columns.
 without_entries <- function(prior, names) {
-  gone <- function(labels) labels %in% names | term_labels(labels) %in% names
+  gone <- function(labels) {
+    term_keys(labels) %in% term_keys(names) | term_labels(labels) %in% names
+  }
   kept <- function(values) if (is.null(names(values))) values else values[!gone(names(values))]
   if (!inherits(prior, "ep_prior")) {
     return(if (!is.null(prior)) lapply(kept(prior), without_entries, names))
   }
-  for (field in intersect(c("mean", "sd", "scale"), names(prior))) {
+  for (field in intersect(c("mean", "sd", "scale", "groups"), names(prior))) {
     left <- kept(prior[[field]])
     prior[field] <- list(if (length(left) > 0) left else if (field == "mean") 0)
   }

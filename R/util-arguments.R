@@ -14,6 +14,7 @@ foreign_arguments <- rbind(
     c("dispformula", "scale"), c("glmmTMB", "ordinal"),
     "The spread of the response cannot depend on predictors."
   ),
+  foreign_argument("group", "`ep_loo()` and `ep_compare()`", "Use one of those."),
   foreign_argument("nominal", "ordinal", "Every predictor has one slope for all cutpoints."),
   foreign_argument("threshold", "ordinal", "The cutpoints are always flexible."),
   foreign_argument(

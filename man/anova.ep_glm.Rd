@@ -5,7 +5,7 @@
 \alias{drop1.ep_glm}
 \title{Test the terms of a model}
 \usage{
-\method{anova}{ep_glm}(object, ..., whole_rows = FALSE)
+\method{anova}{ep_glm}(object, ..., whole_rows = FALSE, group = NULL)
 
 \method{drop1}{ep_glm}(object, scope, ..., whole_rows = FALSE)
 }
@@ -17,6 +17,8 @@
 \item{whole_rows}{By default, one of the identical observations that a weight counts is left out.
 \code{TRUE} leaves them all out, which suits a row that is a cluster. A binomial row's trials are
 always left out together, and so is a row among fractional weights whose mean is at most 2.}
+
+\item{group}{For two or more fits, as in \code{\link[=ep_compare]{ep_compare()}}.}
 
 \item{scope}{The terms to drop, as labels or a formula. By default, each one that is not part of
 an interaction.}

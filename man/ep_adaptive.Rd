@@ -14,7 +14,7 @@ ep_spike_slab(expected = NULL, sd = NULL, standardize = TRUE, keep = NULL)
 
 ep_horseshoe(expected = NULL, slab = 2.5, standardize = TRUE, keep = NULL)
 
-ep_student(df = 3, scale = NULL)
+ep_student(df = 3, scale = NULL, ...)
 
 ep_laplace(scale = NULL)
 }
@@ -41,6 +41,8 @@ glmnet. They get the weak \link[=ep_default_prior]{default prior}.}
 
 \item{scale}{Given as the \code{sd} of \code{\link[=ep_normal]{ep_normal()}} is. \code{NULL} takes the sds of
 \link[=ep_default_prior]{the weak default}. The Laplace density is \verb{exp(-|x| / scale) / (2 scale)}.}
+
+\item{...}{Must be empty.}
 }
 \value{
 An object of class \code{ep_prior}, for the \code{prior} of \code{\link[=ep_glm]{ep_glm()}}.
@@ -56,6 +58,7 @@ a few large ones, so try it first.
 \item \code{ep_spike_slab()} makes each slope exactly zero, or normal.
 \item \code{ep_horseshoe()} is the regularised horseshoe of Piironen and Vehtari (2017).
 \item \code{ep_student()} and \code{ep_laplace()} are fixed priors with long tails, in the data's own units.
+They are centred on zero, so an intercept far from zero needs a \code{scale} that reaches it.
 }
 
 The first two give \link[=ep_inclusion]{inclusion probabilities}.

@@ -39,6 +39,9 @@ A default prior depends on the rest of its model, and is wide. So you get a warn
 models give a term that they share different priors, or if only one has a parameter whose
 default prior is nearly flat, as a Weibull's \code{sigma} is beside an exponential. The warning names
 \link[=ep_priors]{the prior to state}. \link[=anova.ep_glm]{drop1()} keeps shared priors the same for you.
+Two fits of one model are taken as a comparison of their priors, and get no such warning. Under
+different links, it is for you to give the coefficients priors of like size.
+
 With a flat prior or a quasi-likelihood there is no evidence, and its columns are \code{NA}.
 }
 

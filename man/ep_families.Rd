@@ -58,7 +58,8 @@ an error. So a coefficient is a log time ratio. Under the Weibull, the log hazar
 \code{predict(type = "survival", times = )} gives survival probabilities, and
 \code{predict(type = "quantile", p = )} gives quantiles of the time. Both take
 \code{interval = "credible"}. \code{type = "response"} is the posterior mean of \verb{exp(linear predictor)},
-which is not the mean time. A Pearson residual is the row's standardized score.
+which is not the mean time. For the tobit it is the mean of the response before censoring, as in
+\code{survreg()}. A Pearson residual is the row's standardized score.
 }
 
 \section{Quasi-likelihoods}{

@@ -4,6 +4,8 @@
 \alias{ep_glm-bayestestR}
 \alias{bayesfactor_models.ep_glm}
 \alias{bayesfactor_parameters.ep_glm}
+\alias{bayesfactor_restricted.ep_glm}
+\alias{si.ep_glm}
 \alias{unupdate.ep_glm}
 \title{Bayes factors through bayestestR}
 \usage{
@@ -18,6 +20,16 @@ bayesfactor_parameters.ep_glm(
   verbose = TRUE
 )
 
+bayesfactor_restricted.ep_glm(
+  posterior,
+  hypothesis,
+  prior = NULL,
+  ...,
+  verbose = TRUE
+)
+
+si.ep_glm(posterior, prior = NULL, ..., verbose = TRUE)
+
 unupdate.ep_glm(model, verbose = TRUE, ...)
 }
 \arguments{
@@ -30,7 +42,7 @@ bayestestR's function.}
 
 \item{prior}{\code{NULL}, or a fit with \code{prior_only = TRUE}.}
 
-\item{direction, null, verbose}{As in bayestestR.}
+\item{direction, null, hypothesis, verbose}{As in bayestestR.}
 }
 \value{
 As in bayestestR.
@@ -40,7 +52,9 @@ As in bayestestR.
 of an approximation by BIC. \code{bayesfactor_inclusion()} then works on the result.
 \code{bayesfactor_parameters()} compares draws of the posterior with draws of the fit's own priors,
 which \code{unupdate()} gives as a fit. That is rough where the null lies far in the posterior's tail,
-so prefer \link[=anova.ep_glm]{drop1()} for a point null.
+so prefer \link[=anova.ep_glm]{drop1()} for a point null. \code{bayesfactor_restricted()}, \code{si()} and
+\code{describe_posterior(test = "bf")} use the same draws of the priors, and \code{performance::test_bf()}
+is \code{bayesfactor_models()}.
 }
 \examples{
 \dontshow{if (requireNamespace("bayestestR", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -125,7 +125,7 @@ expression. By default, the coefficients.}
 \item \code{posterior_linpred()}, \code{posterior_epred()}, \code{posterior_predict()} and \code{log_lik()}: a matrix
 with a row for each draw and a column for each observation. For an ordinal fit,
 \code{posterior_epred()} has a third dimension for the levels, and \code{posterior_predict()} gives
-their numbers.
+their numbers. \code{log_lik()} leaves out the rows that were dropped, even under \code{na.exclude}.
 \item \code{posterior_interval()}: as \code{\link[=confint.ep_glm]{confint.ep_glm()}}.
 \item \code{predictive_interval()}: for each observation, the interval of \code{posterior_predict()}.
 \item \code{bayes_R2()}: draws of the variance of the fitted means, over that plus the mean variance of a

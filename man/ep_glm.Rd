@@ -56,7 +56,8 @@ copied, and a sparse one stays sparse.}
 \link[=ep_priors]{priors by term}.}
 
 \item{prior_intercept}{An \code{\link[=ep_normal]{ep_normal()}} or \code{\link[=ep_student]{ep_student()}} for the linear predictor where all
-predictors are zero, or \code{NULL} for a weak prior at their means.}
+predictors are zero, or \code{NULL} for a weak prior at their means. For an ordinal response, it is
+the prior of the cutpoint nearest the median.}
 
 \item{weights}{Counts of identical rows or, for a binomial proportion, the trials. \code{glm()} reads
 Gaussian and gamma weights as inverse variances; for that, use \code{weights = "precision"} in

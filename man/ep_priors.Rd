@@ -28,8 +28,8 @@ analysis from its priors to a reported effect.
 \code{prior} may be a list, named by terms or by columns:
 \code{list(smoke = ep_normal(-200, 100), race = ep_student(3, 300))}. One unnamed entry is for the
 other slopes, which otherwise keep \link[=ep_default_prior]{the default}. A column's name overrides its
-term's, and a name that matches nothing is an error. \code{\link[=update]{update()}} and \code{drop1()} leave out the entry
-of a term that they drop.
+term's, and a name that matches nothing is an error. The variables of an interaction may come in
+any order. \code{\link[=update]{update()}} and \code{drop1()} leave out the entry of a term that they drop.
 
 Normal, ridge, t and Laplace priors combine freely, and a named \code{\link[=ep_ridge]{ep_ridge()}} has a scale of its
 own. An adaptive, spike-and-slab or horseshoe prior stands only beside normal and ridge priors,
@@ -55,7 +55,10 @@ response's own mean.
 magnitude, so simulated responses are absurd until you state \code{prior_aux}.
 }
 
-That does no harm to estimates that the data determine. It does matter to
+An ordinal response also needs \code{prior_intercept}, for its middle cutpoint. Otherwise most
+simulated studies have all rows in one class.
+
+Wide defaults do no harm to estimates that the data determine. They do matter to
 \link[=ep_compare]{a Bayes factor}, and where there are few rows.
 }
 

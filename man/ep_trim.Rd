@@ -31,9 +31,9 @@ of fit.
 }
 \section{What must stay}{
 
-Most fits keep nothing of any row. One from \code{\link[=ep_sample]{ep_sample()}} keeps its draws. The fits below need
-some rows in order to predict as before, unless they are of shards. They keep those rows without
-their names, and a message says so.\tabular{ll}{
+A fit of many rows and few coefficients keeps nothing of any row. One from \code{\link[=ep_sample]{ep_sample()}} keeps
+its draws. The fits below need some rows in order to predict as before, unless they are of
+shards. They keep those rows without their names, and a message says so.\tabular{ll}{
    Fit \tab Keeps \cr
    Mixed \tab Each row's groups, random-slope covariates and weight in the posterior \cr
    Mixed, and not Gaussian \tab Also the response \cr
@@ -44,8 +44,8 @@ their names, and a message says so.\tabular{ll}{
 }
 
 
-Small samples, rare events and separation give strongly skewed posteriors. With
-\code{ep_control(marginals = "normal")} skewness is ignored, and no row is kept for it.
+Rare events, separation and even a few hundred binary rows can give a strongly skewed posterior.
+With \code{ep_control(marginals = "normal")} skewness is ignored, and no row is kept for it.
 
 Every fit also keeps the levels of its factors, a shape that was given for each row, and any
 local object that its formula names and that is not a variable, such as a vector of knots. So

@@ -79,7 +79,7 @@ one response is discrete and the other continuous. Refit them alike.
 default prior is nearly flat. \link[=ep_priors]{State the priors} that are named, or compare by
 \code{elpd_diff}.
 \item \code{update}: \code{update()} found a variable that may not be the one that the fit used. Pass \code{data}
-again.
+again. Or the terms changed under a prior whose values are by position; name the values.
 \item \code{shards}: A shard is listed twice or lost all its rows to missing values, or your \code{read}
 function gave a warning. Check the file that is named.
 \item \code{cluster}: A worker sorts text differently, which can change a factor's baseline. Set the

@@ -21,7 +21,7 @@ The new fit, or its call.
 \description{
 Works as \code{\link[=update]{update()}} does for \code{\link[=glm]{glm()}}. A fit that was made inside a function keeps the variables
 and settings that it used, and \code{update()} uses those. To add another column to such a fit, pass
-\code{data} again. If the new formula drops a term, its entry in the priors is dropped too.
+\code{data} again. If the new formula drops a term, its values in the priors are dropped too.
 }
 \examples{
 fit <- ep_glm(am ~ wt + hp, "logit", mtcars)

@@ -16,7 +16,8 @@ test_that("no method of a fit, or of what it gives, drops an argument in silence
   # These hand their arguments on to another method of their generic, or to a plot.
   forwarding <- c(
     "model_parameters", "standard_error", "p_value", "ci", "describe_posterior", "tbl_regression",
-    "pp_check", "loo_compare", "bayesfactor_parameters", "coeftest", "coefci", "vcovHC"
+    "pp_check", "loo_compare", "bayesfactor_parameters", "coeftest", "coefci", "vcovHC",
+    "vcovBS", "bayesfactor_restricted", "si"
   )
   methods <- getNamespaceInfo("epreg", "S3methods")
   forwarding <- c(forwarding, grep("^check_", methods[, 1], value = TRUE))

@@ -26,6 +26,9 @@ test_that("models whose shared terms have different priors are compared with a w
   misleading(anova(small, update(wide, prior = ep_student())), "share \"x\"")
   # Here the priors are what is compared.
   expect_silent(ep_compare(small, update(small, prior = ep_normal(0, 20))))
+  # And here the coefficients have different units.
+  linear <- ep_glm(1000 * size ~ x, "gaussian", data)
+  expect_silent(ep_compare(linear, update(linear, family = "gamma")))
 
   mixed <- ep_glm(y ~ x + (1 | g), "logit", data)
   other <- update(mixed, . ~ . + z, prior_random = ep_random(50))

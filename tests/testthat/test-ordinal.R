@@ -68,9 +68,8 @@ test_that("cutpoints can be plugged in, and what an ordinal fit lacks is refused
   expect_output(print(summary(plugged)), "plugged in")
   expect_identical(dim(as.matrix(plugged, ndraws = 3)), c(3L, 6L))
   expect_error(update(fit, . ~ . - 1), "cutpoints", class = "epreg_design_error")
-  expect_error(
-    update(fit, prior_intercept = ep_normal(sd = 1)), "cutpoints", class = "epreg_prior_error"
-  )
+  covering <- ep_normal(sd = rep(1, length(coef(fit)) + 1))
+  expect_error(update(fit, prior = covering), "cutpoints", class = "epreg_prior_error")
   expect_error(predict(fit, interval = "prediction"), class = "epreg_family_error")
   expect_error(predict(fit, type = "class", se.fit = TRUE), class = "epreg_argument_error")
   expect_error(predict(fit, type = "survival"), class = "epreg_argument_error")

@@ -25,4 +25,10 @@ test_that("bayestestR's Bayes factor of a coefficient is near that of dropping i
   fit <- ep_glm(y ~ x + z, "logit", data, ep_normal(0, 1))
   found <- bayestestR::bayesfactor_parameters(fit)
   expect_lt(abs(found$log_BF[found$Parameter == "z"] + drop1(fit)["z", "log_bf"]), 0.15)
+  # bayestestR warns of any estimate from under 40,000 draws.
+  described <- suppressWarnings(bayestestR::describe_posterior(fit, test = "bf"))
+  expect_lt(abs(described$log_BF[3] - found$log_BF[3]), 0.15)
+  # The prior odds of a positive slope are even, so this is twice its posterior probability.
+  positive <- bayestestR::bayesfactor_restricted(fit, hypothesis = "z > 0")
+  expect_equal(exp(positive$log_BF), 2 * mean(as.matrix(fit)[, "z"] > 0), tolerance = 0.05)
 })

@@ -129,3 +129,18 @@ test_that("a prior that matters gives a warning, and other models an error", {
   sharded <- ep_glm(y ~ x, "gaussian", ep_shards(split(d, d$f), identity))
   expect_error(sandwich::vcovHC(sharded), "training rows", class = "epreg_error")
 })
+
+test_that("the bootstrap resamples the rows that were fitted", {
+  needs("sandwich")
+  d <- clustered_data(240)
+  d$x[c(3, 50)] <- NA
+  d$g <- as.integer(d$g)
+  kept <- d[!is.na(d$x) & d$g > 30, ]
+  fit <- ep_glm(y ~ x, "gaussian", d, subset = g > 30)
+  for (cluster in list(~g, NULL)) {
+    expect_same_errors(
+      withr::with_seed(1, sandwich::vcovBS(fit, cluster, R = 15)),
+      withr::with_seed(1, sandwich::vcovBS(lm(y ~ x, kept), cluster, R = 15)), 0.01
+    )
+  }
+})

@@ -191,7 +191,9 @@ test_that("update() and drop1() leave out the prior of a term that they drop", {
   expect_same_posterior(update(with_rest, . ~ z), update(typed, . ~ z))
   expect_same_posterior(update(update(with_rest, . ~ x), . ~ . + z), typed)
   crossed <- ep_glm(y ~ x * z, "logit", data, list("x:z" = ep_normal(0, 0.1)))
-  expect_refusal(update(crossed, . ~ . - x), "names \"x:z\"")
+  expect_same_posterior(
+    update(crossed, . ~ . - x), ep_glm(y ~ z + z:x, "logit", data, list("z:x" = ep_normal(0, 0.1)))
+  )
   named <- ep_glm(y ~ x + z, "logit", data, ep_normal(sd = c(x = 1, z = 2)))
   expect_same_posterior(update(named, . ~ z), update(typed, . ~ z))
 
@@ -199,6 +201,54 @@ test_that("update() and drop1() leave out the prior of a term that they drop", {
   intercepts <- ep_glm(y ~ x + (1 | g), "logit", data, prior_random = ep_random(2))
   expect_same_posterior(update(mixed, . ~ x + (1 | g)), intercepts)
   expect_same_posterior(update(mixed, . ~ x), ep_glm(y ~ x, "logit", data))
+})
+
+test_that("values by position follow their terms through update(), or it warns", {
+  by_position <- list(
+    ep_normal(c(1, -1), c(0.1, 0.2)), ep_normal(c(1, -1), cov = diag(c(0.1, 0.2)^2)),
+    list(ep_normal(c(1, -1), c(0.1, 0.2)))
+  )
+  for (prior in by_position) {
+    fit <- ep_glm(y ~ x + z, "logit", data, prior)
+    expect_same_posterior(update(fit, . ~ z), ep_glm(y ~ z, "logit", data, ep_normal(-1, 0.2)))
+  }
+  expect_equal(coef(update(fit, . ~ z + x))[c("x", "z")], coef(fit)[-1], tolerance = 1e-4)
+  expect_warning(update(fit, . ~ . - x + size), "by position", class = "epreg_update_warning")
+  expect_silent(update(fit, flag ~ .))
+  # The term `flag` has one column, with another name.
+  listed <- ep_glm(y ~ flag + x + z, "logit", data, list(flag = ep_laplace(1), ep_normal(0, 1:2)))
+  expect_identical(
+    deparse1(update(listed, . ~ . - x)$call$prior),
+    "list(flag = epreg::ep_laplace(scale = 1), epreg::ep_normal(mean = 0, sd = c(z = 2L)))"
+  )
+})
+
+test_that("a term's name may have another order or spacing than R's", {
+  fit <- function(prior) ep_glm(y ~ x * g + poly(z, 2), "logit", data, prior)
+  narrow <- ep_normal(0, 0.1)
+  expect_same_posterior(
+    fit(list("g:x" = narrow, "poly(z,2)" = narrow)),
+    fit(list("x:g" = narrow, "poly(z, 2)" = narrow))
+  )
+  expect_refusal(fit(list("g:z" = narrow)), "The terms are .*\"x:g\"")
+  expect_refusal(fit(c(x = narrow, g = narrow)), "Join them")
+  X <- cbind("a:b" = data$x, "b:a" = data$z)
+  expect_gt(sds(ep_glm(X, data$size, "gaussian", list("a:b" = ep_normal(0, 1e-6))))[["b:a"]], 1e-3)
+})
+
+test_that("an ordinal model's middle cutpoint takes a prior", {
+  two <- ep_glm(ordered(y) ~ x, "ordinal", data, prior_intercept = ep_normal(2, 0.2))
+  binary <- ep_glm(y ~ x, "logit", data, prior_intercept = ep_normal(-2, 0.2))
+  expect_equal(unname(ep_hyper(two)), -coef(binary)[[1]], tolerance = 0.01)
+  expect_equal(ep_evidence(two), ep_evidence(binary), tolerance = 1e-4)
+
+  few <- transform(data[1:30, ], y = cut(size, 3 / c(Inf, 4, 3, 2, 1e-9), ordered_result = TRUE))
+  fit <- ep_glm(y ~ z, "ordinal", few, prior_intercept = ep_student(3, 0.3))
+  exact <- draws_table(quiet_sample(fit, 20000, seed = 1))
+  expect_moments(
+    rbind(summary(fit)$coefficients[, 1:2], summary(fit)$hyper[, c("mean", "sd")]),
+    list(mean = exact[, "mean"], sd = exact[, "sd"])
+  )
 })
 
 test_that("the summary and prior_summary() show the priors that were used", {
