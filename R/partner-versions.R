@@ -8,7 +8,8 @@ partners <- c(
 
 # "0.0" if any will do.
 least_version <- function(package) {
-  entries <- trimws(strsplit(utils::packageDescription("epreg", fields = "Suggests"), ",")[[1]])
+  fields <- utils::packageDescription("epreg", fields = c("Suggests", "Enhances"))
+  entries <- trimws(unlist(strsplit(unlist(fields), ","), use.names = FALSE))
   entry <- entries[startsWith(entries, paste(package, "("))]
   if (length(entry) == 0) "0.0" else gsub(".*>=\\s*|[)]", "", entry)
 }

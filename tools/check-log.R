@@ -6,7 +6,7 @@ expected_lines <- c(
   # Debian's BH leaves the headers to the system's Boost.
   "^'LinkingTo' for .BH. is unused",
   # See tools/setup.R.
-  "^Package suggested but not available for checking: .DHARMa.$"
+  "^Package which this enhances but not available for checking: .DHARMa.$"
 )
 
 log <- commandArgs(TRUE)[1]

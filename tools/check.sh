@@ -17,12 +17,10 @@ export R_ENABLE_JIT=0
 export R_CHECK_ENVIRON=$PWD/check.Renviron
 known='-Wformat -Werror=format-security -Wdate-time -Wno-cast-function-type'
 echo "_R_CHECK_COMPILATION_FLAGS_KNOWN_='$WARNINGS $known'" >"$R_CHECK_ENVIRON"
-# DHARMa cannot be installed before R 4.4. check-log.R allows no other package to be absent.
-export _R_CHECK_FORCE_SUGGESTS_=false
 R CMD build "$source"
 R CMD check --as-cran --no-manual epreg_*.tar.gz
 Rscript "$source/tools/check-log.R" epreg.Rcheck/00check.log
 
-_R_CHECK_DEPENDS_ONLY_=true _R_CHECK_USE_CODETOOLS_=false \
+_R_CHECK_DEPENDS_ONLY_=true _R_CHECK_FORCE_SUGGESTS_=false _R_CHECK_USE_CODETOOLS_=false \
   R CMD check --no-manual --no-codoc --output=bare epreg_*.tar.gz
 Rscript "$source/tools/check-log.R" bare/epreg.Rcheck/00check.log

@@ -8,16 +8,17 @@ declared <- function(...) {
   setNames(versions, sub("\\s*[(].*", "", entries))
 }
 
-least <- declared("Imports", "LinkingTo", "Suggests")
+least <- declared("Imports", "LinkingTo", "Suggests", "Enhances")
 least <- least[!duplicated(names(least))]
-# DHARMa needs, through qgam, a version of mgcv that CRAN offers only from R 4.4.
-out_of_reach <- if (getRversion() < "4.4") "DHARMa"
+# DHARMa needs, through qgam, a version of mgcv that CRAN offers only from R 4.4. So it is under
+# Enhances, which R CMD check does not require.
+enhanced <- if (getRversion() >= "4.4") names(declared("Enhances"))
 mixed_data <- c("lme4", "HSAUR3", "mlmRev")
 tasks <- list(
   build = unique(names(declared("Imports", "LinkingTo"))),
   test = c("testthat", "withr", "callr"),
   site = c("pkgdown", "MASS", "survival", "data.table", "glmnet"),
-  partners = setdiff(c(names(declared("Suggests")), "lintr"), out_of_reach),
+  partners = c(names(declared("Suggests")), enhanced, "lintr"),
   recommended = c("testthat", "withr", "callr", "MASS", "Matrix", "mgcv", "survival"),
   bench = c(
     "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", "survival",
