@@ -106,7 +106,11 @@ predictive_quantile <- function(family, p, parts) {
   quantile <- ifelse(high < 700 | !logged, value(high), Inf)
   if (discrete) quantile <- ifelse(reaches(value(low), seq_along(low)), value(low), quantile)
   # A law of fractional counts or of proportions has a mass at zero, and may have others.
-  if (isFALSE(traits$whole)) quantile <- signif(quantile * !reaches(0 * low, seq_along(low)), 8)
+  if (isFALSE(traits$whole)) {
+    quantile <- quantile * !reaches(0 * low, seq_along(low))
+    whole <- which(abs(quantile - round(quantile)) < 1e-9 * quantile)
+    quantile[whole] <- round(quantile[whole])
+  }
   pmin(quantile, traits$largest(highest(parts$theta)))
 }
 
