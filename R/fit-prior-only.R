@@ -8,7 +8,7 @@ fit_prior <- function(model, control, statement = new_statement()) {
     start <- family_hyperparameters(model$rows$summary, model$family)$start
     model <- with_parameter(model, exp(start))
   }
-  fit <- from_seed(1, drawn_prior(new_task(model, control), statement, 4000))
+  fit <- from_seed(1, drawn_prior(new_task(model, control), statement, usual_draws))
   if (length(fit$notes) > 0) inform("prior", fit$notes)
   fit
 }

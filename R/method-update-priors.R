@@ -19,10 +19,11 @@ remaining_priors <- function(fit, formula) {
 
 remaining_slopes <- function(fit, terms) {
   given <- fit$given_priors$slopes
-  dropped <- dropped_names(fit, terms)
-  named <- with_entry_names(given, named_design(fit))
+  design <- named_design(fit)
   old <- term_variables(terms(fit))
   new <- term_variables(terms)
+  dropped <- dropped_names(design, which(!old %in% new), attr(terms, "intercept") == 0)
+  named <- with_entry_names(given, design)
   if (identical(named, given) || (identical(old, new) && length(dropped) == 0)) {
     return(without_entries(given, dropped))
   }
@@ -60,11 +61,9 @@ with_entry_names <- function(prior, design) {
   if (is.object(prior)) rest else replace(prior, match("", names(prior) %||% ""), list(rest))
 }
 
-# The fit's terms that the new `terms` lack, and their columns.
-dropped_names <- function(fit, terms) {
-  design <- named_design(fit)
-  gone <- which(!term_variables(terms(fit)) %in% term_variables(terms))
-  columns <- design$terms$assign %in% c(gone, if (attr(terms, "intercept") == 0) 0)
+# The labels of the terms whose numbers are `gone`, and the names of the columns that go.
+dropped_names <- function(design, gone, without_intercept) {
+  columns <- design$terms$assign %in% c(gone, if (without_intercept) 0)
   c(design$terms$labels[gone], design$names[columns])
 }
 

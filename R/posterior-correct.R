@@ -46,11 +46,6 @@ correction_settings <- function(fit) {
   )
 }
 
-# Whether any prediction may be skewed.
-has_shapes <- function(fit) {
-  any(vapply(fit$posterior$components, function(one) !is.null(one$cubic %||% one$skewed), NA))
-}
-
 # The positions of the coefficients that needed a table and have none.
 uncorrected_coefficients <- function(fit) fit$posterior$uncorrected
 
