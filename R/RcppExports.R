@@ -45,6 +45,10 @@ cpp_column_bulk <- function(design, columns, weights, machine) {
     .Call(`_epreg_cpp_column_bulk`, design, columns, weights, machine)
 }
 
+cpp_walk_costs <- function(design) {
+    .Call(`_epreg_cpp_walk_costs`, design)
+}
+
 cpp_correct_coefficients <- function(shared, posterior, settings) {
     .Call(`_epreg_cpp_correct_coefficients`, shared, posterior, settings)
 }

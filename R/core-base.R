@@ -8,7 +8,11 @@
 #   finish(component, model, control, outcome)   adds what only they can, while they hold its sites
 #
 # An entry of `core_effects` is for the effects that are not coefficients of the design.
-#   algorithm(model, control)   as above, once it has checked that the model can be fitted
+#   algorithm(control)          the only exact one that suits them, or NULL
+#   operations(model, algorithm)   about their number in one sweep
+#   memory(model, algorithm)    the `doubles` that a fit takes, with functions that give the `what`
+#                               and the `way_out` of check_memory()
+#   factors_fixed               whether the iterative algorithm still factors the coefficients' law
 #   blocks(model)               their hyperparameters: see new_hyperparameters()
 #   least_noise(model)          the least spread of a noise through which they can be told apart
 #   costly_rows                 with more rows, the integral takes fewer runs of EP
@@ -30,7 +34,8 @@ core_rows <- list(memory = function(rows) {
 })
 
 core_effects <- list(none = list(
-  algorithm = function(model, control) NULL, blocks = function(model) NULL,
+  algorithm = function(control) NULL, operations = function(...) sweep_operations(...),
+  memory = function(...) fixed_memory(...), factors_fixed = FALSE, blocks = function(model) NULL,
   least_noise = function(model) 0, costly_rows = Inf, looseness = 10, corrected = FALSE,
   attach = function(component, found, values) component,
   adjust = function(component, gradient) component
@@ -41,4 +46,7 @@ new_core_method <- function(nodes, stands_in = FALSE,
   list(nodes = nodes, stands_in = stands_in, algorithms = algorithms)
 }
 
-core_methods <- list(normal = new_core_method(function(...) find_nodes(...)))
+core_methods <- list(normal = new_core_method(
+  function(...) find_nodes(...),
+  algorithms = c("primal", "dual", "parallel", "iterative")
+))

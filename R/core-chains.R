@@ -38,7 +38,7 @@ with_chains <- function(task, ep, chains, use) {
 # The dual has one covariance for all columns, which a prior as wide as a head column's would swamp.
 samples_in_dual <- function(model, ep) {
   central <- central_component(ep)$plain %||% central_component(ep)
-  length(model$prior$sd) > 1.5 * nrow(model$design$x) && central$geometry == "dual" &&
+  length(model$prior$sd) > 1.5 * nrow(model$design$x) && central$geometry != "primal" &&
     all(central$head == model$design$intercept)
 }
 
@@ -49,8 +49,7 @@ chains_size <- function(model, dual, chains) {
   if (dual) {
     return((8 * chains + max(model$prior$group) + 1) * n^2)
   }
-  terms <- engine_terms(model$terms)
-  blocks <- if (length(terms) > 0) cpp_random_blocks(terms, n)
+  blocks <- if (length(model$terms) > 0) dense_blocks(model$terms)
   by_row <- 10 + 4 * sum(term_widths(model$terms))
   2 * chains * (3 * p^2 + 2 * sum(blocks^2) + (p + 8) * count_effects(model$terms) + by_row * n)
 }

@@ -1,6 +1,7 @@
 # A component of a posterior is what EP gives at one value of the hyperparameters. It is in centred
 # coordinates, and has
-#   geometry           "primal" or "dual", whose class in src/posterior reads the `geometry_fields`
+#   geometry           "primal", "dual" or "iterative", whose class in src/posterior reads the
+#                      `geometry_fields`
 #   mean, var          of each coefficient
 #   intercept_var      that of the intercept as reported, if the predictors are centred
 #   theta              the hyperparameters, which give its `scales` and its `parameter`
@@ -8,6 +9,7 @@
 #   prior_kind         its entry in `prior_laws`. For a scale mixture, R/core-mixture-component.R
 #                      describes `prior_mean`, `extra`, `excess` and `mixture`.
 #   effects_kind       its entry in `effect_laws`. R/core-random-component.R describes `random`.
+#   probes             of the iterative algorithm, or NULL: the ProbeReport of src/iterative/report.h
 # Its correction, in R/posterior-correct.R, sets
 #   cubic, skewed      one of them: the ShapeSource of src/posterior/saved.h
 #   shape, tables      of the coefficients: see src/posterior/marginals.h
@@ -21,15 +23,15 @@ geometry_fields <- c(
 
 # `found` is what the solver gives.
 new_component <- function(found, head, values, sites) {
-  dual <- !is.null(found$solver)
+  geometry <- if (!is.null(found$solver)) "dual" else if (is.null(found$root)) "iterative"
   list(
-    geometry = if (dual) "dual" else "primal", mean = found$mean, var = found$var,
-    intercept_var = NULL, root = found$root, head = if (dual) head else seq_along(found$mean),
+    geometry = geometry %||% "primal", mean = found$mean, var = found$var, intercept_var = NULL,
+    root = found$root, head = if (is.null(geometry)) seq_along(found$mean) else head,
     solver = found$solver, link = found$link, site_sd = found$site_sd, rounding = found$rounding,
     scales = values$scales, parameter = values$parameter, sites = sites, prior_kind = "normal",
     prior_mean = NULL, extra = NULL, excess = NULL, mixture = NULL, effects_kind = "none",
     random = NULL, cubic = NULL, skewed = NULL, shape = NULL, tables = NULL, plain = NULL,
-    boundary = NULL, theta = values$theta
+    boundary = NULL, theta = values$theta, probes = found[["probes"]]
   )
 }
 

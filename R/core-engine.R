@@ -2,14 +2,7 @@
 
 # `start` holds sites to begin from, and may have their `law`.
 run_engine <- function(model, control, algorithm, start = NULL) {
-  check_memory(
-    state_size(model, algorithm), paste("The", algorithm, "algorithm"),
-    if (control$algorithm == "auto") {
-      "Use fewer rows, columns or prior groups"
-    } else {
-      "Use `algorithm = \"auto\"`"
-    }
-  )
+  check_algorithm_memory(model, algorithm, control)
   on <- machine(control$threads)
   hyperparameters <- model_hyperparameters(model)
   problem <- engine_problem(model, algorithm, hyperparameters, start, on)
@@ -30,15 +23,6 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   result <- new_result(nodes, algorithm)
   doubtful <- result$converged || algorithm == "dual"
   if (doubtful && result$rounding > allowed_rounding(control)) as_imprecise(result) else result
-}
-
-# In doubles.
-state_size <- function(model, algorithm) {
-  if (algorithm == "dual") {
-    (7 + max(model$prior$group) + 3 * model$method$stands_in) * nrow(model$design$x)^2
-  } else {
-    (8 + 4 * model$method$stands_in) * length(model$design$names)^2
-  }
 }
 
 allowed_rounding <- function(control) max(control$tol, 1e-7)

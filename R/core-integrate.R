@@ -11,7 +11,7 @@ integrated_nodes <- function(search, session, hyperparameters) {
   # The evidence errs by the square of this.
   tol <- max(min(control$tol * model$effects$looseness, 0.01), control$tol)
   on <- machine(control$threads)
-  integral <- cpp_search_integrate(search$handle, search_extent(model), tol, on)
+  integral <- cpp_search_integrate(search$handle, search_extent(session), tol, on)
   scales <- ifelse(is_correlation(hyperparameters), "atanh", "log")
   tables <- setNames(Map(on_scale, integral$tables, scales), hyperparameters$name)
   hyper <- table_medians(tables)

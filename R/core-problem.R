@@ -20,12 +20,14 @@ memory_problem <- function(model, algorithm, hyperparameters, start) {
     n, c("precision", "shift", "mean", "var", "cavity_mean", "cavity_var", "log_z")
   )
   if (!is.null(start)) sites[c("precision", "shift")] <- start[c("precision", "shift")]
+  # The chains of a wide iterative fit are in the dual geometry.
+  is_headed <- algorithm %in% c("dual", "iterative")
   list(
     stride = sampling_stride(n, length(model$prior$sd)),
     design = engine_design(design$x, design$add_ones, model$prior$centre),
     offset = finite_offset(model$response$offset), sites = sites, warm = !is.null(start),
     law = start$law,
-    head = if (algorithm == "dual") head_columns(model, hyperparameters) else integer(),
+    head = if (is_headed) head_columns(model, hyperparameters) else integer(),
     terms = engine_terms(model$terms)
   )
 }

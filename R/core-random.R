@@ -1,10 +1,9 @@
 # The random terms of a model, as the C++ engine takes them: see src/bind_grouped.cpp.
 
 core_effects$grouped <- list(
-  algorithm = function(model, control) {
-    check_grouped(model, control)
-    "grouped"
-  },
+  algorithm = function(control) grouped_algorithm(control),
+  operations = function(...) grouped_operations(...), memory = function(...) grouped_memory(...),
+  factors_fixed = TRUE,
   blocks = function(model) covariance_blocks(model),
   least_noise = function(model) 1e-6 * min(size_of_effects(model), 1), costly_rows = 2e4,
   looseness = 100, corrected = TRUE,
@@ -14,41 +13,61 @@ core_effects$grouped <- list(
 
 engine_terms <- function(terms) lapply(terms, `[`, c("level", "z", "count", "eliminated"))
 
-check_grouped <- function(model, control) {
-  if (control$algorithm != "auto") {
+grouped_algorithm <- function(control) {
+  if (!control$algorithm %in% c("auto", "exact")) {
     abort(
-      "argument", "A model with random terms has an algorithm of its own. Leave `algorithm` at ",
-      "\"auto\"."
+      "argument", "A model with random terms has an algorithm of its own. Set `algorithm` to ",
+      "\"auto\", \"exact\" or \"iterative\"."
     )
   }
+  "grouped"
+}
+
+# The sizes of the dense blocks that an exact fit factors: see src/grouped/layout.h.
+dense_blocks <- function(terms) cpp_random_blocks(engine_terms(terms), length(terms[[1]]$level))
+
+# Those that the two algorithms do not share. Each fixed effect is one more vector to solve for.
+grouped_operations <- function(model, algorithm) {
+  if (algorithm != "iterative") {
+    return(sum(dense_blocks(model$terms)^3))
+  }
+  200 * (48 + length(model$design$names)) * nrow(model$design$x) * sum(term_widths(model$terms))
+}
+
+grouped_memory <- function(model, algorithm) {
   terms <- model$terms
   columns <- length(model$design$names)
-  blocks <- cpp_random_blocks(engine_terms(terms), nrow(model$design$x))
-  remaining <- unique(vapply(Filter(function(term) !term$eliminated, terms), `[[`, "", "group"))
+  effects <- count_effects(terms)
+  blocks <- if (algorithm == "iterative") 0 else dense_blocks(terms)
   sizes <- c(
-    blocks = 4 * sum(blocks^2), columns = state_size(model, "primal"),
-    slopes = 4 * count_effects(terms) * columns
+    blocks = 4 * sum(blocks^2), columns = fixed_memory(model, "primal")$doubles,
+    slopes = effects * (4 * columns + if (algorithm == "iterative") 300 else 0)
   )
-  switch(names(which.max(sizes)),
-    blocks = check_memory(
-      sum(sizes),
-      paste0(
-        "The covariance of ", big(max(blocks)), " random effects of ", list_names(remaining),
-        ", which are linked through ", list_names(terms[[1]]$group), ","
-      ),
-      "Only the largest grouping factor may have very many levels. Use fewer in the others"
-    ),
-    columns = check_memory(
-      sum(sizes), paste("A mixed model with", count_of(columns, "fixed effect")),
-      "Use fewer columns"
-    ),
-    slopes = check_memory(
-      sum(sizes),
-      paste(
-        "The covariance of", count_of(count_effects(terms), "random effect"), "with",
-        count_of(columns, "fixed effect")
-      ),
-      "Use fewer columns or groups"
-    )
+  largest <- names(which.max(sizes))
+  fixed <- function() count_of(columns, "fixed effect")
+  list(
+    doubles = sum(sizes),
+    what = function() {
+      switch(largest,
+        blocks = describe_block(terms, blocks),
+        columns = paste("A mixed model with", fixed()),
+        slopes = paste("The covariance of", count_of(effects, "random effect"), "with", fixed())
+      )
+    },
+    way_out = function() {
+      switch(largest,
+        blocks = "Use fewer levels in all but the largest grouping factor",
+        columns = paste0(widest_term(model$design), "Use fewer columns"),
+        slopes = paste0(widest_term(model$design), "Use fewer columns or groups")
+      )
+    }
+  )
+}
+
+describe_block <- function(terms, blocks) {
+  remaining <- unique(vapply(Filter(function(term) !term$eliminated, terms), `[[`, "", "group"))
+  paste0(
+    "The covariance of ", big(max(blocks)), " random effects of ", list_names(remaining),
+    ", which are linked through ", list_names(terms[[1]]$group), ","
   )
 }

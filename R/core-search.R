@@ -12,13 +12,15 @@ find_nodes <- function(session, hyperparameters, ...) {
   learn(search, session, hyperparameters)
 }
 
-# What limits the scan of src/learn/scan.h. A `costly` model gets fewer nodes.
-search_extent <- function(model) {
+# What limits the scan of src/learn/scan.h. A `costly` model gets fewer nodes. Conjugate gradients
+# slow down as the scales grow, so their scan stays near the peak.
+search_extent <- function(session) {
+  model <- session$model
   sizes <- as.double(c(model$summary$rows, length(model$prior$group)))
   costly <- prod(sizes, min(sizes)) > 2e8 || sizes[1] > model$effects$costly_rows
   list(
     rows = sizes[1], mass = model$summary$mass, discrete = traits_of(model$family)$discrete,
-    costly = costly
+    costly = costly, deepest = if (session$problem$algorithm == "iterative") 30 else Inf
   )
 }
 
@@ -83,7 +85,7 @@ node_checker <- function() {
 
 # One node, where the evidence is highest.
 maximised_node <- function(search, session, hyperparameters) {
-  best <- cpp_search_maximise(search$handle, search_extent(session$model))
+  best <- cpp_search_maximise(search$handle, search_extent(session))
   node <- best$node
   bounded <- at_bound(hyperparameters, node$theta) & is.finite(best$reported)
   new_nodes(

@@ -43,22 +43,7 @@ run_task <- function(task) {
   revise(result, method = if (model$method$stands_in) task$method)
 }
 
-choose_algorithm <- function(model, control) {
-  forced <- model$effects$algorithm(model, control) %||% model$rows$algorithm
-  n <- nrow(model$design$x)
-  p <- length(model$design$names)
-  if (!is.null(forced)) {
-    forced
-  } else if (control$algorithm != "auto") {
-    control$algorithm
-  } else if (p >= n) {
-    "dual"
-  } else if (n >= max(1000, 25 * p) && "parallel" %in% model$method$algorithms) {
-    "parallel"
-  } else {
-    "primal"
-  }
-}
+is_iterative <- function(task) choose_algorithm(core_model(task), task$control) == "iterative"
 
 # A run that lost its precision left no result.
 is_settled <- function(result) isTRUE(result$converged) && result$found

@@ -16,8 +16,9 @@ code_frame <- function(frame, contrasts) {
 }
 
 model_columns <- function(terms, frame, contrasts) {
-  large <- keeps_apart(nrow(frame), width_of_terms(terms, frame))
-  x <- if (large) code_terms(terms, frame, contrasts)
+  widths <- widths_of_terms(terms, frame)
+  check_term_widths(widths, attr(terms, "term.labels"))
+  x <- if (keeps_apart(nrow(frame), sum(widths))) code_terms(terms, frame, contrasts)
   x %||% model.matrix.default(terms, frame, contrasts)
 }
 

@@ -40,14 +40,14 @@ coding_pattern <- function(terms, frame) {
 
 count_levels <- function(column) if (is.logical(column)) 2 else nlevels(column)
 
-# About the number of columns that the terms make.
-width_of_terms <- function(terms, frame) {
+# About the number of columns that each term makes.
+widths_of_terms <- function(terms, frame) {
   used <- attr(terms, "factors") > 0
   if (length(used) == 0) {
     return(0)
   }
   widths <- vapply(.subset(frame, seq_len(nrow(used))), width_of_column, 0)
-  sum(exp(colSums(used * log(widths))))
+  round(exp(colSums(used * log(widths))))
 }
 
 width_of_column <- function(column) max(nlevels(column), NCOL(column), 1)

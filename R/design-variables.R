@@ -55,6 +55,7 @@ survey_columns <- function(columns) {
   }
   categorical <- which(kinds == "categorical")
   levels <- lapply(categorical, function(j) used_levels(columns[[j]], names(columns)[j]))
+  if (length(levels) > 0) check_level_counts(levels, NROW(columns[[1]]))
   list(kinds = kinds, levels = levels)
 }
 

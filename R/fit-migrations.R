@@ -74,6 +74,11 @@ from_format_4 <- function(old) {
   old
 }
 
+from_format_5 <- function(old) {
+  old$posterior$components <- lapply(old$posterior$components, replace, "probes", list(NULL))
+  revise(old, format_version = 6L)
+}
+
 # Such a fit did not keep the priors of its sds. By default they had the unit of the coefficients'.
 random_block_of_format_2 <- function(fit, source) {
   unit <- response_unit(source$rows$summary, source$family)$sd

@@ -65,17 +65,19 @@ start_from_missed_pairs <- function(task, solve) {
   attempt
 }
 
-# The default prior gives way to its ridge if neither method converges.
+# The default prior gives way to its ridge if neither method converges, or if the data call for the
+# iterative algorithm, which takes no mixture.
 fall_back_to_ridge <- function(task, solve) {
   ridge <- find_block(task$model, "mixture")$fallback
   if (is.null(ridge)) {
     return(solve(task))
   }
-  attempt <- unless_imprecise(solve(task))
-  if (is_settled(attempt$result)) {
-    return(attempt)
+  with_ridge <- revise(task, model = change_blocks(task$model, "mixture", function(block) ridge))
+  if (!core_model(task)$effects$factors_fixed && is_iterative(with_ridge)) {
+    return(solve(with_ridge))
   }
-  solve(revise(task, model = change_blocks(task$model, "mixture", function(block) ridge)))
+  attempt <- unless_imprecise(solve(task))
+  if (is_settled(attempt$result)) attempt else solve(with_ridge)
 }
 
 # As a summary names them.

@@ -13,7 +13,7 @@ fit_model <- function(model, control, statement = new_statement()) {
   widened <- widened_positions(solved)
   if (length(widened) > 0) solved <- with_widened_text(solved, widened)
   findings <- list(review = attempt$review, values = result$values)
-  notes <- ask_blocks(solved$blocks, "notes", attempt$task$model, findings)
+  notes <- c(ask_blocks(solved$blocks, "notes", attempt$task$model, findings), iterative_note(solved))
   estimate <- attempt$estimate$value
   hyper <- hyper_report(solved)$report(solved, replace(result$hyper, names(estimate), estimate))
   scales <- result$values$scales[solved$posterior$group + 1]

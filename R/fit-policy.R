@@ -8,6 +8,7 @@
 # method, and mixture_notes() may fit one ridge.
 solve_by_policy <- function(task) {
   solve <- with_step(solve_once, retry_in_primal, most = 2)
+  solve <- with_step(solve, retry_exactly, most = 2)
   solve <- with_step(solve, choose_mixture_method, most = 2)
   solve <- with_step(solve, start_from_missed_pairs, most = most_restarts + 1)
   solve <- with_step(solve, fall_back_to_ridge, most = 2)

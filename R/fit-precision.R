@@ -20,9 +20,11 @@ is_worth_primal <- function(task, rounding) {
   }
   model <- core_model(task)
   # A method that runs EP many times would pay the cost at each.
-  cheap <- task$control$algorithm == "auto" && count <= 1000 && !model$method$stands_in
+  chosen <- task$control$algorithm %in% c("auto", "exact")
+  cheap <- chosen && count <= 1000 && !model$method$stands_in
   (cheap || rounding > allowed_rounding(task$control)) &&
-    choose_algorithm(model, task$control) == "dual" && fits_in_memory(state_size(model, "primal"))
+    choose_algorithm(model, task$control) == "dual" &&
+    fits_in_memory(fixed_memory(model, "primal")$doubles)
 }
 
 warn_primal_used <- function() {

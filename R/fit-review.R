@@ -49,6 +49,14 @@ review_prior <- function(fit, last = NULL) {
   if (slight && is.null(last) && !any(conflict %in% weak)) {
     return(list(conflict = conflict, factor = 1))
   }
+  if (length(weak) > most_covariances(fit)) {
+    # Only those that need it most are reviewed.
+    weak <- weak[weak %in% c(intercept_of(fit), conflict)]
+    weak <- sort(utils::head(weak[order(-abs(away[weak]))], most_covariances(fit)))
+    if (length(weak) == 0) {
+      return(list(conflict = conflict, factor = 1))
+    }
+  }
   covariance <- posterior$covariance(weak) / tcrossprod(sd[weak])
   on <- fit_machine(fit)
   back <- restraint(covariance, away[weak], on)

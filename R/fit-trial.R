@@ -48,7 +48,8 @@ try_flat_priors <- function(task, solve) {
 sds_after_trial <- function(attempt) {
   solved <- attempt$solved
   restrained <- attempt$review$restrained
-  if (length(restrained) == 0 || solved$rows$n <= coefficient_count(solved)) {
+  count <- coefficient_count(solved)
+  if (length(restrained) == 0 || solved$rows$n <= count || count > most_covariances(solved)) {
     return(NULL)
   }
   prior <- core_prior(solved)

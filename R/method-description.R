@@ -32,7 +32,9 @@ method_facts <- function(fit) {
   c(
     EP = paste0(
       if (fit$converged) "converged in " else "NOT CONVERGED after ", count_of(fit$sweeps, "sweep"),
-      if (fit$control$algorithm != "auto") paste(" of the", fit$algorithm, "algorithm"),
+      if (fit$control$algorithm != "auto" || fit$algorithm == "iterative") {
+        paste(" of the", fit$algorithm, "algorithm")
+      },
       if (fit$control$moments == "closed_form") ", with closed forms", mixture_methods[fit$method]
     ),
     Draws = if (!is.null(sampling)) describe_sampling(sampling),

@@ -7,7 +7,8 @@ cavity_loo_groups <- function(fit, group) {
   weight <- fit$posterior$weight
   central <- which.max(weight)
   is_central <- seq_along(weight) == central
-  found <- Map(component_loo_groups, views(fit), is_central, list(fit), list(group))
+  all <- factored_views(fit, "Leave-one-group-out")
+  found <- Map(component_loo_groups, all, is_central, list(fit), list(group))
   logs <- do.call(cbind, lapply(found, function(one) one[, 1]))
   stale <- found[[central]][, 2]
   tails <- if (length(weight) > 1) node_tails(logs, weight) else sharp_tails(fit, group)

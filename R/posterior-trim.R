@@ -21,10 +21,12 @@ needed_rows <- function(fit) {
   )
 }
 
-# The dual geometry holds the covariance through the predictors of every row.
+# The dual and iterative geometries hold the covariance through the predictors of every row.
 with_geometry_rows <- function(needed, component) {
-  site_sd <- (component$plain %||% component)$site_sd
-  if (is.null(site_sd)) needed else revise(needed, rows = seq_along(site_sd), design = TRUE)
+  if ((component$plain %||% component)$geometry == "primal") {
+    return(needed)
+  }
+  revise(needed, rows = seq_along(component$sites$precision), design = TRUE)
 }
 
 posterior_kinds$components$opens_components <- function(fit) TRUE

@@ -3,12 +3,15 @@
 #   at most 4 times the median non-zero distance from its median, if it has far values
 #   3 times its sd given the other weak columns, if its variance inflation is above 9
 #   its size, if it is constant
+# The middle two take the columns' cross products, and so are left out for very many.
 
 # Returns list(sd, centre, text) for these columns.
 weak_prior <- function(columns, design, unit, summary, probe) {
+  compared <- length(columns) <= probe$most_crossed
   check_memory(
-    8 * length(columns)^2, paste("The default prior of", count_of(length(columns), "slope")),
-    "Use fewer columns, or `ep_ridge()`"
+    8 * compared * length(columns)^2,
+    paste("The default prior of", count_of(length(columns), "slope")),
+    paste0(widest_term(design), "Use fewer columns, or `ep_ridge()`")
   )
   size <- spread_or_size(design$sd, design$mean)
   spread <- size
@@ -19,7 +22,7 @@ weak_prior <- function(columns, design, unit, summary, probe) {
   # With no intercept, the slopes must also supply the level of the response.
   centred <- design$intercept > 0
   active <- columns[design$sd[columns] > 0 | (!centred & centre[columns] != 0)]
-  if (length(active) > 0) {
+  if (compared && length(active) > 0) {
     cross <- probe$cross(active, centre, 1 / size)
     inflation <- variance_inflation(active, cross$products, size, design, summary, probe)
     spread[active] <- spread[active] * 3 / sqrt(pmax.int(inflation, 9))

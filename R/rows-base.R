@@ -11,8 +11,10 @@
 #   probe               for the questions that need another look at the columns
 #   live                what else their kind needs
 #
-# A probe is list(cross, bulk, on), where `on` is the machine for what is computed from its answers.
+# A probe is list(cross, bulk, most_crossed, on), where `on` is the machine for what is computed
+# from its answers.
 #   cross(columns, centre, scale, directions)   see src/design/cross.h
+#   most_crossed            the most columns for which that is worth its cost
 #   bulk(columns, enough)   see src/design/medians.h: a row of medians and one of distances. A
 #                           distance of at least `enough` may be given as that.
 #

@@ -70,13 +70,14 @@ memory_source <- function(design, response, family, control, type = NULL, frame 
   summary <- summarise_rows(design$x, response, family, on)
   design <- complete_design(design, summary, alone)
   rows <- new_rows(
-    "memory", response, summary, memory_probe(design, row_counts(response), on), nrow(design$x),
-    length(attr(frame, "na.action")), type
+    "memory", response, summary, memory_probe(design, row_counts(response), control),
+    nrow(design$x), length(attr(frame, "na.action")), type
   )
   new_source(rows, design, family, frame)
 }
 
-memory_probe <- function(design, weights, on) {
+memory_probe <- function(design, weights, control) {
+  on <- machine(control$threads)
   columns_of <- list(x = design$x, add_ones = design$add_ones)
   list(
     cross = function(columns, centre, scale, directions = NULL) {
@@ -84,6 +85,6 @@ memory_probe <- function(design, weights, on) {
       cpp_column_cross(z, weights, directions, on)
     },
     bulk = function(columns, enough) cpp_column_bulk(columns_of, columns, weights, on),
-    on = on
+    most_crossed = if (control$algorithm %in% c("auto", "iterative")) 4000 else Inf, on = on
   )
 }

@@ -7,6 +7,7 @@ shard_probe <- function(crew, on) {
       Reduce(add_sums, crew$ask("cross", list(z = z, directions = directions)))
     },
     bulk = function(columns, enough) shard_bulk(crew, columns, enough),
+    most_crossed = Inf,
     on = on
   )
 }

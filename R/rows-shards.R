@@ -92,7 +92,10 @@ checked_shards <- function(shards, request) {
       "the rows in memory."
     )
   }
-  if (request$control$algorithm == "dual") abort("shards", "Shards cannot use the dual algorithm.")
+  algorithm <- request$control$algorithm
+  if (algorithm %in% c("dual", "iterative")) {
+    abort("shards", "Shards cannot use the ", algorithm, " algorithm.")
+  }
   if (length(request$family$parameter) > 1) {
     abort("shards", "Shards cannot have a shape for each row.")
   }

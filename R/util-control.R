@@ -10,9 +10,11 @@
 #' @param moments `"exact"`, or `"closed_form"` for the less accurate formulas of the original
 #'   paper. Those cover the Poisson and gamma families, and the probit and logit of single trials.
 #'   See `vignette("method")`.
-#' @param algorithm `"primal"` suits more rows than coefficients, and `"dual"` the reverse. `"auto"`
-#'   chooses between them and parallel EP, which suits very many rows. All reach the same posterior.
-#'   A mixed model takes only `"auto"`.
+#' @param algorithm `"primal"` suits more rows than coefficients, and `"dual"` the reverse.
+#'   `"exact"` chooses between them and parallel EP, which suits very many rows; all three reach the
+#'   same posterior. `"iterative"` suits [many rows and many columns at once][ep_iterative], and has
+#'   a small Monte Carlo error. `"auto"` takes it where an exact fit would be slow or too large. A
+#'   mixed model takes neither `"primal"` nor `"dual"`.
 #' @param threads The number of threads; see [epreg-package].
 #' @param progress Whether to show the progress of a fit that has run for two seconds.
 #' @param hyper `"integrate"` averages the posterior over the [hyperparameters][ep_hyper].
@@ -27,7 +29,7 @@
 #' @export
 ep_control <- function(tol = 1e-4, max_sweeps = 200, damping = NULL,
                        moments = c("exact", "closed_form"),
-                       algorithm = c("auto", "primal", "dual"),
+                       algorithm = c("auto", "primal", "dual", "exact", "iterative"),
                        threads = getOption("epreg.threads", 2), progress = interactive(),
                        hyper = c("integrate", "maximise"), marginals = c("corrected", "normal")) {
   check_argument(is_number(tol) && tol > 0, tol, "tol", "a positive number")
@@ -44,7 +46,7 @@ ep_control <- function(tol = 1e-4, max_sweeps = 200, damping = NULL,
   }
   control <- list(
     tol = tol, max_sweeps = max_sweeps, damping = damping, moments = moments,
-    algorithm = choose_one(algorithm, c("auto", "primal", "dual"), "algorithm"),
+    algorithm = choose_one(algorithm, eval(formals(ep_control)$algorithm), "algorithm"),
     threads = threads, progress = progress,
     hyper = choose_one(hyper, c("integrate", "maximise"), "hyper"), marginals = marginals
   )

@@ -142,6 +142,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_walk_costs
+Rcpp::List cpp_walk_costs(const Rcpp::List& design);
+RcppExport SEXP _epreg_cpp_walk_costs(SEXP designSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_walk_costs(design));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_correct_coefficients
 Rcpp::List cpp_correct_coefficients(const Rcpp::List& shared, SEXP posterior, const Rcpp::List& settings);
 RcppExport SEXP _epreg_cpp_correct_coefficients(SEXP sharedSEXP, SEXP posteriorSEXP, SEXP settingsSEXP) {
@@ -1023,6 +1033,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_column_moments", (DL_FUNC) &_epreg_cpp_column_moments, 3},
     {"_epreg_cpp_column_cross", (DL_FUNC) &_epreg_cpp_column_cross, 4},
     {"_epreg_cpp_column_bulk", (DL_FUNC) &_epreg_cpp_column_bulk, 4},
+    {"_epreg_cpp_walk_costs", (DL_FUNC) &_epreg_cpp_walk_costs, 1},
     {"_epreg_cpp_correct_coefficients", (DL_FUNC) &_epreg_cpp_correct_coefficients, 3},
     {"_epreg_cpp_shape_sums", (DL_FUNC) &_epreg_cpp_shape_sums, 6},
     {"_epreg_cpp_summed_shape", (DL_FUNC) &_epreg_cpp_summed_shape, 3},

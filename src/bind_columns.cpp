@@ -1,8 +1,11 @@
-// Summaries of the columns of a design, from which R scales the default prior.
+// Summaries of the columns of a design, from which R scales the default prior and chooses an
+// algorithm.
 #include "bridge.h"
+#include "design/batch_products.h"
 #include "design/cross.h"
 #include "design/medians.h"
 #include "design/moments.h"
+#include "design/row_products.h"
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_column_moments(const Rcpp::List& design, SEXP weights, const Rcpp::List& machine) {
@@ -46,4 +49,11 @@ SEXP cpp_column_bulk(const Rcpp::List& design, const Rcpp::IntegerVector& column
     }
   });
   return epreg::to_r(out);
+}
+
+// Of a `pass` of parallel EP, in operations, and of a product with a `batch`, in dense entries.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_walk_costs(const Rcpp::List& design) {
+  const epreg::Design x = epreg::design_from(design);
+  return epreg::record({{"pass", epreg::walk_operations(x)}, {"batch", epreg::batch_work(x)}});
 }

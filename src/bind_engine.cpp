@@ -4,6 +4,7 @@
 #include "ep/dual_solver.h"
 #include "ep/parallel_solver.h"
 #include "grouped/grouped_solver.h"
+#include "iterative/iterative_solver.h"
 #include "likelihood/block.h"
 
 namespace epreg {
@@ -67,10 +68,11 @@ std::unique_ptr<Solver> solver_from(Team& team, SEXP given) {
   if (kind == "mode") {
     return std::make_unique<ModeSolver>(team, std::move(problem), passes_from(given));
   }
-  if (kind == "grouped") {
-    return std::make_unique<GroupedSolver>(team, std::move(problem),
-                                           terms_from(entry(given, "terms")));
+  if (Terms terms = terms_from(entry(given, "terms")); !terms.empty()) {
+    return std::make_unique<GroupedSolver>(team, std::move(problem), std::move(terms),
+                                           kind == "iterative" ? Blocks::small : Blocks::whole);
   }
+  if (kind == "iterative") return std::make_unique<IterativeSolver>(team, std::move(problem));
   throw std::invalid_argument("unknown solver: " + kind);
 }
 

@@ -28,7 +28,7 @@ Rcpp::List to_r(const std::vector<TermSlopes>& terms) {
 // The sizes of the dense blocks.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_random_blocks(const Rcpp::List& terms, int rows) {
-  const epreg::Order order(epreg::terms_from(terms), rows);
+  const epreg::Order order(epreg::terms_from(terms), rows, epreg::Blocks::whole);
   epreg::Vector sizes(order.blocks());
   for (epreg::Index b = 0; b < sizes.size(); ++b) {
     sizes(b) = static_cast<double>(order.block(b).size());

@@ -1,9 +1,9 @@
 #include "bind_posterior.h"
 
-#include <cstring>
+#include <string_view>
 
 #include "bind_engine.h"
-#include "posterior/primal_law.h"
+#include "posterior/iterative_law.h"
 
 namespace epreg {
 namespace {
@@ -19,11 +19,11 @@ ShapeSource source_from(SEXP component) {
   return out;
 }
 
-SavedEffects saved_effects_from(SEXP random) {
+SavedEffects saved_effects_from(SEXP random, bool probed) {
   Roots roots;
   for (SEXP root : Rcpp::List(field(random, "roots"))) roots.emplace_back(matrix_from(root));
   return {std::move(roots), vector_from(field(random, "mean")), matrix_from(field(random, "slope")),
-          vector_from(field(random, "at"))};
+          vector_from(field(random, "at")), probed ? Blocks::small : Blocks::whole};
 }
 
 }  // namespace
@@ -101,8 +101,9 @@ TrainingRows PosteriorReader::rows_of(SEXP component) const {
   TrainingRows out{design_ ? &*design_ : nullptr, {}, nullptr};
   if (SEXP sites = field(component, "sites"); sites != R_NilValue) out.sites = sites_from(sites);
   if (SEXP random = field(component, "random"); random != R_NilValue) {
-    out.effects = std::make_unique<RandomEffects>(*team_, random_, out.sites.precision,
-                                                  saved_effects_from(random));
+    out.effects = std::make_unique<RandomEffects>(
+        *team_, random_, out.sites.precision,
+        saved_effects_from(random, field(component, "probes") != R_NilValue));
   }
   return out;
 }
@@ -121,8 +122,14 @@ std::function<const Likelihood&()> PosteriorReader::likelihood_of(SEXP component
 
 std::unique_ptr<NormalLaw> PosteriorReader::law_of(SEXP fields, const SavedPrior& prior) const {
   const SavedMoments moments = moments_from(fields, centring_);
+  const std::string_view geometry = CHAR(Rf_asChar(field(fields, "geometry")));
+  if (geometry == "iterative") {
+    return std::make_unique<IterativeLaw>(*team_, centring_, moments, design_.value(),
+                                          readable(field(field(fields, "sites"), "precision")),
+                                          prior, Rf_asInteger(field(fields, "probes")));
+  }
   const ConstMatrixMap root = matrix_from(field(fields, "root"));
-  if (std::strcmp(CHAR(Rf_asChar(field(fields, "geometry"))), "primal") == 0) {
+  if (geometry == "primal") {
     return std::make_unique<PrimalLaw>(*team_, centring_, moments, root);
   }
   const Design& design = design_.value();

@@ -63,7 +63,7 @@ Rcpp::List run_to_r(const Run& run) {
 
 Extent extent_from(SEXP extent) {
   return {Rcpp::as<double>(entry(extent, "rows")), Rcpp::as<double>(entry(extent, "mass")),
-          Rcpp::as<bool>(entry(extent, "discrete"))};
+          Rcpp::as<bool>(entry(extent, "discrete")), Rcpp::as<double>(entry(extent, "deepest"))};
 }
 
 Rcpp::List to_r(const SearchPoint& point) {

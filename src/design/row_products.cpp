@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "design/split_law.h"
 
@@ -13,6 +14,13 @@ Columns all_columns(const Design& design) {
   Columns columns(design.cols);
   std::iota(columns.begin(), columns.end(), 0);
   return columns;
+}
+
+std::optional<ColumnSplit> split_that_pays(const Design& design) {
+  if (!design.sparse() || design.rows <= 2 * design.cols) return {};
+  ColumnSplit split(design, all_columns(design), [](Index /*col*/) { return true; });
+  if (!split.pays(design)) return {};
+  return split;
 }
 
 class NarrowWalker : public RowWalker {
@@ -110,10 +118,9 @@ class DenseWalker : public RowWalker {
 
 RowProducts::RowProducts(Team& team, const Design& design, const Whitening& law)
     : design_(design), law_(law) {
-  if (!design.sparse() || design.rows <= 2 * design.cols) return;
-  ColumnSplit split(design, all_columns(design), [](Index /*col*/) { return true; });
-  if (!split.pays(design)) return;
-  split_ = std::make_unique<SplitLaw>(team, design, std::move(split), law);
+  std::optional<ColumnSplit> split = split_that_pays(design);
+  if (!split) return;
+  split_ = std::make_unique<SplitLaw>(team, design, *std::move(split), law);
   if (!split_->keeps_digits(team, law)) split_.reset();
 }
 
@@ -127,6 +134,15 @@ std::unique_ptr<RowWalker> RowProducts::walker(Team& member) const {
 
 void RowProducts::finish(Team& team, RowSums& sums) const {
   if (split_) split_->whiten(team, sums);
+}
+
+// An entry's products with the rest of its row run at about a twentieth of the kernels' speed.
+double walk_operations(const Design& design) {
+  const auto rows = static_cast<double>(design.rows);
+  const std::optional<ColumnSplit> split = split_that_pays(design);
+  const auto dense = static_cast<double>(split ? split->front() : design.cols);
+  const double entries = split ? static_cast<double>(split->stored) / rows : 0;
+  return 2 * rows * (dense * dense + 20 * entries * (entries + 2 * dense));
 }
 
 void row_marginals(Team& team, const Design& design, const Whitening& law, VectorRef mean,

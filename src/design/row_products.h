@@ -59,6 +59,9 @@ class RowProducts {
   std::unique_ptr<SplitLaw> split_;
 };
 
+// About the operations of a walk that reads and adds every row.
+double walk_operations(const Design& design);
+
 // The mean and variance of each centred row under a law.
 void row_marginals(Team& team, const Design& design, const Whitening& law, VectorRef mean,
                    VectorRef var);

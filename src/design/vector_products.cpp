@@ -21,6 +21,37 @@ RawColumn raw_column(const Design& design, Index col, Vector& room) {
   return {{room.data(), design.rows}, 0};
 }
 
+// Of by_row * power(z), for a `power` that takes numbers and arrays.
+template <class Power>
+Vector column_sums(Team& team, const ScaledColumns& z, const ConstVectorRef& by_row,
+                   const Power& power) {
+  const Design& design = z.design;
+  Vector out(static_cast<Index>(z.columns.size()));
+  const double total = by_row.sum();
+  const Index lanes = lanes_of(team, design.rows, out.size());
+  team.run(lanes, [&](Index lane, Team& /*member*/) {
+    Vector room(design.rows);
+    const Range share = share_of(out.size(), lane, lanes);
+    for (Index j = share.begin; j < share.end; ++j) {
+      const Index col = z.columns[j];
+      double sum = 0;
+      if (design.thin(col)) {
+        const Entries x = design.entries(col);
+        const double empty = power(-design.centre[col]);
+        for (Index e = 0; e < x.size; ++e) {
+          sum += (power(x.value[e] - design.centre[col]) - empty) * by_row(x.row[e]);
+        }
+        sum += empty * total;
+      } else {
+        const RawColumn x = raw_column(design, col, room);
+        sum = (power(x.values.array() - x.centre) * by_row.array()).sum();
+      }
+      out(j) = power(z.scale(col)) * sum;
+    }
+  });
+  return out;
+}
+
 }  // namespace
 
 Vector times(Team& team, const ScaledColumns& z, const Vector& values) {
@@ -51,28 +82,12 @@ Vector times(Team& team, const ScaledColumns& z, const Vector& values) {
 }
 
 Vector transposed_times(Team& team, const ScaledColumns& z, const Vector& by_row) {
-  const Design& design = z.design;
-  Vector out(static_cast<Index>(z.columns.size()));
-  const double total = by_row.sum();
-  const Index lanes = lanes_of(team, design.rows, out.size());
-  team.run(lanes, [&](Index lane, Team& /*member*/) {
-    Vector room(design.rows);
-    const Range share = share_of(out.size(), lane, lanes);
-    for (Index j = share.begin; j < share.end; ++j) {
-      const Index col = z.columns[j];
-      double sum = 0;
-      if (design.thin(col)) {
-        const Entries x = design.entries(col);
-        for (Index e = 0; e < x.size; ++e) sum += x.value[e] * by_row(x.row[e]);
-        sum -= design.centre[col] * total;
-      } else {
-        const RawColumn x = raw_column(design, col, room);
-        sum = ((x.values.array() - x.centre) * by_row.array()).sum();
-      }
-      out(j) = z.scale(col) * sum;
-    }
-  });
-  return out;
+  return column_sums(team, z, by_row, [](const auto& x) { return x; });
+}
+
+Vector power_sums(Team& team, const ScaledColumns& z, const ConstVectorRef& by_row, int power) {
+  if (power == 2) return column_sums(team, z, by_row, [](const auto& x) { return x * x; });
+  return column_sums(team, z, by_row, [](const auto& x) { return x * x * x; });
 }
 
 }  // namespace epreg

@@ -13,6 +13,9 @@ Vector times(Team& team, const ScaledColumns& z, const Vector& values);
 // Z' by_row.
 Vector transposed_times(Team& team, const ScaledColumns& z, const Vector& by_row);
 
+// The same with each entry of Z raised to a `power` of two or three.
+Vector power_sums(Team& team, const ScaledColumns& z, const ConstVectorRef& by_row, int power);
+
 }  // namespace epreg
 
 #endif

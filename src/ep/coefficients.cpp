@@ -1,6 +1,9 @@
 #include "ep/coefficients.h"
 
+#include <utility>
+
 #include "ep/root_update.h"
+#include "linalg/cholesky.h"
 
 namespace epreg {
 
@@ -53,6 +56,23 @@ Movement Coefficients::absorb(const RowSums& sums) {
   moved.mean = largest_size(gradient);
   moved.length = before.triangularView<Eigen::Upper>().solve(step).norm();
   return moved;
+}
+
+bool Coefficients::absorb_plain(RowSums sums) {
+  if (prior_.correlated()) {
+    const Operand whitener = view(prior_.whitener, Shape::lower);
+    add_product(team_, sums.outer, whitener.t(), whitener, 1, Shape::lower);
+    sums.linear -= prior_.whitener.transpose() * standardised();
+  } else {
+    const Vector inverse_sd = prior_.sd().cwiseInverse();
+    sums.outer.diagonal() += inverse_sd.cwiseAbs2();
+    sums.linear -= standardised().cwiseProduct(inverse_sd);
+  }
+  if (!cholesky(team_, sums.outer)) return false;
+  invert_lower(team_, sums.outer);
+  law.root = std::move(sums.outer);
+  law.mean += law.root.transpose() * (law.root * sums.linear);
+  return true;
 }
 
 void Coefficients::rebuild(const RowSource& source) {

@@ -28,6 +28,9 @@ class Coefficients {
   void reset();
   // Moves to the posterior of the prior and the sites whose sums, under the current law, these are.
   Movement absorb(const RowSums& sums);
+  // The same for sums that are not whitened, which spares products but keeps fewer digits. Returns
+  // whether it kept any.
+  bool absorb_plain(RowSums sums);
   // The sums that, with the prior, give the current law.
   RowSums implied_sums() const;
   void rebuild(const RowSource& source);

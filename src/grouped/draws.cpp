@@ -7,10 +7,17 @@
 
 namespace epreg {
 
-// With Q'Q = C, the remaining effects of a block are Q' times its noise.
+// With Q'Q = C, the remaining effects of a block are Q' times its noise. A coupling first mixes the
+// noise of all blocks.
 Matrix Effects::colour_remaining(const std::vector<Index>& chosen, Index draws,
                                  const EffectNoise& noise) const {
   Matrix out(draws, size_of(chosen));
+  Matrix coupled;
+  if (coupling_ && !chosen.empty()) {
+    coupled.resize(draws, layout_.remaining_count());
+    noise(layout_.eliminated_count, coupled);
+    times_inverse_root(team_, *coupling_, coupled);
+  }
   for (Index first = 0, last = 0; first < size_of(chosen); first = last) {
     team_.poll();
     const Range block = layout_.block(layout_.block_of[chosen[first]]);
@@ -21,7 +28,11 @@ Matrix Effects::colour_remaining(const std::vector<Index>& chosen, Index draws,
           remaining_root_.segment(layout_.column_start[chosen[j]] + block.begin, block.size());
     }
     Matrix normals(draws, block.size());
-    noise(layout_.eliminated_count + block.begin, normals);
+    if (coupling_) {
+      normals = coupled.middleCols(block.begin, block.size());
+    } else {
+      noise(layout_.eliminated_count + block.begin, normals);
+    }
     out.middleCols(first, last - first) = product(team_, view(normals), view(columns));
   }
   return out;

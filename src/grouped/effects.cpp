@@ -59,10 +59,10 @@ void square_root_into(Team& team, const double* root, Index size, double* out) {
 
 }  // namespace
 
-Effects::Effects(Team& team, Terms terms, Index rows)
+Effects::Effects(Team& team, Terms terms, Index rows, Blocks blocks)
     : team_(team),
       terms_(std::move(terms)),
-      layout_(terms_, rows),
+      layout_(terms_, rows, blocks),
       eliminated_root_(layout_.eliminated_width * layout_.eliminated_width,
                        layout_.eliminated_levels),
       eliminated_covariance_(eliminated_root_.rows(), eliminated_root_.cols()),
@@ -70,7 +70,11 @@ Effects::Effects(Team& team, Terms terms, Index rows)
       cross_(gain_.rows(), gain_.cols()),
       remaining_root_(layout_.block_entries),
       remaining_covariance_(layout_.block_entries),
-      diagonal_(layout_.count) {}
+      diagonal_(layout_.count) {
+  if (blocks == Blocks::small && layout_.remaining_width > 0) {
+    coupling_ = std::make_unique<Coupling>(team, layout_, remaining_root_);
+  }
+}
 
 void Effects::set_roots(const Roots& roots) {
   roots_ = roots;
@@ -124,6 +128,10 @@ void Effects::whiten_sums(MatrixRef columns) const {
 
 void Effects::factor(const double* precision) {
   factor_roots(precision);
+  if (coupling_) {
+    coupling_->probe();
+    log_determinant_ += coupling_->log_determinant();
+  }
   remaining_covariances();
   eliminated_covariances();
 }
@@ -132,6 +140,7 @@ void Effects::factor_roots(const double* precision) {
   add_rows(precision);
   eliminate();
   invert_blocks();
+  if (coupling_) coupling_->set(values_, precision);
 }
 
 // Leaves A in eliminated_root_, D' in gain_ and V in remaining_root_.
@@ -155,10 +164,13 @@ void Effects::add_rows(const double* precision) {
       } else if (b < k) {
         add(gain_.col(b).data(), [link = layout_.links_in(a - k)](Index i) { return link[i]; });
       } else {
-        add(remaining_root_.data(), [&](Index i) {
-          const auto [low, high] = std::minmax(first[i], second[i]);
-          return layout_.column_start[low - shift] + high - shift;
-        });
+        for (Index i = 0; i < layout_.rows; ++i) {
+          const Index low = std::min(first[i], second[i]) - shift;
+          const Index high = std::max(first[i], second[i]) - shift;
+          if (layout_.block_of[low] != layout_.block_of[high]) continue;
+          remaining_root_(layout_.column_start[low] + high) +=
+              precision[i] * values_(i, a) * values_(i, b);
+        }
       }
     }
   }
@@ -189,7 +201,11 @@ void Effects::eliminate() {
       for (Index l = links.begin; l < links.end; ++l) {
         double* column = remaining_root_.data() + layout_.column_start[linked[l]];
         const double own = half[l];
-        for (Index m = l; m < links.end; ++m) column[linked[m]] -= own * half[m];
+        const Index end = layout_.block_end(l, links);
+        for (Index m = l; m < end; ++m) column[linked[m]] -= own * half[m];
+      }
+      if (coupling_) {
+        std::copy_n(half + links.begin, links.size(), &coupling_->half()(0, a) + links.begin);
       }
     }
     for (Index a = 0; a < k; ++a) {
@@ -225,7 +241,11 @@ void Effects::eliminated_covariances() {
   const Index k = layout_.eliminated_width;
   const int* linked = layout_.linked.data();
   const Index lanes = gain_.size() > 20000 ? team_.size() : 1;
-  cross_.setZero();
+  if (coupling_) {
+    coupling_->cross(gain_, cross_);
+  } else {
+    cross_.setZero();
+  }
   team_.run(lanes, [&](Index lane, Team& member) {
     const Range share = share_of(layout_.eliminated_levels, lane, lanes);
     for (Index j = share.begin; j < share.end; ++j) {
@@ -240,7 +260,7 @@ void Effects::eliminated_covariances() {
         for (Index l = links.begin; l < links.end; ++l) {
           const double* column = remaining_covariance_.data() + layout_.column_start[linked[l]];
           double sum = column[linked[l]] * gain[l];
-          for (Index m = l + 1; m < links.end; ++m) {
+          for (Index m = l + 1, end = layout_.block_end(l, links); m < end; ++m) {
             sum += column[linked[m]] * gain[m];
             cross[m] += column[linked[m]] * gain[l];
           }

@@ -4,12 +4,14 @@
 // no special case. With Z the rows in those coordinates, b has the precision K = I + Z' W Z. In the
 // terms of layout.h, and with G = A^-1 D and C = (V - D' G)^-1, its covariance is
 //   [A^-1 + G C G', -G C; -C G', C].
+// With small blocks, C is an estimate: see coupling.h.
 #ifndef EPREG_GROUPED_EFFECTS_H
 #define EPREG_GROUPED_EFFECTS_H
 
 #include <functional>
 
-#include "grouped/layout.h"
+#include "design/column_products.h"
+#include "grouped/coupling.h"
 #include "linalg/product.h"
 #include "prior/prior.h"
 
@@ -21,16 +23,32 @@ using EffectNoise = std::function<void(Index first, MatrixRef)>;
 
 class Effects {
  public:
-  Effects(Team& team, Terms terms, Index rows);
+  Effects(Team& team, Terms terms, Index rows, Blocks blocks = Blocks::whole);
+  Effects(const Effects&) = delete;
+  Effects& operator=(const Effects&) = delete;
+  ~Effects() = default;
 
   void set_roots(const Roots& roots);
   // The methods below it are of the last call.
   void factor(const double* precision);
-  // The same for those that need no covariance: solve(), the colours and log_determinant().
+  // The same for those that need no covariance: solve(), the colours, and with whole blocks
+  // log_determinant().
   void factor_roots(const double* precision);
 
   // out = Z' (weight * values), with null for weights of one.
   void collect(const double* values, const double* weight, double* out) const;
+  // The same for some columns, at the cost of their entries.
+  void collect_columns(const ScaledColumns& x, const double* weight, MatrixRef out) const;
+  // One row of Z times `effects`.
+  double row_times(Index row, const double* effects) const {
+    double sum = 0;
+    for (Index slot = 0; slot < values_.cols(); ++slot) {
+      sum += values_(row, slot) * effects[layout_.effects_in(slot)[row]];
+    }
+    return sum;
+  }
+  // Adds each row's |loadings z|^2, where `loadings` has a column for each effect.
+  void add_squared_loadings(const Matrix& loadings, double* out) const;
   // out += sign * Z effects.
   void spread(const double* effects, double sign, double* out) const;
   // The diagonal of Z' weight Z.
@@ -77,6 +95,8 @@ class Effects {
   const Terms& terms() const { return terms_; }
   const Roots& roots() const { return roots_; }
   const Layout& layout() const { return layout_; }
+  // Null if the blocks leave nothing out.
+  const Coupling* coupling() const { return coupling_.get(); }
 
  private:
   void add_rows(const double* precision);
@@ -85,6 +105,9 @@ class Effects {
   void remaining_covariances();
   void eliminated_covariances();
   void times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const;
+  // colour() and colour_transposed(), but for the coupling.
+  void colour_blocks(MatrixRef noise) const;
+  void colour_blocks_transposed(MatrixRef columns) const;
   void subtract_gains(double* effects) const;
   // The remaining effects that those at these places depend on, in order.
   std::vector<Index> remaining_behind(const std::vector<Index>& places) const;
@@ -111,6 +134,7 @@ class Effects {
   Vector remaining_covariance_;
   Vector diagonal_;  // of K itself
   double log_determinant_ = 0;
+  std::unique_ptr<Coupling> coupling_;
 };
 
 }  // namespace epreg

@@ -6,24 +6,26 @@
 
 namespace epreg {
 
-GroupedSolver::GroupedSolver(Team& team, Problem problem, Terms terms)
+GroupedSolver::GroupedSolver(Team& team, Problem problem, Terms terms, Blocks blocks)
     : Solver(team, std::move(problem)),
       coefficients_(team, prior()),
-      grouped_(team, design(), coefficients_, std::move(terms)) {}
+      effects_(team, std::move(terms), design().rows, blocks),
+      joint_(team, design(), coefficients_, effects_),
+      sweeps_(team, design(), joint_) {}
 
 BlockMoments GroupedSolver::block_moments() {
-  return {coefficients_.scale_slopes(), grouped_.joint().term_slopes()};
+  return {coefficients_.scale_slopes(), joint_.term_slopes()};
 }
 
 void GroupedSolver::keep(ComponentStore& store, bool /*last*/) {
   store.put_law(coefficients_.law);
   store.put_number("rounding", rounding_error_);
-  const Joint& joint = grouped_.joint();
   const auto put_effects = [&](const char* name, const ConstMatrixRef& columns) {
-    joint.effects().unwhiten(columns, store.add_matrix(name, columns.rows(), columns.cols()));
+    effects_.unwhiten(columns, store.add_matrix(name, columns.rows(), columns.cols()));
   };
-  put_effects("effect_mean", joint.effect_means());
-  put_effects("effect_slope", joint.effect_slopes());
+  put_effects("effect_mean", joint_.effect_means());
+  put_effects("effect_slope", joint_.seen().effect_slopes());
+  if (const Coupling* coupling = effects_.coupling()) coupling->report().put(store);
 }
 
 // Of very many levels it takes as few as give the correction to about kError posterior sds. The
@@ -31,12 +33,11 @@ void GroupedSolver::keep(ComponentStore& store, bool /*last*/) {
 Correction GroupedSolver::correction(const Likelihood& likelihood) {
   constexpr Index kLeastLevels = 500;
   constexpr double kError = 0.02;
-  const Joint& joint = grouped_.joint();
   const auto sum_over = [&](Index stride) {
-    return correct_levels(team(), joint, rows(likelihood), stride);
+    return correct_levels(team(), effects_, joint_.seen(), rows(likelihood), stride);
   };
   if (level_stride_ == 0) {
-    const Index widest = ceil_div(joint.effects().layout().eliminated_levels, kLeastLevels);
+    const Index widest = ceil_div(effects_.layout().eliminated_levels, kLeastLevels);
     const LevelCorrection first = sum_over(widest);
     const double enough = 1 + std::floor(kError * kError / first.roughness);
     level_stride_ = enough < static_cast<double>(widest) ? static_cast<Index>(enough) : widest;
@@ -47,17 +48,16 @@ Correction GroupedSolver::correction(const Likelihood& likelihood) {
 }
 
 Outcome GroupedSolver::attempt(const Rows& rows, const Control& control, bool /*warm*/) {
-  Joint& joint = grouped_.joint();
-  joint.effects().set_roots(prior().roots);
-  Outcome outcome = grouped_.run(rows, control);
-  rounding_error_ = rounding_error(coefficients_, joint.source(rows), outcome, control) +
-                    joint.effects().rounding_error();
+  effects_.set_roots(prior().roots);
+  Outcome outcome = sweeps_.run(rows, control);
+  rounding_error_ = rounding_error(coefficients_, joint_.seen().source(rows), outcome, control) +
+                    effects_.rounding_error();
   return outcome;
 }
 
 void GroupedSolver::forget() {
   coefficients_.reset();
-  grouped_.forget();
+  sweeps_.forget();
 }
 
 }  // namespace epreg

@@ -25,9 +25,44 @@ class Sets {
   std::vector<Index> parent_;
 };
 
+// The level of `outer` that has all rows of each level of `inner`, from one; or empty if one lacks
+// such a level.
+std::vector<int> outer_levels(const Term& inner, const Term& outer, Index rows) {
+  std::vector<int> out(inner.levels);
+  for (Index i = 0; i < rows; ++i) {
+    int& known = out[inner.level[i] - 1];
+    if (known != 0 && known != outer.level[i]) return {};
+    known = outer.level[i];
+  }
+  return out;
+}
+
+// The levels of term t are the members from first[t] on.
+void join_nested(const Terms& terms, const std::vector<Index>& first, Index rows, Sets& sets) {
+  constexpr Index kMostEffects = 200;
+  std::vector<Index> effects;
+  for (const Term& term : terms) {
+    if (!term.eliminated) effects.insert(effects.end(), term.levels, term.width);
+  }
+  for (size_t t = 0; t < terms.size(); ++t) {
+    for (size_t u = 0; u < terms.size(); ++u) {
+      if (t == u || terms[t].eliminated || terms[u].eliminated) continue;
+      const std::vector<int> outer = outer_levels(terms[t], terms[u], rows);
+      for (Index j = 0; j < static_cast<Index>(outer.size()); ++j) {
+        if (outer[j] == 0) continue;
+        const Index a = sets.find(first[t] + j);
+        const Index b = sets.find(first[u] + outer[j] - 1);
+        if (a == b || effects[a] + effects[b] > kMostEffects) continue;
+        effects[a] = effects[b] = effects[a] + effects[b];
+        sets.join(a, b);
+      }
+    }
+  }
+}
+
 }  // namespace
 
-Order::Order(const Terms& terms, Index rows)
+Order::Order(const Terms& terms, Index rows, Blocks kind)
     : eliminated_levels(terms[0].levels), place(terms.size()) {
   // The members are the remaining terms' levels, and then the eliminated levels.
   std::vector<Index> first(terms.size());
@@ -39,7 +74,8 @@ Order::Order(const Terms& terms, Index rows)
   }
   eliminated_count = eliminated_levels * eliminated_width;
   Sets sets(remaining_levels + eliminated_levels);
-  for (size_t t = 0; t < terms.size(); ++t) {
+  if (kind == Blocks::small) join_nested(terms, first, rows, sets);
+  for (size_t t = 0; t < terms.size() && kind == Blocks::whole; ++t) {
     for (Index i = 0; i < rows && !terms[t].eliminated; ++i) {
       sets.join(first[t] + terms[t].level[i] - 1, remaining_levels + terms[0].level[i] - 1);
     }
@@ -74,7 +110,8 @@ Order::Order(const Terms& terms, Index rows)
   }
 }
 
-Layout::Layout(const Terms& terms, Index row_count) : Order(terms, row_count), rows(row_count) {
+Layout::Layout(const Terms& terms, Index row_count, Blocks kind)
+    : Order(terms, row_count, kind), rows(row_count) {
   effect.reserve(rows * (eliminated_width + remaining_width));
   for (size_t t = 0; t < terms.size(); ++t) {
     for (int col = 0; col < terms[t].width; ++col) {
@@ -104,7 +141,7 @@ void Layout::sort_rows(const int* level) {
 
 void Layout::find_links() {
   link.resize(rows * remaining_width);
-  std::vector<Index> latest(count - eliminated_count, -1);
+  std::vector<Index> latest(remaining_count(), -1);
   for (Index j = 0; j < eliminated_levels; ++j) {
     const auto each_entry = [&](const auto& action) {
       for (Index s = row_start[j]; s < row_start[j + 1]; ++s) {

@@ -7,6 +7,7 @@
 #ifndef EPREG_GROUPED_LAYOUT_H
 #define EPREG_GROUPED_LAYOUT_H
 
+#include <cstdint>
 #include <vector>
 
 #include "linalg/matrix.h"
@@ -25,11 +26,16 @@ struct Term {
 // The eliminated terms come first.
 using Terms = std::vector<Term>;
 
+// Small blocks hold only remaining effects that are nested, and no more than a few hundred. They
+// leave out the rest of the coupling: see coupling.h.
+enum class Blocks : std::uint8_t { whole, small };
+
 // The order of the effects: the eliminated ones level by level, and then the remaining ones block
 // by block.
 struct Order {
-  Order(const Terms& terms, Index rows);
+  Order(const Terms& terms, Index rows, Blocks kind);
 
+  Index remaining_count() const { return block_start.back(); }
   Index blocks() const { return static_cast<Index>(block_start.size()) - 1; }
   Range block(Index b) const { return {block_start[b], block_start[b + 1]}; }
 
@@ -43,12 +49,19 @@ struct Order {
 };
 
 struct Layout : Order {
-  Layout(const Terms& terms, Index row_count);
+  Layout(const Terms& terms, Index row_count, Blocks kind);
 
   // Entry `slot` of each row, the eliminated ones first.
   const int* effects_in(Index slot) const { return effect.data() + slot * rows; }
   const int* links_in(Index remaining_slot) const { return link.data() + remaining_slot * rows; }
   Range links_of(Index level) const { return {link_start[level], link_start[level + 1]}; }
+  // Of a level's `links`, those from link l on that share its block end here.
+  Index block_end(Index l, Range links) const {
+    const Index end = block(block_of[linked[l]]).end;
+    if (linked[links.end - 1] < end) return links.end;
+    while (linked[l] < end) ++l;
+    return l;
+  }
   Range rows_of(Index level) const { return {row_start[level], row_start[level + 1]}; }
 
   Index rows;

@@ -21,11 +21,13 @@ double skewness_of(const Matrix& bins) {
   return var > 0 ? (bins.col(2).array() * apart.cube()).sum() / (var * std::sqrt(var)) : 0;
 }
 
-void add_level(const Joint& joint, const Rows& rows, Index level, LevelCorrection& sums) {
-  const Layout& layout = joint.effects().layout();
+// Writes the slopes of what it adds in the means of its rows.
+void add_level(const Effects& effects, const Rows& rows, Index level, LevelCorrection& sums,
+               Vector& by_row) {
+  const Layout& layout = effects.layout();
   const Range own = layout.rows_of(level);
   if (own.size() < 2) return;
-  LevelLaw law(joint.effects(), rows, level);
+  LevelLaw law(effects, rows, level);
   const double weight = fade(law);
   if (!(weight > 0)) return;
   law.integrate(false);
@@ -35,7 +37,7 @@ void add_level(const Joint& joint, const Rows& rows, Index level, LevelCorrectio
   sums.log_factor += log_factor;
   sums.roughness += std::pow(weight * mean_of(law.bins()), 2) + std::pow(4 * log_factor, 2);
   for (Index i = 0; i < own.size(); ++i) {
-    sums.gradient += slopes(i) * joint.seen_row(layout.by_level[own.begin + i]);
+    by_row(layout.by_level[own.begin + i]) = slopes(i);
   }
 }
 
@@ -52,11 +54,12 @@ LevelShape shape_of(const Effects& effects, const Rows& rows, Index level, doubl
 
 }  // namespace
 
-LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows, Index stride) {
-  const Index levels = joint.effects().layout().eliminated_levels;
+LevelCorrection correct_levels(Team& team, const Effects& effects, const SeenRows& seen,
+                               const Rows& rows, Index stride) {
+  const Index levels = effects.layout().eliminated_levels;
   const Index count = ceil_div(levels, stride);
-  const LevelCorrection none{0, Vector::Zero(joint.seen_row(0).size()), 0};
-  std::vector<LevelCorrection> parts(kParts, none);
+  std::vector<LevelCorrection> parts(kParts);
+  Vector by_row = Vector::Zero(effects.layout().rows);
   team.run(kParts, [&](Index part, Team& member) {
     const Range share = share_of(count, part, kParts);
     for (Index k = share.begin; k < share.end; ++k) {
@@ -64,13 +67,12 @@ LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows,
       // The place within each stride wanders, so that no cycle in the levels is met in step.
       const double place = std::fmod(static_cast<double>(k) * 0.6180339887498949, 1.0);
       const Index level = k * stride + static_cast<Index>(place * static_cast<double>(stride));
-      if (level < levels) add_level(joint, rows, level, parts[part]);
+      if (level < levels) add_level(effects, rows, level, parts[part], by_row);
     }
   });
-  LevelCorrection total = none;
+  LevelCorrection total{0, static_cast<double>(stride) * seen.sums(by_row), 0};
   for (const LevelCorrection& part : parts) {
     total.log_factor += static_cast<double>(stride) * part.log_factor;
-    total.gradient += static_cast<double>(stride) * part.gradient;
     total.roughness += part.roughness / static_cast<double>(count);
   }
   return total;

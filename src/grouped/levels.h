@@ -2,7 +2,7 @@
 #ifndef EPREG_GROUPED_LEVELS_H
 #define EPREG_GROUPED_LEVELS_H
 
-#include "grouped/joint.h"
+#include "grouped/seen_rows.h"
 
 namespace epreg {
 
@@ -12,8 +12,9 @@ struct LevelCorrection {
   double roughness = 0;   // about the mean square of what one level adds, in its own sds
 };
 
-// From one level in each `stride`, which stands for them all. `joint` is as a run left it.
-LevelCorrection correct_levels(Team& team, const Joint& joint, const Rows& rows, Index stride);
+// From one level in each `stride`, which stands for them all. The rest is as a run left it.
+LevelCorrection correct_levels(Team& team, const Effects& effects, const SeenRows& seen,
+                               const Rows& rows, Index stride);
 
 // What one level adds to that log factor.
 double level_log_factor(const Effects& effects, const Rows& rows, Index level);

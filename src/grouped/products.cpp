@@ -16,6 +16,48 @@ void Effects::collect(const double* values, const double* weight, double* out) c
   }
 }
 
+void Effects::collect_columns(const ScaledColumns& x, const double* weight, MatrixRef out) const {
+  const Design& design = x.design;
+  Vector column(design.rows);
+  Vector totals(layout_.count);
+  collect(weight, nullptr, totals.data());
+  for (Index j = 0; j < out.cols(); ++j) {
+    team_.poll();
+    const Index col = x.columns[j];
+    if (!design.thin(col)) {
+      design.read(col, {0, design.rows}, x.scale(col), column.data());
+      collect(column.data(), weight, out.col(j).data());
+      continue;
+    }
+    out.col(j) = -design.centre[col] * totals;
+    const Entries entries = design.entries(col);
+    for (Index slot = 0; slot < values_.cols(); ++slot) {
+      for (Index e = 0; e < entries.size; ++e) {
+        const Index i = entries.row[e];
+        out(layout_.effects_in(slot)[i], j) += values_(i, slot) * entries.value[e] * weight[i];
+      }
+    }
+    out.col(j) *= x.scale(col);
+  }
+}
+
+void Effects::add_squared_loadings(const Matrix& loadings, double* out) const {
+  const Vector own = loadings.colwise().squaredNorm();
+  run_in_chunks(team_, layout_.rows, 16384, [&](Range rows, Team& /*member*/) {
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      for (Index a = 0; a < values_.cols(); ++a) {
+        const Index effect = layout_.effects_in(a)[i];
+        double sum = values_(i, a) * own(effect);
+        for (Index b = 0; b < a; ++b) {
+          sum +=
+              2 * values_(i, b) * loadings.col(effect).dot(loadings.col(layout_.effects_in(b)[i]));
+        }
+        out[i] += values_(i, a) * sum;
+      }
+    }
+  });
+}
+
 void Effects::spread(const double* effects, double sign, double* out) const {
   for (Index slot = 0; slot < values_.cols(); ++slot) {
     const int* effect = layout_.effects_in(slot);
@@ -91,12 +133,23 @@ void times_transposed_roots(const Matrix& roots, Index k, double* effects) {
 
 // By its roots, since the covariance itself has lost the directions that the data pin down.
 void Effects::solve(MatrixRef columns) const {
-  colour_transposed(columns);
-  colour(columns);
+  colour_blocks_transposed(columns);
+  if (coupling_) coupling_->solve(columns.bottomRows(layout_.remaining_count()));
+  colour_blocks(columns);
+}
+
+void Effects::colour(MatrixRef noise) const {
+  if (coupling_) coupling_->colour(noise.bottomRows(layout_.remaining_count()));
+  colour_blocks(noise);
+}
+
+void Effects::colour_transposed(MatrixRef columns) const {
+  colour_blocks_transposed(columns);
+  if (coupling_) coupling_->colour(columns.bottomRows(layout_.remaining_count()));
 }
 
 // With Q'Q = C: remaining = Q (remaining - G' eliminated), and eliminated = R eliminated.
-void Effects::colour_transposed(MatrixRef columns) const {
+void Effects::colour_blocks_transposed(MatrixRef columns) const {
   const Index k = layout_.eliminated_width;
   for (Index col = 0; col < columns.cols(); ++col) {
     double* eliminated = columns.col(col).data();
@@ -118,7 +171,7 @@ void Effects::colour_transposed(MatrixRef columns) const {
   times_blocks(remaining_root_, false, columns);
 }
 
-void Effects::colour(MatrixRef noise) const {
+void Effects::colour_blocks(MatrixRef noise) const {
   times_blocks(remaining_root_, true, noise);
   for (Index col = 0; col < noise.cols(); ++col) {
     times_transposed_roots(eliminated_root_, layout_.eliminated_width, noise.col(col).data());
@@ -149,8 +202,9 @@ double Effects::covariance(Index a, Index b) const {
   if (a < layout_.eliminated_count) return eliminated_covariance_.data()[b * k + a % k];
   a -= layout_.eliminated_count;
   b -= layout_.eliminated_count;
-  if (layout_.block_of[a] != layout_.block_of[b]) return 0;
-  return remaining_covariance_(layout_.column_start[b] + a);
+  const double coupled = coupling_ ? coupling_->covariance(a, b) : 0;
+  if (layout_.block_of[a] != layout_.block_of[b]) return coupled;
+  return coupled + remaining_covariance_(layout_.column_start[b] + a);
 }
 
 double Effects::rounding_error() const {
@@ -161,13 +215,12 @@ double Effects::rounding_error() const {
 
 void Effects::add_variances(double* out) const {
   const Index k = layout_.eliminated_width;
-  const Index shift = layout_.eliminated_count;
   for (Index b = 0; b < values_.cols(); ++b) {
     for (Index a = b; a < values_.cols(); ++a) {
-      const auto add = [&](const auto& covariance) {
+      const auto add = [&](const auto& in_row) {
         const double times = a == b ? 1 : 2;
         for (Index i = 0; i < layout_.rows; ++i) {
-          out[i] += times * values_(i, a) * values_(i, b) * covariance(i);
+          out[i] += times * values_(i, a) * values_(i, b) * in_row(i);
         }
       };
       const int* first = layout_.effects_in(a);
@@ -177,9 +230,7 @@ void Effects::add_variances(double* out) const {
       } else if (b < k) {
         add([&, link = layout_.links_in(a - k)](Index i) { return -cross_(link[i], b); });
       } else {
-        add([&](Index i) {
-          return remaining_covariance_(layout_.column_start[second[i] - shift] + first[i] - shift);
-        });
+        add([&](Index i) { return covariance(first[i], second[i]); });
       }
     }
   }

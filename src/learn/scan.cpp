@@ -67,7 +67,7 @@ bool walk_is_over(const Hyperparameters& all, const SearchPoint& point, const Se
   if (direction < 0) return at_end || freedom < kLeastFreedom || fall > 10 * freedom;
   const double most_gain = extent.discrete ? -top.evidence.value : 5 * extent.mass;
   return at_end || freedom > columns - 0.5 || point.evidence.total_freedom > extent.rows - 0.5 ||
-         fall > most_gain;
+         fall > std::min(most_gain, extent.deepest);
 }
 
 // Upwards, a scale that has run to zero comes back to where it begins to matter.

@@ -29,12 +29,7 @@ Matrix cross_with_effects(Team& team, const Target& target) {
   }
   effects.set_roots(roots);
   Matrix out(effects.layout().count, design.cols);
-  Vector column(design.rows);
-  for (Index col = 0; col < design.cols; ++col) {
-    team.poll();
-    design.read(col, {0, design.rows}, target.prior.unit_sd(col), column.data());
-    effects.collect(column.data(), target.sites.precision.data(), out.col(col).data());
-  }
+  effects.collect_columns(target.scaled(), target.sites.precision.data(), out);
   return out;
 }
 

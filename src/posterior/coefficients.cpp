@@ -173,17 +173,20 @@ Positions correct_coefficients(const SavedPosterior& posterior, const Correction
     const auto component = posterior.open(k);
     // A fit from shards has found its shapes already, and can have no tables.
     ShapeSource source = find_shape_source(*component, settings.narrow_var);
-    const bool changes = !source.empty();
+    const bool has_source = !source.empty();
+    const bool changes = has_source || !component->law->shapes_rows();
     if (changes) {
       component->source = std::move(source);
-      component->shapes = coefficient_shapes(*component);
+      component->shapes = has_source ? coefficient_shapes(*component)
+                                     : sourceless_shapes(*component, settings.narrow_var);
     }
     const Shapes& shapes = component->shapes;
     const Positions strong =
         positions_where(shapes.skewness.size(), [&](Index j) { return shapes.strength(j) > 1; });
     CoefficientCorrection found;
-    if (changes && component->is_heavy()) found = tabulated(*component, settings, strong, shared);
-    if (changes) keep(k, *component, found);
+    if (has_source && component->is_heavy())
+      found = tabulated(*component, settings, strong, shared);
+    if (changes && shapes.skewness.size() > 0) keep(k, *component, found);
     for (const Index j : strong) {
       if (found.tables.empty() || found.tables[j].size() == 0) lacking(j) += weight(k);
     }

@@ -75,7 +75,10 @@ Marginals site_marginals(const TrainingRows& rows) {
 
 Marginals normal_marginals(const SavedComponent& component, const NormalLaw& law,
                            const FixedPredictors& predictors, Need need) {
-  if (predictors.as_fitted && component.rows.kept() && &law == &component.as_run()) {
+  // Probes give a training row a better variance in the fit than as a new row. Predictions take the
+  // second, so that the same row always has the same one.
+  const bool known = law.shapes_rows() || need == Need::mean;
+  if (predictors.as_fitted && known && component.rows.kept() && &law == &component.as_run()) {
     return site_marginals(component.rows);
   }
   Marginals out{law.means(predictors.rows) + predictors.offset,

@@ -42,6 +42,8 @@ class NormalLaw {
   // times the cube of their covariance with it, in those sds.
   virtual Vector skewness(const Functions& functions, const Vector& sd,
                           const TrainingRows& training, const SkewedRows& skewed) const = 0;
+  // If not, skewness() takes only coefficients, and rows have normal marginals.
+  virtual bool shapes_rows() const { return true; }
   // A lower triangular R with R'R the covariance, unless rounding leaves none.
   virtual std::optional<ConstMatrixMap> root() const = 0;
   // Writes a draw of the coefficients, as they are reported, into each row.

@@ -63,7 +63,7 @@ Vector RandomEffects::new_level_variances(const RandomRows& rows) const {
 
 const Effects& RandomEffects::given_fixed() const {
   if (!given_fixed_) {
-    given_fixed_.emplace(team_, training_.terms, training_.count);
+    given_fixed_.emplace(team_, training_.terms, training_.count, saved_.blocks);
     given_fixed_->set_roots(saved_.roots);
     given_fixed_->factor(precision_);
   }

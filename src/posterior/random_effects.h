@@ -31,6 +31,7 @@ struct SavedEffects {
   ConstVectorMap mean;
   ConstMatrixMap slope;
   ConstVectorMap at;
+  Blocks blocks;
 };
 
 class RandomEffects {

@@ -61,6 +61,10 @@ Vector skewness_of_many(const SavedComponent& component, const Functions& all, c
   return skewness;
 }
 
+bool has_wide_row(const TrainingRows& rows, double narrow_var) {
+  return rows.kept() && (ConstVectorMap(rows.sites.var, rows.count()).array() > narrow_var).any();
+}
+
 }  // namespace
 
 Vector third_derivatives(Team& team, const Likelihood& likelihood, const SiteTable& sites,
@@ -76,9 +80,8 @@ Vector third_derivatives(Team& team, const Likelihood& likelihood, const SiteTab
 
 ShapeSource find_shape_source(const SavedComponent& component, double narrow_var) {
   const TrainingRows& rows = component.rows;
-  if (!rows.kept()) return {};
+  if (!has_wide_row(rows, narrow_var) || !component.law->shapes_rows()) return {};
   const ConstVectorMap var(rows.sites.var, rows.count());
-  if (!(var.array() > narrow_var).any()) return {};
   const ConstVectorMap precision(rows.sites.precision, rows.count());
   const auto count = static_cast<double>(component.centring.count());
   // A row's third derivative costs about 2,000 operations, and its part of a cubic the rest.
@@ -139,6 +142,16 @@ Shapes coefficient_shapes(const SavedComponent& component) {
       count >= component.rows.count() && static_cast<double>(count) * rows * rows >= 2e7;
   if (component.source.cubic || !many) return shapes_of(component, all, var);
   return {skewness_of_many(component, all, var), {}};
+}
+
+Shapes sourceless_shapes(const SavedComponent& component, double narrow_var) {
+  const TrainingRows& rows = component.rows;
+  if (!has_wide_row(rows, narrow_var)) return {};
+  SkewedRows skewed{positions_in({0, rows.count()}), {}};
+  skewed.third = third_derivatives(component.team, component.likelihood(), rows.sites, skewed.rows);
+  const Functions all = Functions::all_reported(component.centring);
+  return {component.law->skewness(all, component.law->variances(all).cwiseSqrt(), rows, skewed),
+          {}};
 }
 
 }  // namespace epreg

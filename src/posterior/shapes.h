@@ -24,6 +24,10 @@ Shapes largest_shape(const SavedComponent& component);
 // Of all coefficients, as they are reported.
 Shapes coefficient_shapes(const SavedComponent& component);
 
+// The same for a component whose law does not shape its rows, and so has no source. Empty if every
+// row is narrow.
+Shapes sourceless_shapes(const SavedComponent& component, double narrow_var);
+
 }  // namespace epreg
 
 #endif

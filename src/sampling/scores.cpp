@@ -3,20 +3,13 @@
 #include <cmath>
 
 #include "likelihood/special.h"
+#include "linalg/bits.h"
 
 namespace epreg {
 namespace {
 
 // No sample is larger than this.
 constexpr double kMostRows = 1 << 20;
-
-constexpr std::uint64_t kStep = 0x9e3779b97f4a7c15U;
-
-std::uint64_t mixed(std::uint64_t bits) {
-  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
-  return bits ^ (bits >> 31U);
-}
 
 Index prime_after(Index number) {
   for (;;) {
@@ -49,8 +42,8 @@ Matrix scrambled_digits(Index base, Stream& stream) {
 }  // namespace
 
 double Stream::uniform() {
-  state_ += kStep;
-  return (static_cast<double>(mixed(state_) >> 12U) + 0.5) * 0x1p-52;
+  state_ += kGoldenStep;
+  return (static_cast<double>(mixed_bits(state_) >> 12U) + 0.5) * 0x1p-52;
 }
 
 Matrix Stream::scores(Index rows, Index cols) {
@@ -60,12 +53,13 @@ Matrix Stream::scores(Index rows, Index cols) {
 }
 
 KeyedScores::KeyedScores(const ConstVectorMap& keys) : starts_(keys.size()) {
-  for (Index i = 0; i < keys.size(); ++i) starts_[i] = mixed(static_cast<std::uint64_t>(keys(i)));
+  for (Index i = 0; i < keys.size(); ++i)
+    starts_[i] = mixed_bits(static_cast<std::uint64_t>(keys(i)));
 }
 
 void KeyedScores::fill(std::uint64_t first, MatrixRef out) const {
   for (Index j = 0; j < out.cols(); ++j) {
-    const std::uint64_t skipped = kStep * (first + j);
+    const std::uint64_t skipped = kGoldenStep * (first + j);
     for (Index i = 0; i < out.rows(); ++i) {
       out(i, j) = normal_quantile(Stream(starts_[i] + skipped).uniform());
     }
@@ -74,7 +68,7 @@ void KeyedScores::fill(std::uint64_t first, MatrixRef out) const {
 
 std::uint64_t hash_of(std::string_view text) {
   std::uint64_t hash = 0;
-  for (const unsigned char byte : text) hash = mixed(hash + kStep + byte);
+  for (const unsigned char byte : text) hash = mixed_bits(hash + kGoldenStep + byte);
   return hash;
 }
 

@@ -1,6 +1,6 @@
 # The folders of the C++ source, from the ground up. The bindings lie in src itself.
 cpp_layers <- list(
-  "linalg", c("design", "likelihood"), "prior", "ep", c("grouped", "sparsity"),
+  "linalg", c("design", "likelihood"), "prior", "ep", "iterative", c("grouped", "sparsity"),
   c("learn", "posterior"), "sampling", "surrogate", "integrate", c("mcmc", "model"), "."
 )
 

@@ -25,7 +25,7 @@ function_search <- function(block, evidence, with_prior = FALSE, envir = parent.
   handle
 }
 
-wide_extent <- list(rows = 100, mass = 100, discrete = FALSE, costly = FALSE)
+wide_extent <- list(rows = 100, mass = 100, discrete = FALSE, costly = FALSE, deepest = Inf)
 
 for (name in names(test_families)) {
   test_that(paste("gradients match differences and optima match a grid for the", name, "family"), {

@@ -1,4 +1,4 @@
-#include "grouped/acceleration.h"
+#include "ep/acceleration.h"
 
 #include <Eigen/Cholesky>
 #include <algorithm>

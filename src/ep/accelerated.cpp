@@ -1,19 +1,20 @@
-#include "grouped/grouped.h"
+#include "ep/accelerated.h"
 
 #include <utility>
 
+#include "design/column_products.h"
+
 namespace epreg {
 
-Grouped::Grouped(Team& team, const Design& design, Coefficients& coefficients, Terms terms)
+AcceleratedSweeps::AcceleratedSweeps(Team& team, const Design& design, RowLaw& law)
     : team_(team),
       design_(design),
-      coefficients_(coefficients),
-      joint_(team, design, coefficients, std::move(terms)),
+      law_(law),
       acceleration_(2 * design.rows),
       change_(2 * design.rows) {}
 
 // Calls `action` on short pieces of the rows, each lane's in order.
-void Grouped::in_lanes(const std::function<void(Index lane, Range rows)>& action) {
+void AcceleratedSweeps::in_lanes(const std::function<void(Index lane, Range rows)>& action) {
   constexpr Index kPiece = 64;
   const Index lanes = design_.rows >= 4 * kPiece ? team_.size() : 1;
   team_.run(lanes, [&](Index lane, Team& member) {
@@ -27,13 +28,11 @@ void Grouped::in_lanes(const std::function<void(Index lane, Range rows)>& action
 
 // Under the prior's own width, many rows would each claim the same information and overshoot
 // together. A cavity of one unit puts each site near its own response, as glm() starts.
-void Grouped::start_sites(const Rows& rows) {
+void AcceleratedSweeps::start_sites(const Rows& rows) {
   acceleration_.forget();
-  Vector mean = Vector::Zero(design_.rows);
-  for (Index col = 0; col < design_.cols && !rows.likelihood.conjugate(); ++col) {
-    design_.read(col, {0, design_.rows}, coefficients_.law.mean(col), change_.data());
-    mean += change_.head(design_.rows);
-  }
+  const Vector mean = rows.likelihood.conjugate()
+                          ? Vector::Zero(design_.rows)
+                          : linear_predictor(design_, law_.coefficient_means());
   const double var = std::pow(rows.likelihood.unit(), 2);
   in_lanes([&](Index, Range some) {
     for (Index i = some.begin; i < some.end; ++i) {
@@ -46,12 +45,12 @@ void Grouped::start_sites(const Rows& rows) {
   });
 }
 
-Tally Grouped::measure(const Rows& rows) {
+Tally AcceleratedSweeps::measure(const Rows& rows) {
   std::vector<Tally> tallies(team_.size());
   in_lanes([&](Index lane, Range some) {
     Tally tally;
     for (Index i = some.begin; i < some.end; ++i) {
-      const Normal law = joint_.marginal(i);
+      const Normal law = law_.marginal(i);
       const Marginal marginal = Marginal::of(rows.sites, i, law.mean, law.var);
       const Proposal next(rows, i, marginal);
       tally.record(rows.sites, i, marginal, next);
@@ -62,45 +61,49 @@ Tally Grouped::measure(const Rows& rows) {
   });
   Tally total;
   for (const Tally& tally : tallies) total.merge(tally);
-  total.evidence += joint_.log_ratio();
+  total.evidence += law_.log_ratio();
   total.gap =
-      std::max(total.gap, joint_.reach(change_.head(design_.rows), change_.tail(design_.rows)));
+      std::max(total.gap, law_.reach(change_.head(design_.rows), change_.tail(design_.rows)));
   return total;
 }
 
 // A `damping` of zero adapts.
-void Grouped::update(const Rows& rows, double damping, double gap) {
+void AcceleratedSweeps::update(const Rows& rows, double damping, double gap) {
   const Index n = design_.rows;
   scaled_.resize(2 * n);
-  for (Index i = 0; i < n; ++i) {
-    const Normal law = joint_.marginal(i);
-    const double grown = 1 + std::max(change_(i), 0.0) * law.var;
-    scaled_(i) = change_(i) * law.var / grown;
-    scaled_(n + i) = change_(n + i) * std::sqrt(law.var) / grown;
-    change_(n + i) += change_(i) * law.mean;
-  }
+  in_lanes([&](Index, Range some) {
+    for (Index i = some.begin; i < some.end; ++i) {
+      const Normal law = law_.marginal(i);
+      const double grown = 1 + std::max(change_(i), 0.0) * law.var;
+      scaled_(i) = change_(i) * law.var / grown;
+      scaled_(n + i) = change_(n + i) * std::sqrt(law.var) / grown;
+      change_(n + i) += change_(i) * law.mean;
+    }
+  });
   if (damping > 0) {
     change_ *= damping;
   } else {
     acceleration_.step(change_, scaled_, gap);
   }
-  for (Index i = 0; i < n; ++i) {
-    // A precision that is held back leaves the slope at the mean as it was meant.
-    const Normal law = joint_.marginal(i);
-    const double precision = rows.sites.precision[i] + change_(i);
-    const double least =
-        rows.likelihood.concave() ? 0 : std::min(rows.sites.precision[i], 0.0) - 0.25 / law.var;
-    rows.sites.precision[i] = std::max(precision, least);
-    rows.sites.shift[i] += change_(n + i) - std::min(precision - least, 0.0) * law.mean;
-  }
+  in_lanes([&](Index, Range some) {
+    for (Index i = some.begin; i < some.end; ++i) {
+      // A precision that is held back leaves the slope at the mean as it was meant.
+      const Normal law = law_.marginal(i);
+      const double precision = rows.sites.precision[i] + change_(i);
+      const double least =
+          rows.likelihood.concave() ? 0 : std::min(rows.sites.precision[i], 0.0) - 0.25 / law.var;
+      rows.sites.precision[i] = std::max(precision, least);
+      rows.sites.shift[i] += change_(n + i) - std::min(precision - least, 0.0) * law.mean;
+    }
+  });
 }
 
-Outcome Grouped::run(const Rows& rows, const Control& control) {
+Outcome AcceleratedSweeps::run(const Rows& rows, const Control& control) {
   if (!std::exchange(started_, true) || rows.likelihood.conjugate()) start_sites(rows);
   Outcome outcome;
   acceleration_.restart();
   for (;;) {
-    joint_.rebuild(rows);
+    law_.rebuild(rows, control.tol);
     outcome.tally = measure(rows);
     const double gap = outcome.tally.gap;
     outcome.note_sweep(control, gap);

@@ -1,10 +1,10 @@
-// The steps of parallel EP on a mixed model's sites.
+// The steps of parallel EP where many unknowns each have few rows.
 //
 // Rows of one level overshoot together, while a level with no events spreads slowly, so no one
 // damping suits both. Anderson's method takes the combination of the last few points whose wanted
 // changes cancel best. Far from a fixed point it only damps changes that reverse.
-#ifndef EPREG_GROUPED_ACCELERATION_H
-#define EPREG_GROUPED_ACCELERATION_H
+#ifndef EPREG_EP_ACCELERATION_H
+#define EPREG_EP_ACCELERATION_H
 
 #include "linalg/matrix.h"
 

@@ -1,0 +1,36 @@
+// The solver that factorises nothing, for many rows and many columns at once. Its cost is linear in
+// the design's stored entries. The likelihood must be log-concave, and the prior uncorrelated.
+#ifndef EPREG_ITERATIVE_ITERATIVE_SOLVER_H
+#define EPREG_ITERATIVE_ITERATIVE_SOLVER_H
+
+#include "ep/solver.h"
+#include "iterative/probed_rows.h"
+#include "iterative/report.h"
+#include "iterative/signs.h"
+#include "iterative/traces.h"
+
+namespace epreg {
+
+class IterativeSolver : public Solver {
+ public:
+  IterativeSolver(Team& team, Problem problem);
+
+  Moments moments() override;
+  BlockMoments block_moments() override;
+  // It has no `root`, and adds its `probes`.
+  void keep(ComponentStore& store, bool last) override;
+
+ protected:
+  Outcome attempt(const Rows& rows, const Control& control, bool warm) override;
+  void forget() override;
+
+ private:
+  ProbedRows law_;
+  AcceleratedSweeps sweeps_;
+  Traces traces_;
+  ProbeReport report_;
+};
+
+}  // namespace epreg
+
+#endif

@@ -1,0 +1,46 @@
+// The rows' marginals with no factorisation: their means by conjugate gradients, and their
+// variances from probes. Each rebuild starts from the solutions that the last one left.
+#ifndef EPREG_ITERATIVE_PROBED_ROWS_H
+#define EPREG_ITERATIVE_PROBED_ROWS_H
+
+#include "ep/accelerated.h"
+#include "iterative/column_system.h"
+
+namespace epreg {
+
+class ProbedRows : public RowLaw {
+ public:
+  ProbedRows(Team& team, const Design& design, const Prior& prior);
+
+  void rebuild(const Rows& rows, double tol) override;
+  const Vector& coefficient_means() const override { return means_; }
+  // It leaves out the posterior's volume, which sweeps do not need: see traces.h.
+  double log_ratio() const override { return -0.5 * standardised().squaredNorm(); }
+  double reach(const ConstVectorRef& precision, const ConstVectorRef& slope) const override;
+
+  void forget();
+  // Moves the variances, so that the rows' leverages add up to this `freedom`. The evidence's slope
+  // in a dispersion rests on that sum, where a bias in each row would tell.
+  void calibrate(const SiteTable& sites, double freedom);
+
+  const ColumnSystem& system() const { return system_; }
+  // The coefficients' means, in prior sds from the prior's.
+  Vector standardised() const { return (means_ - prior_.mean).cwiseQuotient(prior_.sd()); }
+
+ private:
+  void solve(const Slab& right, double tol, bool at_once);
+  void read_rows(const Rows& rows, const Slab& right);
+
+  Team& team_;
+  const Prior& prior_;
+  ColumnSystem system_;
+  Vector prior_predictors_;
+  Vector means_;
+  // The first vector is that of the means, less the prior's, and the others are the probes'.
+  Slab solutions_;
+  double unsolved_ = 0;  // the gap that their errors amount to
+};
+
+}  // namespace epreg
+
+#endif

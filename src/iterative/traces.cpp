@@ -1,0 +1,59 @@
+#include "iterative/traces.h"
+
+#include "iterative/signs.h"
+
+namespace epreg {
+namespace {
+
+// Less its regression on `controls`, whose mean is zero.
+Estimate controlled_mean(const Vector& values, const Vector& controls) {
+  const Vector apart = controls.array() - controls.mean();
+  const double spread = apart.squaredNorm();
+  return mean_of(values - (spread > 0 ? apart.dot(values) / spread : 0) * controls);
+}
+
+}  // namespace
+
+Estimate mean_of(const Vector& values) {
+  const auto count = static_cast<double>(values.size());
+  const double mean = values.mean();
+  return {mean, std::sqrt((values.array() - mean).square().sum() / (count * (count - 1)))};
+}
+
+// A coefficient has the freedom 1 - a (S^-1)_jj, for a its prior's share.
+Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prior) {
+  const Index count =
+      std::max(affordable_probes(1e8, system.products().work(), 8 * kProbeStep), 2 * kProbeStep);
+  const Index groups = prior.scales.size();
+  // A row for each probe. A column for each group, and a last one for the log determinant.
+  Matrix values = Matrix::Zero(count, groups + 1);
+  Matrix controls = values;
+  Slab signs(kProbeStep, system.size());
+  Slab solved(kProbeStep, system.size());
+  Slab image(kProbeStep, system.size());
+  for (Index first = 0; first < count; first += kProbeStep) {
+    auto value = values.middleRows(first, kProbeStep);
+    auto control = controls.middleRows(first, kProbeStep);
+    fill_signs(Signs::trace, first, 0, signs);
+    system.apply(team, signs, solved, image);
+    solved.setZero();
+    value.col(groups) = log_forms(team, system, signs, solved);
+    for (Index j = 0; j < system.size(); ++j) {
+      const double share = system.prior_shares()(j);
+      const auto sign = signs.col(j).array();
+      value.col(prior.group[j]).array() +=
+          system.data_shares()(j) - share * (sign * solved.col(j).array() - 1);
+      control.col(prior.group[j]).array() += share * (sign * image.col(j).array() - 1);
+      control.col(groups).array() += sign * image.col(j).array() - 1;
+    }
+  }
+  const Estimate determinant = controlled_mean(values.col(groups), controls.col(groups));
+  const double diagonal = system.prior_shares().array().log().sum();
+  Traces out{{(diagonal - determinant.value) / 2, determinant.error / 2}, Vector(groups)};
+  for (Index g = 0; g < groups; ++g) {
+    out.freedom(g) = std::max(controlled_mean(values.col(g), controls.col(g)).value, 0.0);
+  }
+  return out;
+}
+
+}  // namespace epreg
