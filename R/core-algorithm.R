@@ -24,7 +24,7 @@ exact_algorithm <- function(model) {
   if (n < 1000 || !"parallel" %in% model$method$algorithms) {
     return("primal")
   }
-  cheaper <- function() 3 * sweep_operations(model, "parallel") < sweep_operations(model, "primal")
+  cheaper <- function() 2.5 * sweep_operations(model, "parallel") < sweep_operations(model, "primal")
   if (n >= 25 * p || cheaper()) "parallel" else "primal"
 }
 
@@ -37,7 +37,7 @@ sweep_operations <- function(model, algorithm) {
   switch(algorithm,
     primal = 5 * n * p^2,
     dual = 3 * n^3 + n * walks()$batch / 5,
-    parallel = walks()$pass + 5 * p^3,
+    parallel = walks()$pass + 3 * p^3,
     iterative = 5000 * walks()$batch
   )
 }

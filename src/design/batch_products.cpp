@@ -63,6 +63,10 @@ void BatchProducts::walk_share(Team& team, Range share, const Slab* from, const 
     team.poll();
     const Range rows{first, std::min(first + kBlockRows, share.end)};
     for (Index j = 0; j < dense_columns(); ++j) {
+      if (j + 2 < dense_columns() && design_.dense(dense_[j + 2])) {
+        const double* ahead = design_.dense_column(dense_[j + 2]);
+        for (Index i = rows.begin; i < rows.end; i += 8) __builtin_prefetch(ahead + i);
+      }
       design_.read(dense_[j], rows, 1, block.col(j).data());
     }
     const Operand dense = view(block.topRows(rows.size()));

@@ -26,6 +26,7 @@ class BatchProducts {
   // One of the two may be null.
   void walk(Team& team, const Slab* from, const Visit& visit, Slab* to) const;
 
+  const Design& design() const { return design_; }
   double work() const { return work_; }
   Index dense_columns() const { return static_cast<Index>(dense_.size()); }
 

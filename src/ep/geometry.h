@@ -24,6 +24,9 @@ struct Outcome {
   bool parallel = false;      // its last sweep was a pass of ep/parallel.h
   std::vector<double> trace;  // the gap that each sweep met
   Vector coefficient_gaps;    // where the coefficients have sites, how far each is from matching
+  // Where traces are estimated, how far the evidence may stray from the integral of its gradient
+  // over one posterior sd of a hyperparameter.
+  double slope_error = 0;
 
   int sweeps() const { return static_cast<int>(trace.size()); }
 

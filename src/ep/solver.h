@@ -40,6 +40,9 @@ class Solver {
   // If the last run's sites lead to no finite result, this one starts again without them.
   Outcome run(const Likelihood& likelihood, const Control& control);
 
+  // Before a run is kept, it may be made more accurate, though not its evidence.
+  virtual void refine(const Likelihood& /*likelihood*/, const Control& /*control*/) {}
+
   // These are of the last run.
   virtual Moments moments() = 0;
   virtual BlockMoments block_moments() = 0;

@@ -81,7 +81,7 @@ void Coupling::times_root(Team& team, const ConstMatrixRef& from, bool transpose
   }
 }
 
-void Coupling::apply(Team& team, const Slab& from, Slab& room, Slab& to) const {
+void Coupling::apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const {
   times_root(team, from, false, to);
   for (Index a = 0; a < size(); ++a) room.col(a) = diagonal_(a) * to.col(a);
   if (!value_.empty()) {
@@ -105,14 +105,32 @@ void Coupling::colour(MatrixRef columns) const {
   columns = batch.transpose();
 }
 
-// A variance is no less than its block gives it, but for noise.
+void Coupling::write_common_moves(MatrixRef batch) const {
+  batch.setZero();
+  for (Index slot = 0; slot < batch.rows(); ++slot) {
+    const int* effect = layout_.effects_in(layout_.eliminated_width + slot);
+    for (Index i = 0; i < layout_.rows; ++i) batch(slot, effect[i] - layout_.eliminated_count) = 1;
+  }
+  for (Index a = 0; a < size(); ++a) batch.col(a) /= root_(layout_.column_start[a] + a);
+}
+
 void Coupling::probe() {
-  Slab signs(count(), size());
-  fill_signs(Signs::trace, 0, 0, signs);
-  times_root(team_, signs, false, probes_.topRows(count()));
-  Matrix excess = -signs;
-  log_determinant_ = mean_of(log_forms(team_, *this, signs, excess));
-  times_root(team_, excess, false, probes_.bottomRows(count()));
+  Slab vectors(count(), size());
+  fill_signs(Signs::trace, 0, 0, vectors);
+  write_common_moves(vectors.topRows(exact_count()));
+  Matrix solved = Matrix::Zero(count(), size());
+  log_determinant_ = mean_of(log_forms(team_, *this, vectors, solved).tail(random_count()));
+
+  const Matrix common =
+      low_rank_root(team_, vectors.topRows(exact_count()), solved.topRows(exact_count()));
+  const Matrix along = product(team_, view(vectors), view(common).t());
+  add_product(team_, solved, view(along), view(common), -1);
+  solved -= vectors;
+  solved.topRows(exact_count()) = common;
+  vectors.topRows(exact_count()) = static_cast<double>(random_count()) * common;
+  times_root(team_, vectors, false, probes_.topRows(count()));
+  times_root(team_, solved, false, probes_.bottomRows(count()));
+  // A variance is no less than its block gives it, but for noise.
   for (Index a = 0; a < size(); ++a) own_(a) = std::max(between(a, a), -0.5 * block_variance(a));
 }
 
@@ -125,7 +143,7 @@ double Coupling::paired(const double* first, const double* second) const {
   const Index half = count();
   return (ConstVectorMap(first, half).dot(ConstVectorMap(second + half, half)) +
           ConstVectorMap(first + half, half).dot(ConstVectorMap(second, half))) /
-         static_cast<double>(2 * half);
+         static_cast<double>(2 * random_count());
 }
 
 void Coupling::cross(const Matrix& gain, Matrix& out) const {
@@ -160,8 +178,8 @@ ProbeReport Coupling::report() const {
   out.evidence_error = log_determinant_.error / 2;
   Vector errors(size());
   for (Index a = 0; a < size(); ++a) {
-    const auto own = probes_.col(a);
-    const double error = mean_of(own.head(count()).cwiseProduct(own.tail(count()))).error;
+    const Vector products = probes_.col(a).head(count()).cwiseProduct(probes_.col(a).tail(count()));
+    const double error = mean_of(products.tail(random_count())).error;
     errors(a) = error / (2 * (block_variance(a) + own_(a)));
   }
   out.set_sd_errors(std::move(errors));

@@ -3,6 +3,10 @@
 // The blocks are the preconditioner. With R'R their inverse, the System is R S R', and the
 // covariance C is R'R plus a correction. That is the mean of c e', made symmetric, over probes with
 // the random signs v, where c = R'v and e = R' ((R S R')^-1 v - v).
+//
+// All levels of a factor can move together, against those of another. That direction has a large
+// variance, and would be most of the noise. So the first few probes lie along such directions, and
+// give their part of the correction exactly.
 #ifndef EPREG_GROUPED_COUPLING_H
 #define EPREG_GROUPED_COUPLING_H
 
@@ -23,7 +27,7 @@ class Coupling : public System {
   Matrix& half() { return half_; }
   // `values` has the entries of Z, and `precision` is borrowed.
   void set(const Matrix& values, const double* precision);
-  void apply(Team& team, const Slab& from, Slab& room, Slab& to) const override;
+  void apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const override;
 
   // These multiply each column by the system's inverse, and by the root of that.
   void solve(MatrixRef columns) const;
@@ -31,7 +35,7 @@ class Coupling : public System {
 
   // The methods below it are of the last call.
   void probe();
-  double log_determinant() const { return log_determinant_.value; }
+  const Estimate& log_determinant() const { return log_determinant_; }
   // The correction to one entry of C.
   double covariance(Index a, Index b) const { return a == b ? own_(a) : between(a, b); }
   // The correction to (G C)', for this G'.
@@ -42,6 +46,9 @@ class Coupling : public System {
 
  private:
   Index count() const { return probes_.rows() / 2; }
+  Index exact_count() const { return std::min(layout_.remaining_width, kBatchStep); }
+  Index random_count() const { return count() - exact_count(); }
+  void write_common_moves(MatrixRef batch) const;
   // to = from R', or from R.
   void times_root(Team& team, const ConstMatrixRef& from, bool transposed, MatrixRef to) const;
   // Of two linear functions, from their values at the probes.

@@ -130,7 +130,7 @@ void Effects::factor(const double* precision) {
   factor_roots(precision);
   if (coupling_) {
     coupling_->probe();
-    log_determinant_ += coupling_->log_determinant();
+    log_determinant_ += coupling_->log_determinant().value;
   }
   remaining_covariances();
   eliminated_covariances();

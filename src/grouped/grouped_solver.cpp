@@ -52,6 +52,9 @@ Outcome GroupedSolver::attempt(const Rows& rows, const Control& control, bool /*
   Outcome outcome = sweeps_.run(rows, control);
   rounding_error_ = rounding_error(coefficients_, joint_.seen().source(rows), outcome, control) +
                     effects_.rounding_error();
+  if (const Coupling* coupling = effects_.coupling()) {
+    outcome.slope_error = coupling->log_determinant().slope_error() / 2;
+  }
   return outcome;
 }
 

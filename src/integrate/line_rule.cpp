@@ -100,7 +100,10 @@ std::optional<Integral> line_rule(Survey& survey) {
   const Profile profile = tabulate_density(
       [&](double at) -> ProfilePoint {
         const std::optional<SearchPoint> point = survey.look(Vector::Constant(1, at));
-        if (point) return {at, point->height, point->gradient(0)};
+        if (point) {
+          const double error = point->evidence.slope_error * std::sqrt(point->information(0));
+          return {at, point->height, point->gradient(0), error};
+        }
         return {at, std::numeric_limits<double>::quiet_NaN(), 0};
       },
       profile_plan(survey.hyperparameters()[0], std::move(seeds), width));

@@ -24,7 +24,7 @@ void ColumnSystem::unwhiten(const ConstMatrixRef& batch, MatrixRef out) const {
   for (Index j = 0; j < size(); ++j) out.col(j) = scale_(j) * batch.col(j);
 }
 
-void ColumnSystem::apply(Team& team, const Slab& from, Slab& room, Slab& to) const {
+void ColumnSystem::apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const {
   const auto weigh = [&](Range rows, MatrixRef by_row) {
     for (Index i = 0; i < rows.size(); ++i) by_row.col(i) *= precision_[rows.begin + i];
   };
@@ -59,7 +59,8 @@ Vector ColumnSystem::exact_variances(Team& team, const Columns& positions) const
   return out;
 }
 
-Columns ColumnSystem::least_shrunk(Columns candidates) const {
+Columns ColumnSystem::least_shrunk(const int* group) const {
+  Columns candidates = positions_where(size(), [&](Index j) { return group[j] == 0; });
   std::stable_sort(candidates.begin(), candidates.end(),
                    [&](Index a, Index b) { return prior_shares_(a) < prior_shares_(b); });
   candidates.resize(std::min(size_of(candidates), kProbeStep));

@@ -15,7 +15,7 @@ class ColumnSystem : public System {
 
   // The rows' precisions are borrowed, and none is negative.
   void set(Team& team, const double* precision, const Vector& prior_sd);
-  void apply(Team& team, const Slab& from, Slab& room, Slab& to) const override;
+  void apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const override;
 
   // Some probes, D (X'W^1/2 z + u / sd), for the signs z of the rows and u of the prior. Their
   // covariance is the system, so that of their solutions is its inverse.
@@ -24,13 +24,15 @@ class ColumnSystem : public System {
   void unwhiten(const ConstMatrixRef& batch, MatrixRef out) const;
   // The variances of the coefficients at these positions, with no Monte Carlo error.
   Vector exact_variances(Team& team, const Columns& positions) const;
-  // The few `candidates` whose priors are the weakest, and so are worth a solve each.
-  Columns least_shrunk(Columns candidates) const;
+  // The few coefficients of prior `group` zero whose priors are the weakest. They are those that
+  // users read, and so are worth a solve each.
+  Columns least_shrunk(const int* group) const;
 
   const Design& design() const { return design_; }
   const BatchProducts& products() const { return products_; }
   // X D, for these rows.
   ScaledColumns whitened(const Design& rows) const { return {rows, all_, scale_}; }
+  const double* precision() const { return precision_; }
   const Vector& scale() const { return scale_; }
   // The parts of each entry of the diagonal of Q. They add up to one.
   const Vector& prior_shares() const { return prior_shares_; }

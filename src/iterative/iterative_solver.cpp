@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "design/chosen_rows.h"
 #include "iterative/variances.h"
 
 namespace epreg {
@@ -12,12 +11,17 @@ IterativeSolver::IterativeSolver(Team& team, Problem problem)
       law_(team, design(), prior()),
       sweeps_(team, design(), law_) {}
 
-Moments IterativeSolver::moments() {
+void IterativeSolver::refine(const Likelihood& likelihood, const Control& control) {
   const ColumnSystem& system = law_.system();
-  const Columns unshrunk =
-      positions_where(system.size(), [&](Index j) { return prior().group[j] == 0; });
-  return {law_.coefficient_means(),
-          coefficient_variances(team(), system, system.least_shrunk(unshrunk), report_)};
+  const Columns exact = system.least_shrunk(prior().group.data());
+  FinalVariances found = final_variances(team(), system, exact);
+  law_.hold_cavities(found.rows);
+  sweeps_.run(rows(likelihood), control);
+  variances_ = std::move(found.coefficients);
+  const Vector known = system.exact_variances(team(), exact);
+  for (Index k = 0; k < known.size(); ++k) variances_(exact[k]) = known(k);
+  report_ = found.report;
+  report_.evidence_error = traces_.log_volume.error;
 }
 
 BlockMoments IterativeSolver::block_moments() {
@@ -29,24 +33,24 @@ BlockMoments IterativeSolver::block_moments() {
 }
 
 void IterativeSolver::keep(ComponentStore& store, bool /*last*/) {
-  const Moments found = moments();
-  store.put_vector("mean", found.mean);
-  store.put_vector("var", found.var);
+  store.put_vector("mean", law_.coefficient_means());
+  store.put_vector("var", variances_);
   store.put_number("rounding", 0);
-  report_.evidence_error = traces_.log_volume.error;
   report_.put(store);
 }
 
 Outcome IterativeSolver::attempt(const Rows& rows, const Control& control, bool /*warm*/) {
+  law_.hold_cavities({});
   Outcome outcome = sweeps_.run(rows, control);
   traces_ = estimate_traces(team(), law_.system(), prior());
   if (rows.likelihood.observations().learning) {
     const double gap = outcome.tally.gap;
-    law_.calibrate(rows.sites, traces_.freedom.sum());
+    law_.calibrate(traces_.freedom.sum());
     outcome.tally = sweeps_.measure(rows);
     outcome.tally.gap = gap;
   }
   outcome.tally.evidence += traces_.log_volume.value;
+  outcome.slope_error = traces_.log_volume.slope_error();
   return outcome;
 }
 

@@ -15,7 +15,10 @@ class IterativeSolver : public Solver {
  public:
   IterativeSolver(Team& team, Problem problem);
 
-  Moments moments() override;
+  // The rows' cavities take more probes than a search can afford, and the means follow them.
+  void refine(const Likelihood& likelihood, const Control& control) override;
+  // Of the last refine().
+  Moments moments() override { return {law_.coefficient_means(), variances_}; }
   BlockMoments block_moments() override;
   // It has no `root`, and adds its `probes`.
   void keep(ComponentStore& store, bool last) override;
@@ -28,6 +31,7 @@ class IterativeSolver : public Solver {
   ProbedRows law_;
   AcceleratedSweeps sweeps_;
   Traces traces_;
+  Vector variances_;
   ProbeReport report_;
 };
 

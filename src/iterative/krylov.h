@@ -17,7 +17,7 @@ class System {
   virtual ~System() = default;
 
   // to = from S. `room` is of the same size, for any use.
-  virtual void apply(Team& team, const Slab& from, Slab& room, Slab& to) const = 0;
+  virtual void apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const = 0;
 
   Index size() const { return weight_.size(); }
   // The sum of these times a residual's squares bounds the squared error of a solution, in

@@ -19,17 +19,20 @@ class ProbedRows : public RowLaw {
   double reach(const ConstVectorRef& precision, const ConstVectorRef& slope) const override;
 
   void forget();
+  // Later rebuilds find only the means, and keep the cavities that these `variances` give under the
+  // current sites. With none, they go back to probes.
+  void hold_cavities(const Vector& variances);
   // Moves the variances, so that the rows' leverages add up to this `freedom`. The evidence's slope
   // in a dispersion rests on that sum, where a bias in each row would tell.
-  void calibrate(const SiteTable& sites, double freedom);
+  void calibrate(double freedom);
 
   const ColumnSystem& system() const { return system_; }
   // The coefficients' means, in prior sds from the prior's.
   Vector standardised() const { return (means_ - prior_.mean).cwiseQuotient(prior_.sd()); }
 
  private:
-  void solve(const Slab& right, double tol, bool at_once);
-  void read_rows(const Rows& rows, const Slab& right);
+  // Solves for the first `height` vectors, and returns their right-hand sides.
+  Slab solve(const Rows& rows, Index height, double tol);
 
   Team& team_;
   const Prior& prior_;
@@ -38,7 +41,8 @@ class ProbedRows : public RowLaw {
   Vector means_;
   // The first vector is that of the means, less the prior's, and the others are the probes'.
   Slab solutions_;
-  double unsolved_ = 0;  // the gap that their errors amount to
+  Vector held_cavities_;  // their variances, or empty
+  double unsolved_ = 0;   // the gap that their errors amount to
 };
 
 }  // namespace epreg

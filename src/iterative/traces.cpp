@@ -1,6 +1,7 @@
 #include "iterative/traces.h"
 
 #include "iterative/signs.h"
+#include "linalg/cholesky.h"
 
 namespace epreg {
 namespace {
@@ -17,7 +18,17 @@ Estimate controlled_mean(const Vector& values, const Vector& controls) {
 Estimate mean_of(const Vector& values) {
   const auto count = static_cast<double>(values.size());
   const double mean = values.mean();
-  return {mean, std::sqrt((values.array() - mean).square().sum() / (count * (count - 1)))};
+  return {mean, std::sqrt((values.array() - mean).square().sum() / (count * (count - 1))),
+          values.size()};
+}
+
+// The vectors may be more than the unknowns, so a ridge keeps their products positive.
+Matrix low_rank_root(Team& team, const ConstMatrixRef& vectors, const ConstMatrixRef& image) {
+  Matrix factor = product(team, view(vectors), view(image).t());
+  factor.diagonal() *= 1.001;
+  if (!cholesky(team, factor)) return Matrix::Zero(image.rows(), image.cols());
+  invert_lower(team, factor);
+  return product(team, view(factor, Shape::lower), view(image));
 }
 
 // A coefficient has the freedom 1 - a (S^-1)_jj, for a its prior's share.
@@ -31,11 +42,17 @@ Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prio
   Slab signs(kProbeStep, system.size());
   Slab solved(kProbeStep, system.size());
   Slab image(kProbeStep, system.size());
+  fill_signs(Signs::trace, count, 0, signs);
+  system.apply(team, signs, solved, image);
+  const Matrix largest = low_rank_root(team, signs, image);
+  const Vector diagonal = 1 - largest.colwise().squaredNorm().array();
   for (Index first = 0; first < count; first += kProbeStep) {
     auto value = values.middleRows(first, kProbeStep);
     auto control = controls.middleRows(first, kProbeStep);
     fill_signs(Signs::trace, first, 0, signs);
     system.apply(team, signs, solved, image);
+    add_product(team, image, view(product(team, view(signs), view(largest).t())), view(largest),
+                -1);
     solved.setZero();
     value.col(groups) = log_forms(team, system, signs, solved);
     for (Index j = 0; j < system.size(); ++j) {
@@ -43,13 +60,13 @@ Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prio
       const auto sign = signs.col(j).array();
       value.col(prior.group[j]).array() +=
           system.data_shares()(j) - share * (sign * solved.col(j).array() - 1);
-      control.col(prior.group[j]).array() += share * (sign * image.col(j).array() - 1);
-      control.col(groups).array() += sign * image.col(j).array() - 1;
+      control.col(prior.group[j]).array() += share * (sign * image.col(j).array() - diagonal(j));
+      control.col(groups).array() += sign * image.col(j).array() - diagonal(j);
     }
   }
   const Estimate determinant = controlled_mean(values.col(groups), controls.col(groups));
-  const double diagonal = system.prior_shares().array().log().sum();
-  Traces out{{(diagonal - determinant.value) / 2, determinant.error / 2}, Vector(groups)};
+  const double log_shares = system.prior_shares().array().log().sum();
+  Traces out{{(log_shares - determinant.value) / 2, determinant.error / 2, count}, Vector(groups)};
   for (Index g = 0; g < groups; ++g) {
     out.freedom(g) = std::max(controlled_mean(values.col(g), controls.col(g)).value, 0.0);
   }

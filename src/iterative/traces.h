@@ -1,7 +1,9 @@
 // The traces that the evidence and its gradient need, as means of v' f(S) v over random signs v.
 //
 // Both take the same signs, so that the gradient's noise is nearly the slope of the evidence's.
-// The diagonal of S is known, so v' (S - I) v has the mean zero, and serves as a control.
+// The diagonal of S is known, so the mean of v' S v is too, and that serves as a control. A few
+// large eigenvalues, such as a common factor's, would swamp the control, so they are taken out of
+// it.
 #ifndef EPREG_ITERATIVE_TRACES_H
 #define EPREG_ITERATIVE_TRACES_H
 
@@ -13,10 +15,21 @@ namespace epreg {
 struct Estimate {
   double value = 0;
   double error = 0;  // the standard error
+  Index count = 0;
+
+  // Of the evidence, if this is its noise: see Outcome. The slope's own error is at most one over
+  // the root of the count.
+  double slope_error() const {
+    return std::min(2.5 / std::sqrt(static_cast<double>(count)), error);
+  }
 };
 
 // The mean of independent `values`.
 Estimate mean_of(const Vector& values);
+
+// Nystrom's approximation F'F to a matrix A, from a batch and its `image` under A. Returns F, a
+// batch. It has A's largest eigenvalues, as far as the vectors reach them.
+Matrix low_rank_root(Team& team, const ConstMatrixRef& vectors, const ConstMatrixRef& image);
 
 struct Traces {
   Estimate log_volume;  // of the posterior over the prior's

@@ -8,6 +8,13 @@ namespace {
 // Of a solution, relative to its probe. A variance errs by about the square.
 constexpr double kSolveError = 0.02;
 
+// Of b^2, b r and r^2.
+struct ProbeMeans {
+  double solved;
+  double cross;
+  double probe;
+};
+
 struct Controlled {
   double var;
   double noise;  // the variance of that estimate, over what it would be with no control
@@ -23,16 +30,10 @@ Controlled controlled(const ProbeMeans& means, double known) {
   return {means.solved / (1 + weight * (means.cross / known - 1)), 1 - weight};
 }
 
-}  // namespace
-
-ProbeMeans ProbeMeans::of(const ConstVectorMap& b, const ConstVectorMap& r) {
-  const auto count = static_cast<double>(b.size());
-  return {b.squaredNorm() / count, b.dot(r) / count, r.squaredNorm() / count};
-}
-
-// The two estimates of the leverage h are weighted by their variances, which are 2 h^2 times the
-// noise of the first, and (1 - h)^2 (4 h - 2 h^2). The plain ratio has both h and 1 - h to a
-// bounded relative error, so it gives those weights, and limits the result.
+// `missed` estimates 1 - h, for h the leverage, and keeps its relative accuracy as h nears one. The
+// two estimates are weighted by their variances, which are 2 h^2 times the noise of the first, and
+// (1 - h)^2 (4 h - 2 h^2). The plain ratio has both h and 1 - h to a bounded relative error, so it
+// gives those weights, and limits the result.
 double training_variance(const ProbeMeans& means, double known, double precision, double missed) {
   const Controlled first = controlled(means, known);
   const double plain = precision * means.solved / (precision * means.solved + missed);
@@ -43,65 +44,90 @@ double training_variance(const ProbeMeans& means, double known, double precision
   return std::clamp(leverage, plain / 4, 1 - (1 - plain) / 4) / precision;
 }
 
-Slab stacked(const ColumnSystem& system, const ConstMatrixRef& solutions,
-             const ConstMatrixRef& probes) {
-  Slab out(2 * probes.rows(), system.size());
-  system.unwhiten(solutions, out.topRows(probes.rows()));
-  system.unwhiten(probes, out.bottomRows(probes.rows()));
+}  // namespace
+
+RowVariances::RowVariances(const ColumnSystem& system) : RowVariances(system, system.products()) {
+  precision_ = system.precision();
+}
+
+RowVariances::RowVariances(const ColumnSystem& system, const BatchProducts& new_rows)
+    : system_(system), rows_(new_rows), sums_(Matrix::Zero(4, new_rows.design().rows)) {}
+
+void RowVariances::add(Team& team, const ConstMatrixRef& solutions, const ConstMatrixRef& probes,
+                       Index first, double* means) {
+  const Index height = probes.rows();
+  const Index count = means == nullptr ? height : height - 1;
+  const auto add_rows = [&](Range some, MatrixRef by_row) {
+    Matrix signs(precision_ == nullptr ? 0 : height, some.size());
+    fill_signs(Signs::rows, first, some.begin, signs);
+    for (Index i = 0, row = some.begin; row < some.end; ++i, ++row) {
+      const auto solved = by_row.col(i).segment(height - count, count);
+      const auto probe = by_row.col(i).tail(count);
+      sums_(0, row) += solved.squaredNorm();
+      sums_(1, row) += solved.dot(probe);
+      sums_(2, row) += probe.squaredNorm();
+      if (precision_ != nullptr) {
+        sums_(3, row) +=
+            (signs.col(i).tail(count) - std::sqrt(precision_[row]) * solved).squaredNorm();
+      }
+      if (means != nullptr) means[row] = by_row(0, i);
+    }
+  };
+  Slab both(2 * height, system_.size());
+  system_.unwhiten(solutions, both.topRows(height));
+  system_.unwhiten(probes, both.bottomRows(height));
+  rows_.walk(team, &both, add_rows, nullptr);
+  count_ += count;
+}
+
+Vector RowVariances::variances() const {
+  const double each = 1 / static_cast<double>(count_);
+  Vector out = row_squares(system_.whitened(rows_.design()));
+  for (Index i = 0; i < out.size(); ++i) {
+    const ProbeMeans means{each * sums_(0, i), each * sums_(1, i), each * sums_(2, i)};
+    out(i) = precision_ == nullptr
+                 ? controlled(means, out(i)).var
+                 : training_variance(means, out(i), precision_[i], each * sums_(3, i));
+  }
   return out;
 }
 
 Vector probed_variances(Team& team, const ColumnSystem& system, const Design& rows, Index probes) {
   const BatchProducts products(rows);
-  const Index steps = ceil_div(probes, kProbeStep);
-  Matrix sums = Matrix::Zero(3, rows.rows);
-  const auto add = [&](Range some, MatrixRef by_row) {
-    for (Index i = 0; i < some.size(); ++i) {
-      const double* values = by_row.col(i).data();
-      const ProbeMeans means =
-          ProbeMeans::of({values, kProbeStep}, {values + kProbeStep, kProbeStep});
-      sums.col(some.begin + i) += Eigen::Vector3d(means.solved, means.cross, means.probe);
-    }
-  };
-  for (Index step = 0; step < steps; ++step) {
-    const Slab batch = system.probes(team, {step * kProbeStep, (step + 1) * kProbeStep});
-    const Slab both = stacked(system, solutions_of(team, system, batch, kSolveError), batch);
-    products.walk(team, &both, add, nullptr);
+  RowVariances sums(system, products);
+  for (Index first = 0; first < probes; first += kProbeStep) {
+    const Slab batch = system.probes(team, {first, first + kProbeStep});
+    sums.add(team, solutions_of(team, system, batch, kSolveError), batch, first);
   }
-  sums /= static_cast<double>(steps);
-  Vector out = row_squares(system.whitened(rows));
-  for (Index i = 0; i < out.size(); ++i) {
-    out(i) = controlled({sums(0, i), sums(1, i), sums(2, i)}, out(i)).var;
-  }
-  return out;
+  return sums.variances();
 }
 
 // Given the others, a whitened coefficient has the variance one, and the mean b - r. So only the
 // variance of that mean is estimated.
-Vector coefficient_variances(Team& team, const ColumnSystem& system, const Columns& exact,
-                             ProbeReport& report) {
+FinalVariances final_variances(Team& team, const ColumnSystem& system, const Columns& exact) {
   constexpr double kTypicalError = 0.01;
   constexpr double kWorstError = 0.017;
-  const Index most =
-      std::max(affordable_probes(6e9, system.products().work(), 3000), 2 * kProbeStep);
+  const Index most = affordable_probes(6e9, system.products().work(), 3000);
+  RowVariances rows(system);
   Vector sums = Vector::Zero(system.size());
-  Vector out;
-  report.count = 0;
-  do {
+  FinalVariances out;
+  ProbeReport& report = out.report;
+  for (bool more = true; more || report.count < 2 * kProbeStep;) {
     const Slab batch = system.probes(team, {report.count, report.count + kProbeStep});
     const Matrix solved = solutions_of(team, system, batch, kSolveError);
+    rows.add(team, solved, batch, report.count);
     for (Index j = 0; j < sums.size(); ++j) sums(j) += (solved.col(j) - batch.col(j)).squaredNorm();
     report.count += kProbeStep;
     const auto count = static_cast<double>(report.count);
-    out = 1 + sums.array() / count;
-    Vector errors = (1 - out.array().inverse()) / std::sqrt(2 * count);
+    out.coefficients = 1 + sums.array() / count;
+    Vector errors = (1 - out.coefficients.array().inverse()) / std::sqrt(2 * count);
     for (const Index j : exact) errors(j) = 0;
     report.set_sd_errors(std::move(errors));
-  } while (report.count < most &&
-           (report.typical_sd_error > kTypicalError || report.worst_sd_error > kWorstError));
-  out.array() *= system.scale().array().square();
-  const Vector known = system.exact_variances(team, exact);
-  for (Index k = 0; k < known.size(); ++k) out(exact[k]) = known(k);
+    more = report.count < most &&
+           (report.typical_sd_error > kTypicalError || report.worst_sd_error > kWorstError);
+  }
+  out.coefficients.array() *= system.scale().array().square();
+  out.rows = rows.variances();
   return out;
 }
 

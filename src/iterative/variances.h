@@ -12,31 +12,40 @@
 
 namespace epreg {
 
-// Of b^2, b r and r^2, over the probes.
-struct ProbeMeans {
-  double solved;
-  double cross;
-  double probe;
+// Sums over probes, for each of some rows.
+class RowVariances {
+ public:
+  explicit RowVariances(const ColumnSystem& system);  // of its own training rows
+  RowVariances(const ColumnSystem& system, const BatchProducts& new_rows);
 
-  static ProbeMeans of(const ConstVectorMap& b, const ConstVectorMap& r);
+  // Adds the probes from the `first` on. If `means` is not null, the batch's first vector is no
+  // probe, and that gets each row's value at its solution.
+  void add(Team& team, const ConstMatrixRef& solutions, const ConstMatrixRef& probes, Index first,
+           double* means = nullptr);
+  Vector variances() const;
+
+ private:
+  const ColumnSystem& system_;
+  const BatchProducts& rows_;
+  const double* precision_ = nullptr;  // of training rows
+  // A column for each row, with the sums of b^2, b r, r^2 and (z - precision^1/2 b)^2, for z a
+  // training row's own signs.
+  Matrix sums_;
+  Index count_ = 0;
 };
-
-// Of a training row, whose site has this `precision`. `missed` is the mean of (z - precision^1/2
-// b)^2, for z the row's own signs. That estimates one less the leverage, and keeps its relative
-// accuracy as the leverage nears one.
-double training_variance(const ProbeMeans& means, double known, double precision, double missed);
-
-// A batch of the `solutions` above their `probes`, in the coefficients' units.
-Slab stacked(const ColumnSystem& system, const ConstMatrixRef& solutions,
-             const ConstMatrixRef& probes);
 
 // Of any rows. Each has a result that does not depend on the others.
 Vector probed_variances(Team& team, const ColumnSystem& system, const Design& rows, Index probes);
 
-// Of the coefficients, with as many probes as give the sds to about 1%, or as are affordable. Those
-// at the `exact` positions have no error. It fills in the `report`, but for the evidence.
-Vector coefficient_variances(Team& team, const ColumnSystem& system, const Columns& exact,
-                             ProbeReport& report);
+struct FinalVariances {
+  Vector coefficients;
+  Vector rows;
+  ProbeReport report;  // but for the evidence
+};
+
+// With as many probes as give the coefficients' sds to about 1%, or as are affordable. The report
+// leaves out those at the positions that will be `exact`.
+FinalVariances final_variances(Team& team, const ColumnSystem& system, const Columns& exact);
 
 }  // namespace epreg
 

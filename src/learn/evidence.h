@@ -16,8 +16,9 @@ struct Run;
 struct Evaluation {
   double value = 0;
   Vector gradient;
-  Vector information;  // about the diagonal of minus the Hessian, and never negative
-  double slack = 0;    // how far the value may stray from the integral of the gradient
+  Vector information;      // about the diagonal of minus the Hessian, and never negative
+  double slack = 0;        // how far the value may stray from the integral of the gradient
+  double slope_error = 0;  // the same for each posterior sd, if that grows with the distance
 
   // Effective numbers of coefficients: of those that each hyperparameter scales, and of all.
   Vector freedom;

@@ -28,12 +28,18 @@ Evaluation ModelEvidence::evaluate(const Vector& theta, double tol, Purpose purp
   out.value = outcome.tally.evidence;
   out.gradient = std::move(slopes.gradient);
   out.information = std::move(slopes.information);
+  out.slack = out.slope_error = outcome.slope_error;
   out.freedom = std::move(slopes.freedom);
   out.total_freedom = run_->moments.groups.freedom.sum();
   out.converged = outcome.converged;
   out.gap = outcome.tally.gap;
   out.run = run_;
   return out;
+}
+
+std::any ModelEvidence::keep() {
+  solver_.refine(likelihood_, model_.control);
+  return model_.keep(theta_, *run_);
 }
 
 OmittedTerm ModelEvidence::omitted_term() {

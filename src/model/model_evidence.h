@@ -30,7 +30,7 @@ class ModelEvidence : public Evidence {
   }
   Evaluation evaluate(const Vector& theta, double tol, Purpose purpose) override;
   bool nodes_differ() const override { return model_.closed_form; }
-  std::any keep() override { return model_.keep(theta_, *run_); }
+  std::any keep() override;
   bool omits_term() const override { return model_.corrected; }
   OmittedTerm omitted_term() override;
   Vector reported(const Vector& theta) const override { return model_.blocks.reported(theta); }

@@ -85,8 +85,7 @@ Vector IterativeLaw::skewness(const Functions& functions, const Vector& sd,
   Vector third = Vector::Zero(design_.rows);
   for (Index i = 0; i < skewed.third.size(); ++i) third(skewed.rows[i]) = skewed.third(i);
   const Vector cubes = power_sums(team(), system().whitened(design_), third, 3);
-  const Columns solvable = system().least_shrunk(
-      positions_where(design_.cols, [&](Index j) { return prior_.group[j] == 0; }));
+  const Columns solvable = system().least_shrunk(prior_.group);
   Vector out = Vector::Zero(functions.size());
   Positions exact;
   for (Index k = 0; k < out.size(); ++k) {

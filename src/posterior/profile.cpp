@@ -27,9 +27,11 @@ struct Interval {
   double middle() const { return 0.5 * (left.x + right.x); }
   // The squared length, in the sds of a normal density with the mean curvature.
   double bend() const { return length() * (left.slope - right.slope); }
-  // Zero for a parabola.
+  // Zero for a parabola, and as far as the slopes' errors explain it.
   double defect() const {
-    return right.value - left.value - 0.5 * length() * (left.slope + right.slope);
+    const double found = right.value - left.value - 0.5 * length() * (left.slope + right.slope);
+    const double explained = length() * std::max(left.slope_error, right.slope_error);
+    return found - std::clamp(found, -explained, explained);
   }
   // Of the cubic, were the fourth derivative to the third as that is to the second.
   double error() const {

@@ -18,6 +18,7 @@ struct ProfilePoint {
   double x;
   double value;
   double slope;
+  double slope_error = 0;  // how far that may be from the values' own
 };
 
 // One direction. Its tail is judged under the further weight exp(lift * distance), so that a moment
