@@ -40,8 +40,7 @@ observation_interval <- function(family, eta, theta, level) {
   })
 }
 
-# P(Y <= y) under a normal eta. The family's cdf moves between one and zero over a stretch of eta,
-# which may be much shorter or much longer than the normal's; Gauss-Legendre covers their overlap.
+# P(Y <= y) under a normal eta.
 predictive_cdf <- function(family, y, mean, var, theta) {
   traits <- traits_of(family)
   sd <- pmax(sqrt(var), 1e-9 * pmax(abs(mean), traits$span))
@@ -49,24 +48,44 @@ predictive_cdf <- function(family, y, mean, var, theta) {
   open <- out == 1 & mean > -Inf & y < traits$largest(theta)
   point <- which(open & var == 0)
   out[point] <- traits$cdf(y[point], mean[point], theta[point])
+  by <- function(rule, i) if (length(i) > 0) rule(traits, y[i], mean[i], sd[i], theta[i])
   i <- which(open & var > 0)
-  if (length(i) == 0) {
-    return(out)
-  }
+  gentle <- as.logical(by(is_gentle_cdf, i))
+  out[i[gentle]] <- as.double(by(gentle_cdf, i[gentle]))
+  out[i[!gentle]] <- as.double(by(steep_cdf, i[!gentle]))
+  out
+}
+
+# Whether the family's cdf, as a normal score, is a nearly level line across the normal.
+is_gentle_cdf <- function(traits, y, mean, sd, theta) {
+  scores <- matrix(qnorm(traits$cdf(y, mean + outer(sd, c(-7, 0, 7)), theta)), ncol = 3)
+  level <- abs(scores[, 3] - scores[, 1]) < 5 & abs(scores %*% c(1, -2, 1)) < 1
+  domain <- traits$domain %||% c(-Inf, Inf)
+  inside <- mean - 7 * sd > domain[1] & mean + 7 * sd < domain[2]
+  ((scores[, 1] == scores[, 3] | level) & inside) %in% TRUE
+}
+
+gentle_cdf <- function(traits, y, mean, sd, theta) {
+  eta <- mean + outer(sd, short_hermite_rule$x)
+  matrix(traits$cdf(y, eta, theta), length(y)) %*% short_hermite_rule$weight
+}
+
+# The cdf moves between one and zero over a stretch of eta, which may be much shorter or much longer
+# than the normal's. Gauss-Legendre covers their overlap.
+steep_cdf <- function(traits, y, mean, sd, theta) {
   standard <- function(q) {
     # qbeta() warns of lost digits in far tails, where only a rough end is needed.
-    eta <- suppressWarnings(traits$crossing(y[i], q, theta[i]))
-    pmin(pmax((eta - mean[i]) / sd[i], -7), 7)
+    eta <- suppressWarnings(traits$crossing(y, q, theta))
+    pmin(pmax((eta - mean) / sd, -7), 7)
   }
   ends <- list(standard(1 - 1e-10), standard(1e-10))
   low <- do.call(pmin, ends)
   high <- do.call(pmax, ends)
-  at <- function(z) traits$cdf(y[i], mean[i] + sd[i] * z, theta[i])
+  at <- function(z) traits$cdf(y, mean + sd * z, theta)
   half <- (high - low) / 2
   z <- low + outer(half, 1 + legendre_rule$x)
-  inside <- half * drop(matrix(at(z) * dnorm(z), length(i)) %*% legendre_rule$weight)
-  out[i] <- pnorm(low) * at(low - 1) + inside + pnorm(-high) * at(high + 1)
-  out
+  inside <- half * drop(matrix(at(z) * dnorm(z), length(y)) %*% legendre_rule$weight)
+  pnorm(low) * at(low - 1) + inside + pnorm(-high) * at(high + 1)
 }
 
 chances_around_value <- function(family, response, mean, var, theta) {
@@ -75,34 +94,41 @@ chances_around_value <- function(family, response, mean, var, theta) {
   cbind(if (traits_of(family)$discrete) at(response$y - 1) else upto, upto)
 }
 
-# The least y with P(Y <= y) >= p, by bisection: on the log scale, unless it can be negative.
+# The least y with P(Y <= y) >= p, found on the log scale unless it can be negative.
 predictive_quantile <- function(family, p, parts) {
   traits <- traits_of(family)
   discrete <- is_whole(traits)
   logged <- traits$smallest == 0
   value <- if (discrete) function(position) floor(exp(position)) else if (logged) exp else identity
-  reaches <- function(y, rows) {
+  chance <- function(y, rows, spread = TRUE) {
     place <- match(parts$row, rows)
     some <- lapply(parts, `[`, !is.na(place))
-    cdf <- predictive_cdf(family, y[place[!is.na(place)]], some$mean, some$var, some$theta)
-    over_parts(some, cdf) >= p
+    cdf <- predictive_cdf(family, y[place[!is.na(place)]], some$mean, spread * some$var, some$theta)
+    over_parts(some, cdf)
   }
+  reaches <- function(y, rows) chance(y, rows) >= p
   highest <- function(values) {
     order <- order(parts$row, -values)
     values[order][!duplicated(parts$row)]
   }
   ends <- traits$bracket(p, parts$mean, parts$var, parts$theta)
-  low <- -highest(-ends$low)
-  high <- highest(ends$high)
-  repeat {
-    close <- if (logged) 1e-10 else 1e-10 * pmax(abs(low), abs(high), 1e-3 * highest(parts$theta))
-    open <- which(high - low > close & (!discrete | value(high) - value(low) > 1))
-    if (length(open) == 0) break
-    middle <- (low[open] + high[open]) / 2
-    enough <- reaches(value(middle), open)
-    high[open[enough]] <- middle[enough]
-    low[open[!enough]] <- middle[!enough]
+  ends <- list(low = -highest(-ends$low), high = highest(ends$high))
+  least_unit <- 1e-3 * highest(parts$theta)
+  search <- function(spread, tol, guess = NULL) {
+    excess <- function(position, rows) {
+      below <- chance(value(position), rows, spread)
+      if (discrete) ifelse(below >= p, Inf, -Inf) else qnorm(pmin(pmax(below, 0), 1)) - qnorm(p)
+    }
+    unit <- function(low, high) {
+      unit <- if (logged) 1 else pmax(abs(low), abs(high), least_unit)
+      ifelse(discrete & value(high) - value(low) <= 1, Inf, unit)
+    }
+    narrow_brackets(ends$low, ends$high, excess, unit, tol, guess)
   }
+  # With no spread in the linear predictor, a step takes no quadrature.
+  found <- search(TRUE, 1e-10, guess = search(FALSE, 1e-3)$high)
+  low <- found$low
+  high <- found$high
   quantile <- ifelse(high < 700 | !logged, value(high), Inf)
   if (discrete) quantile <- ifelse(reaches(value(low), seq_along(low)), value(low), quantile)
   # A law of fractional counts or of proportions has a mass at zero, and may have others.

@@ -12,5 +12,7 @@ gauss_rule <- function(beside, mass) {
 # Against the standard normal density.
 hermite_rule <- gauss_rule(sqrt(1:23), 1)
 
+short_hermite_rule <- gauss_rule(sqrt(1:11), 1)
+
 # From -1 to 1.
 legendre_rule <- gauss_rule(1:63 / sqrt(4 * (1:63)^2 - 1), 2)

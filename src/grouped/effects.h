@@ -38,7 +38,8 @@ class Effects {
   // out = Z' (weight * values), with null for weights of one.
   void collect(const double* values, const double* weight, double* out) const;
   // The same for some columns, at the cost of their entries.
-  void collect_columns(const ScaledColumns& x, const double* weight, MatrixRef out) const;
+  void collect_columns(Team& team, const ScaledColumns& x, const double* weight,
+                       MatrixRef out) const;
   // One row of Z times `effects`.
   double row_times(Index row, const double* effects) const {
     double sum = 0;

@@ -16,13 +16,14 @@ void Effects::collect(const double* values, const double* weight, double* out) c
   }
 }
 
-void Effects::collect_columns(const ScaledColumns& x, const double* weight, MatrixRef out) const {
+void Effects::collect_columns(Team& team, const ScaledColumns& x, const double* weight,
+                              MatrixRef out) const {
   const Design& design = x.design;
   Vector column(design.rows);
   Vector totals(layout_.count);
   collect(weight, nullptr, totals.data());
   for (Index j = 0; j < out.cols(); ++j) {
-    team_.poll();
+    team.poll();
     const Index col = x.columns[j];
     if (!design.thin(col)) {
       design.read(col, {0, design.rows}, x.scale(col), column.data());

@@ -23,17 +23,23 @@ class SparseSeenRows : public SeenRows, private MixedParts {
     if (precision.minCoeff() < 0) return false;
     Whitening& law = coefficients.law;
     const Vector before = law.mean;
-    Vector slope = times(team, columns(), before);
-    if (rows.offsets != nullptr) slope += ConstVectorMap(rows.offsets, n);
-    slope = ConstVectorMap(rows.sites.shift, n) - precision.cwiseProduct(slope);
-
+    RowSums sums;
     Matrix with(effects.layout().count, p + 1);
-    effects.collect_columns(columns(), precision.data(), with.leftCols(p));
-    effects.collect(slope.data(), nullptr, with.col(p).data());
+    // Much of each task would keep only one thread busy.
+    team.run(2, [&](Index task, Team& member) {
+      if (task == 0) {
+        sums.outer = column_cross(member, columns(), precision.data(), Matrix()).products;
+        return;
+      }
+      Vector slope = times(member, columns(), before);
+      if (rows.offsets != nullptr) slope += ConstVectorMap(rows.offsets, n);
+      slope = ConstVectorMap(rows.sites.shift, n) - precision.cwiseProduct(slope);
+      sums.linear = transposed_times(member, columns(), slope);
+      effects.collect_columns(member, columns(), precision.data(), with.leftCols(p));
+      effects.collect(slope.data(), nullptr, with.col(p).data());
+    });
     solved_ = -with;
     effects.solve(solved_);
-    RowSums sums{column_cross(team, columns(), precision.data(), Matrix()).products,
-                 transposed_times(team, columns(), slope)};
     const Vector squares = sums.outer.diagonal();
     add_product(team, sums.outer, view(with.leftCols(p)).t(), view(effect_slopes()), 1,
                 Shape::lower);

@@ -17,6 +17,7 @@ class Link {
   Link(const std::string& name, double power);
 
   bool given() const { return given_; }
+  bool is_log() const { return kind_ == Kind::log; }
 
   Point log_mean(double eta) const;
   Point log_complement(double eta) const;

@@ -4,10 +4,11 @@
 namespace epreg {
 namespace {
 
+constexpr double kPiSquared = 9.8696044010893586188;
+
 // One success, under a cavity whose mean is at least -var / 2. On an even grid both the odds and
 // the normal density follow by multiplication, so the trapezoid rule needs no exponentials.
 Tilted success_on_grid(Normal cavity) {
-  constexpr double kPiSquared = 9.8696044010893586188;
   // The error is about exp(-28), from the normal's width or from the logistic's poles at +-i pi.
   const double step = cavity.var < 0.35 ? 0.84 * std::sqrt(cavity.var)
                                         : 2 * kPiSquared / (28 + kPiSquared / (2 * cavity.var));
@@ -55,14 +56,67 @@ Tilted success_on_grid(Normal cavity) {
   return out;
 }
 
+constexpr int kStepTerms = 24;
+
+// The coefficients of t^2k in pi t / sin(pi t), from k = 1 on.
+std::array<double, kStepTerms> logistic_moments() {
+  std::array<double, kStepTerms> out{};
+  // Its product with the series of sin(pi t) / (pi t) is one.
+  for (int k = 1; k <= kStepTerms; ++k) {
+    double sine = 1;
+    for (int j = 1; j <= k; ++j) {
+      sine *= -kPiSquared / (2 * j * (2 * j + 1));
+      out[k - 1] -= sine * (j == k ? 1 : out[k - j - 1]);
+    }
+  }
+  return out;
+}
+
+// One success under a wide cavity, whose mean is at least -var / 2. The logistic is a step that
+// some noise has blurred, and those are the coefficients c of that noise's moment generating
+// function. So with z = mean / sd, the chance is Phi(z) - phi(z) sum c_k He_(2k - 1)(z) / sd^2k.
+Tilted success_near_step(Normal cavity) {
+  static const std::array<double, kStepTerms> kMoments = logistic_moments();
+  const double per_sd = 1 / std::sqrt(cavity.var);
+  const double z = cavity.mean * per_sd;
+  if (z > 9) return {0, cavity.mean};
+  // The chance less Phi(z), and its first two derivatives in z, all over phi(z).
+  double excess = 0;
+  double first = 1;
+  double second = -z;
+  double odd = z;
+  double even = z * z - 1;
+  double power = 1;
+  for (int k = 1; k <= kStepTerms; ++k) {
+    power *= per_sd * per_sd;
+    const double factor = kMoments[k - 1] * power;
+    excess -= factor * odd;
+    first += factor * even;
+    odd = z * even - 2 * k * odd;
+    second -= factor * odd;
+    if (factor * (std::abs(even) + std::abs(odd)) < 1e-15) break;
+    even = z * odd - (2 * k + 1) * even;
+  }
+  const double density = std::exp(-0.5 * z * z - kHalfLogTwoPi);
+  const double chance = normal_cdf(z) + density * excess;
+  const double slope = density * first / chance;
+  const double curvature = std::max(slope * slope - density * second / chance, 0.0);
+  return {std::log(chance), cavity.mean + slope / per_sd, slope * per_sd,
+          curvature / (cavity.var * (1 - curvature))};
+}
+
 // p(eta) = exp(eta) p(-eta), so a cavity far on the wrong side has a mirror image on the right one.
 Tilted success(Normal cavity) {
-  constexpr double kWidestGrid = 900;
-  if (cavity.var < kLargestSize / 2.25 || cavity.var > kWidestGrid) {
+  constexpr double kWidestGrid = 80;
+  const bool mirrored = cavity.mean < -cavity.var / 2;
+  const Normal near{mirrored ? -cavity.mean - cavity.var : cavity.mean, cavity.var};
+  const bool wide = cavity.var > kWidestGrid;
+  // Far out in the normal's tail, the precision is a small difference.
+  if (cavity.var < kLargestSize / 2.25 || (wide && near.mean < -15 * std::sqrt(near.var))) {
     return expand_or_integrate(LogisticCurve(1, 0, 0), cavity, false);
   }
-  if (cavity.mean >= -cavity.var / 2) return success_on_grid(cavity);
-  const Tilted image = success_on_grid({-cavity.mean - cavity.var, cavity.var});
+  const Tilted image = wide ? success_near_step(near) : success_on_grid(near);
+  if (!mirrored) return image;
   return {image.log_z + cavity.mean + cavity.var / 2, -image.mean, 1 - image.slope,
           image.precision};
 }

@@ -1,5 +1,6 @@
 #include "likelihood/linked.h"
 #include "likelihood/logistic_curve.h"
+#include "likelihood/zero_count.h"
 
 namespace epreg {
 namespace {
@@ -62,7 +63,12 @@ Tilted tilt_negbin(const Observation& row, Normal cavity) {
   };
   const Link& link = row.shared->link;
   const double best = y > 0 ? y : 1 / row.weight;
-  Tilted out = link.given()   ? through_link(row, cavity, best, with_score(curve, score))
+  const std::optional<Tilted> zero =
+      y == 0 && !link.given()
+          ? tilt_zero_count(cavity, std::log(size), row.weight * size, row.rough())
+          : std::nullopt;
+  Tilted out = zero           ? *zero
+               : link.given() ? through_link(row, cavity, best, with_score(curve, score))
                : row.learning ? integrate(curve, cavity, row.rough(), score)
                               : expand_or_integrate(curve, cavity, row.rough());
   out.log_z += row.weight * log_peak(y, size);

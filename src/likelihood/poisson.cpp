@@ -1,5 +1,6 @@
 #include "likelihood/closed_forms.h"
 #include "likelihood/linked.h"
+#include "likelihood/zero_count.h"
 
 namespace epreg {
 namespace {
@@ -23,6 +24,9 @@ void tilt_poisson_block(Block& block) { expand_block<PoissonSeries>(block); }
 
 Tilted tilt_poisson(const Observation& row, Normal cavity) {
   const double origin = row.y > 0 ? std::log(row.y) : -std::log(row.weight);
+  if (row.y == 0 && !row.shared->link.given() && !row.closed_form) {
+    if (const auto found = tilt_zero_count(cavity, origin, kInfinity, row.rough())) return *found;
+  }
   const ExponentialCurve curve{row.weight * row.y, origin, 1};
   const auto through = [&] {
     return through_link(row, cavity, std::exp(origin), [&](double t) { return curve.at(t); });

@@ -10,6 +10,7 @@ namespace {
 struct Job {
   SparseRows x;
   Range rows;
+  Index last;  // of their entries
   const double* from;
   Index from_step;
   double* to;
@@ -24,13 +25,22 @@ struct Strip : Access<Lanes> {
   using Access<Lanes>::kWidth;
   static constexpr Index kVectors = Height / kWidth;
 
-  [[gnu::always_inline]] static void gather(const Job& job, Index top) {
+  // The columns come in no order, so the processor cannot foresee them.
+  [[gnu::always_inline]] static void fetch_ahead(const Job& job, Index e, const double* batch,
+                                                 Index step) {
+    constexpr Index kAhead = 12;
+    const double* column = batch + job.x.column[std::min(e + kAhead, job.last)] * step;
+    for (Index k = 0; k < Height; k += kBatchStep) __builtin_prefetch(column + k);
+  }
+
+  [[gnu::always_inline]] static void gather(const Job job, Index top) {
     double* own = job.to + top;
     for (Index i = job.rows.begin; i < job.rows.end; ++i, own += job.to_step) {
       Lanes sum[kVectors];
 #pragma GCC unroll 12
       for (Index v = 0; v < kVectors; ++v) sum[v] = at(own + v * kWidth).lanes;
       for (Index e = job.x.start[i]; e < job.x.start[i + 1]; ++e) {
+        fetch_ahead(job, e, job.from + top, job.from_step);
         const double* other = job.from + job.x.column[e] * job.from_step + top;
         const double value = job.x.value[e];
 #pragma GCC unroll 12
@@ -48,6 +58,7 @@ struct Strip : Access<Lanes> {
 #pragma GCC unroll 12
       for (Index v = 0; v < kVectors; ++v) held[v] = at(own + v * kWidth).lanes;
       for (Index e = job.x.start[i], end = job.x.start[i + 1]; e < end; ++e) {
+        fetch_ahead(job, e, job.to + top, job.to_step);
         double* other = job.to + job.x.column[e] * job.to_step + top;
         const double value = job.x.value[e];
 #pragma GCC unroll 12
@@ -89,14 +100,14 @@ void run([[maybe_unused]] const Team& team, const Job& job) {
 
 void add_row_products(const Team& team, const SparseRows& x, Range rows,
                       const ConstMatrixRef& batch, MatrixRef by_row) {
-  run(team, {x, rows, batch.data(), batch.outerStride(), by_row.data(), by_row.outerStride(),
-             batch.rows(), true});
+  run(team, {x, rows, x.start[rows.end] - 1, batch.data(), batch.outerStride(), by_row.data(),
+             by_row.outerStride(), batch.rows(), true});
 }
 
 void add_column_products(const Team& team, const SparseRows& x, Range rows,
                          const ConstMatrixRef& by_row, MatrixRef batch) {
-  run(team, {x, rows, by_row.data(), by_row.outerStride(), batch.data(), batch.outerStride(),
-             batch.rows(), false});
+  run(team, {x, rows, x.start[rows.end] - 1, by_row.data(), by_row.outerStride(), batch.data(),
+             batch.outerStride(), batch.rows(), false});
 }
 
 }  // namespace epreg

@@ -29,7 +29,7 @@ Matrix cross_with_effects(Team& team, const Target& target) {
   }
   effects.set_roots(roots);
   Matrix out(effects.layout().count, design.cols);
-  effects.collect_columns(target.scaled(), target.sites.precision.data(), out);
+  effects.collect_columns(team, target.scaled(), target.sites.precision.data(), out);
   return out;
 }
 

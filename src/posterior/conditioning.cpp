@@ -157,22 +157,53 @@ class Conditioner {
     return mean_.allFinite();
   }
 
-  // Leaves the covariance of z with the row in `seen_`.
-  Marginal marginal(Index i, double t) {
-    seen_.noalias() = covariance_ * across_.col(i);
+  // From the covariance of z with the row.
+  Marginal marginal(Index i, double t, const ConstVectorMap& seen) const {
     return Marginal::of(sites_, moving_[i], base(i, t) + across_.col(i).dot(mean_),
-                        std::max(across_.col(i).dot(seen_), trace_ * along_(i) * along_(i)));
+                        std::max(across_.col(i).dot(seen), trace_ * along_(i) * along_(i)));
+  }
+  // The same as the last measure() found it.
+  Marginal measured(Index i, double t) const {
+    return marginal(i, t, {seen_.data() + i * seen_.rows(), seen_.rows()});
   }
 
+  // Each row moves the mean at once. Changes to the covariance wait while they are slight, and are
+  // then made as one product.
   double sweep(double t, double damping) {
+    constexpr Index kMostWaiting = 64;
+    constexpr double kSlight = 0.02;
+    const Index size = across_.rows();
+    Matrix seen(size, kMostWaiting);
+    Matrix scaled(size, kMostWaiting);
     double gap = 0;
-    for (Index i = 0; i < count(); ++i) {
-      const Marginal now = marginal(i, t);
-      const Proposal next(rows_, moving_[i], now);
-      const Step step = next.take(sites_, moving_[i], now, damping);
-      gap = std::max(gap, next.gap);
-      mean_ += step.mean * seen_;
-      for (Index j = 0; j < seen_.size(); ++j) covariance_.col(j) -= (step.gain * seen_(j)) * seen_;
+    for (Index first = 0, ahead = 1; first < count();) {
+      ahead = std::min(ahead, count() - first);
+      if (ahead == 1) {
+        seen.col(0).noalias() = covariance_ * across_.col(first);
+      } else {
+        multiply(team_, seen.leftCols(ahead), view(covariance_),
+                 view(across_.middleCols(first, ahead)));
+      }
+      Index done = 0;
+      double moved = 0;
+      for (; done < ahead && moved < kSlight; ++done) {
+        const Index i = first + done;
+        const Marginal now = marginal(i, t, {seen.data() + done * size, size});
+        const Proposal next(rows_, moving_[i], now);
+        const Step step = next.take(sites_, moving_[i], now, damping);
+        gap = std::max(gap, next.gap);
+        moved += std::abs(step.gain) * now.var;
+        mean_ += step.mean * seen.col(done);
+        scaled.col(done) = step.gain * seen.col(done);
+      }
+      if (done == 1) {
+        for (Index j = 0; j < size; ++j) covariance_.col(j) -= scaled(j, 0) * seen.col(0);
+      } else {
+        add_product(team_, covariance_, view(scaled.leftCols(done)), view(seen.leftCols(done)).t(),
+                    -1);
+      }
+      first += done;
+      ahead = moved < kSlight ? std::min(2 * done, kMostWaiting) : done;
     }
     return gap;
   }
@@ -181,8 +212,9 @@ class Conditioner {
   std::pair<ProfilePoint, double> measure(double t) {
     Tally tally;
     ProfilePoint point{t, log_volume_ - 0.5 * (t * t + mean_.squaredNorm()), -t};
+    seen_ = product(team_, view(covariance_), view(across_));
     for (Index i = 0; i < count(); ++i) {
-      const Marginal now = marginal(i, t);
+      const Marginal now = measured(i, t);
       const Proposal next(rows_, moving_[i], now);
       tally.record(sites_, moving_[i], now, next);
       const double centre = fit_.sites.mean[moving_[i]];
@@ -205,7 +237,7 @@ class Conditioner {
     Vector kurtosis(count());
     double correction = 0;
     for (Index i = 0; i < count(); ++i) {
-      const Marginal now = marginal(i, t);
+      const Marginal now = measured(i, t);
       const double var = now.var / now.share;
       const Normal cavity{now.mean - var * now.slope, var};
       const double precision = fit_.likelihood.tilt(moving_[i], cavity).precision;
@@ -213,7 +245,7 @@ class Conditioner {
           tilted_shape(fit_.likelihood, moving_[i], cavity, precision);
       const double scale = now.var > 0 ? 1 / std::sqrt(now.var) : 0;
       unit.col(i) = scale * across_.col(i);
-      const Eigen::ArrayXd r = scale * (unit.leftCols(i).transpose() * seen_);
+      const Eigen::ArrayXd r = scale * (unit.leftCols(i).transpose() * seen_.col(i));
       correction += (r.cube() * (skewness(i) / 6 * skewness.head(i).array() +
                                  kurtosis(i) / 24 * kurtosis.head(i).array() * r))
                         .sum();
@@ -251,7 +283,7 @@ class Conditioner {
   std::map<double, Slice> slices_;
   Vector mean_;
   Matrix covariance_;
-  Vector seen_;
+  Matrix seen_;  // the covariance of z with each row
   double log_volume_ = 0;
 };
 
