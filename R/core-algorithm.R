@@ -49,7 +49,7 @@ is_worth_iterating <- function(model, exact) {
     return(FALSE)
   }
   if (!fits_in_memory(size(exact))) {
-    return(size("iterative") < size(exact))
+    return(fits_in_memory(size("iterative")))
   }
   operations(exact) > quick_sweep && operations(exact) > 2 * operations("iterative")
 }

@@ -75,7 +75,10 @@ from_format_4 <- function(old) {
 }
 
 from_format_5 <- function(old) {
-  old$posterior$components <- lapply(old$posterior$components, replace, "probes", list(NULL))
+  for (k in seq_along(old$posterior$components)) {
+    old$posterior$components[[k]]["probes"] <- list(NULL)
+  }
+  old$posterior$quick_tables <- FALSE
   revise(old, format_version = 6L)
 }
 

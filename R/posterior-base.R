@@ -55,13 +55,15 @@ with_posterior <- function(model, control, posterior) {
 
 # `sd` and `group` are those of core_prior(), `tables` has the law of each hyperparameter that is
 # integrated out, and `uncorrected` the coefficients that needed a table and have none. `joint` is
-# NULL or from new_joint(). For `kind`, see R/posterior-answers.R.
+# NULL or from new_joint(). For `kind`, see R/posterior-answers.R, and for `quick_tables`,
+# table_accuracy().
 new_posterior <- function(components, weight, centre, sd, group, clamped = FALSE, tables = NULL,
-                          intercept_prior = NULL, uncorrected = integer(), joint = NULL) {
+                          intercept_prior = NULL, uncorrected = integer(), joint = NULL,
+                          quick_tables = FALSE) {
   list(
     components = components, weight = weight, centre = centre, sd = sd, group = group,
     clamped = clamped, tables = tables, joint = joint, intercept_prior = intercept_prior,
-    uncorrected = uncorrected, kind = "components", sample = NULL
+    uncorrected = uncorrected, kind = "components", sample = NULL, quick_tables = quick_tables
   )
 }
 
@@ -74,7 +76,7 @@ complete_posterior <- function(fit, clamped, result) {
   }
   posterior <- new_posterior(
     components, result$weight, prior$centre, prior$sd, prior$group, clamped, result$tables,
-    joint = result$joint
+    joint = result$joint, quick_tables = TRUE
   )
   if (all(prior$centre == 0)) {
     return(posterior)

@@ -38,12 +38,26 @@ correction_settings <- function(fit) {
   list(
     wanted = corrects(fit$control, fit$family), narrow_var = narrow_var(fit$family),
     slight_var = slight_var * traits$span^2, ruinous_var = if (traits$steep) ruinous_var else Inf,
-    long_tailed = traits$long_tailed, tol = tol, rough = !traits$concave && tol > 1e-3,
+    long_tailed = traits$long_tailed, tol = tol, accuracy = table_accuracy(fit, tol),
     # A change of 1 in a linear predictor means nothing if that goes with the response's units, or
     # may lie much nearer than that to a boundary.
     unit = if (traits$additive || !is.null(traits$domain)) 0 else 1,
     domain = traits$domain, least_outside = least_outside
   )
+}
+
+# An Accuracy of src/likelihood/likelihood.h. Tables of predictions are made on demand, so a fit of
+# an earlier format keeps the one that it had.
+table_accuracy <- function(fit, tol) {
+  if (tol <= 1e-3) {
+    "full"
+  } else if (fit$posterior$quick_tables) {
+    "quick"
+  } else if (family_traits(fit)$concave) {
+    "full"
+  } else {
+    "loose"
+  }
 }
 
 # The positions of the coefficients that needed a table and have none.

@@ -46,9 +46,19 @@ Rcpp::RObject moved_to_r(const std::optional<MovedLaw>& moved) {
 CorrectionSettings settings_from(SEXP settings) {
   const auto number = [&](const char* name) { return Rf_asReal(field(settings, name)); };
   const auto flag = [&](const char* name) { return Rf_asLogical(field(settings, name)) == TRUE; };
-  CorrectionSettings out{flag("wanted"),         number("narrow_var"), number("slight_var"),
-                         number("ruinous_var"),  flag("long_tailed"),  number("unit"),
-                         number("tol"),          flag("rough"),        {},
+  const std::string_view name = CHAR(Rf_asChar(field(settings, "accuracy")));
+  const Accuracy accuracy = name == "quick"   ? Accuracy::kQuick
+                            : name == "loose" ? Accuracy::kLoose
+                                              : Accuracy::kFull;
+  CorrectionSettings out{flag("wanted"),
+                         number("narrow_var"),
+                         number("slight_var"),
+                         number("ruinous_var"),
+                         flag("long_tailed"),
+                         number("unit"),
+                         number("tol"),
+                         accuracy,
+                         {},
                          number("least_outside")};
   if (const double* domain = readable(field(settings, "domain"))) {
     out.domain = {domain[0], domain[1]};

@@ -34,6 +34,7 @@ std::optional<Tilted> log_link_failure(Normal cavity) {
 
 std::optional<Tilted> in_closed_form(const Observation& row, Normal cavity) {
   const bool single = row.trials == 1 && row.weight == 1 && (row.y == 0 || row.y == 1);
+  if (row.accuracy == Accuracy::kLoose) return {};
   if (!(single && row.shared->link.is_log() && cavity.var > 0 && cavity.var < 400)) return {};
   std::optional<Tilted> out = row.y == 1 ? log_link_success(cavity) : log_link_failure(cavity);
   if (out) out->concave = row.shared->clamped;

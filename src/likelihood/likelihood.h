@@ -43,7 +43,8 @@ enum class Accuracy : std::uint8_t {
   kRough,  // about 1e-6, at half the cost
   // The same, but about 1e-4 where the density takes panels. It serves the tables of corrected
   // marginals, which are made on demand and so must stay the same for a saved fit.
-  kLoose,
+  kQuick,
+  kLoose,  // that as fits before format 6 had it, with no short cuts
   // Every cavity has no variance, and the likelihood is zero beyond a boundary: see any_curve.h.
   kPoint
 };

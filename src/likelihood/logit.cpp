@@ -8,10 +8,13 @@ constexpr double kPiSquared = 9.8696044010893586188;
 
 // One success, under a cavity whose mean is at least -var / 2. On an even grid both the odds and
 // the normal density follow by multiplication, so the trapezoid rule needs no exponentials.
-Tilted success_on_grid(Normal cavity) {
-  // The error is about exp(-28), from the normal's width or from the logistic's poles at +-i pi.
-  const double step = cavity.var < 0.35 ? 0.84 * std::sqrt(cavity.var)
-                                        : 2 * kPiSquared / (28 + kPiSquared / (2 * cavity.var));
+Tilted success_on_grid(Normal cavity, bool rough) {
+  // The error is about exp(-28), or exp(-17), from the normal's width or from the logistic's poles
+  // at +-i pi.
+  const double step = cavity.var < 0.35
+                          ? (rough ? 1.08 : 0.84) * std::sqrt(cavity.var)
+                          : 2 * kPiSquared / ((rough ? 17 : 28) + kPiSquared / (2 * cavity.var));
+  const double least = rough ? 1e-8 : 1e-13;
   const double centre = std::max(cavity.mean, 0.0);
   const double away = centre - cavity.mean;
   const double centre_odds = std::exp(-centre);
@@ -31,7 +34,7 @@ Tilted success_on_grid(Normal cavity) {
     double density = 1;
     double odds = centre_odds;
     double weight = 1;
-    for (int count = 1; weight > 1e-13; ++count) {
+    for (int count = 1; weight > least; ++count) {
       const double node = side * count;
       density *= density_step;
       density_step *= narrowing * narrowing;
@@ -75,11 +78,13 @@ std::array<double, kStepTerms> logistic_moments() {
 // One success under a wide cavity, whose mean is at least -var / 2. The logistic is a step that
 // some noise has blurred, and those are the coefficients c of that noise's moment generating
 // function. So with z = mean / sd, the chance is Phi(z) - phi(z) sum c_k He_(2k - 1)(z) / sd^2k.
-Tilted success_near_step(Normal cavity) {
+Tilted success_near_step(Normal cavity, bool rough) {
   static const std::array<double, kStepTerms> kMoments = logistic_moments();
   const double per_sd = 1 / std::sqrt(cavity.var);
   const double z = cavity.mean * per_sd;
-  if (z > 9) return {0, cavity.mean};
+  if (z > (rough ? 6 : 9)) return {0, cavity.mean};
+  const double density = std::exp(-0.5 * z * z - kHalfLogTwoPi);
+  const double least = (rough ? 1e-8 : 1e-15) / (z > 0 ? density : 1);
   // The chance less Phi(z), and its first two derivatives in z, all over phi(z).
   double excess = 0;
   double first = 1;
@@ -94,10 +99,9 @@ Tilted success_near_step(Normal cavity) {
     first += factor * even;
     odd = z * even - 2 * k * odd;
     second -= factor * odd;
-    if (factor * (std::abs(even) + std::abs(odd)) < 1e-15) break;
+    if (factor * (std::abs(even) + std::abs(odd)) < least) break;
     even = z * odd - (2 * k + 1) * even;
   }
-  const double density = std::exp(-0.5 * z * z - kHalfLogTwoPi);
   const double chance = normal_cdf(z) + density * excess;
   const double slope = density * first / chance;
   const double curvature = std::max(slope * slope - density * second / chance, 0.0);
@@ -106,16 +110,20 @@ Tilted success_near_step(Normal cavity) {
 }
 
 // p(eta) = exp(eta) p(-eta), so a cavity far on the wrong side has a mirror image on the right one.
-Tilted success(Normal cavity) {
-  constexpr double kWidestGrid = 80;
+Tilted success(Normal cavity, bool rough) {
+  // The chance of a failure is the mean of exp(-eta), less at most that of its square.
+  if (cavity.mean - cavity.var > (rough ? 9 : 30)) {
+    const double miss = std::exp(cavity.var / 2 - cavity.mean);
+    return {-miss, cavity.mean + cavity.var * miss, miss, miss};
+  }
   const bool mirrored = cavity.mean < -cavity.var / 2;
   const Normal near{mirrored ? -cavity.mean - cavity.var : cavity.mean, cavity.var};
-  const bool wide = cavity.var > kWidestGrid;
+  const bool wide = cavity.var > (rough ? 45 : 80);
   // Far out in the normal's tail, the precision is a small difference.
   if (cavity.var < kLargestSize / 2.25 || (wide && near.mean < -15 * std::sqrt(near.var))) {
     return expand_or_integrate(LogisticCurve(1, 0, 0), cavity, false);
   }
-  const Tilted image = wide ? success_near_step(near) : success_on_grid(near);
+  const Tilted image = wide ? success_near_step(near, rough) : success_on_grid(near, rough);
   if (!mirrored) return image;
   return {image.log_z + cavity.mean + cavity.var / 2, -image.mean, 1 - image.slope,
           image.precision};
@@ -144,7 +152,7 @@ Tilted tilt_logit(const Observation& row, Normal cavity) {
   const double sign = 2 * row.y - 1;
   if (row.closed_form) return mackay(sign, cavity);
   if (row.trials != 1 || row.weight != 1) return successes(row, cavity);
-  const Tilted out = success({sign * cavity.mean, cavity.var});
+  const Tilted out = success({sign * cavity.mean, cavity.var}, row.rough());
   return {out.log_z, sign * out.mean, sign * out.slope, out.precision};
 }
 

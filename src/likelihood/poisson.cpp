@@ -23,7 +23,7 @@ struct PoissonSeries {
 void tilt_poisson_block(Block& block) { expand_block<PoissonSeries>(block); }
 
 Tilted tilt_poisson(const Observation& row, Normal cavity) {
-  const double origin = row.y > 0 ? std::log(row.y) : -std::log(row.weight);
+  const double origin = row.y > 0 ? std::log(row.y) : row.weight == 1 ? 0 : -std::log(row.weight);
   if (row.y == 0 && !row.shared->link.given() && !row.closed_form) {
     if (const auto found = tilt_zero_count(cavity, origin, kInfinity, row.rough())) return *found;
   }

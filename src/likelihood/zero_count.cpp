@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "likelihood/special.h"
+#include "linalg/lanes.h"
 
 namespace epreg {
 namespace {
@@ -64,39 +65,44 @@ std::optional<Tilted> tilt_zero_count(Normal cavity, double origin, double size,
   const double narrowing = std::exp(-0.5 * step * step / cavity.var);
   const double lean = std::exp(step * away / cavity.var);
 
-  // Sums of 1, i, i^2, s, i s and the score over the nodes i, with s the slope.
-  double mass = first.likelihood;
-  double shift = 0;
-  double second = 0;
-  double slope = mass * first.slope;
-  double cross = 0;
-  double score = mass * first.score;
-  for (const int side : {-1, 1}) {
-    double density_step = side < 0 ? narrowing * lean : narrowing / lean;
-    double density = 1;
-    double weight = 1;
-    for (int i = side; weight > least; i += side) {
-      density *= density_step;
-      density_step *= narrowing * narrowing;
-      const Node& node = grid.at(centre + stride * i);
-      weight = density * node.likelihood;
-      mass += weight;
-      shift += weight * i;
-      second += weight * i * i;
-      slope += weight * node.slope;
-      cross += weight * node.slope * i;
-      score += weight * node.score;
-    }
+  // Sums of 1, i, i^2, s, i s and the score over the nodes i, with s the slope. The nodes on the
+  // left are in one lane, and those on the right in the other.
+  Two mass{first.likelihood, 0};
+  Two shift{};
+  Two second{};
+  Two slope = mass * first.slope;
+  Two cross{};
+  Two score = mass * first.score;
+  Two density{1, 1};
+  Two density_step{narrowing * lean, narrowing / lean};
+  Two weight{1, 1};
+  Two place{};
+  for (int i = stride; weight[0] + weight[1] > least; i += stride) {
+    const Node& left = grid.at(centre - i);
+    const Node& right = grid.at(centre + i);
+    place += Two{-1, 1};
+    density *= density_step;
+    density_step *= narrowing * narrowing;
+    weight = density * Two{left.likelihood, right.likelihood};
+    const Two sloped = weight * Two{left.slope, right.slope};
+    mass += weight;
+    shift += weight * place;
+    second += weight * place * place;
+    slope += sloped;
+    cross += sloped * place;
+    score += weight * Two{left.score, right.score};
   }
-  const double middle = shift / mass;
+  const double middle = total(shift) / total(mass);
   Tilted out;
-  out.log_z = std::log(mass * step / std::sqrt(cavity.var)) - 0.5 * away * away / cavity.var -
-              kHalfLogTwoPi;
+  out.log_z = std::log(total(mass) * step / std::sqrt(cavity.var)) -
+              0.5 * away * away / cavity.var - kHalfLogTwoPi;
   out.mean = cavity.mean + away + step * middle;
-  out.slope = slope / mass;
+  out.slope = total(slope) / total(mass);
   // By parts, as in quadrature.h.
-  out.precision = std::max((middle * slope - cross) / (step * (second - middle * shift)), 0.0);
-  out.score = score / mass;
+  out.precision = std::max(
+      (middle * total(slope) - total(cross)) / (step * (total(second) - middle * total(shift))),
+      0.0);
+  out.score = total(score) / total(mass);
   return out;
 }
 

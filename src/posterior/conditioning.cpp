@@ -55,7 +55,6 @@ class Conditioner {
         precision_(rows.y.cols()),
         shift_(rows.y.cols()),
         sites_{precision_.data(), shift_.data()},
-        rows_{rows.likelihood, sites_, nullptr},
         along_(moving_.size()),
         across_(direction.size(), moving_.size()) {
     Slice fitted{Vector(count()), Vector(count()), {}, {}};
@@ -147,7 +146,10 @@ class Conditioner {
       added(i) = added_precision(i);
       shift_change(i) = shift_(moving_[i]) - fitted_.shift(i) - added(i) * base(i, t);
     }
-    const Matrix weighted = across_ * added.asDiagonal();
+    Matrix weighted(size, count());
+    for (Index i = 0; i < count(); ++i) {
+      for (Index j = 0; j < size; ++j) weighted(j, i) = added(i) * across_(j, i);
+    }
     Matrix factor = Matrix::Identity(size, size);
     add_product(team_, factor, view(weighted), view(across_).t(), 1, Shape::lower);
     if (!cholesky(team_, factor)) return false;
@@ -155,6 +157,12 @@ class Conditioner {
     covariance_ = inverse_from_factor(team_, std::move(factor));
     mean_ = covariance_ * (across_ * shift_change);
     return mean_.allFinite();
+  }
+
+  // Its likelihood is one across its cavity, and so is its site, as for most separated rows.
+  bool is_idle(Index i, const Tilted& tilted) const {
+    return tilted.log_z == 0 && tilted.slope == 0 && tilted.precision == 0 &&
+           precision_(moving_[i]) == 0 && shift_(moving_[i]) == 0;
   }
 
   // From the covariance of z with the row.
@@ -167,14 +175,14 @@ class Conditioner {
     return marginal(i, t, {seen_.data() + i * seen_.rows(), seen_.rows()});
   }
 
-  // Each row moves the mean at once. Changes to the covariance wait while they are slight, and are
-  // then made as one product.
+  // Each row moves the mean at once. For a quick table, changes to the covariance wait while they
+  // are slight, and are then made as one product.
   double sweep(double t, double damping) {
-    constexpr Index kMostWaiting = 64;
+    const Index most = fit_.likelihood.observations().accuracy == Accuracy::kQuick ? 64 : 1;
     constexpr double kSlight = 0.02;
     const Index size = across_.rows();
-    Matrix seen(size, kMostWaiting);
-    Matrix scaled(size, kMostWaiting);
+    Matrix seen(size, most);
+    Matrix scaled(size, most);
     double gap = 0;
     for (Index first = 0, ahead = 1; first < count();) {
       ahead = std::min(ahead, count() - first);
@@ -185,25 +193,30 @@ class Conditioner {
                  view(across_.middleCols(first, ahead)));
       }
       Index done = 0;
+      Index changes = 0;
       double moved = 0;
       for (; done < ahead && moved < kSlight; ++done) {
         const Index i = first + done;
         const Marginal now = marginal(i, t, {seen.data() + done * size, size});
-        const Proposal next(rows_, moving_[i], now);
+        const Normal cavity = now.cavity();
+        const Tilted tilted = fit_.likelihood.tilt(moving_[i], cavity);
+        if (is_idle(i, tilted)) continue;
+        const Proposal next(now, precision_(moving_[i]), cavity, tilted);
         const Step step = next.take(sites_, moving_[i], now, damping);
         gap = std::max(gap, next.gap);
         moved += std::abs(step.gain) * now.var;
         mean_ += step.mean * seen.col(done);
-        scaled.col(done) = step.gain * seen.col(done);
+        scaled.col(changes) = step.gain * seen.col(done);
+        seen.col(changes++) = seen.col(done);
       }
-      if (done == 1) {
+      if (changes == 1) {
         for (Index j = 0; j < size; ++j) covariance_.col(j) -= scaled(j, 0) * seen.col(0);
       } else {
-        add_product(team_, covariance_, view(scaled.leftCols(done)), view(seen.leftCols(done)).t(),
-                    -1);
+        add_product(team_, covariance_, view(scaled.leftCols(changes)),
+                    view(seen.leftCols(changes)).t(), -1);
       }
       first += done;
-      ahead = moved < kSlight ? std::min(2 * done, kMostWaiting) : done;
+      ahead = moved < kSlight ? std::min(2 * done, most) : done;
     }
     return gap;
   }
@@ -215,8 +228,11 @@ class Conditioner {
     seen_ = product(team_, view(covariance_), view(across_));
     for (Index i = 0; i < count(); ++i) {
       const Marginal now = measured(i, t);
-      const Proposal next(rows_, moving_[i], now);
-      tally.record(sites_, moving_[i], now, next);
+      const Normal cavity = now.cavity();
+      const Tilted tilted = fit_.likelihood.tilt(moving_[i], cavity);
+      if (!is_idle(i, tilted)) {
+        tally.record(sites_, moving_[i], now, {now, precision_(moving_[i]), cavity, tilted});
+      }
       const double centre = fit_.sites.mean[moving_[i]];
       const double away = now.mean - centre;
       const double slope = fitted_.shift(i) - fitted_.precision(i) * centre;
@@ -275,7 +291,6 @@ class Conditioner {
   Vector precision_;  // the running sites, at the places of the fit's rows
   Vector shift_;
   SiteTable sites_;
-  Rows rows_;
   Vector along_;   // u' y
   Matrix across_;  // y less its part along u
   Matrix basis_;   // if the rows are fewer than the coordinates, of those that they span

@@ -58,7 +58,7 @@ struct CorrectionSettings {
   bool long_tailed;    // the likelihood falls only as a power of the linear predictor
   double unit;         // of the linear predictor, or zero if it has none of its own
   double tol;          // of EP with a function fixed
-  bool rough;          // whether that may use rough moments
+  Accuracy accuracy;   // of its moments
   std::optional<std::pair<double, double>> domain;  // of a bounded link
   double least_outside;  // the summed chance of leaving it, above which rows are at its boundary
 };

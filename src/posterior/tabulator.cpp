@@ -6,7 +6,8 @@ namespace {
 // The likelihood of some rows, which it numbers from zero.
 class ChosenLikelihood {
  public:
-  ChosenLikelihood(const Likelihood& all, const Positions& rows, bool rough) : likelihood_(all) {
+  ChosenLikelihood(const Likelihood& all, const Positions& rows, Accuracy accuracy)
+      : likelihood_(all) {
     Observations data = all.observations();
     const auto choose = [&](const double*& column) {
       if (column == nullptr) return;
@@ -19,7 +20,7 @@ class ChosenLikelihood {
     choose(data.weights);
     choose(data.until);
     if (data.parameter_by_row) choose(data.parameter);
-    data.accuracy = rough ? Accuracy::kLoose : Accuracy::kFull;
+    data.accuracy = accuracy;
     likelihood_ = all.of(data);
   }
 
@@ -121,7 +122,7 @@ std::vector<Tabulated> Tabulator::tabulate(const Functions& functions, const Vec
   directions.topRows(root_.rows()) = unit_columns(functions.whitened(team, root_));
   const Positions chosen = choose(conditioning_costs(team, y_, settings_.unit, directions, most));
 
-  ChosenLikelihood likelihood(component_.likelihood(), rows_, settings_.rough);
+  ChosenLikelihood likelihood(component_.likelihood(), rows_, settings_.accuracy);
   likelihood.get().append(size_of(rows_), [this](Index k, Normal cavity) {
     const SavedPrior& prior = component_.prior;
     return prior.fixed[prior.group[mixed_[k]] - 1](cavity);
