@@ -6,7 +6,8 @@ quick_sweep <- 5e9
 choose_algorithm <- function(model, control) {
   asked <- control$algorithm
   if (asked == "iterative") {
-    check_iterative(model)
+    obstacle <- iterative_obstacle(model)
+    if (!is.null(obstacle)) refuse_iterative(obstacle)
     return(asked)
   }
   exact <- model$effects$algorithm(control) %||% model$rows$algorithm %||%
@@ -56,11 +57,8 @@ is_worth_iterating <- function(model, exact) {
 
 # What the model has that the iterative algorithm cannot take, or NULL.
 iterative_obstacle <- function(model) {
-  traits <- traits_of(model$family)
   if (!model$rows$has_sites) {
     "rows that are not in memory"
-  } else if (!traits$concave) {
-    paste("the", traits$label, "family with this link, whose likelihood is not log-concave")
   } else if (model$effects$factors_fixed) {
     NULL
   } else if (!"iterative" %in% model$method$algorithms) {
@@ -70,14 +68,25 @@ iterative_obstacle <- function(model) {
   }
 }
 
-check_iterative <- function(model) {
-  obstacle <- iterative_obstacle(model)
-  if (!is.null(obstacle)) {
-    abort(
-      c("argument", "unsupported"), "The iterative algorithm cannot take ", obstacle, ". Use ",
-      "`algorithm = \"auto\"`."
-    )
+refuse_iterative <- function(obstacle) {
+  abort(
+    c("iterative", "unsupported"), "The iterative algorithm cannot take ", obstacle, ". Use ",
+    "`algorithm = \"exact\"`, if memory allows."
+  )
+}
+
+# Conjugate gradients need a precision that is positive at every sweep, so negative site precisions
+# are set to zero. That changes nothing, unless some are still wanted at the end.
+run_iterative <- function(model, control) {
+  result <- run_engine(revise(model, clamped = TRUE), control, "iterative")
+  traits <- traits_of(model$family)
+  if (!traits$concave && !model$clamped && result$substituted > 0) {
+    refuse_iterative(paste0(
+      "this ", traits$label, " likelihood, which is not log-concave in ",
+      count_of(result$substituted, "row")
+    ))
   }
+  result
 }
 
 # As an entry of `core_effects` gives it.

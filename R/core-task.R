@@ -37,6 +37,8 @@ run_task <- function(task) {
   algorithm <- choose_algorithm(model, task$control)
   result <- if (algorithm == "dual" && !is.null(model$prior$correlation)) {
     run_correlated_dual(model, task$control)
+  } else if (algorithm == "iterative") {
+    run_iterative(model, task$control)
   } else {
     run_engine(model, task$control, algorithm, if (algorithm == "parallel") task$start)
   }
@@ -44,6 +46,11 @@ run_task <- function(task) {
 }
 
 is_iterative <- function(task) choose_algorithm(core_model(task), task$control) == "iterative"
+
+is_within_memory <- function(task) {
+  model <- core_model(task)
+  fits_in_memory(model$effects$memory(model, choose_algorithm(model, task$control))$doubles)
+}
 
 # A run that lost its precision left no result.
 is_settled <- function(result) isTRUE(result$converged) && result$found

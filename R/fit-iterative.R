@@ -1,18 +1,16 @@
 # What fitting does about the iterative algorithm.
 
-# A step of R/fit-policy.R. The count of operations knows nothing of how well the columns are
-# conditioned, so "auto" can choose conjugate gradients that do not converge.
+# A step of R/fit-policy.R. A count of operations cannot tell whether conjugate gradients will
+# converge, nor whether a likelihood is log-concave where it matters.
 retry_exactly <- function(task, solve) {
-  first <- unless_imprecise(solve(task))
+  first <- tryCatch(solve(task), epreg_precision_error = identity, epreg_iterative_error = identity)
   if (!inherits(first, "error")) {
     return(first)
   }
   if (task$control$algorithm != "auto" || !is_iterative(task)) stop(first)
-  exact <- tryCatch(
-    solve(with_control(task, algorithm = "exact")),
-    epreg_memory_error = function(error) stop(first)
-  )
-  revise(exact, task = task)
+  exact <- with_control(task, algorithm = "exact")
+  if (!is_within_memory(exact)) stop(first)
+  revise(solve(exact), task = task)
 }
 
 iterative_note <- function(solved) {

@@ -56,9 +56,16 @@ posterior_kinds$components$effect_covariances <- function(fit) {
 effective_fixed <- function(fit) {
   view <- central_view(fit)
   root <- (view$plain %||% view)$root
-  whitened <- function(x) multiply(centred_rows(view, x), root, t_right = TRUE, on = view$on)
-  seen <- seen_columns(view, view$x, view$terms)
-  sum(view$sites$precision * whitened(view$x) * whitened(seen))
+  covariance <- multiply(root, root, t_left = TRUE, on = view$on)
+  all <- seq_along(view$centre)
+  centred <- function(columns) {
+    c(engine_design(view$x, FALSE, view$centre), list(columns = columns, scale = 0 * all + 1))
+  }
+  sum(in_chunks(length(all), ceiling(5e6 / nrow(view$x)), function(some) {
+    slope <- view$random$slope[, some, drop = FALSE]
+    seen <- cpp_gather(centred(some)) + spread_effects(view$terms, slope)
+    sum(covariance[, some] * cpp_transposed_product(centred(all), view$sites$precision * seen, view$on))
+  }))
 }
 
 # The sds and correlations of a term, with its intercept at the covariates' origin.

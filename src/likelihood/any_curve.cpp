@@ -152,13 +152,16 @@ Tilted integrate_concave(const AnyCurve& curve, const Observation& row, Normal c
 
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity) {
   if (cavity.var == 0) return at_point(curve, row, cavity.mean);
-  Tilted out = under_cavity(curve, row, cavity);
-  out.concave = row.shared->clamped;
-  if (row.shared->clamped && out.precision < 0) {
-    out.precision = 0;
-    out.substituted = true;
+  return with_clamp(under_cavity(curve, row, cavity), row);
+}
+
+Tilted with_clamp(Tilted moments, const Observation& row) {
+  moments.concave = row.shared->clamped;
+  if (row.shared->clamped && moments.precision < 0) {
+    moments.precision = 0;
+    moments.substituted = true;
   }
-  return out;
+  return moments;
 }
 
 }  // namespace epreg

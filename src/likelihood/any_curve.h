@@ -36,6 +36,9 @@ class AnyCurve {
 // negative, and a boundary as a steep slope, unless the row's accuracy is kPoint.
 Tilted integrate_any(const AnyCurve& curve, const Observation& row, Normal cavity);
 
+// Marks moments as those of such a curve, and clamps them if the row is.
+Tilted with_clamp(Tilted moments, const Observation& row);
+
 // For a curve that is known to be concave, where only rounding could give a negative precision.
 Tilted integrate_concave(const AnyCurve& curve, const Observation& row, Normal cavity);
 

@@ -11,13 +11,15 @@ namespace epreg {
 
 class Link {
  public:
+  enum class Kind { log, power, logit, probit, cloglog, cauchit };
+
   // The link that a family's own fast code has.
   Link() = default;
   // Under the name "power", the linear predictor is the mean to that `power`.
   Link(const std::string& name, double power);
 
   bool given() const { return given_; }
-  bool is_log() const { return kind_ == Kind::log; }
+  Kind kind() const { return kind_; }
 
   Point log_mean(double eta) const;
   Point log_complement(double eta) const;
@@ -27,8 +29,6 @@ class Link {
   std::pair<double, double> domain(bool proportion) const;
 
  private:
-  enum class Kind { log, power, logit, probit, cloglog, cauchit };
-
   bool given_ = false;
   Kind kind_ = Kind::log;
   double power_ = 1;

@@ -17,11 +17,36 @@ Vector offsets_given(const RandomEffects& effects, const Vector& beta, const Fix
   return out;
 }
 
-// The part of each row that moves with the fixed effects.
-FixedPredictors seen_by_fixed(const RandomEffects& effects, const FixedPredictors& fixed,
-                              const RandomRows& random) {
-  return {effects.seen(fixed.rows, random, positions_in({0, random.count})),
-          offsets_given(effects, Vector::Zero(effects.saved().at.size()), fixed, random), false};
+void put_part(const Vector& part, Range at, Index count, Vector& all) {
+  if (part.size() == 0) return;
+  if (all.size() == 0) all = Vector::Zero(count);
+  all.segment(at.begin, at.size()) = part;
+}
+
+// The marginals of the part of each row that moves with the fixed effects. Such rows are dense, so
+// they are taken some at a time.
+Marginals seen_by_fixed(const SavedComponent& component, const FixedPredictors& fixed,
+                        const RandomRows& random,
+                        const std::function<Marginals(const FixedPredictors&)>& marginals_of) {
+  constexpr Index kMostEntries = 10'000'000;
+  const RandomEffects& effects = *component.rows.effects;
+  const Index columns = component.centring.count();
+  const Vector offset = offsets_given(effects, Vector::Zero(columns), fixed, random);
+  Marginals out;
+  const auto add = [&](Range at, const Functions& part) {
+    Marginals found = marginals_of(
+        {effects.seen(part, random, positions_in(at)), offset.segment(at.begin, at.size()), false});
+    put_part(found.mean, at, random.count, out.mean);
+    put_part(found.var, at, random.count, out.var);
+    put_part(found.shapes.skewness, at, random.count, out.shapes.skewness);
+    if (!found.tables.empty()) {
+      out.tables.resize(random.count);
+      std::move(found.tables.begin(), found.tables.end(), out.tables.begin() + at.begin);
+    }
+    out.over_budget |= found.over_budget;
+  };
+  for_parts(component.team, fixed.rows, kMostEntries / (columns + 1), add);
+  return out;
 }
 
 // The law of each row's level of the largest grouping factor: see grouped/levels.h.
@@ -102,7 +127,6 @@ Marginals mixed_marginals(const SavedComponent& component, const CorrectionSetti
                           const FixedPredictors& fixed, const RandomRows& random, Need need) {
   const RandomEffects& effects = *component.rows.effects;
   const NormalLaw& law = *component.law;
-  std::optional<FixedPredictors> seen;
   Marginals out;
   if (fixed.as_fitted && !component.plain && law.moments().mean == effects.saved().at) {
     out = site_marginals(component.rows);
@@ -110,16 +134,20 @@ Marginals mixed_marginals(const SavedComponent& component, const CorrectionSetti
     return {law.means(fixed.rows) + offsets_given(effects, law.moments().mean, fixed, random),
             Vector::Zero(random.count)};
   } else {
-    out =
-        normal_marginals(component, law, seen.emplace(seen_by_fixed(effects, fixed, random)), need);
+    out = seen_by_fixed(component, fixed, random, [&](const FixedPredictors& seen) {
+      return normal_marginals(component, law, seen, need);
+    });
     out.var += effects.given_fixed().variances_of(random.terms, random.count) +
                effects.new_level_variances(random);
   }
   if (need < Need::mean_response) return out;
   out.unshaped = Vector::Zero(random.count);
   if (!settings.wanted || !(out.var.array() > settings.narrow_var).any()) return out;
-  if (!seen) seen = seen_by_fixed(effects, fixed, random);
-  add_shapes(component, fixed_marginals(component, settings, *seen, need), random, need, out);
+  const Marginals shaped =
+      seen_by_fixed(component, fixed, random, [&](const FixedPredictors& seen) {
+        return fixed_marginals(component, settings, seen, need);
+      });
+  add_shapes(component, shaped, random, need, out);
   return out;
 }
 
