@@ -17,7 +17,7 @@ Columns all_columns(const Design& design) {
 }
 
 std::optional<ColumnSplit> split_that_pays(const Design& design) {
-  if (!design.sparse() || design.rows <= design.cols) return {};
+  if (!design.sparse() || design.rows <= design.cols + 4) return {};
   ColumnSplit split(design, all_columns(design), [](Index /*col*/) { return true; });
   if (!split.pays(design)) return {};
   return split;

@@ -103,13 +103,14 @@ SplitLaw::SplitLaw(Team& team, const Design& design, ColumnSplit split, const Wh
 
 bool SplitLaw::keeps_digits(Team& team, const Whitening& law) const {
   constexpr Index kProbes = 64;
+  constexpr Index kTogether = 4;  // a search of each column finds several rows as soon as one
   constexpr double kRounding = 1e-16;
   const Index front = split_.front();
   const Vector sd = covariance_.diagonal().cwiseSqrt();
   Matrix rows(kProbes, design_.cols);
-  for (Index probe = 0; probe < kProbes; ++probe) {
-    const Index row = probe * design_.rows / kProbes;
-    design_.read_rows({row, row + 1}, rows.middleRows(probe, 1));
+  for (Index probe = 0; probe < kProbes; probe += kTogether) {
+    const Index row = probe * (design_.rows - kTogether) / kProbes;
+    design_.read_rows({row, row + kTogether}, rows.middleRows(probe, kTogether));
   }
   const Matrix whitened = product(team, view(law.root, Shape::lower), view(rows).t());
   Vector dense = Vector::Ones(front);
@@ -133,7 +134,14 @@ void SplitLaw::whiten(Team& team, RowSums& sums) const {
   const Index front = split_.front();
   const Index count = split_.size() - front;
   const Operand sparse = view(sparse_root_, Shape::lower);
-  Matrix half = product(team, sparse, view(sums.outer.bottomRows(count)));
+  Matrix half(design_.cols, split_.size());
+  multiply(team, half.leftCols(front), sparse, view(sums.outer.bottomLeftCorner(count, front)));
+  // No two columns of one factor share a row.
+  if (const auto among = sums.outer.bottomRightCorner(count, count); among.isDiagonal(0)) {
+    half.rightCols(count) = sparse_root_ * among.diagonal().asDiagonal();
+  } else {
+    multiply(team, half.rightCols(count), sparse, view(among));
+  }
   add_product(team, half, view(basis_), view(sums.outer.topRows(front)));
   sums.outer.setZero(design_.cols, design_.cols);
   multiply(team, sums.outer, view(half.rightCols(count)), sparse.t(), 1, Shape::lower);
