@@ -5,7 +5,8 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   check_algorithm_memory(model, algorithm, control)
   on <- machine(control$threads)
   hyperparameters <- model_hyperparameters(model)
-  problem <- engine_problem(model, algorithm, hyperparameters, start, on)
+  single <- algorithm == "dual" && suits_single_precision(model, control)
+  problem <- c(engine_problem(model, algorithm, hyperparameters, start, on), list(single = single))
   display <- if (control$progress) progress_display()
   handle <- NULL
   on.exit({

@@ -55,6 +55,17 @@ head_columns <- function(model, hyperparameters) {
   union(intercept, which(power > 1e4 * max(unpinned, 1 / data)))
 }
 
+# Whether the dual should try single precision for its wide products. It goes back to double where
+# sites are much narrower than the prior, as those of counts often are and binary ones seldom.
+suits_single_precision <- function(model, control) {
+  large <- nrow(model$design$x)^2 * length(model$prior$sd) > 1e8
+  if (!large || !allows_rough(control) || model$method$stands_in) {
+    return(FALSE)
+  }
+  power <- column_power(model)
+  traits_of(model$family)$lacks_scale(model$response) && all(power == 0 | abs(log10(power)) < 16)
+}
+
 prior_factor <- function(prior, on) {
   factor <- cpp_cholesky(prior$correlation, on)
   if (is.null(factor) || min(diag(factor$lower)) < 1e-7) {

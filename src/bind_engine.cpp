@@ -59,8 +59,10 @@ std::unique_ptr<Solver> solver_from(Team& team, SEXP given) {
   Problem problem = problem_from(given);
   if (kind == "primal") return std::make_unique<PrimalSolver>(team, std::move(problem));
   if (kind == "dual") {
+    const bool single = Rf_asLogical(field(given, "single")) == TRUE;
     return std::make_unique<DualSolver>(team, std::move(problem),
-                                        columns_from(entry(given, "head")));
+                                        columns_from(entry(given, "head")),
+                                        single ? Digits::single : Digits::full);
   }
   if (kind == "parallel") {
     return std::make_unique<ParallelSolver>(team, std::move(problem), passes_from(given));

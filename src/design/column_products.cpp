@@ -86,7 +86,7 @@ void add_thin_cross(Team& team, const ScaledColumns& z, const Split& split, cons
   for (Index j = 0; j < out.cols(); ++j) out.col(j).array() += constant - across(j) - down.array();
 }
 
-Slab cross(Team& team, const ScaledColumns& z, const Design& other, Shape shape) {
+Slab cross(Team& team, const ScaledColumns& z, const Design& other, Shape shape, Digits digits) {
   const Split split(z, other);
   const Index entries = z.design.rows * other.rows;
   const Index lanes = lanes_for(team, entries, static_cast<double>(entries * split.thick_count()));
@@ -96,9 +96,14 @@ Slab cross(Team& team, const ScaledColumns& z, const Design& other, Shape shape)
     sum.setZero();
     Panel mine(z.design, z.scale);
     Panel theirs(other, z.scale);
+    SingleMatrix rounded;
     const Range share = share_of(split.thick_count(), lane, lanes);
     for_panels(member, split, share, [&](const Index* columns, Index count) {
       const Operand left = mine.read(columns, count);
+      if (digits == Digits::single) {
+        rounded.assign(left);
+        return rounded.add_gram(sum);
+      }
       const Operand right = shape == Shape::lower ? left : theirs.read(columns, count);
       add_product(member, sum, left, right.t(), 1, shape);
     });
@@ -184,15 +189,17 @@ Vector row_squares(const ScaledColumns& z) {
   return out.array() + shared;
 }
 
-Slab gram(Team& team, const ScaledColumns& z) { return cross(team, z, z.design, Shape::lower); }
+Slab gram(Team& team, const ScaledColumns& z, Digits digits) {
+  return cross(team, z, z.design, Shape::lower, digits);
+}
 
 Slab cross_gram(Team& team, const ScaledColumns& z, const Design& other) {
-  return cross(team, z, other, Shape::full);
+  return cross(team, z, other, Shape::full, Digits::full);
 }
 
 void column_forms(Team& team, const ScaledColumns& z, const Vector& slope,
                   const ConstMatrixRef& lower, const Matrix& extra, VectorRef linear,
-                  VectorRef quadratic) {
+                  VectorRef quadratic, Digits digits) {
   const Split split(z);
   const Index rows = z.design.rows;
   // One product gives all three forms: rows below a triangle keep it a lower shape.
@@ -201,20 +208,28 @@ void column_forms(Team& team, const ScaledColumns& z, const Vector& slope,
   stacked.bottomRows(stacked.rows() - rows).setZero();
   stacked.row(rows) = slope.transpose();
   stacked.middleRows(rows + 1, extra.cols()) = extra.transpose();
+  SingleMatrix rounded;
+  if (digits == Digits::single) rounded.assign(view(stacked));
   const Index lanes = lanes_for(team, 0, static_cast<double>(rows * rows * split.thick_count()));
   // Each column's result is its own, so a lane may take whichever panel is next.
   std::atomic<Index> next{0};
   team.run(lanes, [&](Index /*lane*/, Team& member) {
     Panel panel(z.design, z.scale);
     Slab solved(stacked.rows(), std::min(kPanel, z.design.cols));
+    SingleMatrix rounded_panel;
     const Index width = std::min(kPanel, ceil_div(split.thick_count(), 32 * lanes) * 8);
     for (Index first = next.fetch_add(width); first < split.thick_count();
          first = next.fetch_add(width)) {
       member.poll();
       const Index* columns = split.thick.data() + first;
       const Index count = std::min(width, split.thick_count() - first);
-      multiply(member, solved.leftCols(count), view(stacked, Shape::lower),
-               panel.read(columns, count));
+      const Operand values = panel.read(columns, count);
+      if (digits == Digits::single) {
+        rounded_panel.assign(values);
+        rounded.lower_times(rounded_panel, solved.leftCols(count));
+      } else {
+        multiply(member, solved.leftCols(count), view(stacked, Shape::lower), values);
+      }
       for (Index j = 0; j < count; ++j) {
         linear(columns[j]) = solved(rows, j);
         quadratic(columns[j]) = solved.col(j).head(rows).squaredNorm() -

@@ -4,6 +4,7 @@
 #define EPREG_DESIGN_COLUMN_PRODUCTS_H
 
 #include "design/design.h"
+#include "linalg/single.h"
 #include "linalg/slab.h"
 
 namespace epreg {
@@ -24,7 +25,7 @@ Vector linear_predictor(const Design& design, const Vector& coefficients);
 Vector row_squares(const ScaledColumns& z);
 
 // The lower triangle of Z Z'.
-Slab gram(Team& team, const ScaledColumns& z);
+Slab gram(Team& team, const ScaledColumns& z, Digits digits = Digits::full);
 
 // Z times the transpose of the same columns of `other`, which is centred as Z is.
 Slab cross_gram(Team& team, const ScaledColumns& z, const Design& other);
@@ -33,7 +34,7 @@ Slab cross_gram(Team& team, const ScaledColumns& z, const Design& other);
 // design.
 void column_forms(Team& team, const ScaledColumns& z, const Vector& slope,
                   const ConstMatrixRef& lower, const Matrix& extra, VectorRef linear,
-                  VectorRef quadratic);
+                  VectorRef quadratic, Digits digits = Digits::full);
 
 // `wide` has a column for each of the design's; only the chosen ones are read or written.
 // wide Z', and wide += narrow Z.

@@ -13,6 +13,8 @@ namespace epreg {
 namespace {
 
 constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
+// Single precision then leaves errors of about 1e-5 at most.
+constexpr double kMostSingleInflation = 100;
 
 void append_columns(Matrix& matrix, const Matrix& columns) {
   matrix.conservativeResize(Eigen::NoChange, matrix.cols() + columns.cols());
@@ -22,27 +24,38 @@ void append_columns(Matrix& matrix, const Matrix& columns) {
 }  // namespace
 
 Dual::Dual(Team& team, const Design& design, const Prior& prior, Columns head,
-           const double* offsets)
+           const double* offsets, Digits digits)
     : team_(team),
       design_(design),
       prior_(prior),
       offsets_(offsets),
+      digits_(team.kernels().avx2 ? digits : Digits::full),
       head_(std::move(head)),
       grams_(prior.scales.size()),
       inverse_(design.rows, design.rows),
       covariance_(design.rows, design.rows) {
   std::vector<bool> in_head(design.cols);
   for (const Index col : head_) in_head[col] = true;
-  std::vector<Columns> members(grams_.size());
   for (Index col = 0; col < design.cols; ++col) {
-    if (in_head[col]) continue;
-    tail_.push_back(col);
-    members[prior.group[col]].push_back(col);
+    if (!in_head[col]) tail_.push_back(col);
   }
-  for (std::size_t g = 0; g < grams_.size(); ++g) {
-    if (!members[g].empty()) grams_[g] = gram(team, {design, members[g], prior.unit_sd});
-  }
+  make_grams();
   read_prior();
+}
+
+void Dual::make_grams() {
+  std::vector<Columns> members(grams_.size());
+  for (const Index col : tail_) members[prior_.group[col]].push_back(col);
+  for (std::size_t g = 0; g < grams_.size(); ++g) {
+    if (!members[g].empty())
+      grams_[g] = gram(team_, {design_, members[g], prior_.unit_sd}, digits_);
+  }
+}
+
+void Dual::factor_in_full(const SiteTable& sites) {
+  digits_ = Digits::full;
+  make_grams();
+  factor_tail(sites);
 }
 
 void Dual::read_prior() {
@@ -100,7 +113,10 @@ void Dual::factor_tail(const SiteTable& sites) {
   }
   Vector excess = inverse_.diagonal();  // becomes L_ii^2 - 1, without ever holding the one
   inverse_.diagonal().array() += 1;
-  if (!cholesky(team_, inverse_)) throw PrecisionLoss("the Gram matrix is too ill-conditioned");
+  if (!cholesky(team_, inverse_)) {
+    if (digits_ == Digits::single) return factor_in_full(sites);
+    throw PrecisionLoss("the Gram matrix is too ill-conditioned");
+  }
   for (Index j = 0; j < n; ++j) {
     excess.tail(n - j - 1) -= inverse_.col(j).tail(n - j - 1).cwiseAbs2();
   }
@@ -119,6 +135,7 @@ void Dual::factor_tail(const SiteTable& sites) {
     if (prior_var(i) > 0) inflation = std::max(inflation, prior_var(i) * tail_share_(i) / var_(i));
   }
   rounding_error_ = kRounding * inflation;
+  if (digits_ == Digits::single && !(inflation < kMostSingleInflation)) factor_in_full(sites);
 }
 
 // Regresses the whitened data on the whitened head, and returns the residual.
@@ -389,7 +406,17 @@ RowForm Dual::row_form() const {
 Moments Dual::moments_under(const RowForm& form) {
   const Vector sd = prior_.sd();
   Moments out{Vector(sd.size()), Vector(sd.size())};
-  column_forms(team_, {design_, tail_, sd}, form.slope, form.solver, form.extra, out.mean, out.var);
+  column_forms(team_, {design_, tail_, sd}, form.slope, form.solver, form.extra, out.mean, out.var,
+               digits_);
+  // A variance that is a small difference needs all of the digits.
+  Columns narrow;
+  for (const Index col : tail_) {
+    if (digits_ == Digits::single && out.var(col) > 0.9) narrow.push_back(col);
+  }
+  if (!narrow.empty()) {
+    column_forms(team_, {design_, narrow, sd}, form.slope, form.solver, form.extra, out.mean,
+                 out.var);
+  }
   double least = 1;
   for (const Index col : tail_) {
     out.var(col) = std::max(1 - out.var(col), 0.0);

@@ -36,7 +36,8 @@ struct RowForm {
 class Dual : public Geometry {
  public:
   // Until the first rebuild, the sites must be zero.
-  Dual(Team& team, const Design& design, const Prior& prior, Columns head, const double* offsets);
+  Dual(Team& team, const Design& design, const Prior& prior, Columns head, const double* offsets,
+       Digits digits);
 
   double sweep(const Rows& rows, double damping, double tol) override;
   void rebuild(const Rows& rows) override;
@@ -61,6 +62,8 @@ class Dual : public Geometry {
   void sum_grams(Slab& out) const;
   Vector gram_times(const Vector& vector) const;
   Matrix scaled_head() const;
+  void make_grams();
+  void factor_in_full(const SiteTable& sites);
   void factor_tail(const SiteTable& sites);
   Vector solve_head(const Matrix& head, const Vector& data);
   void add_negative_sites(const SiteTable& sites, const Matrix& head, Vector& residual);
@@ -74,6 +77,7 @@ class Dual : public Geometry {
   const Design& design_;
   const Prior& prior_;
   const double* offsets_;
+  Digits digits_;  // of the products with the tail, until they prove too few
   Columns head_;
   Columns tail_;
   std::vector<Slab> grams_;  // of each group's tail at scale one; empty if it has none

@@ -4,9 +4,9 @@
 
 namespace epreg {
 
-DualSolver::DualSolver(Team& team, Problem problem, Columns head)
+DualSolver::DualSolver(Team& team, Problem problem, Columns head, Digits digits)
     : SequentialSolver(team, std::move(problem)),
-      dual_(team, design(), prior(), std::move(head), offsets()) {}
+      dual_(team, design(), prior(), std::move(head), offsets(), digits) {}
 
 void DualSolver::set_prior(const Vector& mean, const Vector& extra) {
   Solver::set_prior(mean, extra);

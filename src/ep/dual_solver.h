@@ -9,7 +9,7 @@ namespace epreg {
 
 class DualSolver : public SequentialSolver {
  public:
-  DualSolver(Team& team, Problem problem, Columns head);
+  DualSolver(Team& team, Problem problem, Columns head, Digits digits);
 
   void set_prior(const Vector& mean, const Vector& extra) override;
 

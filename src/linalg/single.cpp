@@ -1,0 +1,107 @@
+#include "linalg/single.h"
+
+#include <cstring>
+
+#include "linalg/wide.h"
+
+#ifdef EPREG_AVX2
+#define EPREG_SINGLE [[gnu::target("avx2,fma")]]
+#else
+#define EPREG_SINGLE
+#endif
+
+namespace epreg {
+namespace {
+
+constexpr Index kStrip = SingleMatrix::kStrip;
+constexpr Index kWidth = 4;
+
+// A strip times kWidth columns. Their entries are so far apart in depth, across the columns, and
+// from one stretch of kStrip steps to the next.
+struct Tile {
+  const float* left;
+  const float* right;
+  Index depth_step;
+  Index column_step;
+  Index stretch_step;
+  Index stretches;
+  bool add;  // to what the result holds
+};
+
+EPREG_SINGLE void store_tile(const Tile& tile, MatrixRef out, Index top, Index first) {
+  using Floats = float __attribute__((vector_size(32)));
+  Floats sum[kWidth][3] = {};
+  const float* left = tile.left;
+  for (Index stretch = 0; stretch < tile.stretches; ++stretch) {
+    const float* right = tile.right + stretch * tile.stretch_step;
+    for (Index k = 0; k < kStrip; ++k, left += kStrip, right += tile.depth_step) {
+      Floats own[3];
+#pragma GCC unroll 3
+      for (Index v = 0; v < 3; ++v) std::memcpy(&own[v], left + 8 * v, sizeof(Floats));
+#pragma GCC unroll 4
+      for (Index j = 0; j < kWidth; ++j) {
+#pragma GCC unroll 3
+        for (Index v = 0; v < 3; ++v) sum[j][v] += own[v] * right[j * tile.column_step];
+      }
+    }
+  }
+  float found[kWidth][kStrip];
+#pragma GCC unroll 4
+  for (Index j = 0; j < kWidth; ++j) {
+#pragma GCC unroll 3
+    for (Index v = 0; v < 3; ++v) std::memcpy(&found[j][8 * v], &sum[j][v], sizeof(Floats));
+  }
+  for (Index j = 0; j < std::min(kWidth, out.cols() - first); ++j) {
+    double* column = &out(top, first + j);
+    if (top + kStrip > out.rows()) {
+      for (Index i = 0; i < out.rows() - top; ++i)
+        column[i] = (tile.add ? column[i] : 0) + found[j][i];
+    } else if (tile.add) {
+      for (Index i = 0; i < kStrip; ++i) column[i] += found[j][i];
+    } else {
+      for (Index i = 0; i < kStrip; ++i) column[i] = found[j][i];
+    }
+  }
+}
+
+}  // namespace
+
+void SingleMatrix::assign(const Operand& from) {
+  cols_ = ceil_div(from.cols, kStrip) * kStrip;
+  values_.resize(ceil_div(from.rows, kStrip) * kStrip * cols_);
+  float* to = values_.data();
+  for (Index top = 0; top < from.rows; top += kStrip) {
+    for (Index j = 0; j < cols_; ++j, to += kStrip) {
+      const Index height = j < from.cols ? std::min(kStrip, from.rows - top) : 0;
+      const double* column = from.data + top + std::min(j, from.cols - 1) * from.col_step;
+      if (height == kStrip) {
+        for (Index i = 0; i < kStrip; ++i) to[i] = static_cast<float>(column[i]);
+      } else {
+        for (Index i = 0; i < kStrip; ++i) to[i] = i < height ? static_cast<float>(column[i]) : 0;
+      }
+    }
+  }
+}
+
+void SingleMatrix::add_gram(MatrixRef out) const {
+  for (Index top = 0; top < out.rows(); top += kStrip) {
+    for (Index first = 0; first < std::min(top + kStrip, out.cols()); first += kWidth) {
+      store_tile({strip(top), strip(first) + first % kStrip, kStrip, 1, kStrip * kStrip,
+                  cols_ / kStrip, true},
+                 out, top, first);
+    }
+  }
+}
+
+void SingleMatrix::lower_times(const SingleMatrix& right, MatrixRef out) const {
+  for (Index top = 0; top < out.rows(); top += kStrip) {
+    const Index stretches = std::min(top + kStrip, cols_) / kStrip;
+    for (Index first = 0; first < out.cols(); first += kWidth) {
+      store_tile({strip(top), right.strip(0) + first * kStrip, 1, kStrip, kStrip * right.cols_,
+                  stretches, false},
+                 out, top, first);
+    }
+  }
+}
+
+}  // namespace epreg
