@@ -30,7 +30,7 @@ SOURCES := Makefile tools/install.sh tools/build.mk DESCRIPTION NAMESPACE R src 
   $(wildcard R/* src/Makevars src/*.cpp src/*.h src/*/*.cpp src/*/*.h inst/*/*.R data/* man/*.Rd)
 
 .PHONY: install demo test simulations test-newest partners recommended check lint document chunks fuzz \
-  readme site consistency sanitize no-avx cross clean $(MEASUREMENTS)
+  readme site consistency cliffs sanitize no-avx cross clean $(MEASUREMENTS)
 
 install: $(PACKAGE)
 
@@ -132,6 +132,9 @@ fuzz: $(PACKAGE)
 consistency: $(PACKAGE)
 	$(call setup,$(NEEDED),test)
 	Rscript tools/consistency.R $(CASES)
+
+cliffs: $(PACKAGE)
+	Rscript tools/cliffs.R
 
 sanitize: $(PACKAGE)
 	$(call setup,$(NEEDED),test)

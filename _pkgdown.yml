@@ -8,7 +8,7 @@ news:
 
 reference:
   - title: Start here
-    contents: [ep_glm, ep_mixed, ep_glossary, ep_warnings, ep_combinations]
+    contents: [ep_glm, ep_mixed, ep_iterative, ep_glossary, ep_warnings, ep_combinations]
   - title: Families
     contents: [ep_families, ep_gamma]
   - title: Priors

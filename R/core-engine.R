@@ -52,5 +52,4 @@ translate_engine_error <- function(error) {
   if (inherits(error, "std::bad_alloc")) {
     abort("memory", "The machine has too little memory for this fit. Use fewer rows or columns.")
   }
-  if (inherits(error, "epreg::PrecisionLoss")) refuse_precision(conditionMessage(error))
 }

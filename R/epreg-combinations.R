@@ -28,7 +28,7 @@
 #' fitted values, [ep_check()] and [ep_sample()] work where leave-one-out does. A fit with a flat
 #' prior has no evidence, and one with `prior_only = TRUE` has no leave-one-out values either.
 #' Leaving out groups works where leaving out rows does. [Robust errors][ep_glm-sandwich] need rows
-#' in memory, normal priors and no random terms.
+#' in memory, normal priors and no random terms. [ep_iterative] says what that algorithm takes.
 #'
 #' There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
 #'

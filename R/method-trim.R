@@ -24,7 +24,7 @@
 #' | --- | --- |
 #' | Mixed | Each row's groups, random-slope covariates and weight in the posterior |
 #' | Mixed, and not Gaussian | Also the response |
-#' | Wide, or by the dual algorithm | The predictors, through which it holds its covariance |
+#' | Wide, dual or iterative | The predictors, through which it holds its covariance |
 #' | Over 25 coefficients, and not Gaussian | The predictors of a sample of rows, for skewness |
 #' | The same, with few rows for each coefficient | Also the response of those rows |
 #' | Strongly skewed | The predictors and response of the rows that make it so |

@@ -10,7 +10,8 @@
 #' A slope has mean 0 and sd `2.5 / sd(x)`, in [the link's units][ep_glossary]. For a binary
 #' predictor, half the distance between its values replaces `sd(x)`. The prior is wider for a
 #' predictor with far outliers, for one that is nearly collinear with others (as a raw year is with
-#' its square), and in a model with no intercept.
+#' its square), and in a model with no intercept. With over 4,000 such slopes, outliers and
+#' collinearity are looked for only if [ep_control()] asks for an exact algorithm.
 #'
 #' The intercept's prior is on the linear predictor at the predictors' means, or at the median of
 #' one with far outliers. Its sd is 10 units. It is centred on the link of the mean response (of one
@@ -27,8 +28,9 @@
 #' scale.
 #'
 #' The shrinkage prior is [ep_adaptive()]. It is [ep_ridge()] if there are as many coefficients as
-#' rows, or if the adaptive fit does not converge. To choose for yourself, use
-#' `ep_adaptive(keep = )` or [ep_normal()].
+#' rows, if the adaptive fit does not converge, or if the data are large enough for
+#' [the iterative algorithm][ep_iterative]. To choose for yourself, use `ep_adaptive(keep = )` or
+#' [ep_normal()].
 #'
 #' @section Fixed effects and confounders:
 #' A shrunk factor acts as a random effect, and so is only partly adjusted for. If it confounds the
@@ -41,6 +43,8 @@
 #' If a weak prior proves to hold an estimate back, or to narrow its interval, epreg widens it and
 #' fits again. It does not do so near to separation, where the data set no limit on a slope. Large
 #' slopes are then held back, and the summary says that they rest on the prior.
+#'
+#' An iterative fit with over 500 weak priors widens only those that conflict with the data.
 #'
 #' A wider prior lowers the evidence, so state the priors of models whose Bayes factor matters. A
 #' prior that you state is never widened.

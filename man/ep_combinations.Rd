@@ -35,7 +35,7 @@ Every family takes every prior, and \link{ep_priors} says which priors can stand
 fitted values, \code{\link[=ep_check]{ep_check()}} and \code{\link[=ep_sample]{ep_sample()}} work where leave-one-out does. A fit with a flat
 prior has no evidence, and one with \code{prior_only = TRUE} has no leave-one-out values either.
 Leaving out groups works where leaving out rows does. \link[=ep_glm-sandwich]{Robust errors} need rows
-in memory, normal priors and no random terms.
+in memory, normal priors and no random terms. \link{ep_iterative} says what that algorithm takes.
 
 There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
 }

@@ -9,7 +9,7 @@ ep_control(
   max_sweeps = 200,
   damping = NULL,
   moments = c("exact", "closed_form"),
-  algorithm = c("auto", "primal", "dual"),
+  algorithm = c("auto", "primal", "dual", "exact", "iterative"),
   threads = getOption("epreg.threads", 2),
   progress = interactive(),
   hyper = c("integrate", "maximise"),
@@ -28,9 +28,11 @@ more stable.}
 paper. Those cover the Poisson and gamma families, and the probit and logit of single trials.
 See \code{vignette("method")}.}
 
-\item{algorithm}{\code{"primal"} suits more rows than coefficients, and \code{"dual"} the reverse. \code{"auto"}
-chooses between them and parallel EP, which suits very many rows. All reach the same posterior.
-A mixed model takes only \code{"auto"}.}
+\item{algorithm}{\code{"primal"} suits more rows than coefficients, and \code{"dual"} the reverse.
+\code{"exact"} chooses between them and parallel EP, which suits very many rows; all three reach the
+same posterior. \code{"iterative"} suits \link[=ep_iterative]{many rows and many columns at once}, and has
+a small Monte Carlo error. \code{"auto"} takes it where an exact fit would be slow or too large. A
+mixed model takes neither \code{"primal"} nor \code{"dual"}.}
 
 \item{threads}{The number of threads; see \link{epreg-package}.}
 

@@ -15,7 +15,8 @@ for the response.
 A slope has mean 0 and sd \code{2.5 / sd(x)}, in \link[=ep_glossary]{the link's units}. For a binary
 predictor, half the distance between its values replaces \code{sd(x)}. The prior is wider for a
 predictor with far outliers, for one that is nearly collinear with others (as a raw year is with
-its square), and in a model with no intercept.
+its square), and in a model with no intercept. With over 4,000 such slopes, outliers and
+collinearity are looked for only if \code{\link[=ep_control]{ep_control()}} asks for an exact algorithm.
 
 The intercept's prior is on the linear predictor at the predictors' means, or at the median of
 one with far outliers. Its sd is 10 units. It is centred on the link of the mean response (of one
@@ -34,8 +35,9 @@ shrunk with its strata. Weights and trials count as rows. Each order of interact
 scale.
 
 The shrinkage prior is \code{\link[=ep_adaptive]{ep_adaptive()}}. It is \code{\link[=ep_ridge]{ep_ridge()}} if there are as many coefficients as
-rows, or if the adaptive fit does not converge. To choose for yourself, use
-\code{ep_adaptive(keep = )} or \code{\link[=ep_normal]{ep_normal()}}.
+rows, if the adaptive fit does not converge, or if the data are large enough for
+\link[=ep_iterative]{the iterative algorithm}. To choose for yourself, use \code{ep_adaptive(keep = )} or
+\code{\link[=ep_normal]{ep_normal()}}.
 }
 
 \section{Fixed effects and confounders}{
@@ -52,6 +54,8 @@ that your estimate rests on the prior, state a wide one, such as \code{ep_normal
 If a weak prior proves to hold an estimate back, or to narrow its interval, epreg widens it and
 fits again. It does not do so near to separation, where the data set no limit on a slope. Large
 slopes are then held back, and the summary says that they rest on the prior.
+
+An iterative fit with over 500 weak priors widens only those that conflict with the data.
 
 A wider prior lowers the evidence, so state the priors of models whose Bayes factor matters. A
 prior that you state is never widened.

@@ -37,7 +37,7 @@ shards. They keep those rows without their names, and a message says so.\tabular
    Fit \tab Keeps \cr
    Mixed \tab Each row's groups, random-slope covariates and weight in the posterior \cr
    Mixed, and not Gaussian \tab Also the response \cr
-   Wide, or by the dual algorithm \tab The predictors, through which it holds its covariance \cr
+   Wide, dual or iterative \tab The predictors, through which it holds its covariance \cr
    Over 25 coefficients, and not Gaussian \tab The predictors of a sample of rows, for skewness \cr
    The same, with few rows for each coefficient \tab Also the response of those rows \cr
    Strongly skewed \tab The predictors and response of the rows that make it so \cr

@@ -17,9 +17,10 @@ what.
 \item \code{epreg.threads}: the default number of threads, 2. A fit uses at most the machine's cores, and
 a forked process uses one.
 \item \code{epreg.memory_limit}: the most bytes that a fit, a covariance matrix or a matrix of draws may
-take; \code{8e9} by default. A larger request is an error. With n rows and p coefficients, a fit
-needs about \code{64 * min(n, p)^2} bytes, so the default allows 11,000 for the smaller of the two.
-Hyperparameters can double that, and \link[=ep_mixed]{mixed models} have sizes of their own.
+take; \code{8e9} by default. A larger request is an error. With n rows and p coefficients, an exact
+fit needs about \code{64 * min(n, p)^2} bytes, so the default allows 11,000 for the smaller of the
+two. Hyperparameters can double that. \link[=ep_iterative]{Iterative fits} need far less, and
+\link[=ep_mixed]{mixed models} have sizes of their own.
 \item \code{epreg.cluster_timeout}: the seconds to wait for the workers of a mirai cluster; 30 by default.
 \item \code{epreg.instructions}: \code{"avx512"}, \code{"avx2"}, \code{"neon"} or \code{"portable"}. The default is the
 fastest that the processor has.
@@ -30,6 +31,10 @@ fastest that the processor has.
 
 Counts and trials may reach 2^53. Predictors, offsets, prior sds and a family's parameter must be
 below 1e100 in size. All but offsets and zero predictors must be above 1e-100.
+
+Under the default memory limit, a categorical predictor may have 18,000 levels. One that has
+nearly a level for each row, as an identifier does, may have just under 12,000. A formula may make
+five million columns. Grouping factors and sparse matrices have no such limits.
 
 The package is tested on Linux on x86-64. Its vector code for Windows and ARM is tested under
 emulation only, and it has not been run on macOS.

@@ -54,6 +54,14 @@ stated <- ep_glm(
 flat_priors <- ep_glm(am ~ hp, "logit", mtcars, ep_normal(sd = Inf))
 prior_only <- ep_sample(ep_glm(carb ~ wt, "negbin", mtcars, prior_only = TRUE), 100, seed = 1)
 priors <- lapply(list(stated = stated, flat = flat_priors, only = prior_only), list, mtcars[1:3, ])
+probed <- ep_control(algorithm = "iterative")
+iterative <- list(
+  columns = list(ep_glm(X, mtcars$am, "logit", ep_ridge(), control = probed), X[1:5, ]),
+  crossed = list(
+    ep_glm(mpg ~ wt + (1 | carb) + (1 | cyl), "gamma", mtcars, control = probed), mtcars[1:5, ]
+  ),
+  quick = list(ep_glm(am ~ wt + hp, "logit", mtcars), mtcars[1:5, ])
+)
 with_results <- function(case) {
   fit <- case[[1]]
   ordinal <- !is.null(summary(fit)$cutpoints)
@@ -71,7 +79,7 @@ with_results <- function(case) {
 }
 groups <- list(
   kinds = kinds, mixtures = mixtures, mixed = mixed, columns = columns, families = families,
-  samples = samples, priors = priors
+  samples = samples, priors = priors, iterative = iterative
 )
 for (name in if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(groups)) {
   file <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", kinds[[1]][[1]]$format_version, name)

@@ -22,7 +22,7 @@ tasks <- list(
   recommended = c("testthat", "withr", "callr", "MASS", "Matrix", "mgcv", "survival"),
   bench = c(
     "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", "survival",
-    "ordinal", "betareg", "posterior", mixed_data
+    "ordinal", "betareg", "posterior", "modeldata", mixed_data
   ),
   intervals = c("withr", "MASS", "brglm2"),
   selection = c("withr", "MASS", "glmnet", "mlbench"),

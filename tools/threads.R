@@ -67,3 +67,16 @@ stopped <- tryCatch(
 )
 stopifnot(grepl("time limit", stopped))
 cat("ThreadSanitizer found nothing\n")
+
+# The iterative algorithm, single precision, and a sparse factor beside random terms.
+probed <- ep_control(1e-2, algorithm = "iterative", hyper = "maximise")
+for (X in list(dense(400, 300), Matrix::rsparsematrix(3000, 500, 0.02))) {
+  fit <- ep_glm(X, rpois(nrow(X), 2), "poisson", ep_normal(sd = 0.1), control = probed)
+  stopifnot(fit$converged, is.finite(predict(fit, X, "response")), is.finite(ep_draws(fit, 20)))
+}
+data <- data.frame(a = sample(3000, 20000, TRUE), b = factor(sample(60, 20000, TRUE)), y = 0:1)
+stopifnot(
+  is.finite(fitted(ep_glm(y ~ (1 | a) + (1 | b), "logit", data, control = probed))),
+  ep_glm(y ~ b + (1 | a), "logit", data)$converged,
+  ep_glm(dense(300, 2000), rep(0:1, 150), "probit", ep_normal())$converged
+)

@@ -4,14 +4,15 @@ library(epreg)
 for (file in c(
   "studies/designs", "studies/baseline", "studies/report", "studies/mixed-models", "bench/measure",
   "bench/cases", "bench/routes", "bench/shards", "bench/mixed", "bench/families",
-  "bench/textbook", "bench/hyperparameters", "bench/sampling", "bench/tables"
+  "bench/textbook", "bench/hyperparameters", "bench/sampling", "studies/large-models",
+  "bench/large", "bench/tables"
 )) {
   source(file.path("inst", paste0(file, ".R")))
 }
 
 cases <- c(
   cases, route_cases, shard_cases, mixed_cases, family_cases, textbook_cases, hyperparameter_cases,
-  sampling_cases
+  sampling_cases, large_cases
 )
 chosen <- commandArgs(TRUE)
 if (identical(chosen[1], "--one")) {
@@ -30,7 +31,7 @@ for (name in if (length(chosen) > 0) chosen else names(cases)) {
   }
   rows <- readRDS(file)
   print(rows[names(rows) != "table"], digits = 3, row.names = FALSE)
-  rows[] <- lapply(rows, function(column) if (is.double(column)) signif(column, 3) else column)
+  rows[] <- lapply(rows, function(column) if (is.double(column)) signif(column, 4) else column)
   rows <- cbind(name, rows, machine = describe_machine())[names(results)]
   results <- rbind(results[results$name != name, ], rows)
 }

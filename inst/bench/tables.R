@@ -45,7 +45,24 @@ other_table <- function(rows) {
   ))
 }
 
+loss_table <- function(rows) {
+  digits <- function(values) sprintf("%.4f", values)
+  markdown_table(data.frame(
+    Model = rows$case, epreg = digits(rows$ours), "`cv.glmnet()`" = digits(rows$other),
+    check.names = FALSE
+  ))
+}
+
+# Each case has a row for each of the iterative_errors().
+iterative_table <- function(rows) {
+  columns <- c("Median mean", "Worst mean", "Median sd", "Worst sd", "Hyperparameters", "Evidence")
+  formats <- c("%.3f", "%.3f", "%.1f%%", "%.1f%%", "%.2f", "%.1f")
+  errors <- t(matrix(sprintf(formats, rows$ours), length(columns), dimnames = list(columns)))
+  markdown_table(data.frame(Problem = unique(rows$case), errors, check.names = FALSE))
+}
+
 headline_cases <- c(
+  "Sparse ridge, 100,000 x 50,000", "Crossed logit, 40,000 rows, 2,000 and 2,000 levels",
   "Logit, 1,000,000 x 50", "Ridge logit, 300 x 9,036, cross-validated",
   "Mixed logit, 200,000 rows, 20,000 groups", "Horseshoe logit, 300 x 134", "Mixed: toenail",
   "Logit, 1,000,000 rows, 500 levels", "Inverse Gaussian, 200,000 x 10",
@@ -64,7 +81,8 @@ benchmark_sections <- function(results) {
       machine = paste0("Machine: ", paste(unique(results$machine), collapse = "; "), "."),
       peers = speed_table(peers), options = speed_table(of("options"), memory = FALSE),
       growth = growth_table(of("growth")), memory = memory_table(of("memory")),
-      sampling = speed_table(of("sampling"), memory = FALSE), other = other_table(of("other"))
+      sampling = speed_table(of("sampling"), memory = FALSE), other = other_table(of("other")),
+      losses = loss_table(of("losses")), iterative = iterative_table(of("iterative"))
     )
   )
 }

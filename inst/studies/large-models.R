@@ -51,7 +51,7 @@ crossed_factors <- function(n, levels, sd = 0.6, uneven = FALSE) {
   data
 }
 
-with_response <- function(data, draw) cbind(data, y = draw(data$eta))
+with_outcome <- function(data, draw) cbind(data, y = draw(data$eta))
 
 logistic_draws <- function(eta) rbinom(length(eta), 1, plogis(eta))
 
@@ -87,12 +87,12 @@ accuracy_problems <- list(
     function(control) ep_glm(y ~ x + school + class, "negbin", data, prior, control = control)
   },
   "Crossed, logit" = function() {
-    data <- with_response(crossed_factors(15000, c(g = 1500, h = 1000), 1.5), logistic_draws)
+    data <- with_outcome(crossed_factors(15000, c(g = 1500, h = 1000), 1.5), logistic_draws)
     function(control) ep_glm(y ~ x + (1 | g) + (1 | h), "logit", data, control = control)
   },
   "Three crossed with uneven levels, Poisson" = function() {
     data <- crossed_factors(12000, c(g = 2000, h = 700, k = 200), uneven = TRUE)
-    data <- with_response(data, count_draws)
+    data <- with_outcome(data, count_draws)
     function(control) {
       ep_glm(y ~ x + (1 | g) + (1 | h) + (1 | k), "poisson", data, control = control)
     }

@@ -121,8 +121,12 @@ void Coupling::probe() {
   Matrix solved = Matrix::Zero(count(), size());
   log_determinant_ = mean_of(log_forms(team_, *this, vectors, solved).tail(random_count()));
 
-  const Matrix common =
+  Matrix common =
       low_rank_root(team_, vectors.topRows(exact_count()), solved.topRows(exact_count()));
+  // The blocks have a variance of one along each already.
+  for (Index k = 0; k < common.rows(); ++k) {
+    common.row(k) *= std::sqrt(1 - 1 / std::max(common.row(k).squaredNorm(), 1.0));
+  }
   const Matrix along = product(team_, view(vectors), view(common).t());
   add_product(team_, solved, view(along), view(common), -1);
   solved -= vectors;

@@ -180,9 +180,9 @@ Vector lengths(const ConstMatrixRef& vectors) {
 
 }  // namespace
 
-// The full weight of a very wide prior would cost many steps, and guard against nothing likely.
+// The full weight of a flat prior would ask for more digits than there are.
 void System::set_prior_shares(const Vector& shares) {
-  weight_ = shares.cwiseMax(1e-4).cwiseInverse();
+  weight_ = shares.cwiseMax(1e-16).cwiseInverse();
 }
 
 Vector error_bounds(const System& system, const ConstMatrixRef& residuals) {

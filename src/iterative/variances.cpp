@@ -107,12 +107,14 @@ Vector probed_variances(Team& team, const ColumnSystem& system, const Design& ro
 FinalVariances final_variances(Team& team, const ColumnSystem& system, const Columns& exact) {
   constexpr double kTypicalError = 0.01;
   constexpr double kWorstError = 0.017;
-  const Index most = affordable_probes(6e9, system.products().work(), 3000);
+  const double work = system.products().work();
+  const Index least = std::max(affordable_probes(1e8, work, 1000), 2 * kProbeStep);
+  const Index most = affordable_probes(6e9, work, 3000);
   RowVariances rows(system);
   Vector sums = Vector::Zero(system.size());
   FinalVariances out;
   ProbeReport& report = out.report;
-  for (bool more = true; more || report.count < 2 * kProbeStep;) {
+  for (bool more = true; more || report.count < least;) {
     const Slab batch = system.probes(team, {report.count, report.count + kProbeStep});
     const Matrix solved = solutions_of(team, system, batch, kSolveError);
     rows.add(team, solved, batch, report.count);

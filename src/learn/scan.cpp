@@ -66,8 +66,9 @@ bool walk_is_over(const Hyperparameters& all, const SearchPoint& point, const Se
   const double fall = top.height - point.height;
   if (direction < 0) return at_end || freedom < kLeastFreedom || fall > 10 * freedom;
   const double most_gain = extent.discrete ? -top.evidence.value : 5 * extent.mass;
-  return at_end || freedom > columns - 0.5 || point.evidence.total_freedom > extent.rows - 0.5 ||
-         fall > std::min(most_gain, extent.deepest);
+  const bool deep = fall > extent.deepest && freedom > std::min(columns, extent.rows) / 4;
+  return at_end || deep || freedom > columns - 0.5 ||
+         point.evidence.total_freedom > extent.rows - 0.5 || fall > most_gain;
 }
 
 // Upwards, a scale that has run to zero comes back to where it begins to matter.

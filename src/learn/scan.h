@@ -10,9 +10,11 @@ namespace epreg {
 // What limits a walk.
 struct Extent {
   double rows;
-  double mass;     // the sum of the rows' weights
-  bool discrete;   // the evidence is a probability, and so at most one
-  double deepest;  // a walk upwards ends once it has fallen by this much
+  double mass;    // the sum of the rows' weights
+  bool discrete;  // the evidence is a probability, and so at most one
+  // A walk upwards ends once it has fallen by this much, if it has freed a good part of the
+  // columns.
+  double deepest;
 };
 
 // Up to three places to climb from, the most promising first. A peak counts if it may come within

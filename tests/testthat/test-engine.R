@@ -110,3 +110,15 @@ test_that("a dual too wide for the primal warns when it loses its digits", {
   )
   expect_false(fit$converged)
 })
+
+test_that("single precision changes a wide binary fit by far less than its tolerance", {
+  d <- simulate_problem("probit", 203, 2501)
+  # Copies of rows leave sites far narrower than the prior, and so need double precision.
+  for (X in list(d$X, d$X[c(1:50, 1:153), ])) {
+    fit <- function(tol) ep_glm(X, d$y, "probit", ep_normal(0, 3), control = ep_control(tol))
+    expect_same_posterior(fit(1e-4), fit(0.999e-4), 2e-5)
+  }
+  model <- engine_model(d, ep_normal(0, 3), as_family("probit"))
+  expect_true(suits_single_precision(model, ep_control()))
+  expect_false(suits_single_precision(model, ep_control(0.999e-4)))
+})

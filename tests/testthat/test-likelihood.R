@@ -64,6 +64,23 @@ test_that("tilted moments match brute-force integration from narrow cavities to 
   }
 })
 
+test_that("single trials and zero counts match brute force across their short cuts", {
+  withr::local_seed(2)
+  n <- 400
+  sd <- log_uniform(n, 0.3, 300)
+  mean <- ifelse(runif(n) < 0.5, rnorm(n, sd = 5 * sd), rnorm(n, sd = 15))
+  for (family in c("logit", "poisson", "negbin")) {
+    theta <- if (family == "logit") 1 else log_uniform(n, 1e-3, 1e6)
+    y <- if (family == "logit") rbinom(n, 1, 0.5) else numeric(n)
+    truth <- reference_tilt(family, y, rep_len(theta, n), rep(1, n), mean, sd^2)
+    expect_lt(tilt_error(tilt(family, y, theta, mean, sd^2), truth), 1e-6, label = family)
+    rough <- tilt(family, y, theta, mean, sd^2, rough = TRUE)
+    expect_lt(tilt_error(rough, truth), 1e-5, label = family)
+  }
+  at <- function(factor) tilt("negbin", 0, theta * factor, mean, sd^2, learning = TRUE)
+  expect_equal(at(1)$score, (at(exp(1e-4))$log_z - at(exp(-1e-4))$log_z) / 2e-4, tolerance = 1e-5)
+})
+
 test_that("rough moments are near the exact ones, however little a row weighs", {
   withr::local_seed(3)
   n <- 20000
