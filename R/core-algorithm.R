@@ -25,8 +25,8 @@ exact_algorithm <- function(model) {
   if (n < 1000 || !"parallel" %in% model$method$algorithms) {
     return("primal")
   }
-  cheaper <- function() 2.5 * sweep_operations(model, "parallel") < sweep_operations(model, "primal")
-  if (n >= 25 * p || cheaper()) "parallel" else "primal"
+  cost <- function(algorithm) sweep_operations(model, algorithm)
+  if (n >= 25 * p || 2.5 * cost("parallel") < cost("primal")) "parallel" else "primal"
 }
 
 # A sequential sweep comes with its share of a rebuild and a check, and a dual one with its share of
@@ -100,7 +100,9 @@ fixed_memory <- function(model, algorithm) {
   )
   list(
     doubles = doubles, what = function() paste("The", algorithm, "algorithm"),
-    way_out = function() paste0(widest_term(model$design), "Use fewer rows, columns or prior groups")
+    way_out = function() {
+      paste0(widest_term(model$design), "Use fewer rows, columns or prior groups")
+    }
   )
 }
 
@@ -113,7 +115,7 @@ check_algorithm_memory <- function(model, algorithm, control) {
     } else if (is.null(obstacle)) {
       needs$way_out()
     } else {
-      paste0("The iterative algorithm needs less, but cannot take ", obstacle, ". ", needs$way_out())
+      paste0("The iterative algorithm cannot take ", obstacle, ". ", needs$way_out())
     }
   }
   check_memory(needs$doubles, needs$what(), way_out())

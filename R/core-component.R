@@ -9,7 +9,7 @@
 #   prior_kind         its entry in `prior_laws`. For a scale mixture, R/core-mixture-component.R
 #                      describes `prior_mean`, `extra`, `excess` and `mixture`.
 #   effects_kind       its entry in `effect_laws`. R/core-random-component.R describes `random`.
-#   probes             of the iterative algorithm, or NULL: the ProbeReport of src/iterative/report.h
+#   probes             NULL, or an iterative fit's ProbeReport: see src/iterative/report.h
 # Its correction, in R/posterior-correct.R, sets
 #   cubic, skewed      one of them: the ShapeSource of src/posterior/saved.h
 #   shape, tables      of the coefficients: see src/posterior/marginals.h

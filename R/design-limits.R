@@ -25,7 +25,7 @@ check_term_widths <- function(widths, labels) {
   widest <- which.max(widths)
   check_memory(
     200 * sum(widths),
-    paste0("The term ", list_names(labels[widest]), ", with about ", big(widths[widest]), " columns,"),
+    paste0("The term ", list_names(labels[widest]), ", of about ", big(max(widths)), " columns,"),
     "Use fewer levels, or make it a random term, as in `(1 | a:b)`"
   )
 }

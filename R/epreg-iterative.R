@@ -1,10 +1,10 @@
 #' Many rows and many columns
 #'
-#' An exact fit factors a matrix whose side is the smaller of the numbers of rows and columns, or the
-#' number of levels of a crossed factor. Where that would be slow or too large, [ep_glm()] uses the
-#' iterative algorithm, whose time is linear in the non-zero entries of the data. It suits words in
-#' texts, genetic markers, and ratings of many items by many people. Its summary says so, and gives
-#' its Monte Carlo error.
+#' An exact fit factors a matrix whose side is the smaller of the numbers of rows and columns, or
+#' the number of levels of a crossed factor. Where that would be slow or too large, [ep_glm()] uses
+#' the iterative algorithm, whose time is linear in the non-zero entries of the data. It suits words
+#' in texts, genetic markers, and ratings of many items by many people. Its summary says so, and
+#' gives its Monte Carlo error.
 #'
 #' `ep_control(algorithm = "iterative")` asks for it, and `algorithm = "exact"` rules it out.
 #'
@@ -13,14 +13,14 @@
 #' evidence from random probes. These are the same in every fit, so results repeat and R's random
 #' numbers are not used.
 #'
-#' Beside an exact fit, means are typically within 0.01 posterior sds and sds within 1%. The worst of
-#' thousands of sds may be off by about three times the largest standard error that the summary
+#' Beside an exact fit, means are typically within 0.01 posterior sds and sds within 1%. The worst
+#' of thousands of sds may be off by about three times the largest standard error that the summary
 #' gives. A difference in log evidence that is under about four of its standard errors says nothing.
 #' Sds of predictions have errors of a few percent, and are least accurate for strongly correlated
 #' columns.
 #'
-#' `vcov()` has no such error, so its diagonal differs slightly from the summary's sds. Those of up
-#' to 48 coefficients that are not shrunk have none either. In a mixed model, the fixed effects are
+#' `vcov()` has no such error, so its diagonal differs slightly from the summary's sds. Nor have the
+#' sds of up to 48 coefficients that are not shrunk. In a mixed model, the fixed effects are
 #' factored exactly, so they should be no more than some thousands.
 #'
 #' Without random terms, coefficients are corrected for skewness only to the lowest order, and
@@ -33,18 +33,18 @@
 #'
 #' Without random terms the prior must be normal: [ep_ridge()], or [ep_normal()] with no covariance
 #' matrix. So [the default prior][ep_default_prior] shrinks by a ridge where an exact fit would use
-#' [ep_adaptive()], and has no inclusion probabilities. If a few effects are large, the exact fit may
-#' predict better. For indicators of rare words, try `ep_ridge(standardize = FALSE)`. The rows must be
-#' in memory.
+#' [ep_adaptive()], and has no inclusion probabilities. If a few effects are large, the exact fit
+#' may predict better. For indicators of rare words, try `ep_ridge(standardize = FALSE)`. The rows
+#' must be in memory.
 #'
-#' Every method works. Leaving out groups, [ep_sample()] and [ep_check()] factor the exact matrix, so
-#' they are slow, and an error if it passes the memory limit.
+#' Every method works. Leaving out groups, [ep_sample()] and [ep_check()] factor the exact matrix,
+#' so they are slow, and an error if it passes the memory limit.
 #'
 #' @section Speed:
 #' `"auto"` compares counts of operations. It takes the iterative algorithm from about 1,200 sparse
 #' columns, 3,000 dense ones, or 1,700 levels in the smaller of two crossed factors, if the rows are
-#' at least as many and not very many more. Strongly correlated columns, wide priors and large counts
-#' take more steps, and an exact fit may then be faster.
+#' at least as many and not very many more. Strongly correlated columns, wide priors and large
+#' counts take more steps, and an exact fit may then be faster.
 #'
 #' Each call of `predict()` with an interval, or on the scale of the response, solves for the probes
 #' again. So predict many rows at once.

@@ -20,8 +20,8 @@ iterative_note <- function(solved) {
   }
   percent <- function(share) paste0(format(round(100 * share, 1), nsmall = 1), "%")
   paste0(
-    "The iterative algorithm estimates variances from random probes. The Monte Carlo error of ",
-    "an sd is about ", percent(errors$typical), ", and at most ", percent(errors$worst),
+    "The iterative algorithm estimates variances from random probes. The standard error of an sd ",
+    "is typically ", percent(errors$typical), ", and at most ", percent(errors$worst),
     if (is.null(improper_positions(solved))) {
       paste0("; that of the log evidence is ", format(round(errors$evidence, 1), nsmall = 1))
     },

@@ -13,7 +13,7 @@ fit_model <- function(model, control, statement = new_statement()) {
   widened <- widened_positions(solved)
   if (length(widened) > 0) solved <- with_widened_text(solved, widened)
   findings <- list(review = attempt$review, values = result$values)
-  notes <- c(ask_blocks(solved$blocks, "notes", attempt$task$model, findings), iterative_note(solved))
+  notes <- ask_blocks(solved$blocks, "notes", attempt$task$model, findings)
   estimate <- attempt$estimate$value
   hyper <- hyper_report(solved)$report(solved, replace(result$hyper, names(estimate), estimate))
   scales <- result$values$scales[solved$posterior$group + 1]
@@ -29,7 +29,7 @@ fit_model <- function(model, control, statement = new_statement()) {
   evidence <- if (is.null(improper_positions(model))) result$evidence else NA_real_
   new_fit(
     kept, coefficient_moments(solved), hyper$values, family_traits(model)$if_likelihood(evidence),
-    progress, statement, notes, correlated_sets(solved),
+    progress, statement, c(notes, iterative_note(solved)), correlated_sets(solved),
     c(mixture_notes(attempt), boundary_note(solved)),
     if (length(result$tables) > 0) model_hyperpriors(core_model(attempt$task))
   )

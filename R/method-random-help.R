@@ -33,9 +33,9 @@
 #' @section Size:
 #' Time and memory grow linearly with the rows, and with the levels of the largest factor and of
 #' those nested with it. The `m` fixed effects and effects of other, crossed factors take `32 m^2`
-#' bytes and a time that grows with `m^3`. So two or more crossed factors of thousands of levels take
-#' [the iterative algorithm][ep_iterative], which is linear in them all. A fixed factor may have some
-#' thousands of levels.
+#' bytes and a time that grows with `m^3`. So two or more crossed factors of thousands of levels
+#' take [the iterative algorithm][ep_iterative], which is linear in them all. A fixed factor may
+#' have some thousands of levels.
 #'
 #' @examples
 #' fit <- ep_glm(weight ~ Time + Diet + (Time | Chick), "gaussian", ChickWeight)

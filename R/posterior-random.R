@@ -64,7 +64,8 @@ effective_fixed <- function(fit) {
   sum(in_chunks(length(all), ceiling(5e6 / nrow(view$x)), function(some) {
     slope <- view$random$slope[, some, drop = FALSE]
     seen <- cpp_gather(centred(some)) + spread_effects(view$terms, slope)
-    sum(covariance[, some] * cpp_transposed_product(centred(all), view$sites$precision * seen, view$on))
+    precision <- cpp_transposed_product(centred(all), view$sites$precision * seen, view$on)
+    sum(covariance[, some] * precision)
   }))
 }
 

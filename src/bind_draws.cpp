@@ -28,9 +28,22 @@ SEXP cpp_effect_deviations(const Rcpp::List& view, const Rcpp::List& levels, SEX
       if (level < 0 || level >= terms[t].levels) Rcpp::stop("no such level");
     }
   }
-  const epreg::KeyedScores scores(epreg::vector_from(keys));
-  const auto noise = [&](epreg::Index first, epreg::MatrixRef out) { scores.fill(first, out); };
-  return epreg::to_r(effect_deviations(*component, chosen, Rf_xlength(keys), noise, shaped));
+  // A coupling takes the noise of every effect, and so only some of the draws at a time.
+  const epreg::Effects& effects = component->rows.effects->given_fixed();
+  const epreg::Index count = Rf_xlength(keys);
+  const epreg::Index most =
+      effects.coupling() == nullptr ? count : 48 + 10'000'000 / effects.layout().remaining_count();
+  epreg::Matrix out;
+  for (epreg::Index done = 0; done < count; done += most) {
+    const epreg::Index size = std::min(most, count - done);
+    const epreg::KeyedScores scores({epreg::readable(keys) + done, size});
+    const auto noise = [&](epreg::Index first, epreg::MatrixRef to) { scores.fill(first, to); };
+    const epreg::Matrix part = effect_deviations(*component, chosen, size, noise, shaped);
+    if (size == count) return epreg::to_r(part);
+    out.resize(part.rows(), count);
+    out.middleCols(done, size) = part;
+  }
+  return epreg::to_r(out);
 }
 
 // Standard normals, with a row for each of the `keys` and a column for each of the `labels`.

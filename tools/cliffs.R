@@ -7,7 +7,7 @@ binary <- function(eta) rbinom(length(eta), 1, plogis(eta - 1))
 counts <- function(eta) rnbinom(length(eta), size = 5, mu = exp(eta))
 proportions <- function(eta) plogis(rnorm(length(eta), eta, 0.6))
 times <- function(eta) survival::Surv(positive(eta), runif(length(eta)) < 0.7)
-levels <- function(eta) cut(eta + rlogis(length(eta)), c(-Inf, -1, 0, 1, Inf), ordered_result = TRUE)
+grades <- function(eta) ordered(findInterval(eta + rlogis(length(eta)), -1:1))
 
 models <- list(
   logit = list("logit", binary), probit = list("probit", binary), cloglog = list("cloglog", binary),
@@ -18,7 +18,7 @@ models <- list(
   gamma = list("gamma", positive), inverse_gamma = list(Gamma, positive),
   inverse_gaussian = list(inverse.gaussian("log"), positive), beta = list("beta", proportions),
   probit_beta = list(ep_beta(link = "probit"), proportions), weibull = list("weibull", times),
-  ordinal = list("ordinal", levels)
+  ordinal = list("ordinal", grades)
 )
 
 shapes <- list(

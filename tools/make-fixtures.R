@@ -54,7 +54,7 @@ stated <- ep_glm(
 flat_priors <- ep_glm(am ~ hp, "logit", mtcars, ep_normal(sd = Inf))
 prior_only <- ep_sample(ep_glm(carb ~ wt, "negbin", mtcars, prior_only = TRUE), 100, seed = 1)
 priors <- lapply(list(stated = stated, flat = flat_priors, only = prior_only), list, mtcars[1:3, ])
-probed <- ep_control(algorithm = "iterative")
+probed <- ep_control(algorithm = "iterative", hyper = "maximise")
 iterative <- list(
   columns = list(ep_glm(X, mtcars$am, "logit", ep_ridge(), control = probed), X[1:5, ]),
   crossed = list(

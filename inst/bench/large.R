@@ -13,7 +13,8 @@ beside_ridge_path <- function(case, d, priors = list(ep_ridge()), most_mb = NULL
   memory <- if (!is.null(most_mb)) memory_in_all(case, first, most_mb)
   theirs <- NULL
   peer <- function() theirs <<- glmnet::cv.glmnet(d$X, d$y, family = "binomial", alpha = 0)
-  times <- if (first$time > 40) c(first$time, seconds(peer)) else do.call(median_times, c(ours, peer))
+  once <- first$time > 40
+  times <- if (once) c(first$time, seconds(peer)) else do.call(median_times, c(ours, peer))
   peer_loss <- log_loss(d$new_y, predict(theirs, d$new_x, s = "lambda.min", type = "response"))
   rows <- Map(function(fit, time, label) {
     loss <- log_loss(d$new_y, predict(fit, d$new_x, "response"))
@@ -29,12 +30,6 @@ beside_ridge_path <- function(case, d, priors = list(ep_ridge()), most_mb = NULL
 }
 
 logit_holdout <- function(X, slope_sd, rows) held_out(X, logit_response(X, slope_sd), rows)
-
-crossed_model <- function(n, levels, family = "binomial") {
-  draw <- if (family == "binomial") logistic_draws else count_draws
-  data <- with_outcome(crossed_factors(n, levels), draw)
-  list(formula = y ~ x + (1 | g) + (1 | h), family = family, data = data)
-}
 
 beside_glmmtmb <- function(case, model, target) {
   loadNamespace("glmmTMB")
@@ -68,7 +63,8 @@ large_cases <- list(
   crossed = function() {
     rbind(
       beside_glmmtmb(
-        "Crossed logit, 40,000 rows, 2,000 and 2,000 levels", crossed_model(4e4, c(g = 2e3, h = 2e3)), 1
+        "Crossed logit, 40,000 rows, 2,000 and 2,000 levels",
+        crossed_model(4e4, c(g = 2e3, h = 2e3)), 1
       ),
       beside_glmmtmb(
         "Crossed Poisson, 100,000 rows, 15,000 and 100 levels",

@@ -57,6 +57,12 @@ logistic_draws <- function(eta) rbinom(length(eta), 1, plogis(eta))
 
 count_draws <- function(eta) rpois(length(eta), exp(eta))
 
+crossed_model <- function(n, levels, family = "binomial") {
+  draw <- if (family == "binomial") logistic_draws else count_draws
+  data <- with_outcome(crossed_factors(n, levels), draw)
+  list(formula = y ~ x + (1 | g) + (1 | h), family = family, data = data)
+}
+
 # Each returns a function of the control, which gives a fit.
 accuracy_problems <- list(
   "Reviews, ridge logit" = function() {
@@ -103,7 +109,8 @@ accuracy_problems <- list(
   },
   "Workers who seldom change firms" = function() {
     data <- crossed_factors(16000, c(worker = 4000))
-    firm <- ifelse(runif(16000) < 0.15, sample(600, 16000, TRUE), as.integer(data$worker) %% 600 + 1)
+    usual <- as.integer(data$worker) %% 600 + 1
+    firm <- ifelse(runif(16000) < 0.15, sample(600, 16000, TRUE), usual)
     data$firm <- factor(firm)
     data$y <- rnorm(16000, data$eta + rnorm(600, 0, 0.5)[firm], 0.4)
     function(control) ep_glm(y ~ x + (1 | worker) + (1 | firm), "gaussian", data, control = control)

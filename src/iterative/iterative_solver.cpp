@@ -16,7 +16,10 @@ void IterativeSolver::refine(const Likelihood& likelihood, const Control& contro
   const Columns exact = system.least_shrunk(prior().group.data());
   FinalVariances found = final_variances(team(), system, exact);
   law_.hold_cavities(found.rows);
-  sweeps_.run(rows(likelihood), control);
+  const Control patient{control.tol, std::max(control.max_sweeps, 200), control.damping, nullptr};
+  if (converged_ && !sweeps_.run(rows(likelihood), patient).converged) {
+    throw PrecisionLoss("the sites do not settle under their refined cavities");
+  }
   variances_ = std::move(found.coefficients);
   const Vector known = system.exact_variances(team(), exact);
   for (Index k = 0; k < known.size(); ++k) variances_(exact[k]) = known(k);
@@ -42,6 +45,7 @@ void IterativeSolver::keep(ComponentStore& store, bool /*last*/) {
 Outcome IterativeSolver::attempt(const Rows& rows, const Control& control, bool /*warm*/) {
   law_.hold_cavities({});
   Outcome outcome = sweeps_.run(rows, control);
+  converged_ = outcome.converged;
   traces_ = estimate_traces(team(), law_.system(), prior());
   if (rows.likelihood.observations().learning) {
     const double gap = outcome.tally.gap;

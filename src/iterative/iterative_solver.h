@@ -30,6 +30,7 @@ class IterativeSolver : public Solver {
  private:
   ProbedRows law_;
   AcceleratedSweeps sweeps_;
+  bool converged_ = false;
   Traces traces_;
   Vector variances_;
   ProbeReport report_;

@@ -89,7 +89,8 @@ test_that("predictions, leave-one-out values and draws agree with the exact fit'
   # A few draws are by the Lanczos process, and many by a factor. Both whiten to a chi-square.
   whiten <- chol(solve(vcov(fit)))
   view <- central_view(fit)
-  for (draws in list(do.call(rbind, replicate(150, view_draws(view, 1), FALSE)), ep_draws(fit, 150))) {
+  singly <- do.call(rbind, replicate(150, view_draws(view, 1), FALSE))
+  for (draws in list(singly, ep_draws(fit, 150))) {
     squares <- colSums((whiten %*% (t(draws) - coef(fit)))^2)
     expect_lt(abs(mean(squares) - 91), 4 * sqrt(2 * 91 / 150))
   }
@@ -105,7 +106,7 @@ test_that("a fit repeats on any number of threads, and takes none of R's random 
   })
   expect_identical(.Random.seed, seed)
   expect_same_posterior(fits[[1]], fits[[2]], 1e-5)
-  expect_output(print(summary(fits[[1]])), "iterative algorithm.*Monte Carlo\\serror")
+  expect_output(print(summary(fits[[1]])), "iterative algorithm.*random\\sprobes")
 })
 
 test_that("what it cannot take is an error that says so", {

@@ -6,7 +6,8 @@ test_that("brackets close on smooth roots in few steps, and on jumps, from any g
       calls <<- calls + 1
       f(x - roots[i])
     }
-    found <- narrow_brackets(rep(-99, 5), rep(99, 5), counted, function(...) rep(1, 5), 1e-10, guess)
+    ones <- rep(1, 5)
+    found <- narrow_brackets(-99 * ones, 99 * ones, counted, function(...) ones, 1e-10, guess)
     expect_true(all(found$low < roots & roots <= found$high & found$high - found$low <= 1e-10))
   }
   closed(expm1, roots + 0.01)
