@@ -75,7 +75,8 @@ random_design <- function(evaluated, rows, counts, contrasts, given) {
   }
   terms <- Map(function(term, group, coded) {
     stated <- !is.na(match_sd_priors(given, group, "(Intercept)"))
-    slopes <- code_slopes(term, rows, counts, contrasts, if (stated) far_from_origin else 0)
+    reach <- if (stated) far_from_origin else 0
+    slopes <- code_slopes(term, coded$count, rows, counts, contrasts, reach)
     c(list(bar = term$bar, group = group), coded, slopes)
   }, evaluated$terms, groups, coded[first])
   count <- vapply(terms, `[[`, 0L, "count")
@@ -149,7 +150,7 @@ level_labels <- function(term) {
 far_from_origin <- 3
 
 # Covariates whose mean is over `reach` spreads from zero are centred.
-code_slopes <- function(term, rows, counts, contrasts, reach) {
+code_slopes <- function(term, levels, rows, counts, contrasts, reach) {
   evaluated <- term$slopes
   if (is.null(evaluated)) {
     return(list(columns = "(Intercept)", z = NULL, centre = 0, spread = 1, blueprint = NULL))
@@ -159,6 +160,7 @@ code_slopes <- function(term, rows, counts, contrasts, reach) {
   survey <- survey_columns(predictor_columns(evaluated))
   own <- contrasts[names(contrasts) %in% names(evaluated$frame)]
   design <- design_from_formula(evaluated, if (length(own) > 0) own, survey)$design
+  if (ncol(design$x) > 1) check_random_width(term$bar, ncol(design$x), levels, nrow(design$x))
   z <- as.matrix(design$x)
   if (ncol(z) == 0) refuse_bar(term$bar, "has no effects")
   mass <- if (is.null(counts)) nrow(z) else sum(counts)

@@ -55,40 +55,6 @@ is_worth_iterating <- function(model, exact) {
   operations(exact) > quick_sweep && operations(exact) > 2 * operations("iterative")
 }
 
-# What the model has that the iterative algorithm cannot take, or NULL.
-iterative_obstacle <- function(model) {
-  if (!model$rows$has_sites) {
-    "rows that are not in memory"
-  } else if (model$effects$factors_fixed) {
-    NULL
-  } else if (!"iterative" %in% model$method$algorithms) {
-    "a prior that is not normal, such as `ep_adaptive()`"
-  } else if (!is.null(model$prior$correlation)) {
-    "a prior with a covariance matrix"
-  }
-}
-
-refuse_iterative <- function(obstacle) {
-  abort(
-    c("iterative", "unsupported"), "The iterative algorithm cannot take ", obstacle, ". Use ",
-    "`algorithm = \"exact\"`, if memory allows."
-  )
-}
-
-# Conjugate gradients need a precision that is positive at every sweep, so negative site precisions
-# are set to zero. That changes nothing, unless some are still wanted at the end.
-run_iterative <- function(model, control) {
-  result <- run_engine(revise(model, clamped = TRUE), control, "iterative")
-  traits <- traits_of(model$family)
-  if (!traits$concave && !model$clamped && result$substituted > 0) {
-    refuse_iterative(paste0(
-      "this ", traits$label, " likelihood, which is not log-concave in ",
-      count_of(result$substituted, "row")
-    ))
-  }
-  result
-}
-
 # As an entry of `core_effects` gives it.
 fixed_memory <- function(model, algorithm) {
   n <- as.double(nrow(model$design$x))

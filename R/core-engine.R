@@ -5,8 +5,10 @@ run_engine <- function(model, control, algorithm, start = NULL) {
   check_algorithm_memory(model, algorithm, control)
   on <- machine(control$threads)
   hyperparameters <- model_hyperparameters(model)
-  single <- algorithm == "dual" && suits_single_precision(model, control)
-  problem <- c(engine_problem(model, algorithm, hyperparameters, start, on), list(single = single))
+  problem <- c(engine_problem(model, algorithm, hyperparameters, start, on), list(
+    single = algorithm == "dual" && suits_single_precision(model, control),
+    patience = if (algorithm == "iterative") iterative_patience(model, control, hyperparameters)
+  ))
   display <- if (control$progress) progress_display()
   handle <- NULL
   on.exit({
@@ -52,4 +54,5 @@ translate_engine_error <- function(error) {
   if (inherits(error, "std::bad_alloc")) {
     abort("memory", "The machine has too little memory for this fit. Use fewer rows or columns.")
   }
+  if (inherits(error, "epreg::OutOfPatience")) refuse_iterative(conditionMessage(error))
 }

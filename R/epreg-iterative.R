@@ -24,7 +24,9 @@
 #' factored exactly, so they should be no more than some thousands.
 #'
 #' Without random terms, coefficients are corrected for skewness only to the lowest order, and
-#' predictions are not corrected. So prefer an exact fit near to separation.
+#' predictions are not corrected. That matters under a wide prior for a column with few rows or
+#' events, such as a rare word or level. Its sd can be a tenth too small, and the ends of its
+#' interval half an sd off. The summary names such coefficients, and a ridge makes them rare.
 #'
 #' @section What it takes:
 #' It takes dense and sparse predictors, random terms, and every family. Some likelihoods are not
@@ -38,13 +40,17 @@
 #' must be in memory.
 #'
 #' Every method works. Leaving out groups, [ep_sample()] and [ep_check()] factor the exact matrix,
-#' so they are slow, and an error if it passes the memory limit.
+#' so they are slow, and an error if it passes the memory limit. `vcov()` of all coefficients, and
+#' thousands of draws, can take a few times as long as the fit.
 #'
 #' @section Speed:
 #' `"auto"` compares counts of operations. It takes the iterative algorithm from about 1,200 sparse
 #' columns, 3,000 dense ones, or 1,700 levels in the smaller of two crossed factors, if the rows are
-#' at least as many and not very many more. Strongly correlated columns, wide priors and large
-#' counts take more steps, and an exact fit may then be faster.
+#' at least as many and not very many more.
+#'
+#' Strongly correlated columns, wide priors and large counts take more steps. Without random terms,
+#' `"auto"` turns to an exact fit once those have cost more than one would. On small data the
+#' iterative algorithm is always the slower: by tens of times, and for spectra by hundreds.
 #'
 #' Each call of `predict()` with an interval, or on the scale of the response, solves for the probes
 #' again. So predict many rows at once.

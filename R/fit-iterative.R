@@ -1,6 +1,6 @@
 # What fitting does about the iterative algorithm.
 
-# A step of R/fit-policy.R. A count of operations cannot tell whether conjugate gradients will
+# A step of R/fit-policy.R. A count of operations cannot tell how soon conjugate gradients will
 # converge, nor whether a likelihood is log-concave where it matters.
 retry_exactly <- function(task, solve) {
   first <- tryCatch(solve(task), epreg_precision_error = identity, epreg_iterative_error = identity)
@@ -18,12 +18,13 @@ iterative_note <- function(solved) {
   if (is.null(errors)) {
     return(NULL)
   }
-  percent <- function(share) paste0(format(round(100 * share, 1), nsmall = 1), "%")
+  shown <- function(value) if (value < 0.1) "under 0.1" else format(round(value, 1), nsmall = 1)
   paste0(
-    "The iterative algorithm estimates variances from random probes. The standard error of an sd ",
-    "is typically ", percent(errors$typical), ", and at most ", percent(errors$worst),
+    "The iterative algorithm estimates variances from random probes. That gives an sd a standard ",
+    "error of ", shown(100 * errors$typical), "% in the median and ", shown(100 * errors$worst),
+    "% at worst",
     if (is.null(improper_positions(solved))) {
-      paste0("; that of the log evidence is ", format(round(errors$evidence, 1), nsmall = 1))
+      paste(", and the log evidence one of", shown(errors$evidence))
     },
     ". See `?ep_iterative`."
   )

@@ -47,7 +47,11 @@ ep_compare <- function(..., whole_rows = FALSE, group = NULL) {
     elpd_differences(setNames(fits, labels), whole_rows, group), row.names = labels
   )
   plugged_in <- vapply(fits, is_plugged_in, NA)
-  structure(table, class = c("ep_compare", "data.frame"), plugged_in = labels[plugged_in])
+  errors <- unlist(lapply(setNames(fits, labels), function(fit) probe_errors(fit)$evidence))
+  structure(
+    table,
+    class = c("ep_compare", "data.frame"), plugged_in = labels[plugged_in], errors = errors
+  )
 }
 
 #' @export
@@ -62,6 +66,14 @@ print.ep_compare <- function(x, digits = 2, ...) {
     print_notes(paste0(
       "The hyperparameters of ", list_names(plugged_in), " are plugged in: such an evidence is a ",
       "maximum, and the intervals leave out their uncertainty."
+    ))
+  }
+  errors <- attr(x, "errors")
+  if (any(errors >= 0.05)) {
+    print_notes(paste0(
+      "The log evidence of ", list_names(names(errors)), " has a Monte Carlo error of up to ",
+      round(max(errors), 1), ", and the elpd one of about that size, which `se_diff` leaves out. ",
+      "See `?ep_iterative`."
     ))
   }
   invisible(x)

@@ -45,10 +45,13 @@ foreign_arguments <- rbind(
   ),
   foreign_argument(
     c(
-      "chains", "iter", "warmup", "thin", "seed", "cores", "refresh", "adapt_delta", "algorithm",
-      "QR", "mean_PPD"
+      "chains", "iter", "warmup", "thin", "seed", "cores", "refresh", "adapt_delta", "QR",
+      "mean_PPD"
     ),
     "rstanarm", "Nothing is sampled here. `ep_control()` has the settings of a fit."
+  ),
+  foreign_argument(
+    "algorithm", "rstanarm", "For EP's own algorithms, use `control = ep_control(algorithm = )`."
   ),
   foreign_argument(
     c("sparse", "sparseX", "se", "Hess", "doFit", "verbose", "model"),

@@ -4,11 +4,11 @@
 \alias{ep_iterative}
 \title{Many rows and many columns}
 \description{
-An exact fit factors a matrix whose side is the smaller of the numbers of rows and columns, or the
-number of levels of a crossed factor. Where that would be slow or too large, \code{\link[=ep_glm]{ep_glm()}} uses the
-iterative algorithm, whose time is linear in the non-zero entries of the data. It suits words in
-texts, genetic markers, and ratings of many items by many people. Its summary says so, and gives
-its Monte Carlo error.
+An exact fit factors a matrix whose side is the smaller of the numbers of rows and columns, or
+the number of levels of a crossed factor. Where that would be slow or too large, \code{\link[=ep_glm]{ep_glm()}} uses
+the iterative algorithm, whose time is linear in the non-zero entries of the data. It suits words
+in texts, genetic markers, and ratings of many items by many people. Its summary says so, and
+gives its Monte Carlo error.
 }
 \details{
 \code{ep_control(algorithm = "iterative")} asks for it, and \code{algorithm = "exact"} rules it out.
@@ -19,18 +19,20 @@ The algorithm is still EP. It finds means by conjugate gradients, and estimates 
 evidence from random probes. These are the same in every fit, so results repeat and R's random
 numbers are not used.
 
-Beside an exact fit, means are typically within 0.01 posterior sds and sds within 1\%. The worst of
-thousands of sds may be off by about three times the largest standard error that the summary
+Beside an exact fit, means are typically within 0.01 posterior sds and sds within 1\%. The worst
+of thousands of sds may be off by about three times the largest standard error that the summary
 gives. A difference in log evidence that is under about four of its standard errors says nothing.
 Sds of predictions have errors of a few percent, and are least accurate for strongly correlated
 columns.
 
-\code{vcov()} has no such error, so its diagonal differs slightly from the summary's sds. Those of up
-to 48 coefficients that are not shrunk have none either. In a mixed model, the fixed effects are
+\code{vcov()} has no such error, so its diagonal differs slightly from the summary's sds. Nor have the
+sds of up to 48 coefficients that are not shrunk. In a mixed model, the fixed effects are
 factored exactly, so they should be no more than some thousands.
 
 Without random terms, coefficients are corrected for skewness only to the lowest order, and
-predictions are not corrected. So prefer an exact fit near to separation.
+predictions are not corrected. That matters under a wide prior for a column with few rows or
+events, such as a rare word or level. Its sd can be a tenth too small, and the ends of its
+interval half an sd off. The summary names such coefficients, and a ridge makes them rare.
 }
 
 \section{What it takes}{
@@ -41,20 +43,24 @@ log-concave in every row, such as the cauchit and the inverse Gaussian with a lo
 
 Without random terms the prior must be normal: \code{\link[=ep_ridge]{ep_ridge()}}, or \code{\link[=ep_normal]{ep_normal()}} with no covariance
 matrix. So \link[=ep_default_prior]{the default prior} shrinks by a ridge where an exact fit would use
-\code{\link[=ep_adaptive]{ep_adaptive()}}, and has no inclusion probabilities. If a few effects are large, the exact fit may
-predict better. For indicators of rare words, try \code{ep_ridge(standardize = FALSE)}. The rows must be
-in memory.
+\code{\link[=ep_adaptive]{ep_adaptive()}}, and has no inclusion probabilities. If a few effects are large, the exact fit
+may predict better. For indicators of rare words, try \code{ep_ridge(standardize = FALSE)}. The rows
+must be in memory.
 
-Every method works. Leaving out groups, \code{\link[=ep_sample]{ep_sample()}} and \code{\link[=ep_check]{ep_check()}} factor the exact matrix, so
-they are slow, and an error if it passes the memory limit.
+Every method works. Leaving out groups, \code{\link[=ep_sample]{ep_sample()}} and \code{\link[=ep_check]{ep_check()}} factor the exact matrix,
+so they are slow, and an error if it passes the memory limit. \code{vcov()} of all coefficients, and
+thousands of draws, can take a few times as long as the fit.
 }
 
 \section{Speed}{
 
 \code{"auto"} compares counts of operations. It takes the iterative algorithm from about 1,200 sparse
 columns, 3,000 dense ones, or 1,700 levels in the smaller of two crossed factors, if the rows are
-at least as many and not very many more. Strongly correlated columns, wide priors and large counts
-take more steps, and an exact fit may then be faster.
+at least as many and not very many more.
+
+Strongly correlated columns, wide priors and large counts take more steps. Without random terms,
+\code{"auto"} turns to an exact fit once those have cost more than one would. On small data the
+iterative algorithm is always the slower: by tens of times, and for spectra by hundreds.
 
 Each call of \code{predict()} with an interval, or on the scale of the response, solves for the probes
 again. So predict many rows at once.

@@ -46,9 +46,9 @@ the size that the priors expect of the random effects.
 
 Time and memory grow linearly with the rows, and with the levels of the largest factor and of
 those nested with it. The \code{m} fixed effects and effects of other, crossed factors take \verb{32 m^2}
-bytes and a time that grows with \code{m^3}. So two or more crossed factors of thousands of levels take
-\link[=ep_iterative]{the iterative algorithm}, which is linear in them all. A fixed factor may have some
-thousands of levels.
+bytes and a time that grows with \code{m^3}. So two or more crossed factors of thousands of levels
+take \link[=ep_iterative]{the iterative algorithm}, which is linear in them all. A fixed factor may
+have some thousands of levels.
 }
 
 \examples{

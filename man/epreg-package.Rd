@@ -33,8 +33,9 @@ Counts and trials may reach 2^53. Predictors, offsets, prior sds and a family's 
 below 1e100 in size. All but offsets and zero predictors must be above 1e-100.
 
 Under the default memory limit, a categorical predictor may have 18,000 levels. One that has
-nearly a level for each row, as an identifier does, may have just under 12,000. A formula may make
-five million columns. Grouping factors and sparse matrices have no such limits.
+nearly a level for each row, as an identifier does, may have just under 12,000. A formula may
+make two million columns, or five with under 12,000 rows. Grouping factors and sparse matrices
+have no such limits.
 
 The package is tested on Linux on x86-64. Its vector code for Windows and ARM is tested under
 emulation only, and it has not been run on macOS.

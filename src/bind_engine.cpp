@@ -74,7 +74,10 @@ std::unique_ptr<Solver> solver_from(Team& team, SEXP given) {
     return std::make_unique<GroupedSolver>(team, std::move(problem), std::move(terms),
                                            kind == "iterative" ? Blocks::small : Blocks::whole);
   }
-  if (kind == "iterative") return std::make_unique<IterativeSolver>(team, std::move(problem));
+  if (kind == "iterative") {
+    return std::make_unique<IterativeSolver>(team, std::move(problem),
+                                             Rf_asReal(entry(given, "patience")));
+  }
   throw std::invalid_argument("unknown solver: " + kind);
 }
 

@@ -6,8 +6,11 @@
 
 namespace epreg {
 
-ColumnSystem::ColumnSystem(const Design& design)
-    : design_(design), products_(design), all_(positions_in({0, design.cols})) {}
+ColumnSystem::ColumnSystem(const Design& design, double patience)
+    : design_(design),
+      products_(design),
+      all_(positions_in({0, design.cols})),
+      most_vectors_(patience / (4 * products_.work())) {}
 
 void ColumnSystem::set(Team& team, const double* precision, const Vector& prior_sd) {
   precision_ = precision;
@@ -25,6 +28,9 @@ void ColumnSystem::unwhiten(const ConstMatrixRef& batch, MatrixRef out) const {
 }
 
 void ColumnSystem::apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const {
+  if (static_cast<double>(vectors_ += from.rows()) > most_vectors_) {
+    throw OutOfPatience("columns that are this strongly correlated");
+  }
   const auto weigh = [&](Range rows, MatrixRef by_row) {
     for (Index i = 0; i < rows.size(); ++i) by_row.col(i) *= precision_[rows.begin + i];
   };

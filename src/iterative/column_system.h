@@ -3,15 +3,25 @@
 #ifndef EPREG_ITERATIVE_COLUMN_SYSTEM_H
 #define EPREG_ITERATIVE_COLUMN_SYSTEM_H
 
+#include <atomic>
+#include <stdexcept>
+
 #include "design/batch_products.h"
 #include "design/column_products.h"
 #include "iterative/krylov.h"
 
 namespace epreg {
 
+// Conjugate gradients have taken more operations than they were allowed.
+class OutOfPatience : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 class ColumnSystem : public System {
  public:
-  explicit ColumnSystem(const Design& design);
+  // All its products together may take the operations of this `patience`.
+  explicit ColumnSystem(const Design& design, double patience = kInfinity);
 
   // The rows' precisions are borrowed, and none is negative.
   void set(Team& team, const double* precision, const Vector& prior_sd);
@@ -42,6 +52,8 @@ class ColumnSystem : public System {
   const Design& design_;
   BatchProducts products_;
   Columns all_;
+  double most_vectors_;
+  mutable std::atomic<Index> vectors_{0};  // that it has been applied to
   const double* precision_ = nullptr;
   Vector scale_;
   Vector prior_shares_;

@@ -6,9 +6,9 @@
 
 namespace epreg {
 
-IterativeSolver::IterativeSolver(Team& team, Problem problem)
+IterativeSolver::IterativeSolver(Team& team, Problem problem, double patience)
     : Solver(team, std::move(problem)),
-      law_(team, design(), prior()),
+      law_(team, design(), prior(), patience),
       sweeps_(team, design(), law_) {}
 
 void IterativeSolver::refine(const Likelihood& likelihood, const Control& control) {

@@ -13,7 +13,8 @@ namespace epreg {
 
 class IterativeSolver : public Solver {
  public:
-  IterativeSolver(Team& team, Problem problem);
+  // For the `patience`, see ColumnSystem.
+  IterativeSolver(Team& team, Problem problem, double patience);
 
   // The rows' cavities take more probes than a search can afford, and the means follow them.
   void refine(const Likelihood& likelihood, const Control& control) override;

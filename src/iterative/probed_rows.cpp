@@ -5,11 +5,11 @@
 
 namespace epreg {
 
-ProbedRows::ProbedRows(Team& team, const Design& design, const Prior& prior)
+ProbedRows::ProbedRows(Team& team, const Design& design, const Prior& prior, double patience)
     : RowLaw(design.rows),
       team_(team),
       prior_(prior),
-      system_(design),
+      system_(design, patience),
       prior_predictors_(linear_predictor(design, prior.mean)),
       solutions_(affordable_probes(4e7, system_.products().work(), 4 * kProbeStep), design.cols) {
   forget();

@@ -10,7 +10,7 @@ namespace epreg {
 
 class ProbedRows : public RowLaw {
  public:
-  ProbedRows(Team& team, const Design& design, const Prior& prior);
+  ProbedRows(Team& team, const Design& design, const Prior& prior, double patience);
 
   void rebuild(const Rows& rows, double tol) override;
   const Vector& coefficient_means() const override { return means_; }

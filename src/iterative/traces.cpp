@@ -35,7 +35,7 @@ Matrix low_rank_root(Team& team, const ConstMatrixRef& vectors, const ConstMatri
 // A coefficient has the freedom 1 - a (S^-1)_jj, for a its prior's share.
 Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prior) {
   const Index count =
-      std::max(affordable_probes(1e8, system.products().work(), 32 * kProbeStep), 2 * kProbeStep);
+      std::max(affordable_probes(1e8, system.products().work(), 8 * kProbeStep), 2 * kProbeStep);
   const Index groups = prior.scales.size();
   // A row for each probe. A column for each group, and a last one for the log determinant.
   Matrix values = Matrix::Zero(count, groups + 1);

@@ -11,7 +11,8 @@ Vector moved(Vector theta, Index j, double step) {
 }
 
 // The gradient in the features of what `rises` by so much over each of these `steps` from `theta`.
-// A step may hardly move the features, so this is a least-squares fit with a slight ridge.
+// A step that hardly moves the features, as in an sd near zero, shows only EP's own error. So this
+// is a least-squares fit to the others, with a slight ridge.
 Vector feature_gradient(const FeatureMap& features, const Vector& theta, const Vector& steps,
                         const Vector& rises) {
   const Vector origin = features(theta);
@@ -19,7 +20,8 @@ Vector feature_gradient(const FeatureMap& features, const Vector& theta, const V
   Vector right = Vector::Zero(theta.size());
   for (Index j = 0; j < theta.size(); ++j) {
     Vector move = features(moved(theta, j, steps(j))) - origin;
-    const double length = move.norm() + 1e-300;
+    const double length = move.norm();
+    if (!(length > 1e-3 * std::abs(steps(j)))) continue;
     move /= length;
     normal.noalias() += move * move.transpose();
     right += move * (rises(j) / length);

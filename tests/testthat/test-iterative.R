@@ -39,12 +39,14 @@ test_that("every family is near its exact fit, with a learned scale", {
 })
 
 test_that("weights, offsets, groups and unshrunk columns are all heeded", {
-  d <- word_problem(100, 140)
+  d <- word_problem(450, 100)
   withr::local_seed(3)
-  offset <- replace(rnorm(100), 1, -Inf)
-  prior <- ep_ridge(rep(1:2, 70), standardize = FALSE, keep = "x140")
-  y <- rpois(100, exp(d$eta + offset))
-  expect_near_exact(both_algorithms(d$X, y, "poisson", prior, weights = 0:99 %% 3, offset = offset))
+  offset <- replace(rnorm(450), 1, -Inf)
+  prior <- ep_ridge(rep(1:2, 50), standardize = FALSE, keep = "x100")
+  y <- rpois(450, exp(d$eta + offset))
+  fits <- both_algorithms(d$X, y, "poisson", prior, weights = 1:450 %% 3, offset = offset)
+  expect_near_exact(fits)
+  expect_output(print(ep_compare(fits)), 'evidence of "iterative" has a Monte Carlo')
 })
 
 test_that("directions that only the prior holds keep their variance", {
@@ -139,12 +141,17 @@ test_that("\"auto\" goes by the count of operations, and by memory", {
 
 test_that("where \"auto\" iterates, the default is a ridge, and an exact fit is the way back", {
   local_function("quick_sweep", 0)
-  local_function("sweep_operations", function(model, algorithm) 3 * (algorithm != "iterative"))
+  local_function("sweep_operations", function(model, algorithm) {
+    if (algorithm == "iterative") 1 else exact_sweep
+  })
+  exact_sweep <- 1e12
   d <- simulate_problem("logit", 100, 25, signal = 3)
   fit <- ep_glm(d$X, d$y, "logit")
   expect_same_posterior(fit, ep_glm(d$X, d$y, "logit", ep_ridge(), control = iteratively()))
   expect_true(has_mixture(ep_glm(d$X, d$y, "logit", control = ep_control(algorithm = "exact"))))
   expect_identical(ep_glm(d$X[, 1:3], d$y, "cauchit")$algorithm, "primal")
+  exact_sweep <- 1e3
+  expect_identical(ep_glm(d$X, d$y, "logit", ep_ridge())$algorithm, "primal")
 })
 
 test_that("the default prior of very many unshrunk slopes takes no square matrix", {

@@ -90,3 +90,15 @@ test_that("a mixed model needs no fixed effect", {
     expect_true("Residuals" %in% drawn_text(plot(fit)))
   }
 })
+
+test_that("an sd whose maximum is zero leaves the log likelihood as it is without its term", {
+  needs("lme4")
+  data <- droplevels(lme4::InstEval[as.integer(lme4::InstEval$s) <= 120, ])
+  data$w <- withr::with_seed(1, rpois(nrow(data), 2))
+  formula <- y > 3 ~ service + (service | s) + (1 | d)
+  found <- lapply(c(formula, update(formula, ~ . + (1 | dept))), function(one) {
+    fit <- ep_glm(one, binomial, data, weights = w, control = ep_control(0.01, hyper = "maximise"))
+    suppressWarnings(logLik(fit), "epreg_approximation_warning")
+  })
+  expect_lt(abs(found[[1]] - found[[2]]), 0.3)
+})
