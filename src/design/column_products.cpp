@@ -23,14 +23,17 @@ struct Split {
   Index thick_count() const { return static_cast<Index>(thick.size()); }
 };
 
-// Calls visit(columns, count) for each panel of a share of the thick columns.
+// Calls visit(columns, count) for a lane's panels of the thick columns. The panels are the same for
+// any number of lanes, and so is the rounding within each.
 template <class Visit>
-void for_panels(Team& team, const Split& split, Range share, Visit visit) {
-  const Index panels = ceil_div(share.size(), kPanel);
-  for (Index panel = 0; panel < panels; ++panel) {
+void for_panels(Team& team, const Split& split, Index lane, Index lanes, Visit visit) {
+  const Index count = split.thick_count();
+  const Index panels = std::min(2 * ceil_div(count, 2 * kPanel), count);
+  const Range own = share_of(panels, lane, lanes);
+  for (Index panel = own.begin; panel < own.end; ++panel) {
     team.poll();
-    const Range range = share_of(share.size(), panel, panels);
-    visit(split.thick.data() + share.begin + range.begin, range.size());
+    const Range range = share_of(count, panel, panels);
+    visit(split.thick.data() + range.begin, range.size());
   }
 }
 
@@ -97,12 +100,11 @@ Slab cross(Team& team, const ScaledColumns& z, const Design& other, Shape shape,
     Panel mine(z.design, z.scale);
     Panel theirs(other, z.scale);
     SingleMatrix rounded;
-    const Range share = share_of(split.thick_count(), lane, lanes);
-    for_panels(member, split, share, [&](const Index* columns, Index count) {
+    for_panels(member, split, lane, lanes, [&](const Index* columns, Index count) {
       const Operand left = mine.read(columns, count);
       if (digits == Digits::single) {
         rounded.assign(left);
-        return rounded.add_gram(sum);
+        return rounded.add_gram(member, sum);
       }
       const Operand right = shape == Shape::lower ? left : theirs.read(columns, count);
       add_product(member, sum, left, right.t(), 1, shape);
@@ -226,7 +228,7 @@ void column_forms(Team& team, const ScaledColumns& z, const Vector& slope,
       const Operand values = panel.read(columns, count);
       if (digits == Digits::single) {
         rounded_panel.assign(values);
-        rounded.lower_times(rounded_panel, solved.leftCols(count));
+        rounded.lower_times(member, rounded_panel, solved.leftCols(count));
       } else {
         multiply(member, solved.leftCols(count), view(stacked, Shape::lower), values);
       }
@@ -245,7 +247,7 @@ Matrix times_transpose(Team& team, const MatrixRef& wide, const ScaledColumns& z
   Matrix out = Matrix::Zero(wide.rows(), z.design.rows);
   Panel panel(z.design, z.scale);
   Slab chosen(wide.rows(), std::min(kPanel, z.design.cols));
-  for_panels(team, split, {0, split.thick_count()}, [&](const Index* columns, Index count) {
+  for_panels(team, split, 0, 1, [&](const Index* columns, Index count) {
     for (Index j = 0; j < count; ++j) chosen.col(j) = wide.col(columns[j]);
     add_product(team, out, view(chosen.leftCols(count)), panel.read(columns, count).t());
   });
@@ -265,7 +267,7 @@ void add_times(Team& team, MatrixRef wide, const Matrix& narrow, const ScaledCol
   const Split split(z);
   Panel panel(z.design, z.scale);
   Slab change(wide.rows(), std::min(kPanel, z.design.cols));
-  for_panels(team, split, {0, split.thick_count()}, [&](const Index* columns, Index count) {
+  for_panels(team, split, 0, 1, [&](const Index* columns, Index count) {
     multiply(team, change.leftCols(count), view(narrow), panel.read(columns, count));
     for (Index j = 0; j < count; ++j) wide.col(columns[j]) += change.col(j);
   });

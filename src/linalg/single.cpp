@@ -4,12 +4,6 @@
 
 #include "linalg/wide.h"
 
-#ifdef EPREG_AVX2
-#define EPREG_SINGLE [[gnu::target("avx2,fma")]]
-#else
-#define EPREG_SINGLE
-#endif
-
 namespace epreg {
 namespace {
 
@@ -28,8 +22,23 @@ struct Tile {
   bool add;  // to what the result holds
 };
 
-EPREG_SINGLE void store_tile(const Tile& tile, MatrixRef out, Index top, Index first) {
-  using Floats = float __attribute__((vector_size(32)));
+using Floats = float __attribute__((vector_size(32)));
+
+// A processor with no fused product and sum gets the same digits from doubles.
+template <bool Fused>
+[[gnu::always_inline]] inline void add_multiple(Floats& sum, const Floats& values, float factor) {
+  if constexpr (Fused) {
+    sum += values * factor;
+  } else {
+    using Doubles = double __attribute__((vector_size(64)));
+    const Doubles exact = __builtin_convertvector(values, Doubles) * static_cast<double>(factor);
+    sum = __builtin_convertvector(__builtin_convertvector(sum, Doubles) + exact, Floats);
+  }
+}
+
+template <bool Fused>
+[[gnu::always_inline]] inline void store_in(const Tile& tile, MatrixRef& out, Index top,
+                                            Index first) {
   Floats sum[kWidth][3] = {};
   const float* left = tile.left;
   for (Index stretch = 0; stretch < tile.stretches; ++stretch) {
@@ -41,7 +50,9 @@ EPREG_SINGLE void store_tile(const Tile& tile, MatrixRef out, Index top, Index f
 #pragma GCC unroll 4
       for (Index j = 0; j < kWidth; ++j) {
 #pragma GCC unroll 3
-        for (Index v = 0; v < 3; ++v) sum[j][v] += own[v] * right[j * tile.column_step];
+        for (Index v = 0; v < 3; ++v) {
+          add_multiple<Fused>(sum[j][v], own[v], right[j * tile.column_step]);
+        }
       }
     }
   }
@@ -64,6 +75,23 @@ EPREG_SINGLE void store_tile(const Tile& tile, MatrixRef out, Index top, Index f
   }
 }
 
+#ifdef EPREG_AVX2
+[[gnu::target("avx2,fma")]] void store_in_avx2(const Tile& tile, MatrixRef& out, Index top,
+                                               Index first) {
+  store_in<true>(tile, out, top, first);
+}
+#endif
+
+void store_tile([[maybe_unused]] const Team& team, const Tile& tile, MatrixRef& out, Index top,
+                Index first) {
+#ifdef EPREG_AVX2
+  if (team.kernels().avx2) return store_in_avx2(tile, out, top, first);
+  store_in<false>(tile, out, top, first);
+#else
+  store_in<true>(tile, out, top, first);
+#endif
+}
+
 }  // namespace
 
 void SingleMatrix::assign(const Operand& from) {
@@ -83,21 +111,23 @@ void SingleMatrix::assign(const Operand& from) {
   }
 }
 
-void SingleMatrix::add_gram(MatrixRef out) const {
+void SingleMatrix::add_gram(const Team& team, MatrixRef out) const {
   for (Index top = 0; top < out.rows(); top += kStrip) {
     for (Index first = 0; first < std::min(top + kStrip, out.cols()); first += kWidth) {
-      store_tile({strip(top), strip(first) + first % kStrip, kStrip, 1, kStrip * kStrip,
+      store_tile(team,
+                 {strip(top), strip(first) + first % kStrip, kStrip, 1, kStrip * kStrip,
                   cols_ / kStrip, true},
                  out, top, first);
     }
   }
 }
 
-void SingleMatrix::lower_times(const SingleMatrix& right, MatrixRef out) const {
+void SingleMatrix::lower_times(const Team& team, const SingleMatrix& right, MatrixRef out) const {
   for (Index top = 0; top < out.rows(); top += kStrip) {
     const Index stretches = std::min(top + kStrip, cols_) / kStrip;
     for (Index first = 0; first < out.cols(); first += kWidth) {
-      store_tile({strip(top), right.strip(0) + first * kStrip, 1, kStrip, kStrip * right.cols_,
+      store_tile(team,
+                 {strip(top), right.strip(0) + first * kStrip, 1, kStrip, kStrip * right.cols_,
                   stretches, false},
                  out, top, first);
     }
