@@ -9,12 +9,12 @@ constexpr double kPiSquared = 9.8696044010893586188;
 // One success, under a cavity whose mean is at least -var / 2. On an even grid both the odds and
 // the normal density follow by multiplication, so the trapezoid rule needs no exponentials.
 Tilted success_on_grid(Normal cavity, bool rough) {
-  // The error is about exp(-28), or exp(-17), from the normal's width or from the logistic's poles
+  // The error is about exp(-28), or exp(-21), from the normal's width or from the logistic's poles
   // at +-i pi.
   const double step = cavity.var < 0.35
-                          ? (rough ? 1.08 : 0.84) * std::sqrt(cavity.var)
-                          : 2 * kPiSquared / ((rough ? 17 : 28) + kPiSquared / (2 * cavity.var));
-  const double least = rough ? 1e-8 : 1e-13;
+                          ? (rough ? 0.97 : 0.84) * std::sqrt(cavity.var)
+                          : 2 * kPiSquared / ((rough ? 21 : 28) + kPiSquared / (2 * cavity.var));
+  const double least = rough ? 1e-9 : 1e-13;
   const double centre = std::max(cavity.mean, 0.0);
   const double away = centre - cavity.mean;
   const double centre_odds = std::exp(-centre);

@@ -4,6 +4,10 @@
 
 #include "linalg/wide.h"
 
+#ifdef EPREG_AVX2
+#include <immintrin.h>
+#endif
+
 namespace epreg {
 namespace {
 
@@ -24,19 +28,25 @@ struct Tile {
 
 using Floats = float __attribute__((vector_size(32)));
 
-// A processor with no fused product and sum gets the same digits from doubles.
-template <bool Fused>
-[[gnu::always_inline]] inline void add_multiple(Floats& sum, const Floats& values, float factor) {
-  if constexpr (Fused) {
-    sum += values * factor;
-  } else {
-    using Doubles = double __attribute__((vector_size(64)));
-    const Doubles exact = __builtin_convertvector(values, Doubles) * static_cast<double>(factor);
-    sum = __builtin_convertvector(__builtin_convertvector(sum, Doubles) + exact, Floats);
-  }
+// These add a multiple of `values` to a sum.
+#ifdef EPREG_AVX2
+[[gnu::target("avx2,fma")]] inline void add_fused(Floats& sum, const Floats& values, float factor) {
+  sum = _mm256_fmadd_ps(values, _mm256_set1_ps(factor), sum);
 }
 
-template <bool Fused>
+// Doubles give the same digits, since they hold the product exactly.
+inline void add_portably(Floats& sum, const Floats& values, float factor) {
+  using Doubles = double __attribute__((vector_size(64)));
+  const Doubles exact = __builtin_convertvector(values, Doubles) * static_cast<double>(factor);
+  sum = __builtin_convertvector(__builtin_convertvector(sum, Doubles) + exact, Floats);
+}
+#else
+inline void add_portably(Floats& sum, const Floats& values, float factor) {
+  sum += values * factor;
+}
+#endif
+
+template <auto add_multiple>
 [[gnu::always_inline]] inline void store_in(const Tile& tile, MatrixRef& out, Index top,
                                             Index first) {
   Floats sum[kWidth][3] = {};
@@ -51,7 +61,7 @@ template <bool Fused>
       for (Index j = 0; j < kWidth; ++j) {
 #pragma GCC unroll 3
         for (Index v = 0; v < 3; ++v) {
-          add_multiple<Fused>(sum[j][v], own[v], right[j * tile.column_step]);
+          add_multiple(sum[j][v], own[v], right[j * tile.column_step]);
         }
       }
     }
@@ -76,9 +86,9 @@ template <bool Fused>
 }
 
 #ifdef EPREG_AVX2
-[[gnu::target("avx2,fma")]] void store_in_avx2(const Tile& tile, MatrixRef& out, Index top,
-                                               Index first) {
-  store_in<true>(tile, out, top, first);
+[[gnu::target("avx2,fma"), gnu::flatten]] void store_in_avx2(const Tile& tile, MatrixRef& out,
+                                                             Index top, Index first) {
+  store_in<add_fused>(tile, out, top, first);
 }
 #endif
 
@@ -86,10 +96,8 @@ void store_tile([[maybe_unused]] const Team& team, const Tile& tile, MatrixRef& 
                 Index first) {
 #ifdef EPREG_AVX2
   if (team.kernels().avx2) return store_in_avx2(tile, out, top, first);
-  store_in<false>(tile, out, top, first);
-#else
-  store_in<true>(tile, out, top, first);
 #endif
+  store_in<add_portably>(tile, out, top, first);
 }
 
 }  // namespace
