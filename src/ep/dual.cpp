@@ -47,8 +47,9 @@ void Dual::make_grams() {
   std::vector<Columns> members(grams_.size());
   for (const Index col : tail_) members[prior_.group[col]].push_back(col);
   for (std::size_t g = 0; g < grams_.size(); ++g) {
-    if (!members[g].empty())
+    if (!members[g].empty()) {
       grams_[g] = gram(team_, {design_, members[g], prior_.unit_sd}, digits_);
+    }
   }
 }
 

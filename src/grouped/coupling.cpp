@@ -61,8 +61,9 @@ void Coupling::set(const Matrix& values, const double* precision) {
     Eigen::Map<Matrix>(value_.data(), remaining.cols(), remaining.rows()) = remaining.transpose();
   }
   Vector shares(diagonal_.size());
-  for (Index a = 0; a < shares.size(); ++a)
+  for (Index a = 0; a < shares.size(); ++a) {
     shares(a) = std::pow(root_(layout_.column_start[a] + a), 2);
+  }
   set_prior_shares(shares);
 }
 

@@ -45,8 +45,9 @@ class SparseSeenRows : public SeenRows, private MixedParts {
                 Shape::lower);
     sums.linear.noalias() += with.leftCols(p).transpose() * solved_.col(p);
     if (!coefficients.absorb_plain(std::move(sums))) return false;
-    if (!(coefficients.moments().var.cwiseProduct(squares).maxCoeff() < kMostInflation))
+    if (!(coefficients.moments().var.cwiseProduct(squares).maxCoeff() < kMostInflation)) {
       return false;
+    }
 
     row_marginals(team, design, law, mean.head(n), var.head(n));
     if (rows.offsets != nullptr) mean.head(n) += ConstVectorMap(rows.offsets, n);

@@ -75,8 +75,9 @@ template <auto add_multiple>
   for (Index j = 0; j < std::min(kWidth, out.cols() - first); ++j) {
     double* column = &out(top, first + j);
     if (top + kStrip > out.rows()) {
-      for (Index i = 0; i < out.rows() - top; ++i)
+      for (Index i = 0; i < out.rows() - top; ++i) {
         column[i] = (tile.add ? column[i] : 0) + found[j][i];
+      }
     } else if (tile.add) {
       for (Index i = 0; i < kStrip; ++i) column[i] += found[j][i];
     } else {

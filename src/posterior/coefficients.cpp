@@ -184,8 +184,9 @@ Positions correct_coefficients(const SavedPosterior& posterior, const Correction
     const Positions strong =
         positions_where(shapes.skewness.size(), [&](Index j) { return shapes.strength(j) > 1; });
     CoefficientCorrection found;
-    if (has_source && component->is_heavy())
+    if (has_source && component->is_heavy()) {
       found = tabulated(*component, settings, strong, shared);
+    }
     if (changes && shapes.skewness.size() > 0) keep(k, *component, found);
     for (const Index j : strong) {
       if (found.tables.empty() || found.tables[j].size() == 0) lacking(j) += weight(k);

@@ -53,8 +53,9 @@ Matrix Stream::scores(Index rows, Index cols) {
 }
 
 KeyedScores::KeyedScores(const ConstVectorMap& keys) : starts_(keys.size()) {
-  for (Index i = 0; i < keys.size(); ++i)
+  for (Index i = 0; i < keys.size(); ++i) {
     starts_[i] = mixed_bits(static_cast<std::uint64_t>(keys(i)));
+  }
 }
 
 void KeyedScores::fill(std::uint64_t first, MatrixRef out) const {
