@@ -19,7 +19,8 @@ if (length(chosen) == 0) chosen <- sub("[.]Rmd$", "", dir("inst/studies/vignette
 for (name in chosen) {
   knitr::opts_chunk$set(
     collapse = TRUE, comment = "#>", error = FALSE, fig.path = paste0("figures/", name, "-"),
-    fig.width = 7.5, fig.height = 3.1, dpi = 110, fig.cap = "", out.width = "97%", pngquant = ""
+    fig.width = 7.5, fig.height = 3.1, dpi = 110, fig.cap = "", out.width = "97%",
+    pngquant = "--nofs --speed 1 --strip 16"
   )
   knitr::knit(
     file.path("inst/studies/vignettes", paste0(name, ".Rmd")),
