@@ -63,8 +63,8 @@ large_cases <- list(
   crossed = function() {
     rbind(
       beside_glmmtmb(
-        "Crossed logit, 40,000 rows, 2,000 and 2,000 levels",
-        crossed_model(4e4, c(g = 2e3, h = 2e3)), 1
+        "Crossed logit, 20,000 rows, 1,000 and 500 levels",
+        crossed_model(2e4, c(g = 1000, h = 500)), 1
       ),
       beside_glmmtmb(
         "Crossed Poisson, 100,000 rows, 15,000 and 100 levels",

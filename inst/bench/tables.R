@@ -62,7 +62,7 @@ iterative_table <- function(rows) {
 }
 
 headline_cases <- c(
-  "Sparse ridge, 100,000 x 50,000", "Crossed logit, 40,000 rows, 2,000 and 2,000 levels",
+  "Sparse ridge, 100,000 x 50,000", "Crossed logit, 20,000 rows, 1,000 and 500 levels",
   "Logit, 1,000,000 x 50", "Ridge logit, 300 x 9,036, cross-validated",
   "Mixed logit, 200,000 rows, 20,000 groups", "Horseshoe logit, 300 x 134", "Mixed: toenail",
   "Logit, 1,000,000 rows, 500 levels", "Inverse Gaussian, 200,000 x 10",
