@@ -16,8 +16,9 @@
 #' Beside an exact fit, means are typically within 0.01 posterior sds and sds within 1%. The worst
 #' of thousands of sds may be off by about three times the largest standard error that the summary
 #' gives. A difference in log evidence that is under about four of its standard errors says nothing.
-#' Sds of predictions have errors of a few percent, and are least accurate for strongly correlated
-#' columns.
+#' A scale that the data barely determine can move the sds of all its coefficients by several
+#' percent, which the summary's errors leave out. Sds of predictions have errors of a few percent,
+#' and are least accurate for strongly correlated columns.
 #'
 #' `vcov()` has no such error, so its diagonal differs slightly from the summary's sds. Nor have the
 #' sds of up to 48 coefficients that are not shrunk. In a mixed model, the fixed effects are
