@@ -9,16 +9,16 @@ code_frame <- function(frame, contrasts) {
   # model.matrix() would want contrasts for the unused variables too.
   unused <- names(frame)[unused_positions(terms)]
   if (length(unused) > 0) frame <- replace(frame, unused, list(numeric(nrow(frame))))
-  check_term_widths(widths_of_terms(terms, frame), attr(terms, "term.labels"), nrow(frame))
+  widths <- widths_of_terms(terms, frame)
+  check_term_widths(widths, attr(terms, "term.labels"), nrow(frame))
   with_context(
-    model_columns(terms, frame, contrasts[!names(contrasts) %in% unused]),
+    model_columns(terms, frame, contrasts[!names(contrasts) %in% unused], widths),
     "formula", "Could not code the formula"
   )
 }
 
-model_columns <- function(terms, frame, contrasts) {
-  large <- keeps_apart(nrow(frame), sum(widths_of_terms(terms, frame)))
-  x <- if (large) code_terms(terms, frame, contrasts)
+model_columns <- function(terms, frame, contrasts, widths = widths_of_terms(terms, frame)) {
+  x <- if (keeps_apart(nrow(frame), sum(widths))) code_terms(terms, frame, contrasts)
   x %||% model.matrix.default(terms, frame, contrasts)
 }
 

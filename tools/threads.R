@@ -66,7 +66,6 @@ stopped <- tryCatch(
   error = conditionMessage
 )
 stopifnot(grepl("time limit", stopped))
-cat("ThreadSanitizer found nothing\n")
 
 # The iterative algorithm, single precision, and a sparse factor beside random terms.
 probed <- ep_control(1e-2, algorithm = "iterative", hyper = "maximise")
@@ -80,3 +79,4 @@ stopifnot(
   ep_glm(y ~ b + (1 | a), "logit", data)$converged,
   ep_glm(dense(300, 2000), rep(0:1, 150), "probit", ep_normal())$converged
 )
+cat("ThreadSanitizer found nothing\n")

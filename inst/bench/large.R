@@ -50,14 +50,14 @@ large_cases <- list(
     beside_ridge_path("Dense ridge, 5,000 x 5,000", d)
   },
   iterative = function() {
-    limits <- c(0.02, 0.1, 1, 8, 0.2, 3)
     do.call(rbind, Map(function(problem, case) {
       set.seed(1)
       fit <- problem()
       errors <- iterative_errors(
         fit(ep_control(algorithm = "iterative")), fit(ep_control(algorithm = "exact"))
       )
-      result("iterative", case, errors, names(errors), check = mapply(at_most, errors, limits))
+      check <- mapply(at_most, errors, iterative_limits)
+      result("iterative", case, errors, names(errors), check = check)
     }, accuracy_problems, names(accuracy_problems)))
   },
   crossed = function() {

@@ -129,7 +129,7 @@ all_moments <- function(fit) {
   if (is.null(summary(fit)$random)) {
     return(table)
   }
-  effects <- as.data.frame(lme4::ranef(fit))
+  effects <- as.data.frame(ranef(fit))
   rbind(table, cbind(effects$condval, effects$condsd))
 }
 
@@ -140,10 +140,15 @@ iterative_errors <- function(iterative, exact) {
   means <- abs(ours[, 1] - theirs[, 1]) / theirs[, 2]
   sds <- 100 * abs(ours[, 2] / theirs[, 2] - 1)
   hyper <- summary(exact)$hyper
+  # A plugged-in hyperparameter has no sd.
+  apart <- abs(summary(iterative)$hyper[, "mean"] - hyper[, "mean"]) / hyper[, "sd"]
   c(
     median_mean = median(means), worst_mean = max(means), median_sd = median(sds),
     worst_sd = max(sds),
-    hyper = max(abs(summary(iterative)$hyper[, "mean"] - hyper[, "mean"]) / hyper[, "sd"]),
+    hyper = max(apart, 0, na.rm = TRUE),
     evidence = abs(as.double(ep_evidence(iterative)) - as.double(ep_evidence(exact)))
   )
 }
+
+# The most that each of those may be.
+iterative_limits <- c(0.02, 0.1, 1, 8, 0.2, 3)

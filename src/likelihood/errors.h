@@ -73,7 +73,6 @@ struct ExtremeError {
 
 struct CauchyError {
   static Point lower(double z) {
-    constexpr double kPi = 3.14159265358979323846;
     const double tail = std::atan2(1, std::abs(z)) / kPi;
     const double slope = 1 / (kPi * (1 + z * z) * (z > 0 ? 1 - tail : tail));
     return {z > 0 ? std::log1p(-tail) : std::log(tail), slope,

@@ -36,7 +36,6 @@ std::optional<Tilted> log_link_failure(Normal cavity) {
 // By the trapezoid rule, whose error comes from the normal's width or from the poles at +-i. The
 // tails are polynomial, so the tilted law stays near the cavity.
 Tilted cauchit_trial(double sign, Normal cavity, bool rough) {
-  constexpr double kPi = 3.14159265358979323846;
   const double step = cavity.var < 0.03 ? 0.8 * std::sqrt(cavity.var)
                                         : 2 * kPi / ((rough ? 18 : 28) + 1 / (2 * cavity.var));
   const double narrowing = std::exp(-0.5 * step * step / cavity.var);

@@ -7,6 +7,7 @@
 
 namespace epreg {
 
+constexpr double kPi = 3.14159265358979323846;
 constexpr double kHalfLogTwoPi = 0.91893853320467274178;
 
 // Stays finite, with room to be multiplied by a variance.

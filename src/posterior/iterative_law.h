@@ -18,10 +18,6 @@ class IterativeLaw : public NormalLaw {
 
   bool shapes_rows() const override { return false; }
   Matrix covariance(const Functions& functions) const override;
-  Matrix training_covariance(const Functions& functions,
-                             const Positions& /*chosen*/) const override {
-    return covariance(functions);
-  }
   Matrix cross(const Functions& functions) const override;
   // The `functions` are coefficients.
   Vector skewness(const Functions& functions, const Vector& sd, const TrainingRows& training,

@@ -35,7 +35,10 @@ class NormalLaw {
   Vector variances(const Functions& functions) const;
   virtual Matrix covariance(const Functions& coefficients) const = 0;
   // The same for the `chosen` training rows, which are these `functions`.
-  virtual Matrix training_covariance(const Functions& functions, const Positions& chosen) const = 0;
+  virtual Matrix training_covariance(const Functions& functions,
+                                     const Positions& /*chosen*/) const {
+    return covariance(functions);
+  }
   // A column for each function: its covariance with each centred coefficient.
   virtual Matrix cross(const Functions& functions) const = 0;
   // For each function, which has this `sd`: the sum over the skewed rows of their third derivative

@@ -13,10 +13,6 @@ class PrimalLaw : public NormalLaw {
       : NormalLaw(team, centring, moments), root_(root) {}
 
   Matrix covariance(const Functions& functions) const override;
-  Matrix training_covariance(const Functions& functions,
-                             const Positions& /*chosen*/) const override {
-    return covariance(functions);
-  }
   Matrix cross(const Functions& functions) const override;
   Vector skewness(const Functions& functions, const Vector& sd, const TrainingRows& training,
                   const SkewedRows& skewed) const override;

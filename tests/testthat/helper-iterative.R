@@ -10,20 +10,10 @@ both_algorithms <- function(..., settings = list()) {
 }
 
 expect_near_exact <- function(fits) {
-  moments <- lapply(fits, function(fit) {
-    effects <- if (!is.null(random_terms(fit))) as.data.frame(ranef(fit))
-    list(mean = c(coef(fit), effects$condval), sd = c(sds(fit), effects$condsd))
-  })
-  means <- abs(moments$iterative$mean - moments$exact$mean) / moments$exact$sd
-  spreads <- abs(moments$iterative$sd / moments$exact$sd - 1)
-  hyper <- lapply(fits, function(fit) summary(fit)$hyper)
-  apart <- abs(hyper$iterative[, "mean"] - hyper$exact[, "mean"]) / hyper$exact[, "sd"]
-  errors <- c(
-    median(means) / 0.02, max(means) / 0.1, median(spreads) / 0.01, max(spreads) / 0.08,
-    max(apart, 0, na.rm = TRUE) / 0.2, abs(fits$iterative$evidence - fits$exact$evidence) / 3
-  )
+  study <- study_code("large-models.R")
+  errors <- study$iterative_errors(fits$iterative, fits$exact)
   testthat::expect_true(fits$iterative$converged && fits$iterative$algorithm == "iterative")
-  testthat::expect_lt(max(errors), 1)
+  testthat::expect_lt(max(errors / study$iterative_limits), 1)
 }
 
 # Indicators of words whose frequencies follow Zipf's law, a column that is far from zero, and a
