@@ -45,15 +45,24 @@ void IterativeSolver::keep(ComponentStore& store, bool /*last*/) {
 Outcome IterativeSolver::attempt(const Rows& rows, const Control& control, bool /*warm*/) {
   law_.hold_cavities({});
   Outcome outcome = sweeps_.run(rows, control);
+  traces_ = estimate_traces(team(), law_.system(), prior(), traces_.log_volume.count);
+  const double evidence = outcome.tally.evidence + traces_.log_volume.value;
+  // Steering moves the means, and so the slopes in learned scales. It hardly moves the traces,
+  // and the evidence is stationary in the sites.
+  const bool steers = prior().scales.size() > 1 && !rows.likelihood.conjugate();
+  if (steers && outcome.converged && law_.steer(traces_.total_freedom)) {
+    const std::vector<double> earlier = std::move(outcome.trace);
+    outcome = sweeps_.run(rows, control);
+    outcome.trace.insert(outcome.trace.begin(), earlier.begin(), earlier.end());
+  }
   converged_ = outcome.converged;
-  traces_ = estimate_traces(team(), law_.system(), prior());
   if (rows.likelihood.observations().learning) {
     const double gap = outcome.tally.gap;
-    law_.calibrate(traces_.freedom.sum());
+    law_.calibrate(traces_.total_freedom.value);
     outcome.tally = sweeps_.measure(rows);
     outcome.tally.gap = gap;
   }
-  outcome.tally.evidence += traces_.log_volume.value;
+  outcome.tally.evidence = evidence;
   outcome.slope_error = traces_.log_volume.slope_error();
   return outcome;
 }

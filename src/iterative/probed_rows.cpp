@@ -18,6 +18,7 @@ ProbedRows::ProbedRows(Team& team, const Design& design, const Prior& prior, dou
 void ProbedRows::forget() {
   means_ = prior_.mean;
   solutions_.setZero();
+  odds_shift_ = 0;
 }
 
 void ProbedRows::hold_cavities(const Vector& variances) {
@@ -39,6 +40,7 @@ void ProbedRows::rebuild(const Rows& rows, double tol) {
     RowVariances sums(system_);
     sums.add(team_, solutions_, right, 0, mean_.data());
     var_ = sums.variances();
+    shift_odds(odds_shift_);
   }
   for (Index i = 0; i < mean_.size(); ++i) mean_(i) += prior_predictors_(i) + rows.offset(i);
 }
@@ -78,13 +80,34 @@ double ProbedRows::reach(const ConstVectorRef& /*precision*/, const ConstVectorR
   return std::max(largest_size(steps), unsolved_);
 }
 
-// To first order, every leverage h has the same change in its log odds.
+Eigen::ArrayXd ProbedRows::leverages() const {
+  return ConstVectorMap(system_.precision(), var_.size()).cwiseProduct(var_);
+}
+
+// To first order, every leverage has this change in its log odds.
+void ProbedRows::shift_odds(double shift) {
+  var_.array() *= 1 + std::clamp(shift, -0.5, 0.5) * (1 - leverages());
+}
+
 void ProbedRows::calibrate(double freedom) {
-  const Eigen::ArrayXd leverage =
-      ConstVectorMap(system_.precision(), var_.size()).cwiseProduct(var_);
+  const Eigen::ArrayXd leverage = leverages();
   const double room = (leverage * (1 - leverage)).sum();
-  if (!(room > 0)) return;
-  var_.array() *= 1 + std::clamp((freedom - leverage.sum()) / room, -0.5, 0.5) * (1 - leverage);
+  if (room > 0) shift_odds((freedom - leverage.sum()) / room);
+}
+
+// The shift is shrunk by the estimate's error, beside the size of shift that probes usually need.
+// It stays as it is while it is within that error, so that a search meets a smooth gradient.
+bool ProbedRows::steer(const Estimate& freedom) {
+  constexpr double kUsualShift = 0.03;
+  const Eigen::ArrayXd leverage = leverages();
+  const double room = (leverage * (1 - leverage)).sum();
+  if (!(room > 0)) return false;
+  const double trust = 1 / (1 + std::pow(freedom.error / (kUsualShift * room), 2));
+  const double wanted =
+      std::clamp(trust * (odds_shift_ + (freedom.value - leverage.sum()) / room), -0.2, 0.2);
+  if (!(std::abs(wanted - odds_shift_) * room > std::max(freedom.error, 0.05))) return false;
+  odds_shift_ = wanted;
+  return true;
 }
 
 }  // namespace epreg

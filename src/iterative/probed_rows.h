@@ -5,6 +5,7 @@
 
 #include "ep/accelerated.h"
 #include "iterative/column_system.h"
+#include "iterative/traces.h"
 
 namespace epreg {
 
@@ -25,6 +26,10 @@ class ProbedRows : public RowLaw {
   // Moves the variances, so that the rows' leverages add up to this `freedom`. The evidence's slope
   // in a dispersion rests on that sum, where a bias in each row would tell.
   void calibrate(double freedom);
+  // Moves those of later rebuilds towards that sum, and returns whether they will change. The
+  // probes leave a bias of a few percent in the cavities. Where the evidence is flat, as for binary
+  // data with a strong signal, that would move a learned scale by several times as much.
+  bool steer(const Estimate& freedom);
 
   const ColumnSystem& system() const { return system_; }
   // The coefficients' means, in prior sds from the prior's.
@@ -33,6 +38,8 @@ class ProbedRows : public RowLaw {
  private:
   // Solves for the first `height` vectors, and returns their right-hand sides.
   Slab solve(const Rows& rows, Index height, double tol);
+  Eigen::ArrayXd leverages() const;
+  void shift_odds(double shift);
 
   Team& team_;
   const Prior& prior_;
@@ -41,8 +48,9 @@ class ProbedRows : public RowLaw {
   Vector means_;
   // The first vector is that of the means, less the prior's, and the others are the probes'.
   Slab solutions_;
-  Vector held_cavities_;  // their variances, or empty
-  double unsolved_ = 0;   // the gap that their errors amount to
+  Vector held_cavities_;   // their variances, or empty
+  double odds_shift_ = 0;  // from steer()
+  double unsolved_ = 0;    // the gap that their errors amount to
 };
 
 }  // namespace epreg

@@ -6,6 +6,8 @@
 namespace epreg {
 namespace {
 
+constexpr Index kMostProbes = 8 * kProbeStep;
+
 // Less its regression on `controls`, whose mean is zero. Controls that are all rounding do nothing.
 Estimate controlled_mean(const Vector& values, const Vector& controls) {
   const Vector apart = controls.array() - controls.mean();
@@ -13,6 +15,88 @@ Estimate controlled_mean(const Vector& values, const Vector& controls) {
       apart.dot((values.array() - values.mean()).matrix()) / (apart.squaredNorm() + 1e-16);
   return mean_of(values - slope * controls);
 }
+
+// A probe over two groups has noise from their covariance. That is linear in a small scale, whose
+// effect on the evidence is only quadratic. So each of a few scales has probes of its own.
+std::vector<Columns> probed_together(const Prior& prior) {
+  constexpr Index kMostSets = 4;
+  std::vector<Columns> sets(kMostSets);
+  for (Index j = 0; j < prior.mean.size(); ++j) {
+    sets[std::max(prior.group[j] - 1, 0) % kMostSets].push_back(j);
+  }
+  sets.erase(std::remove(sets.begin(), sets.end(), Columns()), sets.end());
+  return sets;
+}
+
+// A row for each probe. A column for each group's freedom, and a last one for the log determinant.
+class TraceSums {
+ public:
+  TraceSums(Team& team, const ColumnSystem& system, const Prior& prior)
+      : team_(team),
+        system_(system),
+        prior_(prior),
+        values_(Matrix::Zero(kMostProbes, prior.scales.size() + 1)),
+        controls_(values_),
+        signs_(kProbeStep, system.size()),
+        solved_(kProbeStep, system.size()),
+        image_(kProbeStep, system.size()) {
+    fill_signs(Signs::trace, kMostProbes, 0, signs_);
+    system.apply(team, signs_, solved_, image_);
+    largest_ = low_rank_root(team, signs_, image_);
+    diagonal_ = 1 - largest_.colwise().squaredNorm().array();
+  }
+
+  Index count() const { return count_; }
+
+  void add_step() {
+    for (const Columns& positions : probed_together(prior_)) add(positions);
+    count_ += kProbeStep;
+  }
+
+  // Of the sum of some columns.
+  Estimate mean(Index first, Index width = 1) const {
+    return controlled_mean(values_.block(0, first, count_, width).rowwise().sum(),
+                           controls_.block(0, first, count_, width).rowwise().sum());
+  }
+
+ private:
+  // One step of probes, which are zero but at these positions. A coefficient has the freedom
+  // 1 - a (S^-1)_jj, for a its prior's share.
+  void add(const Columns& positions) {
+    auto value = values_.middleRows(count_, kProbeStep);
+    auto control = controls_.middleRows(count_, kProbeStep);
+    const Index last = value.cols() - 1;
+    fill_signs(Signs::trace, count_, 0, image_);
+    signs_.setZero();
+    for (const Index j : positions) signs_.col(j) = image_.col(j);
+    system_.apply(team_, signs_, solved_, image_);
+    add_product(team_, image_, view(product(team_, view(signs_), view(largest_).t())),
+                view(largest_), -1);
+    solved_.setZero();
+    value.col(last) += log_forms(team_, system_, signs_, solved_);
+    for (const Index j : positions) {
+      const double share = system_.prior_shares()(j);
+      const auto sign = signs_.col(j).array();
+      const auto excess = sign * image_.col(j).array() - diagonal_(j);
+      value.col(prior_.group[j]).array() +=
+          system_.data_shares()(j) - share * (sign * solved_.col(j).array() - 1);
+      control.col(prior_.group[j]).array() += share * excess;
+      control.col(last).array() += excess;
+    }
+  }
+
+  Team& team_;
+  const ColumnSystem& system_;
+  const Prior& prior_;
+  Index count_ = 0;
+  Matrix values_;
+  Matrix controls_;
+  Slab signs_;
+  Slab solved_;
+  Slab image_;
+  Matrix largest_;   // the root of the part of S that the controls leave out
+  Vector diagonal_;  // of the rest
+};
 
 }  // namespace
 
@@ -32,45 +116,25 @@ Matrix low_rank_root(Team& team, const ConstMatrixRef& vectors, const ConstMatri
   return product(team, view(factor, Shape::lower), view(image));
 }
 
-// A coefficient has the freedom 1 - a (S^-1)_jj, for a its prior's share.
-Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prior) {
-  const Index count =
-      std::max(affordable_probes(1e8, system.products().work(), 8 * kProbeStep), 2 * kProbeStep);
+Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prior, Index count) {
+  constexpr double kError = 0.002;
+  constexpr Index kLeast = 2 * kProbeStep;
+  const Index most =
+      std::max(affordable_probes(4e8, system.products().work(), kMostProbes), kLeast);
   const Index groups = prior.scales.size();
-  // A row for each probe. A column for each group, and a last one for the log determinant.
-  Matrix values = Matrix::Zero(count, groups + 1);
-  Matrix controls = values;
-  Slab signs(kProbeStep, system.size());
-  Slab solved(kProbeStep, system.size());
-  Slab image(kProbeStep, system.size());
-  fill_signs(Signs::trace, count, 0, signs);
-  system.apply(team, signs, solved, image);
-  const Matrix largest = low_rank_root(team, signs, image);
-  const Vector diagonal = 1 - largest.colwise().squaredNorm().array();
-  for (Index first = 0; first < count; first += kProbeStep) {
-    auto value = values.middleRows(first, kProbeStep);
-    auto control = controls.middleRows(first, kProbeStep);
-    fill_signs(Signs::trace, first, 0, signs);
-    system.apply(team, signs, solved, image);
-    add_product(team, image, view(product(team, view(signs), view(largest).t())), view(largest),
-                -1);
-    solved.setZero();
-    value.col(groups) = log_forms(team, system, signs, solved);
-    for (Index j = 0; j < system.size(); ++j) {
-      const double share = system.prior_shares()(j);
-      const auto sign = signs.col(j).array();
-      value.col(prior.group[j]).array() +=
-          system.data_shares()(j) - share * (sign * solved.col(j).array() - 1);
-      control.col(prior.group[j]).array() += share * (sign * image.col(j).array() - diagonal(j));
-      control.col(groups).array() += sign * image.col(j).array() - diagonal(j);
-    }
-  }
-  const Estimate determinant = controlled_mean(values.col(groups), controls.col(groups));
+  TraceSums sums(team, system, prior);
+  const auto needs_more = [&] {
+    if (count > 0 || sums.count() < kLeast) return sums.count() < std::max(count, kLeast);
+    const Estimate total = sums.mean(0, groups);
+    return sums.count() < most && total.error > kError * total.value;
+  };
+  while (needs_more()) sums.add_step();
+  const Estimate determinant = sums.mean(groups);
   const double log_shares = system.prior_shares().array().log().sum();
-  Traces out{{(log_shares - determinant.value) / 2, determinant.error / 2, count}, Vector(groups)};
-  for (Index g = 0; g < groups; ++g) {
-    out.freedom(g) = std::max(controlled_mean(values.col(g), controls.col(g)).value, 0.0);
-  }
+  Traces out{{(log_shares - determinant.value) / 2, determinant.error / 2, sums.count()},
+             Vector(groups),
+             sums.mean(0, groups)};
+  for (Index g = 0; g < groups; ++g) out.freedom(g) = std::max(sums.mean(g).value, 0.0);
   return out;
 }
 

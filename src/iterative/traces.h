@@ -34,9 +34,12 @@ Matrix low_rank_root(Team& team, const ConstMatrixRef& vectors, const ConstMatri
 struct Traces {
   Estimate log_volume;  // of the posterior over the prior's
   Vector freedom;       // of each group: see ScaleSlopes
+  Estimate total_freedom;
 };
 
-Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prior);
+// With a `count` of zero, it takes as many probes as give the total freedom to about 0.2%, or as
+// are affordable. Later calls should pass that count, so that the evidence is a smooth function.
+Traces estimate_traces(Team& team, const ColumnSystem& system, const Prior& prior, Index count);
 
 }  // namespace epreg
 
