@@ -80,16 +80,16 @@ std::optional<FoundTables> find_tables(const SavedComponent& component,
   const bool worth_all = !component.rows.effects || largest_size(strength) > kAllAbove;
   const double optional = worth_all ? component.budget_share * budget::kOptional : 0;
   FoundTables found;
-  found.coefficients =
-      tabulator->tabulate({centring, positions_in({0, strength.size()})},
-                          Vector::Constant(strength.size(), most), [&](const Vector& cost) {
-                            return choose_coefficients(cost, strength, centring.count(),
-                                                       most - tabulator->cost(), optional);
-                          });
+  found.coefficients = tabulator->tabulate(
+      {centring, positions_in({0, strength.size()})}, Vector::Constant(strength.size(), most),
+      TableUse::kept, [&](const Vector& cost) {
+        return choose_coefficients(cost, strength, centring.count(), most - tabulator->cost(),
+                                   optional);
+      });
   if (boundary.empty()) return found;
   found.boundary =
       tabulator->tabulate(component.rows.seen(boundary), Vector::Constant(size_of(boundary), most),
-                          [&](const Vector& cost) {
+                          TableUse::kept, [&](const Vector& cost) {
                             return first_affordable(positions_in({0, cost.size()}), cost, most);
                           });
   for (Tabulated& one : found.boundary) one.function = boundary[one.function];

@@ -46,11 +46,12 @@ struct Slice {
 class Conditioner {
  public:
   Conditioner(Team& team, const WhitenedRows& rows, const Vector& direction, bool bounded,
-              double tol)
+              double tol, TableUse use)
       : team_(team),
         fit_(rows),
         moving_(moving_rows(rows, direction)),
         tol_(tol),
+        kept_(use == TableUse::kept),
         trace_(bounded ? 1e-24 : 0),
         precision_(rows.y.cols()),
         shift_(rows.y.cols()),
@@ -78,12 +79,17 @@ class Conditioner {
       precision_(moving_[i]) = start.precision(i);
       shift_(moving_[i]) = start.shift(i);
     }
-    for (int round = 0; round < kMostSweeps && rebuild(t); ++round) {
+    bool built = rebuild(t);
+    for (int round = 0; round < kMostSweeps && built; ++round) {
       team_.poll();
       const double gap = sweep(t, round < 8 ? 1 : 0.6);
       // A sweep leaves far smaller gaps than it meets.
-      if (gap * std::min(gap, 0.2) > tol_ || !rebuild(t)) continue;
+      const bool due = gap * (kept_ ? rate_ : std::min(gap, 0.2)) <= tol_;
+      // The running covariance keeps its digits through small changes.
+      if (due || !kept_ || gap > 0.2) built = rebuild(t);
+      if (!due || !built) continue;
       const auto [point, left] = measure(t);
+      rate_ = std::clamp(left / (gap + 1e-300), 0.1, 0.4);
       if (left > tol_) continue;
       keep(t);
       return point;
@@ -286,6 +292,8 @@ class Conditioner {
   const WhitenedRows& fit_;
   std::vector<Index> moving_;
   double tol_;
+  bool kept_;
+  double rate_ = 0.1;  // the gap that the last measured sweep left, over the one that it met
   // Of variance for t, since a likelihood blurs its boundary where a cavity has none.
   double trace_;
   Vector precision_;  // the running sites, at the places of the fit's rows
@@ -335,10 +343,10 @@ Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double unit,
 }
 
 Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction,
-                         std::pair<double, double> bounds, double tol) {
+                         std::pair<double, double> bounds, double tol, TableUse use) {
   if (moving_rows(rows, direction).empty()) return {};
   const bool bounded = std::isfinite(bounds.first) || std::isfinite(bounds.second);
-  Conditioner conditioner(team, rows, direction, bounded, tol);
+  Conditioner conditioner(team, rows, direction, bounded, tol, use);
   Profile profile = tabulate_density([&](double t) { return conditioner.evaluate(t); },
                                      {{0}, 1, 2.5, {bounds.first}, {bounds.second}});
   if (!profile.complete) return {};

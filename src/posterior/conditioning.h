@@ -7,6 +7,7 @@
 #ifndef EPREG_POSTERIOR_CONDITIONING_H
 #define EPREG_POSTERIOR_CONDITIONING_H
 
+#include <cstdint>
 #include <utility>
 #include <vector>
 
@@ -34,9 +35,13 @@ struct Conditioned {
 Vector conditioning_costs(Team& team, const ConstMatrixRef& y, double unit,
                           const ConstMatrixRef& directions, const Vector& most);
 
+// A fit keeps the tables of its coefficients. The others are made on demand, and must come out the
+// same for a saved fit in every release, so their sweeps follow a fixed schedule.
+enum class TableUse : std::uint8_t { kept, on_demand };
+
 // The density is zero outside `bounds`, which lie on either side of t = 0.
 Conditioned condition_on(Team& team, const WhitenedRows& rows, const Vector& direction,
-                         std::pair<double, double> bounds, double tol);
+                         std::pair<double, double> bounds, double tol, TableUse use);
 
 }  // namespace epreg
 

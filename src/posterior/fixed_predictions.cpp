@@ -48,13 +48,14 @@ void add_tables(const SavedComponent& component, const CorrectionSettings& setti
   for (Index k = 0; k < allowed.size(); ++k) {
     allowed(k) = share * (requests[distinct[k]].urgent ? budget::kUrgentRow : budget::kRow);
   }
-  const auto found = tabulator->tabulate(rows.some(distinct), allowed, [&](const Vector& counted) {
+  const auto choose = [&](const Vector& counted) {
     const Vector cost = counted.cwiseMax(kLeastCost);
     const Positions chosen =
         positions_where(cost.size(), [&](Index k) { return cost(k) <= allowed(k); });
     out.over_budget = entries_at(cost, chosen).sum() > share * budget::kAllRows;
     return out.over_budget ? Positions() : chosen;
-  });
+  };
+  const auto found = tabulator->tabulate(rows.some(distinct), allowed, TableUse::on_demand, choose);
 
   std::vector<const Matrix*> standard(requests.size());
   for (const Tabulated& one : found) standard[distinct[one.function]] = &one.law.bins;

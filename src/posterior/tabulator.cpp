@@ -116,7 +116,7 @@ std::pair<double, double> Tabulator::bounds(const Vector& direction) const {
 }
 
 std::vector<Tabulated> Tabulator::tabulate(const Functions& functions, const Vector& most,
-                                           const TableChoice& choose) const {
+                                           TableUse use, const TableChoice& choose) const {
   Team& team = component_.team;
   Matrix directions = Matrix::Zero(y_.rows(), functions.size());
   directions.topRows(root_.rows()) = unit_columns(functions.whitened(team, root_));
@@ -133,7 +133,8 @@ std::vector<Tabulated> Tabulator::tabulate(const Functions& functions, const Vec
   std::vector<Tabulated> found(chosen.size());
   team.run(size_of(chosen), [&](Index k, Team& member) {
     const Vector direction = directions.col(chosen[k]);
-    found[k] = {chosen[k], condition_on(member, rows, direction, bounds(direction), settings_.tol)};
+    found[k] = {chosen[k],
+                condition_on(member, rows, direction, bounds(direction), settings_.tol, use)};
   });
   const auto failed = [](const Tabulated& one) { return one.law.bins.size() == 0; };
   found.erase(std::remove_if(found.begin(), found.end(), failed), found.end());

@@ -41,7 +41,7 @@ class Tabulator {
   const Positions& rows() const { return rows_; }
   // Those of the chosen functions for which EP succeeds, in the order of the choice. A cost above a
   // function's entry of `most` is given as infinite.
-  std::vector<Tabulated> tabulate(const Functions& functions, const Vector& most,
+  std::vector<Tabulated> tabulate(const Functions& functions, const Vector& most, TableUse use,
                                   const TableChoice& choose) const;
 
  private:
