@@ -47,6 +47,21 @@ mixture_block <- function(part, source, predictor, unit) {
   )
 }
 
+# ep_adaptive() for the columns and groups of a `ridge` block of this model.
+adaptive_block <- function(ridge, model) {
+  design <- design_of(model)
+  summary <- model$rows$summary
+  unshrunk <- list(sd = 0 * design$sd, group = integer(length(design$sd)))
+  numbers <- c(with_groups(unshrunk, ridge), list(labels = names(ridge$hyper)))
+  unit <- response_unit(summary, model$family)
+  setting <- mixture_setting(numbers, design, summary, model$family, unit)
+  mixture <- adaptive_mixture(ep_adaptive(), setting)
+  new_mixture_block(
+    ridge$positions, ridge$sd, ridge$group, mixture_roles(mixture), ridge$text, mixture,
+    "ep_adaptive"
+  )
+}
+
 # A model has one mixture. Each of these `blocks` becomes a group of it.
 joined_mixture_block <- function(blocks) {
   field <- function(name) lapply(blocks, `[[`, name)

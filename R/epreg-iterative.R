@@ -36,9 +36,9 @@
 #'
 #' Without random terms the prior must be normal: [ep_ridge()], or [ep_normal()] with no covariance
 #' matrix. So [the default prior][ep_default_prior] shrinks by a ridge where an exact fit would use
-#' [ep_adaptive()], and has no inclusion probabilities. If a few effects are large, the exact fit
-#' may predict better. For indicators of rare words, try `ep_ridge(standardize = FALSE)`. The rows
-#' must be in memory.
+#' [ep_adaptive()]. [ep_inclusion()] then makes that exact fit, which may also predict better if a
+#' few effects are large. For indicators of rare words, try `ep_ridge(standardize = FALSE)`. The
+#' rows must be in memory.
 #'
 #' Every method works. Leaving out groups, [ep_sample()] and [ep_check()] factor the exact matrix,
 #' so they are slow, and an error if it passes the memory limit. `vcov()` of all coefficients, and

@@ -13,6 +13,22 @@ retry_exactly <- function(task, solve) {
   revise(solve(exact), task = task)
 }
 
+# Whether the default prior shrinks by a ridge only because "auto" chose to iterate: see
+# fall_back_to_ridge().
+ridge_stands_in <- function(fit) {
+  chosen <- identical(fit$algorithm, "iterative") && fit$control$algorithm == "auto"
+  ridges <- Filter(function(block) block$kind == "ridge", fit$blocks)
+  chosen && length(ridges) == 1 && isTRUE(ridges[[1]]$default) && is.null(random_terms(fit)) &&
+    coefficient_count(fit) < fit$rows$n
+}
+
+# Such a fit as the exact algorithm gives it.
+refit_adaptively <- function(fit) {
+  model <- restated_task(fit)$model
+  model <- change_blocks(model, "ridge", function(block) adaptive_block(block, model))
+  fit_model(model, revise(fit$control, algorithm = "exact"))
+}
+
 iterative_note <- function(solved) {
   errors <- probe_errors(solved)
   if (is.null(errors)) {

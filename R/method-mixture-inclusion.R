@@ -13,7 +13,9 @@
 #' under 0.1, and at worst 0.26. Weak effects tend to get too little. With stronger correlations,
 #' trust a set's total and not its members.
 #'
-#' @param fit A fit from [ep_glm()] under one of those priors.
+#' @param fit A fit from [ep_glm()] under one of those priors. If its default prior is a ridge only
+#'   because it took [the iterative algorithm][ep_iterative], it is fitted again under
+#'   [ep_adaptive()], with a message.
 #' @return A named vector, with an entry for each shrunk slope.
 #' @seealso `vignette("selection")`
 #' @examples
@@ -22,6 +24,15 @@
 #' @export
 ep_inclusion <- function(fit) {
   fit <- current_fit(fit)
+  if (ridge_stands_in(fit)) {
+    fit <- fit_with_rows(fit, "`ep_inclusion()`")
+    inform(
+      "prior", "The default prior is a ridge for data of this size, so `ep_inclusion()` fits the ",
+      "model again under `ep_adaptive()`, which is slower. To keep that fit, use ",
+      "`control = ep_control(algorithm = \"exact\")`."
+    )
+    fit <- refit_adaptively(fit)
+  }
   inclusion <- inclusion_of(fit)
   if (is.null(inclusion)) {
     abort(

@@ -7,7 +7,9 @@
 ep_inclusion(fit)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=ep_glm]{ep_glm()}} under one of those priors.}
+\item{fit}{A fit from \code{\link[=ep_glm]{ep_glm()}} under one of those priors. If its default prior is a ridge only
+because it took \link[=ep_iterative]{the iterative algorithm}, it is fitted again under
+\code{\link[=ep_adaptive]{ep_adaptive()}}, with a message.}
 }
 \value{
 A named vector, with an entry for each shrunk slope.

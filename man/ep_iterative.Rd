@@ -44,9 +44,9 @@ log-concave in every row, such as the cauchit and the inverse Gaussian with a lo
 
 Without random terms the prior must be normal: \code{\link[=ep_ridge]{ep_ridge()}}, or \code{\link[=ep_normal]{ep_normal()}} with no covariance
 matrix. So \link[=ep_default_prior]{the default prior} shrinks by a ridge where an exact fit would use
-\code{\link[=ep_adaptive]{ep_adaptive()}}, and has no inclusion probabilities. If a few effects are large, the exact fit
-may predict better. For indicators of rare words, try \code{ep_ridge(standardize = FALSE)}. The rows
-must be in memory.
+\code{\link[=ep_adaptive]{ep_adaptive()}}. \code{\link[=ep_inclusion]{ep_inclusion()}} then makes that exact fit, which may also predict better if a
+few effects are large. For indicators of rare words, try \code{ep_ridge(standardize = FALSE)}. The
+rows must be in memory.
 
 Every method works. Leaving out groups, \code{\link[=ep_sample]{ep_sample()}} and \code{\link[=ep_check]{ep_check()}} factor the exact matrix,
 so they are slow, and an error if it passes the memory limit. \code{vcov()} of all coefficients, and

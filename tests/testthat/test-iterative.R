@@ -68,6 +68,29 @@ test_that("one column has its exact evidence, and a far second peak is found", {
   expect_near_exact(fits)
 })
 
+test_that("noise in the probes does not bias a scale whose evidence is flat", {
+  withr::local_seed(1)
+  settings <- list(hyper = "maximise", tol = 1e-3, marginals = "normal")
+  errors <- replicate(few_or_all(2, 6), {
+    X <- matrix(rnorm(240 * 160), 240) + rnorm(240) / 2
+    y <- rlogis(240, 3 * scale(X %*% rnorm(160))) > 0
+    fits <- both_algorithms(X, y, "logit", ep_ridge(), settings = settings)
+    ep_hyper(fits$iterative) / ep_hyper(fits$exact) - 1
+  })
+  expect_lt(max(abs(errors)), 0.025)
+})
+
+test_that("six groups have their exact scales, though some share their probes", {
+  withr::local_seed(1)
+  group <- rep(1:6, 15)
+  X <- matrix(rnorm(120 * 90), 120)
+  y <- rnorm(120, X %*% rnorm(90, sd = 0.2 * group))
+  settings <- list(hyper = "maximise", tol = 1e-3)
+  fits <- both_algorithms(X, y, ep_gaussian(1), ep_ridge(group), settings = settings)
+  # A scale of 15 coefficients has a posterior sd of a fifth of it or more.
+  expect_lt(max(abs(ep_hyper(fits$iterative) / ep_hyper(fits$exact) - 1)), 0.03)
+})
+
 test_that("predictions, leave-one-out values and draws agree with the exact fit's", {
   d <- word_problem(200, 90)
   withr::local_seed(4)
@@ -148,7 +171,15 @@ test_that("where \"auto\" iterates, the default is a ridge, and an exact fit is 
   d <- simulate_problem("logit", 100, 25, signal = 3)
   fit <- ep_glm(d$X, d$y, "logit")
   expect_same_posterior(fit, ep_glm(d$X, d$y, "logit", ep_ridge(), control = iteratively()))
-  expect_true(has_mixture(ep_glm(d$X, d$y, "logit", control = ep_control(algorithm = "exact"))))
+  exactly <- ep_control(algorithm = "exact")
+  expect_message(inclusion <- ep_inclusion(fit), "again", class = "epreg_prior_message")
+  expect_equal(inclusion, ep_inclusion(ep_glm(d$X, d$y, "logit", control = exactly)))
+  expect_error(ep_inclusion(ep_glm(d$X, d$y, "logit", ep_ridge())), class = "epreg_prior_error")
+  data <- data.frame(d$X[, 1:7], y = rowSums(d$X[, 1:2]) + d$y)
+  expect_equal(
+    suppressMessages(ep_inclusion(ep_glm(y ~ .^2, "gaussian", data))),
+    ep_inclusion(ep_glm(y ~ .^2, "gaussian", data, control = exactly))
+  )
   expect_identical(ep_glm(d$X[, 1:3], d$y, "cauchit")$algorithm, "primal")
   exact_sweep <- 1e3
   expect_identical(ep_glm(d$X, d$y, "logit", ep_ridge())$algorithm, "primal")
