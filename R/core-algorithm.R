@@ -52,7 +52,8 @@ is_worth_iterating <- function(model, exact) {
   if (!fits_in_memory(size(exact))) {
     return(fits_in_memory(size("iterative")))
   }
-  operations(exact) > quick_sweep && operations(exact) > 2 * operations("iterative")
+  cost <- operations(exact)
+  cost > quick_sweep && cost > 2 * operations("iterative")
 }
 
 # As an entry of `core_effects` gives it.

@@ -57,7 +57,7 @@ component_start <- function(component) {
 }
 
 component_restart <- function(component) {
-  c(component_start(component)$sites, list(law = component[c("mean", "root")]))
+  c(component$sites, list(law = component[c("mean", "root")]))
 }
 
 # The mean and variance of each coefficient, in centred coordinates.

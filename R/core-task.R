@@ -40,7 +40,7 @@ run_task <- function(task) {
   } else if (algorithm == "iterative") {
     run_iterative(model, task$control)
   } else {
-    run_engine(model, task$control, algorithm, if (algorithm == "parallel") task$start)
+    run_engine(model, task$control, algorithm, if (algorithm %in% resumable) task$start)
   }
   revise(result, method = if (model$method$stands_in) task$method)
 }
@@ -55,13 +55,15 @@ is_within_memory <- function(task) {
 # A run that lost its precision left no result.
 is_settled <- function(result) isTRUE(result$converged) && result$found
 
+resumable <- c("parallel", "grouped")
+
 # Where a large, tall fit in memory can begin again under a wider prior, or NULL. It writes into the
 # sites of this `result`. A small fit starts cold, and so equals the one with that prior stated.
 restart_from <- function(result, task) {
-  if (result$algorithm != "parallel" || length(result$components) > 1) {
+  if (!result$algorithm %in% resumable) {
     return(NULL)
   }
   model <- core_model(task)
   plain <- model$rows$has_sites && !model$method$stands_in
-  if (plain && prod(dim(model$design$x)) >= 5e6) component_restart(result$components[[1]])
+  if (plain && prod(dim(model$design$x)) >= 5e6) component_restart(central_component(result))
 }

@@ -11,6 +11,8 @@ clamp_negative_sites <- function(task, solve) {
     for (damping in task$control$damping %||% list(NULL, 0.3)) {
       damped <- with_control(revise(task, clamped = clamped), damping = damping)
       attempt <- unless_imprecise(solve(damped))
+      # That attempt has written into any sites that it began from.
+      task <<- revise(task, start = NULL)
       if (succeeded(attempt)) break
     }
     if (!is.null(attempt$task)) attempt$task$control <- task$control

@@ -41,6 +41,8 @@ class AcceleratedSweeps {
   Outcome run(const Rows& rows, const Control& control);
   // Measures the law against every site.
   Tally measure(const Rows& rows);
+  // The first run too will start from the sites that it is given.
+  void resume() { started_ = true; }
   void forget() { started_ = false; }
 
  private:

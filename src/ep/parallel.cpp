@@ -69,7 +69,7 @@ bool Parallel::settled(const RowSource& source, const Control& control, Outcome&
   return true;
 }
 
-Outcome Parallel::run(const RowSource& source, const Control& control, bool patient) {
+Outcome Parallel::run(const RowSource& source, const Control& control, int most_setbacks) {
   Outcome outcome;
   coefficients_.law.rounding = std::clamp(1e-5 * control.tol, 1e-11, 1e-9);
   if (last_.linear.size() > 0) {
@@ -101,7 +101,7 @@ Outcome Parallel::run(const RowSource& source, const Control& control, bool pati
       outcome.converged = true;
       return outcome;
     }
-    if (!(gap < 0.8 * previous) && ++setbacks > 2 && !patient) return outcome;
+    if (!(gap < 0.8 * previous) && ++setbacks > most_setbacks) return outcome;
     // The gap falls by a steady factor. A check costs about half of a pass that updates.
     const bool nearly_there = previous < kInfinity && 20 * gap * gap < control.tol * previous;
     if (nearly_there && damping.value() == 1 && settled(source, control, outcome)) return outcome;

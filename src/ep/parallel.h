@@ -13,9 +13,9 @@ class Parallel {
   Parallel(Coefficients& coefficients, Index stride)
       : coefficients_(coefficients), stride_(stride) {}
 
-  // With `patient` false, gives up as soon as the passes stop contracting: the result then has
+  // Gives up once more than `most_setbacks` passes have failed to contract: the result then has
   // neither converged nor used all its sweeps, and the sites are a start for sequential sweeps.
-  Outcome run(const RowSource& source, const Control& control, bool patient);
+  Outcome run(const RowSource& source, const Control& control, int most_setbacks);
   // Leaves the posterior's mode and the curvature there in the law, with no EP.
   Outcome find_mode(const RowSource& source, const Control& control);
   // The law and the sites are those of a fit under another prior, and the next run starts there.

@@ -1,8 +1,24 @@
 #include "ep/parallel_solver.h"
 
+#include <limits>
 #include <utility>
 
 namespace epreg {
+namespace {
+
+constexpr int kEndless = std::numeric_limits<int>::max();
+
+// Before sequential sweeps take over. One of those makes its rows dense, so on a sparse design it
+// costs as much as many damped passes.
+int allowed_setbacks(const Design& x) {
+  if (!x.sparse()) return 2;
+  const auto n = static_cast<double>(x.rows);
+  const auto p = static_cast<double>(x.cols);
+  if (n * p * p > 1e10) return kEndless;
+  return static_cast<int>(std::clamp(n * p * p / (p * p * p + 700 * n), 2.0, 30.0));
+}
+
+}  // namespace
 
 ParallelSolver::ParallelSolver(Team& team, Problem problem, Passes passes)
     : PrimalSolver(team, std::move(problem)),
@@ -24,12 +40,10 @@ void ParallelSolver::forget() {
 
 Outcome ParallelSolver::iterate(const Rows& rows, const Control& control, bool warm) {
   if (sequential_) return PrimalSolver::iterate(rows, control, warm);
-  // A sequential sweep makes its rows dense, which on a large sparse design costs more than a
-  // hundred damped passes.
-  const Design& x = design();
-  const bool patient = remote_ || (x.sparse() && x.rows * x.cols * x.cols > Index{10'000'000'000});
-  Outcome outcome = parallel_.run(source(rows), control, patient);
-  outcome.parallel = patient || outcome.converged || outcome.sweeps() >= control.max_sweeps;
+  const int setbacks = remote_ ? kEndless : allowed_setbacks(design());
+  Outcome outcome = parallel_.run(source(rows), control, setbacks);
+  outcome.parallel =
+      setbacks == kEndless || outcome.converged || outcome.sweeps() >= control.max_sweeps;
   if (outcome.parallel) return outcome;
   sequential_ = true;
   geometry().rebuild(rows);

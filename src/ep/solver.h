@@ -70,6 +70,7 @@ class Solver {
   // Whether a cold attempt begins with Newton's method, whose sites are never negative.
   virtual bool starts_at_mode() const { return false; }
 
+  bool is_warm() const { return problem_.warm; }
   const double* offsets() const { return problem_.offsets; }
   // An estimate of the error that rounding left in these coefficients, in posterior sds.
   double rounding_error(const Coefficients& coefficients, const RowSource& source,

@@ -28,6 +28,8 @@ class Coupling : public System {
   // `values` has the entries of Z, and `precision` is borrowed.
   void set(const Matrix& values, const double* precision);
   void apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const override;
+  // Its products read a batch in no order, and wait unless that fits in the cache.
+  bool prefers_narrow_batches() const override { return size() > 20'000; }
 
   // These multiply each column by the system's inverse, and by the root of that.
   void solve(MatrixRef columns) const;

@@ -143,37 +143,50 @@ void Effects::factor_roots(const double* precision) {
   if (coupling_) coupling_->set(values_, precision);
 }
 
+// Adds the products of slots a >= b of every row.
+void Effects::add_pair(const double* precision, Index a, Index b) {
+  const Index k = layout_.eliminated_width;
+  const Index shift = layout_.eliminated_count;
+  const auto add = [&](double* sums, const auto& where) {
+    for (Index i = 0; i < layout_.rows; ++i) {
+      sums[where(i)] += precision[i] * values_(i, a) * values_(i, b);
+    }
+  };
+  const int* first = layout_.effects_in(a);
+  const int* second = layout_.effects_in(b);
+  if (a < k) {
+    add(eliminated_root_.data() + a, [&](Index i) { return second[i] * k; });
+  } else if (b < k) {
+    add(gain_.col(b).data(), [link = layout_.links_in(a - k)](Index i) { return link[i]; });
+  } else {
+    for (Index i = 0; i < layout_.rows; ++i) {
+      const Index low = std::min(first[i], second[i]) - shift;
+      const Index high = std::max(first[i], second[i]) - shift;
+      if (layout_.block_of[low] != layout_.block_of[high]) continue;
+      remaining_root_(layout_.column_start[low] + high) +=
+          precision[i] * values_(i, a) * values_(i, b);
+    }
+  }
+}
+
 // Leaves A in eliminated_root_, D' in gain_ and V in remaining_root_.
 void Effects::add_rows(const double* precision) {
   const Index k = layout_.eliminated_width;
   const Index shift = layout_.eliminated_count;
+  const Index width = values_.cols();
   eliminated_root_.setZero();
   gain_.setZero();
   remaining_root_.setZero();
-  for (Index b = 0; b < values_.cols(); ++b) {
-    for (Index a = b; a < values_.cols(); ++a) {
-      const auto add = [&](double* sums, const auto& where) {
-        for (Index i = 0; i < layout_.rows; ++i) {
-          sums[where(i)] += precision[i] * values_(i, a) * values_(i, b);
-        }
-      };
-      const int* first = layout_.effects_in(a);
-      const int* second = layout_.effects_in(b);
-      if (a < k) {
-        add(eliminated_root_.data() + a, [&](Index i) { return second[i] * k; });
-      } else if (b < k) {
-        add(gain_.col(b).data(), [link = layout_.links_in(a - k)](Index i) { return link[i]; });
-      } else {
-        for (Index i = 0; i < layout_.rows; ++i) {
-          const Index low = std::min(first[i], second[i]) - shift;
-          const Index high = std::max(first[i], second[i]) - shift;
-          if (layout_.block_of[low] != layout_.block_of[high]) continue;
-          remaining_root_(layout_.column_start[low] + high) +=
-              precision[i] * values_(i, a) * values_(i, b);
-        }
+  // The entries of one matrix share cache lines, so each matrix is one task.
+  const Index tasks = layout_.rows > 50000 ? 3 : 1;
+  team_.run(tasks, [&](Index task, Team& /*member*/) {
+    for (Index b = 0; b < width; ++b) {
+      for (Index a = b; a < width; ++a) {
+        const Index matrix = (a < k ? 0 : 1) + (b < k ? 0 : 1);
+        if (matrix % tasks == task) add_pair(precision, a, b);
       }
     }
-  }
+  });
   for (Index j = 0; j < layout_.eliminated_levels; ++j) {
     for (Index a = 0; a < k; ++a) diagonal_(j * k + a) = ++eliminated_root_(a * k + a, j);
   }

@@ -100,7 +100,9 @@ class Effects {
   const Coupling* coupling() const { return coupling_.get(); }
 
  private:
+  void add_pair(const double* precision, Index a, Index b);
   void add_rows(const double* precision);
+  void add_variances(Range rows, double* out) const;
   void eliminate();
   void invert_blocks();
   void remaining_covariances();

@@ -11,7 +11,9 @@ GroupedSolver::GroupedSolver(Team& team, Problem problem, Terms terms, Blocks bl
       coefficients_(team, prior()),
       effects_(team, std::move(terms), design().rows, blocks),
       joint_(team, design(), coefficients_, effects_),
-      sweeps_(team, design(), joint_) {}
+      sweeps_(team, design(), joint_) {
+  if (is_warm()) sweeps_.resume();
+}
 
 BlockMoments GroupedSolver::block_moments() {
   return {coefficients_.scale_slopes(), joint_.term_slopes()};

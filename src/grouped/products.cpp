@@ -215,12 +215,17 @@ double Effects::rounding_error() const {
 }
 
 void Effects::add_variances(double* out) const {
+  run_in_chunks(team_, layout_.rows, 16384,
+                [&](Range rows, Team& /*member*/) { add_variances(rows, out); });
+}
+
+void Effects::add_variances(Range rows, double* out) const {
   const Index k = layout_.eliminated_width;
   for (Index b = 0; b < values_.cols(); ++b) {
     for (Index a = b; a < values_.cols(); ++a) {
       const auto add = [&](const auto& in_row) {
         const double times = a == b ? 1 : 2;
-        for (Index i = 0; i < layout_.rows; ++i) {
+        for (Index i = rows.begin; i < rows.end; ++i) {
           out[i] += times * values_(i, a) * values_(i, b) * in_row(i);
         }
       };

@@ -20,15 +20,15 @@ class SparseSeenRows : public SeenRows, private MixedParts {
     const Index n = design.rows;
     const Index p = design.cols;
     const ConstVectorMap precision(rows.sites.precision, n);
-    if (precision.minCoeff() < 0) return false;
     Whitening& law = coefficients.law;
     const Vector before = law.mean;
     RowSums sums;
+    Vector squares;
     Matrix with(effects.layout().count, p + 1);
     // Much of each task would keep only one thread busy.
     team.run(2, [&](Index task, Team& member) {
       if (task == 0) {
-        sums.outer = column_cross(member, columns(), precision.data(), Matrix()).products;
+        sums.outer = signed_cross(member, precision, squares);
         return;
       }
       Vector slope = times(member, columns(), before);
@@ -40,7 +40,6 @@ class SparseSeenRows : public SeenRows, private MixedParts {
     });
     solved_ = -with;
     effects.solve(solved_);
-    const Vector squares = sums.outer.diagonal();
     add_product(team, sums.outer, view(with.leftCols(p)).t(), view(effect_slopes()), 1,
                 Shape::lower);
     sums.linear.noalias() += with.leftCols(p).transpose() * solved_.col(p);
@@ -73,6 +72,19 @@ class SparseSeenRows : public SeenRows, private MixedParts {
 
  private:
   ScaledColumns columns() const { return {design, all_, ones_}; }
+
+  // X'WX, where some weights may be negative. `squares` gets the diagonal of X'|W|X.
+  Matrix signed_cross(Team& member, const ConstVectorMap& weights, Vector& squares) const {
+    const auto cross = [&](const Vector& part) {
+      return column_cross(member, columns(), part.data(), Matrix()).products;
+    };
+    Matrix out = cross(weights.cwiseMax(0));
+    squares = out.diagonal();
+    if (weights.minCoeff() >= 0) return out;
+    const Matrix negative = cross((-weights).cwiseMax(0));
+    squares += negative.diagonal();
+    return out - negative;
+  }
 
   // The last two terms.
   void add_effect_variances(Vector& var) const {

@@ -150,11 +150,10 @@ class Descent {
   int steps_ = 0;
 };
 
-// Gives the threads a few of the `chosen` vectors at a time: as many as the registers hold, unless
-// those would take much memory.
+// Gives the threads a few of the `chosen` vectors at a time.
 void in_parts(Team& team, const System& system, const Positions& chosen,
               const std::function<void(Team&, const Positions&)>& action) {
-  const Index most = system.size() > 200'000 ? kBatchStep : 3 * kBatchStep;
+  const Index most = system.prefers_narrow_batches() ? kBatchStep : 3 * kBatchStep;
   const Index even = batch_height(ceil_div(size_of(chosen), team.size()));
   run_in_chunks(team, size_of(chosen), std::clamp(even, kBatchStep, most),
                 [&](Range part, Team& member) {

@@ -18,6 +18,8 @@ class System {
 
   // to = from S. `room` is of the same size, for any use.
   virtual void apply(Team& team, const ConstMatrixRef& from, Slab& room, Slab& to) const = 0;
+  // A batch is best as wide as the registers hold, unless it would then take much memory.
+  virtual bool prefers_narrow_batches() const { return size() > 200'000; }
 
   Index size() const { return weight_.size(); }
   // The sum of these times a residual's squares bounds the squared error of a solution, in

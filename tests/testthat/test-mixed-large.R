@@ -51,14 +51,28 @@ test_that("a sparse fixed factor gives what its dense columns do", {
   data$dummies <- model.matrix(~f, data)[, -1]
   # So wide a prior on a copy of a column loses the sparse sums their digits.
   data$copy <- data$x + 1e-5 * sin(1:3000)
-  for (rest in c("(1 | d)", "(1 | a) + (x | d)", "copy + (1 | d)")) {
+  # A cauchit has negative sites.
+  links <- c("(1 | d)" = "cauchit", "(1 | a) + (x | d)" = "logit", "copy + (1 | d)" = "logit")
+  for (rest in names(links)) {
     fits <- lapply(c("f", "dummies"), function(fixed) {
       formula <- as.formula(paste("y ~ offset(eta / 4) + x +", fixed, "+", rest))
-      ep_glm(formula, "logit", data, ep_normal(0, 100), control = plain_ep(tol = 1e-7))
+      family <- binomial(links[[rest]])
+      ep_glm(formula, family, data, ep_normal(0, 100), control = plain_ep(tol = 1e-7))
     })
     expect_false(all(is_dense_store(design_of(fits[[1]])$x)))
     expect_same_posterior(fits[[1]], fits[[2]], 1e-5)
     expect_equal(fitted(fits[[1]]), fitted(fits[[2]]), tolerance = 1e-5)
     expect_equal(effective_fixed(fits[[1]]), effective_fixed(fits[[2]]), tolerance = 1e-5)
   }
+})
+
+test_that("a large mixed fit that starts again under wider priors equals one with those stated", {
+  data <- crossed_frame(20000)
+  data$f <- factor(rep_len(1:260, 20000))
+  formula <- y ~ f + (1 | d)
+  fit <- ep_glm(formula, "logit", data)
+  expect_gt(length(widened_positions(fit)), 0)
+  cold <- fit_model(restated_task(fit)$model, fit$control)
+  expect_lt(fit$sweeps, cold$sweeps)
+  expect_same_posterior(fit, cold, 1e-3)
 })
