@@ -20,9 +20,14 @@
 #' percent, which the summary's errors leave out. Sds of predictions have errors of a few percent,
 #' and are least accurate for strongly correlated columns.
 #'
-#' `vcov()` has no such error, so its diagonal differs slightly from the summary's sds. Nor have the
-#' sds of up to 48 coefficients that are not shrunk. In a mixed model, the fixed effects are
-#' factored exactly, so they should be no more than some thousands.
+#' A row's [leave-one-out value][ep_loo] is typically within 0.2 of the exact one, and their total
+#' within about 1. Rows that the model predicts badly have larger errors. For a Poisson model of
+#' very overdispersed counts, the total can be off by 10.
+#'
+#' `vcov()` has no Monte Carlo error, so its diagonal differs slightly from the summary's sds. Nor
+#' have the sds of up to 48 coefficients that are not shrunk. In a mixed model, the fixed effects
+#' are factored exactly, so they should be no more than some thousands. Only crossed random terms
+#' need probes, so a mixed model with none has no Monte Carlo error.
 #'
 #' Without random terms, coefficients are corrected for skewness only to the lowest order, and
 #' predictions are not corrected. That matters under a wide prior for a column with few rows or

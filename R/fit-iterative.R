@@ -36,11 +36,11 @@ iterative_note <- function(solved) {
   }
   shown <- function(value) if (value < 0.1) "under 0.1" else format(round(value, 1), nsmall = 1)
   paste0(
-    "The iterative algorithm estimates variances from random probes. That gives an sd a standard ",
-    "error of ", shown(100 * errors$typical), "% in the median and ", shown(100 * errors$worst),
-    "% at worst",
+    "The iterative algorithm estimates variances from random probes. The standard error of ",
+    "an sd is typically ", shown(100 * errors$typical), "% and at worst ",
+    shown(100 * errors$worst), "%",
     if (is.null(improper_positions(solved))) {
-      paste(", and the log evidence one of", shown(errors$evidence))
+      paste(", and that of the log evidence is", shown(errors$evidence))
     },
     ". See `?ep_iterative`."
   )

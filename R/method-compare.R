@@ -72,8 +72,8 @@ print.ep_compare <- function(x, digits = 2, ...) {
   if (any(errors >= 0.05)) {
     print_notes(paste0(
       "The log evidence of ", list_names(names(errors)), " has a Monte Carlo error of up to ",
-      round(max(errors), 1), ", and the elpd one of about that size, which `se_diff` leaves out. ",
-      "See `?ep_iterative`."
+      round(max(errors), 1), ". The elpd has one too, which is several times as large for a model ",
+      "that predicts some rows badly. See `?ep_iterative`."
     ))
   }
   invisible(x)

@@ -34,7 +34,8 @@
 #' @section Limits of leave-one-out:
 #' It is somewhat optimistic in three cases: with under about 15 rows, with plugged-in
 #' hyperparameters, and on wide data under a prior that selects predictors, since the selection is
-#' not repeated without the row. The last two matter more for whole groups.
+#' not repeated without the row. The last two matter more for whole groups. The values of
+#' [an iterative fit][ep_iterative] have a Monte Carlo error.
 #'
 #' @param fit A fit from [ep_glm()].
 #' @param whole_rows By default, one of the identical observations that a weight counts is left out.

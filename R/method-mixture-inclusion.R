@@ -25,7 +25,7 @@
 ep_inclusion <- function(fit) {
   fit <- current_fit(fit)
   if (ridge_stands_in(fit)) {
-    fit <- fit_with_rows(fit, "`ep_inclusion()`")
+    fit <- fit_with_rows(fit, "`ep_inclusion()` must fit this model again, and so")
     inform(
       "prior", "The default prior is a ridge for data of this size, so `ep_inclusion()` fits the ",
       "model again under `ep_adaptive()`, which is slower. To keep that fit, use ",

@@ -7,7 +7,7 @@
 #' These still work: [summary()][summary.ep_glm], `coef()`, `vcov()`, `confint()`, `ranef()`,
 #' [ep_hyper()], [ep_inclusion()], [ep_evidence()], draws of the parameters, the plot of the
 #' coefficients, and predictions, intervals and simulations for `newdata`. emmeans needs its `data`
-#' argument.
+#' argument, and `ep_inclusion()` needs the whole fit if it has to fit the model again.
 #'
 #' Whatever needs the training rows gives an error of class `epreg_trimmed_error`. That includes
 #' fitted values, residuals, `logLik()`, leave-one-out values, comparisons of models, [ep_sample()]

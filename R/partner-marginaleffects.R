@@ -19,7 +19,7 @@
 #'
 #' * `type`: `"response"` is the mean response or, for an ordinal fit, the probability of each
 #'   class. `"link"` is the linear predictor. A censored fit also has `"survival"`, and
-#'   [its `"response"`][ep_families] is not the mean of what is observed.
+#'   its `"response"` [is not the mean][ep_families] of what is observed.
 #' * `at`, or `times`: the times for `type = "survival"`. Several times, like classes, are told
 #'   apart by the column `group`.
 #' * `re.form`, `allow.new.levels`: as in [predict.ep_glm()]. By default each row has the random

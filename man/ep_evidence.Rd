@@ -76,7 +76,8 @@ A group that moves the posterior very far gets a warning. Its exact value is
 
 It is somewhat optimistic in three cases: with under about 15 rows, with plugged-in
 hyperparameters, and on wide data under a prior that selects predictors, since the selection is
-not repeated without the row. The last two matter more for whole groups.
+not repeated without the row. The last two matter more for whole groups. The values of
+\link[=ep_iterative]{an iterative fit} have a Monte Carlo error.
 }
 
 \examples{

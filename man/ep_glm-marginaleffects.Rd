@@ -22,7 +22,7 @@ These go to any function of marginaleffects. It warns that it does not know \cod
 \itemize{
 \item \code{type}: \code{"response"} is the mean response or, for an ordinal fit, the probability of each
 class. \code{"link"} is the linear predictor. A censored fit also has \code{"survival"}, and
- is not the mean of what is observed.
+its \code{"response"} \link[=ep_families]{is not the mean} of what is observed.
 \item \code{at}, or \code{times}: the times for \code{type = "survival"}. Several times, like classes, are told
 apart by the column \code{group}.
 \item \code{re.form}, \code{allow.new.levels}: as in \code{\link[=predict.ep_glm]{predict.ep_glm()}}. By default each row has the random

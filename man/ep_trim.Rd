@@ -21,7 +21,7 @@ as the whole fit does.
 These still work: \link[=summary.ep_glm]{summary()}, \code{coef()}, \code{vcov()}, \code{confint()}, \code{ranef()},
 \code{\link[=ep_hyper]{ep_hyper()}}, \code{\link[=ep_inclusion]{ep_inclusion()}}, \code{\link[=ep_evidence]{ep_evidence()}}, draws of the parameters, the plot of the
 coefficients, and predictions, intervals and simulations for \code{newdata}. emmeans needs its \code{data}
-argument.
+argument, and \code{ep_inclusion()} needs the whole fit if it has to fit the model again.
 
 Whatever needs the training rows gives an error of class \code{epreg_trimmed_error}. That includes
 fitted values, residuals, \code{logLik()}, leave-one-out values, comparisons of models, \code{\link[=ep_sample]{ep_sample()}}
