@@ -18,8 +18,8 @@ retry_exactly <- function(task, solve) {
 ridge_stands_in <- function(fit) {
   chosen <- identical(fit$algorithm, "iterative") && fit$control$algorithm == "auto"
   ridges <- Filter(function(block) block$kind == "ridge", fit$blocks)
-  chosen && length(ridges) == 1 && isTRUE(ridges[[1]]$default) && is.null(random_terms(fit)) &&
-    coefficient_count(fit) < fit$rows$n
+  chosen && length(ridges) == 1 && isTRUE(ridges[[1]]$default) &&
+    coefficient_count(fit) < fit$rows$n && !core_effects[[core_prior(fit)$effects]]$factors_fixed
 }
 
 # Such a fit as the exact algorithm gives it.
