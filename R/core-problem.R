@@ -16,8 +16,9 @@ engine_problem <- function(model, algorithm, hyperparameters, start, on) {
 memory_problem <- function(model, algorithm, hyperparameters, start) {
   design <- model$design
   n <- nrow(design$x)
-  columns <- c("precision", "shift", "mean", "var", "cavity_mean", "cavity_var", "log_z")
-  sites <- lapply(setNames(nm = columns), function(name) start[[name]] %||% cpp_zeros(n))
+  sites <- new_sites(
+    n, c("precision", "shift", "mean", "var", "cavity_mean", "cavity_var", "log_z"), start
+  )
   # The chains of a wide iterative fit are in the dual geometry.
   is_headed <- algorithm %in% c("dual", "iterative")
   list(

@@ -91,4 +91,6 @@ sampling_stride <- function(n, p) {
   if (stride >= 4) stride else 1
 }
 
-new_sites <- function(n, names) lapply(setNames(nm = names), function(name) cpp_zeros(n))
+new_sites <- function(n, names, start = NULL) {
+  lapply(setNames(nm = names), function(name) start[[name]] %||% cpp_zeros(n))
+}
