@@ -117,6 +117,18 @@ cpp_random_blocks <- function(terms, rows) {
     .Call(`_epreg_cpp_random_blocks`, terms, rows)
 }
 
+cpp_structure_variances <- function(structure, count, machine) {
+    .Call(`_epreg_cpp_structure_variances`, structure, count, machine)
+}
+
+cpp_structure_draws <- function(structure, dependence, normals, machine) {
+    .Call(`_epreg_cpp_structure_draws`, structure, dependence, normals, machine)
+}
+
+cpp_connected_parts <- function(from, to, count) {
+    .Call(`_epreg_cpp_connected_parts`, from, to, count)
+}
+
 cpp_search_integrate <- function(handle, extent, tol, machine) {
     .Call(`_epreg_cpp_search_integrate`, handle, extent, tol, machine)
 }
@@ -347,5 +359,13 @@ cpp_copy_column <- function(column) {
 
 cpp_zeros <- function(size) {
     .Call(`_epreg_cpp_zeros`, size)
+}
+
+cpp_interpolate <- function(grid, table, values, machine) {
+    .Call(`_epreg_cpp_interpolate`, grid, table, values, machine)
+}
+
+cpp_interpolation_weights <- function(grid, values) {
+    .Call(`_epreg_cpp_interpolation_weights`, grid, values)
 }
 

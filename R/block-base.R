@@ -21,6 +21,7 @@
 #
 # A kind that has terms of its own in a formula has
 #   parse(formula, priors)      list(fixed, written): the formula without its terms, and those
+#   variables(written)          expressions that have all the variables of those that vary by row
 #   evaluate(written, fixed, data)   list(columns, complete, ...): see R/rows-base.R
 #   build(evaluated, source, request, priors, unit)   the block
 #   written(block)              its terms, as they would be added to a formula
@@ -57,18 +58,32 @@ change_blocks <- function(model, kind, change) {
 
 # The blocks as one prior, with a `mean`, an `sd` and a `group` for each column of the design. A
 # column of group g > 0 has the sd `sd * scale[g]`, or the `mixture` with `sd` as its unit. A
-# mixture's groups come first, and the others have `labels` and `scale_units`. `effects` names an
-# entry of `core_effects`, and `parameter` is any prior that is stated for the family's.
+# mixture's groups come first, and the next have `labels`: see with_scales(). The last have a row of
+# `blends` each: see R/block-penalty.R. `effects` names an entry of `core_effects`, and `parameter`
+# is any prior that is stated for the family's.
 core_prior <- function(model) {
   predictor <- predictor_of(model)
   count <- length(predictor$centre)
   prior <- list(
     mean = numeric(count), sd = numeric(count), group = integer(count), labels = NULL,
-    scale_units = NULL, correlation = NULL, mixture = NULL, effects = "none", random = NULL,
-    parameter = NULL, centre = predictor$centre, unit = predictor$unit
+    scales = NULL, blends = NULL, correlation = NULL, mixture = NULL, effects = "none",
+    random = NULL, parameter = NULL, centre = predictor$centre, unit = predictor$unit
   )
   for (block in model$blocks) prior <- block_kind(block)$to_core(block, prior)
   prior
+}
+
+# Such a prior with more learned scales. Each is half-t with its `unit` and `df`, and may have to be
+# `reach` times that unit before all of its columns matter. Its `influence` is as in
+# new_hyperparameters(), from R/util-hyperparameters.R.
+with_scales <- function(prior, labels, unit, df = 3, reach = 1, influence = 1) {
+  own <- list(unit = unit %||% NA, df = df, reach = reach, influence = influence)
+  own <- lapply(own, rep_len, length(labels))
+  revise(
+    prior,
+    labels = c(prior$labels, labels),
+    scales = if (is.null(prior$scales)) own else Map(c, prior$scales, own)
+  )
 }
 
 # A line for each kind of coefficient.

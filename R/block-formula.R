@@ -1,16 +1,27 @@
 # The terms of a formula that belong to a kind of block, and not to the design.
 
-# Returns list(fixed, written): the rest of the formula, and the terms of each kind that has any.
+# Returns list(fixed, written, variables, bases): the rest of the formula; the terms of each kind
+# that has any, and what they read in each row; and the terms of R/design-basis.R.
 parse_formula <- function(formula, priors = list()) {
   written <- list()
+  variables <- NULL
   for (name in names(block_kinds)) {
-    parse <- block_kinds[[name]]$parse
-    if (is.null(parse)) next
-    found <- parse(formula, priors)
+    kind <- block_kinds[[name]]
+    if (is.null(kind$parse)) next
+    found <- kind$parse(formula, priors)
     formula <- found$fixed
-    if (length(found$written) > 0) written[[name]] <- found$written
+    if (length(found$written) == 0) next
+    written[[name]] <- found$written
+    variables <- c(variables, kind$variables(found$written))
   }
-  list(fixed = formula, written = written)
+  bases <- split_bases(formula)
+  list(fixed = bases$fixed, written = written, variables = variables, bases = bases$written)
+}
+
+# The formula of the design's columns.
+design_formula <- function(formula) {
+  parsed <- parse_formula(formula)
+  add_terms(`attr<-`(parsed$fixed, "basis_variables", NULL), parsed$bases)
 }
 
 # Returns list(kinds, columns, complete): what each kind evaluated, the variables of them all, and

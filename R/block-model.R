@@ -14,6 +14,7 @@ new_predictor <- function(design, centre, unit) list(design = design, centre = c
 state_model <- function(source, priors, others = NULL) {
   design <- source$design
   unit <- response_unit(source$rows$summary, source$family)
+  check_has_slopes(priors$slopes, design, others)
   found <- resolve_priors(priors, source, unit)
   centred <- isTRUE(found$intercept$numbers$centred)
   centre <- 0 * design$mean
@@ -21,9 +22,22 @@ state_model <- function(source, priors, others = NULL) {
   predictor <- new_predictor(design, centre, unit$sd)
   parts <- c(found$named, list(found$rest), if (!is.null(found$intercept)) list(found$intercept))
   new_model(source$rows, source$family, list(mean = predictor), c(
-    shrunk_blocks(parts, source, predictor, unit), list(normal_block(parts, predictor, centred)),
-    others, dispersion_blocks(priors$aux, source)
+    shrunk_blocks(parts, source, predictor, unit), penalty_blocks(design),
+    list(normal_block(parts, predictor, centred)), others, dispersion_blocks(priors$aux, source)
   ))
+}
+
+# A single value is for the slopes, and for the intercept only of a model that has nothing else.
+# Smooths and structured terms stand where slopes would.
+check_has_slopes <- function(prior, design, others) {
+  lacks_slopes <- all(plain_positions(design) == design$intercept) &&
+    (!is.null(basis_positions(design)) || is_structured(ask_blocks(others, "terms")))
+  if (lacks_slopes && has_single_values(split_priors(prior, NULL)$rest)) {
+    abort(
+      "prior", "`prior` is for ordinary slopes, and the model has none. Smooths and random terms ",
+      "have priors of their own, and the intercept's is `prior_intercept`."
+    )
+  }
 }
 
 # Each kind of block makes its own from the parts that shrink something under a prior of its kind.

@@ -35,7 +35,7 @@ normal_block <- function(parts, predictor, centred) {
   }
   positions <- which(!is.na(sd))
   new_normal_block(
-    positions, mean[positions], sd[positions], text, joined_correlation(parts, length(positions)),
+    positions, mean[positions], sd[positions], text, joined_correlation(parts, length(sd)),
     if (!is.null(weak)) sort.int(weak), centred, if (length(improper) > 0) improper
   )
 }
@@ -52,18 +52,18 @@ normal_text <- function(part, own, predictor) {
   )
 }
 
-# That of all coefficients, or NULL if there is none. The block has `count` of them.
+# That of all `count` coefficients, or NULL if there is none.
 joined_correlation <- function(parts, count) {
   joined <- NULL
   for (part in parts) {
     own <- part$numbers$correlation
     if (is.null(own)) next
     at <- part$positions
-    if (nrow(own) > count) {
-      abort("prior", "A prior with `cov` can stand only beside other normal priors.")
-    }
     joined <- joined %||% diag(count)
     joined[at, at] <- own[at, at]
+  }
+  if (!is.null(joined) && any_mixture(lapply(parts, `[[`, "prior"))) {
+    abort("prior", "A prior with `cov` can stand only beside normal and ridge priors.")
   }
   joined
 }
@@ -122,8 +122,10 @@ normal_notes <- function(model, review) {
     },
     if (length(review$leaning) > 0) {
       paste0(
-        "The estimates of ", named(review$leaning), " rest partly on the default prior. To state ",
-        "your own, use `prior = ep_normal(sd = )`."
+        "The estimates of ", named(review$leaning), " rest partly on the default prior.",
+        if (!all(review$leaning %in% basis_positions(design_of(model)))) {
+          " To state your own, use `prior = ep_normal(sd = )`."
+        }
       )
     },
     if (length(review$conflict) > 0) {

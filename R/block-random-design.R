@@ -5,23 +5,30 @@
 #   level, count  the level of each row, and the number of levels
 #   columns       the names of the effects of one level
 #   z             their covariates less `centre`, or NULL for an intercept alone
-#   spread        that of each covariate, and 1 for the intercept
+#   spread        that of each covariate that has an sd, and 1 for the intercept, times a level's
+#                 prior sd under any structure
 #   blueprint     for the covariates, as R/design-replay-formula.R takes it; NULL where `z` is
 #   eliminated    whether it is of the factor that the engine eliminates. These come first.
 #   fresh         for rows to predict: see R/block-random-replay.R
+#   kind, structure   its entry in `term_kinds`, and NULL if its levels are independent
 
 # Evaluates the terms' variables on all rows. Returns list(terms, columns, complete, bars): for each
-# its `bar`, its grouping `variables` and its evaluated `slopes`; all of those variables; and the
-# rows that lack none of them, or NULL if all do.
+# what expand_terms() gives, its grouping `variables`, its evaluated `slopes` and its `given`
+# options; all of those variables; and the rows that lack none of them, or NULL if all do.
 evaluate_random <- function(bars, formula, data) {
-  terms <- lapply(expand_bars(bars), function(bar) {
+  terms <- lapply(expand_terms(bars), function(term) {
+    bar <- term$bar
     slopes <- if (!identical(bar[[2]], 1)) {
       own <- new_formula(formula, bar[[2]])
       check_specials(own)
       evaluate_formula(own, data, list(na.action = na.pass))
     }
     variables <- grouping_columns(bar, data, environment(formula), "formula")
-    list(bar = bar, variables = variables, slopes = slopes)
+    given <- lapply(term$options, function(option) {
+      what <- list_names(strtrim(deparse1(option), 60))
+      with_context(eval(option, data, environment(formula)), "formula", "Could not evaluate ", what)
+    })
+    c(term, list(variables = variables, slopes = slopes, given = given))
   })
   columns <- random_columns(terms)
   rows <- vapply(columns, NROW, 0)
@@ -67,17 +74,25 @@ grouping_columns <- function(bar, data, home, kind) {
 # `evaluated` is from evaluate_random(), `rows` are those that the model frame kept, and `counts` is
 # their row_counts(). The `given` priors are from sd_priors().
 random_design <- function(evaluated, rows, counts, contrasts, given) {
-  groups <- vapply(evaluated$terms, function(term) deparse1(term$bar[[3]]), "")
+  groups <- vapply(evaluated$terms, `[[`, "", "group")
   first <- match(groups, groups)
   coded <- list()
   for (t in unique(first)) {
-    coded[[t]] <- code_levels(lapply(evaluated$terms[[t]]$variables, kept_rows, rows), groups[t])
+    term <- evaluated$terms[[t]]
+    variables <- lapply(term$variables, kept_rows, rows)
+    coded[[t]] <- term_kind(term)$code(variables, groups[t], term$given)
   }
   terms <- Map(function(term, group, coded) {
     stated <- !is.na(match_sd_priors(given, group, "(Intercept)"))
-    reach <- if (stated) far_from_origin else 0
+    kind <- term_kind(term)
+    reach <- if (!kind$centred) Inf else if (stated) far_from_origin else 0
     slopes <- code_slopes(term, coded$count, rows, counts, contrasts, reach)
-    c(list(bar = term$bar, group = group), coded, slopes)
+    slopes <- kind$effects(slopes, length(coded$level))
+    slopes$spread <- slopes$spread * coded$structure$sd %||% 1
+    c(
+      list(bar = term$bar, group = group), coded[c("grouping", "level", "count")], slopes,
+      list(kind = term$kind, structure = coded$structure)
+    )
   }, evaluated$terms, groups, coded[first])
   count <- vapply(terms, `[[`, 0L, "count")
   effects <- ave(count * lengths(lapply(terms, `[[`, "columns")), groups, FUN = sum)
@@ -93,9 +108,7 @@ random_design <- function(evaluated, rows, counts, contrasts, given) {
 code_levels <- function(variables, group) {
   values <- Map(distinct_values, variables, names(variables))
   codes <- Map(match_values, variables, values)
-  if (anyNA(codes, TRUE)) {
-    abort("design", "The grouping factor ", list_names(group), " has missing values. Drop them.")
-  }
+  if (anyNA(codes, TRUE)) refuse_missing_levels(group)
   level <- Reduce(function(before, code) {
     pair <- (before - 1) * max(code) + code
     match(pair, sort(unique(pair)))
@@ -111,6 +124,10 @@ code_levels <- function(variables, group) {
   row[level] <- seq_along(level)
   keys <- lapply(codes, `[`, row)
   list(grouping = list(values = values, keys = keys), level = level, count = count)
+}
+
+refuse_missing_levels <- function(group) {
+  abort("design", "The grouping factor ", list_names(group), " has missing values. Drop them.")
 }
 
 distinct_values <- function(column, name) {
@@ -174,6 +191,11 @@ code_slopes <- function(term, levels, rows, counts, contrasts, reach) {
     blueprint = without_data(with_formula(design$blueprint, evaluated))
   )
 }
+
+# The covariates of so many `rows`, where only the intercept among these `columns` is in them.
+intercept_only <- function(columns, rows) rep(1, rows) %o% (columns == "(Intercept)")
+
+is_structured <- function(terms) any(lengths(lapply(terms, `[[`, "structure")) > 0)
 
 term_widths <- function(terms) vapply(terms, function(term) length(term$columns), 0L)
 

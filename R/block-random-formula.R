@@ -2,7 +2,7 @@
 
 # Returns list(fixed, bars): the formula without its random terms, and those as they were written.
 split_formula <- function(formula) {
-  if (!any(all.names(formula[[3]]) %in% c("|", "||"))) {
+  if (!any(all.names(formula[[3]]) %in% random_heads())) {
     return(list(fixed = formula, bars = list()))
   }
   if (is_bar(formula[[3]])) {
@@ -12,50 +12,63 @@ split_formula <- function(formula) {
       "in parentheses, as in `(1 | g)`, and write \"or\" as `I(a | b)`."
     )
   }
-  parts <- split_sum(formula[[3]])
-  if (length(parts$bars) > 0) formula <- new_formula(formula, parts$fixed %||% 1)
+  parts <- split_random(formula)
+  if (length(parts$found) > 0) formula <- new_formula(formula, parts$fixed %||% 1)
   for (variable in Filter(is.call, formula_variables(formula[[3]]))) {
-    check_no_bar(variable, length(parts$bars) > 0)
+    check_no_bar(variable, length(parts$found) > 0, environment(formula))
   }
-  list(fixed = formula, bars = parts$bars)
+  for (bar in Filter(is_bar, parts$found)) check_plain_variables(bar, environment(formula))
+  list(fixed = formula, bars = parts$found)
 }
 
-split_sum <- function(term) {
-  operator <- operator_of(term)
-  if (is_bar(term)) {
-    return(list(bars = list(term)))
+check_plain_variables <- function(bar, home) {
+  for (variable in c(formula_variables(bar[[2]]), formula_variables(bar[[3]]))) {
+    head <- operator_of(variable)
+    is_term <- head %in% setdiff(random_heads(), term_kinds[[kind_taking(bar)]]$head) &&
+      !exists(head, home, mode = "function")
+    if (is_term || !is.null(basis_kind_of(variable, home))) {
+      refuse_bar(
+        bar, "cannot hold ", list_names(deparse1(variable)), ". `?ep_structured` and ",
+        "`?ep_smooths` show how each is written"
+      )
+    }
   }
-  if (!operator %in% c("+", "-", "(") || !any(all.names(term) %in% c("|", "||"))) {
-    return(list(fixed = term))
-  }
-  parts <- lapply(as.list(term)[-1], split_sum)
-  if (operator == "-" && length(parts[[length(parts)]]$bars) > 0) {
-    abort("formula", "A random term cannot be subtracted. Leave it out, or use `update()`.")
-  }
-  fixed <- Filter(Negate(is.null), lapply(parts, `[[`, "fixed"))
-  whole <- length(fixed) == length(parts) || (operator == "-" && !is.null(parts[[2]]$fixed))
-  list(
-    fixed = if (whole) as.call(c(term[[1]], fixed)) else if (length(fixed) > 0) fixed[[1]],
-    bars = do.call(c, lapply(parts, `[[`, "bars"))
-  )
 }
 
-# Those of lme4 and glmmTMB.
-covariance_structures <- c(
-  "us", "diag", "homdiag", "cs", "homcs", "ar1", "hetar1", "ou", "exp", "gau", "mat", "toep",
-  "homtoep", "rr", "propto", "equalto", "gr"
+# A random term has one of these names in it.
+random_heads <- function() c("|", "||", unlist(lapply(term_kinds, `[[`, "head"), use.names = FALSE))
+
+# One that has a bar is never the user's own function.
+is_random_term <- function(term, home) {
+  !is.null(kind_taking(term)) &&
+    (any(all.names(term) %in% c("|", "||")) || !is_own_function(operator_of(term), home))
+}
+
+# As split_sum(), for the right side of a formula.
+split_random <- function(formula) {
+  takes <- function(term) is_random_term(term, environment(formula))
+  split_sum(formula[[length(formula)]], random_heads(), takes, "random term")
+}
+
+# Those of lme4 and glmmTMB that there is no kind for.
+other_structures <- c(
+  "homdiag", "homcs", "hetar1", "exp", "gau", "mat", "toep", "homtoep", "rr", "propto", "equalto",
+  "gr"
 )
 
 # What is left in the fixed part is R's "or". That is kept where it is unlikely to mean more.
-check_no_bar <- function(variable, mixed) {
+check_no_bar <- function(variable, mixed, home) {
+  if (!is_bar(variable) && is_random_term(variable, home)) {
+    refuse_bar(variable, "is part of an interaction. Add it with `+`")
+  }
   inner <- if (is_bar(variable)) variable else if (length(variable) > 1) variable[[2]]
   if (!is_bar(inner)) {
     return(invisible())
   }
-  if (operator_of(variable) %in% covariance_structures) {
+  if (operator_of(variable) %in% c(other_structures, "us", "diag", "cs")) {
     abort(
       c("formula", "unsupported"), "The covariance structure of ", list_names(deparse1(variable)),
-      " is not supported. Use `(x | g)` for correlated effects, or `(x || g)` for independent ones."
+      " is not supported. `?ep_structured` lists those that are."
     )
   }
   has_number <- any(vapply(formula_variables(inner[[2]]), is.numeric, NA))
@@ -67,27 +80,44 @@ check_no_bar <- function(variable, mixed) {
   }
 }
 
-# A bar for each covariance matrix: `(x || g)` and `(1 | a/b)` are two each.
-expand_bars <- function(bars) {
-  expanded <- do.call(c, lapply(bars, function(bar) {
-    within <- Filter(is_bar, c(formula_variables(bar[[2]]), formula_variables(bar[[3]])))
-    if (length(within) > 0 || "." %in% all.names(bar)) refuse_bar(bar, "has a bar or a dot in it")
-    if ("offset" %in% vapply(formula_variables(bar[[2]]), operator_of, "")) {
-      refuse_bar(bar, "has an offset. Put it outside")
-    }
-    grouping_variables(bar) # Other operators would drop or add terms without a word.
-    parts <- with_context(
-      list(groups = nested_groups(bar[[3]]), effects = separate_effects(bar)),
-      "formula", "Could not read the random term ", list_names(deparse1(bar))
-    )
-    if (any(lengths(parts) == 0)) refuse_bar(bar, "has no effects or no groups")
-    do.call(c, lapply(parts$effects, function(effects) {
-      lapply(parts$groups, function(group) call("|", effects, group))
-    }))
+# An entry for each covariance matrix of these `written` terms, with its `kind`, its plain `bar`,
+# the `options` of its kind, and the name of its `group`. Terms have one name if they have the same
+# levels with the same structure.
+expand_terms <- function(written) {
+  terms <- do.call(c, lapply(written, function(one) {
+    kind <- kind_taking(one)
+    found <- term_kinds[[kind]]$read(one)
+    lapply(found$bars, function(bar) list(kind = kind, bar = bar, options = found$options))
   }))
-  written <- vapply(expanded, deparse1, "")
-  if (anyDuplicated(written)) refuse_bar(expanded[[anyDuplicated(written)]], "is there twice")
-  expanded
+  groups <- vapply(terms, function(term) deparse1(term$bar[[3]]), "")
+  heads <- vapply(terms, function(term) term_kind(term)$head %||% "", "")
+  keys <- paste(groups, heads, lapply(terms, `[[`, "options"))
+  whole <- paste(keys, lapply(terms, function(term) term$bar[[2]]))
+  if (anyDuplicated(whole)) refuse_bar(terms[[anyDuplicated(whole)]]$bar, "is there twice")
+  first <- !duplicated(keys)
+  shared <- groups %in% groups[first][duplicated(groups[first])] & nzchar(heads)
+  names <- make.unique(replace(groups, shared, paste0(heads, "(", groups, ")")[shared])[first])
+  Map(function(term, group) c(term, list(group = group)), terms, names[match(keys, keys[first])])
+}
+
+expand_bars <- function(written) lapply(expand_terms(written), `[[`, "bar")
+
+# A bar for each covariance matrix: `(x || g)` and `(1 | a/b)` are two each.
+split_bar <- function(bar) {
+  within <- Filter(is_bar, c(formula_variables(bar[[2]]), formula_variables(bar[[3]])))
+  if (length(within) > 0 || "." %in% all.names(bar)) refuse_bar(bar, "has a bar or a dot in it")
+  if ("offset" %in% vapply(formula_variables(bar[[2]]), operator_of, "")) {
+    refuse_bar(bar, "has an offset. Put it outside")
+  }
+  grouping_variables(bar) # Other operators would drop or add terms without a word.
+  parts <- with_context(
+    list(groups = nested_groups(bar[[3]]), effects = separate_effects(bar)),
+    "formula", "Could not read the random term ", list_names(deparse1(bar))
+  )
+  if (any(lengths(parts) == 0)) refuse_bar(bar, "has no effects or no groups")
+  do.call(c, lapply(parts$effects, function(effects) {
+    lapply(parts$groups, function(group) call("|", effects, group))
+  }))
 }
 
 # As lme4 orders and names them: `a/b` gives `b:a`, and then `a`.
@@ -132,4 +162,7 @@ grouping_variables <- function(bar, term = bar[[3]]) {
   list(term)
 }
 
-with_bars <- function(formula, bars) add_terms(formula, lapply(bars, function(bar) call("(", bar)))
+# As they stand in a formula.
+enclosed <- function(bars) lapply(bars, function(bar) if (is_bar(bar)) call("(", bar) else bar)
+
+with_bars <- function(formula, bars) add_terms(formula, enclosed(bars))

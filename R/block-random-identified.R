@@ -7,7 +7,8 @@
 # The latent correlation of so many binary pairs has a standard error of about 0.25.
 fewest_pairs <- 40
 
-# For each term, the number of pairs of observations that share a level; Inf for other families.
+# For each term, the number of pairs of observations that share a level or are neighbours in a
+# structure; Inf for other families.
 pairs_in_levels <- function(terms, response, family) {
   if (!traits_of(family)$lacks_scale(response)) {
     return(rep(Inf, length(terms)))
@@ -16,7 +17,8 @@ pairs_in_levels <- function(terms, response, family) {
   # Fractional weights are those of single observations.
   counts <- pmax(floor(counts + 1e-8), counts > 0)
   vapply(terms, function(term) {
-    sum(choose(rowsum(rep_len(counts, length(term$level)), term$level), 2))
+    sum(choose(rowsum(rep_len(counts, length(term$level)), term$level), 2)) +
+      term$structure$neighbours %||% 0
   }, 0)
 }
 

@@ -24,10 +24,11 @@ term_choice <- function(fit, re.form = NULL, allow.new.levels = FALSE, redraw = 
 }
 
 chosen_effects <- function(fit, re.form) {
-  parts <- split_sum(re.form[[length(re.form)]])
-  wanted <- if (length(parts$bars) > 0) expand_bars(parts$bars)
-  keys <- lapply(random_terms(fit), function(term) effect_keys(term$bar))
-  lacking <- Filter(function(bar) !all(effect_keys(bar) %in% unlist(keys)), wanted)
+  parts <- split_random(re.form)
+  wanted <- if (length(parts$found) > 0) expand_terms(parts$found)
+  keys <- lapply(random_terms(fit), effect_keys)
+  lacking <- Filter(function(term) !all(effect_keys(term) %in% unlist(keys)), wanted)
+  lacking <- lapply(lacking, `[[`, "bar")
   if (length(lacking) > 0 || length(all.vars(parts$fixed)) > 0) {
     abort(
       "argument", "`re.form` may hold only the fit's random effects, but has ",
@@ -55,11 +56,13 @@ effect_sources <- function(fit) {
   }))
 }
 
-# One for the intercept of a bar and for each of its terms; the same for `a:b` and `b:a` as groups.
-effect_keys <- function(bar) {
-  terms <- terms(as.formula(call("~", bar[[2]])))
-  groups <- toString(sort(vapply(grouping_variables(bar), deparse1, "")))
-  paste(c(if (attr(terms, "intercept") == 1) "1", attr(terms, "term.labels")), "|", groups)
+# One for the intercept of a term's bar and for each of its covariates; the same for `a:b` and `b:a`
+# as groups.
+effect_keys <- function(term) {
+  terms <- terms(as.formula(call("~", term$bar[[2]])))
+  groups <- toString(sort(vapply(grouping_variables(term$bar), deparse1, "")))
+  effects <- c(if (attr(terms, "intercept") == 1) "1", attr(terms, "term.labels"))
+  paste(effects, "|", groups, term_kind(term)$head %||% "")
 }
 
 # The covariates of a term's chosen `effects`. Its intercept is that of their origin.
@@ -93,11 +96,14 @@ replay_terms <- function(terms, blueprint, newdata, choice) {
       z <- if (!is.null(term$z)) matrix(0, nrow(data), ncol(term$z))
       return(revise(term, level = integer(nrow(data)), z = z))
     }
-    levels <- replay_levels(term, data, blueprint, choice$allows_new, redrawn)
-    term[c("level", "fresh")] <- levels
-    if (!is.null(term$z)) {
+    columns <- replayed_groups(term, data, blueprint, redrawn)
+    own <- list(allows_new = choice$allows_new, redrawn = redrawn)
+    term <- term_kind(term)$place(term, columns, own)
+    if (!is.null(term$blueprint)) {
       z <- less_centre(as.matrix(replay_formula(term$blueprint, data, TRUE)$x), term$centre)
       term$z <- chosen_covariates(z, term$centre, effects)
+    } else if (!is.null(term$z)) {
+      term$z <- intercept_only(term$columns, nrow(data))
     }
     term
   }, terms, choice$effects, choice$used, choice$redrawn)
@@ -109,7 +115,8 @@ known_rows <- function(terms) {
   Reduce(`&`, known, TRUE)
 }
 
-replay_levels <- function(term, data, blueprint, allows_new, redrawn) {
+# The values of the term's grouping variables.
+replayed_groups <- function(term, data, blueprint, redrawn) {
   absent <- setdiff(intersect(all.vars(term$bar[[3]]), blueprint$row_variables), names(data))
   if (length(absent) > 0) {
     abort(
@@ -128,13 +135,18 @@ replay_levels <- function(term, data, blueprint, allows_new, redrawn) {
     abort("newdata", "The grouping factor ", list_names(term$group), " needs a value in each row.")
   }
   warn_if_dependent(grouping_variables(term$bar), data, home)
+  columns
+}
+
+# The term for rows that have those `columns`. `choice` is list(allows_new, redrawn).
+with_new_labels <- function(term, columns, choice) {
   joined <- function(codes) if (length(codes) == 1) codes[[1]] else do.call(paste, unname(codes))
   grouping <- term$grouping
   level <- match(joined(Map(match_values, columns, grouping$values)), joined(grouping$keys), 0L)
-  if (redrawn) level[] <- 0L
+  if (choice$redrawn) level[] <- 0L
   level[Reduce(`|`, lapply(columns, is.na))] <- NA
   new <- which(level == 0)
-  if (length(new) > 0 && !allows_new && !redrawn) {
+  if (length(new) > 0 && !choice$allows_new && !choice$redrawn) {
     labels <- do.call(paste, c(unname(lapply(columns, `[`, new)), sep = ":"))
     abort(
       "newdata", "The grouping factor ", list_names(term$group), " has the level ",
@@ -142,8 +154,8 @@ replay_levels <- function(term, data, blueprint, allows_new, redrawn) {
       "draw it from the population, or `re.form = NA` to leave the random effects out."
     )
   }
-  labels <- replace(character(nrow(data)), new, joined(lapply(columns, distinct_text, new)))
-  list(level, setNames(match(labels, unique(labels[new]), 0L), labels))
+  labels <- replace(character(length(level)), new, joined(lapply(columns, distinct_text, new)))
+  revise(term, level = level, fresh = setNames(match(labels, unique(labels[new]), 0L), labels))
 }
 
 # Text that tells the values in these `rows` apart, even when joined to that of other columns.

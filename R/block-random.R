@@ -3,7 +3,7 @@
 # sds, `lkj` is the shape of its correlations' prior, and `stated` says if the user gave either.
 
 new_random_block <- function(terms, bars, text, sd = NULL, lkj = NULL, stated = FALSE) {
-  roles <- lapply(term_widths(terms), function(k) rep(c("sd", "correlation"), c(k, choose(k, 2))))
+  roles <- lapply(terms, function(term) term_parameters(term)$role)
   list(
     kind = "random", text = c("random effects" = text),
     hyper = setNames(unlist(roles), unlist(covariance_names(terms))), terms = terms, bars = bars,
@@ -17,6 +17,7 @@ block_kinds$random <- list(
     check_random_prior(priors$random, parts$bars)
     list(fixed = parts$fixed, written = parts$bars)
   },
+  variables = function(written) expand_bars(written),
   evaluate = function(written, fixed, data) evaluate_random(written, fixed, data),
   build = function(evaluated, source, request, priors, unit) {
     response <- source$rows$response
@@ -24,28 +25,33 @@ block_kinds$random <- list(
     given <- sd_priors(priors$random$sd)
     terms <- random_design(evaluated, rows, row_counts(response), request$contrasts, given)
     check_identified(terms, response, source$family, priors$random)
-    prior <- resolve_random(priors$random, terms, unit)
+    roles <- unlist(lapply(terms, function(term) term_parameters(term)$role))
+    prior <- resolve_random(priors$random, terms, unit, "correlation" %in% roles)
     stated <- !is.null(priors$random) && !identical(priors$random, ep_random())
     new_random_block(terms, evaluated$bars, prior$text, prior$sd, prior$lkj, stated)
   },
   to_core = function(block, prior) {
-    revise(prior, effects = "grouped", random = block[c("sd", "lkj")])
+    effects <- if (is_structured(block$terms)) "structured" else "grouped"
+    revise(prior, effects = effects, random = block[c("sd", "lkj")])
   },
   keep = function(block, scales) block,
   notes = function(block, model, findings) random_notes(block, model, findings$values$roots),
   facts = function(block) {
     groups <- vapply(block$terms, `[[`, "", "group")
-    c(Groups = toString(unique(paste0(groups, " (", big(term_counts(block$terms)), " levels)"))))
+    titles <- vapply(block$terms, function(term) toString(c("levels", term_kind(term)$title)), "")
+    counts <- big(term_counts(block$terms))
+    c(Groups = toString(unique(paste0(groups, " (", counts, " ", titles, ")"))))
   },
   doubt = function(block, model) {
-    slopes <- unlist(lapply(block$terms, `[[`, "columns")) != "(Intercept)"
-    if (any(slopes) && family_traits(model)$lacks_scale(model$rows$response)) {
-      "for random slopes with a binary or ordinal response"
+    slopes <- unlist(lapply(block$terms, sd_columns)) != "(Intercept)"
+    kinds <- c(if (any(slopes)) "random slopes", if (is_structured(block$terms)) "structured terms")
+    if (length(kinds) > 0 && family_traits(model)$lacks_scale(model$rows$response)) {
+      paste("for", paste(kinds, collapse = " and "), "with a binary or ordinal response")
     }
   },
   states_hyperprior = function(block) if (block$stated) "prior_random",
   fewer_hyper = function(block) ", or use fewer random effects",
-  written = function(block) lapply(block$bars, function(bar) call("(", bar)),
+  written = function(block) enclosed(block$bars),
   terms = function(block) block$terms,
   at_rows = function(block, rows) revise(block, terms = terms_at(block$terms, rows)),
   effects = function(block) effect_names(block$terms),
@@ -65,8 +71,10 @@ random_notes <- function(block, model, roots) {
   terms <- block$terms
   pairs <- pairs_in_levels(terms, model$rows$response, model$family)
   notes <- Map(function(term, root, prior, pairs) {
-    far <- sqrt(rowSums(root^2)) > hyperprior_values(prior, pexp(5)) & pairs >= fewest_pairs
-    alone <- term$count == row_count(model) && term$columns[1] == "(Intercept)" &&
+    sd <- sqrt(rowSums(root^2))[seq_along(term$spread)]
+    far <- sd > hyperprior_values(prior, pexp(5)) & pairs >= fewest_pairs
+    independent <- is.null(term$structure)
+    alone <- independent && term$count == row_count(model) && term$columns[1] == "(Intercept)" &&
       !is.null(traits_of(model$family)$noise) && is.null(model$family$parameter)
     fixed <- design_of(model)$names
     twice <- term$columns[1] == "(Intercept)" && term$count <= length(fixed) &&
@@ -108,17 +116,18 @@ effect_names <- function(terms) {
 lower_pairs <- function(k) which(lower.tri(diag(k)), arr.ind = TRUE)
 
 sd_names <- function(term) {
-  slopes <- ifelse(term$columns == "(Intercept)", "", paste0(":", term$columns))
-  paste0("sd[", term$group, slopes, "]")
+  columns <- sd_columns(term)
+  paste0("sd[", term$group, ifelse(columns == "(Intercept)", "", paste0(":", columns)), "]")
 }
 
-correlation_names <- function(term) {
-  pairs <- lower_pairs(length(term$columns))
-  sprintf("cor[%s:%s,%s]", term$group, term$columns[pairs[, 2]], term$columns[pairs[, 1]])
+# All of a term's hyperparameters, as new_term_parameters() has them.
+term_parameters <- function(term) {
+  sds <- new_term_parameters(sd_names(term), "sd", sd_columns(term))
+  Map(c, sds, term_kind(term)$parameters(term))
 }
 
 # Those of each term's hyperparameters, as ep_hyper() has them.
 covariance_names <- function(terms) {
-  names <- lapply(terms, function(term) c(sd_names(term), correlation_names(term)))
+  names <- lapply(terms, function(term) term_parameters(term)$name)
   unname(split(make.unique(as.character(unlist(names))), rep(seq_along(names), lengths(names))))
 }

@@ -14,10 +14,7 @@ new_ridge_block <- function(positions, sd, group, labels, text, unit = NULL,
 block_kinds$ridge <- list(
   make = function(parts, source, predictor, unit) lapply(parts, ridge_block, predictor),
   to_core = function(block, prior) {
-    revise(
-      with_groups(prior, block),
-      labels = c(prior$labels, names(block$hyper)), scale_units = c(prior$scale_units, block$unit)
-    )
+    with_scales(with_groups(prior, block), names(block$hyper), block$unit)
   },
   keep = function(block, scales) revise(block, sd = block$sd * scales[block$positions]),
   restated = function(block, sd) revise(block, sd = sd[block$positions]),
@@ -56,7 +53,7 @@ with_groups <- function(prior, block, after = max(prior$group)) {
 }
 
 shrinkage_note <- function(block, design) {
-  exempt <- seq_along(design$names)[-c(block$positions, design$intercept)]
+  exempt <- seq_along(design$names)[-c(block$positions, design$intercept, basis_positions(design))]
   ways <- if (length(exempt) == 0) {
     "all slopes"
   } else {

@@ -22,11 +22,13 @@ exact_algorithm <- function(model) {
   if (p >= n) {
     return("dual")
   }
-  if (n < 1000 || !"parallel" %in% model$method$algorithms) {
+  # With several scales, nearly all runs begin close to their end.
+  warm <- length(model$prior$labels) > 1 && n >= 5 * p && !model$method$stands_in
+  if ((n < 1000 && !warm) || !"parallel" %in% model$method$algorithms) {
     return("primal")
   }
   cost <- function(algorithm) sweep_operations(model, algorithm)
-  if (n >= 25 * p || 2.5 * cost("parallel") < cost("primal")) "parallel" else "primal"
+  if (warm || n >= 25 * p || 2.5 * cost("parallel") < cost("primal")) "parallel" else "primal"
 }
 
 # A sequential sweep comes with its share of a rebuild and a check, and a dual one with its share of

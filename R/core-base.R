@@ -13,6 +13,7 @@
 #   memory(model, algorithm)    the `doubles` that a fit takes, with functions that give the `what`
 #                               and the `way_out` of check_memory()
 #   factors_fixed               whether the iterative algorithm still factors the coefficients' law
+#   obstacle                    why it cannot take them, or NULL
 #   blocks(model)               their hyperparameters: see new_hyperparameters()
 #   least_noise(model)          the least spread of a noise through which they can be told apart
 #   costly_rows                 with more rows, the integral takes fewer runs of EP
@@ -35,9 +36,9 @@ core_rows <- list(memory = function(rows) {
 
 core_effects <- list(none = list(
   algorithm = function(control) NULL, operations = function(...) sweep_operations(...),
-  memory = function(...) fixed_memory(...), factors_fixed = FALSE, blocks = function(model) NULL,
-  least_noise = function(model) 0, costly_rows = Inf, looseness = 10, corrected = FALSE,
-  attach = function(component, found, values) component,
+  memory = function(...) fixed_memory(...), factors_fixed = FALSE, obstacle = NULL,
+  blocks = function(model) NULL, least_noise = function(model) 0, costly_rows = Inf, looseness = 10,
+  corrected = FALSE, attach = function(component, found, values) component,
   adjust = function(component, gradient) component
 ))
 

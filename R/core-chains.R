@@ -83,7 +83,7 @@ chain_problem <- function(model, hyperparameters, ep, dual) {
 
 # A matrix for each part of the draws, with the rows of one chain after another: the `coefficients`
 # as they are reported, the `hyper`parameters as the core names them, and the `effects`,
-# `parameter`, `roots` and `in_slab` of src/mcmc/chain.h.
+# `parameter`, `roots`, `dependence` and `in_slab` of src/mcmc/chain.h.
 new_batch <- function(found, model, hyperparameters, on) {
   prior <- model$prior
   coefficients <- found$coefficients
@@ -101,6 +101,6 @@ new_batch <- function(found, model, hyperparameters, on) {
   )
   c(
     list(coefficients = coefficients, hyper = hyper),
-    found[c("effects", "parameter", "roots", "in_slab")]
+    found[c("effects", "parameter", "roots", "dependence", "in_slab")]
   )
 }

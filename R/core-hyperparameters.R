@@ -8,7 +8,8 @@ join_blocks <- function(blocks) {
   blocks <- blocks[sizes > 0]
   block <- rep(seq_along(blocks), sizes[sizes > 0])
   fields <- c(
-    "name", "start", "lower", "upper", "exponent", "unit", "floor", "summed", hyperprior_fields
+    "name", "start", "lower", "upper", "exponent", "unit", "floor", "summed", "scale", "text",
+    hyperprior_fields
   )
   c(
     list(blocks = blocks, block = block, kind = vapply(blocks, `[[`, "", "kind")[block]),
@@ -25,13 +26,16 @@ model_hyperparameters <- function(model) {
   ))
 }
 
-# The groups that have labels are the last.
+# See core_prior() for the order of the groups.
 scales_block <- function(model) {
   prior <- model$prior
-  before <- max(prior$group) - length(prior$labels)
+  count <- length(prior$labels)
+  blends <- prior$blends %||% matrix(0, 0, count)
+  before <- max(prior$group) - nrow(blends) - count
   half_t_scales(
-    prior$labels, prior$scale_units, traits_of(model$family)$widest_scale,
-    tabulate(prior$group - before), model$summary$rows, before + 1
+    prior$labels, prior$scales$unit, traits_of(model$family)$widest_scale * prior$scales$reach,
+    tabulate(prior$group - before, count) + colSums(blends > 0), model$summary$rows, before + 1,
+    prior$scales$df, blends, prior$scales$influence
   )
 }
 
@@ -57,8 +61,8 @@ with_least_noise <- function(block, least) {
   block
 }
 
-# Returns list(theta, scales, parameter, roots): a scale for each prior group, the fixed one first;
-# the family's parameter if that is learned; and a root of each random term's covariance.
+# Returns list(theta, scales, parameter, roots, dependence): a scale for each prior group, the fixed
+# one first; the family's parameter if that is learned; and the EffectPrior of src/prior/prior.h.
 values_at <- function(hyperparameters, theta) cpp_blocks_values(hyperparameters$blocks, theta)
 
 # Rows of `theta`, with the logs and the atanh of the values that a user sees.
@@ -68,8 +72,10 @@ reported_thetas <- function(hyperparameters, thetas) {
 
 # From such rows, the values as ep_hyper() gives them.
 reported_values <- function(hyperparameters, reported) {
-  values <- exp(reported)
-  values[, is_correlation(hyperparameters)] <- tanh(reported[, is_correlation(hyperparameters)])
+  values <- reported
+  for (j in seq_len(ncol(values))) {
+    values[, j] <- inverse_scales[[hyperparameters$scale[j]]](reported[, j])
+  }
   colnames(values) <- hyperparameters$name
   values
 }
@@ -86,12 +92,13 @@ at_bound <- function(hyperparameters, theta) {
   theta <= hyperparameters$lower | theta >= hyperparameters$upper
 }
 
-is_correlation <- function(hyperparameters) hyperparameters$law == "correlation"
+# Or a share.
+is_correlation <- function(hyperparameters) hyperparameters$scale != "log"
 
 is_group_scale <- function(hyperparameters) hyperparameters$kind == "scales"
 
 # The others set the likelihood.
-sets_prior <- function(hyperparameters) hyperparameters$kind %in% c("scales", "covariance")
+sets_prior <- function(hyperparameters) !hyperparameters$kind %in% c("dispersion", "cutpoints")
 
 # A dispersion whose spread still matters however small it is, as sigma does.
 is_noise <- function(hyperparameters) {

@@ -6,6 +6,9 @@ model_hyperpriors <- function(model) {
   all <- model_hyperparameters(model)
   text <- vapply(seq_along(all$name), function(j) {
     prior <- hyperpriors_at(all, j)
+    if (!is.na(all$text[j])) {
+      return(all$text[j])
+    }
     if (prior$law == "correlation") {
       return(describe_law("LKJ", model$prior$random$lkj))
     }

@@ -12,8 +12,7 @@ integrated_nodes <- function(search, session, hyperparameters) {
   tol <- max(min(control$tol * model$effects$looseness, 0.01), control$tol)
   on <- machine(control$threads)
   integral <- cpp_search_integrate(search$handle, search_extent(session), tol, on)
-  scales <- ifelse(is_correlation(hyperparameters), "atanh", "log")
-  tables <- setNames(Map(on_scale, integral$tables, scales), hyperparameters$name)
+  tables <- setNames(Map(on_scale, integral$tables, hyperparameters$scale), hyperparameters$name)
   hyper <- table_medians(tables)
   values <- values_at(hyperparameters, integral$middle %||% log(unname(hyper)))
   nodes <- lapply(integral$nodes, function(node) {

@@ -5,7 +5,7 @@ iterative_obstacle <- function(model) {
   if (!model$rows$has_sites) {
     "rows that are not in memory"
   } else if (model$effects$factors_fixed) {
-    NULL
+    model$effects$obstacle
   } else if (!"iterative" %in% model$method$algorithms) {
     "a prior that is not normal: it takes `ep_normal()` and `ep_ridge()`"
   } else if (!is.null(model$prior$correlation)) {

@@ -18,10 +18,12 @@ prior_batch <- function(task, count) {
   }
   mixed <- mixture_prior_draws(model$prior, count)
   roots <- by_draw("roots")
+  dependence <- by_draw("dependence")
   found <- list(
     coefficients = coefficient_prior_draws(model$prior, by_draw("scales"), mixed$sd),
-    theta = cbind(theta, mixed$places), effects = effect_prior_draws(model$terms, roots),
-    parameter = by_draw("parameter"), roots = roots, in_slab = mixed$in_slab
+    theta = cbind(theta, mixed$places), parameter = by_draw("parameter"), roots = roots,
+    dependence = dependence, effects = effect_prior_draws(model$terms, roots, dependence),
+    in_slab = mixed$in_slab
   )
   scales <- apply(by_draw("scales"), 2, median)
   scales[1 + seq_along(model$prior$mixture$start)] <- model$prior$mixture$start
@@ -39,11 +41,11 @@ stratified_normals <- function(rows, cols) {
 # new_batch() takes correlated coefficients as standard normals.
 coefficient_prior_draws <- function(prior, scales, mixed_sd) {
   draws <- stratified_normals(nrow(scales), length(prior$sd))
-  if (!is.null(prior$correlation)) {
-    return(draws)
-  }
   # Without a ridge, the core gives no scales for a mixture's groups.
   scale <- scales[, ifelse(prior$group < ncol(scales), prior$group + 1, 1), drop = FALSE]
+  if (!is.null(prior$correlation)) {
+    return(draws * scale)
+  }
   less_centre(draws * scale * mixed_sd * rep(prior$sd, each = nrow(draws)), -prior$mean)
 }
 
@@ -73,12 +75,17 @@ mixture_prior_draws <- function(prior, count) {
 }
 
 # `roots` has a row for each draw, with the entries of one term's root after another.
-effect_prior_draws <- function(terms, roots) {
+effect_prior_draws <- function(terms, roots, dependence) {
   normals <- stratified_normals(nrow(roots), count_effects(terms))
   effects <- 0 * normals
   used <- 0
   for (t in seq_along(terms)) {
     at <- effect_positions(terms, t)
+    if (!is.null(terms[[t]]$structure)) {
+      by_level <- matrix(t(normals[, c(at)]), nrow(at))
+      by_level <- cpp_structure_draws(terms[[t]]$structure, dependence[, t], by_level, machine(1))
+      normals[, c(at)] <- t(matrix(by_level, length(at)))
+    }
     for (entry in seq_len(ncol(at)^2)) {
       place <- arrayInd(entry, rep(ncol(at), 2))
       to <- at[, place[1]]

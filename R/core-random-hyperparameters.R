@@ -1,11 +1,4 @@
-# The hyperparameters of random terms: see src/learn/variance.h. Each has k sds, and then the
-# partial correlations z, column by column of the lower triangle.
-#
-# Under LKJ(eta) those are independent, and (1 + z[i, j]) / 2 is beta with both of its shapes equal
-# to eta + (k - 1 - j) / 2.
-
-# A correlation stays within tanh() of this, which is 1 - 2e-7.
-widest_atanh <- 8
+# The hyperparameters of random terms. Each has its sds, and then those of its kind.
 
 # The largest part of the linear predictor that the priors expect of an effect, in the link's units.
 size_of_effects <- function(model) {
@@ -23,19 +16,13 @@ covariance_blocks <- function(model) {
   lapply(seq_along(terms), function(t) {
     mean <- hyperprior_values(prior$sd[[t]], pexp(1))
     unit <- model$prior$unit / terms[[t]]$spread
-    k <- length(mean)
-    column <- lower_pairs(k)[, 2]
-    both <- function(sds, correlations) c(rep_len(sds, k), rep_len(correlations, length(column)))
-    block <- new_hyperparameters(
-      names[[t]],
-      start = both(pmin(mean, unit) / 1.5, 1),
-      lower = both(1e-12 * pmin(mean, unit), exp(-widest_atanh)),
-      upper = both(pmax(traits_of(model$family)$widest_scale * unit, mean), exp(widest_atanh)),
-      power = both(0.5, 100), escape = both(0.01, Inf), negligible = both(1e-16, 0),
-      unit = both(mean, 1), law = "correlation", shape = both(0, prior$lkj + (k - 1 - column) / 2),
-      nodes = 2, influence = both(1, 0.5), kind = "covariance", term = t,
-      levels = terms[[t]]$count, centre = rep_len(as.double(terms[[t]]$centre), k)
+    sds <- new_hyperparameters(
+      sd_names(terms[[t]]),
+      start = pmin(mean, unit) / 1.5, lower = 1e-12 * pmin(mean, unit),
+      upper = pmax(traits_of(model$family)$widest_scale * unit, mean), power = 0.5, escape = 0.01,
+      negligible = 1e-16, unit = mean, nodes = 2
     )
-    with_hyperprior(block, prior$sd[[t]], seq_len(k))
+    sds <- list(hyperparameters = with_hyperprior(sds, prior$sd[[t]]), t = t)
+    revise(term_kind(terms[[t]])$hyperparameters(terms[[t]], sds, prior$lkj), name = names[[t]])
   })
 }

@@ -3,15 +3,23 @@
 core_effects$grouped <- list(
   algorithm = function(control) grouped_algorithm(control),
   operations = function(...) grouped_operations(...), memory = function(...) grouped_memory(...),
-  factors_fixed = TRUE,
+  factors_fixed = TRUE, obstacle = NULL,
   blocks = function(model) covariance_blocks(model),
   least_noise = function(model) 1e-6 * min(size_of_effects(model), 1), costly_rows = 2e4,
   looseness = 100, corrected = TRUE,
-  attach = function(component, found, values) with_random(component, found, values$roots),
+  attach = function(component, found, values) with_random(component, found, values),
   adjust = function(component, gradient) with_correction_gradient(component, gradient)
 )
 
-engine_terms <- function(terms) lapply(terms, `[`, c("level", "z", "count", "eliminated"))
+# With a structure, they have one sparse factor: see src/grouped/sparse_effects.h.
+core_effects$structured <- replace(
+  core_effects$grouped, "obstacle",
+  "a structured term, such as `ar1()`, which has a sparse algorithm of its own"
+)
+
+engine_terms <- function(terms) {
+  lapply(terms, `[`, c("level", "z", "count", "eliminated", "structure"))
+}
 
 grouped_algorithm <- function(control) {
   if (!control$algorithm %in% c("auto", "exact")) {
@@ -65,6 +73,9 @@ grouped_memory <- function(model, algorithm) {
 }
 
 describe_block <- function(terms, blocks) {
+  if (is_structured(terms)) {
+    return(paste("The sparse factor of", count_of(count_effects(terms), "random effect")))
+  }
   remaining <- unique(vapply(Filter(function(term) !term$eliminated, terms), `[[`, "", "group"))
   paste0(
     "The covariance of ", big(max(blocks)), " random effects of ", list_names(remaining),

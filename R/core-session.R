@@ -28,7 +28,7 @@ run_settings <- function(session, tol = session$control$tol) {
 
 # A copy, since later runs write into them.
 session_sites <- function(session) {
-  if (!is.null(session$problem$sites)) lapply(session$problem$sites, `+`, 0)
+  if (!is.null(session$problem$sites)) lapply(session$problem$sites, cpp_copy_column)
 }
 
 # The component that the latest run left. After the `last`, the engine may not run again.
@@ -53,6 +53,8 @@ evidence_model <- function(session, hyperparameters, keep, patience) {
     blocks = hyperparameters$blocks, likelihood = session_likelihood(session, values, FALSE),
     control = run_settings(session), closed_form = session$control$moments == "closed_form",
     corrected = model$effects$corrected && corrects(session$control, model$family),
+    freezes = session$control$hyper == "integrate" && allows_rough(session$control) &&
+      !model$method$stands_in,
     announce = if (!is.null(model$rows$prepare)) announce, keep = keep, patience = patience
   )
 }

@@ -35,6 +35,9 @@ core_model <- function(task) {
 run_task <- function(task) {
   model <- core_model(task)
   algorithm <- choose_algorithm(model, task$control)
+  # The dual takes a correlated prior only at fixed scales.
+  is_scaled <- !is.null(model$prior$correlation) && !is.null(model$prior$labels)
+  if (algorithm == "dual" && is_scaled) algorithm <- "primal"
   result <- if (algorithm == "dual" && !is.null(model$prior$correlation)) {
     run_correlated_dual(model, task$control)
   } else if (algorithm == "iterative") {

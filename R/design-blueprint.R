@@ -1,20 +1,20 @@
 # What a fit keeps of its formula, and what it must leave behind.
 
 # `kind` is "matrix", "frame" or "formula". The `columns` are those of the design as it was given,
-# and R/design-bundle.R has the `bundle`.
+# and R/design-bundle.R has the `bundle`. R/design-basis.R has the `bases` of the `basis_terms`.
 new_blueprint <- function(kind, survey = NULL, contrasts = NULL, matrices = NULL) {
   list(
     kind = kind, survey = survey, contrasts = contrasts, matrices = matrices, columns = NULL,
     named = NULL, bundle = NULL, formula = NULL, terms = NULL, offset = NULL, row_variables = NULL,
-    data = NULL, rows = NULL
+    data = NULL, rows = NULL, basis_terms = NULL, bases = NULL
   )
 }
 
 without_data <- function(blueprint) revise(blueprint, data = NULL, rows = NULL)
 
 # Adds terms that hold no data, and the variables that new data need. `others` are the expressions
-# of the formula's terms that are not in the design.
-with_formula <- function(blueprint, evaluated, offset = NULL, others = NULL) {
+# of the formula's terms that are not in the design, and `whole` is a formula that has all terms.
+with_formula <- function(blueprint, evaluated, offset = NULL, others = NULL, whole = NULL) {
   others <- as.expression(c(list(offset), others))
   terms <- attr(evaluated$frame, "terms")
   data <- evaluated$data
@@ -25,7 +25,7 @@ with_formula <- function(blueprint, evaluated, offset = NULL, others = NULL) {
   names(values) <- outside
   by_row <- vapply(values, function(v) !is.function(v) && NROW(v) == evaluated$total, NA)
   row_variables <- variables[!variables %in% outside[!by_row]]
-  used <- c(all.names(attr(terms, "variables")), all.names(others))
+  used <- c(all.names(attr(terms, "variables")), all.names(others), all.names(whole))
   environment(terms) <- slim_environment(home, used[!used %in% row_variables])
   inside <- variables[!variables %in% outside]
   columns <- c(if (is.list(data)) .subset(data, inside), values[by_row])

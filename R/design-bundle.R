@@ -11,7 +11,8 @@ find_bundle <- function(formula, data, named = NULL) {
   if (sum(all.names(formula) == ".") != 1 || !adds_dot(formula[[3]])) {
     return(NULL)
   }
-  bundle <- which(!names(data) %in% c(all.vars(formula), named))
+  in_bases <- all.vars(as.expression(attr(formula, "basis_variables")))
+  bundle <- which(!names(data) %in% c(all.vars(formula), named, in_bases))
   # One column stays for the dot to stand for. It is the first factor, if there is any, because a
   # model with no intercept codes that one differently.
   numeric <- vapply(.subset(data, bundle), function(column) is.numeric(plain_numbers(column)), NA)

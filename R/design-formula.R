@@ -6,19 +6,19 @@
 # A row that is not `complete` counts as having a missing value.
 evaluate_formula <- function(formula, data, extras, contrasts = NULL, complete = NULL) {
   bundle <- find_bundle(formula, data, names(contrasts))
+  added <- attr(formula, "basis_variables")
+  formula <- with_context(
+    terms(formula, data = if (is.null(bundle)) data else data[-bundle]),
+    "formula", "Could not evaluate the formula"
+  )
+  if (!is.null(added)) formula <- with_basis_variables(formula, added)
   if (is.null(bundle) && is.null(complete) && length(extras) == 0 && is.data.frame(data)) {
-    formula <- with_context(
-      terms(formula, data = data), "formula", "Could not evaluate the formula"
-    )
     frame <- plain_model_frame(formula, data)
     if (!is.null(frame)) {
       return(list(frame = frame, rows = seq_len(nrow(data)), data = data, total = nrow(data)))
     }
   }
-  if (!is.null(bundle)) {
-    formula <- terms(formula, data = data[-bundle])
-    complete <- complete.cases(data[bundle]) & complete %||% TRUE
-  }
+  if (!is.null(bundle)) complete <- complete.cases(data[bundle]) & complete %||% TRUE
   if (!is.null(complete)) extras$complete <- ifelse(complete, 1, NA)
   extras["na.action"] <- list(unless_complete(extras))
   # The position of each row rides along through `subset` and `na.action`.
@@ -91,11 +91,9 @@ unless_complete <- function(extras) {
 # The positions in a model frame of the variables that some term uses.
 predictor_positions <- function(terms) {
   factors <- attr(terms, "factors")
-  if (length(factors) == 0) {
-    integer()
-  } else {
-    which(.rowSums(factors, nrow(factors), ncol(factors)) > 0)
-  }
+  used <- if (length(factors) > 0) which(.rowSums(factors, nrow(factors), ncol(factors)) > 0)
+  bases <- basis_variable_positions(terms)
+  if (is.null(bases)) used %||% integer() else sort(union(used, bases))
 }
 
 # The positions of those that the formula only takes away, as `y ~ . - id` does.

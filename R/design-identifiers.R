@@ -1,7 +1,8 @@
 # Whole numbers that serve as labels, and must match however they are stored.
 
 labelling_calls <- c(
-  "factor", "as.factor", "ordered", "as.ordered", "as.character", "interaction", "paste", "paste0"
+  "factor", "as.factor", "ordered", "as.ordered", "as.character", "interaction", "paste", "paste0",
+  "gr", "bym2"
 )
 
 # A flag for each use of a variable in a formula, named by the variable: whether it is as a label.

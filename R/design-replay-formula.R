@@ -24,6 +24,10 @@ replay_formula <- function(blueprint, newdata, has_offset) {
   x <- model_columns(terms, frame, if (!all(factors)) contrasts[!factors])
   bundle <- blueprint$bundle
   if (!is.null(bundle)) x <- join_bundle(x, replay_columns(bundle, data), bundle$arrangement)
+  if (!is.null(blueprint$bases)) {
+    each <- lapply(blueprint$bases, basis_columns, basis_inputs(frame, terms))
+    x <- with_basis_columns(x, blueprint$bases, each)
+  }
   list(
     x = x, formula_offset = model.offset(frame),
     argument_offset = if (!has_offset) replay_offset(blueprint, data)

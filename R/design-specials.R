@@ -9,7 +9,33 @@ formula_variables <- function(term) {
   unlist(lapply(as.list(term)[-1], formula_variables))
 }
 
-smooth_terms <- c("s", "te", "ti", "t2", "lo")
+# Returns list(fixed, found): a sum without the terms that `takes` accepts, and those. Each has
+# one of the names in `heads`, and they are called `what`.
+split_sum <- function(term, heads, takes, what) {
+  operator <- operator_of(term)
+  if (takes(term)) {
+    return(list(found = list(term)))
+  }
+  if (!operator %in% c("+", "-", "(") || !any(all.names(term) %in% heads)) {
+    return(list(fixed = term))
+  }
+  parts <- lapply(as.list(term)[-1], split_sum, heads, takes, what)
+  if (operator == "-" && length(parts[[length(parts)]]$found) > 0) {
+    abort("formula", "A ", what, " cannot be subtracted. Leave it out, or use `update()`.")
+  }
+  fixed <- Filter(Negate(is.null), lapply(parts, `[[`, "fixed"))
+  whole <- length(fixed) == length(parts) || (operator == "-" && !is.null(parts[[2]]$fixed))
+  list(
+    fixed = if (whole) as.call(c(term[[1]], fixed)) else if (length(fixed) > 0) fixed[[1]],
+    found = do.call(c, lapply(parts, `[[`, "found"))
+  )
+}
+
+# The user's own function means what it computes.
+is_own_function <- function(name, home) {
+  found <- get0(name, home, mode = "function")
+  !is.null(found) && !is.primitive(found) && !isNamespace(environment(found))
+}
 
 # What is lost when each of these is read as plain columns.
 special_terms <- local({
@@ -24,8 +50,14 @@ special_terms <- local({
   )
 })
 
+# What to write in place of these, of gam and brms.
+foreign_terms <- c(
+  lo = "For a smooth, use `s()`", ar = "For an autoregression, use `ar1(0 + time | g)`",
+  car = "For a map, use `bym2(region, graph)`", gr = "Write `(1 | gr(id, cov = A))`"
+)
+
 check_specials <- function(formula) {
-  if (any(all.names(formula[[3]]) %in% c(smooth_terms, names(special_terms)))) {
+  if (any(all.names(formula[[3]]) %in% names(c(foreign_terms, special_terms)))) {
     for (term in Filter(is.call, formula_variables(formula[[3]]))) {
       check_special(term, environment(formula))
     }
@@ -35,18 +67,17 @@ check_specials <- function(formula) {
 check_special <- function(term, home) {
   written <- deparse1(term[[1]])
   name <- sub(".*::", "", written)
-  found <- if (written == name) get0(name, home, mode = "function")
-  # The user's own function means what it computes.
-  if (written == "offset" || (!is.null(found) && !isNamespace(environment(found)))) {
+  if (written == "offset" || is_own_function(written, home)) {
     return(invisible())
   }
-  if (name %in% smooth_terms) {
+  if (name %in% names(foreign_terms)) {
     abort(
-      c("formula", "unsupported"), "The smooth term ", list_names(deparse1(term)), " is not ",
-      "supported. For a curve of fixed flexibility, use `splines::ns(x, df = 4)`."
+      c("formula", "unsupported"), "The term ", list_names(deparse1(term)), " is not supported. ",
+      foreign_terms[[name]], "."
     )
   }
-  if (name %in% names(special_terms) && (written != name || !is.null(found))) {
+  is_known <- written != name || exists(name, home, mode = "function")
+  if (name %in% names(special_terms) && is_known) {
     warn("formula", "The term ", list_names(deparse1(term)), " ", special_terms[[name]], ".")
   }
 }

@@ -41,6 +41,11 @@ column_kind <- function(column) {
   }
 }
 
+# Numbers, as the dates that they stand for if they are of such a kind.
+as_kind <- function(numbers, kind) {
+  switch(kind, date = .Date(numbers), "date-time" = .POSIXct(numbers), numbers)
+}
+
 is_categorical <- function(kinds) kinds %in% c("categorical", "logical")
 
 # Returns list(kinds, levels): the kind of each column, and the levels that the categorical use.

@@ -165,9 +165,11 @@ finite_moments <- function(x, weights, on) {
   columns
 }
 
-# A term stands for its columns where it has several and all are meant.
+# A term stands for its columns where it has several and all are meant, and a basis for any of its.
 name_coefficients <- function(positions, design) {
+  for (basis in design$blueprint$bases) design$names[basis$positions] <- basis$label
   positions <- sort(positions)
+  positions <- positions[!duplicated(design$names[positions])]
   terms <- design$terms
   if (is.null(terms)) {
     return(list_names(design$names[positions]))

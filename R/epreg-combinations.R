@@ -21,6 +21,8 @@
 #' | Adaptive, spike-slab | yes | yes | yes | yes | yes | yes |
 #' | Horseshoe, t, Laplace | yes | yes | yes | yes | yes | no |
 #' | Mixed | yes | no | yes | yes | yes | yes |
+#' | Smooths | yes | yes | yes | yes | yes | yes |
+#' | Structured | yes | no | yes | yes | yes | yes |
 #' | Shards | no | yes | yes | no | yes | yes |
 #'
 #' Every family takes every prior, and [ep_priors] says which priors can stand in one list.
@@ -29,9 +31,10 @@
 #' prior has no evidence, and one with `prior_only = TRUE` has no leave-one-out values either.
 #' Leaving out groups works where leaving out rows does. [Robust errors][ep_glm-sandwich] need rows
 #' in memory, normal priors and no random terms. [ep_iterative] says what that algorithm takes.
+#' A [smooth][ep_smooths] of shards needs stated knots.
 #'
-#' There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
+#' There are no multinomial, Cox or zero-inflated models.
 #'
-#' @seealso [ep_families], [ep_mixed], [ep_shards()], [ep_evidence()]
+#' @seealso [ep_families], [ep_mixed], [ep_structured], [ep_shards()], [ep_evidence()]
 #' @name ep_combinations
 NULL

@@ -53,7 +53,7 @@
 #'   piles up at a limit. Set the order with `factor()`, or the censoring with `Surv()`.
 #' * `design`: A predictor may have been misread: it has blank labels, several spellings of one
 #'   label, numbers or dates as text, lost contrasts or rounded digits, or it is an identifier.
-#'   Clean that column.
+#'   Clean that column. Or a map's graph may hold distances.
 #' * `formula`: A term of another package, such as `strata()` or `cluster()`, is an ordinary
 #'   predictor here. Remove it, or write `(1 | g)` for groups.
 #' * `weights`: Weights are read as counts of rows, and yours do not look like counts. Declare

@@ -23,8 +23,9 @@
 #' @param X A numeric or logical matrix, a data frame, or a sparse `Matrix`. A double matrix is not
 #'   copied, and a sparse one stays sparse.
 #' @param y The response.
-#' @param formula A model formula, as for [glm()]. It may have [random terms][ep_mixed], such as
-#'   `(1 + x | g)`.
+#' @param formula A model formula, as for [glm()]. It may have [random terms][ep_mixed] such as
+#'   `(1 + x | g)`, [smooths][ep_smooths] such as `s(x)`, and [structured terms][ep_structured] such
+#'   as `ar1(time)`.
 #' @param family The family and link; see below.
 #' @param data A data frame, a table, or [ep_shards()].
 #' @param prior The prior of the slopes: `NULL` for [the default][ep_default_prior], [ep_normal()],
@@ -47,6 +48,7 @@
 #' @param prior_aux The prior of the family's parameter, such as [ep_exponential()] for `sigma`, or
 #'   `NULL` for [its default][ep_hyper].
 #' @param prior_only Whether to leave the likelihood out, to see [what the priors imply][ep_priors].
+#' @param knots For [smooths][ep_smooths], a list with the knots of some variables, as in mgcv.
 #' @param ... Must be empty.
 #' @return An object of class `ep_glm`, for which [the usual methods][ep_glm-methods] work. Its
 #'   field `converged` says whether EP converged, and `sweeps` counts its iterations.
@@ -87,7 +89,8 @@ ep_glm.default <- function(X, y, family, prior = NULL, prior_intercept = NULL, w
 #' @export
 ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept = NULL, weights,
                            subset, na.action, offset, contrasts = NULL, control = ep_control(),
-                           prior_random = NULL, prior_aux = NULL, prior_only = FALSE, ...) {
+                           prior_random = NULL, prior_aux = NULL, prior_only = FALSE, knots = NULL,
+                           ...) {
   check_no_dots(...)
   fit_by <- fitting_method(prior_only)
   call <- match.call()
@@ -105,7 +108,7 @@ ep_glm.formula <- function(formula, family, data, prior = NULL, prior_intercept 
   if (missing(data)) data <- NULL
   extras <- as.list(call)[match(c("weights", "subset", "offset"), names(call), 0L)]
   if (!missing(na.action)) extras["na.action"] <- list(na.action)
-  request <- new_request(formula, parsed, extras, contrasts, family, control)
+  request <- new_request(formula, parsed, extras, contrasts, family, control, knots)
   fit <- fit_formula(data, parsed, request, priors, kept_call(call), fit_by)
   revise(fit, origin = new_origin(fit, environment(), parent.frame()))
 }

@@ -1,13 +1,13 @@
 # Saved fits. Releases must keep reading what new_fit() stores: any change to it needs a new format
 # version, a migration here, and a new fixture in the tests.
 
-format_version <- 6L
+format_version <- 7L
 
 # Entry k turns a fit of format k into one of a later format.
 migrations <- list(
   function(fit) from_format_1(fit), function(fit) from_format_2(fit),
   function(fit) from_format_3(fit), function(fit) from_format_4(fit),
-  function(fit) from_format_5(fit)
+  function(fit) from_format_5(fit), function(fit) from_format_6(fit)
 )
 
 # Every method reads a fit through this.

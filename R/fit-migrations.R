@@ -64,7 +64,7 @@ from_format_4 <- function(old) {
     switch(block$kind,
       normal = with_fields(new_normal_block(NULL, NULL, NULL, NULL), block),
       ridge = with_fields(new_ridge_block(NULL, NULL, NULL, character(), NULL), block),
-      random = new_random_block(block$terms, block$bars, unname(block$text)),
+      random = new_random_block(plain_terms(block$terms), block$bars, unname(block$text)),
       block
     )
   })
@@ -82,10 +82,22 @@ from_format_5 <- function(old) {
   revise(old, format_version = 6L)
 }
 
+# It had no smooth and no structured term.
+from_format_6 <- function(old) {
+  blueprint <- old$predictors$mean$design$blueprint
+  old$predictors$mean$design$blueprint <- with_fields(new_blueprint(NULL), blueprint)
+  plain <- function(block) revise(block, terms = plain_terms(block$terms))
+  revise(change_blocks(old, "random", plain), format_version = 7L)
+}
+
+plain_terms <- function(terms) {
+  lapply(terms, function(term) replace(term, c("kind", "structure"), list("us", NULL)))
+}
+
 # Such a fit did not keep the priors of its sds. By default they had the unit of the coefficients'.
 random_block_of_format_2 <- function(fit, source) {
   unit <- response_unit(source$rows$summary, source$family)$sd
-  prior <- resolve_random(fit$given_priors$random, random_terms(fit), unit)
+  prior <- resolve_random(fit$given_priors$random, random_terms(fit), unit, FALSE)
   revise(find_block(fit, "random"), sd = prior$sd, lkj = prior$lkj)
 }
 
@@ -137,7 +149,7 @@ blocks_of_format_2 <- function(old) {
     c(renamed(term, c(near = "eliminated")), list(fresh = NULL))
   })
   random <- if (length(terms) > 0) {
-    new_random_block(terms, old$blueprint$bars, prior$text[["random effects"]])
+    new_random_block(plain_terms(terms), old$blueprint$bars, prior$text[["random effects"]])
   }
   own <- c(names(random$hyper), old[["cutpoints"]] %||% traits_of(old$family)$parameter)
   labels <- setdiff(names(old$hyper), own)

@@ -24,7 +24,9 @@ same_random_terms <- function(fit, source) {
 
 source_of <- function(fit, x) {
   terms <- design_terms(terms(fit), x, blueprint_of(fit)$survey$kinds[names(fit$model)])
-  design <- new_design(x, intercept = intercept_of(fit), terms = terms)
+  blueprint <- revise(new_blueprint("matrix"), bases = bases_of(fit))
+  terms <- with_basis_terms(terms, blueprint_of(fit)$basis_terms)
+  design <- new_design(x, blueprint, intercept_of(fit), terms)
   family <- fit$family
   if (learns_parameter(fit)) family <- revise(family, parameter = NULL)
   memory_source(design, fit$rows$response, family, fit$control, alone = FALSE)

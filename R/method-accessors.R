@@ -117,10 +117,10 @@ formula.ep_glm <- function(x, ..., fixed.only = FALSE, random.only = FALSE, env 
   if (fixed.only && random.only) abort("argument", "Give `fixed.only` or `random.only`, not both.")
   fit <- current_fit(x)
   formula <- plain_formula(fit)
-  if (fixed.only) formula <- parse_formula(formula)$fixed
+  if (fixed.only) formula <- design_formula(formula)
   if (random.only) {
     bars <- random_bars(mixed_fit(fit, "`random.only = TRUE`"))
-    bars <- lapply(bars, function(bar) call("(", bar))
+    bars <- enclosed(bars)
     formula <- new_formula(formula, Reduce(function(a, b) call("+", a, b), bars))
   }
   # This caller looks there for the data: see expansion_home().
@@ -141,7 +141,7 @@ plain_formula <- function(fit) {
     return(blueprint_of(fit)$formula)
   }
   blueprint <- blueprint_of(fit_with_formula(fit, "`formula()`"))
-  add_terms(formula(blueprint$terms), ask_blocks(fit$blocks, "written"))
+  add_terms(formula(blueprint$terms), c(blueprint$basis_terms, ask_blocks(fit$blocks, "written")))
 }
 
 #' @rdname ep_glm-methods
@@ -196,5 +196,10 @@ case.names.ep_glm <- function(object, ...) {
 #' @export
 labels.ep_glm <- function(object, ...) {
   check_no_dots(...)
-  attr(terms(fit_with_formula(object, "`labels()`", " Use `variable.names()`.")), "term.labels")
+  design_labels(fit_with_formula(object, "`labels()`", " Use `variable.names()`."))
+}
+
+# Of the terms that have columns, in their order.
+design_labels <- function(fit) {
+  c(attr(terms(fit), "term.labels"), vapply(blueprint_of(fit)$basis_terms, deparse1, ""))
 }

@@ -34,7 +34,7 @@ anova.ep_glm <- function(object, ..., whole_rows = FALSE, group = NULL) {
   }
   if (!is.null(group)) check_no_dots(group = group)
   fit <- fit_with_terms(object, "`anova()`")
-  labels <- attr(terms(fit), "term.labels")
+  labels <- design_labels(fit)
   places <- seq_along(labels)
   dropped <- lapply(c(0, places), function(last) places[places > last])
   term_table(
@@ -49,10 +49,11 @@ drop1.ep_glm <- function(object, scope, ..., whole_rows = FALSE) {
   check_no_test(...)
   check_no_dots(...)
   fit <- fit_with_terms(object, "`drop1()`")
-  terms <- terms(fit)
-  labels <- attr(terms, "term.labels")
-  if (missing(scope)) scope <- drop.scope(terms)
-  if (inherits(scope, "formula")) scope <- attr(terms(update.formula(terms, scope)), "term.labels")
+  labels <- design_labels(fit)
+  if (missing(scope)) scope <- c(drop.scope(terms(fit)), setdiff(labels, labels(terms(fit))))
+  if (inherits(scope, "formula")) {
+    scope <- labels(terms(update.formula(design_formula(plain_formula(fit)), scope)))
+  }
   if (!is.character(scope) || !all(scope %in% labels)) {
     unknown <- describe(if (is.character(scope)) setdiff(scope, labels) else scope)
     abort("argument", "`scope` has ", unknown, ", but the terms are ", list_names(labels), ".")

@@ -55,7 +55,7 @@ describe_sampling <- function(sampling) {
 
 prior_headings <- c(
   "named terms" = "Term priors", slopes = "Slope prior", intercept = "Intercept prior",
-  cutpoints = "Cutpoint prior", "random effects" = "Random prior"
+  cutpoints = "Cutpoint prior", smooths = "Smooth prior", "random effects" = "Random prior"
 )
 
 prior_descriptions <- function(fit) {
@@ -152,6 +152,6 @@ weights_note <- function(fit) {
 
 uncorrected_names <- function(fit) {
   positions <- uncorrected_coefficients(fit)
-  if (length(positions) > 0) positions <- positions[positions %in% reported_positions(fit)]
+  if (length(positions) > 0) positions <- positions[positions %in% tabled_positions(fit)]
   names(fit$coefficients)[positions]
 }

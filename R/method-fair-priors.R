@@ -53,6 +53,7 @@ structure_of <- function(fit) {
 # estimates. It is NA where the priors are of different kinds.
 coefficient_shifts <- function(pair) {
   shared <- intersect(names(pair[[1]]$coefficients), names(pair[[2]]$coefficients))
+  shared <- setdiff(shared, names(pair[[1]]$coefficients)[basis_positions(design_of(pair[[1]]))])
   priors <- lapply(pair, function(fit) {
     lapply(coefficient_priors(fit), `[`, match(shared, names(fit$coefficients)))
   })

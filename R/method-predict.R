@@ -13,7 +13,9 @@
 #'   `NA`.
 #' @param type `"link"` is the linear predictor. `"response"` is the posterior mean of the expected
 #'   response, which is not the inverse link of the former. An [ordinal fit][ep_families] also has
-#'   `"probs"` and `"class"`, and a censored one `"survival"` and `"quantile"`.
+#'   `"probs"` and `"class"`, and a censored one `"survival"` and `"quantile"`. `"terms"` has a
+#'   column for each fixed term and [smooth][ep_smooths], with its part of the linear predictor.
+#'   As in mgcv, only smooths are centred, and the attribute `"constant"` is the intercept.
 #' @param se.fit Whether to give the posterior sd of the linear predictor, or of the mean response.
 #' @param interval `"credible"` bounds the linear predictor or the mean response. `"prediction"`
 #'   bounds a new observation, and implies `type = "response"`. For counts its ends are whole
@@ -32,11 +34,12 @@
 #'   are drawn from the population, which widens intervals.
 #' @param times For `type = "survival"`, the times at which to give the probability of surviving.
 #' @param p For `type = "quantile"`, the probabilities: 0.1 and 0.9 by default.
+#' @param terms For `type = "terms"`, the names of the columns to give.
 #' @param ... Must be empty.
 #' @return As [predict.lm()]: a vector, or with `interval` a matrix with columns `fit`, `lwr` and
-#'   `upr`. With `se.fit`, a list of that as `fit`, and `se.fit`. Classes, and several `times` or
-#'   `p`, have a column each. With `se.fit` or `interval`, these are a list of such matrices: `fit`,
-#'   and `se.fit` or `lwr` and `upr`.
+#'   `upr`. With `se.fit`, a list of that as `fit`, and `se.fit`. Classes, terms, and several
+#'   `times` or `p` have a column each. With `se.fit` or `interval`, these are a list of such
+#'   matrices: `fit`, and `se.fit` or `lwr` and `upr`.
 #' @examples
 #' fit <- ep_glm(breaks ~ wool + tension, "negbin", warpbreaks)
 #' new <- data.frame(wool = "A", tension = c("L", "H"))
@@ -46,18 +49,22 @@
 predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit = FALSE,
                            interval = c("none", "credible", "prediction"), level = 0.95,
                            offset = NULL, trials = NULL, weights = NULL, re.form = NULL,
-                           allow.new.levels = FALSE, times = NULL, p = NULL, ...) {
+                           allow.new.levels = FALSE, times = NULL, p = NULL, terms = NULL, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
   interval <- choose_one(interval, c("none", "credible", "prediction"), "interval")
   if (interval == "prediction" && missing(type)) type <- "response"
   check_flag(se.fit, "se.fit")
   check_level(level)
-  type <- prediction_type(fit, type, list(times = times, p = p))
-  if (type == "link" && (interval == "prediction" || !is.null(trials))) {
+  type <- prediction_type(fit, type, list(times = times, p = p, terms = terms))
+  if (type %in% c("link", "terms") && (interval == "prediction" || !is.null(trials))) {
     abort("argument", "A prediction interval, or `trials`, needs `type = \"response\"`.")
   }
   if (missing(newdata)) newdata <- NULL
+  if (type == "terms") {
+    check_argument(is.null(re.form), re.form, "re.form", "NULL, since `type` is \"terms\"")
+    re.form <- NA
+  }
   choice <- term_choice(fit, re.form, allow.new.levels)
   targets <- if (interval == "prediction") {
     observation_targets(fit, newdata, offset, trials, weights, choice)
@@ -74,6 +81,8 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
   own <- family_traits(fit)$types[[type]]
   if (!is.null(own)) {
     own(request)
+  } else if (type == "terms") {
+    predict_terms(fit, targets, request, terms)
   } else if (type == "link") {
     predict_link(fit, targets, request)
   } else {
@@ -85,13 +94,13 @@ predict.ep_glm <- function(object, newdata, type = c("link", "response"), se.fit
 prediction_type <- function(fit, type, places) {
   traits <- family_traits(fit)
   if (identical(type, c("link", "response"))) type <- "link"
-  type <- choose_one(type, union(c("link", "response"), names(traits$types)), "type")
+  type <- choose_one(type, union(c("link", "response", "terms"), names(traits$types)), "type")
   check_type_arguments(type, places)
   if (traits$additive && type == "link") "response" else type
 }
 
 check_type_arguments <- function(type, places) {
-  owners <- c(times = "survival", p = "quantile")
+  owners <- c(times = "survival", p = "quantile", terms = "terms")
   for (name in names(owners)[owners != type]) {
     requirement <- paste0("NULL unless `type` is \"", owners[[name]], "\"")
     check_argument(is.null(places[[name]]), places[[name]], name, requirement)

@@ -20,8 +20,10 @@
 #'   sd `condsd`, and [plot()][plot.ep_ranef] draws them.
 #' * `VarCorr()`: a covariance matrix for each term, with the attributes `stddev` and
 #'   `correlation`. Those are posterior medians; their intervals are in `summary(fit)$hyper`. For
-#'   a family with a dispersion or a scale, the attribute `sc` of the whole is [sigma()].
-#'   `as.data.frame()` has the columns `grp`, `var1`, `var2`, `vcov` and `sdcor`.
+#'   a family with a dispersion or a scale, the attribute `sc` of the whole is [sigma()]. A
+#'   [structured term][ep_structured] has its other hyperparameter in the attribute `parameters`.
+#'   `as.data.frame()` has the columns `grp`, `var1`, `var2`, `vcov` and `sdcor`, for the variances
+#'   and covariances alone.
 #' @examples
 #' fit <- ep_glm(weight ~ Time + (Time | Chick), "gaussian", ChickWeight)
 #' fixef(fit)
@@ -51,7 +53,11 @@ ranef.ep_glm <- function(object, condVar = TRUE, ...) { # nolint: object_name_li
     columns <- lapply(terms[own], `[[`, "columns")
     dimnames(values) <- list(level_labels(terms[[own[1]]]), unlist(columns))
     arrays <- if (condVar) setNames(covariances[own], vapply(columns, toString, ""))
-    structure(as.data.frame(values), postVar = if (length(own) == 1) arrays[[1]] else arrays)
+    structure(
+      as.data.frame(values),
+      postVar = if (length(own) == 1) arrays[[1]] else arrays,
+      along = term_kind(terms[[own[1]]])$along(terms[[own[1]]])
+    )
   })
   structure(frames, class = c("ep_ranef", "ranef.mer"))
 }

@@ -10,7 +10,8 @@
 #' * `(1 + x || g)` makes them independent, but a factor's columns stay correlated.
 #' * `(1 | a/b)` nests `b` in `a`, and `(1 | a) + (1 | b)` crosses them.
 #'
-#' A grouping variable needs two or more levels. A model may have no fixed effects.
+#' A grouping variable needs two or more levels. A model may have no fixed effects. For effects that
+#' are correlated over time, over a map or through a pedigree, see [ep_structured].
 #'
 #' @section Reading a fit:
 #' `coef()`, `vcov()` and `confint()` give the fixed effects. The summary adds the sds and

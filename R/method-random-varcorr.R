@@ -7,12 +7,17 @@ VarCorr.ep_glm <- function(x, sigma = 1, ...) {
   check_argument(identical(sigma, 1), sigma, "sigma", "left out")
   fit <- mixed_fit(x, "`VarCorr()`")
   matrices <- Map(function(term, names) {
-    k <- length(term$columns)
-    sd <- setNames(fit$hyper[names[seq_len(k)]], term$columns)
-    correlation <- array(diag(k), c(k, k), list(term$columns, term$columns))
-    pairs <- lower_pairs(k)
-    correlation[rbind(pairs, pairs[, 2:1])] <- fit$hyper[names[-seq_len(k)]]
-    structure(correlation * tcrossprod(sd), stddev = sd, correlation = correlation)
+    columns <- sd_columns(term)
+    values <- fit$hyper[names]
+    role <- term_parameters(term)$role
+    sd <- setNames(values[role == "sd"], columns)
+    correlation <- term_kind(term)$correlation(term, unname(values[role != "sd"]))
+    dimnames(correlation) <- list(columns, columns)
+    structure(
+      correlation * tcrossprod(sd),
+      stddev = sd, correlation = correlation,
+      parameters = if ("structure" %in% role) values[role == "structure"]
+    )
   }, random_terms(fit), covariance_names(random_terms(fit)))
   traits <- family_traits(fit)
   scaled <- !is.null(traits$weigh %||% traits$sigma) && length(fit$family$parameter) == 1
@@ -44,11 +49,17 @@ as.data.frame.ep_varcorr <- function(x, row.names = NULL, optional = FALSE, ...,
   as.data.frame(do.call(rbind, c(unname(parts), residual)), row.names = row.names)
 }
 
-# The `grp`, `var1` and `var2` of each sd and correlation, with its row of hyper_table().
+# The `grp`, `var1` and `var2` of each sd and correlation, with its row of hyper_table(). Any other
+# parameter of a term has its `own` name.
 random_parameters <- function(fit, level) {
   table <- hyper_table(fit, level)
   names <- c(hyper_names(fit, covariance_roles), intersect("sigma", rownames(table)))
-  labels <- as.data.frame(VarCorr(fit))[seq_along(names), 1:3]
+  labels <- lapply(random_terms(fit), function(term) {
+    all <- term_parameters(term)
+    own <- ifelse(all$role == "structure", sub("\\[.*", "", all$name), NA_character_)
+    data.frame(grp = term$name, var1 = all$first, var2 = as.character(all$second), own)
+  })
+  labels <- rbind(do.call(rbind, unname(labels)), list("Residual", NA, NA, NA))[seq_along(names), ]
   `rownames<-`(cbind(labels, table[names, , drop = FALSE]), names)
 }
 
@@ -58,9 +69,9 @@ random_covariances <- function(fit, level) {
   draws <- from_seed(1, ep_draws(fit, draw_count(fit, NULL, 2e4), integer(), learned = TRUE))
   draws <- draws[, match(rownames(rows), names(fit$hyper)), drop = FALSE]
   sds <- draws
-  is_sd <- is.na(rows$var2)
+  is_sd <- is.na(rows$var2) & is.na(rows$own)
   draws[, is_sd] <- sds[, is_sd]^2
-  for (j in which(!is_sd)) {
+  for (j in which(!is.na(rows$var2))) {
     pair <- which(is_sd & rows$grp == rows$grp[j] & rows$var1 %in% c(rows$var1[j], rows$var2[j]))
     draws[, j] <- sds[, j] * sds[, pair[1]] * sds[, pair[2]]
   }
@@ -71,7 +82,7 @@ random_covariances <- function(fit, level) {
   # An sd's own table is more accurate than its draws.
   squares <- cbind(rowSums(rows[c("mean", "sd")]^2, na.rm = TRUE), rows$lower^2, rows$upper^2)
   found[is_sd, -2] <- squares[is_sd, ]
-  rows[c("mean", "sd", "lower", "upper")] <- as.data.frame(found)
+  rows[is.na(rows$own), c("mean", "sd", "lower", "upper")] <- found[is.na(rows$own), , drop = FALSE]
   rows
 }
 
@@ -100,6 +111,8 @@ print.ep_varcorr <- function(x, digits = 3, ..., comp = "Std.Dev.") {
   headings <- c("Groups", "Name", names(powers), "Corr", character(widest))
   dimnames(table) <- list(character(nrow(table)), headings[seq_len(ncol(table))])
   print(table, quote = FALSE)
+  others <- unlist(lapply(unname(x), attr, "parameters"))
+  writeLines(sprintf(" %s = %s", names(others), vapply(others, format, "", digits = digits)))
   invisible(x)
 }
 

@@ -25,8 +25,9 @@
 #'   prints up to 100 unless some are shrunk.
 #' @param ... Must be empty for `summary()`.
 #' @return `summary()` gives a list of class `summary.ep_glm`, with these fields:
-#' * `coefficients`: a matrix with the `mean`, `sd`, `lower` and `upper` of every coefficient, and
-#'   its [`inclusion`][ep_inclusion] if the prior gives one.
+#' * `coefficients`: a matrix with the `mean`, `sd`, `lower` and `upper` of every coefficient but
+#'   those of smooths, and its [`inclusion`][ep_inclusion] if the prior gives one.
+#' * `smooths`: a data frame with each [smooth's][ep_smooths] `edf` and number of `coefficients`.
 #' * `hyper`: the same four for each [hyperparameter][ep_hyper]. For one that is plugged in, `mean`
 #'   is its value and the rest are `NA`.
 #' * `random`, `cutpoints`: the names in `hyper` that belong to random terms, and to an ordinal
@@ -39,9 +40,9 @@
 summary.ep_glm <- function(object, level = 0.95, ...) {
   check_no_dots(...)
   fit <- current_fit(object)
-  reported <- reported_positions(fit)
+  reported <- tabled_positions(fit)
   layout <- layout_at(fit, reported)
-  coefficients <- cbind(coefficient_table(fit, level), inclusion = layout$inclusion)
+  coefficients <- cbind(coefficient_table(fit, level, reported), inclusion = layout$inclusion)
   structure(
     list(
       coefficients = with_convergence(coefficients, fit, "coefficient"),
@@ -52,7 +53,8 @@ summary.ep_glm <- function(object, level = 0.95, ...) {
       random = hyper_names(fit, covariance_roles),
       uncorrected = uncorrected_names(fit), sets = named_sets(fit),
       scale = coefficient_scale(family_traits(fit)), layout = layout,
-      prior = prior_numbers(fit, reported), medians = fit$hyper, hyperpriors = hyperpriors_of(fit)
+      prior = prior_numbers(fit, reported), medians = fit$hyper, hyperpriors = hyperpriors_of(fit),
+      smooths = smooth_table(fit)
     ),
     class = "summary.ep_glm"
   )
@@ -78,6 +80,7 @@ print.summary.ep_glm <- function(x, digits = 3, max_rows = 30, ...) {
   advice <- "To see all, print with `max_rows = Inf`."
   print_omitted(rows, table[, "mean"], digits, advice, x$prior)
   print_sets(x$sets, max_rows)
+  print_smooths(x$smooths, max_rows)
   part <- function(names) x$hyper[rownames(x$hyper) %in% names, , drop = FALSE]
   print_values("Cutpoints", part(x$cutpoints), digits)
   print_values("Random effects", part(x$random), digits, x$hyperpriors)
@@ -92,8 +95,8 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
   warn_of_dots(...)
   fit <- current_fit(x)
   print_heading(fit$call, fit_facts(fit))
-  means <- coef(fit)
-  reported <- reported_positions(fit)
+  reported <- tabled_positions(fit)
+  means <- fit$coefficients[reported]
   rows <- choose_rows(means, fit$sd[reported], layout_at(fit, reported), max_rows)
   if (length(means) > 0) {
     stage <- if (is_prior_only(fit)) "Prior" else "Posterior"
@@ -103,6 +106,7 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
     print(vapply(means[rows$shown], format, "", digits = digits), quote = FALSE, right = TRUE)
   }
   print_omitted(rows, means, digits, "To see all, use `coef()`.")
+  print_smooths(smooth_table(fit), max_rows)
   print_medians("Cutpoints", fit$hyper[positions_of(fit, "cutpoint")], digits)
   print_covariances(fit, digits)
   print_notes(fit_notes(fit))
@@ -111,7 +115,7 @@ print.ep_glm <- function(x, digits = 3, max_rows = 12, ...) {
 
 with_convergence <- function(table, fit, roles) {
   has_chains <- !is.null(sampling_of(fit)) && !is_prior_only(fit)
-  if (has_chains) cbind(table, convergence_table(fit, roles)) else table
+  if (has_chains) cbind(table, utils::head(convergence_table(fit, roles), nrow(table))) else table
 }
 
 print_medians <- function(title, values, digits) {

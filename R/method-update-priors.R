@@ -24,6 +24,10 @@ remaining_slopes <- function(fit, terms) {
   new <- term_variables(terms)
   dropped <- dropped_names(design, which(!old %in% new), attr(terms, "intercept") == 0)
   named <- with_entry_names(given, design)
+  # A prior on all slopes goes with the last of them.
+  if (length(new) == 0 && length(old) > 0 && has_single_values(split_priors(named, NULL)$rest)) {
+    return(if ("(Intercept)" %in% names(named)) named["(Intercept)"])
+  }
   if (identical(named, given) || (identical(old, new) && length(dropped) == 0)) {
     return(without_entries(given, dropped))
   }
@@ -43,8 +47,8 @@ with_entry_names <- function(prior, design) {
   given <- split_priors(prior, NULL)
   rest <- given$rest
   claimed <- if (!is.null(given$named)) !is.na(match_coefficients(names(given$named), design, ""))
-  all <- design$names
-  slopes <- all[seq_along(all) != design$intercept & !(claimed %||% FALSE)]
+  all <- design$names[plain_positions(design)]
+  slopes <- all[seq_along(all) != design$intercept & !(claimed[seq_along(all)] %||% FALSE)]
   names_for <- function(count) Find(function(names) length(names) == count, list(all, slopes))
   for (field in intersect(c("mean", "sd", "scale", "groups"), names(rest))) {
     values <- rest[[field]]
@@ -71,7 +75,7 @@ dropped_names <- function(design, gone, without_intercept) {
 named_design <- function(fit) {
   design <- design_of(fit)
   assign <- design$terms$assign %||% (seq_along(fit$coefficients) - (design$intercept > 0))
-  terms <- list(labels = attr(terms(fit), "term.labels"), assign = assign)
+  terms <- list(labels = design_labels(fit), assign = assign)
   revise(design, names = names(fit$coefficients), terms = terms)
 }
 
@@ -86,8 +90,8 @@ remaining_random <- function(prior, terms, bars) {
   if (length(bars) == 0 || is.null(names(prior$sd)) || is.object(prior$sd)) {
     return(if (length(bars) > 0) prior)
   }
+  groups <- vapply(expand_terms(bars), `[[`, "", "group")
   bars <- expand_bars(bars)
-  groups <- vapply(bars, function(bar) deparse1(bar[[3]]), "")
   gone <- unlist(lapply(terms, function(term) {
     effects <- unlist(lapply(bars[groups == term$group], effect_labels))
     kept <- vapply(term$columns, function(column) any(startsWith(column, c("\n", effects))), NA)

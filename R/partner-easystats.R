@@ -23,6 +23,10 @@ model_parameters.ep_glm <- function(model, ci = 0.95, effects = "all", standardi
   kept <- attributes(table)
   kept <- kept[!names(kept) %in% c("names", "row.names", "ci_method", "df_method")]
   table <- as.data.frame(table)[!names(table) %in% c("z", "df_error", "p")]
+  if (!is.null(bases_of(fit))) {
+    smoothed <- names(fit$coefficients)[basis_positions(design_of(fit))]
+    table <- table[!table$Parameter %in% gsub("`", "", smoothed, fixed = TRUE), , drop = FALSE]
+  }
   direction <- by_parameter(fit, pd = direction_chances(fit))
   table$pd <- direction$pd[match(table$Parameter, direction$Parameter)]
   if (length(positions_of(fit, "sd")) > 0 && effects != "fixed") {
@@ -80,6 +84,7 @@ with_random_parameters <- function(table, fit, levels) {
   added$Parameter <- ifelse(
     is.na(rows$var2), paste0("SD (", first, ")"), paste0("Cor (", first, "~", rows$var2, ")")
   )
+  added$Parameter[!is.na(rows$own)] <- rownames(rows)[!is.na(rows$own)]
   added$Coefficient <- rows$mean
   added$SE <- rows$sd
   if (length(levels) == 1) added$CI <- levels

@@ -7,6 +7,11 @@
 recover_data.ep_glm <- function(object, data = NULL, ...) {
   fit <- fit_with_formula(object, "emmeans")
   terms <- delete.response(blueprint_of(fit)$terms)
+  # It looks for the variables in the formula itself.
+  smoothed <- attr(terms, "basis_variables")
+  if (!is.null(smoothed)) {
+    terms <- delete.response(terms(add_terms(formula(terms(fit)), unname(smoothed))))
+  }
   constants <- setdiff(all.vars(terms), blueprint_of(fit)$row_variables)
   arguments <- list(...)
   arguments$params <- union(constants, arguments$params %||% "pi")

@@ -79,16 +79,17 @@ random_scale <- function(scales, effects) {
 tidy_parts <- list(
   fixed = function(fit, level, scale) {
     cutpoints <- hyper_table(fit, level)[positions_of(fit, "cutpoint"), , drop = FALSE]
-    table <- rbind(coefficient_table(fit, level), cutpoints)
+    table <- rbind(coefficient_table(fit, level, tabled_positions(fit)), cutpoints)
     list(group = NA_character_, level = NA_character_, term = rownames(table), table = table)
   },
   ran_pars = function(fit, level, scale) {
     rows <- (if (scale == "vcov") random_covariances else random_parameters)(fit, level)
     labels <- if (scale == "vcov") c("var__", "cov__") else c("sd__", "cor__")
     sds <- paste0(labels[1], ifelse(is.na(rows$var1), "Observation", rows$var1))
+    plain <- ifelse(is.na(rows$var2), sds, paste0(labels[2], rows$var1, ".", rows$var2))
     list(
-      group = rows$grp, level = NA_character_, table = as.matrix(rows[-(1:3)]),
-      term = ifelse(is.na(rows$var2), sds, paste0(labels[2], rows$var1, ".", rows$var2))
+      group = rows$grp, level = NA_character_, table = as.matrix(rows[-(1:4)]),
+      term = ifelse(is.na(rows$own), plain, rows$own)
     )
   },
   ran_vals = function(fit, level, scale) {

@@ -24,7 +24,10 @@ get_predictions.ep_glm <- function(model, data_grid = NULL, terms = NULL, ci_lev
   bounded <- isTRUE(ci_level > 0)
   # The grid has a placeholder for each grouping variable that was not asked about.
   asked <- c(trimws(sub("\\[.*", "", terms)), names(condition))
-  bars <- Filter(function(bar) all(all.vars(bar[[3]]) %in% asked), random_bars(fit))
+  is_asked <- function(term) {
+    all(unlist(lapply(expand_bars(list(term)), function(bar) all.vars(bar[[3]]))) %in% asked)
+  }
+  bars <- Filter(is_asked, random_bars(fit))
   found <- predict(
     fit, data_grid, "response",
     interval = if (interval == "prediction") interval else "credible",

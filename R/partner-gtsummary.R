@@ -18,6 +18,14 @@ model_get_weights.ep_glm <- function(model) prior_weights(fit_with_rows(model, "
 
 #' @exportS3Method gtsummary::tbl_regression
 tbl_regression.ep_glm <- function(x, ...) {
+  fit <- current_fit(x)
+  only_smooths <- !is.null(bases_of(fit)) && all(tabled_positions(fit) == intercept_of(fit))
+  if (only_smooths && !isTRUE(list(...)$intercept)) {
+    abort(
+      "formula", "The table would be empty, since it leaves smooths out. Use `intercept = TRUE`, ",
+      "or `summary(fit)$smooths`."
+    )
+  }
   table <- NextMethod()
   notes <- table$table_styling$abbreviation$abbreviation
   if ("CI = Confidence Interval" %in% notes) {

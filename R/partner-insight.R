@@ -9,11 +9,12 @@ get_data.ep_glm <- function(x, effects = "all", ...) {
   fit <- fit_with_rows(fit_with_formula(x, "`get_data()`"), "`get_data()`")
   effects <- choose_one(effects, c("all", "fixed", "random"), "effects")
   data <- training_data(blueprint_of(fit))
-  groups <- unlist(lapply(random_bars(fit), function(bar) all.vars(bar[[3]])))
+  groups <- unlist(lapply(random_terms(fit), function(term) all.vars(term$bar[[3]])))
   if (effects == "random") {
     return(data[intersect(groups, names(data))])
   }
-  if (effects == "fixed") data[setdiff(groups, all.vars(blueprint_of(fit)$terms))] <- NULL
+  fixed <- all.vars(attr(blueprint_of(fit)$terms, "variables"))
+  if (effects == "fixed") data[setdiff(groups, fixed)] <- NULL
   name <- find_weights.ep_glm(fit)
   if (!is.null(name)) data[[name]] <- model.weights(fit$model)
   data
@@ -38,7 +39,7 @@ find_formula.ep_glm <- function(x, ...) {
     return(NULL)
   }
   whole <- formula(fit)
-  parts <- list(conditional = parse_formula(whole)$fixed)
+  parts <- list(conditional = design_formula(whole))
   bars <- expand_bars(random_bars(fit))
   random <- lapply(bars, function(bar) as.formula(call("~", bar), environment(whole)))
   if (length(random) > 0) parts$random <- if (length(random) == 1) random[[1]] else random

@@ -149,7 +149,7 @@ plugged_in_predictions <- function(fit, targets, type) {
     )
   }
   eta <- c(design_times(targets$x, as.matrix(fit$coefficients), fit_machine(fit))) + targets$offset
-  eta <- eta + c(spread_effects(targets$terms, as.matrix(effect_means(fit))))
+  eta <- eta + random_part_means(fit, targets)
   unname(targets$restore(if (type == "link") eta - unreported_mean(fit) else traits$inverse(eta)))
 }
 

@@ -14,7 +14,7 @@
 #'
 #' Normal, ridge, t and Laplace priors combine freely, and a named [ep_ridge()] has a scale of its
 #' own. An adaptive, spike-and-slab or horseshoe prior stands only beside normal and ridge priors,
-#' and a prior with `cov` only beside normal ones.
+#' and so does a prior with `cov`.
 #'
 #' @section What the priors imply:
 #' With `prior_only = TRUE`, the fit leaves the likelihood out and holds 4,000 independent draws of

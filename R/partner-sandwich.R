@@ -112,6 +112,9 @@ sandwich_fit <- function(x) {
       "leave the random terms out."
     )
   }
+  if (!is.null(find_block(fit, "penalty"))) {
+    refuse("for a penalised smooth, since it would leave out the penalty's bias. Use `fx = TRUE`.")
+  }
   if (length(c(ask_blocks(fit$blocks, "shrunk"), ask_blocks(fit$blocks, "is_scale"))) > 0) {
     refuse(
       "under a shrinkage or long-tailed prior, since it would leave out that prior's bias. Use a ",

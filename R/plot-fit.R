@@ -10,6 +10,7 @@
 #' | 4, `"random"` | The [random effects][plot.ep_ranef], on a page of their own |
 #' | 5, `"residuals"` | [Quantile residuals][ep_glm-methods] against the linear predictor |
 #' | 6, `"qq"` | Those residuals against normal quantiles |
+#' | 7, `"smooths"` | Each [smooth][ep_smooths] as a curve or a surface, on a page of their own |
 #'
 #' A coefficient is drawn as the effect of one sd of its predictor, or of the step between a binary
 #' predictor's two values. The coefficients are chosen as in [summary.ep_glm()].
@@ -25,7 +26,7 @@
 #' @param x A fit from [ep_glm()].
 #' @param which The panels, by name or number. The default is 1, 2 and 5 for a binomial fit, 1 for a
 #'   fit of shards or of the priors alone, and 1, 5 and 6 for any other.
-#' @param parm The coefficients to show. By default the slopes.
+#' @param parm The coefficients to show. By default the slopes. For `"smooths"` alone, the smooths.
 #' @param max_rows The most coefficients to show.
 #' @param level The probability inside the intervals.
 #' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, `ylim`, and parameters of [graphics::par()].
@@ -43,12 +44,15 @@ plot.ep_glm <- function(x, which = NULL, parm, max_rows = 20, level = 0.95, ...,
   check_level(level)
   check_flag(standardize, "standardize")
   which <- chosen_panels(fit, which)
-  positions <- coefficient_positions(fit, parm)
+  alone <- all(which == "smooths")
+  smooths <- if ("smooths" %in% which) chosen_smooths(fit, if (alone && !missing(parm)) parm)
+  positions <- tabled_positions(fit)
+  if (!missing(parm) && !alone) positions <- coefficient_positions(fit, parm)
   if (missing(parm) && length(positions) > 1) positions <- setdiff(positions, intercept_of(fit))
   if (length(positions) == 0) which <- which[which != "coefficients"]
   style <- as_style(...)
   effects <- if ("random" %in% which) ranef(mixed_fit(fit, "The plot of random effects"))
-  which <- which[which != "random"]
+  which <- which[!which %in% c("random", "smooths")]
   checks <- which[which %in% c("loo", "residuals", "qq")]
   loo <- if (length(checks) > 0) loo_rows(fit_with_rows(fit, "The leave-one-out plot"))
   if (length(predicted_rows(loo)) == 0) which <- setdiff(which, checks)
@@ -69,11 +73,12 @@ plot.ep_glm <- function(x, which = NULL, parm, max_rows = 20, level = 0.95, ...,
   }
   if (length(which) > 0) on_page(panel_cells(length(which)), style, draw)
   if (!is.null(effects)) plot(effects, level = level, ...)
+  if (!is.null(smooths)) plot_smooths(fit, smooths, level, style)
   invisible(x)
 }
 
 chosen_panels <- function(fit, which) {
-  panels <- c("coefficients", "loo", "trace", "random", "residuals", "qq")
+  panels <- c("coefficients", "loo", "trace", "random", "residuals", "qq", "smooths")
   binomial <- family_traits(fit)$has_trials
   which <- which %||% c(1, if (has_rows(fit) && !is_prior_only(fit)) c(2, if (binomial) 5 else 6))
   which <- if (is.numeric(which)) panels[which] else which

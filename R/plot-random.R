@@ -2,6 +2,8 @@
 #'
 #' A panel for each effect of each grouping factor. Its levels are in the order of their posterior
 #' means, each with a normal interval. `plot(fit, "random")` is the same as `plot(ranef(fit))`.
+#' The effects of [`ar1()` and `ou()`][ep_structured] are drawn against time, with a band if there
+#' is only one series.
 #'
 #' @param x What [ranef()] gives for a fit.
 #' @param level The probability inside the intervals.
@@ -18,10 +20,27 @@ plot.ep_ranef <- function(x, level = 0.95, max_levels = 200, ...) {
   effects <- as.data.frame(x)
   sizes <- rep(vapply(x, nrow, 0L), lengths(x))
   panels <- split(effects, rep(seq_along(sizes), sizes))
+  alongs <- rep(lapply(x, attr, "along"), lengths(x))
   on_page(t(seq_len(min(length(panels), 3))), as_style(...), function(style) {
-    for (panel in panels) plot_caterpillar(panel, level, max_levels, style)
+    for (j in seq_along(panels)) {
+      if (is.null(alongs[[j]])) {
+        plot_caterpillar(panels[[j]], level, max_levels, style)
+      } else {
+        plot_series(panels[[j]], alongs[[j]], level, style)
+      }
+    }
   })
   invisible(x)
+}
+
+# `along` is as the kind of the term gives it.
+plot_series <- function(effects, along, level, style) {
+  half <- qnorm((1 + level) / 2) * (effects$condsd %||% 0)
+  set_margins(style)
+  plot_curves(
+    along$x, effects$condval, effects$condval + cbind(-half, half), along$curve, style,
+    xlab = along$name, ylab = "Effect", main = effects$grpvar[1]
+  )
 }
 
 plot_caterpillar <- function(effects, level, most, style) {

@@ -59,12 +59,33 @@ set_margins <- function(style, labels = NULL, right = NULL, below = 4) {
 # An empty panel with these arguments of plot.default(), but for those that the user gave. One
 # that is `labelled` has names in place of its vertical axis.
 open_panel <- function(style, ..., labelled = FALSE) {
-  frame <- list(NULL, xlab = "", cex.main = style$par$cex.main %||% 1)
+  frame <- list(x = NULL, xlab = "", cex.main = style$par$cex.main %||% 1)
   given <- c(list(...), style$frame, if (labelled) list(ylab = "", yaxt = "n"))
   frame[names(given)] <- given
   do.call(graphics::plot, frame[names(frame) != "sub"], quote = TRUE)
   if (!is.null(frame$sub)) graphics::title(sub = frame$sub, line = graphics::par("mar")[1] - 1.2)
   if (labelled) graphics::title(ylab = style$frame$ylab, line = graphics::par("mar")[2] - 1.2)
+}
+
+# A panel with a line through the points of each `curve`. One alone has a band between its `ends`.
+plot_curves <- function(x, y, ends, curve, style, ...) {
+  rows <- split(order(x), curve[order(x)])
+  if (length(rows) > 1) ends <- NULL
+  open_panel(style, x = range(x), y = range(y, ends), type = "n", ...)
+  if (!is.null(ends)) {
+    own <- rows[[1]]
+    shade <- grDevices::adjustcolor(style$col[1], 0.25)
+    outline <- c(ends[own, 1], rev(ends[own, 2]))
+    graphics::polygon(x[c(own, rev(own))], outline, col = shade, border = NA)
+  }
+  guide_line(h = 0)
+  own_colours <- length(rows) > 1 && identical(style$col, plot_colour)
+  colours <- if (own_colours) grDevices::hcl.colors(length(rows), "Dark 3") else style$col
+  colours <- rep_len(colours, length(rows))
+  for (j in seq_along(rows)) graphics::lines(x[rows[[j]]], y[rows[[j]]], col = colours[j])
+  if (is.factor(curve) && length(rows) %in% 2:8) {
+    graphics::legend("topleft", names(rows), col = colours, lty = 1, bty = "n", cex = 0.8)
+  }
 }
 
 guide_line <- function(...) graphics::abline(..., col = "grey60", lty = 2)

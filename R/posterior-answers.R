@@ -41,6 +41,11 @@ component_root <- function(fit, component, term) {
   posterior_kind(fit)$component_root(fit, component, term)
 }
 
+# The parameter of its structure, in each of these components.
+component_dependence <- function(fit, components, term) {
+  posterior_kind(fit)$component_dependence(fit, components, term)
+}
+
 # Returns new_draws(). Draws `for_rows` are of all coefficients, and give linear predictors their
 # shapes too.
 coefficient_draws <- function(fit, ndraws, positions, for_rows = FALSE) {

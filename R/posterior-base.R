@@ -15,7 +15,7 @@
 # Its entry in `effect_laws` adds the effects that are not coefficients of the design.
 #   seen_columns(view, targets) how the targets depend on the coefficients once the effects follow
 #   corrected(component)        as above
-#   values(component, terms)    their hyperparameters, named
+#   values(component, terms)    their hyperparameters, named; NA for those that only a joint law has
 
 prior_laws <- list(normal = list(
   coefficient_law = function(law, fit, positions) law,

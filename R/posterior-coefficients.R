@@ -52,3 +52,13 @@ beside_prior <- function(fit) {
 
 # The central component of a fit in the primal geometry: list(mean, root, centre).
 central_law <- function(fit) central_view(fit)[c("mean", "root", "centre")]
+
+# The share of each coefficient's prior variance that the data take away. Those of a term sum to its
+# effective degrees of freedom.
+coefficient_freedom <- function(fit) {
+  posterior <- fit$posterior
+  pooled(lapply(posterior$components, function(component) {
+    sd <- posterior$sd * component$scales[posterior$group + 1]
+    pmax(1 - (component$plain %||% component)$var / sd^2, 0)
+  }), posterior$weight)
+}

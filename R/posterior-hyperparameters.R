@@ -102,9 +102,10 @@ ranked_draws <- function(table, nodes, weight, origin) {
 }
 
 # A row for each component, with its value of each hyperparameter. The scales that have labels are
-# those of the last groups, and any others of the first.
+# those of the last groups but for the blended, and any others of the first.
 node_values <- function(fit) {
-  labels <- core_prior(fit)$labels
+  prior <- core_prior(fit)
+  labels <- prior$labels
   others <- setdiff(hyper_names(fit, c("scale", "count")), labels)
   dispersion <- hyper_names(fit, "dispersion")
   terms <- ask_blocks(fit$blocks, "terms")
@@ -113,7 +114,7 @@ node_values <- function(fit) {
     if (is.numeric(component$parameter)) values[dispersion] <- component$parameter
     own <- effect_law(component)$values(component, terms)
     values[names(own)] <- as.double(own)
-    scales <- component$scales[-1]
+    scales <- utils::head(component$scales, length(component$scales) - NROW(prior$blends))[-1]
     first <- utils::head(others, length(scales) - length(labels))
     values[c(first, labels)] <- c(scales[seq_along(first)], utils::tail(scales, length(labels)))
     values

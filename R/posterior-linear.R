@@ -29,8 +29,9 @@ targets_at <- function(targets, some) {
 posterior_kinds$components$linear_law <- function(fit, targets, needed) {
   # The products take the centre from each column, since the intercept that they know is at it.
   if (!targets$has_intercept) targets$x <- less_centre(targets$x, -predictor_of(fit)$centre)
+  whole <- with_bridged_levels(fit, targets)
   found <- cpp_linear_law(
-    shared_view(fit), fit$posterior, targets, needed, correction_settings(fit)
+    shared_view(whole$fit), whole$fit$posterior, whole$targets, needed, correction_settings(fit)
   )
   if (found$over_budget) {
     warn_uncorrected("There are too many of them at once; predict fewer rows at a time")

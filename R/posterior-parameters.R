@@ -1,7 +1,7 @@
 # The table of parameters has a row for each that a user can name, and every method filters it.
 #   name        unique in the table
 #   role        "coefficient", "effect", or that of a hyperparameter: "scale", "count", "sd",
-#               "correlation", "dispersion" or "cutpoint"
+#               "correlation", "structure", "dispersion" or "cutpoint"
 #   position    among the coefficients, the effects or the hyperparameters
 #   maximised   whether it is plugged in where the evidence is highest
 # A fit does not store the rows of the effects, which can be millions.
@@ -26,11 +26,11 @@ parameter_table <- function(fit, coefficients, hyper) {
   )
 }
 
-hyper_roles <- c("scale", "count", "sd", "correlation", "dispersion", "cutpoint")
+hyper_roles <- c("scale", "count", "sd", "correlation", "structure", "dispersion", "cutpoint")
 
 family_roles <- c("dispersion", "cutpoint")
 
-covariance_roles <- c("sd", "correlation")
+covariance_roles <- c("sd", "correlation", "structure")
 
 # The rows that have these roles: coefficients, then effects, then hyperparameters.
 parameters_in <- function(fit, roles) {
@@ -48,6 +48,12 @@ parameters_in <- function(fit, roles) {
 positions_of <- function(fit, roles) fit$parameters$position[fit$parameters$role %in% roles]
 
 reported_positions <- function(fit) positions_of(fit, "coefficient")
+
+# Those that tables show: a smooth's coefficients mean little one by one.
+tabled_positions <- function(fit) {
+  reported <- reported_positions(fit)
+  reported[reported <= coefficient_count(fit) - length(basis_positions(design_of(fit)))]
+}
 
 # As ep_hyper() has them, or NULL if there are none.
 hyper_names <- function(fit, roles) {

@@ -53,20 +53,3 @@ random_part_draws <- function(fit, terms, draws) {
   }
   Reduce(`+`, lapply(seq_along(terms), new_level_draws, fit, terms, draws), known %||% 0)
 }
-
-# The same for the new levels of term `t` alone. The rows of one share its effects.
-new_level_draws <- function(t, fit, terms, draws) {
-  term <- terms[[t]]
-  fresh <- term$fresh[term$fresh > 0 & !duplicated(term$fresh)]
-  if (length(fresh) == 0) {
-    return(0)
-  }
-  width <- length(term$columns)
-  labels <- paste(t, rep(seq_len(width), each = length(fresh)), names(fresh) %||% fresh)
-  effects <- cpp_labelled_normals(draws$key, enc2utf8(labels))
-  for (own in split(seq_along(draws$component), draws$component)) {
-    root <- component_root(fit, draws$component[own[1]], t)
-    effects[own, ] <- tcrossprod(matrix(effects[own, ], ncol = width), root)
-  }
-  t(spread_effects(narrowed_terms(list(revise(term, level = term$fresh)), list(fresh)), t(effects)))
-}

@@ -5,7 +5,10 @@ effect_laws$grouped <- list(
   seen_columns = function(view, targets) seen_columns(view, targets$x, targets$terms),
   corrected = function(component) moved_by_correction(component),
   values = function(component, terms) {
-    values <- Map(reported_covariance, component$random$roots, terms)
+    values <- Map(function(root, term) {
+      known <- term_parameters(term)$role != "structure"
+      replace(NA * known, known, reported_covariance(root, term)[which(known)])
+    }, component$random$roots, terms)
     setNames(unlist(values), unlist(covariance_names(terms)))
   }
 )
@@ -33,6 +36,10 @@ seen_columns <- function(view, x, terms) {
 
 posterior_kinds$components$component_root <- function(fit, component, term) {
   fit$posterior$components[[component]]$random$roots[[term]]
+}
+
+posterior_kinds$components$component_dependence <- function(fit, components, term) {
+  vapply(fit$posterior$components, function(one) one$random$dependence[term], 0)[components]
 }
 
 component_effects <- function(component) {

@@ -22,14 +22,17 @@ draw_groups <- function(values) {
 
 group_weights <- function(fit) lengths(sample_of(fit)$groups) / sampling_of(fit)$draws
 
-# A row for each of these draws. It lacks the offset, and the effects of new levels.
+# A row for each of these draws. It lacks the offset, and the effects of independent new levels.
 sampled_predictors <- function(fit, targets, draws) {
   sample <- sample_of(fit)
   eta <- times_rows(fit, sample$coefficients[draws, , drop = FALSE], targets$x)
   if (is.null(targets$terms)) {
     return(eta)
   }
-  eta + t(spread_effects(targets$terms, sample$effects[, draws, drop = FALSE]))
+  eta <- eta + t(spread_effects(targets$terms, sample$effects[, draws, drop = FALSE]))
+  keyed <- revise(new_draws(NULL, draws), key = as.double(draws))
+  bridged <- which(vapply(targets$terms, is_bridged, NA))
+  Reduce(`+`, lapply(bridged, new_level_draws, fit, targets$terms, keyed), eta)
 }
 
 sampled_linear_law <- function(fit, targets, needed) {
@@ -76,7 +79,7 @@ new_level_variances <- function(fit, targets, draws) {
   total <- numeric(nrow(targets$x))
   for (t in seq_along(targets$terms)) {
     term <- targets$terms[[t]]
-    if (!any(term$fresh > 0)) next
+    if (!any(term$fresh > 0) || is_bridged(term)) next
     roots <- do.call(cbind, lapply(draws, component_root, fit = fit, term = t))
     z <- term$z %||% matrix(1, length(total))
     total <- total + (term$fresh > 0) * rowSums((z %*% tcrossprod(roots)) * z) / length(draws)

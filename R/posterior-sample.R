@@ -2,7 +2,7 @@
 # leverages, and has a `sample` with
 #   coefficients, hyper   a row for each draw, as they are reported
 #   effects               a column for each draw
-#   parameter, roots      a row for each draw: see src/mcmc/chain.h
+#   parameter, roots, dependence   a row for each draw: see src/mcmc/chain.h
 #   inclusion             as inclusion_of() gives it
 #   groups                the draws of each column of a linear predictor's law
 #   sampling              see new_sampling()
@@ -32,6 +32,9 @@ posterior_kinds$draws <- list(
     widths <- term_widths(random_terms(fit))
     entries <- sum(widths[seq_len(term - 1)]^2) + seq_len(widths[term]^2)
     matrix(sample_of(fit)$roots[component, entries], widths[term])
+  },
+  component_dependence = function(fit, components, term) {
+    sample_of(fit)$dependence[components, term]
   },
   coefficient_draws = function(fit, ndraws, positions, for_rows) {
     chosen <- chosen_draws(fit, ndraws)
@@ -89,7 +92,7 @@ posterior_of_draws <- function(fit, batch, chains, tuning) {
       replace(colMeans(batch$in_slab), fit$posterior$group == 0, NA)
     },
     groups = draw_groups(cbind(batch$parameter, batch$roots)),
-    sampling = new_sampling(nrow(hyper), chains, tuning, convergence)
+    sampling = new_sampling(nrow(hyper), chains, tuning, convergence), dependence = batch$dependence
   )
   revise(fit$posterior, kind = "draws", sample = sample, joint = NULL, uncorrected = integer())
 }

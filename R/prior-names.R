@@ -18,17 +18,24 @@ match_coefficients <- function(labels, design, subject) {
   } else {
     c(NA, find(design$terms$labels))[design$terms$assign + 1]
   }
-  unknown <- labels[-c(length(labels) + 1, na.omit(c(by_name, by_term)))]
-  if (length(unknown) > 0) {
+  chosen <- ifelse(is.na(by_name), by_term, by_name)
+  in_bases <- basis_positions(design)
+  if (!all(is.na(chosen[in_bases]))) {
     abort(
-      "prior", subject, " names ", list_names(unknown), ", which is no coefficient or term. ",
-      if (!all(design$terms$labels %in% design$names)) {
-        paste0("The terms are ", list_names(design$terms$labels), ". ")
-      },
-      "The coefficients are ", list_names(design$names), "."
+      "prior", subject, " names ", list_names(unique(labels[na.omit(chosen[in_bases])])), ", but ",
+      "a smooth has a prior of its own. Choose its flexibility with `k` and `bs`."
     )
   }
-  ifelse(is.na(by_name), by_term, by_name)
+  unknown <- labels[-c(length(labels) + 1, na.omit(c(by_name, by_term)))]
+  if (length(unknown) > 0) {
+    terms <- setdiff(design$terms$labels, design$terms$labels[design$terms$assign[in_bases]])
+    abort(
+      "prior", subject, " names ", list_names(unknown), ", which is no coefficient or term. ",
+      if (!all(terms %in% design$names)) paste0("The terms are ", list_names(terms), ". "),
+      "The coefficients are ", list_names(design$names[plain_positions(design)]), "."
+    )
+  }
+  chosen
 }
 
 # Puts the model's spelling in place of a label that it lacks, if one name alone fits.

@@ -13,7 +13,7 @@ resolve_normal <- function(prior, design, slopes, unit, summary, probe) {
     sd <- plain_weak_sds(design, unit)
   }
   covers <- mean$covers || sd$covers
-  if (covers && anyNA(c(mean$values, sd$values))) {
+  if (covers && anyNA(cbind(mean$values, sd$values)[plain_positions(design), ])) {
     abort(
       "prior", "The prior has a", if (mean$covers) " mean but no sd" else "n sd but no mean",
       " for the intercept. Give both, or use `prior_intercept`."
@@ -81,19 +81,24 @@ spread_entries <- function(entries, name, design, slopes, rest = NA_real_) {
   if (any(nzchar(names(entries)))) {
     return(spread_named(entries, name, design, slopes, rest))
   }
-  if (!length(entries) %in% c(1, length(slopes), count)) {
+  all <- plain_positions(design)
+  if (!length(entries) %in% c(1, length(slopes), length(all))) {
     refuse_length(name, length(entries), design)
   }
-  values <- rep_len(as.double(entries), count)
-  if (!length(entries) %in% c(1, count)) values <- replace(rep(NA_real_, count), slopes, entries)
-  list(values = values, covers = design$intercept > 0 && length(entries) == count)
+  at <- if (length(entries) %in% c(1, length(all))) all else slopes
+  values <- replace(rep(NA_real_, count), at, as.double(entries))
+  list(values = values, covers = design$intercept > 0 && length(entries) == length(all))
 }
 
+# A stated prior is for these coefficients. The bases' columns follow them.
+plain_positions <- function(design) seq_len(length(design$names) - length(basis_positions(design)))
+
 refuse_length <- function(name, given, design) {
+  names <- design$names[plain_positions(design)]
   abort(
     "prior", "The prior's `", name, "` has ", count_of(given, "value"), ", but the model has ",
-    count_of(length(design$names), "coefficient"), if (design$intercept > 0) " with its intercept",
-    ": ", list_names(design$names), "."
+    count_of(length(names), "coefficient"), if (design$intercept > 0) " with its intercept", ": ",
+    list_names(names), "."
   )
 }
 
@@ -120,8 +125,9 @@ spread_named <- function(entries, name, design, slopes, rest) {
 # if there is none).
 place_covariance <- function(cov, design, slopes) {
   count <- length(design$names)
-  if (!nrow(cov) %in% c(length(slopes), count)) refuse_length("cov", nrow(cov), design)
-  positions <- if (nrow(cov) == count) seq_len(count) else slopes
+  all <- plain_positions(design)
+  if (!nrow(cov) %in% c(length(slopes), length(all))) refuse_length("cov", nrow(cov), design)
+  positions <- if (nrow(cov) == length(all)) all else slopes
   labels <- colnames(cov) %||% rownames(cov)
   if (!is.null(labels)) {
     order <- match(design$names[positions], repair_names(labels, nrow(cov)))

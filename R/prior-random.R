@@ -85,11 +85,15 @@ match_sd_priors <- function(given, group, columns) {
   match(paste0(group, ":", columns), labels, match(group, labels, match("", labels)))
 }
 
-# Returns list(sd, lkj, text), with the priors of each term's sds as one new_hyperprior().
-resolve_random <- function(prior, terms, unit) {
+# The effects of a term that have an sd of their own.
+sd_columns <- function(term) term$columns[seq_along(term$spread)]
+
+# Returns list(sd, lkj, text), with the priors of each term's sds as one new_hyperprior(). Some
+# effects may be `correlated` under the LKJ prior.
+resolve_random <- function(prior, terms, unit, correlated) {
   prior <- prior %||% ep_random()
   given <- sd_priors(prior$sd)
-  labels <- lapply(terms, function(term) paste0(term$group, ":", term$columns))
+  labels <- lapply(terms, function(term) paste0(term$group, ":", sd_columns(term)))
   known <- unique(c(vapply(terms, `[[`, "", "group"), unlist(labels)))
   unknown <- names(given)[!names(given) %in% c("", known)]
   if (length(unknown) > 0) {
@@ -99,14 +103,14 @@ resolve_random <- function(prior, terms, unit) {
     )
   }
   sd <- lapply(terms, function(term) {
-    chosen <- match_sd_priors(given, term$group, term$columns)
+    chosen <- match_sd_priors(given, term$group, sd_columns(term))
     join_hyperpriors(Map(function(k, spread) {
       if (is.na(k)) new_hyperprior("exponential", unit / spread) else given[[k]]
     }, chosen, unname(term$spread)))
   })
   text <- paste0(
     describe_sd_priors(join_hyperpriors(sd)),
-    if (any(lengths(labels) > 1)) paste0("; LKJ(", prior$lkj, ") correlations"),
+    if (correlated) paste0("; LKJ(", prior$lkj, ") correlations"),
     if (any(unlist(lapply(terms, `[[`, "centre")) != 0)) "; at the predictors' means",
     if (is.null(prior$sd) && prior$lkj == 1) " (default)"
   )

@@ -22,7 +22,7 @@ resolve_priors <- function(priors, source, unit) {
   given <- split_priors(priors$slopes, priors$intercept)
   named <- if (!is.null(given$named)) named_parts(given$named, design, source$rows, unit)
   claimed <- unlist(lapply(named, `[[`, "positions"))
-  slopes <- which(!seq_along(design$names) %in% c(design$intercept, claimed))
+  slopes <- setdiff(plain_positions(design), c(design$intercept, claimed))
   rest <- if (is.null(given$rest)) {
     default_part(slopes, claimed, source, unit, c(given$named, list(given$intercept)))
   } else {
@@ -33,7 +33,28 @@ resolve_priors <- function(priors, source, unit) {
     rest$numbers[texts] <- lapply(rest$numbers[texts], sprintf, fmt = "for the rest, %s")
   }
   intercept <- intercept_part(given$intercept, rest, named, source, unit)
-  list(rest = rest, named = named, intercept = intercept)
+  list(rest = rest, named = c(named, unpenalised_parts(source, unit)), intercept = intercept)
+}
+
+# Whether it has no entry that a coefficient's name or place picks out.
+has_single_values <- function(prior) {
+  values <- unclass(prior)[c("mean", "sd", "scale", "cov")]
+  !is.null(prior) && all(lengths(values) <= 1) && !any(nzchar(unlist(lapply(values, names))))
+}
+
+# In a list, the weak default for those columns of the design's bases that have no penalty.
+unpenalised_parts <- function(source, unit) {
+  design <- source$design
+  free <- unlist(lapply(design$blueprint$bases, function(basis) {
+    basis$positions[is_unpenalised(basis)]
+  }))
+  if (length(free) == 0) {
+    return(NULL)
+  }
+  rows <- source$rows
+  found <- resolve_shrinking(ep_ridge(), design, free, unit, rows$summary, rows$probe, integer())
+  found$text <- "weak where there is no penalty"
+  list(new_part(NULL, found, free, heading = "smooths"))
 }
 
 stated_part <- function(prior, slopes, source, unit) {
@@ -51,7 +72,8 @@ default_part <- function(slopes, claimed, source, unit, others) {
   shrunk <- shrunk_by_default(design, all, rows$summary, source$family, rows$probe)
   shrunk <- shrunk[!shrunk %in% claimed]
   groups <- if (any(design$terms$order > 1)) "order"
-  adaptive <- length(shrunk) > 0 && length(design$names) < rows$n && !any_mixture(others)
+  count <- length(design$names) - length(basis_positions(design))
+  adaptive <- length(shrunk) > 0 && count < rows$n && !any_mixture(others)
   prior <- if (adaptive) ep_adaptive(groups) else ep_ridge(groups)
   if (length(claimed) > length(slopes)) all <- slopes
   found <- resolve_shrinking(prior, design, all, unit, rows$summary, rows$probe, shrunk)

@@ -51,14 +51,17 @@ new_rows <- function(kind, response, summary, probe, total, missing = 0L, type =
 # The part that a fit keeps.
 settled_rows <- function(rows) revise(rows, summary = NULL, probe = NULL, live = NULL)
 
-# What to read, for a formula. `parsed` has its `fixed` part and its `written` other terms, and
-# evaluate_formula() describes the `extras`. Once those terms are evaluated, it has their `columns`
-# and the rows where they are `complete`.
-new_request <- function(formula, parsed, extras, contrasts, family, control) {
+# What to read, for a formula that is `parsed` by parse_formula(). evaluate_formula() describes the
+# `extras`. Once the `other` terms are evaluated, it has their `columns` and the rows where they are
+# `complete`.
+new_request <- function(formula, parsed, extras, contrasts, family, control, knots = NULL) {
+  if (!is.null(knots) && is.null(parsed$bases)) {
+    abort("argument", "`knots` is given, but the formula has no smooth, such as `s(x)`.")
+  }
   list(
-    formula = formula, fixed = parsed$fixed, other = do.call(c, unname(parsed$written)),
-    extras = extras, contrasts = contrasts, family = family, control = control, columns = NULL,
-    complete = NULL
+    formula = formula, fixed = parsed$fixed, bases = parsed$bases, other = parsed$variables,
+    extras = extras, contrasts = contrasts, family = family, control = control, knots = knots,
+    columns = NULL, complete = NULL
   )
 }
 

@@ -33,13 +33,17 @@ read_formula <- function(data, request) {
   check_labels(columns, survey)
   added <- request$columns[!names(request$columns) %in% names(evaluated$frame)]
   made <- design_from_formula(evaluated, without(contrasts, names(added)), survey)
-
-  blueprint <- with_formula(made$design$blueprint, evaluated, request$extras$offset, request$other)
   frame <- made$frame
+  design <- made$design
+  if (!is.null(request$bases)) design <- design_with_bases(design, frame, request)
+
+  blueprint <- with_formula(
+    design$blueprint, evaluated, request$extras$offset, request$other, request$formula[[3]]
+  )
   for (name in names(added)) frame[[name]] <- kept_rows(added[[name]], evaluated$rows)
   attr(frame, "terms") <- blueprint$terms
   memory_source(
-    revise(made$design, blueprint = blueprint),
+    revise(design, blueprint = blueprint),
     checked_response(response, request$family, request$control),
     family_for_rows(request$family, evaluated$total, evaluated$rows), request$control,
     typeof(frame[[1]]), frame,

@@ -30,7 +30,9 @@ code_shard <- function(job, evaluated, coding) {
     evaluated$frame[[1]] <- traits_of(job$family)$with_levels(evaluated$frame[[1]], levels)
   }
   response <- response_from_frame(evaluated$frame, job$family)
-  design <- design_from_formula(evaluated, job$contrasts, coding$survey)$design
+  made <- design_from_formula(evaluated, job$contrasts, coding$survey)
+  design <- made$design
+  if (!is.null(job$bases)) design <- design_with_known_bases(design, made$frame, job)
   list(x = design$x, response = response, design = design)
 }
 
@@ -88,7 +90,9 @@ settle_early <- function(job, shard, evaluated, report) {
 describe_shard <- function(job, shard, evaluated, coded) {
   response <- coded$response
   if (job$control$moments == "closed_form") check_closed_form(job$family, response)
-  blueprint <- without_data(with_formula(coded$design$blueprint, evaluated, job$extras$offset))
+  blueprint <- without_data(
+    with_formula(coded$design$blueprint, evaluated, job$extras$offset, whole = job$whole)
+  )
   list(
     shard = shard$number,
     design = revise(coded$design, x = NULL, names = colnames(coded$x), blueprint = blueprint),

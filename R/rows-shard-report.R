@@ -52,7 +52,9 @@ source_columns <- function(variables, data) {
 # Refuses whatever would not mean in a shard what it does in the whole.
 evaluate_shard <- function(job, shard, data) {
   home <- environment(job$formula)
-  variables <- c(formula_variables(job$formula), row_arguments(job))
+  variables <- c(
+    formula_variables(job$formula), unname(attr(job$formula, "basis_variables")), row_arguments(job)
+  )
   dependent <- data_dependent(variables, data, home)
   if (length(dependent) > 0) {
     abort(

@@ -104,7 +104,11 @@ checked_shards <- function(shards, request) {
 
 read_shards <- function(shards, crew, request) {
   labels <- shard_labels(shards$sources)
-  crew$assign(shards, labels, request[c("formula", "extras", "contrasts", "family", "control")])
+  bases <- if (!is.null(request$bases)) bases_from_knots(request)
+  crew$assign(shards, labels, c(
+    list(formula = request$fixed, whole = request$formula[[3]], basis_terms = request$bases),
+    list(bases = bases), request[c("extras", "contrasts", "family", "control")]
+  ))
   in_order <- function(replies) replies[order(vapply(replies, `[[`, 0, "shard"))]
 
   surveys <- in_order(crew$ask("survey"))

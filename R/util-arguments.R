@@ -21,7 +21,17 @@ foreign_arguments <- rbind(
     "link", "ordinal and rstanarm", "Give the link to the family, as in `ep_ordinal(\"probit\")`."
   ),
   foreign_argument(
-    "method", "MASS and rstanarm", "Give a link to the family, as in `ep_ordinal(\"probit\")`."
+    "method", "MASS, mgcv and rstanarm",
+    "Remove it. An ordinal model's link goes to the family, as in `ep_ordinal(\"probit\")`."
+  ),
+  foreign_argument(
+    c("sp", "gamma", "discrete"), "mgcv", "Remove it. Smoothness is learned: see `?ep_smooths`."
+  ),
+  foreign_argument("select", "mgcv", "For a smooth that can shrink to zero, use `bs = \"ts\"`."),
+  foreign_argument("exclude", "mgcv", "`type = \"terms\"` gives each term's part."),
+  foreign_argument(
+    c("correlation", "random"), "nlme and mgcv",
+    "Write it in the formula, as in `(1 | g)` or `ar1(0 + time | g)`."
   ),
   foreign_argument("dist", "survival", "Give it to the family, as in `ep_censored(\"weibull\")`."),
   foreign_argument(

@@ -1,17 +1,19 @@
 # The marginal law of a hyperparameter: a table, as in R/util-law.R, of its logarithm. One that is
-# marked "atanh" is of a correlation's, and one marked "identity" is of a cutpoint itself. Its
-# attribute "prior" describes the hyperparameter's prior.
+# marked "atanh" is of a correlation's, "logit" of a share's, and "identity" of a cutpoint itself.
+
+# From each scale to the values.
+inverse_scales <- list(log = exp, atanh = tanh, logit = function(x) plogis(x), identity = identity)
 
 on_scale <- function(table, scale) {
   if (scale != "log") attr(table, scale) <- TRUE
   table
 }
 
-is_logged <- function(table) is.null(attr(table, "atanh") %||% attr(table, "identity"))
+scale_of <- function(table) c(intersect(names(inverse_scales), names(attributes(table))), "log")[1]
 
-value_in <- function(table, places) {
-  if (is_logged(table)) exp(places) else if (is.null(attr(table, "atanh"))) places else tanh(places)
-}
+is_logged <- function(table) scale_of(table) == "log"
+
+value_in <- function(table, places) inverse_scales[[scale_of(table)]](places)
 
 table_medians <- function(tables) {
   vapply(tables, function(table) value_in(table, law_quantiles(table_law(table), 0)), 0)

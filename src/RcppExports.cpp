@@ -358,6 +358,43 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_structure_variances
+SEXP cpp_structure_variances(SEXP structure, int count, SEXP machine);
+RcppExport SEXP _epreg_cpp_structure_variances(SEXP structureSEXP, SEXP countSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type structure(structureSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_structure_variances(structure, count, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_structure_draws
+SEXP cpp_structure_draws(SEXP structure, SEXP dependence, SEXP normals, SEXP machine);
+RcppExport SEXP _epreg_cpp_structure_draws(SEXP structureSEXP, SEXP dependenceSEXP, SEXP normalsSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type structure(structureSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dependence(dependenceSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type normals(normalsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_structure_draws(structure, dependence, normals, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_connected_parts
+SEXP cpp_connected_parts(const Rcpp::IntegerVector& from, const Rcpp::IntegerVector& to, int count);
+RcppExport SEXP _epreg_cpp_connected_parts(SEXP fromSEXP, SEXP toSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type to(toSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_connected_parts(from, to, count));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_search_integrate
 Rcpp::List cpp_search_integrate(SEXP handle, const Rcpp::List& extent, double tol, const Rcpp::List& machine);
 RcppExport SEXP _epreg_cpp_search_integrate(SEXP handleSEXP, SEXP extentSEXP, SEXP tolSEXP, SEXP machineSEXP) {
@@ -1020,6 +1057,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_interpolate
+SEXP cpp_interpolate(SEXP grid, SEXP table, SEXP values, SEXP machine);
+RcppExport SEXP _epreg_cpp_interpolate(SEXP gridSEXP, SEXP tableSEXP, SEXP valuesSEXP, SEXP machineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type grid(gridSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type machine(machineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_interpolate(grid, table, values, machine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_interpolation_weights
+SEXP cpp_interpolation_weights(SEXP grid, SEXP values);
+RcppExport SEXP _epreg_cpp_interpolation_weights(SEXP gridSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type grid(gridSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_interpolation_weights(grid, values));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_blocks_values", (DL_FUNC) &_epreg_cpp_blocks_values, 2},
@@ -1051,6 +1112,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_tilt", (DL_FUNC) &_epreg_cpp_tilt, 3},
     {"_epreg_cpp_tilt_blocks", (DL_FUNC) &_epreg_cpp_tilt_blocks, 4},
     {"_epreg_cpp_random_blocks", (DL_FUNC) &_epreg_cpp_random_blocks, 2},
+    {"_epreg_cpp_structure_variances", (DL_FUNC) &_epreg_cpp_structure_variances, 3},
+    {"_epreg_cpp_structure_draws", (DL_FUNC) &_epreg_cpp_structure_draws, 4},
+    {"_epreg_cpp_connected_parts", (DL_FUNC) &_epreg_cpp_connected_parts, 3},
     {"_epreg_cpp_search_integrate", (DL_FUNC) &_epreg_cpp_search_integrate, 4},
     {"_epreg_cpp_integral_size", (DL_FUNC) &_epreg_cpp_integral_size, 1},
     {"_epreg_cpp_shifted_tables", (DL_FUNC) &_epreg_cpp_shifted_tables, 4},
@@ -1109,6 +1173,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_take_rows", (DL_FUNC) &_epreg_cpp_take_rows, 2},
     {"_epreg_cpp_copy_column", (DL_FUNC) &_epreg_cpp_copy_column, 1},
     {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},
+    {"_epreg_cpp_interpolate", (DL_FUNC) &_epreg_cpp_interpolate, 4},
+    {"_epreg_cpp_interpolation_weights", (DL_FUNC) &_epreg_cpp_interpolation_weights, 2},
     {NULL, NULL, 0}
 };
 

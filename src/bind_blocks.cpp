@@ -57,9 +57,9 @@ std::unique_ptr<HyperparameterBlock> block_from(SEXP block) {
   const auto kind = Rcpp::as<std::string>(entry(block, "kind"));
   Hyperparameters own = hyperparameters_from(block);
   if (kind == "scales") {
-    return std::make_unique<GroupScales>(std::move(own), Rcpp::as<int>(entry(block, "first")),
-                                         vector_from(entry(block, "columns")),
-                                         Rcpp::as<double>(entry(block, "rows")));
+    return std::make_unique<GroupScales>(
+        std::move(own), Rcpp::as<int>(entry(block, "first")), vector_from(entry(block, "columns")),
+        Rcpp::as<double>(entry(block, "rows")), matrix_from(entry(block, "weights")));
   }
   if (kind == "covariance") {
     return std::make_unique<LevelCovariance>(
@@ -70,7 +70,7 @@ std::unique_ptr<HyperparameterBlock> block_from(SEXP block) {
   if (kind == "cutpoints") {
     return std::make_unique<Cutpoints>(std::move(own), Rcpp::as<int>(entry(block, "below")));
   }
-  throw std::invalid_argument("unknown kind of hyperparameters: " + kind);
+  return BlockKind::find(kind)(fields_from(block), std::move(own));
 }
 
 }  // namespace
@@ -91,11 +91,12 @@ Rcpp::List cpp_blocks_values(const Rcpp::List& blocks, SEXP theta) {
   if (values.dispersion) parameter = Rcpp::wrap(*values.dispersion);
   if (values.cutpoints.size() > 0) parameter = Rcpp::List::create(epreg::to_r(values.cutpoints));
   Rcpp::RObject roots;
-  if (!values.roots.empty()) roots = epreg::list_of(values.roots);
+  if (!values.effects.roots.empty()) roots = epreg::list_of(values.effects.roots);
   return epreg::record({{"theta", theta},
                         {"scales", epreg::to_r(values.scales)},
                         {"parameter", parameter},
-                        {"roots", roots}});
+                        {"roots", roots},
+                        {"dependence", values.effects.dependence}});
 }
 
 // [[Rcpp::export(rng = false)]]

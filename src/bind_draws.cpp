@@ -28,11 +28,10 @@ SEXP cpp_effect_deviations(const Rcpp::List& view, const Rcpp::List& levels, SEX
       if (level < 0 || level >= terms[t].levels) Rcpp::stop("no such level");
     }
   }
-  // A coupling takes the noise of every effect, and so only some of the draws at a time.
-  const epreg::Effects& effects = component->rows.effects->given_fixed();
+  // Noise that reaches every effect is made for only some of the draws at a time.
+  const epreg::Index shared = component->rows.effects->given_fixed().shared_noise();
   const epreg::Index count = Rf_xlength(keys);
-  const epreg::Index most =
-      effects.coupling() == nullptr ? count : 48 + 10'000'000 / effects.layout().remaining_count();
+  const epreg::Index most = shared == 0 ? count : 48 + 10'000'000 / shared;
   epreg::Matrix out;
   for (epreg::Index done = 0; done < count; done += most) {
     const epreg::Index size = std::min(most, count - done);

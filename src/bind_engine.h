@@ -30,8 +30,10 @@ ScaleMixture mixture_from(SEXP mixture, const Vector& unit);
 // list(tol, max_sweeps, damping, progress)
 Control control_from(SEXP control);
 Rcpp::List to_r(const Outcome& outcome);
-// A list(level, z, count, near) for each.
+// From engine_terms().
 Terms terms_from(SEXP terms);
+// From a list that has its `kind`. Null for NULL.
+std::unique_ptr<Structure> structure_from(SEXP structure);
 Rcpp::List to_r(const std::vector<TermSlopes>& terms);
 
 }  // namespace epreg

@@ -117,6 +117,7 @@ Rcpp::List cpp_chains_draw(SEXP handle, int count, bool with_effects, SEXP show)
   add("theta", &Draw::theta);
   add("parameter", &Draw::parameter);
   add("roots", &Draw::roots);
+  add("dependence", &Draw::dependence);
   add("in_slab", &Draw::in_slab);
   chains.run(count, [&](Index chain, Index i, const Draw& draw) {
     for (auto& [part, values] : parts) {

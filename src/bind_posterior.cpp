@@ -20,9 +20,11 @@ ShapeSource source_from(SEXP component) {
 }
 
 SavedEffects saved_effects_from(SEXP random, bool probed) {
-  Roots roots;
-  for (SEXP root : Rcpp::List(field(random, "roots"))) roots.emplace_back(matrix_from(root));
-  return {std::move(roots), vector_from(field(random, "mean")), matrix_from(field(random, "slope")),
+  EffectPrior prior;
+  for (SEXP root : Rcpp::List(field(random, "roots"))) prior.roots.emplace_back(matrix_from(root));
+  const ConstVectorMap dependence = vector_from(field(random, "dependence"));
+  prior.dependence.assign(dependence.data(), dependence.data() + dependence.size());
+  return {std::move(prior), vector_from(field(random, "mean")), matrix_from(field(random, "slope")),
           vector_from(field(random, "at")), probed ? Blocks::small : Blocks::whole};
 }
 

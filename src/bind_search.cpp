@@ -39,6 +39,7 @@ Model model_from(SEXP model) {
             control_from(entry(model, "control")),
             Rcpp::as<bool>(entry(model, "closed_form")),
             Rcpp::as<bool>(entry(model, "corrected")),
+            Rcpp::as<bool>(entry(model, "freezes")),
             nullptr,
             nullptr};
   out.keep = [keep = Rcpp::Function(entry(model, "keep"))](const Vector& theta, const Run& run) {

@@ -4,6 +4,7 @@
 
 #include "bridge.h"
 #include "design/coding.h"
+#include "design/interpolation.h"
 
 namespace epreg {
 namespace {
@@ -106,4 +107,20 @@ SEXP cpp_copy_column(SEXP column) {
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_zeros(double size) {
   return epreg::zeroed(epreg::new_vector(static_cast<epreg::Index>(size)));
+}
+
+// See src/design/interpolation.h for these two.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_interpolate(SEXP grid, SEXP table, SEXP values, SEXP machine) {
+  const Rcpp::RObject out = epreg::new_matrix(Rf_xlength(values), Rf_ncols(table));
+  interpolate(*epreg::team_from(machine), epreg::vector_from(grid), epreg::matrix_from(table),
+              epreg::vector_from(values),
+              Eigen::Map<epreg::Matrix>(REAL(out), Rf_xlength(values), Rf_ncols(table)));
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_interpolation_weights(SEXP grid, SEXP values) {
+  return epreg::to_r(
+      epreg::interpolation_weights(epreg::vector_from(grid), epreg::vector_from(values)));
 }

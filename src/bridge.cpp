@@ -154,6 +154,14 @@ Rcpp::RObject to_r(const Vector& vector) {
   return out;
 }
 
+Fields fields_from(SEXP list) {
+  return {[list](const char* name) { return vector_from(field(list, name)); },
+          [list](const char* name) {
+            SEXP values = field(list, name);
+            return values == R_NilValue ? nullptr : INTEGER_RO(values);
+          }};
+}
+
 Rcpp::List list_of(const std::vector<Matrix>& matrices) {
   Rcpp::List out(matrices.size());
   for (R_xlen_t k = 0; k < out.size(); ++k) out[k] = to_r(matrices[k]);

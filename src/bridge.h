@@ -8,6 +8,7 @@
 #include "design/column_products.h"
 #include "ep/row_pass.h"
 #include "linalg/slab.h"
+#include "prior/registry.h"
 
 namespace epreg {
 
@@ -53,6 +54,8 @@ Rcpp::RObject null_if_empty(const Dense& values) {
 }
 Rcpp::List list_of(const std::vector<Matrix>& matrices);
 
+// The list must outlive them.
+Fields fields_from(SEXP list);
 // list(threads, instructions). R's own thread calls any `tick` whenever it looks for an interrupt.
 std::unique_ptr<Team> team_from(SEXP machine, const std::function<void()>& tick = {});
 // list(x, add_ones, centre)

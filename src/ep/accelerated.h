@@ -28,7 +28,6 @@ class RowLaw {
   virtual double reach(const ConstVectorRef& precision, const ConstVectorRef& slope) const = 0;
 
  protected:
-  // The rows' come first.
   Vector mean_;
   Vector var_;
 };

@@ -15,7 +15,8 @@ struct Control {
   int max_sweeps;
   double damping;                                       // zero adapts
   std::function<void(int sweep, double gap)> progress;  // may be empty
-  double first_rate = 1;  // the factor by which the first sweep is expected to shrink the gap
+  double first_rate = 1;    // the factor by which the first sweep is expected to shrink the gap
+  bool may_freeze = false;  // the likelihood is the last run's, and only the evidence is wanted
 };
 
 struct Outcome {

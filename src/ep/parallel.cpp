@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "ep/damping.h"
+#include "linalg/triangular.h"
 
 namespace epreg {
 
@@ -69,8 +70,36 @@ bool Parallel::settled(const RowSource& source, const Control& control, Outcome&
   return true;
 }
 
+void Parallel::freeze(const Outcome& outcome, double unit) {
+  constexpr double kWidestVariance = 0.02;
+  if (!(outcome.tally.widest < kWidestVariance * unit * unit)) return;
+  frozen_ = {coefficients_.law, coefficients_.implied_sums(), outcome.tally};
+  frozen_->tally.evidence -= coefficients_.log_ratio();
+}
+
+// No linear predictor moves by more than the `reach`, and most by far less. The curvature of its
+// likelihood changes in proportion.
+std::optional<Outcome> Parallel::run_frozen(const Control& control, double unit) {
+  if (!frozen_) return {};
+  const auto& [law, sums, tally] = *frozen_;
+  coefficients_.law = law;
+  const double reach = coefficients_.absorb(sums).length * std::sqrt(tally.widest) / unit;
+  if (!(reach < std::clamp(30 * control.tol, 0.3, 1.0))) return {};
+  const Vector step = solve_lower_transposed(law.root, coefficients_.law.mean - law.mean);
+  const double curved =
+      2 * step.dot(lower_times(sums.outer, step)) - step.cwiseAbs2().dot(sums.outer.diagonal());
+  Outcome outcome;
+  outcome.tally = tally;
+  outcome.tally.evidence += sums.linear.dot(step) - curved / 2 + coefficients_.log_ratio();
+  outcome.converged = outcome.parallel = true;
+  outcome.slope_error = reach / 10;
+  return outcome;
+}
+
 Outcome Parallel::run(const RowSource& source, const Control& control, int most_setbacks) {
   Outcome outcome;
+  if (frozen_) coefficients_.law = std::move(frozen_->law);
+  frozen_.reset();
   coefficients_.law.rounding = std::clamp(1e-5 * control.tol, 1e-11, 1e-9);
   if (last_.linear.size() > 0) {
     coefficients_.absorb(std::exchange(last_, {}));
@@ -93,6 +122,7 @@ Outcome Parallel::run(const RowSource& source, const Control& control, int most_
     const double gap =
         std::max(sums.tally.gap, std::max(moved.mean, moved.covariance) / damping.value());
     outcome.note_sweep(control, gap);
+    if (previous < kInfinity) rate_ = gap / previous;
     if (gap < control.tol && std::isfinite(sums.tally.evidence)) {
       coefficients_.law = std::move(measured);
       last_ = std::move(sums.sites);
@@ -103,7 +133,7 @@ Outcome Parallel::run(const RowSource& source, const Control& control, int most_
     }
     if (!(gap < 0.8 * previous) && ++setbacks > most_setbacks) return outcome;
     // The gap falls by a steady factor. A check costs about half of a pass that updates.
-    const bool nearly_there = previous < kInfinity && 20 * gap * gap < control.tol * previous;
+    const bool nearly_there = 20 * gap * rate_ < control.tol;
     if (nearly_there && damping.value() == 1 && settled(source, control, outcome)) return outcome;
     damping.adapt(gap, previous, coefficients_.law.mean - measured.mean, coefficients_.law);
     previous = gap;

@@ -41,7 +41,12 @@ void ParallelSolver::forget() {
 Outcome ParallelSolver::iterate(const Rows& rows, const Control& control, bool warm) {
   if (sequential_) return PrimalSolver::iterate(rows, control, warm);
   const int setbacks = remote_ ? kEndless : allowed_setbacks(design());
+  const double unit = rows.likelihood.unit();
+  if (control.may_freeze) {
+    if (std::optional<Outcome> found = parallel_.run_frozen(control, unit)) return *found;
+  }
   Outcome outcome = parallel_.run(source(rows), control, setbacks);
+  if (control.may_freeze && outcome.converged) parallel_.freeze(outcome, unit);
   outcome.parallel =
       setbacks == kEndless || outcome.converged || outcome.sweeps() >= control.max_sweeps;
   if (outcome.parallel) return outcome;

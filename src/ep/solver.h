@@ -33,8 +33,8 @@ class Solver {
   virtual ~Solver() = default;
 
   // Each of these changes its part of the prior for the next run. An empty `extra` is none.
-  void set_scales(const Vector& scales) { problem_.prior.scales = scales; }
-  void set_roots(const Roots& roots) { problem_.prior.roots = roots; }
+  void set_scales(const Vector& scales) { problem_.prior.set_scales(scales); }
+  void set_effect_prior(const EffectPrior& effects) { problem_.prior.effects = effects; }
   virtual void set_prior(const Vector& mean, const Vector& extra);
 
   // If the last run's sites lead to no finite result, this one starts again without them.

@@ -7,13 +7,10 @@ class DenseSeenRows : public SeenRows, private MixedParts {
  public:
   explicit DenseSeenRows(const MixedParts& parts)
       : MixedParts(parts),
-        count_(effects.layout().count),
-        solved_(count_, design.cols + 1),
+        solved_(effects.layout().count, design.cols + 1),
         no_centre_(Vector::Zero(design.cols)),
-        seen_(design.rows + count_, design.cols),
-        precision_(Vector::Ones(seen_.rows())),
-        shift_(Vector::Zero(seen_.rows())),
-        offset_(seen_.rows()) {
+        seen_(design.rows, design.cols),
+        offset_(design.rows) {
     seen_design_.rows = seen_.rows();
     seen_design_.cols = seen_.cols();
     seen_design_.values = seen_.data();
@@ -23,47 +20,60 @@ class DenseSeenRows : public SeenRows, private MixedParts {
   bool rebuild(const Rows& rows, Vector& mean, Vector& var) override {
     const Index n = design.rows;
     const Index p = design.cols;
-    precision_.head(n) = ConstVectorMap(rows.sites.precision, n);
-    shift_.head(n) = ConstVectorMap(rows.sites.shift, n);
+    const ConstVectorMap precision(rows.sites.precision, n);
     each_column([&](Index col, double* column, double* solved) {
       design.read(col, {0, n}, 1, column);
-      effects.collect(column, precision_.data(), solved);
+      effects.collect(column, precision.data(), solved);
     });
     // The random effects are solved for at the fixed ones' last mean, where they are small.
-    const Vector& beta = coefficients.law.mean;
-    offset_.head(n).noalias() = seen_.topRows(n) * beta;
-    if (rows.offsets != nullptr) offset_.head(n) += ConstVectorMap(rows.offsets, n);
-    mean.head(n) = shift_.head(n) - precision_.head(n).cwiseProduct(offset_.head(n));
+    before_ = coefficients.law.mean;
+    offset_.noalias() = seen_ * before_;
+    if (rows.offsets != nullptr) offset_ += ConstVectorMap(rows.offsets, n);
+    mean = ConstVectorMap(rows.sites.shift, n) - precision.cwiseProduct(offset_);
     effects.collect(mean.data(), nullptr, solved_.col(p).data());
     effects.solve(solved_);
-    each_column([&](Index, double* column, const double* solved) {
+    each_column([&](Index, double* column, double* solved) {
       effects.spread(solved, -1, column);
-      VectorMap(column + n, count_) = -ConstVectorMap(solved, count_);
+      VectorMap(solved, solved_.rows()) *= -1;
     });
     effects.spread(solved_.col(p).data(), 1, offset_.data());
-    offset_.tail(count_) = solved_.col(p);
-    offset_.noalias() -= seen_ * beta;
+    offset_.noalias() -= seen_ * before_;
 
     coefficients.rebuild(source(rows));
     row_marginals(team, seen_design_, coefficients.law, mean, var);
     mean += offset_;
+    effect_means_ = means_given(coefficients.law.mean);
     return true;
   }
 
-  Vector sums(const ConstVectorRef& by_row) const override {
-    return seen_.topRows(design.rows).transpose() * by_row;
-  }
+  Vector sums(const ConstVectorRef& by_row) const override { return seen_.transpose() * by_row; }
 
-  ConstMatrixRef effect_slopes() const override { return seen_.bottomRows(count_); }
+  ConstMatrixRef effect_slopes() const override { return solved_.leftCols(design.cols); }
 
   RowSource source(const Rows& rows) override {
-    return [this, &likelihood = rows.likelihood](const PassRequest& request) {
-      const SiteTable sites{precision_.data(), shift_.data()};
-      return pass_over_rows(team, seen_design_, {likelihood, sites, offset_.data()}, request);
+    return [this, rows](const PassRequest& request) {
+      const SiteTable sites{rows.sites.precision, rows.sites.shift};
+      PassSums sums =
+          pass_over_rows(team, seen_design_, {rows.likelihood, sites, offset_.data()}, request);
+      add_effect_prior(request.law, sums.sites);
+      return sums;
     };
   }
 
  private:
+  Vector means_given(const Vector& fixed) const {
+    const Vector moved = fixed - before_;
+    return solved_.col(design.cols) + effect_slopes() * moved;
+  }
+
+  void add_effect_prior(const Whitening& law, RowSums& sums) const {
+    const Matrix white = product(team, view(effect_slopes()), view(law.root, Shape::lower).t());
+    Matrix weighted = white;
+    effects.times_prior(weighted);
+    add_product(team, sums.outer, view(weighted).t(), view(white), 1, Shape::lower);
+    sums.linear.noalias() -= weighted.transpose() * means_given(law.mean);
+  }
+
   void each_column(const std::function<void(Index col, double* column, double* solved)>& action) {
     const Index p = design.cols;
     const Index lanes = design.rows * p > 50000 ? std::min<Index>(team.size(), p) : 1;
@@ -75,14 +85,11 @@ class DenseSeenRows : public SeenRows, private MixedParts {
     });
   }
 
-  Index count_;  // of the random effects
-  Matrix solved_;
+  Vector before_;  // the fixed effects' mean as the last rebuild began
+  Matrix solved_;  // -B, and then the effects' means there
   Vector no_centre_;
-  // These have a row for each of the design's, and then one for each random effect.
   Matrix seen_;
   Design seen_design_;
-  Vector precision_;
-  Vector shift_;
   Vector offset_;
 };
 

@@ -1,83 +1,19 @@
-// The factorisation of K. What follows from it is in products.cpp and draws.cpp.
+// Products with Z, and with the roots.
 #include "grouped/effects.h"
 
-#include <cmath>
+#include <limits>
 #include <utility>
 
-#include "ep/geometry.h"
-#include "linalg/cholesky.h"
-
 namespace epreg {
-namespace {
-
-// A product of many factors, for one logarithm of them all.
-class LogProduct {
- public:
-  void times(double factor) {
-    product_ *= factor;
-    if (product_ < 1e-100) log_ += std::log(std::exchange(product_, 1));
-  }
-  double log() const { return log_ + std::log(product_); }
-
- private:
-  double product_ = 1;
-  double log_ = 0;
-};
-
-// Replaces a symmetric matrix, given by its lower triangle, with the inverse of its Cholesky
-// factor, and multiplies `volume` by that one's determinant.
-void inverse_root(Team& team, double* data, Index size, LogProduct& volume) {
-  bool positive = data[0] > 0 && data[0] < kInfinity;
-  if (size == 1) {
-    data[0] = 1 / std::sqrt(data[0]);
-  } else {
-    Eigen::Map<Matrix> matrix(data, size, size);
-    positive = cholesky(team, matrix);
-    if (positive) invert_lower(team, matrix);
-  }
-  if (!positive) throw PrecisionLoss("the random effects' precision is not positive");
-  for (Index a = 0; a < size; ++a) volume.times(data[a * size + a]);
-}
-
-// out = root' root, for a lower triangular root.
-void square_root_into(Team& team, const double* root, Index size, double* out) {
-  if (size > 12) {
-    const Operand lower = view(Eigen::Map<const Matrix>(root, size, size), Shape::lower);
-    Eigen::Map<Matrix> square(out, size, size);
-    multiply(team, square, lower.t(), lower, 1, Shape::lower);
-    mirror_lower(square);
-    return;
-  }
-  for (Index b = 0; b < size; ++b) {
-    for (Index a = b; a < size; ++a) {
-      double sum = 0;
-      for (Index c = a; c < size; ++c) sum += root[a * size + c] * root[b * size + c];
-      out[b * size + a] = out[a * size + b] = sum;
-    }
-  }
-}
-
-}  // namespace
 
 Effects::Effects(Team& team, Terms terms, Index rows, Blocks blocks)
     : team_(team),
       terms_(std::move(terms)),
       layout_(terms_, rows, blocks),
-      eliminated_root_(layout_.eliminated_width * layout_.eliminated_width,
-                       layout_.eliminated_levels),
-      eliminated_covariance_(eliminated_root_.rows(), eliminated_root_.cols()),
-      gain_(layout_.link_start.back(), layout_.eliminated_width),
-      cross_(gain_.rows(), gain_.cols()),
-      remaining_root_(layout_.block_entries),
-      remaining_covariance_(layout_.block_entries),
-      diagonal_(layout_.count) {
-  if (blocks == Blocks::small && layout_.remaining_width > 0) {
-    coupling_ = std::make_unique<Coupling>(team, layout_, remaining_root_);
-  }
-}
+      diagonal_(layout_.count) {}
 
-void Effects::set_roots(const Roots& roots) {
-  roots_ = roots;
+void Effects::set_prior(const EffectPrior& prior) {
+  roots_ = prior.roots;
   values_ = whitened(terms_, layout_.rows);
 }
 
@@ -112,177 +48,85 @@ void Effects::unwhiten(const ConstMatrixRef& columns, MatrixRef out) const {
 }
 
 void Effects::whiten_sums(MatrixRef columns) const {
+  Vector plain;
   for (Index col = 0; col < columns.cols(); ++col) {
     for (size_t t = 0; t < roots_.size(); ++t) {
       const Matrix& root = roots_[t];
       for (const int place : layout_.place[t]) {
-        double* sums = columns.col(col).data() + place;
-        for (Index a = 0; a < root.cols(); ++a) {
-          sums[a] *= root(a, a);
-          for (Index b = a + 1; b < root.rows(); ++b) sums[a] += root(b, a) * sums[b];
-        }
+        auto sums = columns.col(col).segment(place, root.cols());
+        plain = sums;
+        for (Index a = 0; a < root.cols(); ++a) sums(a) = root.col(a).dot(plain);
       }
     }
   }
 }
 
-void Effects::factor(const double* precision) {
-  factor_roots(precision);
-  if (coupling_) {
-    coupling_->probe();
-    log_determinant_ += coupling_->log_determinant().value;
-  }
-  remaining_covariances();
-  eliminated_covariances();
-}
-
-void Effects::factor_roots(const double* precision) {
-  add_rows(precision);
-  eliminate();
-  invert_blocks();
-  if (coupling_) coupling_->set(values_, precision);
-}
-
-// Adds the products of slots a >= b of every row.
-void Effects::add_pair(const double* precision, Index a, Index b) {
-  const Index k = layout_.eliminated_width;
-  const Index shift = layout_.eliminated_count;
-  const auto add = [&](double* sums, const auto& where) {
+void Effects::collect(const double* values, const double* weight, double* out) const {
+  std::fill_n(out, layout_.count, 0.0);
+  for (Index slot = 0; slot < values_.cols(); ++slot) {
+    const int* effect = layout_.effects_in(slot);
+    const double* z = values_.col(slot).data();
     for (Index i = 0; i < layout_.rows; ++i) {
-      sums[where(i)] += precision[i] * values_(i, a) * values_(i, b);
-    }
-  };
-  const int* first = layout_.effects_in(a);
-  const int* second = layout_.effects_in(b);
-  if (a < k) {
-    add(eliminated_root_.data() + a, [&](Index i) { return second[i] * k; });
-  } else if (b < k) {
-    add(gain_.col(b).data(), [link = layout_.links_in(a - k)](Index i) { return link[i]; });
-  } else {
-    for (Index i = 0; i < layout_.rows; ++i) {
-      const Index low = std::min(first[i], second[i]) - shift;
-      const Index high = std::max(first[i], second[i]) - shift;
-      if (layout_.block_of[low] != layout_.block_of[high]) continue;
-      remaining_root_(layout_.column_start[low] + high) +=
-          precision[i] * values_(i, a) * values_(i, b);
+      out[effect[i]] += z[i] * values[i] * (weight == nullptr ? 1 : weight[i]);
     }
   }
 }
 
-// Leaves A in eliminated_root_, D' in gain_ and V in remaining_root_.
-void Effects::add_rows(const double* precision) {
-  const Index k = layout_.eliminated_width;
-  const Index shift = layout_.eliminated_count;
-  const Index width = values_.cols();
-  eliminated_root_.setZero();
-  gain_.setZero();
-  remaining_root_.setZero();
-  // The entries of one matrix share cache lines, so each matrix is one task.
-  const Index tasks = layout_.rows > 50000 ? 3 : 1;
-  team_.run(tasks, [&](Index task, Team& /*member*/) {
-    for (Index b = 0; b < width; ++b) {
-      for (Index a = b; a < width; ++a) {
-        const Index matrix = (a < k ? 0 : 1) + (b < k ? 0 : 1);
-        if (matrix % tasks == task) add_pair(precision, a, b);
+void Effects::collect_columns(Team& team, const ScaledColumns& x, const double* weight,
+                              MatrixRef out) const {
+  const Design& design = x.design;
+  Vector column(design.rows);
+  Vector totals(layout_.count);
+  collect(weight, nullptr, totals.data());
+  for (Index j = 0; j < out.cols(); ++j) {
+    team.poll();
+    const Index col = x.columns[j];
+    if (!design.thin(col)) {
+      design.read(col, {0, design.rows}, x.scale(col), column.data());
+      collect(column.data(), weight, out.col(j).data());
+      continue;
+    }
+    out.col(j) = -design.centre[col] * totals;
+    const Entries entries = design.entries(col);
+    for (Index slot = 0; slot < values_.cols(); ++slot) {
+      for (Index e = 0; e < entries.size; ++e) {
+        const Index i = entries.row[e];
+        out(layout_.effects_in(slot)[i], j) += values_(i, slot) * entries.value[e] * weight[i];
+      }
+    }
+    out.col(j) *= x.scale(col);
+  }
+}
+
+void Effects::add_squared_loadings(const Matrix& loadings, double* out) const {
+  const Vector own = loadings.colwise().squaredNorm();
+  run_in_chunks(team_, layout_.rows, 16384, [&](Range rows, Team& /*member*/) {
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      for (Index a = 0; a < values_.cols(); ++a) {
+        const Index effect = layout_.effects_in(a)[i];
+        double sum = values_(i, a) * own(effect);
+        for (Index b = 0; b < a; ++b) {
+          sum +=
+              2 * values_(i, b) * loadings.col(effect).dot(loadings.col(layout_.effects_in(b)[i]));
+        }
+        out[i] += values_(i, a) * sum;
       }
     }
   });
-  for (Index j = 0; j < layout_.eliminated_levels; ++j) {
-    for (Index a = 0; a < k; ++a) diagonal_(j * k + a) = ++eliminated_root_(a * k + a, j);
-  }
-  for (Index a = 0; a < layout_.count - shift; ++a) {
-    diagonal_(shift + a) = ++remaining_root_(layout_.column_start[a] + a);
+}
+
+void Effects::spread(const double* effects, double sign, double* out) const {
+  for (Index slot = 0; slot < values_.cols(); ++slot) {
+    const int* effect = layout_.effects_in(slot);
+    const double* z = values_.col(slot).data();
+    for (Index i = 0; i < layout_.rows; ++i) out[i] += sign * z[i] * effects[effect[i]];
   }
 }
 
-// With H = R D, takes H'H from V, and leaves G = R'H.
-void Effects::eliminate() {
-  const Index k = layout_.eliminated_width;
-  const int* linked = layout_.linked.data();
-  LogProduct volume;
-  for (Index j = 0; j < layout_.eliminated_levels; ++j) {
-    if (j % 1024 == 1023) team_.poll();
-    double* root = eliminated_root_.col(j).data();
-    inverse_root(team_, root, k, volume);
-    const Range links = layout_.links_of(j);
-    for (Index a = k - 1; a >= 0; --a) {
-      double* half = gain_.col(a).data();
-      for (Index l = links.begin; l < links.end; ++l) {
-        half[l] *= root[a * k + a];
-        for (Index b = 0; b < a; ++b) half[l] += root[b * k + a] * gain_(l, b);
-      }
-      for (Index l = links.begin; l < links.end; ++l) {
-        double* column = remaining_root_.data() + layout_.column_start[linked[l]];
-        const double own = half[l];
-        const Index end = layout_.block_end(l, links);
-        for (Index m = l; m < end; ++m) column[linked[m]] -= own * half[m];
-      }
-      if (coupling_) {
-        std::copy_n(half + links.begin, links.size(), &coupling_->half()(0, a) + links.begin);
-      }
-    }
-    for (Index a = 0; a < k; ++a) {
-      for (Index l = links.begin; l < links.end; ++l) {
-        gain_(l, a) *= root[a * k + a];
-        for (Index b = a + 1; b < k; ++b) gain_(l, a) += root[a * k + b] * gain_(l, b);
-      }
-    }
-  }
-  log_determinant_ = -2 * volume.log();
-}
-
-void Effects::invert_blocks() {
-  LogProduct volume;
-  for (Index b = 0; b < layout_.blocks(); ++b) {
-    const Range block = layout_.block(b);
-    const Index start = layout_.column_start[block.begin] + block.begin;
-    inverse_root(team_, remaining_root_.data() + start, block.size(), volume);
-  }
-  log_determinant_ -= 2 * volume.log();
-}
-
-void Effects::remaining_covariances() {
-  for (Index b = 0; b < layout_.blocks(); ++b) {
-    const Range block = layout_.block(b);
-    const Index start = layout_.column_start[block.begin] + block.begin;
-    square_root_into(team_, remaining_root_.data() + start, block.size(),
-                     remaining_covariance_.data() + start);
-  }
-}
-
-void Effects::eliminated_covariances() {
-  const Index k = layout_.eliminated_width;
-  const int* linked = layout_.linked.data();
-  const Index lanes = gain_.size() > 20000 ? team_.size() : 1;
-  if (coupling_) {
-    coupling_->cross(gain_, cross_);
-  } else {
-    cross_.setZero();
-  }
-  team_.run(lanes, [&](Index lane, Team& member) {
-    const Range share = share_of(layout_.eliminated_levels, lane, lanes);
-    for (Index j = share.begin; j < share.end; ++j) {
-      if (j % 1024 == 1023) member.poll();
-      double* covariance = eliminated_covariance_.col(j).data();
-      square_root_into(member, eliminated_root_.col(j).data(), k, covariance);
-      const Range links = layout_.links_of(j);
-      for (Index a = 0; a < k; ++a) {
-        const double* gain = gain_.col(a).data();
-        double* cross = cross_.col(a).data();
-        // Each entry of C is fetched once, for both of its places.
-        for (Index l = links.begin; l < links.end; ++l) {
-          const double* column = remaining_covariance_.data() + layout_.column_start[linked[l]];
-          double sum = column[linked[l]] * gain[l];
-          for (Index m = l + 1, end = layout_.block_end(l, links); m < end; ++m) {
-            sum += column[linked[m]] * gain[m];
-            cross[m] += column[linked[m]] * gain[l];
-          }
-          cross[l] += sum;
-          for (Index b = 0; b < k; ++b) covariance[a * k + b] += cross[l] * gain_(l, b);
-        }
-      }
-    }
-  });
+double Effects::rounding_error() const {
+  double most = 1;
+  for (Index a = 0; a < layout_.count; ++a) most = std::max(most, diagonal_(a) * covariance(a, a));
+  return std::numeric_limits<double>::epsilon() * most;
 }
 
 }  // namespace epreg

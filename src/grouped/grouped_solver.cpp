@@ -9,8 +9,8 @@ namespace epreg {
 GroupedSolver::GroupedSolver(Team& team, Problem problem, Terms terms, Blocks blocks)
     : Solver(team, std::move(problem)),
       coefficients_(team, prior()),
-      effects_(team, std::move(terms), design().rows, blocks),
-      joint_(team, design(), coefficients_, effects_),
+      effects_(make_effects(team, std::move(terms), design().rows, blocks)),
+      joint_(team, design(), coefficients_, *effects_),
       sweeps_(team, design(), joint_) {
   if (is_warm()) sweeps_.resume();
 }
@@ -23,11 +23,11 @@ void GroupedSolver::keep(ComponentStore& store, bool /*last*/) {
   store.put_law(coefficients_.law);
   store.put_number("rounding", rounding_error_);
   const auto put_effects = [&](const char* name, const ConstMatrixRef& columns) {
-    effects_.unwhiten(columns, store.add_matrix(name, columns.rows(), columns.cols()));
+    effects_->unwhiten(columns, store.add_matrix(name, columns.rows(), columns.cols()));
   };
   put_effects("effect_mean", joint_.effect_means());
   put_effects("effect_slope", joint_.seen().effect_slopes());
-  if (const Coupling* coupling = effects_.coupling()) coupling->report().put(store);
+  if (const Coupling* coupling = effects_->coupling()) coupling->report().put(store);
 }
 
 // Of very many levels it takes as few as give the correction to about kError posterior sds. The
@@ -36,10 +36,10 @@ Correction GroupedSolver::correction(const Likelihood& likelihood) {
   constexpr Index kLeastLevels = 500;
   constexpr double kError = 0.02;
   const auto sum_over = [&](Index stride) {
-    return correct_levels(team(), effects_, joint_.seen(), rows(likelihood), stride);
+    return correct_levels(team(), *effects_, joint_.seen(), rows(likelihood), stride);
   };
   if (level_stride_ == 0) {
-    const Index widest = ceil_div(effects_.layout().eliminated_levels, kLeastLevels);
+    const Index widest = ceil_div(effects_->layout().eliminated_levels, kLeastLevels);
     const LevelCorrection first = sum_over(widest);
     const double enough = 1 + std::floor(kError * kError / first.roughness);
     level_stride_ = enough < static_cast<double>(widest) ? static_cast<Index>(enough) : widest;
@@ -50,11 +50,11 @@ Correction GroupedSolver::correction(const Likelihood& likelihood) {
 }
 
 Outcome GroupedSolver::attempt(const Rows& rows, const Control& control, bool /*warm*/) {
-  effects_.set_roots(prior().roots);
+  effects_->set_prior(prior().effects);
   Outcome outcome = sweeps_.run(rows, control);
   rounding_error_ = rounding_error(coefficients_, joint_.seen().source(rows), outcome, control) +
-                    effects_.rounding_error();
-  if (const Coupling* coupling = effects_.coupling()) {
+                    effects_->rounding_error();
+  if (const Coupling* coupling = effects_->coupling()) {
     outcome.slope_error = coupling->log_determinant().slope_error() / 2;
   }
   return outcome;

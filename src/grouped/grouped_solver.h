@@ -26,7 +26,7 @@ class GroupedSolver : public Solver {
 
  private:
   Coefficients coefficients_;
-  Effects effects_;
+  std::unique_ptr<Effects> effects_;
   Joint joint_;
   AcceleratedSweeps sweeps_;
   double rounding_error_ = 0;

@@ -3,7 +3,7 @@
 namespace epreg {
 
 Joint::Joint(Team& team, const Design& design, Coefficients& coefficients, Effects& effects)
-    : RowLaw(design.rows + effects.layout().count),
+    : RowLaw(design.rows),
       parts_{team, design, coefficients, effects},
       effects_(effects),
       seen_(sparse_seen_rows(parts_)) {
@@ -22,57 +22,23 @@ void Joint::rebuild(const Rows& rows, double /*tol*/) {
 }
 
 double Joint::log_ratio() const {
+  Vector weighted = effect_means();
+  effects_.times_prior(weighted);
   return parts_.coefficients.log_ratio() -
-         0.5 * (effect_means().squaredNorm() + effects_.log_determinant());
+         0.5 * (effect_means().dot(weighted) + effects_.log_determinant());
 }
 
-// Each random effect is taken to move alone. A term's sd follows the sum of its second moments.
 double Joint::reach(const ConstVectorRef& precision, const ConstVectorRef& slope) const {
-  double most = largest_size(parts_.coefficients.law.root * seen_->sums(slope));
-  const Eigen::ArrayXd var = effects_.diagonal().array().inverse();
-  Eigen::ArrayXd step(var.size());
-  effects_.collect(slope.data(), nullptr, step.data());
-  most = std::max(most, (step.abs() * var.sqrt()).maxCoeff());
-  const Eigen::ArrayXd growth =
-      var * (2 * effect_means().array() * step - var * effects_.squares(precision.data()).array());
-  for (const std::vector<int>& places : effects_.layout().place) {
-    double score = 0;
-    double information = 1;
-    for (const int place : places) {
-      score += growth(place);
-      information += 2 * (1 - var(place)) * (1 - var(place));
-    }
-    most = std::max(most, std::abs(score) / std::sqrt(information));
-  }
-  return most;
+  return std::max(largest_size(parts_.coefficients.law.root * seen_->sums(slope)),
+                  effects_.reach(effect_means(), precision.data(), slope.data()));
 }
 
 std::vector<TermSlopes> Joint::term_slopes() const {
-  const Terms& terms = effects_.terms();
-  const bool single = effects_.layout().eliminated_width + effects_.layout().remaining_width ==
-                      static_cast<Index>(terms.size());
-  // Through the fixed effects, two random ones have the product of these columns as a covariance.
-  const Matrix through =
-      single ? Matrix()
-             : product(parts_.team, view(parts_.coefficients.law.root, Shape::lower),
-                       view(seen_->effect_slopes()).t());
-  std::vector<TermSlopes> out;
-  for (size_t t = 0; t < terms.size(); ++t) {
-    const Index k = terms[t].width;
-    TermSlopes sums{Matrix::Zero(k, k), Matrix::Zero(k, k), 0};
-    for (const int place : effects_.layout().place[t]) {
-      for (Index b = 0; b < k; ++b) {
-        for (Index a = 0; a < k; ++a) {
-          const double rest = a == b ? 1 - var_(parts_.design.rows + place + a)
-                                     : -through.col(place + a).dot(through.col(place + b));
-          const double freedom = rest - effects_.covariance(place + a, place + b);
-          sums.signal(a, b) += effect_means()(place + a) * effect_means()(place + b);
-          sums.freedom(a, b) += freedom;
-          sums.squares += freedom * freedom;
-        }
-      }
-    }
-    out.push_back(std::move(sums));
+  const Matrix through = product(parts_.team, view(parts_.coefficients.law.root, Shape::lower),
+                                 view(seen_->effect_slopes()).t());
+  std::vector<TermSlopes> out(effects_.terms().size());
+  for (size_t t = 0; t < out.size(); ++t) {
+    out[t] = effects_.term_slopes(static_cast<Index>(t), effect_means(), through);
   }
   return out;
 }

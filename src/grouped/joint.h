@@ -7,8 +7,6 @@
 
 namespace epreg {
 
-// After the rows' marginals come the random effects', with only the variance that the fixed ones
-// give them.
 class Joint : public RowLaw {
  public:
   Joint(Team& team, const Design& design, Coefficients& coefficients, Effects& effects);
@@ -21,7 +19,7 @@ class Joint : public RowLaw {
   std::vector<TermSlopes> term_slopes() const;
 
   SeenRows& seen() const { return *seen_; }
-  auto effect_means() const { return mean_.tail(effects_.layout().count); }
+  const Vector& effect_means() const { return seen_->effect_means(); }
 
  private:
   MixedParts parts_;

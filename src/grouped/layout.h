@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "linalg/matrix.h"
+#include "prior/structure.h"
 
 namespace epreg {
 
@@ -21,6 +21,7 @@ struct Term {
   Index width;
   Index levels;
   bool eliminated;
+  std::shared_ptr<const Structure> structure;  // null if its levels are independent
 };
 
 // The eliminated terms come first.

@@ -26,8 +26,8 @@ class LevelLaw {
   // The `rows` have their marginals, and `effects` is factored with their sites.
   LevelLaw(const Effects& effects, const Rows& rows, Index level);
 
-  // The largest covariance of t with one of the level's rows.
-  double reach() const { return loadings_.cwiseAbs().maxCoeff(); }
+  // The largest covariance of t with one of the level's rows, of which it may have none.
+  double reach() const { return largest_size(loadings_); }
   // By the trapezoid rule. A `fine` one also serves for quantiles.
   void integrate(bool fine);
 

@@ -25,22 +25,7 @@ Vector Effects::common_factor(Index level, const double* weight) const {
       sum(place_in_level(layout_, links, row, slot)) += weight[row] * values_(row, slot);
     }
   }
-  const Eigen::Map<const Matrix> eliminated(eliminated_covariance_.col(level).data(), k, k);
-  const int* linked = layout_.linked.data() + links.begin;
-  Vector with = Vector::Zero(sum.size());
-  with.head(k) = eliminated.lazyProduct(sum.head(k));
-  if (coupling_) with.tail(links.size()) = coupling_->times(links, sum.tail(links.size()));
-  for (Index l = 0; l < links.size(); ++l) {
-    const auto cross = cross_.row(links.begin + l).transpose();
-    const double* column = remaining_covariance_.data() + layout_.column_start[linked[l]];
-    with.head(k) -= sum(k + l) * cross;
-    with(k + l) += column[linked[l]] * sum(k + l) - cross.dot(sum.head(k));
-    const Index end = layout_.block_end(links.begin + l, links) - links.begin;
-    for (Index m = l + 1; m < end; ++m) {
-      with(k + l) += column[linked[m]] * sum(k + m);
-      with(k + m) += column[linked[m]] * sum(k + l);
-    }
-  }
+  const Vector with = level_covariances(level, sum);
   const double var = with.dot(sum);
   return with * (var > 0 ? 1 / std::sqrt(var) : 0);
 }

@@ -1,7 +1,7 @@
 // The rows that the fixed effects see, once the random ones follow them.
 //
 // Given the fixed effects, the random ones have the mean b - B beta, for B = K^-1 Z' W X. So the
-// fixed effects see the rows X - Z B, and one more row -B for each random effect's prior.
+// fixed effects see the rows X - Z B, and take the precision B' Q B from the effects' prior.
 #ifndef EPREG_GROUPED_SEEN_ROWS_H
 #define EPREG_GROUPED_SEEN_ROWS_H
 
@@ -26,7 +26,7 @@ class SeenRows {
   virtual ~SeenRows() = default;
 
   // The effects are factored with the sites. Moves the coefficients to their posterior, and writes
-  // each seen row's mean and what they give its variance. Returns false if that lost too many
+  // each row's mean and what they give its variance. Returns false if that lost too many
   // digits.
   virtual bool rebuild(const Rows& rows, Vector& mean, Vector& var) = 0;
   // (X - Z B)' by_row.
@@ -35,6 +35,10 @@ class SeenRows {
   virtual ConstMatrixRef effect_slopes() const = 0;
   // Passes that round as a rebuild does.
   virtual RowSource source(const Rows& rows) = 0;
+  const Vector& effect_means() const { return effect_means_; }
+
+ protected:
+  Vector effect_means_;
 };
 
 // These are an ordinary design for the primal. Its precision is a sum of squares, so a column that

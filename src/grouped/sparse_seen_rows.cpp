@@ -48,10 +48,10 @@ class SparseSeenRows : public SeenRows, private MixedParts {
       return false;
     }
 
-    row_marginals(team, design, law, mean.head(n), var.head(n));
-    if (rows.offsets != nullptr) mean.head(n) += ConstVectorMap(rows.offsets, n);
-    mean.tail(with.rows()) = effect_slopes() * (law.mean - before) - solved_.col(p);
-    effects.spread(mean.data() + n, 1, mean.data());
+    row_marginals(team, design, law, mean, var);
+    if (rows.offsets != nullptr) mean += ConstVectorMap(rows.offsets, n);
+    effect_means_ = effect_slopes() * (law.mean - before) - solved_.col(p);
+    effects.spread(effect_means_.data(), 1, mean.data());
     add_effect_variances(var);
     return true;
   }
@@ -90,7 +90,6 @@ class SparseSeenRows : public SeenRows, private MixedParts {
   void add_effect_variances(Vector& var) const {
     const Operand root = view(coefficients.law.root, Shape::lower);
     const Matrix loadings = product(team, root, view(effect_slopes()).t());
-    var.tail(loadings.cols()) = loadings.colwise().squaredNorm();
     effects.add_squared_loadings(loadings, var.data());
 
     const Matrix cross = product(team, view(loadings).t(), root);

@@ -158,15 +158,16 @@ Explorer::Explorer(Survey& survey)
 Exploration Explorer::run() {
   const bool costly = survey_.costly();
   // Later rounds would bring more values and slopes than the surrogate's process can take.
-  const Index rounds = std::clamp<Index>(1000 / (size_ + 1) / batch_ - 1, 4, 16);
+  const Index most = std::clamp<Index>(1000 / (size_ + 1) / batch_ - 1, 4, costly ? 16 : 32);
+  const Index usual = costly ? 6 : 16;
   const double tolerance = (costly ? 0.06 : 0.03) * std::max(1.0, std::sqrt(dimension_) / 2);
   refit();
   approach_from_afar();
   double error = kInfinity;
-  for (Index round = 0; round < rounds && !(error < tolerance); ++round) {
+  for (Index round = 0; round < most && !(error < tolerance); ++round) {
     if (sample_.weight.size() == 0) return {};
-    // Costly runs go on only for a surrogate that is still far off.
-    if (costly && round >= 6 && error < kWorstExplorationError / 2) break;
+    // It goes on only for a surrogate that is still far off.
+    if (round >= usual && error < kWorstExplorationError / 2) break;
     error = probe();
     refit();
     const double change = last_change();

@@ -30,7 +30,8 @@ Survey::Survey(Team& team, Search& search, std::vector<SearchPoint> peaks, doubl
 double Survey::sensitivity(Index j) const {
   const auto coefficients = static_cast<double>(hyperparameters_[j].coefficients);
   if (peaks_.size() > 1 || coefficients == 0) return hyperparameters_[j].influence;
-  return std::sqrt(std::clamp(coefficients - top().evidence.freedom(j), 0.0, 1.0));
+  return hyperparameters_[j].influence *
+         std::sqrt(std::clamp(coefficients - top().evidence.freedom(j), 0.0, 1.0));
 }
 
 // Whether one posterior sd of it changes the coefficients' sds by under 2%, as far as the peak

@@ -2,6 +2,13 @@
 
 namespace epreg {
 
+void Values::set_term(Index term, const Matrix& root, double dependence) {
+  effects.roots.resize(std::max<std::size_t>(effects.roots.size(), term + 1));
+  effects.dependence.resize(effects.roots.size());
+  effects.roots[term] = root;
+  effects.dependence[term] = dependence;
+}
+
 Observations Values::applied(Observations data, Index rows, Vector& parameters) const {
   if (dispersion) {
     parameters = *dispersion * ConstVectorMap(data.parameter, data.parameter_by_row ? rows : 1);

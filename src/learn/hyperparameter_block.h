@@ -9,17 +9,19 @@
 
 #include "ep/geometry.h"
 #include "learn/variance.h"
+#include "prior/registry.h"
 
 namespace epreg {
 
 // The parts of a model that hyperparameters set.
 struct Values {
   Vector scales = Vector::Ones(1);  // of the prior's groups, the fixed one first
-  Roots roots;
+  EffectPrior effects;
   std::optional<double> dispersion;
   Vector cutpoints;
 
   bool sets_likelihood() const { return dispersion || cutpoints.size() > 0; }
+  void set_term(Index term, const Matrix& root, double dependence = 0);
   // The `data` of so many `rows` under these values. They borrow from them, and from `parameters`.
   Observations applied(Observations data, Index rows, Vector& parameters) const;
 };
@@ -73,6 +75,8 @@ class HyperparameterBlock {
  private:
   Hyperparameters own_;
 };
+
+using BlockKind = KindEntry<HyperparameterBlock, Hyperparameters>;
 
 }  // namespace epreg
 

@@ -1,5 +1,8 @@
 #include "learn/level_covariance.h"
 
+#include <tuple>
+
+#include "learn/term_covariance.h"
 #include "linalg/symmetric_eigen.h"
 #include "linalg/triangular.h"
 
@@ -20,11 +23,6 @@ Hyperparameters with_centre(Hyperparameters own, const Vector& centre) {
   if (centre.isZero(0)) return own;
   for (Index i = 0; i < centre.size(); ++i) own[i].reported_alone = centre(i) != 0;
   return own;
-}
-
-// The sums are taken as if this many levels were alike, and the rest had no freedom.
-double alike_levels(const TermSlopes& sums) {
-  return std::max(sums.freedom.squaredNorm() / std::max(sums.squares, 1e-300), 1.0);
 }
 
 // The logs of the diagonal of the Cholesky factor of `covariance + error`, and then the asinh of
@@ -68,29 +66,25 @@ Matrix LevelCovariance::root(const Vector& theta) const {
 }
 
 void LevelCovariance::set(const Vector& theta, Values& values) const {
-  values.roots.resize(std::max<std::size_t>(values.roots.size(), term_ + 1));
-  values.roots[term_] = root(theta);
+  values.set_term(term_, root(theta));
 }
 
-// Each hyperparameter changes one row of the root R. With A = R^-1 dR, its gradient is
-// tr((signal - freedom) A). Its information is the sum over the levels of tr((F (A + A'))^2) / 2,
-// for F a level's freedom. The sds cancel in A, so R is taken at sds of one.
+// Each hyperparameter changes one row of the root R. The sds cancel in R^-1 dR, so R is taken at
+// sds of one.
 Slopes LevelCovariance::slopes(const Vector& theta, const Run& run) const {
   const TermSlopes& sums = run.moments.terms[term_];
-  const Matrix excess = sums.signal - sums.freedom;
-  if (size() == 1) return {excess, Vector::Constant(1, 2 * sums.squares), Vector::Zero(1)};
+  if (size() == 1) {
+    return {sums.signal - sums.freedom, Vector::Constant(1, 2 * sums.squares), Vector::Zero(1)};
+  }
 
   const Index k = width();
   Vector unit_sds = theta;
   unit_sds.head(k).setZero();
   const Matrix factor = root(unit_sds);
-  const Matrix typical = sums.freedom / std::sqrt(alike_levels(sums));
   Slopes out{Vector(size()), Vector(size()), Vector::Zero(size())};
   const auto add = [&](Index place, Index row, const Vector& change) {
     const Matrix a = solve_lower(factor, Vector::Unit(k, row)) * change.transpose();
-    const Matrix seen = typical.lazyProduct(a + a.transpose());
-    out.gradient(place) = excess.cwiseProduct(a).sum();
-    out.information(place) = seen.cwiseProduct(seen.transpose()).sum() / 2;
+    std::tie(out.gradient(place), out.information(place)) = root_slopes(sums, a);
   };
   for (Index i = 0; i < k; ++i) add(i, i, factor.row(i));
   for_pairs(k, [&](Index i, Index j, Index p) {

@@ -7,12 +7,27 @@
 #ifndef EPREG_LEARN_VARIANCE_H
 #define EPREG_LEARN_VARIANCE_H
 
+#include <optional>
 #include <vector>
 
 #include "learn/hyperparameter.h"
 #include "linalg/stack.h"
 
 namespace epreg {
+
+// A hyperparameter theta may divide the variance just before it in two parts, whose ratio is
+// base + exp(exponent (theta - origin)). The evidence then depends on those as on any two
+// variances, and its errors are theirs.
+struct Split {
+  double base;
+  double exponent;
+  double origin;
+
+  double odds(double theta) const {
+    constexpr double kLargestLog = 30;
+    return base + std::exp(std::clamp(exponent * (theta - origin), -kLargestLog, kLargestLog));
+  }
+};
 
 struct Variance {
   Index first;  // of its hyperparameters
@@ -21,6 +36,7 @@ struct Variance {
   double origin;
   // How many effects have it, as far as the data can tell them apart. Infinite for a dispersion.
   double effects;
+  std::optional<Split> split = {};
 
   Index size() const { return packed_size(width); }
 };

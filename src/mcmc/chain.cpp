@@ -59,13 +59,15 @@ void Chain::advance(const Tuning& tuning, Rates& rates) {
 
 Draw Chain::draw() {
   const Values& values = law_->values();
+  const std::vector<double>& dependence = values.effects.dependence;
   Draw out{law_->coefficients(position_, random_),
            law_->coordinates().effects(position_),
            theta_,
            values.dispersion ? Vector::Constant(1, *values.dispersion) : values.cutpoints,
            {},
+           ConstVectorMap(dependence.data(), static_cast<Index>(dependence.size())),
            Vector(target_.mixture.has_slab() ? components_.size() : 0)};
-  for (const Matrix& root : values.roots) {
+  for (const Matrix& root : values.effects.roots) {
     out.roots.conservativeResize(out.roots.size() + root.size());
     std::copy_n(root.data(), root.size(), out.roots.tail(root.size()).data());
   }

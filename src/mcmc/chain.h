@@ -13,9 +13,10 @@ struct Draw {
   Vector coefficients;  // of the centred design
   Vector effects;
   Vector theta;
-  Vector parameter;  // the family's dispersion or cutpoints, if it learns them
-  Vector roots;      // the entries of one term's after another
-  Vector in_slab;    // one or zero for each coefficient, if the mixture has a slab
+  Vector parameter;   // the family's dispersion or cutpoints, if it learns them
+  Vector roots;       // the entries of one term's after another
+  Vector dependence;  // of each term
+  Vector in_slab;     // one or zero for each coefficient, if the mixture has a slab
 };
 
 class Chain {

@@ -24,7 +24,7 @@ bool Conditional::set(const Vector& theta, const Components& components) {
     setting_.sd(col) =
         in_mixture ? std::sqrt(mixed(components[col], group - 1)) : values_.scales(group);
   }
-  setting_.roots = values_.roots;
+  setting_.effects = values_.effects;
   return coordinates_->place(setting_);
 }
 
@@ -32,8 +32,8 @@ void Conditional::evaluate(Position& position) {
   team_.poll();
   coordinates_->map(position);
   position.log_density = position.eta.allFinite()
-                             ? visit_rows(position.eta, position.slope).log_likelihood -
-                                   position.white.squaredNorm() / 2 + coordinates_->log_volume()
+                             ? visit_rows(position.eta, position.slope).log_likelihood +
+                                   coordinates_->log_prior(position) + coordinates_->log_volume()
                              : std::numeric_limits<double>::quiet_NaN();
 }
 

@@ -16,7 +16,7 @@ namespace epreg {
 // What the hyperparameters and the components make of the prior and the sites.
 struct Setting {
   Vector sd;  // of each coefficient's prior, in its unit sd
-  Roots roots;
+  EffectPrior effects;
   double strength = 1;  // multiplies every site's precision
   Vector slope;         // of the log sites at the base
 };
@@ -53,7 +53,11 @@ class Coordinates {
   virtual double log_volume() const = 0;
   // Sets `white` and `eta` from z.
   virtual void map(Position& position) const = 0;
-  // Of the log likelihood less |w|^2 / 2, in z.
+  // It is -|w|^2 / 2 unless random effects have a structure.
+  virtual double log_prior(const Position& position) const {
+    return -position.white.squaredNorm() / 2;
+  }
+  // Of the log likelihood plus that, in z.
   virtual Vector gradient(const Position& position) const = 0;
   virtual ColumnForm form(const Columns& columns) const = 0;
 

@@ -4,8 +4,6 @@
 // Random effects u, with the rows U and the conditional covariance T T' of grouped/effects.h, are
 // eliminated first. For H = T'U'WZ and h = T'U's they are u = T (h - H d + z), and they take H'H
 // from that information and H'h from that score.
-#include <optional>
-
 #include "design/cross.h"
 #include "design/vector_products.h"
 #include "grouped/effects.h"
@@ -22,14 +20,14 @@ struct Sums {
 
 Matrix cross_with_effects(Team& team, const Target& target) {
   const Design& design = target.design;
-  Effects effects(team, target.terms, design.rows);
-  Roots roots;
+  const auto effects = make_effects(team, target.terms, design.rows);
+  EffectPrior plain{{}, std::vector<double>(target.terms.size())};
   for (const Term& term : target.terms) {
-    roots.emplace_back(Matrix::Identity(term.width, term.width));
+    plain.roots.emplace_back(Matrix::Identity(term.width, term.width));
   }
-  effects.set_roots(roots);
-  Matrix out(effects.layout().count, design.cols);
-  effects.collect_columns(team, target.scaled(), target.sites.precision.data(), out);
+  effects->set_prior(plain);
+  Matrix out(effects->layout().count, design.cols);
+  effects->collect_columns(team, target.scaled(), target.sites.precision.data(), out);
   return out;
 }
 
@@ -37,7 +35,7 @@ class PrimalCoordinates : public Coordinates {
  public:
   PrimalCoordinates(Team& team, const Target& target, std::shared_ptr<const Sums> sums)
       : team_(team), target_(target), sums_(std::move(sums)) {
-    if (!target.terms.empty()) effects_.emplace(team, target.terms, target.design.rows);
+    if (!target.terms.empty()) effects_ = make_effects(team, target.terms, target.design.rows);
   }
 
   Index size() const override { return fixed() + sums_->cross.rows(); }
@@ -52,9 +50,7 @@ class PrimalCoordinates : public Coordinates {
     return law_.factor(team_, std::move(white), sd_.cwiseProduct(score_));
   }
 
-  double log_volume() const override {
-    return law_.log_volume() - (effects_ ? effects_->log_determinant() / 2 : 0);
-  }
+  double log_volume() const override { return law_.log_volume() - log_determinant_ / 2; }
 
   void map(Position& position) const override {
     position.white.resize(size());
@@ -69,15 +65,27 @@ class PrimalCoordinates : public Coordinates {
     effects_->spread(effects.data(), 1, position.eta.data());
   }
 
+  // Any part of z that constraints leave without effect is standard normal.
+  double log_prior(const Position& position) const override {
+    Vector weighted = position.white;
+    if (!effects_) return -weighted.squaredNorm() / 2;
+    effects_->times_prior(weighted.tail(size() - fixed()));
+    const Vector unused = effects_->unused(position.z.tail(size() - fixed()));
+    return -(weighted.dot(position.white) + unused.squaredNorm()) / 2;
+  }
+
   Vector gradient(const Position& position) const override {
     Vector out(size());
     Vector by_columns = transposed_times(team_, target_.scaled(), position.slope);
     if (effects_) {
       auto effects = out.tail(size() - fixed());
       effects_->collect(position.slope.data(), nullptr, effects.data());
-      effects -= position.white.tail(effects.size());
+      Vector weighted = position.white.tail(effects.size());
+      effects_->times_prior(weighted);
+      effects -= weighted;
       effects_->colour_transposed(effects);
       for (Index j = 0; j < fixed(); ++j) by_columns(j) -= half_.col(j).dot(effects);
+      effects -= effects_->unused(position.z.tail(effects.size()));
     }
     out.head(fixed()) =
         law_.pulled_back(sd_.cwiseProduct(by_columns) - position.white.head(fixed()));
@@ -109,10 +117,11 @@ class PrimalCoordinates : public Coordinates {
   Index fixed() const { return target_.design.cols; }
 
   bool eliminate(const Setting& setting) {
-    effects_->set_roots(setting.roots);
+    effects_->set_prior(setting.effects);
     const Vector precision = setting.strength * target_.sites.precision;
     try {
       effects_->factor_roots(precision.data());
+      log_determinant_ = effects_->log_determinant();
     } catch (const PrecisionLoss&) {
       return false;
     }
@@ -130,12 +139,13 @@ class PrimalCoordinates : public Coordinates {
   Team& team_;
   const Target& target_;
   std::shared_ptr<const Sums> sums_;
-  std::optional<Effects> effects_;
+  std::unique_ptr<Effects> effects_;
 
   Vector sd_;
   Matrix information_;
   Vector score_;
-  Matrix half_;  // H, and then h
+  Matrix half_;                 // H, and then h
+  double log_determinant_ = 0;  // of the effects
   WhiteLaw law_;
 };
 

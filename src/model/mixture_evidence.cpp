@@ -20,7 +20,7 @@ Run MixtureEvidence::solve(const Values& values, const Likelihood& likelihood,
                            const Control& control) {
   sites_.set_other_scales(values.scales);
   Outcome outcome = sites_.run(likelihood, control);
-  const bool alone = values.roots.empty() && values.scales.size() == 1;
+  const bool alone = values.effects.roots.empty() && values.scales.size() == 1;
   return {std::move(outcome), alone ? BlockMoments() : solver().block_moments()};
 }
 

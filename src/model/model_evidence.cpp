@@ -12,9 +12,10 @@ Evaluation ModelEvidence::evaluate(const Vector& theta, double tol, Purpose purp
   values_ = model_.blocks.values(theta);
   likelihood_ = likelihood_for(purpose);
   if (model_.announce) model_.announce(theta, purpose);
-  solver_.set_roots(values_.roots);
+  solver_.set_effect_prior(values_.effects);
   Control control = model_.control;
   control.tol = tol;
+  control.may_freeze = model_.freezes && tol > model_.control.tol && !values_.sets_likelihood();
   if (const Outcome& last = run_->outcome; last.converged && last.sweeps() > 0) {
     control.first_rate = std::min(2 * last.tally.gap / (last.trace.back() + 1e-300), 1.0);
   }

@@ -14,6 +14,7 @@ struct Model {
   Control control;        // each evaluation brings its own `tol`
   bool closed_form;       // nodes take the likelihood's closed forms
   bool corrected;         // the solver's correction is wanted
+  bool freezes;           // a search may use frozen sites: see ep/parallel.h
 
   // Makes what a fit keeps of the run that the solver has just made.
   std::function<std::any(const Vector& theta, const Run& run)> keep;
@@ -51,7 +52,7 @@ class ModelEvidence : public Evidence {
   const std::vector<double>& trace() const { return trace_; }
 
  protected:
-  // The solver has the roots already.
+  // The solver has the random effects' prior already.
   virtual Run solve(const Values& values, const Likelihood& likelihood, const Control& control);
 
   Solver& solver() const { return solver_; }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "grouped/block_effects.h"
 #include "grouped/levels.h"
 #include "posterior/skewed_scores.h"
 
@@ -12,11 +13,9 @@ namespace {
 // Gives each level's t its shape through the level's own noise, which leaves the others alone.
 class ShapedNoise {
  public:
-  ShapedNoise(const SavedComponent& component, const std::vector<Positions>& levels,
-              const EffectNoise& plain)
-      : effects_(component.rows.effects->given_fixed()),
-        precision_(component.rows.sites.precision),
-        plain_(plain) {
+  ShapedNoise(const SavedComponent& component, const BlockEffects& effects,
+              const std::vector<Positions>& levels, const EffectNoise& plain)
+      : effects_(effects), precision_(component.rows.sites.precision), plain_(plain) {
     for (size_t t = 0; t < levels.size() && effects_.terms()[t].eliminated; ++t) {
       levels_.insert(levels_.end(), levels[t].begin(), levels[t].end());
     }
@@ -42,7 +41,7 @@ class ShapedNoise {
   }
 
  private:
-  const Effects& effects_;
+  const BlockEffects& effects_;
   const double* precision_;
   const EffectNoise& plain_;
   Positions levels_;
@@ -60,8 +59,10 @@ Matrix effect_deviations(const SavedComponent& component, const std::vector<Posi
       for (const Index level : levels[t]) places.push_back(effects.layout().place[t][level] + a);
     }
   }
-  const Matrix white =
-      effects.colour_some(places, draws, shaped ? ShapedNoise(component, levels, noise) : noise);
+  // A level of a structure has no noise of its own.
+  const auto* blocks = shaped ? dynamic_cast<const BlockEffects*>(&effects) : nullptr;
+  const Matrix white = effects.colour_some(
+      places, draws, blocks != nullptr ? ShapedNoise(component, *blocks, levels, noise) : noise);
   Matrix out = Matrix::Zero(white.cols(), draws);
   Index first = 0;
   for (size_t t = 0; t < levels.size(); ++t) {

@@ -4,7 +4,9 @@
 
 #include <numeric>
 
+#include "grouped/block_effects.h"
 #include "grouped/levels.h"
+#include "grouped/sparse_effects.h"
 #include "linalg/cholesky.h"
 #include "posterior/left_out_marginals.h"
 
@@ -102,7 +104,7 @@ class Group {
  public:
   // `whitened` has the rows' loadings on `fixed` standard normals. `effects` may be null.
   Group(Team& team, const SortedRows& sorted, Range range, Window& whitened, Index fixed,
-        const Effects* effects)
+        const BlockEffects* effects)
       : team_(team),
         sorted_(sorted),
         range_(range),
@@ -224,9 +226,44 @@ class Group {
   std::vector<Range> parts_;
   Window& whitened_;
   Index fixed_;
-  const Effects* effects_;
+  const BlockEffects* effects_;
   Positions remaining_;  // those that any part is linked to, in order
 };
+
+// Null unless the rows have random effects, factored in this way.
+template <class Kind>
+const Kind* effects_as(const TrainingRows& training) {
+  return training.effects ? dynamic_cast<const Kind*>(&training.effects->given_fixed()) : nullptr;
+}
+
+// The levels of a structure cannot go one by one. A small group takes the covariance of its rows,
+// and a large one a new factor.
+Vector with_structure(const SavedComponent& component, const SparseEffects& effects,
+                      const SortedRows& sorted, Window& whitened, const Grouping& grouping) {
+  constexpr Index kMostRows = 12;
+  const Index count = component.rows.count();
+  LeftOutMarginals marginals(component);
+  Vector out(grouping.count);
+  for (Index g = 0; g < grouping.count; ++g) {
+    component.team.poll();
+    const Positions rows = sorted.rows(sorted.group(g));
+    const CentredSites sites = sorted.sites(sorted.group(g));
+    if (size_of(rows) <= kMostRows) {
+      Matrix covariance = effects.row_covariance(rows);
+      const Matrix fixed = whitened.columns(sorted.group(g));
+      add_product(component.team, covariance, view(fixed).t(), view(fixed));
+      out(g) = remove_by_rows(covariance, sites);
+      continue;
+    }
+    CentredSites removed{Vector::Zero(count), Vector::Zero(count)};
+    for (Index i = 0; i < size_of(rows); ++i) {
+      removed.precision(rows[i]) = sites.precision(i);
+      removed.slope(rows[i]) = sites.slope(i);
+    }
+    out(g) = marginals.without(removed).log_inverse;
+  }
+  return out;
+}
 
 Positions rows_of(const Layout& layout, Index level) {
   const Range own = layout.rows_of(level);
@@ -249,7 +286,7 @@ int common_group(const Grouping& grouping, const Positions& rows) {
 Vector log_inverse_sites(const SavedComponent& component, const Grouping& grouping) {
   const TrainingRows& training = component.rows;
   const NormalLaw& law = component.as_run();
-  const Effects* effects = training.effects ? &training.effects->given_fixed() : nullptr;
+  const auto* effects = effects_as<BlockEffects>(training);
   const Index fixed = component.centring.count();
   const bool wide = is_wide(component);
   const SortedRows sorted(training, grouping);
@@ -258,6 +295,9 @@ Vector log_inverse_sites(const SavedComponent& component, const Grouping& groupi
     return wide ? law.training_covariance(seen, rows)
                 : seen.whitened(component.team, law.root().value());
   });
+  if (const auto* sparse = effects_as<SparseEffects>(training)) {
+    return with_structure(component, *sparse, sorted, window, grouping);
+  }
   Vector out(grouping.count);
   for (Index g = 0; g < grouping.count; ++g) {
     component.team.poll();
@@ -270,8 +310,9 @@ Vector log_inverse_sites(const SavedComponent& component, const Grouping& groupi
 
 Vector own_log_inverse_sites(const SavedComponent& component, const Grouping& grouping) {
   Vector out = Vector::Zero(grouping.count);
-  if (!component.rows.effects) return out;
-  const Effects& effects = component.rows.effects->given_fixed();
+  const auto* blocks = effects_as<BlockEffects>(component.rows);
+  if (blocks == nullptr) return out;
+  const BlockEffects& effects = *blocks;
   const Index width = effects.layout().eliminated_width;
   const CentredSites sites = centred_sites(component.rows, grouping);
   for (Index level = 0; level < effects.layout().eliminated_levels; ++level) {

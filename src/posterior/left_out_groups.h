@@ -20,7 +20,7 @@ struct Grouping {
 Vector log_inverse_sites(const SavedComponent& component, const Grouping& grouping);
 
 // The part of that which concerns only the effects of eliminated levels that lie within the group.
-// The rest measures its influence on other rows.
+// The rest measures its influence on other rows. Under a structure it is zero.
 Vector own_log_inverse_sites(const SavedComponent& component, const Grouping& grouping);
 
 inline bool has_level_factors(const SavedComponent& component, const Grouping& grouping) {

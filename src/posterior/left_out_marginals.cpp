@@ -52,8 +52,8 @@ LeftOutMarginals::LeftOutMarginals(const SavedComponent& component)
     wide_loadings_ = guarded_root(team_, covariance).transpose();
   }
   if (training.effects) {
-    effects_.emplace(team_, training.effects->training().terms, training.count());
-    effects_->set_roots(training.effects->saved().roots);
+    effects_ = make_effects(team_, training.effects->training().terms, training.count());
+    effects_->set_prior(training.effects->saved().prior);
   }
 }
 
@@ -103,7 +103,7 @@ MarginalChanges LeftOutMarginals::without_fixed(const CentredSites& removed) con
 MarginalChanges LeftOutMarginals::without_mixed(const CentredSites& removed) {
   const TrainingRows& training = component_.rows;
   const Index count = training.count();
-  Effects& effects = effects_.value();
+  Effects& effects = *effects_;
   const Vector kept = ConstVectorMap(training.sites.precision, count) - removed.precision;
   effects.factor(kept.data());
 

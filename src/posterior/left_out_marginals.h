@@ -25,7 +25,7 @@ class LeftOutMarginals {
   // `removed` has an entry for each training row.
   MarginalChanges without(const CentredSites& removed);
   // The random effects given the fixed ones, as the last call left them. Null if there are none.
-  const Effects* effects() const { return effects_ ? &*effects_ : nullptr; }
+  const Effects* effects() const { return effects_.get(); }
 
  private:
   Matrix loadings(const Positions& rows) const;
@@ -35,7 +35,7 @@ class LeftOutMarginals {
   const SavedComponent& component_;
   Team& team_;
   Matrix wide_loadings_;  // empty unless the component is wide
-  std::optional<Effects> effects_;
+  std::unique_ptr<Effects> effects_;
 };
 
 }  // namespace epreg

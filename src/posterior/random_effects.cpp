@@ -47,7 +47,7 @@ Functions RandomEffects::seen(const Functions& fixed, const RandomRows& rows,
 Vector RandomEffects::new_level_variances(const RandomRows& rows) const {
   Vector out = Vector::Zero(rows.count);
   for (Index t = 0; t < size_of(rows.terms); ++t) {
-    const Matrix& root = saved_.roots[t];
+    const Matrix& root = saved_.prior.roots[t];
     for (Index i = 0; i < rows.count && rows.new_level[t] != nullptr; ++i) {
       for (Index b = 0; b < root.cols() && rows.new_level[t][i] > 0; ++b) {
         double sum = 0;
@@ -63,8 +63,8 @@ Vector RandomEffects::new_level_variances(const RandomRows& rows) const {
 
 const Effects& RandomEffects::given_fixed() const {
   if (!given_fixed_) {
-    given_fixed_.emplace(team_, training_.terms, training_.count, saved_.blocks);
-    given_fixed_->set_roots(saved_.roots);
+    given_fixed_ = make_effects(team_, training_.terms, training_.count, saved_.blocks);
+    given_fixed_->set_prior(saved_.prior);
     given_fixed_->factor(precision_);
   }
   return *given_fixed_;

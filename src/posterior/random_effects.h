@@ -7,8 +7,6 @@
 #ifndef EPREG_POSTERIOR_RANDOM_EFFECTS_H
 #define EPREG_POSTERIOR_RANDOM_EFFECTS_H
 
-#include <optional>
-
 #include "grouped/effects.h"
 #include "posterior/functions.h"
 
@@ -27,7 +25,7 @@ void add_effects(const RandomRows& rows, const Positions& chosen, const ConstMat
                  MatrixRef out);
 
 struct SavedEffects {
-  Roots roots;  // of each term's prior covariance
+  EffectPrior prior;
   ConstVectorMap mean;
   ConstMatrixMap slope;
   ConstVectorMap at;
@@ -60,7 +58,7 @@ class RandomEffects {
   const RandomRows& training_;
   const double* precision_;
   SavedEffects saved_;
-  mutable std::optional<Effects> given_fixed_;
+  mutable std::unique_ptr<Effects> given_fixed_;
 };
 
 }  // namespace epreg

@@ -8,8 +8,14 @@
 
 namespace epreg {
 
-// For each random term, a lower triangular root of the prior covariance of one level.
 using Roots = std::vector<Matrix>;
+
+// For each random term, a root of the covariance of one level, and the parameter of any structure
+// among its levels: see structure.h.
+struct EffectPrior {
+  Roots roots;
+  std::vector<double> dependence;
+};
 
 struct Prior {
   Vector mean;
@@ -19,10 +25,12 @@ struct Prior {
   Vector extra;            // a further variance for each coefficient, or empty
   // For correlated coefficients, a lower triangular R with precision R'R. Otherwise empty.
   Matrix whitener;
-  Roots roots;
+  EffectPrior effects;
 
   bool correlated() const { return whitener.size() > 0; }
   Vector sd() const;
+  // A coefficient that has a scale is correlated with no other.
+  void set_scales(const Vector& given);
 };
 
 // Of each coefficient.
@@ -52,6 +60,11 @@ struct TermSlopes {
   Matrix signal;   // of mean mean'
   Matrix freedom;  // of I - covariance
   double squares;  // of the squared entries of the same
+  // Under a structure, the freedom of a typical direction for each of a level's effects.
+  Vector typical = {};
+  // Of the log evidence in the term's dependence.
+  double gradient = 0;
+  double information = 0;
 };
 
 // The posterior moments of each block of coefficients, which give the evidence's slopes in the

@@ -46,11 +46,13 @@ std::unique_ptr<Trend> best_trend(Team& team, const Variances& variances,
 }  // namespace
 
 Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& variances,
-                     const std::vector<Probe>& runs, const Vector& depth, const Sample& sample)
+                     const std::vector<Probe>& given, const Vector& depth, const Sample& sample)
     : all_(all),
-      trend_(best_trend(team, variances, runs, weight_at(depth))),
-      soft_(variances, medians(sample)) {
-  const Cloud cloud(team, soft_.of(sample.thetas), sample.weight);
+      splits_(variances),
+      soft_(splits_.variances(), splits_.of(Matrix(medians(sample).transpose())).transpose()) {
+  const std::vector<Probe> runs = splits_.of(given);
+  trend_ = best_trend(team, splits_.variances(), runs, weight_at(depth));
+  const Cloud cloud(team, soft_.of(splits_.of(sample.thetas)), sample.weight);
   middle_ = cloud.mean;
   // The evidence bends no faster along a hyperparameter that is sharp, or across a thin ridge.
   Matrix covariance = cloud.covariance;
@@ -64,7 +66,7 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   Matrix noise(count, size + 1);
   Matrix gradients;
   left.col(0) = -trend_->at(team, thetas, &gradients);
-  const Vector priors = log_priors(all, thetas, nullptr);
+  const Vector priors = log_priors(all, rows_of(given, &Probe::theta), nullptr);
   for (Index i = 0; i < count; ++i) {
     left(i, 0) += runs[i].log_evidence;
     // A run that outdoes the first peak shows that the climb stopped short, maybe by far more.
@@ -79,7 +81,7 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   left.col(0).array() -= level_;
   gradients = (rows_of(runs, &Probe::gradient) - gradients).cwiseQuotient(soft_.slopes(thetas));
   left.rightCols(size) = product(team, view(gradients), view(guarded_root(team, covariance)));
-  fit_process(team, places(team, thetas), left, noise);
+  fit_process(team, whitened(team, thetas), left, noise);
 }
 
 // The length scale is the likeliest of a few, each with the amplitude that suits it.
@@ -88,7 +90,7 @@ void Surrogate::fit_process(Team& team, const Matrix& places, const Matrix& left
   const Index size = places.cols();
   const auto count = static_cast<double>(left.size());
   double best = -kInfinity;
-  for (const double factor : {4.0, 2.0, 1.0}) {
+  for (const double factor : {4.0, 2.0, 1.0, 0.5, 0.25}) {
     const double length = factor * std::sqrt(static_cast<double>(size));
     Vector units = Vector::Constant(size + 1, length);
     units(0) = 1;
@@ -123,21 +125,27 @@ double Surrogate::most_doubles(Index size) {
 }
 
 Matrix Surrogate::places(Team& team, const ConstMatrixRef& thetas) const {
-  const Matrix apart = soft_.of(thetas).rowwise() - middle_;
+  return whitened(team, splits_.of(Matrix(thetas)));
+}
+
+Matrix Surrogate::whitened(Team& team, const Matrix& coordinates) const {
+  const Matrix apart = soft_.of(coordinates).rowwise() - middle_;
   return product(team, view(apart), view(whitener_, Shape::lower).t());
 }
 
 Vector Surrogate::log_density(Team& team, const ConstMatrixRef& thetas, Matrix* gradients) const {
-  Vector values = trend_->at(team, thetas, gradients).array() + level_;
+  const Matrix coordinates = splits_.of(Matrix(thetas));
+  Vector values = trend_->at(team, coordinates, gradients).array() + level_;
   if (centres_.size() > 0) {
     Matrix slopes;
-    values += kernel_sum(team, centres_, coefficients_, places(team, thetas) / length_,
+    values += kernel_sum(team, centres_, coefficients_, whitened(team, coordinates) / length_,
                          gradients == nullptr ? nullptr : &slopes);
     if (gradients != nullptr) {
       *gradients += product(team, view(slopes), view(whitener_, Shape::lower))
-                        .cwiseProduct(soft_.slopes(thetas) / length_);
+                        .cwiseProduct(soft_.slopes(coordinates) / length_);
     }
   }
+  if (gradients != nullptr) splits_.to_thetas(thetas, *gradients);
   values += log_priors(all_, thetas, gradients);
   for (Index i = 0; i < values.size(); ++i) {
     // Far from every run the trend may rise without end, so beyond the ceiling it is reflected.

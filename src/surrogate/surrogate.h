@@ -6,16 +6,17 @@
 
 #include "sampling/sample.h"
 #include "surrogate/soft.h"
+#include "surrogate/splits.h"
 #include "surrogate/trend.h"
 
 namespace epreg {
 
 class Surrogate {
  public:
-  // A run is met less closely the greater its `depth`: how far its log posterior is below that of
-  // the points that matter. The `sample` need only show roughly where those lie.
+  // A `given` run is met less closely the greater its `depth`: how far its log posterior is below
+  // that of the points that matter. The `sample` need only show roughly where those lie.
   Surrogate(Team& team, const Hyperparameters& all, const Variances& variances,
-            const std::vector<Probe>& runs, const Vector& depth, const Sample& sample);
+            const std::vector<Probe>& given, const Vector& depth, const Sample& sample);
 
   // That it holds at once, for so many hyperparameters.
   static double most_doubles(Index size);
@@ -26,9 +27,12 @@ class Surrogate {
   Matrix places(Team& team, const ConstMatrixRef& thetas) const;
 
  private:
+  Matrix whitened(Team& team, const Matrix& coordinates) const;
   void fit_process(Team& team, const Matrix& places, const Matrix& left, const Matrix& noise);
 
   const Hyperparameters& all_;
+  // The trend and the process are in its coordinates.
+  Splits splits_;
   std::unique_ptr<Trend> trend_;
   SoftCoordinates soft_;
   Eigen::RowVectorXd middle_;

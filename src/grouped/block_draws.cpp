@@ -3,14 +3,14 @@
 #include <numeric>
 
 #include "design/chosen_rows.h"
-#include "grouped/effects.h"
+#include "grouped/block_effects.h"
 
 namespace epreg {
 
 // With Q'Q = C, the remaining effects of a block are Q' times its noise. A coupling first mixes the
 // noise of all blocks.
-Matrix Effects::colour_remaining(const std::vector<Index>& chosen, Index draws,
-                                 const EffectNoise& noise) const {
+Matrix BlockEffects::colour_remaining(const std::vector<Index>& chosen, Index draws,
+                                      const EffectNoise& noise) const {
   Matrix out(draws, size_of(chosen));
   Matrix coupled;
   if (coupling_ && !chosen.empty()) {
@@ -38,7 +38,7 @@ Matrix Effects::colour_remaining(const std::vector<Index>& chosen, Index draws,
   return out;
 }
 
-std::vector<Index> Effects::remaining_behind(const std::vector<Index>& places) const {
+std::vector<Index> BlockEffects::remaining_behind(const std::vector<Index>& places) const {
   std::vector<Index> out;
   for (const Index place : places) {
     if (place >= layout_.eliminated_count) {
@@ -55,8 +55,8 @@ std::vector<Index> Effects::remaining_behind(const std::vector<Index>& places) c
 }
 
 // An eliminated level's effects are R' times its noise, less G times the remaining ones.
-Matrix Effects::colour_some(const std::vector<Index>& places, Index draws,
-                            const EffectNoise& noise) const {
+Matrix BlockEffects::colour_some(const std::vector<Index>& places, Index draws,
+                                 const EffectNoise& noise) const {
   const std::vector<Index> behind = remaining_behind(places);
   const Matrix remaining = colour_remaining(behind, draws, noise);
   const auto remaining_at = [&](Index effect) {
@@ -93,7 +93,7 @@ Matrix Effects::colour_some(const std::vector<Index>& places, Index draws,
 }
 
 // It is R times the weighted sum of the level's rows of Z.
-Vector Effects::own_direction(Index level, const double* weight) const {
+Vector BlockEffects::own_direction(Index level, const double* weight) const {
   const Index k = layout_.eliminated_width;
   const Range own = layout_.rows_of(level);
   Vector out = Vector::Zero(k);

@@ -1,73 +1,47 @@
-// Products with Z and with the factors of K.
-#include <limits>
-
-#include "grouped/effects.h"
+// Products with the factors of K.
+#include "grouped/block_effects.h"
 
 namespace epreg {
 
-void Effects::collect(const double* values, const double* weight, double* out) const {
-  std::fill_n(out, layout_.count, 0.0);
-  for (Index slot = 0; slot < values_.cols(); ++slot) {
-    const int* effect = layout_.effects_in(slot);
-    const double* z = values_.col(slot).data();
-    for (Index i = 0; i < layout_.rows; ++i) {
-      out[effect[i]] += z[i] * values[i] * (weight == nullptr ? 1 : weight[i]);
+// Each random effect is taken to move alone. A term's sd follows the sum of its second moments.
+double BlockEffects::reach(const Vector& means, const double* precision,
+                           const double* slope) const {
+  const Eigen::ArrayXd var = diagonal_.array().inverse();
+  Eigen::ArrayXd step(var.size());
+  collect(slope, nullptr, step.data());
+  double most = (step.abs() * var.sqrt()).maxCoeff();
+  const Eigen::ArrayXd growth = var * (2 * means.array() * step - var * squares(precision).array());
+  for (const std::vector<int>& places : layout_.place) {
+    double score = 0;
+    double information = 1;
+    for (const int place : places) {
+      score += growth(place);
+      information += 2 * (1 - var(place)) * (1 - var(place));
     }
+    most = std::max(most, std::abs(score) / std::sqrt(information));
   }
+  return most;
 }
 
-void Effects::collect_columns(Team& team, const ScaledColumns& x, const double* weight,
-                              MatrixRef out) const {
-  const Design& design = x.design;
-  Vector column(design.rows);
-  Vector totals(layout_.count);
-  collect(weight, nullptr, totals.data());
-  for (Index j = 0; j < out.cols(); ++j) {
-    team.poll();
-    const Index col = x.columns[j];
-    if (!design.thin(col)) {
-      design.read(col, {0, design.rows}, x.scale(col), column.data());
-      collect(column.data(), weight, out.col(j).data());
-      continue;
-    }
-    out.col(j) = -design.centre[col] * totals;
-    const Entries entries = design.entries(col);
-    for (Index slot = 0; slot < values_.cols(); ++slot) {
-      for (Index e = 0; e < entries.size; ++e) {
-        const Index i = entries.row[e];
-        out(layout_.effects_in(slot)[i], j) += values_(i, slot) * entries.value[e] * weight[i];
+TermSlopes BlockEffects::term_slopes(Index term, const Vector& means, const Matrix& through) const {
+  const Index k = terms_[term].width;
+  TermSlopes sums{Matrix::Zero(k, k), Matrix::Zero(k, k), 0};
+  for (const int place : layout_.place[term]) {
+    for (Index b = 0; b < k; ++b) {
+      for (Index a = 0; a < k; ++a) {
+        const double freedom = (a == b ? 1 : 0) -
+                               through.col(place + a).dot(through.col(place + b)) -
+                               covariance(place + a, place + b);
+        sums.signal(a, b) += means(place + a) * means(place + b);
+        sums.freedom(a, b) += freedom;
+        sums.squares += freedom * freedom;
       }
     }
-    out.col(j) *= x.scale(col);
   }
+  return sums;
 }
 
-void Effects::add_squared_loadings(const Matrix& loadings, double* out) const {
-  const Vector own = loadings.colwise().squaredNorm();
-  run_in_chunks(team_, layout_.rows, 16384, [&](Range rows, Team& /*member*/) {
-    for (Index i = rows.begin; i < rows.end; ++i) {
-      for (Index a = 0; a < values_.cols(); ++a) {
-        const Index effect = layout_.effects_in(a)[i];
-        double sum = values_(i, a) * own(effect);
-        for (Index b = 0; b < a; ++b) {
-          sum +=
-              2 * values_(i, b) * loadings.col(effect).dot(loadings.col(layout_.effects_in(b)[i]));
-        }
-        out[i] += values_(i, a) * sum;
-      }
-    }
-  });
-}
-
-void Effects::spread(const double* effects, double sign, double* out) const {
-  for (Index slot = 0; slot < values_.cols(); ++slot) {
-    const int* effect = layout_.effects_in(slot);
-    const double* z = values_.col(slot).data();
-    for (Index i = 0; i < layout_.rows; ++i) out[i] += sign * z[i] * effects[effect[i]];
-  }
-}
-
-Vector Effects::squares(const double* weight) const {
+Vector BlockEffects::squares(const double* weight) const {
   Vector out = Vector::Zero(layout_.count);
   for (Index slot = 0; slot < values_.cols(); ++slot) {
     const int* effect = layout_.effects_in(slot);
@@ -78,7 +52,7 @@ Vector Effects::squares(const double* weight) const {
 }
 
 // Multiplies the remaining part of each column by these blocks.
-void Effects::times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const {
+void BlockEffects::times_blocks(const Vector& blocks, bool transposed, MatrixRef columns) const {
   constexpr Index kSmall = 8;
   for (Index b = 0; b < layout_.blocks(); ++b) {
     const Range block = layout_.block(b);
@@ -104,7 +78,7 @@ void Effects::times_blocks(const Vector& blocks, bool transposed, MatrixRef colu
 }
 
 // eliminated -= G remaining.
-void Effects::subtract_gains(double* effects) const {
+void BlockEffects::subtract_gains(double* effects) const {
   const double* remaining = effects + layout_.eliminated_count;
   for (Index a = 0; a < gain_.cols() && gain_.rows() > 0; ++a) {
     for (Index j = 0; j < layout_.eliminated_levels; ++j) {
@@ -133,24 +107,24 @@ void times_transposed_roots(const Matrix& roots, Index k, double* effects) {
 }  // namespace
 
 // By its roots, since the covariance itself has lost the directions that the data pin down.
-void Effects::solve(MatrixRef columns) const {
+void BlockEffects::solve(MatrixRef columns) const {
   colour_blocks_transposed(columns);
   if (coupling_) coupling_->solve(columns.bottomRows(layout_.remaining_count()));
   colour_blocks(columns);
 }
 
-void Effects::colour(MatrixRef noise) const {
+void BlockEffects::colour(MatrixRef noise) const {
   if (coupling_) coupling_->colour(noise.bottomRows(layout_.remaining_count()));
   colour_blocks(noise);
 }
 
-void Effects::colour_transposed(MatrixRef columns) const {
+void BlockEffects::colour_transposed(MatrixRef columns) const {
   colour_blocks_transposed(columns);
   if (coupling_) coupling_->colour(columns.bottomRows(layout_.remaining_count()));
 }
 
 // With Q'Q = C: remaining = Q (remaining - G' eliminated), and eliminated = R eliminated.
-void Effects::colour_blocks_transposed(MatrixRef columns) const {
+void BlockEffects::colour_blocks_transposed(MatrixRef columns) const {
   const Index k = layout_.eliminated_width;
   for (Index col = 0; col < columns.cols(); ++col) {
     double* eliminated = columns.col(col).data();
@@ -172,7 +146,7 @@ void Effects::colour_blocks_transposed(MatrixRef columns) const {
   times_blocks(remaining_root_, false, columns);
 }
 
-void Effects::colour_blocks(MatrixRef noise) const {
+void BlockEffects::colour_blocks(MatrixRef noise) const {
   times_blocks(remaining_root_, true, noise);
   for (Index col = 0; col < noise.cols(); ++col) {
     times_transposed_roots(eliminated_root_, layout_.eliminated_width, noise.col(col).data());
@@ -181,7 +155,7 @@ void Effects::colour_blocks(MatrixRef noise) const {
 }
 
 // The level's effects are R' e - G remaining, for e standard normal.
-Matrix Effects::level_loadings(Index level, const std::vector<Index>& rows) const {
+Matrix BlockEffects::level_loadings(Index level, const std::vector<Index>& rows) const {
   const Index k = layout_.eliminated_width;
   const Range links = layout_.links_of(level);
   Matrix out = Matrix::Zero(k + links.size(), static_cast<Index>(rows.size()));
@@ -198,7 +172,29 @@ Matrix Effects::level_loadings(Index level, const std::vector<Index>& rows) cons
   return out;
 }
 
-double Effects::covariance(Index a, Index b) const {
+Vector BlockEffects::level_covariances(Index level, Vector& sum) const {
+  const Index k = layout_.eliminated_width;
+  const Range links = layout_.links_of(level);
+  const Eigen::Map<const Matrix> eliminated(eliminated_covariance_.col(level).data(), k, k);
+  const int* linked = layout_.linked.data() + links.begin;
+  Vector with = Vector::Zero(sum.size());
+  with.head(k) = eliminated.lazyProduct(sum.head(k));
+  if (coupling_) with.tail(links.size()) = coupling_->times(links, sum.tail(links.size()));
+  for (Index l = 0; l < links.size(); ++l) {
+    const auto cross = cross_.row(links.begin + l).transpose();
+    const double* column = remaining_covariance_.data() + layout_.column_start[linked[l]];
+    with.head(k) -= sum(k + l) * cross;
+    with(k + l) += column[linked[l]] * sum(k + l) - cross.dot(sum.head(k));
+    const Index end = layout_.block_end(links.begin + l, links) - links.begin;
+    for (Index m = l + 1; m < end; ++m) {
+      with(k + l) += column[linked[m]] * sum(k + m);
+      with(k + m) += column[linked[m]] * sum(k + l);
+    }
+  }
+  return with;
+}
+
+double BlockEffects::covariance(Index a, Index b) const {
   const Index k = layout_.eliminated_width;
   if (a < layout_.eliminated_count) return eliminated_covariance_.data()[b * k + a % k];
   a -= layout_.eliminated_count;
@@ -208,18 +204,12 @@ double Effects::covariance(Index a, Index b) const {
   return coupled + remaining_covariance_(layout_.column_start[b] + a);
 }
 
-double Effects::rounding_error() const {
-  double most = 1;
-  for (Index a = 0; a < layout_.count; ++a) most = std::max(most, diagonal_(a) * covariance(a, a));
-  return std::numeric_limits<double>::epsilon() * most;
-}
-
-void Effects::add_variances(double* out) const {
+void BlockEffects::add_variances(double* out) const {
   run_in_chunks(team_, layout_.rows, 16384,
                 [&](Range rows, Team& /*member*/) { add_variances(rows, out); });
 }
 
-void Effects::add_variances(Range rows, double* out) const {
+void BlockEffects::add_variances(Range rows, double* out) const {
   const Index k = layout_.eliminated_width;
   for (Index b = 0; b < values_.cols(); ++b) {
     for (Index a = b; a < values_.cols(); ++a) {
@@ -242,7 +232,7 @@ void Effects::add_variances(Range rows, double* out) const {
   }
 }
 
-Vector Effects::variances_of(const Terms& terms, Index rows) const {
+Vector BlockEffects::variances_of(const Terms& terms, Index rows) const {
   const Matrix values = whitened(terms, rows);
   const Index k = layout_.eliminated_width;
   // Of an effect with a later one. An eliminated one is related to a remaining one through its own
