@@ -10,9 +10,9 @@ random_groups <- function(n, count) {
   c(1, 2, sample.int(count, n - 2, TRUE, rexp(count)^sample(c(0, 1, 3), 1)))
 }
 
-random_mixed_problem <- function(seed) {
+random_mixed_problem <- function(seed, least = 5) {
   set.seed(seed)
-  n <- round(log_uniform(1, 5, 200))
+  n <- round(log_uniform(1, least, 200))
   p <- round(log_uniform(1, 0.6, 12))
   X <- random_design(n, p)
   data <- data.frame(

@@ -7,10 +7,11 @@ source("tests/testthat/helper-wider.R")
 source("tools/fuzz-plain.R")
 source("tools/fuzz-mixed.R")
 source("tools/fuzz-wider.R")
+source("tools/fuzz-structured.R")
 
 # Each kind of problem has the seeds up to its own.
-last_seeds <- c(plain = 20000, mixed = 22000, wider = 23500)
-kind_of_seed <- function(seed) names(last_seeds)[pmin(findInterval(seed - 1, last_seeds) + 1, 3)]
+last_seeds <- c(plain = 20000, mixed = 22000, wider = 23500, structured = 25500)
+kind_of_seed <- function(seed) names(last_seeds)[pmin(findInterval(seed - 1, last_seeds) + 1, 4)]
 
 # These priors have only coefficient-wise EP, which is known not to settle on some wide data.
 unsettled_tails <- "long tails not settled, warned"
@@ -18,7 +19,10 @@ unsettled_tails <- "long tails not settled, warned"
 try_problem <- function(seed) {
   warned <- FALSE
   kind <- kind_of_seed(seed)
-  make <- list(plain = random_problem, mixed = random_mixed_problem, wider = random_wider_problem)
+  make <- list(
+    plain = random_problem, mixed = random_mixed_problem, wider = random_wider_problem,
+    structured = random_structured_problem
+  )
   problem <- make[[kind]](seed)
   unsettled <- c("epreg_convergence_warning", "epreg_search_warning")
   fit <- tryCatch(
@@ -44,7 +48,8 @@ try_problem <- function(seed) {
       offset = 0
     ),
     mixed = mixed_numbers(fit, problem$data),
-    wider = wider_numbers(fit, problem$data)
+    wider = wider_numbers(fit, problem$data),
+    structured = structured_numbers(fit, problem$data)
   ))
   evidence <- if (!quasi) ep_evidence(fit)
   if (!all(is.finite(c(table, inclusion, evidence, unlist(rows), ep_draws(fit, 2))))) {
@@ -93,7 +98,8 @@ if (sys.nframe() == 0) {
   print(split(seeds[!good], outcomes[!good]))
   allowed <- good | outcomes %in% c("not converged, warned", unsettled_tails)
   # Likelihoods with long tails can leave a posterior of several modes, and EP no fixed point.
-  wider <- kind_of_seed(seeds) == "wider"
+  # So can a structure that hostile data leave undetermined.
+  wider <- kind_of_seed(seeds) %in% c("wider", "structured")
   settles <- outcomes[!wider] != unsettled_tails
   shares <- c(mean(good[!wider][settles]), mean(settles), mean(good[wider]))
   quit(status = !(all(allowed) && all(shares >= c(0.995, 0.985, 0.95), na.rm = TRUE)))

@@ -62,6 +62,29 @@ iterative <- list(
   ),
   quick = list(ep_glm(am ~ wt + hp, "logit", mtcars), mtcars[1:5, ])
 )
+curves <- lapply(
+  c(
+    s = Ozone ~ s(Temp, k = 5), te = Ozone ~ te(Temp, Wind, k = 3),
+    ti = Ozone ~ s(Temp, k = 4, bs = "cr") + ti(Temp, Wind, k = 3),
+    t2 = Ozone ~ t2(Temp, Wind, k = 3)
+  ),
+  function(formula) list(ep_glm(formula, "gamma", airquality[1:45, ]), airquality[c(1, 100), ])
+)
+visits <- data.frame(g = gl(6, 6), time = c(1:4, 6, 9), f = gl(2, 1, 36))
+visits$y <- rpois(36, as.integer(visits$g))
+chain <- outer(1:7, 1:7, function(a, b) abs(a - b) == 1 & a + b < 12) + 0
+dimnames(chain) <- list(1:7, 1:7)
+related <- diag(7) + chain / 3
+later <- data.frame(g = 2, f = "1", time = c(2, 5, 12))
+structured <- lapply(
+  c(
+    diag = y ~ diag(0 + f | g), cs = y ~ cs(0 + f | g), us = y ~ us(1 | g),
+    ar1 = y ~ ar1(0 + time | g), ou = y ~ ou(time), gr = y ~ (1 | gr(g, cov = related)),
+    bym2 = y ~ bym2(g, chain)
+  ),
+  function(formula) list(ep_glm(formula, poisson, visits), later)
+)
+structured$sampled <- list(ep_sample(structured$ar1[[1]], 200, seed = 1), structured$ar1[[2]])
 with_results <- function(case) {
   fit <- case[[1]]
   ordinal <- !is.null(summary(fit)$cutpoints)
@@ -79,7 +102,8 @@ with_results <- function(case) {
 }
 groups <- list(
   kinds = kinds, mixtures = mixtures, mixed = mixed, columns = columns, families = families,
-  samples = samples, priors = priors, iterative = iterative
+  samples = samples, priors = priors, iterative = iterative, curves = curves,
+  structured = structured
 )
 for (name in if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(groups)) {
   file <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", kinds[[1]][[1]]$format_version, name)

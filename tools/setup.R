@@ -22,12 +22,13 @@ tasks <- list(
   recommended = c("testthat", "withr", "callr", "MASS", "Matrix", "mgcv", "survival"),
   bench = c(
     "glmnet", "Matrix", "MASS", "brglm2", "rstanarm", "glmmTMB", "fixest", "biglm", "survival",
-    "ordinal", "betareg", "posterior", "modeldata", mixed_data
+    "ordinal", "betareg", "posterior", "modeldata", "mgcv", mixed_data
   ),
   intervals = c("withr", "MASS", "brglm2"),
   selection = c("withr", "MASS", "glmnet", "mlbench"),
-  studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "glmmTMB", mixed_data),
+  studies = c("rstan", "posterior", "bpr", "knitr", "MASS", "glmmTMB", "spData", mixed_data),
   mixed = c("withr", "glmmTMB", mixed_data),
+  structured = c("mgcv", "MASS", "HSAUR3", "agridat", "spData"),
   checks = c("MASS", "survival", "ordinal", "betareg", "lme4"),
   peers = c("withr", "MASS", "glmmTMB", "rstanarm", mixed_data)
 )

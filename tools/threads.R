@@ -79,4 +79,15 @@ stopifnot(
   ep_glm(y ~ b + (1 | a), "logit", data)$converged,
   ep_glm(dense(300, 2000), rep(0:1, 150), "probit", ep_normal())$converged
 )
+
+# Smooths from a table, and the sparse factor, with wide panels and in chains.
+data$x <- runif(20000)
+kernel <- exp(-as.matrix(dist(seq_len(200))) / 5) + 0.1 * exp(-as.matrix(dist(runif(200))))
+sites <- data.frame(site = 1:400 %% 150 + 1, time = 1:40, y = rpois(400, 2))
+linked <- ep_glm(y ~ (1 | gr(site, cov = kernel)) + ar1(time), poisson, sites)
+stopifnot(
+  ep_glm(y ~ s(x, bs = "cr") + s(a, bs = "cr"), "logit", data)$converged,
+  is.finite(predict(linked, data.frame(site = 190, time = 45), interval = "prediction")),
+  ep_check(linked, max_draws = 400)$draws == 400
+)
 cat("ThreadSanitizer found nothing\n")

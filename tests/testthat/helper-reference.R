@@ -200,13 +200,35 @@ audit_fit <- function(fit, tilts = NULL) {
   apply(vapply(fit$posterior$components, audit_component, numeric(2), fit, tilts), 1, max)
 }
 
+# A root of the prior covariance among the levels of a structure.
+structure_root <- function(structure, count, dependence) {
+  if (structure$kind == "series") {
+    lag <- abs(outer(structure$time, structure$time, "-"))
+    linked <- if (structure$signed) tanh(dependence)^lag else exp(-lag / exp(dependence))
+    parts <- eigen(linked * outer(structure$series, structure$series, "=="), symmetric = TRUE)
+    return(parts$vectors %*% diag(sqrt(pmax(parts$values, 0))))
+  }
+  precision <- matrix(0, count, count)
+  cells <- cbind(structure$row, structure$column)
+  precision[rbind(cells, cells[, 2:1])] <- structure$value
+  set <- c(structure$set, numeric(count))[seq_len(count)]
+  sums <- outer(set, seq_len(max(set)), "==")
+  free <- qr.Q(qr(sums + 0), complete = TRUE)[, seq_len(count) > ncol(sums), drop = FALSE]
+  free %*% solve(chol(crossprod(free, precision %*% free)))
+}
+
 # The dense columns of random effects whose prior is standard normal; NULL if there are none.
-whitened_columns <- function(terms, roots) {
-  do.call(cbind, Map(function(term, root) {
-    z <- (if (is.null(term$z)) matrix(1, length(term$level)) else term$z) %*% root
+whitened_columns <- function(terms, roots, dependence = NULL) {
+  do.call(cbind, lapply(seq_along(terms), function(t) {
+    term <- terms[[t]]
+    z <- (if (is.null(term$z)) matrix(1, length(term$level)) else term$z) %*% roots[[t]]
     indicators <- outer(term$level, seq_len(term$count), "==")
-    do.call(cbind, lapply(seq_len(ncol(z)), function(a) indicators * z[, a]))
-  }, terms, roots))
+    own <- term$structure
+    linked <- if (!is.null(own)) indicators %*% structure_root(own, term$count, dependence[t])
+    do.call(cbind, lapply(seq_len(ncol(z)), function(a) {
+      (if (is.null(own) || a > min(own$covered, Inf)) indicators else linked) * z[, a]
+    }))
+  }))
 }
 
 audit_component <- function(component, fit, tilts = NULL) {
@@ -221,7 +243,8 @@ audit_component <- function(component, fit, tilts = NULL) {
     pull <- (component$prior_mean - epreg:::core_prior(fit)$mean) / prior_sd
   }
   offset <- if (fit$rows$has_offset) pmax(fit$rows$response$offset, -1e3) else 0
-  Z <- whitened_columns(epreg:::random_terms(fit), component$random$roots)
+  random <- component$random
+  Z <- whitened_columns(epreg:::random_terms(fit), random$roots, random$dependence)
   fixed <- seq_len(ncol(X))
   padded <- function(values, rest) c(rep_len(values, ncol(X)), rep(rest, length(Z) / nrow(X)))
   posterior <- reference_posterior(

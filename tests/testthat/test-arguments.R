@@ -72,8 +72,8 @@ test_that("an argument or a term of another package is refused as unsupported", 
   unsupported(fit(nominal = ~am), "`nominal` of ordinal")
   unsupported(fit(chains = 4, iter = 100), "`chains` of rstanarm")
   unsupported(ep_glm(mtcars$wt, mtcars$carb, "poisson", prior_PD = TRUE), "`prior_PD` of rstanarm")
-  unsupported(fit(carb ~ ar1(0 + factor(am) | cyl)), "ar1")
-  unsupported(fit(carb ~ s(wt)), "smooth")
+  unsupported(fit(carb ~ toep(0 + factor(am) | cyl)), "toep")
+  unsupported(fit(carb ~ lo(wt)), "lo")
   expect_error(fit(wieghts = 1), "spelling", class = "epreg_argument_error")
 })
 

@@ -1,5 +1,5 @@
 test_that("fits saved in every format version still open, and give what they gave", {
-  needs("Matrix")
+  needs("Matrix", "mgcv")
   files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
   expect_true(any(startsWith(basename(files), paste0("format-", format_version, "-"))))
   methods <- list(

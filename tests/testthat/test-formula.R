@@ -99,8 +99,7 @@ test_that("another package's special term is not misread in silence", {
   expect_warning(fit(case ~ cluster(stratum)), "cluster.*do not allow for clustering")
   expect_warning(fit(case ~ stats::offset(age)), "no package name", class = "epreg_formula_warning")
   expect_error_snapshot({
-    fit(case ~ s(age))
-    fit(case ~ induced + mgcv::te(age, parity))
+    fit(case ~ lo(age))
     fit(case ~ age | parity)
     fit(survival::Surv(age, case) ~ induced)
   })

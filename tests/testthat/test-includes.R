@@ -1,7 +1,8 @@
 # The folders of the C++ source, from the ground up. The bindings lie in src itself.
 cpp_layers <- list(
   "linalg", c("design", "likelihood"), "prior", "ep", "iterative", c("grouped", "sparsity"),
-  c("learn", "posterior"), "sampling", "surrogate", "integrate", c("mcmc", "model"), "."
+  c("learn", "posterior"), c("sampling", "structures"), "surrogate", "integrate",
+  c("mcmc", "model"), "."
 )
 
 # A row for each line that includes a header. The source is at hand only in a checkout.

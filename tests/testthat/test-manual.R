@@ -19,7 +19,7 @@ combination_data <- function() {
   data.frame(
     x, y,
     z = rnorm(60), g = gl(3, 1, 60), binary = y > 0, count = rpois(60, exp(y)),
-    positive = exp(y / 4), share = plogis(y)
+    positive = exp(y / 4), share = plogis(y), w = ppoints(60), time = rep(1:20, each = 3)
   )
 }
 
@@ -41,18 +41,21 @@ combination_rows <- local({
     "Normal, ridge" = under(ep_normal(), ep_ridge()),
     "Adaptive, spike-slab" = under(ep_adaptive(), ep_spike_slab()),
     "Horseshoe, t, Laplace" = under(ep_horseshoe(), ep_student(), ep_laplace()),
-    Mixed = list(list(random = TRUE)), Shards = list(list(shards = TRUE))
+    Mixed = list(list(random = TRUE)), Smooths = list(list(term = quote(s(w, k = 4)))),
+    Structured = list(list(term = quote(ar1(0 + time | g)))), Shards = list(list(shards = TRUE))
   )
 })
 
 fit_setting <- function(data, response = quote(binary), family = "logit", prior = NULL,
-                        random = FALSE, shards = FALSE) {
+                        random = FALSE, shards = FALSE, term = NULL) {
   formula <- eval(bquote(.(response) ~ .(if (random) quote(x + z + (1 | g)) else quote(x + z))))
   if (shards) data <- ep_shards(split(data, rep(1:2, 30)), identity)
-  ep_glm(formula, family, data, prior)
+  knots <- if ("s" %in% all.names(term)) list(w = 0:3 / 3)
+  ep_glm(add_terms(formula, c(term)), family, data, prior, knots = knots)
 }
 
 test_that("the table of combinations says what works, and the rest are clear errors", {
+  needs("mgcv")
   table <- combination_table()
   expect_identical(rownames(table), names(combination_rows))
   data <- combination_data()

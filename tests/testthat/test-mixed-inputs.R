@@ -75,7 +75,7 @@ test_that("what cannot be fitted is refused by name", {
   refused(y ~ (0 | a), "has no effects")
   refused(y ~ (offset(u) | a), "has an offset")
   refused(y ~ x:(1 | a), "part of an interaction")
-  refused(y ~ ar1(f + 0 | a), "covariance structure")
+  refused(y ~ toep(f + 0 | a), "covariance structure")
   refused(y ~ x | a, "two parts")
   refused(y ~ x, "no term such as", prior_random = ep_random())
   refused(y ~ (1 | a), 'names "c"', prior_random = ep_random(c(c = 1)))
