@@ -5,6 +5,10 @@ expected_lines <- c(
   "^Maintainer:", "^New submission$",
   # Debian's BH leaves the headers to the system's Boost.
   "^'LinkingTo' for .BH. is unused",
+  # Compiled code takes the package over 5 MB, which is a note only in old versions of R. Docs or
+  # data of 1 MB still fail, and so does a whole of 6 MB.
+  "^ *installed size is +5\\.[0-9]Mb$", "^ *sub-directories of 1Mb or more:$",
+  "^ *(R|libs) +[0-9.]+Mb$",
   # See tools/setup.R.
   "^Package which this enhances but not available for checking: .DHARMa.$"
 )
