@@ -18,7 +18,7 @@ PARTNERS := $(EPREG_CACHE)/$(R_NAME)/partners
 OWN_LIBS := $(if $(R_LIBS),:$(R_LIBS))
 export R_LIBS := $(LIBRARY):$(PARTNERS):$(NEEDED)$(OWN_LIBS)
 export LD_LIBRARY_PATH := $(subst $() ,:,$(strip $(wildcard $(PARTNERS)/V8/libnode) $(LD_LIBRARY_PATH)))
-MEASUREMENTS := bench defaults intervals ridges selection mixed checks studies vignettes peers
+MEASUREMENTS := bench defaults intervals ridges selection mixed structured checks studies vignettes peers
 $(MEASUREMENTS): private R_LIBS := $(LIBRARY):$(PEERS):$(NEEDED)$(OWN_LIBS)
 # Installs what the task $(2) of tools/setup.R lacks into the library $(1).
 setup = @mkdir -p $(1) && R_LIBS=$(1):$(NEEDED)$(OWN_LIBS) Rscript tools/setup.R $(2)
@@ -93,6 +93,10 @@ selection: $(PACKAGE)
 mixed: $(PACKAGE)
 	$(call setup,$(PEERS),mixed)
 	Rscript inst/studies/mixed.R
+
+structured: $(PACKAGE)
+	$(call setup,$(PEERS),structured)
+	Rscript inst/studies/structured.R $(PARTS)
 
 checks: $(PACKAGE)
 	$(call setup,$(PEERS),checks)

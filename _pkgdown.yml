@@ -8,7 +8,9 @@ news:
 
 reference:
   - title: Start here
-    contents: [ep_glm, ep_mixed, ep_iterative, ep_glossary, ep_warnings, ep_combinations]
+    contents:
+      [ep_glm, ep_mixed, ep_smooths, ep_structured, ep_iterative, ep_glossary, ep_warnings,
+       ep_combinations]
   - title: Families
     contents: [ep_families, ep_gamma]
   - title: Priors
@@ -31,7 +33,7 @@ reference:
 articles:
   - title: Analyses
     navbar: Analyses
-    contents: [epreg, workflow, analyses, checking, mixed, selection, shards]
+    contents: [epreg, workflow, analyses, checking, mixed, structured, selection, shards]
   - title: The method and its studies
     navbar: The method
     contents: [method, simulation, alzheimer, football]

@@ -26,6 +26,8 @@ says why.
    Adaptive, spike-slab \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    Horseshoe, t, Laplace \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \cr
    Mixed \tab yes \tab no \tab yes \tab yes \tab yes \tab yes \cr
+   Smooths \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   Structured \tab yes \tab no \tab yes \tab yes \tab yes \tab yes \cr
    Shards \tab no \tab yes \tab yes \tab no \tab yes \tab yes \cr
 }
 
@@ -36,9 +38,10 @@ fitted values, \code{\link[=ep_check]{ep_check()}} and \code{\link[=ep_sample]{e
 prior has no evidence, and one with \code{prior_only = TRUE} has no leave-one-out values either.
 Leaving out groups works where leaving out rows does. \link[=ep_glm-sandwich]{Robust errors} need rows
 in memory, normal priors and no random terms. \link{ep_iterative} says what that algorithm takes.
+A \link[=ep_smooths]{smooth} of shards needs stated knots.
 
-There are no multinomial, Cox or zero-inflated models, smooth terms or correlation structures.
+There are no multinomial, Cox or zero-inflated models.
 }
 \seealso{
-\link{ep_families}, \link{ep_mixed}, \code{\link[=ep_shards]{ep_shards()}}, \code{\link[=ep_evidence]{ep_evidence()}}
+\link{ep_families}, \link{ep_mixed}, \link{ep_structured}, \code{\link[=ep_shards]{ep_shards()}}, \code{\link[=ep_evidence]{ep_evidence()}}
 }

@@ -63,8 +63,10 @@ and of the sds. \code{as.data.frame()} gives a row for each effect, with its mea
 sd \code{condsd}, and \link[=plot.ep_ranef]{plot()} draws them.
 \item \code{VarCorr()}: a covariance matrix for each term, with the attributes \code{stddev} and
 \code{correlation}. Those are posterior medians; their intervals are in \code{summary(fit)$hyper}. For
-a family with a dispersion or a scale, the attribute \code{sc} of the whole is \code{\link[=sigma]{sigma()}}.
-\code{as.data.frame()} has the columns \code{grp}, \code{var1}, \code{var2}, \code{vcov} and \code{sdcor}.
+a family with a dispersion or a scale, the attribute \code{sc} of the whole is \code{\link[=sigma]{sigma()}}. A
+\link[=ep_structured]{structured term} has its other hyperparameter in the attribute \code{parameters}.
+\code{as.data.frame()} has the columns \code{grp}, \code{var1}, \code{var2}, \code{vcov} and \code{sdcor}, for the variances
+and covariances alone.
 }
 }
 \description{

@@ -38,6 +38,7 @@ ep_glm(X, ...)
   prior_random = NULL,
   prior_aux = NULL,
   prior_only = FALSE,
+  knots = NULL,
   ...
 )
 }
@@ -77,14 +78,17 @@ is none. \code{FALSE} uses \code{X} as it is, and treats all columns alike.}
 
 \item{prior_only}{Whether to leave the likelihood out, to see \link[=ep_priors]{what the priors imply}.}
 
-\item{formula}{A model formula, as for \code{\link[=glm]{glm()}}. It may have \link[=ep_mixed]{random terms}, such as
-\code{(1 + x | g)}.}
+\item{formula}{A model formula, as for \code{\link[=glm]{glm()}}. It may have \link[=ep_mixed]{random terms} such as
+\code{(1 + x | g)}, \link[=ep_smooths]{smooths} such as \code{s(x)}, and \link[=ep_structured]{structured terms} such
+as \code{ar1(time)}.}
 
 \item{data}{A data frame, a table, or \code{\link[=ep_shards]{ep_shards()}}.}
 
 \item{subset, na.action, contrasts}{As for \code{\link[=glm]{glm()}}.}
 
 \item{prior_random}{The prior of the random terms: \code{\link[=ep_random]{ep_random()}}, or \code{NULL} for its default.}
+
+\item{knots}{For \link[=ep_smooths]{smooths}, a list with the knots of some variables, as in mgcv.}
 }
 \value{
 An object of class \code{ep_glm}, for which \link[=ep_glm-methods]{the usual methods} work. Its

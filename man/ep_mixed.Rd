@@ -17,7 +17,8 @@ and there are no singular fits. \code{vignette("mixed")} works through a mixed l
 \item \code{(1 | a/b)} nests \code{b} in \code{a}, and \code{(1 | a) + (1 | b)} crosses them.
 }
 
-A grouping variable needs two or more levels. A model may have no fixed effects.
+A grouping variable needs two or more levels. A model may have no fixed effects. For effects that
+are correlated over time, over a map or through a pedigree, see \link{ep_structured}.
 }
 
 \section{Reading a fit}{

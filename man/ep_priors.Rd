@@ -33,7 +33,7 @@ any order. \code{\link[=update]{update()}} and \code{drop1()} leave out the entr
 
 Normal, ridge, t and Laplace priors combine freely, and a named \code{\link[=ep_ridge]{ep_ridge()}} has a scale of its
 own. An adaptive, spike-and-slab or horseshoe prior stands only beside normal and ridge priors,
-and a prior with \code{cov} only beside normal ones.
+and so does a prior with \code{cov}.
 }
 
 \section{What the priors imply}{

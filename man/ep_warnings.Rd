@@ -62,7 +62,7 @@ needs no action.
 piles up at a limit. Set the order with \code{factor()}, or the censoring with \code{Surv()}.
 \item \code{design}: A predictor may have been misread: it has blank labels, several spellings of one
 label, numbers or dates as text, lost contrasts or rounded digits, or it is an identifier.
-Clean that column.
+Clean that column. Or a map's graph may hold distances.
 \item \code{formula}: A term of another package, such as \code{strata()} or \code{cluster()}, is an ordinary
 predictor here. Remove it, or write \code{(1 | g)} for groups.
 \item \code{weights}: Weights are read as counts of rows, and yours do not look like counts. Declare

@@ -20,7 +20,7 @@
 \item{which}{The panels, by name or number. The default is 1, 2 and 5 for a binomial fit, 1 for a
 fit of shards or of the priors alone, and 1, 5 and 6 for any other.}
 
-\item{parm}{The coefficients to show. By default the slopes.}
+\item{parm}{The coefficients to show. By default the slopes. For \code{"smooths"} alone, the smooths.}
 
 \item{max_rows}{The most coefficients to show.}
 
@@ -46,6 +46,7 @@ By default, \code{plot()} shows the coefficients and two checks of the model on 
    4, \code{"random"} \tab The \link[=plot.ep_ranef]{random effects}, on a page of their own \cr
    5, \code{"residuals"} \tab \link[=ep_glm-methods]{Quantile residuals} against the linear predictor \cr
    6, \code{"qq"} \tab Those residuals against normal quantiles \cr
+   7, \code{"smooths"} \tab Each \link[=ep_smooths]{smooth} as a curve or a surface, on a page of their own \cr
 }
 
 

@@ -21,6 +21,8 @@
 \description{
 A panel for each effect of each grouping factor. Its levels are in the order of their posterior
 means, each with a normal interval. \code{plot(fit, "random")} is the same as \code{plot(ranef(fit))}.
+The effects of  are drawn against time, with a band if there
+is only one series.
 }
 \examples{
 fit <- ep_glm(weight ~ Time + (Time | Chick), "gaussian", ChickWeight)

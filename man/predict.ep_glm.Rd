@@ -18,6 +18,7 @@
   allow.new.levels = FALSE,
   times = NULL,
   p = NULL,
+  terms = NULL,
   ...
 )
 }
@@ -30,7 +31,9 @@ columns of a matrix are matched by name if both have names. A row with a missing
 
 \item{type}{\code{"link"} is the linear predictor. \code{"response"} is the posterior mean of the expected
 response, which is not the inverse link of the former. An \link[=ep_families]{ordinal fit} also has
-\code{"probs"} and \code{"class"}, and a censored one \code{"survival"} and \code{"quantile"}.}
+\code{"probs"} and \code{"class"}, and a censored one \code{"survival"} and \code{"quantile"}. \code{"terms"} has a
+column for each fixed term and \link[=ep_smooths]{smooth}, with its part of the linear predictor.
+As in mgcv, only smooths are centred, and the attribute \code{"constant"} is the intercept.}
 
 \item{se.fit}{Whether to give the posterior sd of the linear predictor, or of the mean response.}
 
@@ -60,13 +63,15 @@ are drawn from the population, which widens intervals.}
 
 \item{p}{For \code{type = "quantile"}, the probabilities: 0.1 and 0.9 by default.}
 
+\item{terms}{For \code{type = "terms"}, the names of the columns to give.}
+
 \item{...}{Must be empty.}
 }
 \value{
 As \code{\link[=predict.lm]{predict.lm()}}: a vector, or with \code{interval} a matrix with columns \code{fit}, \code{lwr} and
-\code{upr}. With \code{se.fit}, a list of that as \code{fit}, and \code{se.fit}. Classes, and several \code{times} or
-\code{p}, have a column each. With \code{se.fit} or \code{interval}, these are a list of such matrices: \code{fit},
-and \code{se.fit} or \code{lwr} and \code{upr}.
+\code{upr}. With \code{se.fit}, a list of that as \code{fit}, and \code{se.fit}. Classes, terms, and several
+\code{times} or \code{p} have a column each. With \code{se.fit} or \code{interval}, these are a list of such
+matrices: \code{fit}, and \code{se.fit} or \code{lwr} and \code{upr}.
 }
 \description{
 Predicts the linear predictor, the mean response, class probabilities or survival, with intervals

@@ -27,8 +27,9 @@ prints up to 100 unless some are shrunk.}
 \value{
 \code{summary()} gives a list of class \code{summary.ep_glm}, with these fields:
 \itemize{
-\item \code{coefficients}: a matrix with the \code{mean}, \code{sd}, \code{lower} and \code{upper} of every coefficient, and
-its \code{\link[=ep_inclusion]{inclusion}} if the prior gives one.
+\item \code{coefficients}: a matrix with the \code{mean}, \code{sd}, \code{lower} and \code{upper} of every coefficient but
+those of smooths, and its \code{\link[=ep_inclusion]{inclusion}} if the prior gives one.
+\item \code{smooths}: a data frame with each \link[=ep_smooths]{smooth's} \code{edf} and number of \code{coefficients}.
 \item \code{hyper}: the same four for each \link[=ep_hyper]{hyperparameter}. For one that is plugged in, \code{mean}
 is its value and the rest are \code{NA}.
 \item \code{random}, \code{cutpoints}: the names in \code{hyper} that belong to random terms, and to an ordinal

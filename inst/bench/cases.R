@@ -40,6 +40,7 @@ memory_share <- function(case, X, prior, target) {
 
 # `run` is from measure_once(), and was the last large thing that this process did.
 memory_in_all <- function(case, run, target) {
+  force(run)
   peak <- resident_mb("VmHWM")
   result(
     "memory", case, run$time, "the whole process", peak,

@@ -5,14 +5,14 @@ for (file in c(
   "studies/designs", "studies/baseline", "studies/report", "studies/mixed-models", "bench/measure",
   "bench/cases", "bench/routes", "bench/shards", "bench/mixed", "bench/families",
   "bench/textbook", "bench/hyperparameters", "bench/sampling", "studies/large-models",
-  "bench/large", "bench/tables"
+  "bench/large", "bench/structured", "bench/tables"
 )) {
   source(file.path("inst", paste0(file, ".R")))
 }
 
 cases <- c(
   cases, route_cases, shard_cases, mixed_cases, family_cases, textbook_cases, hyperparameter_cases,
-  sampling_cases, large_cases
+  sampling_cases, large_cases, structured_cases
 )
 chosen <- commandArgs(TRUE)
 if (identical(chosen[1], "--one")) {
