@@ -166,6 +166,6 @@ walk_joint <- function(walked, hyperparameters) {
   node <- rep(seq_along(walked$nodes), round(2000 * walked$weight))
   at_points <- function(name) do.call(rbind, lapply(walked$nodes, `[[`, name))[node, own]
   scores <- qnorm((seq_along(node) %o% exp(own / (max(own) + 1))) %% 1)
-  chosen <- lapply(hyperparameters[c("name", "law")], `[`, own)
+  chosen <- lapply(hyperparameters[c("name", "scale")], `[`, own)
   new_joint(chosen, at_points("theta") + sqrt(at_points("var")) * scores, node)
 }

@@ -157,3 +157,13 @@ test_that("stages in Roman numerals are in order", {
   stage <- factor(rep(c("I", "II", "III", "IV"), 8))
   expect_silent(ep_glm(stage ~ wt, ep_ordinal(), mtcars))
 })
+
+test_that("cutpoints have draws under a sparse prior on wide data", {
+  data <- withr::with_seed(1, list(x = matrix(rnorm(40 * 80), 40), noise = rlogis(40)))
+  y <- cut(2 * data$x[, 1] + data$noise, c(-Inf, -1.5, 0, 1.5, Inf), ordered_result = TRUE)
+  fit <- ep_glm(data$x, y, "ordinal", ep_spike_slab())
+  cutpoints <- summary(fit)$hyper[summary(fit)$cutpoints, ]
+  draws <- withr::with_seed(1, ep_draws(fit, 2000, integer(), learned = TRUE))
+  errors <- (colMeans(draws[, rownames(cutpoints)]) - cutpoints[, "mean"]) / cutpoints[, "sd"]
+  expect_lt(max(abs(errors)), 0.1)
+})
