@@ -361,6 +361,10 @@ cpp_zeros <- function(size) {
     .Call(`_epreg_cpp_zeros`, size)
 }
 
+cpp_make_room <- function(size) {
+    invisible(.Call(`_epreg_cpp_make_room`, size))
+}
+
 cpp_interpolate <- function(grid, table, values, machine) {
     .Call(`_epreg_cpp_interpolate`, grid, table, values, machine)
 }

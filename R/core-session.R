@@ -55,6 +55,7 @@ evidence_model <- function(session, hyperparameters, keep, patience) {
     corrected = model$effects$corrected && corrects(session$control, model$family),
     freezes = session$control$hyper == "integrate" && allows_rough(session$control) &&
       !model$method$stands_in,
-    announce = if (!is.null(model$rows$prepare)) announce, keep = keep, patience = patience
+    announce = if (!is.null(model$rows$prepare)) announce, keep = keep, patience = patience,
+    expect = function(nodes) make_room(nodes * sum(as.double(lengths(session$problem$sites))))
   )
 }

@@ -19,6 +19,7 @@ design_with_bases <- function(design, frame, request) {
   width <- sum(vapply(bases, function(basis) ncol(basis$map), 0))
   what <- paste("The smooths, with", count_of(width, "column"), "in all,")
   check_memory(1.5 * nrow(frame) * width, what, "Use a smaller `k`")
+  make_room(nrow(frame) * width)
   settled <- lapply(bases, settled_basis, columns, rows, machine(request$control$threads))
   with_bases(design, request$bases, lapply(settled, `[[`, "basis"), lapply(settled, `[[`, "x"))
 }

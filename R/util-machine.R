@@ -34,6 +34,12 @@ check_memory <- function(doubles, what, way_out) {
   )
 }
 
+# Before several large arrays that will all be kept. R's heap grows by a fifth at a time, each time
+# after a full garbage collection, and this takes one for all.
+make_room <- function(doubles) {
+  if (doubles > 1e7 && fits_in_memory(doubles)) cpp_make_room(doubles)
+}
+
 # Matrix products on our kernels, which do not depend on the speed of R's BLAS.
 multiply <- function(left, right, t_left = FALSE, t_right = FALSE, on = machine()) {
   cpp_product(left, right, t_left, t_right, on)

@@ -1057,6 +1057,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_make_room
+void cpp_make_room(double size);
+RcppExport SEXP _epreg_cpp_make_room(SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    cpp_make_room(size);
+    return R_NilValue;
+END_RCPP
+}
 // cpp_interpolate
 SEXP cpp_interpolate(SEXP grid, SEXP table, SEXP values, SEXP machine);
 RcppExport SEXP _epreg_cpp_interpolate(SEXP gridSEXP, SEXP tableSEXP, SEXP valuesSEXP, SEXP machineSEXP) {
@@ -1173,6 +1182,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_epreg_cpp_take_rows", (DL_FUNC) &_epreg_cpp_take_rows, 2},
     {"_epreg_cpp_copy_column", (DL_FUNC) &_epreg_cpp_copy_column, 1},
     {"_epreg_cpp_zeros", (DL_FUNC) &_epreg_cpp_zeros, 1},
+    {"_epreg_cpp_make_room", (DL_FUNC) &_epreg_cpp_make_room, 1},
     {"_epreg_cpp_interpolate", (DL_FUNC) &_epreg_cpp_interpolate, 4},
     {"_epreg_cpp_interpolation_weights", (DL_FUNC) &_epreg_cpp_interpolation_weights, 2},
     {NULL, NULL, 0}

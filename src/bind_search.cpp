@@ -41,9 +41,13 @@ Model model_from(SEXP model) {
             Rcpp::as<bool>(entry(model, "corrected")),
             Rcpp::as<bool>(entry(model, "freezes")),
             nullptr,
+            nullptr,
             nullptr};
   out.keep = [keep = Rcpp::Function(entry(model, "keep"))](const Vector& theta, const Run& run) {
     return std::any(Rcpp::RObject(keep(to_r(theta), to_r(run.outcome))));
+  };
+  out.expect = [expect = Rcpp::Function(entry(model, "expect"))](Index nodes) {
+    expect(static_cast<double>(nodes));
   };
   if (entry(model, "announce") == R_NilValue) return out;
   out.announce = [announce = Rcpp::Function(entry(model, "announce"))](const Vector& theta,

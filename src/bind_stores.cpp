@@ -109,6 +109,15 @@ SEXP cpp_zeros(double size) {
   return epreg::zeroed(epreg::new_vector(static_cast<epreg::Index>(size)));
 }
 
+// Asks R for a vector and drops it untouched, which leaves the heap that much larger.
+// [[Rcpp::export(rng = false)]]
+void cpp_make_room(double size) {
+  Rcpp::unwindProtect([&] {
+    Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size));
+    return R_NilValue;  // R would hold on to the vector until the next full collection
+  });
+}
+
 // See src/design/interpolation.h for these two.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_interpolate(SEXP grid, SEXP table, SEXP values, SEXP machine) {

@@ -11,6 +11,7 @@ namespace epreg {
 namespace {
 
 void visit_nodes(Survey& survey, const Nodes& places, Integral& out) {
+  survey.evidence().expect(places.weight.size());
   std::vector<double> weights;
   for (Index k = 0; k < places.weight.size(); ++k) {
     const Vector theta = within_bounds(survey.hyperparameters(), places.thetas.row(k));

@@ -56,6 +56,8 @@ class Evidence {
   virtual bool nodes_differ() const { return false; }
   // The posterior that the last evaluation left, in whatever form a fit keeps it.
   virtual std::any keep() { return {}; }
+  // Says that this many are about to be kept, where a rule knows that.
+  virtual void expect(Index /*nodes*/) const {}
 
   virtual bool omits_term() const { return false; }
   // At the last evaluation.

@@ -18,6 +18,7 @@ struct Model {
 
   // Makes what a fit keeps of the run that the solver has just made.
   std::function<std::any(const Vector& theta, const Run& run)> keep;
+  std::function<void(Index nodes)> expect;
   // Tells rows that are elsewhere of the next run. Empty for rows in memory.
   std::function<void(const Vector& theta, Evidence::Purpose purpose)> announce;
 };
@@ -32,6 +33,7 @@ class ModelEvidence : public Evidence {
   Evaluation evaluate(const Vector& theta, double tol, Purpose purpose) override;
   bool nodes_differ() const override { return model_.closed_form; }
   std::any keep() override;
+  void expect(Index nodes) const override { model_.expect(nodes); }
   bool omits_term() const override { return model_.corrected; }
   OmittedTerm omitted_term() override;
   Vector reported(const Vector& theta) const override { return model_.blocks.reported(theta); }

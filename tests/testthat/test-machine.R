@@ -145,3 +145,16 @@ test_that("a fit that the system has no memory for is an R error, and R lives on
   )
   expect_identical(system(command, intern = TRUE), "epreg_memory_error epreg_memory_error TRUE")
 })
+
+test_that("make_room() grows the heap within the limit, and holds none of it", {
+  skip_on_cran()
+  heap <- function(full = FALSE) gc(full = full)["Vcells", c("used", "gc trigger")]
+  before <- heap(full = TRUE)
+  size <- 2 * before[[2]] + 1e7
+  withr::with_options(list(epreg.memory_limit = size), make_room(size))
+  expect_lt(heap()[[2]], size / 1.5)
+  make_room(size)
+  after <- heap()
+  expect_gt(after[[2]], size / 1.5)
+  expect_lt(after[[1]], before[[1]] + 1e6)
+})
