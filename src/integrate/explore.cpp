@@ -12,6 +12,14 @@ namespace {
 constexpr double kBroadSd = 1.2;  // of the law from which the sampler starts
 constexpr Index kFew = 8;         // hyperparameters, for which weighted points can follow a ridge
 
+// How far a run's slopes may be off for each posterior sd, beyond what the surrogate always allows.
+// A run stops short of its fixed point, and the errors of many effects' sites add up.
+double slope_error(const SearchPoint& point) {
+  constexpr double kAllowed = 0.01;
+  const double error = 0.1 * point.evidence.gap * std::sqrt(point.information.maxCoeff());
+  return std::max(error - kAllowed, 0.0);
+}
+
 // The evaluations so far.
 class Probes {
  public:
@@ -51,7 +59,8 @@ class Probes {
   void keep(const SearchPoint& point, double height) {
     const Evaluation& there = point.evidence;
     const Vector errors = survey_.evidence().errors(point.theta, there);
-    all_.push_back({point.theta, there.value, there.gradient, errors, there.slack});
+    const double stray = slope_error(point);
+    all_.push_back({point.theta, there.value, there.gradient, errors, there.slack + stray, stray});
     heights_.push_back(height);
   }
 
@@ -266,7 +275,8 @@ double Explorer::probe() {
     const double expected = sample_.log_density(row);
     const double found = probes_.add(sample_.thetas.row(row), expected);
     if (std::isnan(found)) continue;
-    const double error = std::max(std::abs(found - expected) - survey_.top().evidence.slack, 0.0);
+    const double slack = survey_.top().evidence.slack + probes_.all().back().slope_error;
+    const double error = std::max(std::abs(found - expected) - slack, 0.0);
     squares += std::pow(error * relevance(std::max(found, expected), typical_), 2);
     ++reached;
   }

@@ -12,6 +12,7 @@ struct Probe {
   Vector gradient;
   Vector errors;  // see Evidence::errors()
   double slack = 0;
+  double slope_error = 0;  // for each posterior sd
 };
 
 }  // namespace epreg

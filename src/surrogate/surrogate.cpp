@@ -58,6 +58,9 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
   Matrix covariance = cloud.covariance;
   covariance.diagonal() = 1.02 * covariance.diagonal().array() + 0.04;
   whitener_ = whitener(team, covariance);
+  // The most posterior sds in one unit of the process.
+  const double widening = std::sqrt(
+      (covariance.diagonal().array() / (cloud.covariance.diagonal().array() + 1e-12)).maxCoeff());
 
   const Matrix thetas = rows_of(runs, &Probe::theta);
   const Index count = thetas.rows();
@@ -73,7 +76,7 @@ Surrogate::Surrogate(Team& team, const Hyperparameters& all, const Variances& va
     const double height = runs[i].log_evidence + priors(i);
     ceiling_ = std::max(ceiling_, height + 1 + 3 * (height - runs[0].log_evidence - priors(0)));
     const double for_depth = 0.02 * std::pow(std::max(depth(i) - 3, 0.0), 2);
-    noise.row(i).setConstant(kSlopeError + for_depth);
+    noise.row(i).setConstant(kSlopeError + for_depth + widening * runs[i].slope_error);
     noise(i, 0) = kValueError + for_depth + runs[i].slack;
   }
   level_ = weight_at(depth).dot(left.col(0)) / weight_at(depth).sum();

@@ -180,3 +180,20 @@ test_that("the methods of a mixed model name a structure's parameters", {
   rows <- generics::tidy(smaller, effects = "ran_pars", scales = "vcov")
   expect_setequal(rows$term, c("var__(Intercept)", "spatial"))
 })
+
+test_that("a long series' hyperparameters have the sds that the evidence's curvature gives", {
+  skip_on_cran()
+  set.seed(2)
+  data <- data.frame(g = "a", time = seq_len(1e5), x = rnorm(1e5))
+  effects <- c(arima.sim(list(ar = 0.8), 1e5, sd = 0.36))
+  data$y <- rpois(1e5, exp(0.5 + 0.3 * data$x + effects))
+  fit <- ep_glm(y ~ x + ar1(0 + time | g), poisson, data)
+  hyper <- unname(summary(fit)$hyper)
+  visit <- grouped_engine(fit, as_family("poisson"), ep_control(tol = 1e-6))
+  theta <- c(log(hyper[1, 1]), atanh(hyper[2, 1]))
+  slope <- visit(theta)$gradient
+  curvature <- sapply(1:2, function(j) (slope - visit(theta + 0.01 * (1:2 == j))$gradient) / 0.01)
+  sds <- sqrt(diag(solve(curvature)))
+  expect_lt(max(abs(hyper[, 2] / (sds * c(hyper[1, 1], 1 - hyper[2, 1]^2)) - 1)), 0.05)
+  expect_lt(max(abs(solve(curvature, slope) / sds)), 0.1)
+})
